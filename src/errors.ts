@@ -1,0 +1,66 @@
+import type { Solution } from "./solve/solution.js";
+
+/** A place in a model's text. Lines and columns count from 1. */
+export interface SourceLocation {
+  readonly line: number;
+  readonly column: number;
+  /** The offending text. */
+  readonly text: string;
+}
+
+/** The model cannot be read, or does not define a problem. */
+export class ModelError extends Error {
+  override readonly name = "ModelError";
+  /** The message without the location. */
+  readonly reason: string;
+  readonly line: number | undefined;
+  readonly column: number | undefined;
+  readonly text: string | undefined;
+
+  constructor(reason: string, location?: SourceLocation) {
+    super(location ? `line ${location.line}, column ${location.column}, at "${location.text}": ${reason}` : reason);
+    this.reason = reason;
+    this.line = location?.line;
+    this.column = location?.column;
+    this.text = location?.text;
+  }
+}
+
+/** An option or argument is unknown, out of range, or past a limit. */
+export class OptionError extends Error {
+  override readonly name = "OptionError";
+}
+
+/** A data file cannot be read, or is ambiguous. */
+export class DataError extends Error {
+  override readonly name = "DataError";
+}
+
+export type FailureCode = "not-finite" | "blow-up" | "newton" | "tolerance" | "aborted";
+
+export interface FailureDetails {
+  readonly code: FailureCode;
+  readonly time: number;
+  readonly state?: string | undefined;
+  readonly solution: Solution;
+}
+
+/** The run stopped before the end of the span. */
+export class SolveError extends Error {
+  override readonly name = "SolveError";
+  readonly code: FailureCode;
+  /** The time reached. */
+  readonly time: number;
+  /** The state or derived quantity at fault, where there is one. */
+  readonly state: string | undefined;
+  /** The part solved so far. */
+  readonly solution: Solution;
+
+  constructor(message: string, details: FailureDetails) {
+    super(message);
+    this.code = details.code;
+    this.time = details.time;
+    this.state = details.state;
+    this.solution = details.solution;
+  }
+}

@@ -1,0 +1,15 @@
+/** Sizes past which a job is refused, before any large allocation. */
+export const LIMITS = {
+  modelBytes: 2 ** 20,
+  nesting: 200,
+  states: 2000,
+  steps: 1e9,
+  storedValues: 2 ** 27,
+  dataBytes: 50 * 2 ** 20,
+  sweepRuns: 1e7,
+} as const;
+
+/** A count as messages show it: 2,000. */
+export function formatCount(count: number): string {
+  return count < 1e18 ? count.toLocaleString("en-US") : count.toExponential(1);
+}

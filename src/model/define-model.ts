@@ -1,0 +1,128 @@
+import { ModelError } from "../errors.js";
+import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
+import { formatCount, LIMITS } from "../limits.js";
+import { numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
+import type { Evaluator } from "./graph/program.js";
+import { createModel, type Model, type Params } from "./model.js";
+import { checkSpan, initialLabel, type Problem, slopesFor } from "./problem.js";
+import { listedSwitches } from "./switches.js";
+
+/** A value, or a function that computes it from the parameters. */
+export type FromParams<T, P> = T | ((params: P) => T);
+
+export interface ModelDefinition<P extends Params = Params> {
+  readonly states: readonly string[];
+  /** One order for all states, or one each. */
+  readonly orders: FromParams<number | ArrayLike<number>, P>;
+  /** An entry a state: its value or, for an order above 1, `[y, y′, …]`. */
+  readonly initial: FromParams<ArrayLike<number | readonly number[]>, P>;
+  readonly span: readonly [start: number, end: number];
+  readonly params?: P;
+  /** Sets every `dy[i]` to the right-hand side of state i. */
+  rhs(t: number, y: Float64Array, dy: Float64Array, params: P): void;
+  /** Writes ∂fᵢ/∂yⱼ to `J[i * states.length + j]`, which starts as zeros. Unset, differences are used. */
+  jacobian?(t: number, y: Float64Array, J: Float64Array, params: P): void;
+  /** Times at which `rhs` jumps or has a kink. */
+  readonly breakpoints?: FromParams<ArrayLike<number>, P>;
+}
+
+const FIELDS = ["states", "orders", "initial", "span", "params", "rhs", "jacobian", "breakpoints"];
+
+function checkStates(states: readonly string[]): string[] {
+  if (!Array.isArray(states) || states.length === 0) {
+    throw new ModelError(`states: expected an array of at least one name, got ${show(states)}.`);
+  }
+  if (states.length > LIMITS.states) {
+    throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`);
+  }
+  states.forEach((name, k) => {
+    if (typeof name !== "string" || name === "" || name === "t" || states.indexOf(name) < k) {
+      throw new ModelError(`states[${k}]: expected a name that is neither "t" nor used before, got ${show(name)}.`);
+    }
+  });
+  return [...states];
+}
+
+function checkLength(field: string, values: ArrayLike<unknown>, size: number): void {
+  if (typeof values !== "object" || values?.length !== size) {
+    const found = Array.isArray(values) || ArrayBuffer.isView(values) ? values.length : show(values);
+    throw new ModelError(`${field}: expected an array of ${size}, one for each state, got ${found}.`);
+  }
+}
+
+function selectColumns(columns: readonly number[], size: number): Evaluator {
+  return (_t, y, out, count) => {
+    for (let k = 0; k < count; k++) {
+      for (let c = 0; c < columns.length; c++) out[k * columns.length + c] = y[k * size + columns[c]];
+    }
+  };
+}
+
+/** Makes a model from plain functions. */
+export function defineModel<P extends Params = Params>(definition: ModelDefinition<P>): Model {
+  checkKeys("field", definition, FIELDS, ModelError);
+  const { rhs, jacobian, orders, initial, breakpoints = [], params: given = {} } = definition;
+  const states = checkStates(definition.states);
+  const size = states.length;
+  checkFunction("rhs", rhs, ModelError);
+  if (jacobian !== undefined) checkFunction("jacobian", jacobian, ModelError);
+  const span = checkNumbers("span", definition.span, ModelError);
+  if (span.length !== 2) throw new ModelError(`span: expected [start, end], got ${span.length} numbers.`);
+  const [start] = span;
+  checkObject("params", given, ModelError);
+  const defaults = Object.entries(given).map(([name, value]) => [name, checkFinite(name, value, ModelError)] as const);
+
+  const resolve = <T>(field: FromParams<T, P>, params: P): T => (field instanceof Function ? field(params) : field);
+  const initialRows = (params: P): number[][] => {
+    const entries = resolve(initial, params);
+    checkLength("initial", entries, size);
+    return Array.from(entries, (entry, i) =>
+      (Array.isArray(entry) && entry.length > 0 ? entry : [entry]).map((value) =>
+        checkFinite(`initial[${i}]`, value, ModelError),
+      ),
+    );
+  };
+  const labels = initialRows(Object.fromEntries(defaults) as P).flatMap((row, i) =>
+    row.map((_, k) => initialLabel(states[i], k, start)),
+  );
+
+  const bind = (overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem => {
+    const params = Object.freeze(
+      Object.fromEntries(defaults.map(([name, value]) => [name, overrides.get(name) ?? value])),
+    ) as P;
+    const end = tEnd ?? span[1];
+    checkSpan(start, end);
+    const chosen = resolve(orders, params);
+    const orderList = typeof chosen === "number" ? states.map(() => chosen) : chosen;
+    checkLength("orders", orderList, size);
+    const checkedOrders = checkNumbers("orders", orderList, ModelError);
+    const rows = initialRows(params).map((row, i) =>
+      row.map((value, k) => overrides.get(initialLabel(states[i], k, start)) ?? value),
+    );
+    const times = checkNumbers("breakpoints", resolve(breakpoints, params), ModelError).sort();
+    const evaluate = wrapRhs(rhs, states, params);
+    const warnings: string[] = [];
+    return {
+      states,
+      derived: [],
+      params,
+      orders: checkedOrders,
+      initial: Float64Array.from(rows, (row) => row[0]),
+      slopes: states.map((name, i) => slopesFor({ name, order: checkedOrders[i], start }, rows[i].slice(1), warnings)),
+      start,
+      end,
+      rhs: evaluate,
+      jacobian: jacobian ? wrapJacobian(jacobian, size, params) : numericalJacobian(evaluate, size),
+      quantities: (names) =>
+        selectColumns(
+          names.map((name) => states.indexOf(name)),
+          size,
+        ),
+      switches: () => listedSwitches(times, end),
+      symbolic: undefined,
+      warnings,
+    };
+  };
+  const overridable = [...defaults.map(([name]) => name), ...labels];
+  return createModel({ overridable, bind }, { infected: [], source: undefined });
+}

@@ -1,0 +1,93 @@
+import { type Expr, fold, type Graph } from "./graph.js";
+
+/** ∂node/∂argument for each of a node's arguments. At a kink it is one of the one-sided values, or between them. */
+export function localPartials(g: Graph, node: Expr): Expr[] {
+  const [a, b] = node.args;
+  const { zero, one } = g;
+  const square = (x: Expr): Expr => g.mul(x, x);
+  const arcSlope = (): Expr => g.div(one, g.apply("sqrt", g.sub(one, square(a))));
+  switch (node.op) {
+    case "parameter":
+      return [one];
+    case "add":
+      return [one, one];
+    case "sub":
+      return [one, g.neg(one)];
+    case "neg":
+      return [g.neg(one)];
+    case "mul":
+    case "chain":
+      return [b, a];
+    case "div":
+      return [g.div(one, b), g.neg(g.div(node, b))];
+    case "pow": {
+      const lowered = b.op === "number" ? g.number(b.value - 1) : g.sub(b, one);
+      const power = lowered === one ? a : g.apply("pow", a, lowered);
+      return [g.mul(b, power, "chain"), g.mul(node, g.apply("log", a), "chain")];
+    }
+    case "sin":
+      return [g.apply("cos", a)];
+    case "cos":
+      return [g.neg(g.apply("sin", a))];
+    case "tan":
+      return [g.add(one, square(node))];
+    case "sinh":
+      return [g.apply("cosh", a)];
+    case "cosh":
+      return [g.apply("sinh", a)];
+    case "tanh":
+      return [g.sub(one, square(node))];
+    case "asin":
+      return [arcSlope()];
+    case "acos":
+      return [g.neg(arcSlope())];
+    case "atan":
+      return [g.div(one, g.add(one, square(a)))];
+    case "exp":
+      return [node];
+    case "log":
+      return [g.div(one, a)];
+    case "sqrt":
+      return [g.div(g.number(0.5), node)];
+    case "abs":
+      return [g.apply("sign", a)];
+    case "min":
+      return [g.apply("le", a, b), g.apply("gt", a, b)];
+    case "max":
+      return [g.apply("ge", a, b), g.apply("lt", a, b)];
+    case "mod":
+      return [one, g.neg(g.apply("floor", g.div(a, b)))];
+    case "if":
+      return [zero, g.apply("ne", a, zero), g.apply("not", a)];
+    case "Gamma":
+      return [g.mul(node, g.apply("polygamma", zero, a))];
+    case "polygamma":
+      return [zero, g.apply("polygamma", g.number(a.value + 1), b)];
+    default:
+      return node.args.map(() => zero);
+  }
+}
+
+/**
+ * ∂root/∂variable for each root, at a cost linear in the graph. The variable is a state, the time or a parameter.
+ * Parameters that derive from it follow it, but for those that are `held` (overridden).
+ */
+export function differentiate(
+  g: Graph,
+  roots: readonly Expr[],
+  variable: Expr,
+  held: { has(node: Expr): boolean } = new Set(),
+): Expr[] {
+  const independent = (node: Expr): boolean =>
+    node.id < variable.id || held.has(node) || (variable.op === "state" && !node.onState);
+  return fold<Expr>(
+    roots,
+    (node, slopes) => {
+      if (node === variable) return g.one;
+      if (slopes.every((slope) => slope === g.zero)) return g.zero;
+      const partials = localPartials(g, node);
+      return slopes.reduce((sum, slope, k) => g.add(sum, g.mul(partials[k], slope, "chain")), g.zero);
+    },
+    independent,
+  );
+}

@@ -1,0 +1,127 @@
+import type { Operation } from "./operations.js";
+
+/**
+ * A node of the expression graph. Its arguments have lower ids, so rising id is an order of evaluation.
+ * A `parameter` stands for its one argument, its definition, unless it is overridden.
+ */
+export interface Expr {
+  readonly id: number;
+  readonly op: Operation | "number" | "time" | "state" | "parameter";
+  readonly args: readonly Expr[];
+  /** A number's value, or a state's index. */
+  readonly value: number;
+  readonly onTime: boolean;
+  readonly onState: boolean;
+}
+
+/** True where the value is fixed for a whole run. */
+export function isConstant(node: Expr): boolean {
+  return !node.onTime && !node.onState;
+}
+
+export function isNumber(node: Expr, value: number): boolean {
+  return node.op === "number" && node.value === value;
+}
+
+/**
+ * The nodes that `roots` need, each after its arguments. The walk does not pass below a node that is `opaque`.
+ * Sums and chains of definitions can be far deeper than the call stack, so every pass loops over this list.
+ */
+export function reachable(roots: Iterable<Expr>, opaque?: (node: Expr) => boolean): Expr[] {
+  const found = new Set(roots);
+  for (const node of found) {
+    if (!opaque?.(node)) for (const arg of node.args) found.add(arg);
+  }
+  return [...found].sort((a, b) => a.id - b.id);
+}
+
+/** Computes a result for each node from those of its arguments, once however often the node is shared. */
+export function fold<T>(
+  roots: readonly Expr[],
+  visit: (node: Expr, args: T[]) => T,
+  opaque?: (node: Expr) => boolean,
+): T[] {
+  const results = new Map<Expr, T>();
+  const resultOf = (node: Expr): T => results.get(node) as T;
+  for (const node of reachable(roots, opaque))
+    results.set(node, visit(node, opaque?.(node) ? [] : node.args.map(resultOf)));
+  return roots.map(resultOf);
+}
+
+/** Builds expressions so that equal ones are one node. */
+export class Graph {
+  private size = 0;
+  private readonly shared = new Map<string, Expr>();
+  /** What the model calls a node, where it has a name. */
+  readonly names = new Map<Expr, string>();
+  readonly time = this.create("time", [], 0);
+  readonly zero = this.number(0);
+  readonly one = this.number(1);
+
+  private create(op: Expr["op"], args: readonly Expr[], value: number): Expr {
+    const onTime = op === "time" || args.some((arg) => arg.onTime);
+    const onState = op === "state" || args.some((arg) => arg.onState);
+    return { id: this.size++, op, args, value, onTime, onState };
+  }
+
+  private intern(key: string, op: Expr["op"], args: readonly Expr[], value: number): Expr {
+    let node = this.shared.get(key);
+    if (!node) {
+      node = this.create(op, args, value);
+      this.shared.set(key, node);
+    }
+    return node;
+  }
+
+  number(value: number): Expr {
+    return this.intern(`#${value}`, "number", [], value);
+  }
+
+  /** Entry `index` of a compiled program's input. */
+  state(index: number): Expr {
+    return this.intern(`@${index}`, "state", [], index);
+  }
+
+  parameter(name: string, definition: Expr): Expr {
+    const node = this.create("parameter", [definition], 0);
+    this.names.set(node, name);
+    return node;
+  }
+
+  /** The operation exactly as given. The shorthands below drop zeros and ones instead. */
+  apply(op: Operation, ...args: Expr[]): Expr {
+    let key: string = op;
+    for (const arg of args) key += ` ${arg.id}`;
+    return this.intern(key, op, args, 0);
+  }
+
+  add(a: Expr, b: Expr): Expr {
+    if (a === this.zero) return b;
+    return b === this.zero ? a : this.apply("add", a, b);
+  }
+
+  sub(a: Expr, b: Expr): Expr {
+    if (b === this.zero) return a;
+    return a === this.zero ? this.neg(b) : this.apply("sub", a, b);
+  }
+
+  neg(a: Expr): Expr {
+    if (a.op === "number") return this.number(0 - a.value);
+    return a.op === "neg" ? a.args[0] : this.apply("neg", a);
+  }
+
+  mul(a: Expr, b: Expr, op: "mul" | "chain" = "mul"): Expr {
+    if (a === this.zero || b === this.one) return a;
+    if (b === this.zero || a === this.one) return b;
+    if (isNumber(a, -1)) return this.neg(b);
+    return isNumber(b, -1) ? this.neg(a) : this.apply(op, a, b);
+  }
+
+  div(a: Expr, b: Expr): Expr {
+    return a === this.zero || b === this.one ? a : this.apply("div", a, b);
+  }
+
+  choose(test: Expr, a: Expr, b: Expr): Expr {
+    return a === b ? a : this.apply("if", test, a, b);
+  }
+}

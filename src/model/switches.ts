@@ -1,0 +1,133 @@
+import { nextDown, nextUp } from "../numerics/float.js";
+import type { Bindings } from "./graph/bindings.js";
+import { differentiate } from "./graph/derivative.js";
+import { type Expr, type Graph, isConstant, reachable } from "./graph/graph.js";
+import { enclose, type Interval } from "./graph/interval.js";
+import { printExpr } from "./graph/print.js";
+
+/** A time at which the right-hand side changes its formula. */
+export interface Switch {
+  readonly time: number;
+  /** The last double at which the old formula holds, and the first for the new one. */
+  readonly before: number;
+  readonly after: number;
+}
+
+/** Gives the first switch with `before ≥ from`, for rising values of `from`. */
+export type SwitchFinder = (from: number) => Switch | undefined;
+
+/** Bisection needs 100 to 300 looks for a switch. */
+const MOST_LOOKS = 20_000;
+
+/** An expression whose value changes exactly where `node` changes branch. */
+function branchOf(g: Graph, node: Expr): Expr | undefined {
+  const [a, b] = node.args;
+  switch (node.op) {
+    case "lt":
+    case "le":
+    case "gt":
+    case "ge":
+    case "eq":
+    case "ne":
+    case "sign":
+    case "floor":
+      return node;
+    case "abs":
+      return g.apply("lt", a, g.zero);
+    case "min":
+    case "max":
+      return g.apply("lt", a, b);
+    case "mod":
+      return g.apply("floor", g.apply("div", a, b));
+    default:
+      return centreOf(g, node);
+  }
+}
+
+/** A smooth pulse or ramp, as in exp(−((t − 50)/w)²) or tanh(k·(t − 50)), could be stepped over: stop at its centre. */
+function centreOf(g: Graph, node: Expr): Expr | undefined {
+  const [a, b] = node.args;
+  const peaked = ["pow", "tanh", "atan", "cosh", "exp"].includes(node.op) || (node.op === "mul" && a === b);
+  if (!peaked || a === g.time || !a.onTime || reachable([a], isConstant).length > 16) return undefined;
+  return isConstant(differentiate(g, [a], g.time)[0]) ? g.apply("lt", a, g.zero) : undefined;
+}
+
+/** The expressions of time alone whose changes are the switches of `roots`. */
+export function timeBranches(g: Graph, roots: readonly Expr[]): Expr[] {
+  const timed = reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
+  return [...new Set(timed.flatMap((node) => branchOf(g, node) ?? []))];
+}
+
+/** The range of an expression of time alone, as a function of the range of time. */
+function rangeFunction(root: Expr, bindings: Bindings): (time: Interval) => Interval {
+  const nodes = reachable([root], isConstant);
+  const ranges = new Map<Expr, Interval>();
+  for (const node of nodes.filter(isConstant)) ranges.set(node, [bindings.valueOf(node), bindings.valueOf(node)]);
+  const varying = nodes.filter((node) => !isConstant(node));
+  const rangeOf = (node: Expr): Interval => ranges.get(node) as Interval;
+  return (time) => {
+    for (const node of varying) ranges.set(node, node.op === "time" ? time : enclose(node, node.args.map(rangeOf)));
+    return rangeOf(root);
+  };
+}
+
+/** Doubles crowd around 0, so a stretch that touches it is cut near it and not in half. */
+function split(low: number, high: number): number {
+  if (low < 0 && high > 0) return 0;
+  return ((low === 0 || high === 0) && (low + high) * 2 ** -64) || low + (high - low) / 2;
+}
+
+/** Bisects down to neighbouring doubles, leaving out every stretch over which the branch is provably constant. */
+function firstChange(rangeOver: (time: Interval) => Interval, from: number, to: number): Switch | "lost" | undefined {
+  const pending: Interval[] = from < to ? [[from, to]] : [];
+  for (let looks = 0; looks < MOST_LOOKS; looks++) {
+    const stretch = pending.pop();
+    if (!stretch) return undefined;
+    const [least, greatest] = rangeOver(stretch);
+    if (least === greatest) continue;
+    const [before, after] = stretch;
+    const middle = split(before, after);
+    if (middle > before && middle < after) pending.push([middle, after], [before, middle]);
+    else if (rangeOver([before, before])[0] !== rangeOver([after, after])[0]) {
+      // Of the two, the shorter decimal is the time that the model's author wrote.
+      return { time: `${after}`.length < `${before}`.length ? after : before, before, after };
+    }
+  }
+  return "lost";
+}
+
+/** Finds the switches of `branches` up to `end`, however close together they lie. */
+export function searchSwitches(
+  graph: Graph,
+  branches: readonly Expr[],
+  bindings: Bindings,
+  end: number,
+  warnings: string[],
+): SwitchFinder {
+  const ranges = branches.map((branch) => rangeFunction(branch, bindings));
+  const upcoming: (Switch | undefined)[] = branches.map(() => ({ time: NaN, before: -Infinity, after: NaN }));
+  return (from) => {
+    let first: Switch | undefined;
+    upcoming.forEach((known, k) => {
+      const found = known && known.before < from ? firstChange(ranges[k], from, end) : known;
+      if (found === "lost") {
+        const where = printExpr(graph, branches[k]);
+        warnings.push(`Could not locate the switches of "${where}" after t = ${from}; a short pulse may be missed.`);
+      }
+      const next = found === "lost" ? undefined : found;
+      upcoming[k] = next;
+      if (next && (!first || next.before < first.before)) first = next;
+    });
+    return first;
+  };
+}
+
+/** Switches at given times, in rising order. Which side such a time itself is on is not known, so it is avoided. */
+export function listedSwitches(times: Float64Array, end: number): SwitchFinder {
+  let next = 0;
+  return (from) => {
+    while (times[next] < from) next++;
+    const time = times[next];
+    return time <= end ? { time, before: nextDown(time), after: nextUp(time) } : undefined;
+  };
+}

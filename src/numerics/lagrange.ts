@@ -1,0 +1,39 @@
+/** The Lagrange polynomials on a set of nodes. */
+export class LagrangeBasis {
+  readonly nodes: Float64Array;
+  private readonly scales: Float64Array;
+
+  constructor(nodes: readonly number[]) {
+    this.nodes = Float64Array.from(nodes);
+    this.scales = this.nodes.map((x, j) => 1 / nodes.reduce((all, other, k) => (k === j ? all : all * (x - other)), 1));
+  }
+
+  /** out[j] = Lⱼ(x) = scale[j] · Π(x − nodes[k], k ≠ j), from running products in both directions. */
+  evaluate(x: number, out: Float64Array = new Float64Array(this.nodes.length)): Float64Array {
+    const { nodes, scales } = this;
+    for (let j = 0, product = 1; j < nodes.length; j++) {
+      out[j] = scales[j] * product;
+      product *= x - nodes[j];
+    }
+    for (let j = nodes.length - 1, product = 1; j >= 0; j--) {
+      out[j] *= product;
+      product *= x - nodes[j];
+    }
+    return out;
+  }
+}
+
+/** Row i holds the coefficients of Lᵢ(centre + u) in rising powers of u, for the nodes 0, 1, … degree. */
+export function lagrangeCoefficients(degree: number, centre: number): number[][] {
+  return Array.from({ length: degree + 1 }, (_, i) => {
+    let product = [1];
+    let divisor = 1;
+    for (let node = 0; node <= degree; node++) {
+      if (node === i) continue;
+      const lower = product;
+      product = [...lower, 0].map((coefficient, k) => coefficient * (centre - node) + (lower[k - 1] ?? 0));
+      divisor *= i - node;
+    }
+    return product.map((coefficient) => coefficient / divisor);
+  });
+}

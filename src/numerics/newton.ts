@@ -1,0 +1,187 @@
+import type { StageSystem } from "./stage-system.js";
+
+/** Relative sizes of a correction. Errors of the iteration add up over 10⁷ steps, so it runs to rounding. */
+const ROUNDING = 8 * Number.EPSILON;
+const REMAINING_ERROR = 1e-16;
+/** Where a fresh Jacobian brings no progress on a correction this small, rounding in f is the cause. */
+const STAGNATION = 1e-10;
+const TINY = 1e-300;
+
+const SLOWEST_RATE = 0.25;
+/** A prediction that is further off than this may lead to another root than the one that continues the solution. */
+const WORST_PREDICTION = 0.05;
+const SMALL_SYSTEM = 32;
+
+/** Newton's method for one implicit step after another, reusing its factorisation as long as that pays. */
+export class Newton {
+  /** After a failure: the entry of the stage arrays at fault, and whether f was not finite there. */
+  culprit = 0;
+  notFinite = false;
+  /** The contraction last measured. It is raised at each step that relies on it, so that it is measured again. */
+  private rate = 0.5;
+  private spareIterations: number;
+  private size = 0.5;
+  private readonly saved: readonly Float64Array[];
+  private readonly scale: Float64Array;
+
+  constructor(private readonly system: StageSystem) {
+    const unknowns = system.values.length;
+    this.saved = Array.from({ length: 4 }, () => new Float64Array(unknowns));
+    this.scale = new Float64Array(unknowns);
+    // A large system often needs no matrix at all.
+    this.spareIterations = unknowns <= SMALL_SYSTEM ? 0 : unknowns ** 2;
+  }
+
+  /** Solves from the predicted slopes or, failing that, from the state `previous`. */
+  solve(previous: Float64Array): boolean {
+    if (this.solveFromPrediction()) return true;
+    this.rate = 0.5;
+    this.system.hold(previous);
+    if (this.solveDamped()) return true;
+    // Beside an infinite slope, as of sqrt(y) at 0, Newton's direction can lead away from the root.
+    const { culprit, notFinite } = this;
+    this.system.hold(previous);
+    this.relax();
+    if (this.solveDamped()) return true;
+    this.culprit = culprit;
+    this.notFinite = notFinite;
+    return false;
+  }
+
+  private refactor(): void {
+    this.system.factor();
+    this.spareIterations = 8 + this.scale.length;
+  }
+
+  /** Full steps with the matrix at hand: the path of nearly every step. */
+  private solveFromPrediction(): boolean {
+    const { system } = this;
+    const { values, slopes, base, evaluated, slopeChange, valueChange } = system;
+    const { weights, states, stages } = system.setup;
+    const lastWeights = (stages * stages - 1) * states;
+    system.weigh(slopes, values);
+    for (let k = 0; k < values.length; k++) values[k] += base[k];
+    if (this.spareIterations <= 0) this.refactor();
+    let lastSize = 0;
+    let lastDefect = 0;
+    for (let iteration = 0; iteration < 16; iteration++) {
+      system.evaluate();
+      system.correct();
+      // The defect is the correction without the matrix. A stale, stiff matrix can hide an error only from `size`.
+      let size = 0;
+      let defect = 0;
+      for (let k = 0, i = 0; k < values.length; k++, i = i + 1 < states ? i + 1 : 0) {
+        const value = values[k] + valueChange[k];
+        const weight = 1 / (Math.abs(value) + Math.abs(base[k]) + TINY);
+        size += Math.abs(valueChange[k]) * weight;
+        defect += Math.abs((evaluated[k] - slopes[k]) * weights[lastWeights + i]) * weight;
+        values[k] = value;
+        slopes[k] += slopeChange[k];
+      }
+      if (size <= ROUNDING) return true;
+      if (iteration === 0) {
+        if (!(size < WORST_PREDICTION * stages)) return false;
+        this.rate = Math.min(0.5, 1.02 * this.rate);
+        if (this.rate * size <= REMAINING_ERROR && defect <= 4 * size) return true;
+      } else {
+        const rate = Math.max(size / lastSize, defect / lastDefect);
+        if (!(rate < SLOWEST_RATE)) return size + defect < 1e3 * ROUNDING;
+        this.rate = Math.max(rate, 1e-5);
+        this.spareIterations -= iteration === 1 ? 0.1 : 1;
+        if (rate * size <= REMAINING_ERROR) return true;
+      }
+      lastSize = size;
+      lastDefect = defect;
+    }
+    return false;
+  }
+
+  /** Corrects at the present point, and sets `size` to the largest change against `scale`. */
+  private measure(): void {
+    const { valueChange } = this.system;
+    this.system.correct();
+    this.size = 0;
+    for (let k = 0; k < valueChange.length; k++) {
+      const size = Math.abs(valueChange[k]) / this.scale[k];
+      if (size <= this.size) continue;
+      this.size = Number.isNaN(size) ? Infinity : size;
+      this.culprit = k;
+    }
+  }
+
+  private evaluateFinite(): boolean {
+    const { evaluated, values } = this.system;
+    this.system.evaluate();
+    for (let k = 0; k < evaluated.length; k++) {
+      this.notFinite = !Number.isFinite(evaluated[k] + values[k]);
+      this.culprit = k;
+      if (this.notFinite) return false;
+    }
+    return true;
+  }
+
+  /** Shortens each step until the next correction is smaller (Deuflhard's natural monotonicity test). */
+  private solveDamped(): boolean {
+    const { system, scale } = this;
+    const { values, base, noise, valueChange } = system;
+    if (!this.evaluateFinite()) return false;
+    let fresh = scale.length <= SMALL_SYSTEM || !system.factored;
+    for (let iteration = 0; iteration < 200; iteration++) {
+      if (fresh) this.refactor();
+      system.correct();
+      for (let k = 0; k < scale.length; k++) {
+        const reach = Math.abs(values[k]) + Math.abs(values[k] + valueChange[k]) + Math.abs(base[k]);
+        scale[k] = reach + (fresh ? noise[k] : 0) + TINY;
+      }
+      this.measure();
+      const { size, culprit } = this;
+      if (size <= ROUNDING) return true;
+      this.save();
+      const halvings = fresh && size > STAGNATION ? 60 : 0;
+      let improved = false;
+      for (let k = 0; k <= halvings && !improved; k++)
+        improved = this.tryStep(k) && this.size < size * (1 - 0.5 ** (k + 2));
+      if (improved) fresh = this.size > SLOWEST_RATE * size;
+      else {
+        this.tryStep(Infinity);
+        this.culprit = culprit;
+        if (fresh) return size <= STAGNATION;
+        fresh = true;
+      }
+    }
+    return false;
+  }
+
+  private save(): void {
+    const { system, saved } = this;
+    saved[0].set(system.values);
+    saved[1].set(system.slopes);
+    saved[2].set(system.valueChange);
+    saved[3].set(system.slopeChange);
+  }
+
+  /** Moves 2^−halvings of the way along the saved correction. */
+  private tryStep(halvings: number): boolean {
+    const { values, slopes } = this.system;
+    const { saved } = this;
+    const damping = 0.5 ** halvings;
+    for (let k = 0; k < values.length; k++) {
+      values[k] = saved[0][k] + damping * saved[2][k];
+      slopes[k] = saved[1][k] + damping * saved[3][k];
+    }
+    if (!this.evaluateFinite()) return false;
+    this.measure();
+    return true;
+  }
+
+  /** Fixed-point iterations. A step that leaves f's domain is cut short. */
+  private relax(): void {
+    const { system } = this;
+    system.factored = false;
+    for (let iteration = 0; iteration < 30 && this.evaluateFinite(); iteration++) {
+      system.correct();
+      this.save();
+      for (let k = 0; k < 60 && !this.tryStep(k); ) k++;
+    }
+  }
+}

@@ -1,0 +1,138 @@
+import type { Jacobian } from "../model/graph/jacobian.js";
+import type { Evaluator } from "../model/graph/program.js";
+import { LU } from "./lu.js";
+
+/** The work that a run has done so far. */
+export interface Counters {
+  steps: number;
+  rejectedSteps: number;
+  evaluations: number;
+  jacobians: number;
+  factorizations: number;
+}
+
+export interface StageSetup {
+  readonly rhs: Evaluator;
+  readonly jacobian: Jacobian;
+  readonly states: number;
+  readonly stages: 1 | 3;
+  readonly times: Float64Array;
+  /** Entry [(q·stages + p)·states + i] is the weight of state i's slope at stage p in its value at stage q. */
+  readonly weights: Float64Array;
+  readonly base: Float64Array;
+  readonly slopes: Float64Array;
+  readonly counters: Counters;
+}
+
+/**
+ * The equations of one implicit step, F = f(t, Y) with Y = base + W·F, and the linear algebra of Newton's method
+ * for them. Arrays have a row for each stage and a column for each state.
+ */
+export class StageSystem {
+  readonly times: Float64Array;
+  readonly values: Float64Array;
+  readonly slopes: Float64Array;
+  readonly base: Float64Array;
+  /** f(t, Y), as of the last `evaluate`. */
+  readonly evaluated: Float64Array;
+  /** The last correction, to F and to Y. */
+  readonly slopeChange: Float64Array;
+  readonly valueChange: Float64Array;
+  /** For each value, the size of the terms whose rounding reaches it through f, as of the last `factor`. */
+  readonly noise: Float64Array;
+  /** Until a matrix is factored, the Jacobian counts as zero, and Newton's method is fixed-point iteration. */
+  factored = false;
+  private stageLU: LU | undefined;
+  private matrix: { lu: LU; jacobian: Float64Array; time: Float64Array; point: Float64Array } | undefined;
+
+  constructor(readonly setup: StageSetup) {
+    const size = setup.states * setup.stages;
+    this.times = setup.times;
+    this.slopes = setup.slopes;
+    this.base = setup.base;
+    this.values = new Float64Array(size);
+    this.evaluated = new Float64Array(size);
+    this.slopeChange = new Float64Array(size);
+    this.valueChange = new Float64Array(size);
+    this.noise = new Float64Array(size);
+  }
+
+  /** out = W·x. */
+  weigh(x: Float64Array, out: Float64Array): void {
+    const { weights, states: n, stages } = this.setup;
+    if (stages === 1) {
+      for (let i = 0; i < n; i++) out[i] = weights[i] * x[i];
+      return;
+    }
+    for (let i = 0; i < n; i++) {
+      const a = x[i];
+      const b = x[n + i];
+      const c = x[2 * n + i];
+      out[i] = weights[i] * a + weights[n + i] * b + weights[2 * n + i] * c;
+      out[n + i] = weights[3 * n + i] * a + weights[4 * n + i] * b + weights[5 * n + i] * c;
+      out[2 * n + i] = weights[6 * n + i] * a + weights[7 * n + i] * b + weights[8 * n + i] * c;
+    }
+  }
+
+  /** Sets every stage's value to `state`, and the slopes to match. */
+  hold(state: Float64Array): void {
+    const { weights, states: n, stages } = this.setup;
+    const { slopeChange: column } = this;
+    this.stageLU ??= new LU(stages);
+    for (let i = 0; i < n; i++) {
+      for (let k = 0; k < stages * stages; k++) this.stageLU.re[k] = weights[k * n + i];
+      for (let q = 0; q < stages; q++) {
+        this.values[q * n + i] = state[i];
+        column[q] = state[i] - this.base[q * n + i];
+      }
+      if (this.stageLU.factor()) this.stageLU.solve(column);
+      for (let q = 0; q < stages; q++) this.slopes[q * n + i] = column[q];
+    }
+  }
+
+  evaluate(): void {
+    const { setup } = this;
+    setup.rhs(this.times, this.values, this.evaluated, setup.stages);
+    setup.counters.evaluations += setup.stages;
+  }
+
+  /** Solves (I − J·W)·ΔF = f − F, and sets ΔY = W·ΔF. */
+  correct(): void {
+    const { evaluated, slopes, slopeChange } = this;
+    for (let k = 0; k < slopeChange.length; k++) slopeChange[k] = evaluated[k] - slopes[k];
+    if (this.factored) this.matrix?.lu.solve(slopeChange);
+    this.weigh(slopeChange, this.valueChange);
+  }
+
+  /** Factors I − J·W at the present values. An infinite derivative counts as zero, and a singular matrix as I. */
+  factor(): void {
+    const { weights, states: n, stages, counters } = this.setup;
+    this.matrix ??= {
+      lu: new LU(n * stages),
+      jacobian: new Float64Array(n * n),
+      time: new Float64Array(1),
+      point: new Float64Array(n),
+    };
+    const { lu, jacobian, time, point } = this.matrix;
+    for (let q = 0; q < stages; q++) {
+      time[0] = this.times[q];
+      for (let i = 0; i < n; i++) point[i] = this.values[q * n + i];
+      this.setup.jacobian(time, point, jacobian);
+      for (let i = 0; i < n; i++) {
+        const row = (q * n + i) * lu.size;
+        let terms = 0;
+        for (let j = 0; j < n; j++) {
+          const entry = Number.isFinite(jacobian[i * n + j]) ? jacobian[i * n + j] : 0;
+          terms += Math.abs(entry * point[j]);
+          for (let p = 0; p < stages; p++) lu.re[row + p * n + j] = -entry * weights[(q * stages + p) * n + j];
+        }
+        const own = row + q * n + i;
+        this.noise[q * n + i] = Math.abs(weights[(q * stages + q) * n + i] * terms) / (1 + Math.abs(lu.re[own]));
+        lu.re[own] += 1;
+      }
+    }
+    this.factored = lu.factor();
+    counters.jacobians += stages;
+    counters.factorizations++;
+  }
+}
