@@ -1,0 +1,117 @@
+import {
+  type Backend,
+  type Filter,
+  type Lease,
+  type Modes,
+  type RunningSum,
+  type Term,
+  WINDOW,
+} from "../kernels/backend.js";
+import { sumOfExponentials } from "./exponentials.js";
+import type { Summation } from "./plan.js";
+import type { Rule } from "./rules.js";
+
+/** For each state, offset + I^order of an integrand that is `seed` at the start, on steps of size `step`. */
+export interface Integral {
+  readonly rule: Rule;
+  readonly step: number;
+  readonly orders: Float64Array;
+  readonly offsets: Float64Array;
+  readonly seeds: Float64Array;
+}
+
+/** A mode that decays by e^−36 within the window is below rounding. */
+const NEGLIGIBLE_DECAY = 36;
+
+function modesFor(rule: Rule, order: number, steps: number, scale: number): Modes {
+  const { width } = rule;
+  const { rates, weights } = sumOfExponentials(order, steps + WINDOW, NEGLIGIBLE_DECAY / (WINDOW * width));
+  const couplings = Array.from(rates, (rate) => rule.coupling(order, rate));
+  const channels = Array.from({ length: width }, (_, p) => p);
+  return {
+    rates: rates.map((rate) => rate * width),
+    into: channels.map((p) => rates.map((_, m) => couplings[m].into[p])),
+    outOf: channels.map((q) => weights.map((weight, m) => scale * weight * couplings[m].outOf[q])),
+    seed: rates.map((_, m) => couplings[m].seed),
+  };
+}
+
+function filterFor(backend: Backend, integral: Integral, order: number, summation: Summation, steps: number): Filter {
+  const { rule } = integral;
+  const scale = integral.step ** order;
+  const length = { direct: steps / rule.width + 1, soe: 2 * WINDOW, none: 2 }[summation];
+  const { weights, seedWeights } = rule.tables(backend, order, length);
+  for (const row of [...weights, ...seedWeights]) for (let k = 0; k < length; k++) row[k] *= scale;
+  return { weights, seedWeights, modes: summation === "soe" ? modesFor(rule, order, steps, scale) : undefined };
+}
+
+/** The memory term of a fixed-step method. Arrays have a row for each node of a stride and a column for each state. */
+export class History implements Lease {
+  /** The integrand at this stride's nodes, for the method to fill. */
+  readonly input: Float64Array;
+  /** All of the integral at this stride's nodes that does not come from `input`. */
+  readonly sums: Float64Array;
+  /** The rest is Σₚ ownWeights[(q·width + p)·states + state]·input[p·states + state]. */
+  readonly ownWeights: Float64Array;
+  private readonly running: RunningSum;
+  private readonly hasTerms: boolean;
+  private readonly states: number;
+  private readonly width: number;
+  /** At order 1 all weights from lag 2 on are equal, so a state needs only a running total. */
+  private readonly ordinary: Int32Array;
+  private readonly totals: Float64Array;
+  /** At order 1: width² weights for lag 1, then `width` for all later lags. */
+  private readonly ordinaryWeights: Float64Array;
+
+  constructor(backend: Backend, integral: Integral, plan: readonly Summation[], steps: number) {
+    const { rule, orders, offsets, seeds, step } = integral;
+    const { width } = rule;
+    const states = orders.length;
+    const filters = new Map<number, Filter>();
+    const all = plan.map((summation, state): Term => {
+      const filter = filters.get(orders[state]) ?? filterFor(backend, integral, orders[state], summation, steps);
+      filters.set(orders[state], filter);
+      return { state, filter, offset: offsets[state], seed: seeds[state] };
+    });
+    const terms = all.filter(({ state }) => plan[state] !== "none");
+    this.running = backend.runningSum(terms, states, width);
+    this.hasTerms = terms.length > 0;
+    this.input = this.running.input;
+    this.sums = this.running.output;
+    this.states = states;
+    this.width = width;
+    this.ownWeights = new Float64Array(width * width * states);
+    for (const { state, filter, offset, seed } of all) {
+      for (let k = 0; k < width * width; k++) this.ownWeights[k * states + state] = filter.weights[k][0];
+      for (let q = 0; q < width; q++) this.sums[q * states + state] = offset + filter.seedWeights[q][0] * seed;
+    }
+    const steady = rule.coupling(1, 0);
+    const lagOne = filters.get(1)?.weights.map((row) => row[1]) ?? [];
+    this.ordinary = new Int32Array(all.map(({ state }) => state).filter((state) => orders[state] === 1));
+    this.totals = offsets.map((offset, state) => offset + step * steady.seed * seeds[state]);
+    this.ordinaryWeights = new Float64Array([...lagOne, ...steady.into.map((weight) => step * weight)]);
+  }
+
+  /** Takes `input` as this stride's, and moves `sums` on to the next. */
+  push(): void {
+    if (this.hasTerms) this.running.push();
+    if (this.ordinary.length > 0) this.pushOrdinary();
+  }
+
+  private pushOrdinary(): void {
+    const { input, sums, totals, ordinary, ordinaryWeights: weights, states, width } = this;
+    for (let k = 0; k < ordinary.length; k++) {
+      const state = ordinary[k];
+      for (let q = 0; q <= width; q++) {
+        let sum = 0;
+        for (let p = 0; p < width; p++) sum += weights[q * width + p] * input[p * states + state];
+        if (q < width) sums[q * states + state] = totals[state] + sum;
+        else totals[state] += sum;
+      }
+    }
+  }
+
+  release(): void {
+    this.running.release();
+  }
+}

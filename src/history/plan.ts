@@ -1,0 +1,55 @@
+import { OptionError } from "../errors.js";
+import type { BackendName } from "../kernels/backend.js";
+import { formatCount, LIMITS } from "../limits.js";
+
+export const HISTORY_NAMES = ["auto", "direct", "soe"] as const;
+export type HistoryName = (typeof HISTORY_NAMES)[number];
+
+/** How the past is summed for one order: term by term, in exponential modes, or not at all. */
+export type Summation = "direct" | "soe" | "none";
+
+/** The steps from which `soe` is the faster, by the rule's width. `npm run bench -- crossover` measures them. */
+const CROSSOVER: Readonly<Record<BackendName, Readonly<Record<1 | 3, number>>>> = {
+  wasm: { 1: 512, 3: 1024 },
+  ts: { 1: 512, 3: 1024 },
+};
+
+/** Multiplications that take about five seconds. */
+const LONG_RUN: Readonly<Record<BackendName, number>> = { wasm: 6e10, ts: 8e9 };
+
+export interface HistoryRequest {
+  readonly history: HistoryName;
+  readonly backend: BackendName;
+  readonly steps: number;
+  readonly width: 1 | 3;
+}
+
+/** Chooses the summation for each state's order of integration, and refuses or warns where it costs too much. */
+export function planSummation(
+  request: HistoryRequest,
+  orders: Float64Array,
+  warn: (text: string) => void,
+): Summation[] {
+  const { history, backend, steps, width } = request;
+  const preferred = history === "auto" ? (steps < CROSSOVER[backend][width] ? "direct" : "soe") : history;
+  const plan = Array.from(orders, (order): Summation => {
+    if (order === 0 || order === 1) return "none";
+    if (order < 1) return preferred;
+    if (history !== "soe") return "direct";
+    throw new OptionError(`history "soe" needs orders up to 1, got ${order}. Use "auto", or the method "collocation".`);
+  });
+  const direct = orders.filter((_, state) => plan[state] === "direct");
+  const stored = steps * (direct.length + (width + 1) * new Set(direct).size);
+  const forced = direct.some((order) => order > 1);
+  const remedy = `Use fewer steps, or ${forced ? 'the method "collocation"' : 'history "soe"'}.`;
+  if (stored > LIMITS.storedValues) {
+    throw new OptionError(`direct history would keep ${formatCount(stored)} values; the limit is 2^27. ${remedy}`);
+  }
+  const work = (direct.length * steps * steps) / 2;
+  if (work > LONG_RUN[backend]) {
+    const cause = forced ? "Orders above 1 need direct history, whose" : "Direct history's";
+    const seconds = formatCount(Number(((5 * work) / LONG_RUN[backend]).toPrecision(1)));
+    warn(`${cause} cost grows with the square of the steps: this run will be long, some ${seconds} s. ${remedy}`);
+  }
+  return plan;
+}

@@ -1,0 +1,77 @@
+export type BackendName = "wasm" | "ts";
+
+/** Lags up to this many strides are always summed exactly. */
+export const WINDOW = 16;
+/** The stages of a collocation step. */
+export const STAGES = 9;
+
+/** Weights beyond the window: weight[q][p](lag) = Σₘ outOf[q][m] · into[p][m] · e^(−rates[m]·lag). */
+export interface Modes {
+  readonly rates: Float64Array;
+  readonly into: readonly Float64Array[];
+  readonly outOf: readonly Float64Array[];
+  /** Takes the place of `into` for the seed. */
+  readonly seed: Float64Array;
+}
+
+/** The weights of a running sum that takes `width` inputs a stride and gives as many outputs. */
+export interface Filter {
+  /** Row q·width + p holds the weight of input p in output q, by lag. Lag 0 is not used. */
+  readonly weights: readonly Float64Array[];
+  /** Row q holds the weight of the seed in output q, by stride. */
+  readonly seedWeights: readonly Float64Array[];
+  /** With modes, the rows above cover two windows; without, the whole run. */
+  readonly modes: Modes | undefined;
+}
+
+/** output[q](n) = offset + seedWeights[q][n]·seed + Σⱼ Σₚ weights[q][p][n − j]·input[p](j), over strides j < n. */
+export interface Term {
+  readonly state: number;
+  readonly filter: Filter;
+  readonly offset: number;
+  readonly seed: number;
+}
+
+/** Something that holds kernel memory until it is released. */
+export interface Lease {
+  release(): void;
+}
+
+/** Sums over the past. Both arrays have a row for each channel and a column for each state. */
+export interface RunningSum extends Lease {
+  readonly input: Float64Array;
+  readonly output: Float64Array;
+  /** Takes `input` as this stride's, and sets `output` for the next. Columns without a term are left alone. */
+  push(): void;
+}
+
+/** Modes z′ = −rate·z + weight·f, advanced by Radau IIA steps. Functions of time pass as Legendre coefficients. */
+export interface ModeBank extends Lease {
+  readonly rates: Float64Array;
+  /** Rows as long as `rates`: one of weights for each order, and one of values for each state. */
+  readonly weights: Float64Array;
+  readonly values: Float64Array;
+  /** STAGES for each state. */
+  readonly coefficients: Float64Array;
+  /** Its one entry is the step size. */
+  readonly step: Float64Array;
+  /** Readies the first `count` modes for the step size. Counts are even. */
+  prepare(count: number): void;
+  /** Sets a state's coefficients to those of Σ z over the step, were f zero. */
+  recall(state: number, count: number): void;
+  /** Advances a state's modes over the step, with its coefficients as those of f. */
+  absorb(state: number, order: number, count: number): void;
+}
+
+/** The numerical kernels. Arrays that the first three return are the caller's own. */
+export interface Backend {
+  readonly name: BackendName;
+  /** w[0] = 1, w[k] = (1 − (1 + alpha) / k) · w[k − 1], up to k = n. */
+  glWeights(alpha: number, n: number): Float64Array;
+  /** wᵢ(lag) at [4·lag + i], for lags up to `last`, which is at least `degree`. See `panel-series.ts`. */
+  panelWeights(alpha: number, degree: number, last: number): Float64Array;
+  /** The operational matrix from cubic panel weights: P[k + i][j] = scale · Σ wᵢ(j − k) over panel starts k < j. */
+  hatMatrix(weights: Float64Array, n: number, scale: number): Float64Array;
+  runningSum(terms: readonly Term[], states: number, width: 1 | 3): RunningSum;
+  modeBank(capacity: number, states: number, orders: number): ModeBank;
+}

@@ -1,0 +1,14 @@
+import { checkChoice } from "../guards.js";
+import type { Backend, BackendName } from "./backend.js";
+import { tsBackend } from "./ts/backend.js";
+import { wasmBackend } from "./wasm/backend.js";
+import { wasmObstacle } from "./wasm/instance.js";
+
+export const BACKEND_NAMES: readonly BackendName[] = ["wasm", "ts"];
+
+/** The back end asked for or, where WASM cannot run, `ts` and the reason. */
+export function selectBackend(name: BackendName = "wasm"): { backend: Backend; fallback: string | undefined } {
+  if (checkChoice("backend", name, BACKEND_NAMES) === "ts") return { backend: tsBackend, fallback: undefined };
+  const fallback = wasmObstacle();
+  return { backend: fallback === undefined ? wasmBackend : tsBackend, fallback };
+}

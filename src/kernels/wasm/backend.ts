@@ -1,0 +1,47 @@
+import { nearWeights, PANEL_STRIDE, panelSeries, SERIES_TERMS } from "../../numerics/panel-series.js";
+import type { Backend } from "../backend.js";
+import { Arena } from "./instance.js";
+import { WasmModeBank } from "./mode-bank.js";
+import { wasmRunningSum } from "./running-sum.js";
+
+/** Has `fill` write `count` doubles in WASM memory, and returns a copy of them. */
+function computed(count: number, fill: (arena: Arena, out: number) => void): Float64Array {
+  const arena = new Arena();
+  try {
+    const out = arena.allocate(count);
+    fill(arena, out);
+    return arena.view(out, count).slice();
+  } finally {
+    arena.release();
+  }
+}
+
+function panelWeights(alpha: number, degree: number, last: number): Float64Array {
+  const weights = computed(PANEL_STRIDE * (last + 1), (arena, out) => {
+    const series = arena.copy(panelSeries(alpha, degree));
+    arena.kernels.panelWeights(out, series, SERIES_TERMS, alpha, degree / 2, degree + 1, last);
+  });
+  weights.set(nearWeights(alpha, degree));
+  return weights;
+}
+
+/** P is block Toeplitz: the kernel assembles its four distinct rows, and copying them out puts each in its places. */
+function hatMatrix(weights: Float64Array, n: number, scale: number): Float64Array {
+  const size = n + 1;
+  const rows = computed(4 * size, (arena, out) => arena.kernels.hatMatrix(out, arena.copy(weights), n, scale));
+  const matrix = new Float64Array(size * size);
+  matrix.set(rows.subarray(0, size));
+  for (let k = 0; k < n; k += 3) {
+    for (let i = 1; i <= 3; i++) matrix.set(rows.subarray(i * size, (i + 1) * size - k), (k + i) * size + k);
+  }
+  return matrix;
+}
+
+export const wasmBackend: Backend = {
+  name: "wasm",
+  glWeights: (alpha, n) => computed(n + 1, (arena, out) => arena.kernels.glWeights(out, alpha, n)),
+  panelWeights,
+  hatMatrix,
+  runningSum: wasmRunningSum,
+  modeBank: (capacity, states, orders) => new WasmModeBank(capacity, states, orders),
+};

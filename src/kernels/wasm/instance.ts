@@ -1,0 +1,110 @@
+import { instantiateSync } from "@assemblyscript/loader";
+import { OptionError } from "../../errors.js";
+import type { Lease } from "../backend.js";
+import { WASM_BASE64 } from "./binary.generated.js";
+
+/** The exports of `assembly/index.ts`. Arrays pass as addresses. */
+export type Kernels = {
+  memory: WebAssembly.Memory;
+  reset(): void;
+  allocate(count: number): number;
+  glWeights(out: number, alpha: number, n: number): void;
+  panelWeights(
+    out: number,
+    series: number,
+    terms: number,
+    alpha: number,
+    half: number,
+    first: number,
+    last: number,
+  ): void;
+  hatMatrix(out: number, weights: number, n: number, scale: number): void;
+  convolve(out: number, weights: number, values: number, count: number): void;
+  beginSums(input: number, output: number, states: number, width: number): void;
+  addTerm(
+    state: number,
+    offset: number,
+    seed: number,
+    weights: number,
+    length: number,
+    tables: number,
+    modes: number,
+  ): void;
+  startSums(): void;
+  pushInputs(): void;
+  prepareStep(table: number, losses: number, rates: number, count: number, step: number): void;
+  recallPast(out: number, table: number, values: number, count: number): void;
+  absorbStep(
+    values: number,
+    weights: number,
+    table: number,
+    losses: number,
+    input: number,
+    count: number,
+    step: number,
+  ): void;
+};
+
+/** WASM memory cannot shrink, so an instance that grew past this is left to the garbage collector. */
+const LARGEST_KEPT = 16 * 2 ** 20;
+const MOST_KEPT = 4;
+
+let compiled: WebAssembly.Module | undefined;
+let obstacle: string | undefined;
+const idle: Kernels[] = [];
+
+function instantiate(): Kernels {
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0)));
+  // The loader's own `exports` wraps each function; the instance's are called directly.
+  return instantiateSync(compiled).instance.exports as Kernels;
+}
+
+/** Why the kernels cannot run on this host, if they cannot. */
+export function wasmObstacle(): string | undefined {
+  if (compiled || obstacle) return obstacle;
+  try {
+    idle.push(instantiate());
+  } catch (error) {
+    obstacle = `WebAssembly with SIMD is not available (${error instanceof Error ? error.message : error})`;
+  }
+  return obstacle;
+}
+
+/**
+ * An instance that one job has to itself. So a solve inside another's callback cannot disturb it, and the memory
+ * of a job that is abandoned is collected like any object.
+ */
+export class Arena implements Lease {
+  readonly kernels: Kernels = idle.pop() ?? instantiate();
+  private released = false;
+
+  constructor() {
+    this.kernels.reset();
+  }
+
+  /** The address of room for `count` doubles, not cleared. Views made before this call may be detached by it. */
+  allocate(count: number): number {
+    try {
+      return this.kernels.allocate(count) >>> 0;
+    } catch (cause) {
+      throw new OptionError('the run does not fit in memory. Use fewer steps, or history "soe".', { cause });
+    }
+  }
+
+  view(address: number, count: number): Float64Array {
+    return new Float64Array(this.kernels.memory.buffer, address, count);
+  }
+
+  /** The address of a copy of `values`. */
+  copy(values: Float64Array): number {
+    const address = this.allocate(values.length);
+    this.view(address, values.length).set(values);
+    return address;
+  }
+
+  release(): void {
+    const keep = !this.released && idle.length < MOST_KEPT && this.kernels.memory.buffer.byteLength <= LARGEST_KEPT;
+    if (keep) idle.push(this.kernels);
+    this.released = true;
+  }
+}

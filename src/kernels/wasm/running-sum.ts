@@ -1,0 +1,65 @@
+import { type Filter, type Modes, type RunningSum, type Term, WINDOW } from "../backend.js";
+import { Arena } from "./instance.js";
+
+/** The kernel's block is as long as the window. */
+const BLOCK = WINDOW;
+
+const wholeBlocks = (count: number): number => BLOCK * Math.ceil(count / BLOCK);
+
+/**
+ * Rows of one entry a mode, as `assembly/running-sum.ts` reads them. The modes stand for the past as of the start
+ * of the block before the open one, so input b of a block is absorbed at age BLOCK − b, and output b recalls them
+ * at age BLOCK + b.
+ */
+function modeTables({ rates, into, outOf, seed }: Modes): Float64Array {
+  const count = wholeBlocks(rates.length);
+  const width = into.length;
+  const tables = new Float64Array((2 + 2 * width * BLOCK) * count);
+  tables.set(seed, count);
+  rates.forEach((rate, m) => {
+    tables[m] = Math.expm1(-rate * BLOCK);
+    for (let b = 0; b < BLOCK; b++) {
+      const absorbed = Math.exp(-rate * (BLOCK - b));
+      const recalled = Math.exp(-rate * (BLOCK + b));
+      for (let p = 0; p < width; p++) {
+        tables[(2 + p * BLOCK + b) * count + m] = into[p][m] * absorbed;
+        tables[(2 + (width + p) * BLOCK) * count + m * BLOCK + b] = outOf[p][m] * recalled;
+      }
+    }
+  });
+  return tables;
+}
+
+/** Copies a filter into WASM memory, and returns the arguments of `addTerm` that describe it. */
+function storeFilter(arena: Arena, { weights, seedWeights, modes }: Filter): [number, number, number, number] {
+  const rows = [...weights, ...seedWeights];
+  const length = wholeBlocks(rows[0].length);
+  const address = arena.allocate(rows.length * length);
+  const table = arena.view(address, rows.length * length).fill(0);
+  rows.forEach((row, k) => {
+    table.set(row, k * length);
+    if (k < weights.length) table[k * length] = 0;
+  });
+  return [address, length, modes ? arena.copy(modeTables(modes)) : 0, wholeBlocks(modes?.rates.length ?? 0)];
+}
+
+export function wasmRunningSum(terms: readonly Term[], states: number, width: number): RunningSum {
+  const arena = new Arena();
+  const { kernels } = arena;
+  const size = states * width;
+  const [input, output] = [0, 1].map(() => arena.copy(new Float64Array(size)));
+  kernels.beginSums(input, output, states, width);
+  const stored = new Map<Filter, ReturnType<typeof storeFilter>>();
+  for (const { state, filter, offset, seed } of terms) {
+    const description = stored.get(filter) ?? storeFilter(arena, filter);
+    stored.set(filter, description);
+    kernels.addTerm(state, offset, seed, ...description);
+  }
+  kernels.startSums();
+  return {
+    input: arena.view(input, size),
+    output: arena.view(output, size),
+    push: kernels.pushInputs,
+    release: () => arena.release(),
+  };
+}
