@@ -1,0 +1,16 @@
+export * from "./analysis/index.js";
+export { DataError, type FailureCode, ModelError, OptionError, SolveError } from "./errors.js";
+export * from "./fit/index.js";
+export type { HistoryName } from "./history/plan.js";
+export type { BackendName } from "./kernels/backend.js";
+export { glWeights, hatMatrix, type KernelOptions } from "./kernels/weights.js";
+export type { MethodName } from "./methods/table.js";
+export { type BuiltInName, models } from "./model/built-in.js";
+export { defineModel, type ModelDefinition } from "./model/define-model.js";
+export type { Model, Params } from "./model/model.js";
+export { parseModel } from "./model/parse-model.js";
+export type { Progress, SolveOptions, SolverOptions } from "./solve/options.js";
+export type { Stats } from "./solve/run.js";
+export { Solution } from "./solve/solution.js";
+export { solve, solveAsync, solveChunks } from "./solve/solve.js";
+export * from "./sweep/index.js";

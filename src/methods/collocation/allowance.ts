@@ -1,0 +1,69 @@
+import type { Tolerances } from "../method.js";
+import type { Chain } from "./chain.js";
+import type { NewtonMatrix } from "./newton-matrix.js";
+
+/** Without `atol`, a state keeps its relative accuracy until it falls to this share of its peak. */
+const SHARE_OF_PEAK = 1e-12;
+/** A state that rises from zero has no relative accuracy at first. It is measured against this share of a trial step. */
+const SHARE_OF_TRIAL = 1e-3;
+const ROUNDING = 16 * Number.EPSILON;
+const UNDERFLOW = 1e-290;
+
+/** The error that each state may have in one step: floor + rtol·|y|, and at least its rounding noise. */
+export class Allowance {
+  readonly rtol: number;
+  readonly floor: Float64Array;
+  readonly noise: Float64Array;
+  /** The largest size of each state so far. */
+  readonly peak: Float64Array;
+  private readonly atol: Float64Array | undefined;
+  /** For a state that has been zero, the size that a long trial step gave it. */
+  private readonly expected: Float64Array;
+  /** The least initial value that is not zero: the one hint at the scale of those that are. */
+  private reference: number;
+
+  constructor(
+    private readonly chain: Chain,
+    { rtol, atol }: Tolerances,
+  ) {
+    const n = chain.initial.length;
+    this.rtol = rtol;
+    this.atol = atol;
+    this.floor = new Float64Array(n);
+    this.noise = new Float64Array(n);
+    this.expected = new Float64Array(n);
+    this.peak = chain.initial.map(Math.abs);
+    this.reference = this.peak.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
+  }
+
+  /** Learns the scale of the states that are still zero from the sizes that a trial step gave them. */
+  expect(sizes: Float64Array): void {
+    const { expected, peak } = this;
+    if (this.reference === Infinity) this.reference = sizes.reduce((a, b) => Math.max(a, b)) || Infinity;
+    for (let i = 0; i < peak.length; i++) {
+      if (peak[i] === 0) expected[i] = Math.max(expected[i], Math.min(sizes[i], this.reference));
+    }
+  }
+
+  /** Sets `floor` and `noise` for a step from `state`. */
+  update(state: Float64Array, { jacobian, powers }: NewtonMatrix): void {
+    const { floor, noise, peak, atol, rtol } = this;
+    const { orders, initial } = this.chain;
+    const n = state.length;
+    const reference = this.reference < Infinity ? this.reference : 0;
+    for (let i = 0; i < n; i++) {
+      let scale = SHARE_OF_PEAK * (initial[i] === 0 ? Math.max(peak[i], reference) : peak[i]);
+      if (peak[i] < this.expected[i]) scale = Math.max(scale, SHARE_OF_TRIAL * this.expected[i]);
+      floor[i] = atol && i < atol.length ? atol[i] : rtol * scale;
+      // Rounding comes from the sum of the modes and from the terms of f. Stiffness damps both.
+      let terms = 0;
+      for (let j = 0; j < n; j++) terms += Math.abs(jacobian[i * n + j] * state[j]);
+      const source = (orders[i] < 1 ? peak[i] : 0) + powers[i] * terms;
+      noise[i] = (ROUNDING * source) / (1 + powers[i] * Math.abs(jacobian[i * n + i])) + UNDERFLOW;
+    }
+  }
+
+  record(sizes: Float64Array): void {
+    for (let i = 0; i < sizes.length; i++) if (sizes[i] > this.peak[i]) this.peak[i] = sizes[i];
+  }
+}

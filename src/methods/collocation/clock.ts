@@ -1,0 +1,74 @@
+import { STAGES } from "../../kernels/backend.js";
+import type { Problem } from "../../model/problem.js";
+import type { SwitchFinder } from "../../model/switches.js";
+import { nextUp } from "../../numerics/float.js";
+import { NODES } from "./radau.js";
+
+/** Steps that end sooner than this after t = 0 are not reported: they may be too short to meet the tolerance. */
+const FIRST_REPORT = 1e-240;
+
+/**
+ * Time, counted from the last switch. So steps far shorter than the rounding of t can resolve the singularity that
+ * follows a switch. Such steps are not reported; every step that is ends on a double.
+ */
+export class Clock {
+  /** The end of the last reported step. */
+  time: number;
+  /** The switch that opened this stretch, the time since, and the switch that closes it. */
+  origin: number;
+  elapsed = 0;
+  stop: number;
+  /** The step that is being tried, and its end if that is reported. */
+  step = 0.5;
+  private arrival = NaN;
+  /** The times between which the model has this stretch's formula. */
+  earliest: number;
+  latest: number;
+  private resume: number;
+  private readonly nextSwitch: SwitchFinder;
+
+  constructor(private readonly problem: Problem) {
+    this.nextSwitch = problem.switches();
+    this.time = this.origin = this.stop = this.earliest = this.latest = this.resume = problem.start;
+  }
+
+  get atStop(): boolean {
+    return this.time === this.stop;
+  }
+
+  openStretch(): void {
+    const { end } = this.problem;
+    this.origin = this.time;
+    this.elapsed = 0;
+    do {
+      this.earliest = this.resume;
+      const next = this.nextSwitch(this.earliest);
+      this.stop = next?.time ?? end;
+      this.latest = next?.before ?? end;
+      this.resume = next?.after ?? end;
+    } while (this.stop < end && this.stop - this.origin < FIRST_REPORT);
+  }
+
+  /** Sets `step` to about `wanted`, and the stages' times. */
+  plan(wanted: number, times: Float64Array): void {
+    const { origin, elapsed, time } = this;
+    const fine = wanted < 8 * Number.EPSILON * Math.abs(time) + FIRST_REPORT || elapsed !== time - origin;
+    const target = fine ? Math.min(Math.max(nextUp(time), time + FIRST_REPORT), this.stop) : this.stop;
+    const remaining = target - origin - elapsed;
+    const step = remaining < 2 * wanted ? remaining / 2 : wanted;
+    if (remaining <= 1.05 * wanted) this.arrival = target;
+    else this.arrival = fine ? NaN : time + step;
+    this.step = Number.isNaN(this.arrival) ? step : this.arrival - origin - elapsed;
+    for (let q = 0; q < STAGES; q++) {
+      times[q] = Math.min(Math.max(origin + (elapsed + NODES[q] * this.step), this.earliest), this.latest);
+    }
+  }
+
+  /** Completes the planned step. Returns whether it is one to report. */
+  advance(): boolean {
+    const reported = !Number.isNaN(this.arrival);
+    if (reported) this.time = this.arrival;
+    this.elapsed = reported ? this.time - this.origin : this.elapsed + this.step;
+    return reported;
+  }
+}

@@ -1,0 +1,143 @@
+import { STAGES } from "../../kernels/backend.js";
+import type { Counters } from "../../numerics/stage-system.js";
+import type { Allowance } from "./allowance.js";
+import type { Chain } from "./chain.js";
+import type { NewtonMatrix } from "./newton-matrix.js";
+import { FROM_EIGEN, FROM_LEGENDRE, integralMatrix, TO_EIGEN, transform } from "./radau.js";
+
+/** The iteration's errors add up from step to step, so it runs to this share of the allowance. */
+const SHARE_OF_ALLOWANCE = 0.01;
+const MIDDLE_STAGE = 4;
+
+export type Outcome = "converged" | "diverged" | "not-finite";
+
+/**
+ * The equations of one step, F = f(t, Y) with Yᵢ = pastᵢ + (hA)^αᵢ·Fᵢ, solved by simplified Newton iteration.
+ * Arrays have a row for each stage and a column for each state.
+ */
+export class Stages {
+  readonly times = new Float64Array(STAGES);
+  readonly values: Float64Array;
+  /** Holds the prediction before `solve`. */
+  readonly slopes: Float64Array;
+  /** The largest size of each state over the step. */
+  readonly sizes: Float64Array;
+  /** The state that converged worst, or whose right-hand side was not finite. */
+  culprit = 0;
+  iterations = 0;
+  private readonly integrals: readonly Float64Array[];
+  private readonly work: Float64Array;
+  private readonly column = new Float64Array(STAGES);
+  private readonly middleTime = new Float64Array(1);
+  private readonly middle: Float64Array;
+  /** The last correction, in units of what is small enough. */
+  private correction = 0.5;
+
+  constructor(
+    private readonly chain: Chain,
+    private readonly matrix: NewtonMatrix,
+    private readonly allowance: Allowance,
+    private readonly counters: Counters,
+  ) {
+    const n = chain.orders.length;
+    const byOrder = new Map([...new Set(chain.orders)].map((order) => [order, integralMatrix(order)]));
+    this.integrals = Array.from(chain.orders, (order) => byOrder.get(order) as Float64Array);
+    this.values = new Float64Array(STAGES * n);
+    this.slopes = new Float64Array(STAGES * n);
+    this.work = new Float64Array(STAGES * n);
+    this.sizes = new Float64Array(n);
+    this.middle = this.values.subarray(MIDDLE_STAGE * n, (MIDDLE_STAGE + 1) * n);
+  }
+
+  /** Solves the step from `state`, given the Legendre coefficients of what the past adds over it. */
+  solve(state: Float64Array, past: Float64Array): Outcome {
+    const { matrix } = this;
+    this.setValues(past);
+    this.middleTime[0] = this.times[MIDDLE_STAGE];
+    if (!matrix.update(this.middleTime, this.middle)) return "diverged";
+    this.allowance.update(state, matrix);
+    let last = Infinity;
+    let beforeLast = Infinity;
+    for (this.iterations = 1; this.iterations <= (matrix.coupled ? 16 : 32); this.iterations++) {
+      if (!this.setResidual() && !(this.liftToZero(state) && this.setResidual())) return "not-finite";
+      this.correct(state);
+      const { correction } = this;
+      const rate = correction / last;
+      if (correction <= 1 || (this.iterations > 1 && correction * rate <= 1 - rate)) return "converged";
+      if (!(correction < 0.6 * beforeLast)) break;
+      beforeLast = last;
+      last = correction;
+    }
+    return "diverged";
+  }
+
+  private setValues(past: Float64Array): void {
+    const { values, slopes, column, integrals } = this;
+    const n = integrals.length;
+    for (let i = 0; i < n; i++) {
+      transform(FROM_LEGENDRE, past, i * STAGES, 1, values, i, n);
+      transform(integrals[i], slopes, i, n, column, 0, 1);
+      for (let q = 0; q < STAGES; q++) values[q * n + i] += this.matrix.powers[i] * column[q];
+    }
+  }
+
+  /** work = f(t, Y) − F. Returns false if that is not finite. */
+  private setResidual(): boolean {
+    const { work, slopes } = this;
+    this.chain.rhs(this.times, this.values, work, STAGES);
+    this.counters.evaluations += STAGES;
+    let zero = 0;
+    for (let k = 0; k < work.length; k++) {
+      work[k] -= slopes[k];
+      zero += work[k] - work[k];
+    }
+    if (zero !== 0) this.culprit = work.findIndex((entry) => !Number.isFinite(entry)) % this.sizes.length;
+    return zero === 0;
+  }
+
+  /** A value that is below zero by less than its allowance becomes zero, where sqrt and powers are defined. */
+  private liftToZero(state: Float64Array): boolean {
+    const { values } = this;
+    const { floor, noise, rtol } = this.allowance;
+    let lifted = false;
+    for (let k = 0; k < values.length; k++) {
+      const i = k % state.length;
+      const size = Math.max(Math.abs(state[i]), values[values.length - state.length + i]);
+      if (values[k] < 0 && -values[k] <= floor[i] + noise[i] + rtol * size) {
+        values[k] = 0;
+        lifted = true;
+      }
+    }
+    return lifted;
+  }
+
+  private correct(state: Float64Array): void {
+    const { work, values, slopes, column, integrals, sizes, matrix } = this;
+    const { floor, noise, rtol } = this.allowance;
+    const n = integrals.length;
+    for (let i = 0; i < n; i++) transform(TO_EIGEN, work, i, n, work, i, n);
+    matrix.solve(work);
+    let worst = 0;
+    for (let i = 0; i < n; i++) {
+      transform(FROM_EIGEN, work, i, n, work, i, n);
+      transform(integrals[i], work, i, n, column, 0, 1);
+      const power = matrix.powers[i];
+      let size = Math.abs(state[i]);
+      let change = 0;
+      for (let q = 0, k = i; q < STAGES; q++, k += n) {
+        const value = values[k] + power * column[q];
+        values[k] = value;
+        slopes[k] += work[k];
+        change += Math.abs(column[q]);
+        if (Math.abs(value) > size) size = Math.abs(value);
+      }
+      sizes[i] = size;
+      const enough = SHARE_OF_ALLOWANCE * (floor[i] + rtol * size) + 0.1 * noise[i] + 2 * Number.EPSILON * size;
+      const correction = (power * change) / (STAGES * enough);
+      if (correction <= worst) continue;
+      worst = Number.isNaN(correction) ? Infinity : correction;
+      this.culprit = i;
+    }
+    this.correction = worst;
+  }
+}

@@ -1,0 +1,68 @@
+import { formatCount, LIMITS } from "../../limits.js";
+import type { Problem } from "../../model/problem.js";
+import type { Counters } from "../../numerics/stage-system.js";
+import { DOMAIN_ADVICE, StepFailure } from "../method.js";
+import type { Clock } from "./clock.js";
+
+/** Attempts between two looks at the pace. The hardest start, from 10⁻²⁷⁰, takes a few thousand. */
+const PATIENCE = 20_000;
+/** A run that has a quarter of its attempts rejected is chattering, and gets fewer steps than a smooth one. */
+const CHATTERING_STEPS = 2e6;
+
+/** What is known of the state that holds the run up. */
+export interface Suspect {
+  readonly name: string;
+  readonly value: number;
+  /** Whether it is at its peak, and far above where it started. */
+  readonly soaring: boolean;
+  readonly notFinite: boolean;
+}
+
+/** The failure of a run whose steps have become too short, for the reason `symptom`. */
+export function stalled({ name, value, soaring, notFinite }: Suspect, symptom: string): StepFailure {
+  const reached = value.toPrecision(6);
+  if (soaring) {
+    const remedy = "Check the signs and the parameters of its equation, or end the run earlier.";
+    return new StepFailure("blow-up", name, `${name} blows up (it has reached ${reached})`, remedy);
+  }
+  if (notFinite) {
+    const cause = `the equation of ${name} gives NaN or infinity (${name} is ${reached})`;
+    return new StepFailure("not-finite", name, cause, DOMAIN_ADVICE);
+  }
+  const remedy =
+    "Its right-hand side may be singular or noisy here, or flip back and forth at a jump: smooth the jump with " +
+    "tanh, loosen rtol or atol, or use a fixed-step method.";
+  return new StepFailure(
+    "tolerance",
+    name,
+    `the tolerance cannot be met for ${name} (it is ${reached}): ${symptom}`,
+    remedy,
+  );
+}
+
+/** Notices a run that moves, but too slowly ever to end. */
+export class Watchdog {
+  private attempts = 0;
+  private rejected = 0;
+  private time: number;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly counters: Counters,
+  ) {
+    this.time = problem.start;
+  }
+
+  /** Call once an attempt. Returns the symptom if the run should stop. */
+  check(clock: Clock): string | undefined {
+    if (++this.attempts % PATIENCE !== 0) return undefined;
+    const covered = clock.time - this.time;
+    const chattering = this.counters.rejectedSteps - this.rejected > PATIENCE / 4;
+    const speedingUp = !chattering && covered > 2 * (this.time - this.problem.start) && covered > 0;
+    this.time = clock.time;
+    this.rejected = this.counters.rejectedSteps;
+    const needed = (PATIENCE * (this.problem.end - clock.time)) / covered;
+    const most = chattering ? CHATTERING_STEPS : LIMITS.steps;
+    return speedingUp || needed <= most ? undefined : `at this pace the run would need over ${formatCount(most)} steps`;
+  }
+}

@@ -1,0 +1,19 @@
+import { GRUNWALD } from "../history/rules.js";
+import { Grid } from "./grid.js";
+import { ImplicitStepper } from "./implicit.js";
+import { type FixedStepMethod, STRAIGHT } from "./method.js";
+
+/**
+ * Implicit Grünwald–Letnikov: h^−α Σ_{k=0..n} w_k (y_{n−k} − y₀) = f(t_n, y_n).
+ * It is solved in the equivalent form y_n = y₀ + h^α Σ_{j=1..n} ω_{n−j} f_j, with ω the weights of order −α,
+ * in which errors in the sum are not magnified by h^−α.
+ */
+export const gl: FixedStepMethod = {
+  adaptive: false,
+  interpolant: STRAIGHT,
+  order: () => 1,
+  create(context, steps) {
+    const grid = new Grid(context, steps, 1);
+    return new ImplicitStepper(context, grid, grid.integral(GRUNWALD, new Float64Array(grid.state.length)));
+  },
+};

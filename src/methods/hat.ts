@@ -1,0 +1,18 @@
+import { CUBIC } from "../history/rules.js";
+import { Grid } from "./grid.js";
+import { ImplicitStepper } from "./implicit.js";
+import type { FixedStepMethod } from "./method.js";
+
+/**
+ * Cubic hat functions (Nemati, 2023): y_j = y₀ + Σ_m P[m][j]·f(t_m, y_m), with f cubic on each panel of three steps.
+ * P is block triangular, so the panels are solved in turn. The order is 4 where the solution is smooth.
+ */
+export const hat: FixedStepMethod = {
+  adaptive: false,
+  interpolant: { nodes: [0, 1 / 3, 2 / 3, 1], innerSteps: true },
+  order: (alpha) => (alpha === 1 ? 4 : 1 + alpha),
+  create(context, steps) {
+    const grid = new Grid(context, steps, 3);
+    return new ImplicitStepper(context, grid, grid.integral(CUBIC, grid.firstSlopes()));
+  },
+};

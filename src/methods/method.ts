@@ -1,0 +1,75 @@
+import type { FailureCode } from "../errors.js";
+import type { History, Integral } from "../history/history.js";
+import type { ModeMemory } from "../history/mode-memory.js";
+import type { Problem } from "../model/problem.js";
+import type { Counters } from "../numerics/stage-system.js";
+
+/** Consecutive nodes of a solution: a time and a row of states each. */
+export interface Nodes {
+  readonly t: Float64Array;
+  readonly y: Float64Array;
+  rows: number;
+}
+
+/** The shape of the polynomial that a method lays over each of its pieces. */
+export interface Interpolant {
+  /** Where a piece has its nodes, from 0 to 1. The first is the last of the piece before. */
+  readonly nodes: readonly number[];
+  /** Whether the inner nodes count as steps, or serve only to interpolate. */
+  readonly innerSteps: boolean;
+}
+
+export interface Stepper {
+  /** Makes one attempt to advance, and appends the nodes of the piece that it completes, if any. */
+  step(out: Nodes): void;
+}
+
+/** Where a method gets its memory. The run chooses the back end and the summation, and releases what it lent. */
+export interface Context {
+  readonly problem: Problem;
+  readonly counters: Counters;
+  history(integral: Integral): History;
+  modeMemory(orders: Float64Array, initial: Float64Array, accuracy: number): ModeMemory;
+}
+
+export interface Tolerances {
+  readonly rtol: number;
+  /** One for each state. Unset, they follow the states' sizes. */
+  readonly atol: Float64Array | undefined;
+}
+
+interface Common {
+  readonly interpolant: Interpolant;
+  /** The order of convergence for a Caputo order up to 1, where the solution starts like t^alpha. */
+  order(alpha: number): number;
+}
+
+export interface FixedStepMethod extends Common {
+  readonly adaptive: false;
+  /** `steps` is a multiple of the interpolant's degree. */
+  create(context: Context, steps: number): Stepper;
+}
+
+export interface AdaptiveMethod extends Common {
+  readonly adaptive: true;
+  create(context: Context, tolerances: Tolerances): Stepper;
+}
+
+export type Method = FixedStepMethod | AdaptiveMethod;
+
+export const STRAIGHT: Interpolant = { nodes: [0, 1], innerSteps: true };
+
+/** Thrown by a stepper that cannot go on. The run turns it into a SolveError. */
+export class StepFailure extends Error {
+  constructor(
+    readonly code: FailureCode,
+    readonly state: string | undefined,
+    cause: string,
+    readonly remedy: string,
+  ) {
+    super(cause);
+  }
+}
+
+export const DOMAIN_ADVICE =
+  "Look for a division by zero, or a root or logarithm of a negative number; max(x, 0) guards against the latter.";

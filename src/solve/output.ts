@@ -1,0 +1,84 @@
+import { OptionError } from "../errors.js";
+import { formatCount, LIMITS } from "../limits.js";
+import type { Nodes } from "../methods/method.js";
+import type { Schedule } from "./options.js";
+import type { Pieces } from "./pieces.js";
+
+export function emptyNodes(capacity: number, states: number): Nodes {
+  return { t: new Float64Array(capacity), y: new Float64Array(capacity * states), rows: 0 };
+}
+
+/** A copy of every `stride`-th row from row `first` on. */
+export function pickRows({ t, y, rows }: Nodes, states: number, first: number, stride: number): Nodes {
+  if (stride === 1) return { t: t.slice(first, rows), y: y.slice(first * states, rows * states), rows: rows - first };
+  const picked = emptyNodes(Math.max(0, Math.ceil((rows - first) / stride)), states);
+  for (let row = first; row < rows; row += stride, picked.rows++) {
+    picked.t[picked.rows] = t[row];
+    for (let i = 0; i < states; i++) picked.y[picked.rows * states + i] = y[row * states + i];
+  }
+  return picked;
+}
+
+export function checkStorable(rows: number, states: number): void {
+  if (rows * (states + 1) <= LIMITS.storedValues) return;
+  throw new OptionError(
+    `the result would hold ${formatCount(rows * (states + 1))} values, more than the limit of 2^27. ` +
+      "Keep fewer with samples or times, or stream them with solveChunks.",
+  );
+}
+
+/** Collects blocks into one list of nodes. */
+export class NodeStore {
+  nodes: Nodes;
+
+  constructor(
+    capacity: number,
+    private readonly states: number,
+  ) {
+    checkStorable(capacity, states);
+    this.nodes = emptyNodes(capacity, states);
+  }
+
+  /** Adds a block, whose first row is the last one held. */
+  append(block: Nodes): void {
+    const { states } = this;
+    const from = Math.max(0, this.nodes.rows - 1);
+    const rows = from + block.rows;
+    if (rows > this.nodes.t.length) {
+      checkStorable(rows, states);
+      const larger = emptyNodes(Math.min(2 * rows, Math.floor(LIMITS.storedValues / (states + 1))), states);
+      larger.t.set(this.nodes.t);
+      larger.y.set(this.nodes.y);
+      this.nodes = larger;
+    }
+    this.nodes.t.set(block.t.subarray(0, block.rows), from);
+    this.nodes.y.set(block.y.subarray(0, block.rows * states), from * states);
+    this.nodes.rows = rows;
+  }
+}
+
+/** Interpolates at scheduled times as the blocks go by. */
+export class Sampler {
+  private next = 0;
+
+  constructor(
+    private readonly schedule: Schedule,
+    private readonly pieces: Pieces,
+    private readonly states: number,
+  ) {}
+
+  /** Whether a scheduled time within this block is still to be sampled. */
+  wants(block: Nodes): boolean {
+    return this.next < this.schedule.count && this.schedule.time(this.next) <= block.t[block.rows - 1];
+  }
+
+  /** Appends this block's samples to `out`, until that is full. */
+  sample(block: Nodes, out: Nodes): void {
+    const { pieces, schedule } = this;
+    for (; out.rows < out.t.length && this.wants(block); out.rows++, this.next++) {
+      const time = schedule.time(this.next);
+      out.t[out.rows] = time;
+      pieces.evaluate(block, pieces.find(block, time), time, out.y, out.rows * this.states);
+    }
+  }
+}

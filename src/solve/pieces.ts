@@ -1,0 +1,48 @@
+import type { Interpolant, Nodes } from "../methods/method.js";
+import { LagrangeBasis } from "../numerics/lagrange.js";
+
+/** Reads nodes as a piecewise polynomial. Piece p runs from row p·degree to row (p + 1)·degree. */
+export class Pieces {
+  readonly degree: number;
+  private readonly basis: LagrangeBasis;
+  private readonly weights: Float64Array;
+
+  constructor(
+    interpolant: Interpolant,
+    private readonly states: number,
+  ) {
+    this.degree = interpolant.nodes.length - 1;
+    this.basis = new LagrangeBasis(interpolant.nodes);
+    this.weights = new Float64Array(interpolant.nodes.length);
+  }
+
+  /** The first row of the first piece that reaches `time`. */
+  find({ t, rows }: Nodes, time: number): number {
+    let low = 0;
+    for (let high = (rows - 1) / this.degree - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (t[(middle + 1) * this.degree] < time) low = middle + 1;
+      else high = middle;
+    }
+    return low * this.degree;
+  }
+
+  /** Writes the states at `time`, within the piece that starts at row `first`, from out[at] on. */
+  evaluate({ t, y }: Nodes, first: number, time: number, out: Float64Array, at: number): void {
+    const { degree, states, weights } = this;
+    // At a node the value is copied, so that it is the very number that the method computed.
+    let hit = time === t[first] ? 0 : degree;
+    while (hit > 0 && time !== t[first + hit]) hit--;
+    if (time === t[first + hit]) {
+      for (let i = 0; i < states; i++) out[at + i] = y[(first + hit) * states + i];
+      return;
+    }
+    this.basis.evaluate((time - t[first]) / (t[first + degree] - t[first]), weights);
+    for (let i = 0; i < states; i++) {
+      const start = y[first * states + i];
+      let change = 0;
+      for (let j = 1; j <= degree; j++) change += weights[j] * (y[(first + j) * states + i] - start);
+      out[at + i] = start + change;
+    }
+  }
+}

@@ -1,0 +1,193 @@
+import { SolveError } from "../errors.js";
+import { History } from "../history/history.js";
+import { ModeMemory } from "../history/mode-memory.js";
+import { planSummation, type Summation } from "../history/plan.js";
+import type { Backend, BackendName, Lease } from "../kernels/backend.js";
+import { selectBackend } from "../kernels/select.js";
+import { type Context, type Method, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
+import { METHODS, type MethodName } from "../methods/table.js";
+import type { Model } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
+import type { Counters } from "../numerics/stage-system.js";
+import { resolveSettings, type Settings, type SolveOptions } from "./options.js";
+import { Pieces } from "./pieces.js";
+import type { Solution } from "./solution.js";
+
+export interface Stats extends Readonly<Counters> {
+  readonly method: MethodName;
+  /** `none` where every order is 1; `mixed` where some orders use `direct` and others `soe`. */
+  readonly history: Summation | "mixed";
+  readonly backend: BackendName;
+  /** Why `ts` ran although `wasm` was wanted. */
+  readonly fallback?: string;
+}
+
+/** A block holds about this many values, which stay in the cache. */
+const BLOCK_VALUES = 8192;
+/** A block takes no longer than about this, so that progress and signals are prompt. */
+const BLOCK_MILLISECONDS = 8;
+const PROGRESS_MILLISECONDS = 100;
+
+/** One solve: the stepping loop that drives every method. */
+export class Run {
+  readonly settings: Settings;
+  readonly problem: Problem;
+  readonly method: Method;
+  readonly pieces: Pieces;
+  private readonly counters: Counters = { steps: 0, rejectedSteps: 0, evaluations: 0, jacobians: 0, factorizations: 0 };
+  private readonly backend: Backend;
+  private readonly fallback: string | undefined;
+  private readonly leases: Lease[] = [];
+  private readonly summations = new Set<Summation>();
+  private stepper: Stepper | undefined;
+  private failure: StepFailure | undefined;
+  private time: number;
+  private warned = 0;
+  private lastReport = { fraction: 0, at: performance.now() };
+
+  constructor(
+    model: Model,
+    private readonly options: SolveOptions,
+  ) {
+    this.settings = resolveSettings(model, options);
+    this.problem = this.settings.problem;
+    this.method = METHODS[this.settings.method];
+    this.pieces = new Pieces(this.method.interpolant, this.problem.states.length);
+    this.time = this.problem.start;
+    ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
+  }
+
+  get stats(): Stats {
+    const used = [...this.summations].filter((summation) => summation !== "none");
+    return {
+      method: this.settings.method,
+      history: used.length > 1 ? "mixed" : (used[0] ?? "none"),
+      backend: this.backend.name,
+      ...(this.fallback === undefined ? {} : { fallback: this.fallback }),
+      ...this.counters,
+    };
+  }
+
+  /** Sets the method up. It is apart from the constructor so that callers can check their limits first. */
+  start(): this {
+    const { method, settings } = this;
+    try {
+      const context = this.context();
+      this.stepper = method.adaptive
+        ? method.create(context, settings.tolerances)
+        : method.create(context, settings.steps as number);
+    } catch (error) {
+      this.release();
+      if (!(error instanceof StepFailure)) throw error;
+      this.failure = error;
+    }
+    return this;
+  }
+
+  private context(): Context {
+    const { problem, counters, backend, settings } = this;
+    const lend = <T extends Lease>(lease: T): T => {
+      this.leases.push(lease);
+      return lease;
+    };
+    const warn = (text: string): void => {
+      if (!problem.warnings.includes(text)) problem.warnings.push(text);
+    };
+    return {
+      problem,
+      counters,
+      history: (integral) => {
+        const steps = settings.steps as number;
+        const request = { history: settings.history, backend: backend.name, steps, width: integral.rule.width };
+        const plan = planSummation(request, integral.orders, warn);
+        for (const summation of plan) this.summations.add(summation);
+        return lend(new History(backend, integral, plan, steps));
+      },
+      modeMemory: (orders, initial, accuracy) => {
+        if (orders.some((order) => order < 1)) this.summations.add("soe");
+        return lend(new ModeMemory(backend, orders, initial, problem.end - problem.start, accuracy));
+      },
+    };
+  }
+
+  /**
+   * Yields the solution in blocks of whole pieces. Each starts with the last node of the one before, and is
+   * overwritten by the next. A run that fails just ends: call `throwIfFailed` afterwards.
+   */
+  *blocks(): Generator<Nodes, void> {
+    const { initial, start, end } = this.problem;
+    const n = initial.length;
+    const { degree } = this.pieces;
+    const planned = (this.settings.steps ?? 64 * degree) / degree;
+    const capacity = Math.min(planned, Math.ceil(BLOCK_VALUES / (n * degree)));
+    const block = {
+      t: new Float64Array(capacity * degree + 1),
+      y: new Float64Array((capacity * degree + 1) * n),
+      rows: 1,
+    };
+    block.t[0] = start;
+    block.y.set(initial);
+    try {
+      this.announceWarnings();
+      for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
+        const began = performance.now();
+        this.fill(block, attempts);
+        const now = performance.now();
+        const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
+        attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
+        this.time = block.t[block.rows - 1];
+        this.announceWarnings();
+        this.reportProgress(now);
+        yield block;
+        if (this.failure || this.time === end) return;
+        block.t[0] = this.time;
+        block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
+        block.rows = 1;
+      }
+    } finally {
+      this.release();
+    }
+  }
+
+  private fill(block: Nodes, attempts: number): void {
+    const { stepper } = this;
+    const { end } = this.problem;
+    if (this.options.signal?.aborted) this.failure ??= new StepFailure("aborted", undefined, "the run was aborted", "");
+    if (!stepper || this.failure) return;
+    try {
+      for (let k = 0; k < attempts && block.t[block.rows - 1] < end; k++) stepper.step(block);
+    } catch (error) {
+      if (!(error instanceof StepFailure)) throw error;
+      this.failure = error;
+    }
+  }
+
+  private announceWarnings(): void {
+    const { warnings } = this.problem;
+    for (; this.warned < warnings.length; this.warned++) this.options.onWarning?.(warnings[this.warned]);
+  }
+
+  private reportProgress(now: number): void {
+    const { onProgress } = this.options;
+    if (!onProgress || this.failure) return;
+    const { start, end } = this.problem;
+    const fraction = (this.time - start) / (end - start);
+    const { lastReport } = this;
+    if (fraction < Math.min(1, lastReport.fraction + 0.01) && now < lastReport.at + PROGRESS_MILLISECONDS) return;
+    this.lastReport = { fraction, at: now };
+    onProgress({ t: this.time, fraction, steps: this.counters.steps });
+  }
+
+  /** Throws the SolveError of a run that ended early, carrying `solution`. */
+  throwIfFailed(solution: Solution): void {
+    if (!this.failure) return;
+    const { code, state, message, remedy } = this.failure;
+    const text = `stopped at t = ${this.time}: ${message}. ${remedy}`.trimEnd();
+    throw new SolveError(text, { code, state, time: this.time, solution });
+  }
+
+  private release(): void {
+    for (const lease of this.leases.splice(0)) lease.release();
+    this.stepper = undefined;
+  }
+}

@@ -1,0 +1,83 @@
+import { OptionError, SolveError } from "../errors.js";
+import { checkFinite } from "../guards.js";
+import type { Nodes } from "../methods/method.js";
+import { type Params, quantityName } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
+import { snapToSpan } from "./options.js";
+import type { Pieces } from "./pieces.js";
+import type { Run, Stats } from "./run.js";
+
+/** The result of a solve. Its arrays are its own, and hold only finite numbers. */
+export class Solution {
+  /** The times that were kept. */
+  readonly t: Float64Array;
+  /** The names of the states, in the order of `at`, and of the derived quantities. */
+  readonly states: readonly string[];
+  readonly derived: readonly string[];
+  /** The parameters' values in this run. */
+  readonly params: Params;
+  readonly stats: Stats;
+  readonly warnings: readonly string[];
+  readonly #problem: Problem;
+  readonly #pieces: Pieces;
+  readonly #kept: Nodes;
+  readonly #dense: Nodes | undefined;
+  readonly #columns = new Map<string, Float64Array>();
+
+  /** @internal */
+  constructor(run: Run, kept: Nodes, dense?: Nodes) {
+    const { problem } = run;
+    this.t = kept.t.length === kept.rows && kept !== dense ? kept.t : kept.t.slice(0, kept.rows);
+    this.states = problem.states;
+    this.derived = problem.derived;
+    this.params = problem.params;
+    this.stats = run.stats;
+    this.warnings = [...problem.warnings];
+    this.#problem = problem;
+    this.#pieces = run.pieces;
+    this.#kept = kept;
+    this.#dense = dense;
+  }
+
+  /** A state or a derived quantity, at each time in `t`. */
+  get(name: string): Float64Array {
+    const column = this.#columns.get(name) ?? this.#compute(quantityName(this, name));
+    this.#columns.set(name, column);
+    return column;
+  }
+
+  #compute(name: string): Float64Array {
+    const { t, y, rows } = this.#kept;
+    const column = new Float64Array(rows);
+    const n = this.states.length;
+    const index = this.states.indexOf(name);
+    if (index >= 0) {
+      for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
+      return column;
+    }
+    this.#problem.quantities([name])(t, y, column, rows);
+    const broken = column.findIndex((value) => !Number.isFinite(value));
+    if (broken < 0) return column;
+    const message = `${name} is ${column[broken]} at t = ${t[broken]}. Guard its formula, as in if(b > 0, a/b, 0).`;
+    throw new SolveError(message, { code: "not-finite", time: t[broken], state: name, solution: this });
+  }
+
+  /** All states at any time that was reached, interpolated at the method's accuracy. */
+  at(time: number): Float64Array {
+    checkFinite("time", time);
+    const nodes = this.#dense ?? this.#kept;
+    const n = this.states.length;
+    if (!this.#dense) {
+      const row = this.t.indexOf(time);
+      if (row >= 0) return nodes.y.slice(row * n, (row + 1) * n);
+      throw new OptionError(`t = ${time} was not kept. Add it to times, or call solve without times and samples.`);
+    }
+    const [first, last] = [nodes.t[0], nodes.t[nodes.rows - 1]];
+    const inside = snapToSpan(time, first, last);
+    if (inside < first || inside > last)
+      throw new OptionError(`t = ${time} is outside what was solved, ${first} .. ${last}.`);
+    const values = new Float64Array(n);
+    this.#pieces.evaluate(nodes, this.#pieces.find(nodes, inside), inside, values, 0);
+    return values;
+  }
+}

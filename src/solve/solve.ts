@@ -1,0 +1,104 @@
+import type { Nodes } from "../methods/method.js";
+import type { Model } from "../model/model.js";
+import type { SolveOptions } from "./options.js";
+import { checkStorable, emptyNodes, NodeStore, pickRows, Sampler } from "./output.js";
+import { Run } from "./run.js";
+import { Solution } from "./solution.js";
+
+/** A chunk of samples holds at most about this many values. */
+const CHUNK_VALUES = 8192;
+/** How long `solveAsync` works before it lets other tasks run. */
+const SLICE_MILLISECONDS = 8;
+
+/** The rows from one step to the next. */
+function stepStride(run: Run): number {
+  return run.method.interpolant.innerSteps ? 1 : run.pieces.degree;
+}
+
+/** Solves, pausing after each block. */
+function* collect(run: Run): Generator<void, Solution> {
+  const { schedule, steps } = run.settings;
+  const n = run.problem.states.length;
+  let solution: Solution;
+  if (schedule) {
+    checkStorable(schedule.count, n);
+    const sampler = new Sampler(schedule, run.pieces, n);
+    const samples = emptyNodes(schedule.count, n);
+    for (const block of run.start().blocks()) yield sampler.sample(block, samples);
+    solution = new Solution(run, samples);
+  } else {
+    const store = new NodeStore((steps ?? 0) + 1, n);
+    for (const block of run.start().blocks()) yield store.append(block);
+    const stride = stepStride(run);
+    solution = new Solution(run, stride === 1 ? store.nodes : pickRows(store.nodes, n, 0, stride), store.nodes);
+  }
+  run.throwIfFailed(solution);
+  return solution;
+}
+
+/** Solves a model. A run that cannot reach the end throws a SolveError, which carries the part solved. */
+export function solve(model: Model, options: SolveOptions = {}): Solution {
+  const work = collect(new Run(model, options));
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}
+
+/** Returns a function to await between pieces of work. Every few milliseconds it lets timers and input have a turn. */
+export function pacer(): () => Promise<void> | undefined {
+  let rested = performance.now();
+  const rest = async (): Promise<void> => {
+    await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+    rested = performance.now();
+  };
+  return () => (performance.now() - rested < SLICE_MILLISECONDS ? undefined : rest());
+}
+
+/** Like `solve`, with the same numbers, but yields to the event loop every few milliseconds. */
+export async function solveAsync(model: Model, options: SolveOptions = {}): Promise<Solution> {
+  const pause = pacer();
+  const work = collect(new Run(model, options));
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+    await pause();
+  }
+}
+
+/** Yields the output in chunks. A block without output gives an empty one, so that a caller can stay responsive. */
+export function* chunksOf(run: Run): Generator<Solution, void> {
+  const { schedule } = run.settings;
+  const n = run.problem.states.length;
+  const sampler = schedule && new Sampler(schedule, run.pieces, n);
+  const stride = stepStride(run);
+  const samples = emptyNodes(sampler ? Math.ceil(CHUNK_VALUES / n) : 0, n);
+  let first = 0;
+  let latest: Solution | undefined;
+  const chunk = (nodes: Nodes): Solution => {
+    const solution = new Solution(run, nodes);
+    if (nodes.rows > 0 || !latest) latest = solution;
+    return solution;
+  };
+  for (const block of run.blocks()) {
+    do {
+      samples.rows = 0;
+      sampler?.sample(block, samples);
+      yield chunk(sampler ? pickRows(samples, n, 0, 1) : pickRows(block, n, first, stride));
+    } while (sampler?.wants(block));
+    first = stride;
+  }
+  run.throwIfFailed(latest as Solution);
+}
+
+/**
+ * Solves lazily, and yields every step (or the `times` or `samples`) in consecutive chunks. Memory does not grow
+ * with the run. If it fails, the SolveError comes after all that was solved, and carries the last chunk.
+ */
+export function solveChunks(model: Model, options: SolveOptions = {}): IterableIterator<Solution> {
+  return withoutEmpty(chunksOf(new Run(model, options).start()));
+}
+
+function* withoutEmpty(chunks: Iterable<Solution>): Generator<Solution, void> {
+  for (const chunk of chunks) if (chunk.t.length > 0) yield chunk;
+}
