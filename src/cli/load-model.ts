@@ -1,0 +1,38 @@
+import { ModelError, OptionError } from "../errors.js";
+import { listNames, suggest } from "../guards.js";
+import { LIMITS } from "../limits.js";
+import { type BuiltInName, models } from "../model/built-in.js";
+import type { Model } from "../model/model.js";
+import { parseModel } from "../model/parse-model.js";
+import { decodeModel } from "../model/syntax/decode.js";
+import { readBytes, statOf } from "./files.js";
+
+export const MODEL_HELP = "a .fde file, - for standard input, or a built-in name (see: fracsolve models)";
+
+export function builtInModel(name: string): Model {
+  if (Object.hasOwn(models, name)) return models[name as BuiltInName];
+  const names = Object.keys(models);
+  throw new OptionError(`there is no model "${name}".${suggest(name, names)} The built-in ones: ${listNames(names)}.`);
+}
+
+/** The line of an error with a mark under its place, cut to fit a terminal. */
+function excerpt(source: string, line: number, column: number, text: string): string {
+  const characters = [...(source.split(/\r\n|[\n\r\u0085\u2028\u2029]/)[line - 1] ?? "").replaceAll("\t", " ")];
+  const from = Math.max(0, column - 60);
+  const mark = "^".repeat(Math.min(40, Math.max(1, [...text].length)));
+  return `\n  ${characters.slice(from, from + 110).join("")}\n  ${" ".repeat(column - 1 - from)}${mark}`;
+}
+
+/** The model in a file or, where there is no such file, the built-in one of that name. */
+export async function loadModel(name: string): Promise<Model> {
+  const isPath = name === "-" || /[./\\]/.test(name) || statOf(name)?.isDirectory() === false;
+  if (!isPath) return builtInModel(name);
+  const bytes = await readBytes(name, LIMITS.modelBytes);
+  try {
+    return parseModel(bytes);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    const { line, column = 1, text = "", message } = error;
+    throw new ModelError(`${name}: ${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`);
+  }
+}

@@ -1,0 +1,59 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { DataError, ModelError, OptionError, SolveError } from "../errors.js";
+import { addAnalyze } from "./commands/analyze.js";
+import { addCompare } from "./commands/compare.js";
+import { addFit } from "./commands/fit.js";
+import { addModels } from "./commands/models.js";
+import { addPerturb } from "./commands/perturb.js";
+import { addPlayground } from "./commands/playground.js";
+import { addSolve } from "./commands/solve.js";
+import { addSweep } from "./commands/sweep.js";
+import { addWorker } from "./commands/worker.js";
+import { WriteError } from "./files.js";
+import { ClosedPipe } from "./output.js";
+import { clearProgress, INTERRUPTED, notify } from "./terminal.js";
+
+/** Set by the build, from package.json. */
+declare const VERSION: string;
+
+const [DONE, FAILED, BAD_INPUT] = [0, 1, 2];
+
+/** Reports an error, and returns the exit status. Only a fault of the program itself shows a stack trace. */
+function report(error: unknown): number {
+  if (error instanceof ClosedPipe) return DONE;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : BAD_INPUT;
+  const badInput = error instanceof ModelError || error instanceof OptionError || error instanceof DataError;
+  if (!badInput && !(error instanceof SolveError || error instanceof WriteError)) throw error;
+  notify(`error: ${error.message}`);
+  if (badInput) return BAD_INPUT;
+  return error instanceof SolveError && error.code === "aborted" ? INTERRUPTED : FAILED;
+}
+
+const program = new Command("fracsolve")
+  .description("Solve, analyse, fit and sweep fractional-order (Caputo) differential equations.")
+  .version(VERSION)
+  .exitOverride();
+for (const add of [
+  addSolve,
+  addAnalyze,
+  addPerturb,
+  addFit,
+  addSweep,
+  addWorker,
+  addCompare,
+  addModels,
+  addPlayground,
+]) {
+  add(program);
+}
+
+// Each write reports its own failure; without a listener, the stream would throw it a second time.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+} finally {
+  clearProgress();
+}

@@ -1,0 +1,75 @@
+import { extname } from "node:path";
+import type { Figure } from "../io/plot/figure.js";
+import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../io/table.js";
+import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
+import { notify } from "./terminal.js";
+
+/** Text is handed over in pieces of about this many characters. */
+const BATCH = 1 << 16;
+
+/** The reader of standard output has gone, as `head` does. The command then ends quietly. */
+export class ClosedPipe extends Error {}
+
+/** Writes to standard output, and resolves once it has been taken. */
+export function print(text: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(text, (error) => {
+      if (!error) resolve();
+      else if (["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) reject(new ClosedPipe());
+      else reject(new WriteError(`cannot write to standard output: ${reasonOf(error)}.`));
+    });
+  });
+}
+
+export function isJsonPath(path: string | undefined): boolean {
+  return extname(path ?? "").toLowerCase() === ".json";
+}
+
+/** Writes a report to the file `out`, or to standard output. */
+export function emit(text: string, out: string | undefined): Promise<void> {
+  return out === undefined ? print(text) : writeWhole(out, text);
+}
+
+/** Streams a table to the file `out` (.csv or .json), or to standard output. */
+export class TableOutput {
+  private readonly format: TableFormat;
+  private readonly file: AtomicFile | undefined;
+  private pending: string;
+  private rows = 0;
+
+  constructor(columns: readonly string[], out: string | undefined, json = false) {
+    if (out !== undefined) checkWritable("--out", out, json ? [".json"] : [".csv", ".json"]);
+    this.format = json || isJsonPath(out) ? JSON_TABLE : CSV;
+    this.file = out === undefined ? undefined : new AtomicFile(out);
+    this.pending = this.format.header(columns);
+  }
+
+  add(cells: readonly Cell[]): void {
+    this.pending += this.format.row(cells, this.rows++);
+  }
+
+  /** Hands over what has piled up. Awaiting this keeps memory flat when the reader is slow. */
+  async drain(): Promise<void> {
+    if (this.pending.length >= BATCH) await this.flush();
+  }
+
+  private flush(): Promise<void> {
+    const text = this.pending;
+    this.pending = "";
+    return this.file ? this.file.write(text) : print(text);
+  }
+
+  /** Ends the table. A file that is not `whole` gets a name that says so, and leaves an existing one alone. */
+  async finish(whole: boolean, details: Readonly<Record<string, unknown>> = {}): Promise<void> {
+    this.pending += this.format.footer({ complete: whole, ...details });
+    await this.flush();
+    const path = await this.file?.finish(whole);
+    if (path && !whole) notify(`The part that was done is in ${path}.`);
+  }
+}
+
+/** Draws a figure. The chart library is loaded here, and no sooner. */
+export async function writePlot(path: string, figure: Figure): Promise<void> {
+  const { renderSvg } = await import("../io/plot/svg.js");
+  await writeWhole(path, renderSvg(figure));
+}

@@ -1,0 +1,54 @@
+const ERASE_LINE = "\r\x1b[K";
+const BAR_WIDTH = 30;
+/** A run that is over within this many milliseconds shows no bar. */
+const BAR_DELAY = 1000;
+const BAR_INTERVAL = 100;
+
+let barShown = false;
+
+export function clearProgress(): void {
+  if (barShown) process.stderr.write(ERASE_LINE);
+  barShown = false;
+}
+
+/** Writes a line to standard error. Control characters, which may come from a user's file, are not passed on. */
+export function notify(text: string): void {
+  clearProgress();
+  process.stderr.write(`${text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd")}\n`);
+}
+
+export function warn(text: string): void {
+  notify(`warning: ${text}`);
+}
+
+function duration(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** Returns a function that takes the share of the work done, and draws it if standard error is a terminal. */
+export function progressBar(): (fraction: number) => void {
+  const began = performance.now();
+  let due = began + BAR_DELAY;
+  return (fraction) => {
+    const now = performance.now();
+    if (!process.stderr.isTTY || now < due) return;
+    due = now + BAR_INTERVAL;
+    const bar = "█".repeat(Math.floor(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
+    const left = fraction > 1e-6 ? `  ${duration(((now - began) / 1000) * (1 / fraction - 1))} left` : "";
+    process.stderr.write(`${ERASE_LINE}${bar} ${Math.floor(100 * fraction)}%${left}`);
+    barShown = true;
+  };
+}
+
+/** The exit status after Ctrl-C: 128 + SIGINT. */
+export const INTERRUPTED = 130;
+
+/** A signal that Ctrl-C or a termination request aborts, so that the command can save its work. A second one kills. */
+export function interruptSignal(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
+    process.on(name, () => (controller.signal.aborted ? process.exit(INTERRUPTED) : controller.abort()));
+  }
+  return controller.signal;
+}
