@@ -5,10 +5,14 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 /** Times each of `cases` (name → function, which may be async) with benny. Returns name → median seconds. */
 export async function measure(cases, { seconds = 0.5, samples = 5 } = {}) {
   const options = { minSamples: samples, maxTime: seconds, minTime: 0.02 };
+  const { log } = console;
+  // benny announces each suite on standard output, where only the tables belong.
+  console.log = () => {};
   const { results } = await benny.suite(
     "",
     ...Object.entries(cases).map(([name, run]) => benny.add(name, () => run, options)),
   );
+  console.log = log;
   return Object.fromEntries(results.map(({ name, details }) => [name, median(details.sampleResults)]));
 }
 

@@ -9,6 +9,7 @@ export { type BuiltInName, models } from "./model/built-in.js";
 export { defineModel, type ModelDefinition } from "./model/define-model.js";
 export type { Model, Params } from "./model/model.js";
 export { parseModel } from "./model/parse-model.js";
+export { mittagLeffler } from "./numerics/mittag-leffler.js";
 export type { Progress, SolveOptions, SolverOptions } from "./solve/options.js";
 export type { Stats } from "./solve/run.js";
 export { Solution } from "./solve/solution.js";

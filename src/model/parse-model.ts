@@ -7,7 +7,7 @@ import { type Jacobian, JacobianProgram } from "./graph/jacobian.js";
 import { Program } from "./graph/program.js";
 import { createModel, type Model } from "./model.js";
 import { checkSpan, type Problem, slopesFor } from "./problem.js";
-import { searchSwitches, timeBranches } from "./switches.js";
+import { type Branch, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
 import { parseStatements } from "./syntax/statement-parser.js";
 
@@ -20,7 +20,7 @@ class EquationBinder {
   private readonly rhs: Program;
   private readonly quantityPrograms = new Map<string, Program>();
   private jacobian: JacobianProgram | undefined;
-  private branches: Expr[] | undefined;
+  private branches: Branch[] | undefined;
 
   constructor(private readonly equations: Equations) {
     const { states, parameters, initialValues, derived } = equations;

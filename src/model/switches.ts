@@ -11,6 +11,14 @@ export interface Switch {
   /** The last double at which the old formula holds, and the first for the new one. */
   readonly before: number;
   readonly after: number;
+  /** Set where nothing jumps, and the time only marks the centre of a smooth pulse. */
+  readonly smooth?: boolean;
+}
+
+/** An expression of time alone that changes its value at each switch. */
+export interface Branch {
+  readonly node: Expr;
+  readonly smooth: boolean;
 }
 
 /** Gives the first switch with `before ≥ from`, for rising values of `from`. */
@@ -40,7 +48,7 @@ function branchOf(g: Graph, node: Expr): Expr | undefined {
     case "mod":
       return g.apply("floor", g.apply("div", a, b));
     default:
-      return centreOf(g, node);
+      return undefined;
   }
 }
 
@@ -52,10 +60,13 @@ function centreOf(g: Graph, node: Expr): Expr | undefined {
   return isConstant(differentiate(g, [a], g.time)[0]) ? g.apply("lt", a, g.zero) : undefined;
 }
 
-/** The expressions of time alone whose changes are the switches of `roots`. */
-export function timeBranches(g: Graph, roots: readonly Expr[]): Expr[] {
+export function timeBranches(g: Graph, roots: readonly Expr[]): Branch[] {
   const timed = reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
-  return [...new Set(timed.flatMap((node) => branchOf(g, node) ?? []))];
+  const distinct = (find: typeof branchOf): Expr[] => [...new Set(timed.flatMap((node) => find(g, node) ?? []))];
+  return [
+    ...distinct(branchOf).map((node) => ({ node, smooth: false })),
+    ...distinct(centreOf).map((node) => ({ node, smooth: true })),
+  ];
 }
 
 /** The range of an expression of time alone, as a function of the range of time. */
@@ -99,24 +110,24 @@ function firstChange(rangeOver: (time: Interval) => Interval, from: number, to: 
 /** Finds the switches of `branches` up to `end`, however close together they lie. */
 export function searchSwitches(
   graph: Graph,
-  branches: readonly Expr[],
+  branches: readonly Branch[],
   bindings: Bindings,
   end: number,
   warnings: string[],
 ): SwitchFinder {
-  const ranges = branches.map((branch) => rangeFunction(branch, bindings));
+  const ranges = branches.map((branch) => rangeFunction(branch.node, bindings));
   const upcoming: (Switch | undefined)[] = branches.map(() => ({ time: NaN, before: -Infinity, after: NaN }));
   return (from) => {
     let first: Switch | undefined;
     upcoming.forEach((known, k) => {
       const found = known && known.before < from ? firstChange(ranges[k], from, end) : known;
       if (found === "lost") {
-        const where = printExpr(graph, branches[k]);
+        const where = printExpr(graph, branches[k].node);
         warnings.push(`Could not locate the switches of "${where}" after t = ${from}; a short pulse may be missed.`);
       }
       const next = found === "lost" ? undefined : found;
       upcoming[k] = next;
-      if (next && (!first || next.before < first.before)) first = next;
+      if (next && (!first || next.before < first.before)) first = { ...next, smooth: branches[k].smooth };
     });
     return first;
   };

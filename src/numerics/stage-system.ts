@@ -15,7 +15,7 @@ export interface StageSetup {
   readonly rhs: Evaluator;
   readonly jacobian: Jacobian;
   readonly states: number;
-  readonly stages: 1 | 3;
+  readonly stages: number;
   readonly times: Float64Array;
   /** Entry [(q·stages + p)·states + i] is the weight of state i's slope at stage p in its value at stage q. */
   readonly weights: Float64Array;
@@ -62,6 +62,14 @@ export class StageSystem {
     const { weights, states: n, stages } = this.setup;
     if (stages === 1) {
       for (let i = 0; i < n; i++) out[i] = weights[i] * x[i];
+      return;
+    }
+    if (stages !== 3) {
+      for (let k = 0; k < out.length; k++) {
+        const i = k % n;
+        out[k] = 0;
+        for (let p = 0; p < stages; p++) out[k] += weights[(k - i) * stages + p * n + i] * x[p * n + i];
+      }
       return;
     }
     for (let i = 0; i < n; i++) {

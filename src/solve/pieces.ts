@@ -8,7 +8,7 @@ export class Pieces {
   private readonly weights: Float64Array;
 
   constructor(
-    interpolant: Interpolant,
+    private readonly interpolant: Interpolant,
     private readonly states: number,
   ) {
     this.degree = interpolant.nodes.length - 1;
@@ -30,9 +30,9 @@ export class Pieces {
   /** Writes the states at `time`, within the piece that starts at row `first`, from out[at] on. */
   evaluate({ t, y }: Nodes, first: number, time: number, out: Float64Array, at: number): void {
     const { degree, states, weights } = this;
-    // At a node the value is copied, so that it is the very number that the method computed.
+    // At a step the value is copied, so that it is the very number that the method computed.
     let hit = time === t[first] ? 0 : degree;
-    while (hit > 0 && time !== t[first + hit]) hit--;
+    while (this.interpolant.innerSteps && hit > 0 && time !== t[first + hit]) hit--;
     if (time === t[first + hit]) {
       for (let i = 0; i < states; i++) out[at + i] = y[(first + hit) * states + i];
       return;

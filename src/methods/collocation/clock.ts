@@ -25,6 +25,7 @@ export class Clock {
   earliest: number;
   latest: number;
   private resume: number;
+  private smoothStop = false;
   private readonly nextSwitch: SwitchFinder;
 
   constructor(private readonly problem: Problem) {
@@ -36,24 +37,30 @@ export class Clock {
     return this.time === this.stop;
   }
 
-  openStretch(): void {
+  /** Moves on to the stretch that starts here. Returns whether the model may jump at its start. */
+  openStretch(): boolean {
     const { end } = this.problem;
     this.origin = this.time;
     this.elapsed = 0;
+    let jumps = false;
     do {
+      jumps ||= !this.smoothStop;
       this.earliest = this.resume;
       const next = this.nextSwitch(this.earliest);
       this.stop = next?.time ?? end;
       this.latest = next?.before ?? end;
       this.resume = next?.after ?? end;
+      this.smoothStop = next?.smooth ?? false;
     } while (this.stop < end && this.stop - this.origin < FIRST_REPORT);
+    return jumps;
   }
 
   /** Sets `step` to about `wanted`, and the stages' times. */
   plan(wanted: number, times: Float64Array): void {
     const { origin, elapsed, time } = this;
-    const fine = wanted < 8 * Number.EPSILON * Math.abs(time) + FIRST_REPORT || elapsed !== time - origin;
-    const target = fine ? Math.min(Math.max(nextUp(time), time + FIRST_REPORT), this.stop) : this.stop;
+    const grain = time === 0 ? FIRST_REPORT : 1.5 * Number.EPSILON * Math.abs(time);
+    const fine = wanted < grain || elapsed !== time - origin;
+    const target = fine ? Math.min(time === 0 ? FIRST_REPORT : nextUp(time), this.stop) : this.stop;
     const remaining = target - origin - elapsed;
     const step = remaining < 2 * wanted ? remaining / 2 : wanted;
     if (remaining <= 1.05 * wanted) this.arrival = target;

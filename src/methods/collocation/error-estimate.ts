@@ -2,7 +2,7 @@ import { STAGES } from "../../kernels/backend.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import type { LastStep } from "./last-step.js";
 import type { NewtonMatrix } from "./newton-matrix.js";
-import { NODES, TO_START } from "./radau.js";
+import { NODES, TO_LEGENDRE, TO_START } from "./radau.js";
 import type { Stages } from "./stages.js";
 
 const PIECE = new LagrangeBasis([0, ...NODES]);
@@ -15,10 +15,16 @@ const omega = (x: number): number => Math.abs(NODES.reduce((product, node) => pr
 const OVERLAP_TO_ERROR = omega(0.46) / omega(-OVERLAP);
 /** At order 1 the defect is the error's slope at the start, and ω(0.46)/ω′(0) turns it into the error. */
 const DEFECT_TO_ERROR = omega(0.46) / NODES.reduce((product, node) => product * node);
+/** The error that the tenth Legendre term causes, in units of its coefficient. */
+const TERM_TO_ERROR = 8;
+/** The errors at kinks add up, so they are held to a finer tolerance: up to this many times. */
+const KINK_PENALTY = 100;
 
 /** Estimates each state's largest error within a step, not just at its end, so that `at` is as good as the steps. */
 export class ErrorEstimate {
   readonly errors: Float64Array;
+  /** How far each estimate can magnify rounding noise. */
+  readonly magnification: Float64Array;
   private readonly weights = new Float64Array(STAGES + 1);
 
   constructor(
@@ -27,38 +33,60 @@ export class ErrorEstimate {
     private readonly matrix: NewtonMatrix,
   ) {
     this.errors = new Float64Array(last.state.length);
+    this.magnification = new Float64Array(last.state.length);
   }
 
-  update(h: number): void {
-    if (this.last.length === 0) this.fromStart();
-    else {
-      this.fromDefect();
-      this.fromOverlap(h);
-    }
-  }
-
-  /** After a singular start, the polynomial through the stages misses the starting value by about its error. */
-  private fromStart(): void {
-    const { errors, stages, last } = this;
-    const n = errors.length;
-    for (let i = 0; i < n; i++) {
-      let miss = 0;
-      for (let q = 0; q < STAGES; q++) miss += TO_START[q] * (stages.values[q * n + i] - last.state[i]);
-      errors[i] = Math.abs(miss);
-    }
+  /** `startSlopes` is f at the step's start. */
+  update(h: number, startSlopes: Float64Array): void {
+    this.fromDefect(startSlopes);
+    this.fromSeries();
+    if (this.last.length > 0) this.fromOverlap(h);
   }
 
   /** The jump in f at the step's start, filtered through Newton's matrix so that stiffness does not inflate it. */
-  private fromDefect(): void {
-    const { errors, stages, last, matrix } = this;
+  private fromDefect(startSlopes: Float64Array): void {
+    const { errors, stages, matrix } = this;
     const n = errors.length;
     for (let i = 0; i < n; i++) {
       let defect = 0;
-      for (let q = 0; q < STAGES; q++) defect += TO_START[q] * (stages.slopes[q * n + i] - last.slopes[i]);
-      errors[i] = defect;
+      for (let q = 0; q < STAGES; q++) defect += TO_START[q] * (stages.slopes[q * n + i] - startSlopes[i]);
+      // A forcing like t^−0.3 has no value at the start.
+      errors[i] = Number.isFinite(defect) ? defect : 0;
     }
     matrix.solveReal(errors);
     for (let i = 0; i < n; i++) errors[i] = DEFECT_TO_ERROR * matrix.powers[i] * Math.abs(errors[i]);
+  }
+
+  /**
+   * The next term of the state's Legendre series, from the last four. Where they hardly fall, the step holds a kink,
+   * and the other estimates may be near zero by chance.
+   */
+  private fromSeries(): void {
+    const { errors, magnification, last } = this;
+    const { values } = this.stages;
+    const n = errors.length;
+    for (let i = 0; i < n; i++) {
+      let sixth = 0;
+      let seventh = 0;
+      let eighth = 0;
+      let miss = 0;
+      for (let q = 0; q < STAGES; q++) {
+        const change = values[q * n + i] - last.state[i];
+        sixth += TO_LEGENDRE[6 * STAGES + q] * change;
+        seventh += TO_LEGENDRE[7 * STAGES + q] * change;
+        eighth += TO_LEGENDRE[8 * STAGES + q] * change;
+        miss += TO_START[q] * change;
+      }
+      // The stages' polynomial misses the starting value by the ninth term times |P₉(0)| + |P₈(0)|.
+      const ninth = Math.abs(miss) / 8.5;
+      const squared = Math.min(1, (ninth + Math.abs(eighth)) / (Math.abs(seventh) + Math.abs(sixth) + 1e-300));
+      const tenth = Math.max(ninth * Math.sqrt(squared), Math.abs(eighth) * squared);
+      const penalty = TERM_TO_ERROR * (1 + KINK_PENALTY * squared * squared);
+      // After a singular start the miss is about the error itself.
+      const error = last.length === 0 ? Math.abs(miss) : tenth * penalty;
+      magnification[i] = error > errors[i] && last.length > 0 ? penalty / TERM_TO_ERROR : 1;
+      errors[i] = Math.max(errors[i], error);
+    }
   }
 
   /** The gap between this step's polynomial and the last one's. It sees the interpolation error of a stiff state. */

@@ -1,5 +1,6 @@
 import { STAGES } from "../../kernels/backend.js";
-import type { Counters } from "../../numerics/stage-system.js";
+import { Newton } from "../../numerics/newton.js";
+import { type Counters, StageSystem } from "../../numerics/stage-system.js";
 import type { Allowance } from "./allowance.js";
 import type { Chain } from "./chain.js";
 import type { NewtonMatrix } from "./newton-matrix.js";
@@ -53,8 +54,7 @@ export class Stages {
   solve(state: Float64Array, past: Float64Array): Outcome {
     const { matrix } = this;
     this.setValues(past);
-    this.middleTime[0] = this.times[MIDDLE_STAGE];
-    if (!matrix.update(this.middleTime, this.middle)) return "diverged";
+    if (!this.updateMatrix()) return "diverged";
     this.allowance.update(state, matrix);
     let last = Infinity;
     let beforeLast = Infinity;
@@ -69,6 +69,33 @@ export class Stages {
       last = correction;
     }
     return "diverged";
+  }
+
+  /**
+   * Solves the step by damped Newton iteration with a Jacobian for each stage. It is slow, but it converges where the
+   * Jacobian changes manyfold within any step, however short: with sqrt(y) as y rises from 0.
+   */
+  solveThoroughly(state: Float64Array, past: Float64Array): Outcome {
+    const { chain, integrals, matrix, slopes, times, counters } = this;
+    const states = integrals.length;
+    slopes.fill(0);
+    this.setValues(past);
+    const weights = new Float64Array(STAGES * STAGES * states).map(
+      (_, k) => matrix.powers[k % states] * integrals[k % states][Math.floor(k / states)],
+    );
+    const base = this.values.slice();
+    const system = new StageSystem({ ...chain, states, stages: STAGES, times, weights, base, slopes, counters });
+    if (!new Newton(system).solve(state)) return this.solve(state, past);
+    this.values.set(system.values);
+    for (let i = 0; i < states; i++)
+      this.sizes[i] = Math.max(Math.abs(state[i]), Math.abs(system.values[(STAGES - 1) * states + i]));
+    this.updateMatrix();
+    return "converged";
+  }
+
+  private updateMatrix(): boolean {
+    this.middleTime[0] = this.times[MIDDLE_STAGE];
+    return this.matrix.update(this.middleTime, this.middle);
   }
 
   private setValues(past: Float64Array): void {

@@ -13,7 +13,7 @@ const CHATTERING_STEPS = 2e6;
 export interface Suspect {
   readonly name: string;
   readonly value: number;
-  /** Whether it is at its peak, and far above where it started. */
+  /** Whether it grows without bound. */
   readonly soaring: boolean;
   readonly notFinite: boolean;
 }

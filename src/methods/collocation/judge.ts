@@ -1,0 +1,115 @@
+import { SHORTEST_STEP } from "../../history/mode-memory.js";
+import { STAGES } from "../../kernels/backend.js";
+import { type Context, StepFailure } from "../method.js";
+import type { Allowance } from "./allowance.js";
+import type { Chain } from "./chain.js";
+import type { Clock } from "./clock.js";
+import { ErrorEstimate } from "./error-estimate.js";
+import type { LastStep } from "./last-step.js";
+import type { NewtonMatrix } from "./newton-matrix.js";
+import type { Stages } from "./stages.js";
+
+/** The least relative error that rounding leaves room for. */
+const FINEST_TOLERANCE = 1e-14;
+
+/** The parts of a collocation run that a step is made of. */
+export interface StepParts {
+  readonly chain: Chain;
+  readonly clock: Clock;
+  readonly matrix: NewtonMatrix;
+  readonly allowance: Allowance;
+  readonly stages: Stages;
+  readonly last: LastStep;
+}
+
+/** Weighs a solved step's estimated errors against what is allowed, and against what rounding makes unavoidable. */
+export class Judge {
+  /** The entry of the chain with the largest error. */
+  culprit = 0;
+  private readonly estimate: ErrorEstimate;
+  private readonly probeTime = new Float64Array(1);
+  private readonly probeSlopes: Float64Array;
+  /** How far the rounding of t moves each state, where that has been measured. */
+  private readonly timeNoise: Float64Array;
+
+  constructor(
+    private readonly context: Context,
+    private readonly parts: StepParts,
+  ) {
+    this.estimate = new ErrorEstimate(parts.stages, parts.last, parts.matrix);
+    this.probeSlopes = new Float64Array(parts.chain.orders.length);
+    this.timeNoise = this.probeSlopes.slice();
+  }
+
+  /** The step's largest error, in units of the allowance. */
+  error(): number {
+    const { clock, allowance, last, stages, matrix } = this.parts;
+    if (last.length === 0) {
+      allowance.expect(stages.sizes);
+      allowance.update(last.state, matrix);
+      this.probe(clock.earliest, last.state, this.probeSlopes);
+    }
+    this.estimate.update(clock.step, last.length === 0 ? this.probeSlopes : last.slopes);
+    const error = this.worstError(false);
+    const coarseTime = Number.EPSILON * Math.abs(clock.time) > 1e-2 * allowance.rtol * clock.step;
+    if (error <= 0.1 || !coarseTime) return error;
+    this.measureTimeNoise();
+    return this.worstError(true);
+  }
+
+  private probe(time: number, state: Float64Array, out: Float64Array): void {
+    this.probeTime[0] = Math.min(time, this.parts.clock.latest);
+    this.parts.chain.rhs(this.probeTime, state, out, 1);
+    this.context.counters.evaluations++;
+  }
+
+  private worstError(withTimeNoise: boolean): number {
+    const { clock, last, stages, chain, allowance } = this.parts;
+    const { floor, noise, rtol } = allowance;
+    const { errors, magnification } = this.estimate;
+    const n = errors.length;
+    // A value counts as right if it is right for a time within rounding. That carries the run over a jump in f.
+    const blur = (32 * Number.EPSILON * clock.elapsed + 1e4 * SHORTEST_STEP) / clock.step;
+    let worst = 0;
+    for (let i = 0; i < n; i++) {
+      let allowed = floor[i] + rtol * stages.sizes[i];
+      if (allowed < 0.99 * FINEST_TOLERANCE * stages.sizes[i]) throw this.beyondRounding(i);
+      if (chain.owners[i] !== i && chain.orders[i] < 1) allowed += this.harmlessInDerivative(i);
+      const change = Math.abs(stages.values[(STAGES - 1) * n + i] - last.state[i]);
+      const unavoidable = magnification[i] * (noise[i] + blur * change + (withTimeNoise ? this.timeNoise[i] : 0));
+      // Noise does not fall with the step. It must count as small, or step control would shorten the step for ever.
+      const error = Math.min(errors[i] / (allowed + unavoidable), errors[i] <= unavoidable ? 0.02 : Infinity);
+      if (error <= worst) continue;
+      worst = Number.isNaN(error) ? Infinity : error;
+      this.culprit = i;
+    }
+    return worst;
+  }
+
+  /** An error e in the top derivative, of order β, at time τ moves its state by e·τ^(1−β)·T^(α−1) by the end T. */
+  private harmlessInDerivative(entry: number): number {
+    const { clock, chain, allowance, stages } = this.parts;
+    const { start, end, orders } = this.context.problem;
+    const owner = chain.owners[entry];
+    const effect = (clock.elapsed + clock.step) ** (1 - chain.orders[entry]) * (end - start) ** (orders[owner] - 1);
+    return (0.1 * (allowance.floor[owner] + allowance.rtol * stages.sizes[owner])) / effect;
+  }
+
+  /** Where the step is short beside t, f sees time in stairs: measures how much one stair moves the states. */
+  private measureTimeNoise(): void {
+    const { timeNoise, probeSlopes } = this;
+    const { stages, matrix } = this.parts;
+    const time = stages.times[0];
+    this.probe(time, stages.values, timeNoise);
+    this.probe(time + Number.EPSILON * Math.abs(time), stages.values, probeSlopes);
+    for (let i = 0; i < timeNoise.length; i++) timeNoise[i] -= probeSlopes[i];
+    matrix.solveReal(timeNoise);
+    for (let i = 0; i < timeNoise.length; i++) timeNoise[i] = matrix.powers[i] * Math.abs(timeNoise[i]) || 0;
+  }
+
+  private beyondRounding(entry: number): StepFailure {
+    const name = this.context.problem.states[this.parts.chain.owners[entry]];
+    const cause = `the tolerance cannot be met for ${name}: it is finer than double precision allows`;
+    return new StepFailure("tolerance", name, cause, `Use an rtol of ${FINEST_TOLERANCE} or more.`);
+  }
+}
