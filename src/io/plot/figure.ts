@@ -2,6 +2,8 @@
 export interface Figure {
   readonly title?: string;
   readonly panels: readonly Panel[];
+  /** Small print under the panels. */
+  readonly note?: string;
 }
 
 export type Panel = ChartPanel | HeatPanel;

@@ -1,0 +1,46 @@
+import type { Plot } from "./canvas.js";
+import type { ChartPanel } from "./figure.js";
+import type { Looks } from "./palette.js";
+import { equalize, type Range, rangeOf, scaleOf, widestLabel } from "./scale.js";
+import { seriesOptions } from "./series.js";
+
+/** The share of an axis that is left free at each end. */
+const MARGIN = 0.04;
+
+/** Whether the panel holds only curves over x, which may run from edge to edge. */
+function fillsWidth({ series }: ChartPanel): boolean {
+  return series.every(({ kind, x }) => {
+    for (let k = 1; k < x.length; k++) if (!(x[k] >= x[k - 1])) return false;
+    return kind !== "points" && kind !== "line-points";
+  });
+}
+
+export function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
+  const xs = panel.series.map(({ x }) => x);
+  const ys = panel.series.flatMap(({ y, upper }) => (upper ? [y, upper] : [y]));
+  return [rangeOf(panel.x, xs, fillsWidth(panel) ? 0 : MARGIN), rangeOf(panel.y, ys, MARGIN)];
+}
+
+/** Whether a logarithmic axis leaves out some of the panel's points. */
+export function hidesPoints(panel: ChartPanel): boolean {
+  if (!panel.x.log && !panel.y.log) return false;
+  const [x, y] = rangesOf(panel);
+  const hides = ({ log }: Range, values: ArrayLike<number>): boolean => log && Array.from(values).some((v) => v <= 0);
+  return panel.series.some((series) => hides(x, series.x) || hides(y, series.y));
+}
+
+export function chartPlot(panel: ChartPanel, width: number, height: number, looks: Looks, bins: number): Plot {
+  const ranges = rangesOf(panel);
+  const equal = panel.equalScales && !ranges.some(({ log }) => log);
+  const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
+  const [x, y] = [scaleOf(across, width, "across"), scaleOf(up, height, "up")];
+  return {
+    x,
+    y,
+    right: widestLabel(x.ticks.slice(-1)) / 2,
+    draw(canvas, box) {
+      const frame = { index: canvas.addFrame(box, x, y, { ruled: true }), x, y, bins };
+      for (const series of panel.series) canvas.series.push(...seriesOptions(series, looks.of(series), frame));
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { type Box, type Plot, TICK_ROOM } from "./canvas.js";
+import type { HeatPanel } from "./figure.js";
+import { RAMP, rampColor } from "./palette.js";
+import { type Direction, labelled, rangeOf, type Scale, scaleOf, shareOf, tickSpacing, widestLabel } from "./scale.js";
+import type { Graphic } from "./text.js";
+
+const MISSING = "#d0d0d0";
+const [BAR_GAP, BAR_WIDTH] = [14, 12];
+/** Colours are rounded to this many, which the eye cannot tell apart, so that neighbours can merge. */
+const SHADES = 128;
+/** An axis shows at most this many cells, each a pixel or two wide. */
+const MOST_CELLS = 300;
+
+/** The indices of the cells that are drawn along an axis, in the order of their values. */
+function cellsAlong(values: ArrayLike<number>): number[] {
+  const order = Array.from(values, (_, k) => k).sort((a, b) => values[a] - values[b]);
+  const count = Math.min(order.length, MOST_CELLS);
+  return Array.from({ length: count }, (_, k) => order[Math.floor(((k + 0.5) * order.length) / count)]);
+}
+
+/** An axis with a unit for each cell. Many equally spaced values get round ticks; others label their cells. */
+function cellScale(all: ArrayLike<number>, length: number, direction: Direction): Scale {
+  const values = Array.from(all).sort((a, b) => a - b);
+  const [count, first] = [values.length, values[0]];
+  const step = (values[count - 1] - first) / (count - 1);
+  if (count > 12 && step > 0 && values.every((value, k) => Math.abs(value - first - k * step) < step / 100)) {
+    return scaleOf({ min: first - step / 2, max: first + (count - 0.5) * step, log: false }, length, direction);
+  }
+  let digits = 3;
+  while (digits < 14 && new Set(values.map((value) => value.toPrecision(digits))).size < new Set(values).size) digits++;
+  const ticks = values.map((value, k) => ({ value: k + 0.5, label: labelled([value], digits + 1)[0].label }));
+  const stride = Math.ceil(
+    (tickSpacing(
+      cellsAlong(values).map((k) => ticks[k]),
+      direction,
+    ) *
+      count) /
+      length,
+  );
+  return { min: 0, max: Math.max(1, count), log: false, ticks: ticks.filter((_, k) => k % stride === 0) };
+}
+
+/** A rectangle for each run of cells of one colour. Each reaches under the next, so that no seams show. */
+function cells({ x, y, values }: HeatPanel, colorOf: (value: number) => string, box: Box): Graphic[] {
+  const [columns, rows] = [cellsAlong(x.values), cellsAlong(y.values).reverse()];
+  const [across, down] = [box.width / columns.length, box.height / rows.length];
+  return rows.flatMap((row, j) => {
+    const colors = columns.map((column) => colorOf(values[row * x.values.length + column]));
+    const starts = [...colors.keys()].filter((i) => colors[i] !== colors[i - 1]);
+    return starts.map((i, run): Graphic => {
+      const width = Math.min(((starts[run + 1] ?? colors.length) - i) * across + 1, box.width - i * across);
+      const height = Math.min(down + 1, box.height - j * down);
+      const shape = { x: box.left + i * across, y: box.top + j * down, width, height };
+      return { type: "rect", silent: true, shape, style: { fill: colors[i] } };
+    });
+  });
+}
+
+export function lacksCells({ values }: HeatPanel): boolean {
+  return Array.from(values).some((value) => !Number.isFinite(value));
+}
+
+export function heatPlot(panel: HeatPanel, width: number, height: number): Plot {
+  const [x, y] = [cellScale(panel.x.values, width, "across"), cellScale(panel.y.values, height, "up")];
+  const colors = scaleOf(rangeOf({ label: "" }, [panel.values], 0), height, "up");
+  const shades = Array.from({ length: SHADES + 1 }, (_, k) => rampColor(k / SHADES));
+  const colorOf = (value: number): string => shades[Math.round(SHADES * shareOf(colors, value))] ?? MISSING;
+  return {
+    x,
+    y,
+    right: BAR_GAP + BAR_WIDTH + TICK_ROOM + widestLabel(colors.ticks),
+    draw(canvas, box) {
+      for (const cell of cells(panel, colorOf, box)) canvas.graphic.push(cell);
+      canvas.addFrame(box, x, y);
+      const bar = { ...box, left: box.left + box.width + BAR_GAP, width: BAR_WIDTH };
+      const colorStops = RAMP.map((color, k) => ({ offset: k / (RAMP.length - 1), color }));
+      canvas.graphic.push({
+        type: "rect",
+        silent: true,
+        shape: { x: bar.left, y: bar.top, width: bar.width, height: bar.height },
+        style: { fill: { type: "linear", x: 0, y: 1, x2: 0, y2: 0, colorStops } },
+      });
+      canvas.addFrame(bar, { min: 0, max: 1, log: false, ticks: [] }, colors, { side: "right" });
+    },
+  };
+}

@@ -1,0 +1,98 @@
+import type { Series } from "./figure.js";
+import { FILL, type Look, type Looks } from "./palette.js";
+import { type Graphic, LINE_HEIGHT, textBlock, textWidth, wrapText } from "./text.js";
+
+const KEY_WIDTH = 22;
+const KEY_GAP = 5;
+const ENTRY_GAP = 16;
+/** A legend of graded colours names no more series than this. */
+const MOST_GRADED = 12;
+/** How many it names, evenly spaced, where there are more. */
+const SAMPLED = 6;
+
+const CORNERS = {
+  rect: [-3, -3, 3, -3, 3, 3, -3, 3],
+  triangle: [0, -3.5, 3.5, 3.5, -3.5, 3.5],
+  diamond: [0, -4, 4, 0, 0, 4, -4, 0],
+};
+
+export interface Legend {
+  readonly height: number;
+  draw(centre: number, top: number): Graphic[];
+}
+
+interface Entry {
+  readonly label: string;
+  /** One series of each kind that has this name. */
+  readonly keys: readonly Series[];
+}
+
+function marker({ marker, color }: Look, x: number, y: number): Graphic {
+  const style = { fill: color };
+  if (marker === "circle") return { type: "circle", silent: true, shape: { cx: x, cy: y, r: 3 }, style };
+  const flat = CORNERS[marker];
+  const points = Array.from({ length: flat.length / 2 }, (_, k) => [x + flat[2 * k], y + flat[2 * k + 1]]);
+  return { type: "polygon", silent: true, shape: { points }, style };
+}
+
+/** A small sample of a series, from (x, y) to the right. */
+function key({ kind }: Series, look: Look, x: number, y: number): Graphic[] {
+  if (kind === "band" || kind === "region") {
+    const shape = { x, y: y - 5, width: KEY_WIDTH, height: 10 };
+    return [{ type: "rect", silent: true, shape, style: { fill: look.color, opacity: FILL[kind] } }];
+  }
+  const line: Graphic = {
+    type: "line",
+    silent: true,
+    shape: { x1: x, y1: y, x2: x + KEY_WIDTH, y2: y },
+    style: { stroke: look.color, lineWidth: 2, lineDash: look.dash },
+  };
+  const point = marker(look, x + KEY_WIDTH / 2, y);
+  return { line: [line], dashed: [line], points: [point], "line-points": [line, point] }[kind];
+}
+
+function entriesOf(all: readonly Series[], looks: Looks, width: number): Entry[] {
+  const byName = new Map<string, Series[]>();
+  for (const series of all) {
+    if (!series.name) continue;
+    const keys = byName.get(series.name) ?? [];
+    if (!keys.some(({ kind }) => kind === series.kind)) byName.set(series.name, [...keys, series]);
+  }
+  const entries = [...byName].map(([name, keys]) => ({
+    label: wrapText(name, width - KEY_WIDTH - KEY_GAP, 1)[0] ?? "",
+    keys,
+  }));
+  if (!looks.graded || entries.length <= MOST_GRADED) return entries;
+  const picked = Array.from({ length: SAMPLED }, (_, k) => Math.round((k * (entries.length - 1)) / (SAMPLED - 1)));
+  return [...picked.map((k) => entries[k]), { label: `(${SAMPLED} of ${entries.length} named)`, keys: [] }];
+}
+
+function indent({ keys }: Entry): number {
+  return keys.length > 0 ? KEY_WIDTH + KEY_GAP : 0;
+}
+
+function widthOf(entries: readonly Entry[]): number {
+  return entries.reduce((sum, entry) => sum + indent(entry) + textWidth(entry.label) + ENTRY_GAP, -ENTRY_GAP);
+}
+
+/** The named series, in centred rows no wider than `width`. */
+export function legendOf(all: readonly Series[], looks: Looks, width: number): Legend {
+  const rows: Entry[][] = [];
+  for (const entry of entriesOf(all, looks, width)) {
+    const row = rows.at(-1);
+    if (row && widthOf([...row, entry]) <= width) row.push(entry);
+    else rows.push([entry]);
+  }
+  const drawRow = (row: readonly Entry[], centre: number, top: number): Graphic[] =>
+    row.flatMap((entry, k) => {
+      const x = centre - widthOf(row) / 2 + widthOf(row.slice(0, k)) + ENTRY_GAP;
+      return [
+        ...entry.keys.flatMap((series) => key(series, looks.of(series), x, top + LINE_HEIGHT / 2)),
+        ...textBlock([entry.label], x + indent(entry), top, { align: "left" }),
+      ];
+    });
+  return {
+    height: rows.length * LINE_HEIGHT,
+    draw: (centre, top) => rows.flatMap((row, k) => drawRow(row, centre, top + k * LINE_HEIGHT)),
+  };
+}

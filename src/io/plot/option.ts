@@ -1,0 +1,161 @@
+import type { EChartsOption } from "echarts";
+import { type Box, Canvas, type Plot, TICK_ROOM } from "./canvas.js";
+import { chartPlot, hidesPoints } from "./chart.js";
+import { binsFor } from "./envelope.js";
+import type { Figure, Panel, Series } from "./figure.js";
+import { heatPlot, lacksCells } from "./heat.js";
+import { type Legend, legendOf } from "./legend.js";
+import { type Looks, looksFor } from "./palette.js";
+import { widestLabel } from "./scale.js";
+import { LINE_HEIGHT, textBlock, wrapText } from "./text.js";
+
+/** An ECharts option that is laid out in pixels, and the size that it needs. */
+export interface Drawing {
+  readonly option: EChartsOption;
+  readonly width: number;
+  readonly height: number;
+}
+
+const [PADDING, GAP] = [10, 6];
+const [TITLE_SIZE, NOTE_SIZE] = [14, 11];
+const NARROWEST_PANEL = 280;
+
+/** The place of each panel. */
+interface Grid {
+  readonly width: number;
+  readonly columns: number;
+  readonly cellWidth: number;
+  readonly frameHeight: number;
+}
+
+/** A panel with all that stands around its frame. */
+interface Cell {
+  readonly title: string[];
+  readonly legend: Legend;
+  readonly xLabel: string[];
+  readonly yLabel: string[];
+  plot(width: number): Plot;
+}
+
+function seriesOf(panel: Panel): readonly Series[] {
+  return panel.kind === "chart" ? panel.series : [];
+}
+
+function gridFor(panels: readonly Panel[], wanted: number | undefined): Grid {
+  const count = panels.length;
+  const square = panels.some((panel) => panel.kind === "heat" || panel.equalScales);
+  const natural = count <= 1 || (count === 3 && !square) ? 1 : count <= 8 ? 2 : 3;
+  const width = wanted ?? [560, 760, 1020][natural - 1];
+  const columns = Math.max(1, Math.min(natural, Math.floor(width / NARROWEST_PANEL)));
+  const cellWidth = (width - PADDING) / columns - PADDING;
+  const tallest = count <= 1 ? 320 : square || count <= columns ? 240 : columns === 1 ? 140 : 170;
+  return { width, columns, cellWidth, frameHeight: Math.round(Math.min(tallest, 0.7 * cellWidth)) };
+}
+
+/** Panels that have a name in common share one legend. Otherwise each has its own. */
+function sharesNames(panels: readonly Panel[]): boolean {
+  const names = panels.flatMap((panel) => [...new Set(seriesOf(panel).flatMap(({ name }) => name || []))]);
+  return new Set(names).size < names.length;
+}
+
+function cellOf(panel: Panel, { cellWidth, frameHeight }: Grid, shared: Looks | undefined, bins: number): Cell {
+  const looks = shared ?? looksFor(seriesOf(panel));
+  // Text is centred on the frame, which the y axis pushes to the right.
+  const room = cellWidth - 70;
+  return {
+    title: wrapText(panel.title ?? "", room, 3),
+    legend: legendOf(shared ? [] : seriesOf(panel), looks, room),
+    xLabel: wrapText(panel.x.label, room, 2),
+    yLabel: wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2),
+    plot: (width) =>
+      panel.kind === "heat" ? heatPlot(panel, width, frameHeight) : chartPlot(panel, width, frameHeight, looks, bins),
+  };
+}
+
+/** The room to the left and right of a column's frames. Ticks and room depend on each other, so it is found in rounds. */
+function marginsOf(cells: readonly Cell[], cellWidth: number): [left: number, right: number] {
+  let [left, right] = [40, 10];
+  for (let before = 0; left + right > before; ) {
+    before = left + right;
+    for (const cell of cells) {
+      const plot = cell.plot(Math.max(40, Math.floor(cellWidth - before)));
+      const yAxis = cell.yLabel.length * LINE_HEIGHT + GAP + widestLabel(plot.y.ticks) + TICK_ROOM;
+      left = Math.ceil(Math.max(left, yAxis, widestLabel(plot.x.ticks.slice(0, 1)) / 2));
+      right = Math.ceil(Math.max(right, plot.right));
+    }
+  }
+  return [left, right];
+}
+
+function headHeight({ title, legend }: Cell): number {
+  return title.length * LINE_HEIGHT + legend.height + GAP;
+}
+
+/** Draws a cell whose left edge is at `edge`, and returns its foot. */
+function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
+  const centre = box.left + box.width / 2;
+  const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
+  cell.plot(box.width).draw(canvas, box);
+  canvas.graphic.push(
+    ...textBlock(cell.title, centre, box.top - headHeight(cell)),
+    ...cell.legend.draw(centre, box.top - GAP - cell.legend.height),
+    ...textBlock(cell.xLabel, centre, below),
+    ...textBlock(cell.yLabel, edge, box.top + box.height / 2, { turned: true }),
+  );
+  return below + cell.xLabel.length * LINE_HEIGHT;
+}
+
+/** Draws the cells in rows from `top` down, with their frames in line, and returns their foot. */
+function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: number): number {
+  const { columns, cellWidth, frameHeight } = grid;
+  const inColumn = (column: number): Cell[] => cells.filter((_, k) => k % columns === column);
+  const margins = Array.from({ length: columns }, (_, column) => marginsOf(inColumn(column), cellWidth));
+  let foot = top;
+  for (let first = 0; first < cells.length; first += columns) {
+    const row = cells.slice(first, first + columns);
+    const frameTop = foot + Math.max(...row.map(headHeight));
+    const feet = row.map((cell, column) => {
+      const edge = Math.round(PADDING + column * (cellWidth + PADDING));
+      const [left, right] = margins[column];
+      const width = Math.max(40, Math.floor(cellWidth - left - right));
+      return drawCell(canvas, cell, edge, { left: edge + left, top: frameTop, width, height: frameHeight });
+    });
+    foot = Math.max(...feet) + GAP;
+  }
+  return foot;
+}
+
+/** What the picture leaves out, in words. */
+function notesOn({ panels, note }: Figure): string {
+  const hidden = panels.some((panel) => panel.kind === "chart" && hidesPoints(panel));
+  const missing = panels.some((panel) => panel.kind === "heat" && lacksCells(panel));
+  return [note, hidden && "Values of 0 or less are left off logarithmic axes.", missing && "Grey cells have no value."]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Lays a figure out, for a page or at a given `width` in pixels. The option needs the modules in `modules.ts`. */
+export function figureOption(figure: Figure, width?: number): Drawing {
+  const { panels } = figure;
+  const grid = gridFor(panels, width);
+  const [centre, room] = [grid.width / 2, grid.width - 2 * PADDING];
+  const all = panels.flatMap(seriesOf);
+  const shared = sharesNames(panels) ? looksFor(all) : undefined;
+  const canvas = new Canvas();
+
+  const title = wrapText(figure.title ?? "", room, 3, TITLE_SIZE);
+  canvas.graphic.push(...textBlock(title, centre, PADDING, { size: TITLE_SIZE }));
+  let top = PADDING + (title.length > 0 ? title.length * LINE_HEIGHT + GAP : 0);
+  if (shared) {
+    const legend = legendOf(all, shared, room);
+    canvas.graphic.push(...legend.draw(centre, top));
+    top += legend.height + GAP;
+  }
+  const cells = panels.map((panel) => cellOf(panel, grid, shared, binsFor(all.length)));
+  top = drawCells(canvas, cells, grid, top);
+  const notes = wrapText(notesOn(figure), room, 6, NOTE_SIZE);
+  canvas.graphic.push(...textBlock(notes, PADDING, top, { size: NOTE_SIZE, align: "left" }));
+
+  const option = { animation: false, backgroundColor: "#ffffff", ...canvas };
+  return { option, width: grid.width, height: top + notes.length * LINE_HEIGHT + GAP };
+}

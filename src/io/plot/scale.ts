@@ -1,0 +1,155 @@
+import type { Axis } from "./figure.js";
+import { textWidth } from "./text.js";
+
+export interface Tick {
+  readonly value: number;
+  readonly label: string;
+}
+
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+  readonly log: boolean;
+}
+
+/** An axis as it is drawn. */
+export interface Scale extends Range {
+  readonly ticks: readonly Tick[];
+}
+
+/** A spread below this share of the values themselves is rounding, and is drawn as a constant. */
+const FLAT = 1e-11;
+/** Ranges stay within these sizes, so that their lengths neither overflow nor vanish. */
+const [SMALLEST, LARGEST] = [1e-300, 4e307];
+
+function extent(columns: readonly ArrayLike<number>[], above: number): [low: number, high: number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (const column of columns) {
+    for (let k = 0; k < column.length; k++) {
+      if (!(column[k] > above && column[k] < Infinity)) continue;
+      low = Math.min(low, column[k]);
+      high = Math.max(high, column[k]);
+    }
+  }
+  return [low, high];
+}
+
+function logRange(low: number, high: number, axis: Axis, margin: number): Range {
+  const room = high / low < 1.001 ? 2 : 10 ** (margin * (Math.log10(high) - Math.log10(low)));
+  const min = axis.min !== undefined && axis.min > 0 ? axis.min : Math.max(low / room, SMALLEST);
+  const max = axis.max ?? Math.min(high * room, LARGEST);
+  return { min, max: max > min ? max : 10 * min, log: true };
+}
+
+/** The range that shows the data, with a `margin` (a share of its length) at each end that the axis leaves open. */
+export function rangeOf(axis: Axis, columns: readonly ArrayLike<number>[], margin: number): Range {
+  if (axis.log) {
+    const [low, high] = extent(columns, 0);
+    if (low <= high) return logRange(low, high, axis, margin);
+  }
+  const found = extent(columns, -Infinity);
+  const [least, most] = found[0] <= found[1] ? found : [0, 1];
+  const low = Math.max(axis.min ?? Math.min(least, axis.max ?? least), -LARGEST);
+  const high = Math.min(axis.max ?? Math.max(most, low), LARGEST);
+  if (!(high - low > Math.max(FLAT * Math.abs(high), SMALLEST))) {
+    const room = Math.abs(high) > 10 * SMALLEST ? Math.abs(high) / 10 : 1;
+    return { min: low - room, max: high + room, log: false };
+  }
+  const room = margin * (high - low);
+  // Data that come near 0 are shown from 0.
+  const from = low > 0 && low < 3 * room ? 0 : low;
+  return { min: axis.min ?? from - room, max: axis.max ?? high + room, log: false };
+}
+
+/** `10⁻¹²`. */
+function power(exponent: number): string {
+  return `10${[...String(exponent)].map((digit) => (digit === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)])).join("")}`;
+}
+
+/** Labels in one style: decimals, or `2.5×10⁹` where those would be long. */
+export function labelled(values: readonly number[], digits = 14): Tick[] {
+  const largest = Math.max(...values.map(Math.abs));
+  const scientific = largest >= 1e6 || largest < 1e-3;
+  return values.map((value) => {
+    const rounded = Number(value.toPrecision(digits));
+    const [mantissa, exponent] = rounded.toExponential().split("e");
+    const plain = rounded === 0 || !(scientific || String(rounded).includes("e"));
+    return { value, label: (plain ? String(rounded) : `${mantissa}×${power(Number(exponent))}`).replace("-", "−") };
+  });
+}
+
+/** The whole numbers k for which k·step lies from min to max. */
+function multiples(min: number, max: number, step: number): number[] {
+  const first = Math.ceil(min / step - 1e-9);
+  return Array.from({ length: Math.max(0, Math.floor(max / step + 1e-9) - first + 1) }, (_, k) => first + k);
+}
+
+/** Ever sparser sets of round values. */
+function* linearTicks({ min, max }: Range): Generator<Tick[]> {
+  for (let exponent = Math.floor(Math.log10(max - min)) - 1; ; exponent++) {
+    for (const digit of [1, 2, 5]) {
+      const counts = multiples(min, max, Number(`${digit}e${exponent}`));
+      yield labelled(counts.map((count) => Number(`${count * digit}e${exponent}`)));
+    }
+  }
+}
+
+function* logTicks(range: Range): Generator<Tick[]> {
+  const [low, high] = [Math.log10(range.min), Math.log10(range.max)];
+  if (high - low < 1) yield* linearTicks(range);
+  if (high - low < 2.5) {
+    const values = multiples(low - 1, high, 1).flatMap((k) => [1, 2, 5].map((digit) => Number(`${digit}e${k}`)));
+    yield labelled(values.filter((value) => value >= range.min && value <= range.max));
+  }
+  for (const stride of [1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 1000]) {
+    const exponents = multiples(low, high, stride).map((count) => count * stride);
+    const values = exponents.map((exponent) => Number(`1e${exponent}`));
+    yield low > -3.5 && high < 4.5
+      ? labelled(values)
+      : values.map((value, k) => ({ value, label: power(exponents[k]) }));
+  }
+}
+
+/** Where a value lies on a range, from 0 to 1. */
+export function shareOf({ min, max, log }: Range, value: number): number {
+  return log ? (Math.log(value) - Math.log(min)) / (Math.log(max) - Math.log(min)) : (value - min) / (max - min);
+}
+
+export function widestLabel(ticks: readonly Tick[]): number {
+  return Math.max(0, ...ticks.map(({ label }) => textWidth(label)));
+}
+
+export type Direction = "across" | "up";
+
+/** The pixels from one tick to the next that keep their labels well apart. */
+export function tickSpacing(ticks: readonly Tick[], direction: Direction): number {
+  return direction === "up" ? 24 : Math.max(40, widestLabel(ticks) + 14);
+}
+
+/** The densest round ticks that have room on an axis of `length` pixels. */
+export function scaleOf(range: Range, length: number, direction: Direction): Scale {
+  let chosen: Tick[] = [];
+  for (const ticks of range.log ? logTicks(range) : linearTicks(range)) {
+    if (ticks.length < 2) {
+      // One tick gives no scale: the ends of the denser set do.
+      chosen = chosen.length > 1 ? [chosen[0], chosen[chosen.length - 1]] : ticks;
+      break;
+    }
+    chosen = ticks;
+    const places = ticks.map(({ value }) => length * shareOf(range, value));
+    const spacing = tickSpacing(ticks, direction);
+    if (ticks.length <= 9 && places.every((place, k) => k === 0 || place - places[k - 1] >= spacing)) break;
+  }
+  const inside = (value: number): number => Math.min(Math.max(value, range.min), range.max);
+  return { ...range, ticks: chosen.map(({ value, label }) => ({ value: inside(value), label })) };
+}
+
+/** Widens one of two ranges, so that a unit is as long on both. */
+export function equalize(x: Range, y: Range, width: number, height: number): [Range, Range] {
+  const unit = Math.max((x.max - x.min) / width, (y.max - y.min) / height);
+  const widen = ({ min, max }: Range, length: number): Range => {
+    const room = Math.max(0, unit * length - (max - min)) / 2;
+    return { min: min - room, max: max + room, log: false };
+  };
+  return [widen(x, width), widen(y, height)];
+}

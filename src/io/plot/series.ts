@@ -1,0 +1,113 @@
+import type { CustomSeriesOption, LineSeriesOption } from "echarts";
+import { Envelope } from "./envelope.js";
+import type { Series } from "./figure.js";
+import { FILL, type Look } from "./palette.js";
+import { type Range, shareOf } from "./scale.js";
+
+export type SeriesOption = LineSeriesOption | CustomSeriesOption;
+type Point = [x: number, y: number];
+
+/** Where a series is drawn. */
+export interface Frame {
+  /** The index of the panel's axes. */
+  readonly index: number;
+  readonly x: Range;
+  readonly y: Range;
+  /** How finely a long line is kept. */
+  readonly bins: number;
+}
+
+/** Points are moved to within this many axis lengths of the frame: viewers fail on huge coordinates. */
+const REACH = 1000;
+
+/** The place of a value on an axis, or NaN where it has none. */
+function drawable(value: number, range: Range): number {
+  if (!Number.isFinite(value) || (range.log && value <= 0)) return Number.NaN;
+  return Math.min(Math.max(shareOf(range, value), -REACH), REACH);
+}
+
+function isDrawn(point: Point | undefined): boolean {
+  return point !== undefined && !Number.isNaN(point[0] + point[1]);
+}
+
+function pointsOf({ x, y }: Pick<Series, "x" | "y">, frame: Frame): Point[] {
+  return Array.from({ length: x.length }, (_, k) => [drawable(x[k], frame.x), drawable(y[k], frame.y)]);
+}
+
+/** A long line whose x rises, cut down to its envelope. */
+function thinned(series: Series, frame: Frame): Pick<Series, "x" | "y"> {
+  const { x, y } = series;
+  if (x.length <= 2 * frame.bins || frame.x.log) return series;
+  if (!(x[0] >= frame.x.min && x[x.length - 1] <= frame.x.max)) return series;
+  const envelope = new Envelope(frame.bins);
+  for (let k = 0; k < x.length; k++) {
+    if (k > 0 && !(x[k] >= x[k - 1])) return series;
+    envelope.add(x[k], frame.y.log && y[k] <= 0 ? Number.NaN : y[k]);
+  }
+  return envelope.points();
+}
+
+/** The outline of each unbroken stretch of a band. On a logarithmic axis, a band that reaches 0 fills to the foot. */
+function bandOutlines({ x, y, upper = y }: Series, frame: Frame): Point[][] {
+  const floor = (value: number): number => (frame.y.log ? Math.max(value, frame.y.min) : value);
+  const [lows, highs] = [y, upper].map((edge) => pointsOf({ x, y: Array.from(edge, floor) }, frame));
+  const outlines: Point[][] = [];
+  for (let from = 0, k = 0; k <= x.length; k++) {
+    if (isDrawn(lows[k]) && isDrawn(highs[k])) continue;
+    if (k > from) outlines.push([...lows.slice(from, k), ...highs.slice(from, k).reverse()]);
+    from = k + 1;
+  }
+  return outlines;
+}
+
+function onAxes(index: number): { xAxisIndex: number; yAxisIndex: number; silent: boolean } {
+  return { xAxisIndex: index, yAxisIndex: index, silent: true };
+}
+
+function fill(outline: readonly Point[], color: string, opacity: number, frame: Frame): CustomSeriesOption {
+  return {
+    type: "custom",
+    ...onAxes(frame.index),
+    clip: true,
+    z: 1,
+    data: [[0, 0]],
+    renderItem: (_, api) => ({
+      type: "polygon",
+      shape: { points: outline.map((point) => api.coord(point)) },
+      style: { fill: color, opacity },
+      emphasisDisabled: true,
+    }),
+  };
+}
+
+function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeriesOption {
+  const { kind } = series;
+  const marked = kind === "points" || kind === "line-points";
+  return {
+    type: "line",
+    ...onAxes(frame.index),
+    data,
+    z: marked ? 4 : 3,
+    color: look.color,
+    lineStyle: { width: 1.5, type: look.dash ?? "solid", join: "round", opacity: kind === "points" ? 0 : 1 },
+    showSymbol: marked,
+    showAllSymbol: true,
+    symbol: look.marker,
+    symbolSize: (data.length > 100 ? 3.5 : 6) * (look.marker === "circle" || look.marker === "rect" ? 1 : 1.25),
+    emphasis: { disabled: true },
+  };
+}
+
+export function seriesOptions(series: Series, look: Look, frame: Frame): SeriesOption[] {
+  const { kind } = series;
+  if (kind === "band" || kind === "region") {
+    const outlines = kind === "band" ? bandOutlines(series, frame) : [pointsOf(series, frame).filter(isDrawn)];
+    return outlines.map((outline) => fill(outline, look.color, FILL[kind], frame));
+  }
+  if (kind === "points" || kind === "line-points") return [line(series, pointsOf(series, frame), look, frame)];
+  const data = pointsOf(thinned(series, frame), frame);
+  // A point with no neighbour would leave no trace in a line.
+  const lone = data.filter((point, k) => isDrawn(point) && !isDrawn(data[k - 1]) && !isDrawn(data[k + 1]));
+  const marks = lone.length > 0 ? [line({ ...series, kind: "points" }, lone, look, frame)] : [];
+  return [line(series, data, look, frame), ...marks];
+}
