@@ -1,12 +1,19 @@
 import type { Command } from "commander";
-import { SolveError } from "../../errors.js";
-import { quantityName } from "../../model/model.js";
+import { OptionError, SolveError } from "../../errors.js";
+import { type Orbit, SketchedRun } from "../../io/plot/sketch.js";
+import { phaseFigure, solutionFigure } from "../../io/plot/solution-figure.js";
+import { formatNumber } from "../../io/table.js";
+import { type Model, quantityName } from "../../model/model.js";
+import type { Problem } from "../../model/problem.js";
+import type { SolveOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
 import { chunksOf, pacer } from "../../solve/solve.js";
+import { AtomicFile } from "../files.js";
 import {
   nameList,
   type OutputFlags,
+  repeated,
   type SolverFlags,
   solverOptions,
   type TimeFlags,
@@ -16,17 +23,65 @@ import {
   withTimeFlags,
 } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
-import { TableOutput } from "../output.js";
+import { ClosedPipe, TableOutput } from "../output.js";
 import { interruptSignal, notify, progressBar, warn } from "../terminal.js";
 
 interface Flags extends SolverFlags, TimeFlags, OutputFlags {
   readonly columns?: string[];
+  readonly phase?: string[];
+  readonly logY?: boolean;
   readonly json?: boolean;
   readonly stats?: boolean;
 }
 
-function addRows(table: TableOutput, chunk: Solution, names: readonly string[]): void {
-  const columns = [chunk.t, ...names.map((name) => chunk.get(name))];
+function phasePair(model: Model, text: string): Orbit["names"] {
+  const names = nameList(text);
+  if (names.length !== 2) throw new OptionError(`--phase: expected two names, as in S,I, got "${text}".`);
+  return [quantityName(model, names[0]), quantityName(model, names[1])];
+}
+
+function createRun(model: Model, names: readonly string[], flags: Flags): Run {
+  const { plot, phase, logY } = flags;
+  const bar = progressBar();
+  const scrolls = flags.out === undefined && process.stdout.isTTY && flags.samples === "all";
+  const options: SolveOptions = {
+    ...solverOptions(flags),
+    ...timeOptions(flags),
+    signal: interruptSignal(),
+    onWarning: warn,
+    onProgress: scrolls ? undefined : ({ fraction }) => bar(fraction),
+  };
+  if (plot === undefined) {
+    if (phase || logY) throw new OptionError(`${phase ? "--phase" : "--log-y"} shapes a plot: add --plot FILE.svg.`);
+    return new Run(model, options);
+  }
+  if (phase && logY) throw new OptionError("--log-y is for plots over time: leave it out, or leave out --phase.");
+  if (!phase && names.length === 0)
+    throw new OptionError("--plot: there is nothing to draw. Add a state to --columns.");
+  const pairs = phase?.map((text) => phasePair(model, text));
+  return new SketchedRun(model, options, pairs ? [] : names, pairs);
+}
+
+/** Adds the rows up to the first at which a derived quantity is not finite, and throws for that one. */
+function addSoundRows(table: TableOutput, chunk: Solution, names: readonly string[], problem: Problem): void {
+  const evaluate = problem.quantities(names);
+  const row = new Float64Array(names.length);
+  for (const time of chunk.t) {
+    evaluate(Float64Array.of(time), chunk.at(time), row, 1);
+    const broken = row.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) chunk.get(names[broken]);
+    table.add([time, ...row]);
+  }
+}
+
+function addRows(table: TableOutput, chunk: Solution, names: readonly string[], problem: Problem): void {
+  let columns: Float64Array[];
+  try {
+    columns = [chunk.t, ...names.map((name) => chunk.get(name))];
+  } catch (error) {
+    if (error instanceof SolveError) addSoundRows(table, chunk, names, problem);
+    throw error;
+  }
   const row = columns.map(() => 0);
   for (let k = 0; k < chunk.t.length; k++) {
     for (let c = 0; c < columns.length; c++) row[c] = columns[c][k];
@@ -34,50 +89,66 @@ function addRows(table: TableOutput, chunk: Solution, names: readonly string[]):
   }
 }
 
-async function solveCommand(name: string, flags: Flags): Promise<void> {
-  const model = await loadModel(name);
-  const names =
-    flags.columns?.filter((column) => column !== "t").map((column) => quantityName(model, column)) ?? model.states;
-  const table = new TableOutput(["t", ...names], flags.out, flags.json);
-  const bar = progressBar();
-  const run = new Run(model, {
-    ...solverOptions(flags),
-    ...timeOptions(flags),
-    signal: interruptSignal(),
-    onWarning: warn,
-    onProgress:
-      flags.out === undefined && process.stdout.isTTY && flags.samples === "all"
-        ? undefined
-        : ({ fraction }) => bar(fraction),
-  });
+/** Solves, writes the table, and returns the error that ended the run early, if any. */
+async function writeTable(run: Run, names: readonly string[], table: TableOutput): Promise<SolveError | undefined> {
+  const { problem } = run;
   const pause = pacer();
   let failure: SolveError | undefined;
+  let read = true;
+  // When the table's reader leaves, as `head` does, a plot is still owed.
+  const carryOn = (error: unknown): void => {
+    if (!(error instanceof ClosedPipe && run instanceof SketchedRun)) throw error;
+    read = false;
+  };
   try {
     for (const chunk of chunksOf(run.start())) {
-      addRows(table, chunk, names);
-      await table.drain();
+      if (read) {
+        addRows(table, chunk, names, problem);
+        await table.drain().catch(carryOn);
+      }
       await pause();
     }
   } catch (error) {
     if (!(error instanceof SolveError)) throw error;
     failure = error;
   }
-  const { stats, problem } = run;
-  await table.finish(!failure, { params: problem.params, stats, warnings: problem.warnings });
+  const details = { params: problem.params, stats: run.stats, warnings: problem.warnings };
+  if (read) await table.finish(!failure, details).catch(carryOn);
+  return failure;
+}
+
+/** The plot of a run that ended early says so, in its name and on its face, and leaves an existing plot alone. */
+async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags, failure?: SolveError): Promise<void> {
+  const { renderSvg } = await import("../../io/plot/svg.js");
+  const figure = flags.phase ? phaseFigure(sketch.orbits()) : solutionFigure(sketch.curves(), { logY: flags.logY });
+  const title = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
+  const file = new AtomicFile(path);
+  await file.write(renderSvg({ ...figure, title }));
+  const written = await file.finish(!failure);
+  if (failure) notify(`The part that was done is drawn in ${written}.`);
+}
+
+async function solveCommand(name: string, flags: Flags): Promise<void> {
+  const model = await loadModel(name);
+  const names =
+    flags.columns?.filter((column) => column !== "t").map((column) => quantityName(model, column)) ?? model.states;
+  const table = new TableOutput(["t", ...names], flags.out, flags.json);
+  const run = createRun(model, names, flags);
+  const failure = await writeTable(run, names, table);
+  if (run instanceof SketchedRun) await draw(run, flags.plot as string, flags, failure);
+  const { stats } = run;
   if (stats.fallback) warn(`${stats.fallback}; the slower ts back end was used.`);
-  if (flags.stats)
-    notify(
-      Object.entries(stats)
-        .map((entry) => entry.join(": "))
-        .join(", "),
-    );
+  const facts = Object.entries(stats).map((entry) => entry.join(": "));
+  if (flags.stats) notify(facts.join(", "));
   if (failure) throw failure;
 }
 
 export function addSolve(program: Command): void {
   const command = program.command("solve").description("solve a model, and print CSV").argument("<model>", MODEL_HELP);
   withOutputFlags(withTimeFlags(withSolverFlags(command)))
-    .option("--columns <names>", "the states and derived quantities to print: I,force", nameList)
+    .option("--columns <names>", "the states and derived quantities to print and plot: I,force", nameList)
+    .option("--phase <x,y>", "plot one quantity against another, and not over time: S,I (repeatable)", repeated)
+    .option("--log-y", "plot on a logarithmic y axis")
     .option("--json", "print JSON")
     .option("--stats", "tell the method, the back end and the work done, on standard error")
     .action(solveCommand);

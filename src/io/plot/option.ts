@@ -16,7 +16,7 @@ export interface Drawing {
   readonly height: number;
 }
 
-const [PADDING, GAP] = [10, 6];
+const [PADDING, GAP, GUTTER] = [10, 6, 18];
 const [TITLE_SIZE, NOTE_SIZE] = [14, 11];
 const NARROWEST_PANEL = 280;
 
@@ -47,7 +47,7 @@ function gridFor(panels: readonly Panel[], wanted: number | undefined): Grid {
   const natural = count <= 1 || (count === 3 && !square) ? 1 : count <= 8 ? 2 : 3;
   const width = wanted ?? [560, 760, 1020][natural - 1];
   const columns = Math.max(1, Math.min(natural, Math.floor(width / NARROWEST_PANEL)));
-  const cellWidth = (width - PADDING) / columns - PADDING;
+  const cellWidth = (width - 2 * PADDING + GUTTER) / columns - GUTTER;
   const tallest = count <= 1 ? 320 : square || count <= columns ? 240 : columns === 1 ? 140 : 170;
   return { width, columns, cellWidth, frameHeight: Math.round(Math.min(tallest, 0.7 * cellWidth)) };
 }
@@ -115,7 +115,7 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
     const row = cells.slice(first, first + columns);
     const frameTop = foot + Math.max(...row.map(headHeight));
     const feet = row.map((cell, column) => {
-      const edge = Math.round(PADDING + column * (cellWidth + PADDING));
+      const edge = Math.round(PADDING + column * (cellWidth + GUTTER));
       const [left, right] = margins[column];
       const width = Math.max(40, Math.floor(cellWidth - left - right));
       return drawCell(canvas, cell, edge, { left: edge + left, top: frameTop, width, height: frameHeight });

@@ -44,7 +44,7 @@ function logRange(low: number, high: number, axis: Axis, margin: number): Range 
 /** The range that shows the data, with a `margin` (a share of its length) at each end that the axis leaves open. */
 export function rangeOf(axis: Axis, columns: readonly ArrayLike<number>[], margin: number): Range {
   if (axis.log) {
-    const [low, high] = extent(columns, 0);
+    const [low, high] = extent(columns, Math.max(0, axis.min ?? 0) * (1 - FLAT));
     if (low <= high) return logRange(low, high, axis, margin);
   }
   const found = extent(columns, -Infinity);
@@ -78,6 +78,11 @@ export function labelled(values: readonly number[], digits = 14): Tick[] {
   });
 }
 
+/** Pads a plain label with zeros, so that 0.30 stands under 0.35. */
+function withDecimals({ value, label }: Tick, decimals: number): Tick {
+  return { value, label: value === 0 || label.includes("×") ? label : value.toFixed(decimals).replace("-", "−") };
+}
+
 /** The whole numbers k for which k·step lies from min to max. */
 function multiples(min: number, max: number, step: number): number[] {
   const first = Math.ceil(min / step - 1e-9);
@@ -89,7 +94,8 @@ function* linearTicks({ min, max }: Range): Generator<Tick[]> {
   for (let exponent = Math.floor(Math.log10(max - min)) - 1; ; exponent++) {
     for (const digit of [1, 2, 5]) {
       const counts = multiples(min, max, Number(`${digit}e${exponent}`));
-      yield labelled(counts.map((count) => Number(`${count * digit}e${exponent}`)));
+      const ticks = labelled(counts.map((count) => Number(`${count * digit}e${exponent}`)));
+      yield exponent < 0 ? ticks.map((tick) => withDecimals(tick, -exponent)) : ticks;
     }
   }
 }
@@ -104,9 +110,7 @@ function* logTicks(range: Range): Generator<Tick[]> {
   for (const stride of [1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 1000]) {
     const exponents = multiples(low, high, stride).map((count) => count * stride);
     const values = exponents.map((exponent) => Number(`1e${exponent}`));
-    yield low > -3.5 && high < 4.5
-      ? labelled(values)
-      : values.map((value, k) => ({ value, label: power(exponents[k]) }));
+    yield low > -4 && high < 5 ? labelled(values) : values.map((value, k) => ({ value, label: power(exponents[k]) }));
   }
 }
 

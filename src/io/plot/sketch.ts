@@ -1,7 +1,9 @@
 import type { Nodes } from "../../methods/method.js";
 import type { Evaluator } from "../../model/graph/program.js";
+import type { Model } from "../../model/model.js";
+import type { SolveOptions } from "../../solve/options.js";
 import { emptyNodes } from "../../solve/output.js";
-import type { Run } from "../../solve/run.js";
+import { Run } from "../../solve/run.js";
 import { binsFor, Envelope, type Points } from "./envelope.js";
 import { Trace } from "./trace.js";
 
@@ -103,5 +105,22 @@ export class Sketch {
       for (let row = 0; row < rows; row++) traces[p].add(values[row * width + c], values[row * width + c + 1]);
     }
     batch.rows = 0;
+  }
+}
+
+/** A run that sketches itself as its blocks are read, whichever times it keeps for output. */
+export class SketchedRun extends Run {
+  readonly sketch: Sketch;
+
+  constructor(model: Model, options: SolveOptions, names: readonly string[], pairs: readonly Orbit["names"][] = []) {
+    super(model, options);
+    this.sketch = new Sketch(this, names, pairs);
+  }
+
+  override *blocks(): Generator<Nodes, void> {
+    for (const block of super.blocks()) {
+      this.sketch.add(block);
+      yield block;
+    }
   }
 }
