@@ -1,1 +1,3 @@
-export {};
+export { type ReadOptions, readData } from "../io/data/read.js";
+export { fit } from "./fit.js";
+export type { Data, Estimate, FitOptions, FitResult, FittedSeries } from "./types.js";

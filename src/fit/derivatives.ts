@@ -1,0 +1,75 @@
+import type { Objective, Point } from "./objective.js";
+
+/** The longest difference step, on an axis of length 1. */
+const LONGEST = 0.25;
+/** A change counts as real from this many times the solver's error. */
+const ABOVE_NOISE = 30;
+/** A step is tried again if the change that it makes is off its target by more than this factor. */
+const SLACK = 30;
+const ATTEMPTS = 4;
+
+/** The means at a signed distance from a point, along one axis. */
+interface Probe {
+  readonly step: number;
+  readonly means: Float64Array;
+}
+
+function probe(objective: Objective, point: Point, axis: number, step: number): Probe | undefined {
+  const place = point.place.slice();
+  place[axis] += step;
+  if (place[axis] < 0 || place[axis] > 1 || place[axis] === point.place[axis]) return undefined;
+  const means = objective.predict(place)?.means;
+  return means && { step, means };
+}
+
+/** The largest change from `before` to `after` in any series, relative to the size of that series. */
+function relativeChange(objective: Objective, before: Float64Array, after: Float64Array): number {
+  let change = 0;
+  let k = 0;
+  for (const { values } of objective.task.predictor.series) {
+    let [gap, size] = [0, 0];
+    for (const end = k + values.length; k < end; k++) {
+      gap = Math.max(gap, Math.abs(after[k] - before[k]));
+      size = Math.max(size, Math.abs(after[k]), Math.abs(before[k]));
+    }
+    if (gap > 0) change = Math.max(change, gap / size);
+  }
+  return change;
+}
+
+/**
+ * A probe whose step changes the means by about `target`. An adaptive solver's error jumps as its steps shift, so a
+ * difference must stand well above that error. Undefined where even the longest step has no effect, or none is solved.
+ */
+function tunedProbe(objective: Objective, point: Point, axis: number, target: number): Probe | undefined {
+  let size = Math.min(LONGEST, target / objective.task.axes[axis].length);
+  let kept: Probe | undefined;
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const found = probe(objective, point, axis, size) ?? probe(objective, point, axis, -size);
+    if (!found) break;
+    const change = relativeChange(objective, point.means, found.means);
+    if (change > ABOVE_NOISE * objective.accuracy.noise) kept = found;
+    const next = Math.min(LONGEST, (size * target) / change);
+    if (next === size || (kept === found && change > target / SLACK && change < target * SLACK)) break;
+    size = next;
+  }
+  return kept;
+}
+
+/**
+ * ∂means/∂place, a column an axis, by differences that stay inside the bounds. If `precise`, each is the slope of
+ * a parabola through three points, which lie on one side where the other is out of bounds or cannot be solved.
+ */
+export function differentiate(objective: Objective, point: Point, precise: boolean): Float64Array[] {
+  const { noise } = objective.accuracy;
+  // These balance the solver's error against that of the formula. The parabola's is kept short for sharp epidemics.
+  const target = precise ? Math.cbrt(noise) / 2 : Math.sqrt(noise);
+  return objective.task.axes.map((_, axis) => {
+    const near = tunedProbe(objective, point, axis, target);
+    if (!near) return new Float64Array(point.means.length);
+    const slope = ({ means, step }: Probe, k: number): number => (means[k] - point.means[k]) / step;
+    const far = precise && (probe(objective, point, axis, -near.step) ?? probe(objective, point, axis, 2 * near.step));
+    if (!far) return point.means.map((_, k) => slope(near, k));
+    return point.means.map((_, k) => (slope(near, k) * far.step - slope(far, k) * near.step) / (far.step - near.step));
+  });
+}

@@ -1,0 +1,117 @@
+import { OptionError } from "../errors.js";
+import { checkNumbers } from "../guards.js";
+import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
+import { Axis } from "./axis.js";
+import type { Bounds, FitOptions } from "./types.js";
+import { joinNames } from "./wording.js";
+
+/** Unless it is given bounds, a parameter stays within this factor of its value, and an order above the least. */
+const DEFAULT_REACH = 100;
+const LEAST_ORDER = 0.1;
+
+/** A model with the values that the fit starts from. */
+export interface Base {
+  readonly model: Model;
+  /** The user's overrides, by their exact names. */
+  readonly params: Params;
+  readonly problem: Problem;
+}
+
+function tryBind({ model, params }: Base, changes: Params): Problem | undefined {
+  try {
+    return bindModel(model, { ...params, ...changes });
+  } catch (error) {
+    if (error instanceof OptionError) return undefined;
+    throw error;
+  }
+}
+
+function currentValue({ params, problem }: Base, name: string): number {
+  if (Object.hasOwn(params, name)) return params[name];
+  if (Object.hasOwn(problem.params, name)) return problem.params[name];
+  const [, state, primes] = /^(.*?)('*)\(/.exec(name) as RegExpExecArray;
+  const index = problem.states.indexOf(state);
+  return primes === "" ? problem.initial[index] : (problem.slopes[index][primes.length - 1] ?? 0);
+}
+
+/** The states whose order depends on a parameter, each with d order / d parameter. */
+function orderSlopes(base: Base, name: string): { state: number; slope: number }[] {
+  const value = currentValue(base, name);
+  const nudge = (Math.abs(value) || 1) / 1024;
+  return [-nudge, nudge].flatMap((step) => {
+    const orders = tryBind(base, { [name]: value + step })?.orders ?? [];
+    const slopes = Array.from(orders, (order, state) => ({
+      state,
+      slope: (order - base.problem.orders[state]) / step,
+    }));
+    return slopes.filter(({ slope }) => slope !== 0);
+  });
+}
+
+function isOrder(base: Base, name: string): boolean {
+  return orderSlopes(base, name).some(({ state }) => base.problem.orders[state] === currentValue(base, name));
+}
+
+function defaultBounds(base: Base, name: string): Bounds {
+  const value = currentValue(base, name);
+  if (isOrder(base, name)) return [Math.min(LEAST_ORDER, value), Math.ceil(value)];
+  if (value === 0) throw new OptionError(`${name} is 0, which gives no scale. Give bounds: --free '${name}=0..10'.`);
+  const [near, far] = [value / DEFAULT_REACH, value * DEFAULT_REACH];
+  return value > 0 ? [near, far] : [far, near];
+}
+
+function checkBounds(name: string, given: Bounds): Bounds {
+  const bounds = checkNumbers(`the bounds of ${name}`, given);
+  const [lower, upper] = bounds;
+  if (bounds.length !== 2) throw new OptionError(`the bounds of ${name}: expected [lower, upper], got [${bounds}].`);
+  if (upper - lower > 1e-12 * Math.abs(upper) && upper - lower < Infinity) return [lower, upper];
+  const fix = lower === upper ? ` To fix it, use --set ${name}=${lower}.` : "";
+  throw new OptionError(`the bounds of ${name}: expected the lower below the upper, got ${lower}..${upper}.${fix}`);
+}
+
+/** An order cannot pass a whole number for which the model lacks the initial derivative. */
+function reachableBounds(base: Base, name: string, [lower, upper]: Bounds, warnings: string[]): Bounds {
+  if (!isOrder(base, name) || tryBind(base, { [name]: upper })) return [lower, upper];
+  let top = Math.ceil(currentValue(base, name));
+  while (top + 1 < upper && tryBind(base, { [name]: top + 1 })) top++;
+  if (top <= lower || top >= upper) return [lower, upper];
+  warnings.push(`${name} is searched up to ${top}, not ${upper}: a higher order needs more initial derivatives.`);
+  return [lower, top];
+}
+
+export function resolveFree(base: Base, free: FitOptions["free"], warnings: string[]): Axis[] {
+  const axes: Axis[] = [];
+  for (const [key, given] of Object.entries(free)) {
+    const name = parameterName(base.model, key);
+    if (axes.some((axis) => axis.name === name)) throw new OptionError(`${name} is free twice. Keep one.`);
+    const bounds = given === true ? defaultBounds(base, name) : checkBounds(name, given);
+    axes.push(new Axis(name, reachableBounds(base, name, bounds, warnings), currentValue(base, name)));
+  }
+  if (axes.length === 0) throw new OptionError("free: expected at least one entry, as in { beta: [0.1, 5] }.");
+  return axes;
+}
+
+/** The values of the free parameters that put every order that depends on them at 1, if there are any such. */
+export function orderOneValues(base: Base, axes: readonly Axis[], warnings: string[]): Params | undefined {
+  const found = axes
+    .map(({ name }) => ({ name, slopes: orderSlopes(base, name) }))
+    .filter(({ slopes }) => slopes.length > 0);
+  if (found.length === 0) return undefined;
+  const ones = found.map(({ name }) => [name, 1]);
+  // For orders such as a/2 or 1 − d. Rounding to 9 decimals removes the error of the slope.
+  const linear = found.map(({ name, slopes: [{ state, slope }] }) => {
+    const value = currentValue(base, name) + (1 - base.problem.orders[state]) / slope;
+    return [name, Math.round(value * 1e9) / 1e9];
+  });
+  const values = [ones, linear]
+    .map((entries): Params => Object.fromEntries(entries))
+    .find((candidate) => {
+      const orders = tryBind(base, candidate)?.orders;
+      return found.every(({ slopes }) => slopes.every(({ state }) => orders?.[state] === 1));
+    });
+  if (values) return values;
+  const names = joinNames(found.map(({ name }) => name));
+  warnings.push(`there is no comparison with order 1: no value of ${names} was found that makes every such order 1.`);
+  return undefined;
+}

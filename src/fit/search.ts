@@ -1,0 +1,126 @@
+import { OptionError, SolveError } from "../errors.js";
+import type { Params } from "../model/model.js";
+import { latinHypercube } from "../numerics/random.js";
+import { type Descent, descend } from "./descend.js";
+import { EXACT_FIT } from "./likelihood.js";
+import { Objective, type Point, type Task } from "./objective.js";
+import type { Accuracy } from "./predictor.js";
+
+export interface SearchPlan {
+  /** For the searches, and for the polish of the best. */
+  readonly rough: Accuracy;
+  readonly fine: Accuracy;
+  readonly starts: number | undefined;
+  readonly seed: number;
+  /** Values to start from, besides the model's own and the seeded ones. */
+  readonly hint?: Params | undefined;
+  onProgress(fraction: number): void;
+}
+
+export interface Found extends Descent {
+  readonly objective: Objective;
+  readonly starts: number;
+  /** How many of the starts led to this optimum. */
+  readonly agreeing: number;
+}
+
+/** Each start is the best of this many points of a Latin hypercube. */
+const CANDIDATES = 8;
+/** Rounds of starts are added until so many agree on the best cost, or the rounds run out. */
+const AGREEMENT = 3;
+const ROUNDS = 4;
+/** Costs that differ by less than this share are the same optimum's. */
+const SAME_COST = 1e-4;
+/** A descent that comes this close to a known optimum, on every axis, would end there. */
+const SAME_PLACE = 2e-3;
+const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
+const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
+
+function placeOf({ axes }: Task, values: Params = {}): Float64Array {
+  return Float64Array.from(axes, (axis) =>
+    axis.place(Object.hasOwn(values, axis.name) ? values[axis.name] : axis.initial),
+  );
+}
+
+/** Half of the starts are spread evenly over the axes, which are logarithmic, and half over the values. */
+function* seededStarts(objective: Objective, count: number, seed: number): Generator<Point | undefined> {
+  const cube = latinHypercube(count * CANDIDATES, seed);
+  for (let start = 0; start < count; start++) {
+    let best: Point | undefined;
+    for (let k = start * CANDIDATES; k < (start + 1) * CANDIDATES; k++) {
+      const place = Float64Array.from(objective.task.axes, (axis, j) => {
+        const [lower, upper] = axis.bounds;
+        return start % 2 === 0 ? cube(k, j) : axis.place(lower + cube(k, j) * (upper - lower));
+      });
+      const point = objective.at(place);
+      if (point && !(best && best.cost <= point.cost)) best = point;
+    }
+    yield best;
+  }
+}
+
+/** The ends of the descents so far. */
+class Tally {
+  best: Point | undefined;
+  starts = 0;
+  private readonly optima: Point[] = [];
+  private readonly costs: number[] = [];
+
+  constructor(private readonly objective: Objective) {}
+
+  private margin(cost: number): number {
+    const { floor, accuracy } = this.objective;
+    return SAME_COST * cost + floor * Math.max(1, EXACT_FIT / accuracy.noise) ** 2;
+  }
+
+  private knownNear({ place, cost }: Point): Point | undefined {
+    const isNear = (other: Point): boolean => other.place.every((entry, k) => Math.abs(entry - place[k]) < SAME_PLACE);
+    return this.optima.find((other) => other.cost <= cost && isNear(other));
+  }
+
+  descendFrom(start: Point | undefined): void {
+    this.starts++;
+    if (!start) return;
+    this.objective.task.predictor.limit(start);
+    const { point, end } = descend(this.objective, start, { ...ROUGH, isKnown: (at) => !!this.knownNear(at) });
+    const known = this.knownNear(point);
+    if (!known && end === "converged") this.optima.push(point);
+    this.costs.push((known ?? point).cost);
+    // On a tie the earlier stands, which keeps redundant parameters near the model's own values.
+    if (!this.best || point.cost < this.best.cost - this.margin(point.cost) / 100) this.best = point;
+  }
+
+  get agreeing(): number {
+    const least = this.best?.cost ?? NaN;
+    return this.costs.filter((cost) => cost <= least + this.margin(least)).length;
+  }
+}
+
+function nothingSolved({ predictor: { firstFailure } }: Task): Error {
+  const lead = "the model could not be solved at any starting point. Check the bounds, and the model's own values";
+  if (!firstFailure) return new OptionError(`${lead}: the residuals overflow.`);
+  const message = `${lead}: ${firstFailure.message}`;
+  return firstFailure instanceof SolveError ? new SolveError(message, firstFailure) : new OptionError(message);
+}
+
+/** Descends from the model's own values and from seeded starts, and polishes the best end at a finer accuracy. */
+export function search(task: Task, plan: SearchPlan): Found {
+  const rough = new Objective(task, plan.rough);
+  const tally = new Tally(rough);
+  tally.descendFrom(rough.at(placeOf(task)));
+  if (plan.hint) tally.descendFrom(rough.at(placeOf(task, plan.hint)));
+  const seeded = task.axes.length === 0 ? 0 : (plan.starts ?? 6 + 2 * task.axes.length) - 1;
+  for (let round = 0; round < (plan.starts === undefined ? ROUNDS : 1) && seeded > 0; round++) {
+    for (const start of seededStarts(rough, seeded, plan.seed + round * 2 ** 32)) {
+      tally.descendFrom(start);
+      plan.onProgress(Math.min(1, tally.starts / (seeded + 1)));
+    }
+    if (tally.agreeing >= AGREEMENT) break;
+  }
+  const { best, starts, agreeing } = tally;
+  if (!best) throw nothingSolved(task);
+  const fine = new Objective(task, plan.fine);
+  const refined = fine.at(best.place);
+  const objective = refined ? fine : rough;
+  return { ...descend(objective, refined ?? best, FINE), objective, starts, agreeing };
+}

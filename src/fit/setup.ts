@@ -1,0 +1,114 @@
+import { DataError, OptionError } from "../errors.js";
+import { checkChoice, checkFunction, checkInteger, checkKeys, checkObject } from "../guards.js";
+import { selectBackend } from "../kernels/select.js";
+import { METHODS } from "../methods/table.js";
+import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
+import { resolveSettings, SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
+import { orderOneValues, resolveFree } from "./free.js";
+import { LIKELIHOODS } from "./likelihood.js";
+import type { Task } from "./objective.js";
+import { resolveObserved } from "./observed.js";
+import { type Accuracy, Predictor } from "./predictor.js";
+import { collectSeries, joinSeries, type Series } from "./series.js";
+import { arrangeRows, type Timeline } from "./timeline.js";
+import type { Data, FitOptions, LikelihoodName } from "./types.js";
+import { brief } from "./wording.js";
+
+const FIT_OPTIONS = ["free", "observe", "weights", "likelihood", "starts", "seed", "onProgress", "signal"];
+const MOST_STARTS = 1e6;
+/** The tolerances of the searches, by default and at the loosest, and that of the polish. */
+const [ROUGH_RTOL, LOOSEST_RTOL, FINE_RTOL] = [1e-8, 1e-5, 1e-10];
+
+/** A fit's input, checked. */
+export interface Setup {
+  /** With the observed formulas defined in it. */
+  readonly model: Model;
+  readonly task: Task;
+  readonly series: readonly Series[];
+  readonly timeline: Timeline;
+  readonly dates: readonly string[] | undefined;
+  readonly likelihood: LikelihoodName;
+  readonly adaptive: boolean;
+  readonly rough: Accuracy;
+  readonly fine: Accuracy;
+  /** The last time of the data, and the end of the span once it covers them. */
+  readonly last: number;
+  readonly end: number;
+  /** Where the fitted curve ends: with the data, unless a later end was asked for. */
+  readonly curveEnd: number;
+  /** What the free orders are fixed at in the comparison. */
+  readonly orderOne: Params | undefined;
+  readonly warnings: string[];
+}
+
+function checkOptions(options: FitOptions): LikelihoodName {
+  checkKeys("option", options, [...FIT_OPTIONS, ...SOLVER_OPTIONS]);
+  const { free, starts = 1, seed = 0, onProgress, likelihood = "normal", params = {} } = options;
+  checkObject("free", free);
+  checkObject("params", params);
+  if (checkInteger("starts", starts, 1) > MOST_STARTS) throw new OptionError("starts: the limit is 10^6.");
+  checkInteger("seed", seed, 0);
+  if (onProgress !== undefined) checkFunction("onProgress", onProgress);
+  return checkChoice("likelihood", likelihood, Object.keys(LIKELIHOODS) as LikelihoodName[]);
+}
+
+/** Equal steps divide the whole span, as in `solve`, and their error is smooth. Adaptive ones stop with the data. */
+function accuracies(solver: SolverOptions, adaptive: boolean, last: number, end: number): [Accuracy, Accuracy] {
+  const equalSteps = { options: { ...solver, tEnd: end }, noise: FINE_RTOL };
+  if (!adaptive) return [equalSteps, equalSteps];
+  const rough = Math.min(solver.rtol ?? ROUGH_RTOL, LOOSEST_RTOL);
+  const fine = Math.min(rough, FINE_RTOL);
+  const { atol, ...relative } = solver;
+  return [
+    { options: { ...solver, tEnd: last, rtol: rough }, noise: Math.max(rough, FINE_RTOL) },
+    { options: { ...relative, tEnd: last, rtol: fine }, noise: FINE_RTOL },
+  ];
+}
+
+export function setUp(original: Model, data: Data, options: FitOptions): Setup {
+  bindModel(original);
+  const likelihood = checkOptions(options);
+  const warnings: string[] = [];
+  const { model, observed } = resolveObserved(original, options);
+  const solver: SolverOptions = Object.fromEntries(SOLVER_OPTIONS.map((key) => [key, options[key]]));
+  const { problem, method } = resolveSettings(model, { ...solver, ...(options.signal && { signal: options.signal }) });
+  const { fallback } = selectBackend(options.backend);
+  if (fallback) warnings.push(`${fallback}; the slower ts back end was used.`);
+  const fixed = Object.fromEntries(
+    Object.entries(options.params ?? {}).map(([name, value]) => [parameterName(model, name), value]),
+  );
+  const base = { model, params: fixed, problem };
+  const axes = resolveFree(base, options.free, warnings);
+
+  const timeline = arrangeRows(data, problem, warnings);
+  const series = collectSeries(data, timeline, observed, options, warnings);
+  const sample = joinSeries(series);
+  if (sample.observed.length <= axes.length) {
+    const counts = `the data have ${sample.observed.length}, for ${axes.length} free`;
+    throw new DataError(`a fit needs more values than free parameters, but ${counts}. Free fewer, or add data.`);
+  }
+  const last = timeline.times[timeline.times.length - 1];
+  const { tEnd = last } = options;
+  if (tEnd < last)
+    warnings.push(`the span ends with the data, at ${brief(last)}, not at ${tEnd}: all rows are fitted.`);
+  const end = Math.max(last, problem.end);
+  const { adaptive } = METHODS[method];
+  const [rough, fine] = accuracies(solver, adaptive, last, end);
+  const predictor = new Predictor(model, series, timeline, options.signal);
+  return {
+    model,
+    task: { predictor, sample, likelihood: LIKELIHOODS[likelihood], axes, fixed },
+    series,
+    timeline,
+    dates: data.dates,
+    likelihood,
+    adaptive,
+    rough,
+    fine,
+    last,
+    end,
+    curveEnd: Math.max(last, tEnd),
+    orderOne: orderOneValues(base, axes, warnings),
+    warnings,
+  };
+}

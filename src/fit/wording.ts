@@ -1,0 +1,15 @@
+/** A number in a message. */
+export function brief(value: number, digits = 4): string {
+  return String(Number(value.toPrecision(digits)));
+}
+
+/** `a`, `a and b`, `a, b and c`. */
+export function joinNames(names: readonly (string | number)[]): string {
+  return names.length < 2 ? names.join("") : `${names.slice(0, -1).join(", ")} and ${names.at(-1)}`;
+}
+
+/** `row 3`, `rows 3 and 5`, `rows 3, 5, 6, 7, 9 and 12 more`. */
+export function nameRows(rows: readonly number[]): string {
+  const shown = rows.length > 6 ? [...rows.slice(0, 5), `${rows.length - 5} more`] : rows;
+  return `${rows.length === 1 ? "row" : "rows"} ${joinNames(shown)}`;
+}

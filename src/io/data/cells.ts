@@ -1,0 +1,45 @@
+import { DataError } from "../../errors.js";
+import { show } from "../../guards.js";
+import { asciiDigits } from "../../model/syntax/lexer.js";
+
+/** One column of a file, as text. */
+export interface Column {
+  readonly name: string;
+  readonly cells: readonly string[];
+  /** The row of each cell, counted from 1 as a spreadsheet does. */
+  readonly rows: readonly number[];
+}
+
+/** A cell with plain digits, signs and spaces, and without invisible marks. */
+export function plainCell(cell: string): string {
+  if (/^[ -~]*$/.test(cell)) return cell.trim();
+  // Superscripts are footnote marks or powers, and must not turn into more digits.
+  const wide = cell.replace(/[\uff01-\uff5e]/g, (character) => character.normalize("NFKC"));
+  return asciiDigits(wide)
+    .replace(/\p{Cf}/gu, "")
+    .replace(/\s/g, " ")
+    .replace(/[−–—‐‑‒]/g, "-")
+    .trim();
+}
+
+/** A name as it is compared: without case, accents, or the kind of gap between its words. */
+export function foldName(name: string): string {
+  const letters = plainCell(name).normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  // Windows-1256 has only the Arabic forms of Persian yeh and kaf.
+  return letters
+    .replace(/^[#']|[\s_-]/g, "")
+    .replaceAll("ی", "ي")
+    .replaceAll("ک", "ك");
+}
+
+export function isGap(cell: string): boolean {
+  return /^(|#?n\/?a|<na>|n\.[ad]\.?|nan|null|none|missing|-{1,3}|\.{1,3}|…|\?)$/i.test(cell);
+}
+
+export function startsAsNumber(cell: string): boolean {
+  return /^[-+(]?[.,]?\d/.test(cell);
+}
+
+export function cellError({ name, cells, rows }: Column, index: number, reason: string): DataError {
+  return new DataError(`row ${rows[index]}, column ${show(name)}: ${show(cells[index])} ${reason}`);
+}
