@@ -1,0 +1,61 @@
+import { largestMagnitude } from "../../numerics/eigenvalues.js";
+import { LU } from "../../numerics/lu.js";
+import type { Balance } from "./balance.js";
+
+const NUDGE = 0.01;
+
+/**
+ * Descends to the nearest root by Levenberg–Marquardt steps, (JᵀJ + |r|²·I)·step = −Jᵀr. Unlike Newton's, they
+ * do not slide along a continuum. Each state is measured in its unit, and each equation by its row of J.
+ */
+function descend(balance: Balance, x: Float64Array, units: readonly number[]): boolean {
+  const { free, residual } = balance;
+  const n = free.length;
+  const lu = new LU(n);
+  const step = new Float64Array(n);
+  const row = new Float64Array(n);
+  for (let count = 0; count < 30; count++) {
+    if (balance.holds(x)) return true;
+    const matrix = balance.matrix(x);
+    lu.re.fill(0);
+    step.fill(0);
+    let damping = 1e-14;
+    for (let k = 0; k < n; k++) {
+      for (let c = 0; c < n; c++) row[c] = matrix[k * n + c] * units[c];
+      const weight = 1 / (largestMagnitude(row) || 1) ** 2;
+      damping += weight * residual[k] ** 2;
+      for (let a = 0; a < n; a++) {
+        step[a] -= weight * row[a] * residual[k];
+        for (let b = 0; row[a] !== 0 && b < n; b++) lu.re[a * n + b] += weight * row[a] * row[b];
+      }
+    }
+    for (let k = 0; k < n; k++) lu.re[k * n + k] += damping;
+    if (!lu.factor()) return false;
+    lu.solve(step);
+    free.forEach((i, k) => {
+      x[i] += step[k] * units[k];
+      if (Math.abs(x[i]) < 1e-13 * units[k]) x[i] = 0;
+    });
+  }
+  return false;
+}
+
+/** Whether roots crowd around this one: nudged in three directions, it comes to rest at three new places nearby. */
+export function onContinuum(balance: Balance, root: Float64Array, random: () => number): boolean {
+  const { free } = balance;
+  const largest = largestMagnitude(free.map((i) => root[i])) || 1;
+  const units = free.map((i) => Math.abs(root[i]) || largest);
+  const distance = (a: Float64Array, b: Float64Array): number =>
+    largestMagnitude(free.map((i, k) => (a[i] - b[i]) / units[k]));
+  const places = [root];
+  for (let trial = 0; trial < 8 && places.length < 4; trial++) {
+    const x = root.slice();
+    free.forEach((i, k) => {
+      x[i] += NUDGE * units[k] * (root[i] === 0 ? random() : 2 * random() - 1);
+    });
+    const nearby = descend(balance, x, units) && distance(x, root) < 10 * NUDGE;
+    if (nearby && places.every((place) => distance(x, place) > 0.01 * NUDGE)) places.push(x);
+    else if (trial > 0 && places.length === 1) return false;
+  }
+  return places.length === 4;
+}

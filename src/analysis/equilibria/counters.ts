@@ -1,0 +1,51 @@
+import type { Equations } from "../../model/equations.js";
+import type { Problem } from "../../model/problem.js";
+import { indices } from "../../numerics/eigenvalues.js";
+import { seededRandom } from "../../numerics/random.js";
+import { oncePerModel } from "../field.js";
+import { statesIn } from "../terms.js";
+
+/** For each equation, the states that it uses. */
+export type Dependence = readonly (readonly number[])[];
+
+const known = new WeakMap<Equations, Dependence>();
+
+export function symbolicDependence(equations: Equations): Dependence {
+  return oncePerModel(known, equations, () => equations.states.map((state) => statesIn([state.rhs])));
+}
+
+/** Read from the expressions or, for a function, found by moving one state at a time. */
+export function dependenceOf({ symbolic, rhs, initial, start }: Problem): Dependence {
+  if (symbolic) return symbolicDependence(symbolic.equations);
+  const random = seededRandom(3);
+  const uses = indices(initial.length).map(() => new Set<number>());
+  const [before, after] = [0, 1].map(() => new Float64Array(initial.length));
+  const t = Float64Array.of(start);
+  const scatter = (value: number): number => (value || 1) * 10 ** (8 * random() - 4) * (random() < 0.2 ? -1 : 1);
+  for (let trial = 0; trial < 16; trial++) {
+    const x = initial.map(scatter);
+    rhs(t, x, before, 1);
+    for (let j = 0; j < x.length; j++) {
+      rhs(t, x.with(j, scatter(initial[j])), after, 1);
+      for (let i = 0; i < x.length; i++) if (!Object.is(before[i], after[i])) uses[i].add(j);
+    }
+  }
+  return uses.map((used) => [...used]);
+}
+
+/** States that only add up a flow, such as cumulative cases. No equation uses them, not even their own. */
+export function counters(dependence: Dependence, infected: readonly number[]): number[] {
+  const used = new Set([...infected, ...dependence.flat()]);
+  return indices(dependence.length).filter((i) => !used.has(i));
+}
+
+/** States that feed back into nothing: no other state depends on them, unless it is one of these too. */
+export function sinks(dependence: Dependence): number[] {
+  let left = indices(dependence.length);
+  for (let before = Infinity; left.length < before; ) {
+    const used = new Set(left.flatMap((i) => dependence[i].filter((j) => j !== i)));
+    before = left.length;
+    left = left.filter((i) => used.has(i));
+  }
+  return indices(dependence.length).filter((i) => !left.includes(i));
+}

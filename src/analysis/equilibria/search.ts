@@ -1,0 +1,138 @@
+import { irreducibleBlocks, largestMagnitude, submatrix } from "../../numerics/eigenvalues.js";
+import { seededRandom } from "../../numerics/random.js";
+import type { Balance } from "./balance.js";
+import { onContinuum } from "./continuum.js";
+
+/** As sin(x) shows, there may be no end of roots. Those nearest the initial state are kept. */
+export const MOST_ROOTS = 64;
+/** Far beyond the starts, a root is an artefact of rounding or underflow. */
+const FARTHEST = 1e9;
+
+export interface SearchPlan {
+  readonly initial: Float64Array;
+  readonly diseaseFree: Float64Array | undefined;
+  /** With infected states, only non-negative roots count. */
+  readonly infected: readonly number[];
+  /** The largest constant in the equations, which may be a capacity or a threshold. */
+  readonly largestConstant: number;
+}
+
+export interface Root {
+  readonly x: Float64Array;
+  readonly isolated: boolean;
+}
+
+export interface Findings {
+  readonly roots: readonly Root[];
+  readonly starts: number;
+  /** The starts lay within this distance of 0 in each state. */
+  readonly reach: number;
+  /** More roots were found than are listed. */
+  readonly truncated: boolean;
+}
+
+/** A Newton step costs n³, so large models get fewer starts. */
+function startCount(size: number): number {
+  return Math.max(12, Math.min(300 + 50 * size, 600, Math.round(4e7 / size ** 3)));
+}
+
+class Search {
+  private readonly random = seededRandom(4);
+  private readonly roots: Root[] = [];
+  private readonly between: Float64Array;
+  private readonly nonNegative: boolean;
+  private truncated = false;
+  private reach = Infinity;
+
+  constructor(
+    private readonly balance: Balance,
+    private readonly plan: SearchPlan,
+  ) {
+    this.between = plan.initial.slice();
+    this.nonNegative = plan.infected.length > 0;
+  }
+
+  /** Two roots are one if the equations hold between them too. That needs no scale, and merges a multiple root. */
+  private same(a: Float64Array, b: Float64Array): boolean {
+    if (this.balance.free.every((i) => Math.abs(a[i] - b[i]) <= 1e-10 * Math.abs(a[i]))) return true;
+    return [0.381966, 0.723607].every((share) => {
+      for (let i = 0; i < a.length; i++) this.between[i] = a[i] + share * (b[i] - a[i]);
+      return this.balance.holds(this.between, 4);
+    });
+  }
+
+  private distance(x: Float64Array): number {
+    return largestMagnitude(this.balance.free.map((i) => x[i] - this.plan.initial[i]));
+  }
+
+  private add(x: Float64Array): void {
+    const { roots, balance, plan } = this;
+    if (this.nonNegative && balance.free.some((i) => x[i] < 0)) return;
+    if (this.distance(x) > FARTHEST * this.reach || roots.some((root) => this.same(root.x, x))) return;
+    const isolated = !onContinuum(balance, x, this.random);
+    // One point stands for the continua with the same infected states present.
+    const alike = (root: Root): boolean => plan.infected.every((i) => (root.x[i] === 0) === (x[i] === 0));
+    if (!isolated && roots.some((root) => !root.isolated && alike(root))) return;
+    if (!isolated && roots.length > 0 && largestMagnitude(balance.matrix(x)) < 1e-200) return;
+    roots.push({ x: x.map((value) => value + 0), isolated });
+    if (roots.length <= MOST_ROOTS) return;
+    const distances = roots.map((root) => (root === roots[0] ? 0 : this.distance(root.x)));
+    roots.splice(distances.indexOf(Math.max(...distances)), 1);
+    this.truncated = true;
+  }
+
+  /** Groups of states that may be absent together: the strains of an epidemic, or else single states. */
+  private absences(): number[][] {
+    const { infected, diseaseFree } = this.plan;
+    const { field, free } = this.balance;
+    if (!diseaseFree) return (this.nonNegative ? infected : free).map((i) => [i]);
+    const jacobian = new Float64Array(field.size ** 2);
+    field.jacobian(diseaseFree, jacobian);
+    const blocks = irreducibleBlocks(submatrix(jacobian, field.size, infected), infected.length);
+    return blocks.map((block) => block.map((k) => infected[k]));
+  }
+
+  /** In turn: around a known point, evenly over a box of any size, and over many orders of magnitude. */
+  private scatter(turn: number, scale: number): Float64Array {
+    const { random, roots, plan, reach } = this;
+    const x = plan.initial.slice();
+    const centre = roots[Math.floor(random() * (roots.length + 1))]?.x ?? plan.initial;
+    const box = random() < 0.5 ? 2 * scale : reach * (scale / reach / 100) ** random();
+    for (const i of this.balance.free) {
+      if (turn === 0 && centre[i] !== 0) x[i] = Math.min(reach, Math.abs(centre[i]) * 10 ** (2 * random() - 1));
+      else x[i] = turn === 1 ? box * random() : box * 10 ** (-6 * random());
+      if (!this.nonNegative && random() < 0.35) x[i] = -x[i];
+    }
+    return x;
+  }
+
+  run(): Findings {
+    const { balance, plan, random, nonNegative } = this;
+    const { initial, diseaseFree, infected } = plan;
+    if (diseaseFree) this.add(diseaseFree);
+    const settled = initial.slice();
+    if (balance.relax(settled, nonNegative) && this.distance(settled) < 1e30) this.add(settled);
+    const known = [initial, ...this.roots.map((root) => root.x)];
+    const scale = Math.max(...known.map((x) => largestMagnitude(balance.free.map((i) => x[i])))) || 1;
+    this.reach = 10 ** Math.ceil(Math.log10(10 * Math.max(scale, plan.largestConstant)));
+    for (const x of [initial.slice(), initial.map((value, i) => (balance.free.includes(i) ? 0 : value))]) {
+      if (balance.newton(x)) this.add(x);
+    }
+    const perCapita = Array.from(initial, (_, i) => !nonNegative || infected.includes(i));
+    const absences = this.absences();
+    const starts = startCount(balance.free.length);
+    for (let k = 0; k < starts; k++) {
+      const x = this.scatter(k % 3, scale);
+      const absent = k % 5 < 2 ? random() : 0;
+      for (const group of absences) if (random() < absent) for (const i of group) x[i] = 0;
+      const found = k % 16 === 2 ? balance.relax(x, true) : balance.newton(x, k % 2 === 0 ? perCapita : undefined);
+      if (found) this.add(x);
+    }
+    return { roots: this.roots, starts, reach: this.reach, truncated: this.truncated };
+  }
+}
+
+/** Looks for roots from many seeded starts, so that the result is the same in every run. */
+export function searchRoots(balance: Balance, plan: SearchPlan): Findings {
+  return new Search(balance, plan).run();
+}

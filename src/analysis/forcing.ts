@@ -1,0 +1,90 @@
+import { ModelError } from "../errors.js";
+import { listNames } from "../guards.js";
+import type { Equations } from "../model/equations.js";
+import { Bindings } from "../model/graph/bindings.js";
+import { type Expr, fold, isConstant, reachable } from "../model/graph/graph.js";
+import { enclose, type Interval } from "../model/graph/interval.js";
+import { printExpr } from "../model/graph/print.js";
+import type { Problem } from "../model/problem.js";
+import { gridPoint } from "../numerics/float.js";
+import { seededRandom } from "../numerics/random.js";
+import { summands } from "./terms.js";
+
+/** Which of `roots` change with time under these values. A forcing that is multiplied by 0 does not. */
+function changeWithTime(equations: Equations, bindings: Bindings, roots: readonly Expr[]): boolean[] {
+  const visit = (node: Expr, args: { range: Interval; timed: boolean }[]): (typeof args)[number] => {
+    if (isConstant(node)) return { range: [bindings.valueOf(node), bindings.valueOf(node)], timed: false };
+    if (node.op === "time") return { range: [bindings.valueOf(equations.start.node), Infinity], timed: true };
+    if (!node.onTime) return { range: [-Infinity, Infinity], timed: false };
+    const ranges = args.map((arg) => arg.range);
+    if (node.op === "if" && ranges[0][0] === ranges[0][1]) return args[ranges[0][0] === 0 ? 2 : 1];
+    const range = enclose(node, ranges);
+    return { range, timed: range[0] !== range[1] && args.some((arg) => arg.timed) };
+  };
+  return fold(roots, visit, (node) => !node.onTime).map((result) => result.timed);
+}
+
+/** Parameters that switch all forcing off when they are 0, the innermost for choice; none if there is no such set. */
+function amplitudes(equations: Equations, bindings: Bindings): string[] {
+  const roots = equations.states.map((state) => state.rhs);
+  const zeroed = new Map(bindings.overrides);
+  const names: string[] = [];
+  const stillTimed = (nodes: readonly Expr[]): boolean =>
+    changeWithTime(equations, new Bindings(zeroed), nodes).includes(true);
+  const products = reachable(roots, (node) => !node.onTime).filter((node) => node.op === "mul" && node.onTime);
+  for (const node of products.slice(0, 200)) {
+    const amplitude = node.args.find((arg) => arg.op === "parameter");
+    if (!amplitude || node.args.includes(equations.graph.time) || !stillTimed([node])) continue;
+    zeroed.set(amplitude, 0);
+    names.push(equations.graph.names.get(amplitude) as string);
+  }
+  return stillTimed(roots) ? [] : names;
+}
+
+function forcingMessage(equations: Equations, bindings: Bindings): string {
+  const { graph, states, derived } = equations;
+  const used = new Set(reachable(states.map((state) => state.rhs)));
+  const terms = states.flatMap(({ name, rhs }) =>
+    summands(rhs, (node) => !graph.names.has(node)).map(({ factors: [node] }) => ({ node, name })),
+  );
+  const definitions = [...derived].filter(([, node]) => used.has(node) && node.op !== "time");
+  const nodes = [...terms.map((term) => term.node), ...definitions.map(([, node]) => node)];
+  const timed = changeWithTime(equations, bindings, nodes);
+  const labels = [
+    ...terms.map(({ node, name }) => `${printExpr(graph, node)} in the equation of ${name}`),
+    // A copy of a node has no name, so its formula is printed.
+    ...definitions.map(([name, node]) => `${name} = ${printExpr(graph, { ...node })}`),
+  ].filter((_, k) => timed[k]);
+  const switches = amplitudes(equations, bindings).map((name) => `${name}=0`);
+  const fix =
+    switches.length > 0 ? `set ${listNames(switches)}` : "set its amplitude to 0, or put a constant in its place";
+  const shown = labels.length > 12 ? [...labels.slice(0, 12), "…"] : labels;
+  return `the model depends on t, so it has no equilibria or R0:\n  ${shown.join("\n  ")}\nTo switch the forcing off, ${fix}.`;
+}
+
+/** A function cannot be read, so it is tried at many times. */
+function probeForcing({ rhs, initial, start, end, states }: Problem): void {
+  const random = seededRandom(1);
+  const [first, later] = [0, 1].map(() => new Float64Array(initial.length));
+  for (let k = 0; k < 1000; k++) {
+    const x = initial.map((value) => (k % 2 === 0 ? value : (value || 1) * 2 * random()));
+    rhs(Float64Array.of(start), x, first, 1);
+    rhs(Float64Array.of(gridPoint(start, end, k + random(), 1000)), x, later, 1);
+    const forced = states.filter((_, i) => Math.abs(first[i] - later[i]) > 0);
+    if (forced.length === 0) continue;
+    throw new ModelError(
+      `rhs depends on t, for ${listNames(forced)}, so there are no equilibria. Switch the forcing off.`,
+    );
+  }
+}
+
+/** Refuses a model that depends on time, and names the terms that do. */
+export function checkAutonomous(problem: Problem): void {
+  if (problem.symbolic) {
+    const { equations, bindings } = problem.symbolic;
+    const roots = equations.states.map((state) => state.rhs).filter((rhs) => rhs.onTime);
+    if (changeWithTime(equations, bindings, roots).includes(true)) {
+      throw new ModelError(forcingMessage(equations, bindings));
+    }
+  } else probeForcing(problem);
+}

@@ -1,0 +1,55 @@
+import { ModelError } from "../../errors.js";
+import type { Equations } from "../../model/equations.js";
+import type { Bindings } from "../../model/graph/bindings.js";
+import { printExpr } from "../../model/graph/print.js";
+import { indices, irreducibleBlocks } from "../../numerics/eigenvalues.js";
+import { type Field, jacobianFromAbove } from "../field.js";
+import { reproductionOf } from "../reproduction.js";
+import type { Analysis } from "../types.js";
+import { sensitivityIndices } from "./sensitivity.js";
+
+/** All that `analyze` reports about R0, and the disease-free state where there is one. */
+export interface Threshold extends Pick<Analysis, "r0" | "sensitivity" | "nextGeneration"> {
+  readonly diseaseFree?: Float64Array | undefined;
+}
+
+export const NO_THRESHOLD: Threshold = { r0: null, sensitivity: {}, nextGeneration: null };
+
+/** States outside the `infected` line through which infection returns to it, as by relapse. */
+function unlistedCarriers({ infected, states }: Equations, field: Field, diseaseFree: Float64Array): string[] {
+  const jacobian = new Float64Array(field.size ** 2);
+  jacobianFromAbove(field, diseaseFree, jacobian);
+  return irreducibleBlocks(jacobian, field.size)
+    .filter((block) => block.some((i) => infected.includes(i)))
+    .flatMap((block) => block.filter((i) => !infected.includes(i) && diseaseFree[i] === 0))
+    .map((i) => states[i].name);
+}
+
+export function findThreshold(equations: Equations, bindings: Bindings, field: Field, warnings: string[]): Threshold {
+  const reproduction = reproductionOf(equations);
+  const infected = equations.infected.map((i) => equations.states[i].name);
+  const m = infected.length;
+  let diseaseFree: Float64Array | undefined;
+  try {
+    diseaseFree = reproduction.diseaseFree(field, bindings);
+    const carriers = unlistedCarriers(equations, field, diseaseFree).join(", ");
+    if (carriers) {
+      warnings.push(
+        `Infection returns through ${carriers}, which R0 leaves out, so R0 = 1 is not the threshold. ` +
+          `To count it, add ${carriers} to the "infected" line.`,
+      );
+    }
+    const { r0, ...matrices } = reproduction.generation(field, bindings, diseaseFree);
+    const [F, V, K] = [matrices.F, matrices.V, matrices.K].map((matrix) =>
+      indices(m).map((row) => Array.from(matrix.subarray(row * m, (row + 1) * m), (entry) => entry + 0)),
+    );
+    const printed = reproduction.infections.terms.map((terms) => terms.map((term) => printExpr(equations.graph, term)));
+    const newInfections = Object.fromEntries(infected.map((name, k) => [name, printed[k]]));
+    const sensitivity = r0 > 0 ? sensitivityIndices(reproduction, bindings, r0, warnings) : {};
+    return { r0, sensitivity, nextGeneration: { infected, newInfections, F, V, K }, diseaseFree };
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    warnings.push(`There is no R0: ${error.message}`);
+    return { ...NO_THRESHOLD, diseaseFree };
+  }
+}

@@ -1,0 +1,152 @@
+import { ModelError } from "../errors.js";
+import type { Equations, Located } from "../model/equations.js";
+import type { Bindings } from "../model/graph/bindings.js";
+import { JacobianProgram } from "../model/graph/jacobian.js";
+import { bindModel, type Model, type Params } from "../model/model.js";
+import { indices, spectralRadius, submatrix } from "../numerics/eigenvalues.js";
+import { LU } from "../numerics/lu.js";
+import { Balance } from "./equilibria/balance.js";
+import { counters, symbolicDependence } from "./equilibria/counters.js";
+import { conservedTotals } from "./equilibria/totals.js";
+import { type Field, jacobianFromAbove, oncePerModel, symbolicField } from "./field.js";
+import { checkAutonomous } from "./forcing.js";
+import { classifyInfections, type Infections } from "./infection/classify.js";
+
+const INCIDENCE_FIX = 'Give the new infections of each state in a line such as "incidence E = beta*S*I".';
+
+/** F, V and F·V⁻¹, with a row and a column for each infected state. */
+export interface Generation {
+  readonly r0: number;
+  readonly F: Float64Array;
+  readonly V: Float64Array;
+  readonly K: Float64Array;
+}
+
+/** R0 by the next-generation matrix. What depends on the model's form alone is worked out once. */
+export class Reproduction {
+  readonly infections: Infections;
+  /** The uninfected states, but for counters. */
+  private readonly hosts: number[];
+  private readonly incidence: JacobianProgram;
+
+  constructor(readonly equations: Equations) {
+    const { graph, states, infected } = equations;
+    this.infections = classifyInfections(equations);
+    const apart = [...infected, ...counters(symbolicDependence(equations), infected)];
+    this.hosts = indices(states.length).filter((i) => !apart.includes(i));
+    const sums = this.infections.terms.map((terms) => terms.reduce((sum, term) => graph.add(sum, term), graph.zero));
+    this.incidence = new JacobianProgram(graph, sums, states.length);
+  }
+
+  /** The initial state, with the infected put back where they came from. */
+  uninfected(bindings: Bindings): Float64Array {
+    const { states, infected } = this.equations;
+    const x = bindings.valuesOf(states.map((state) => (state.initial[0] as Located).node));
+    infected.forEach((state, k) => {
+      const origin = this.infections.origins[k];
+      if (origin !== undefined) x[origin] += x[state];
+      x[state] = 0;
+    });
+    return x;
+  }
+
+  /** Where the uninfected initial population comes to rest. */
+  diseaseFree(field: Field, bindings: Bindings): Float64Array {
+    const { states, infected } = this.equations;
+    const start = this.uninfected(bindings);
+    const x = start.slice();
+    if (!new Balance(field, this.hosts, [], start).holds(x)) {
+      const balance = new Balance(field, this.hosts, conservedTotals(field, this.hosts, start), start);
+      if (!balance.relax(x, true)) {
+        throw new ModelError(
+          "without infection the population does not come to rest, so there is no disease-free state.",
+        );
+      }
+    }
+    const rates = new Float64Array(x.length);
+    field.value(x, rates);
+    const fed = infected.find((state) => rates[state] !== 0);
+    if (fed === undefined) return x;
+    const { name } = states[fed];
+    throw new ModelError(
+      `there is no disease-free state: with nobody infected, the rate of ${name} is ${rates[fed]}, not 0.`,
+    );
+  }
+
+  /** F = ∂(new infections)/∂(infected states) and V = F − J, at the disease-free state `x`. */
+  private linearise(field: Field, bindings: Bindings, x: Float64Array): { F: Float64Array; V: Float64Array } {
+    const { infected, start } = this.equations;
+    const [n, m] = [field.size, infected.length];
+    const [jacobian, rows] = [new Float64Array(n * n), new Float64Array(m * n)];
+    const incidence = this.incidence.bind(bindings);
+    const t = Float64Array.of(bindings.valueOf(start.node));
+    jacobianFromAbove(field, x, jacobian);
+    jacobianFromAbove({ jacobian: (at, out) => incidence(t, at, out), mayKink: field.mayKink }, x, rows);
+    const F = new Float64Array(m * m).map((_, k) => rows[Math.floor(k / m) * n + infected[k % m]]);
+    const V = submatrix(jacobian, n, infected).map((entry, k) =>
+      Math.abs(F[k] - entry) <= 8 * Number.EPSILON * F[k] ? 0 : F[k] - entry,
+    );
+    return { F, V };
+  }
+
+  /** The conditions of van den Driessche and Watmough on signs, without which R0 is no threshold. */
+  private checkSigns(F: Float64Array, V: Float64Array): void {
+    const { infected, states, incidence } = this.equations;
+    const m = infected.length;
+    const name = (k: number): string => states[infected[k]].name;
+    if (this.infections.terms.every((terms) => terms.length === 0)) {
+      throw new ModelError(`no term was recognised as a new infection. Check the "infected" line. ${INCIDENCE_FIX}`);
+    }
+    for (let k = 0; k < F.length; k++) {
+      const [row, column] = [Math.floor(k / m), k % m];
+      if (Number.isFinite(V[k]) && F[k] >= 0 && (row === column || V[k] <= 0)) continue;
+      const [target, source] = [name(row), name(column)];
+      if (!Number.isFinite(V[k])) {
+        throw new ModelError(`the rate of ${target} has no derivative in ${source} at the disease-free state.`);
+      }
+      const fix = incidence.has(infected[row]) ? "Check its incidence line." : `Check the signs. ${INCIDENCE_FIX}`;
+      const fault = F[k] < 0 ? "the new infections in" : "the terms other than new infections in";
+      throw new ModelError(`${fault} ${target} fall as ${source} rises. ${fix}`);
+    }
+  }
+
+  generation(field: Field, bindings: Bindings, x: Float64Array): Generation {
+    const m = this.equations.infected.length;
+    const { F, V } = this.linearise(field, bindings, x);
+    this.checkSigns(F, V);
+    // Row i of K solves Vᵀ·k = row i of F. V has no positive entry off its diagonal, so V⁻¹ ≥ 0 if Vᵀ·u = 1 has u > 0.
+    const lu = new LU(m);
+    for (let k = 0; k < V.length; k++) lu.re[k] = V[(k % m) * m + Math.floor(k / m)];
+    const stays = new Float64Array(m).fill(1);
+    const regular = lu.factor();
+    lu.solve(stays);
+    if (!regular || !stays.every((time) => time > 0)) {
+      throw new ModelError(`the infected states would not empty even without new infections. ${INCIDENCE_FIX}`);
+    }
+    const K = F.slice();
+    const entries = indices(m).filter((row) => F.subarray(row * m, (row + 1) * m).some((entry) => entry > 0));
+    for (const row of entries) lu.solve(K, row * m);
+    return { r0: spectralRadius(submatrix(K, m, entries), entries.length), F, V, K };
+  }
+
+  value(bindings: Bindings): number {
+    const field = symbolicField(this.equations, bindings);
+    return this.generation(field, bindings, this.diseaseFree(field, bindings)).r0;
+  }
+}
+
+const prepared = new WeakMap<Equations, Reproduction>();
+
+export function reproductionOf(equations: Equations): Reproduction {
+  return oncePerModel(prepared, equations, () => new Reproduction(equations));
+}
+
+/** R0 alone, without a search for equilibria. Where there is none, a ModelError says why. */
+export function reproductionNumber(model: Model, params: Params = {}): number {
+  const problem = bindModel(model, params);
+  if (!problem.symbolic || model.infected.length === 0) {
+    throw new ModelError('R0 needs a model file with a line that names the infected states, such as "infected E, I".');
+  }
+  checkAutonomous(problem);
+  return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings);
+}

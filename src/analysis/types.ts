@@ -1,0 +1,78 @@
+import type { Params } from "../model/model.js";
+
+export interface AnalyzeOptions {
+  /** Overrides of parameters, and of initial values such as `"S(0)"`. */
+  readonly params?: Params;
+}
+
+/** `undecided` where linearisation decides nothing: on the boundary, or where there is no derivative. */
+export type Stability = "stable" | "unstable" | "undecided";
+
+export interface Verdict {
+  readonly stability: Stability;
+  /** Of the Jacobian, the largest real part first. */
+  readonly eigenvalues: readonly (readonly [re: number, im: number])[];
+  /** 2·min|arg λ|/π: stable below this order. Null for unequal orders, or where a zero eigenvalue leaves it open. */
+  readonly criticalOrder: number | null;
+  /** The number of zeros of det(diag(s^αᵢ) − J) with Re s > 0. */
+  readonly unstableZeros: number;
+}
+
+/** λ³ + a₁λ² + a₂λ + a₃, the characteristic polynomial of three `states`. */
+export interface Cubic {
+  readonly states: readonly string[];
+  readonly coefficients: readonly [a1: number, a2: number, a3: number];
+  readonly discriminant: number;
+  /** The verdict at order 1. `stable` holds for every lower common order too. */
+  readonly routhHurwitz: Stability;
+}
+
+export interface Equilibrium extends Verdict {
+  readonly state: Readonly<Record<string, number>>;
+  /** Null for a model without infected states. */
+  readonly kind: "disease-free" | "endemic" | null;
+  /** False where it is one point of a continuum of equilibria. */
+  readonly isolated: boolean;
+  /** The coefficients of det(λI − J), from the highest power down. */
+  readonly polynomial: readonly number[];
+  readonly cubic: Cubic | null;
+  /** The verdict with conserved totals held fixed and counters set aside, where the model has any. */
+  readonly restricted: Verdict | null;
+}
+
+/** A state of rest of all but some counters, such as cumulative cases. It describes the other states alone. */
+export interface PartialEquilibrium extends Equilibrium {
+  /** The right-hand sides of the counters that keep changing. */
+  readonly rates: Readonly<Record<string, number>>;
+}
+
+/** The matrices have a row and a column for each of `infected`. */
+export interface NextGeneration {
+  readonly infected: readonly string[];
+  /** The terms that were counted as new infections, by state. */
+  readonly newInfections: Readonly<Record<string, readonly string[]>>;
+  readonly F: readonly (readonly number[])[];
+  readonly V: readonly (readonly number[])[];
+  /** F·V⁻¹. */
+  readonly K: readonly (readonly number[])[];
+}
+
+/** The result of `analyze`: plain data, which survives JSON. */
+export interface Analysis {
+  /** Null without an `infected` line, or where `warnings` say why there is none. */
+  readonly r0: number | null;
+  /** (p/R0)·∂R0/∂p for each parameter, the largest in size first. */
+  readonly sensitivity: Readonly<Record<string, number>>;
+  readonly equilibria: readonly Equilibrium[];
+  readonly partialEquilibria: readonly PartialEquilibrium[];
+  readonly nextGeneration: NextGeneration | null;
+  /** Weighted sums of states whose right-hand sides cancel. Equilibria are given at these values of them. */
+  readonly conserved: readonly { readonly weights: Readonly<Record<string, number>>; readonly value: number }[];
+  /** States that no equation uses. */
+  readonly counters: readonly string[];
+  /** The search began at this many points, with each state between `from` and `to`. It is no proof. */
+  readonly search: { readonly starts: number; readonly from: number; readonly to: number };
+  readonly orders: Readonly<Record<string, number>>;
+  readonly params: Params;
+  readonly warnings: readonly string[];
+}
