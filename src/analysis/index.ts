@@ -1,2 +1,5 @@
 export { analyze } from "./analyze.js";
+export { type PerturbOptions, perturb } from "./perturb.js";
+export type { SeriesComparison } from "./series/gap.js";
+export type { PerturbationSeries } from "./series/perturbation-series.js";
 export type { Analysis, AnalyzeOptions, Equilibrium, Stability } from "./types.js";

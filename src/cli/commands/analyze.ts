@@ -1,5 +1,35 @@
 import type { Command } from "commander";
+import { analyze } from "../../analysis/index.js";
+import { OptionError } from "../../errors.js";
+import { analysisFigure } from "../figures/analysis.js";
+import { type OutputFlags, type SolverFlags, withOutputFlags, withSetFlag } from "../flags.js";
+import { loadModel, MODEL_HELP } from "../load-model.js";
+import { emit, isJsonPath, writePlot } from "../output.js";
+import { analysisReport } from "../reports/analysis.js";
+import { warn } from "../terminal.js";
+
+interface Flags extends Pick<SolverFlags, "set">, OutputFlags {
+  readonly json?: boolean;
+}
+
+async function analyzeCommand(name: string, { set, json, out, plot }: Flags): Promise<void> {
+  if (json && out !== undefined && !isJsonPath(out)) {
+    throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
+  }
+  const analysis = analyze(await loadModel(name), { params: set });
+  const title = name === "-" ? "from standard input" : name;
+  const stored = { format: "fracsolve-analysis", version: 1, ...analysis };
+  await emit(json || isJsonPath(out) ? `${JSON.stringify(stored, null, 2)}\n` : analysisReport(analysis, title), out);
+  // The report ends with the warnings, so a terminal would show them twice.
+  if (json || out !== undefined || !process.stdout.isTTY) for (const warning of analysis.warnings) warn(warning);
+  if (plot !== undefined) await writePlot(plot, analysisFigure(analysis, title));
+}
 
 export function addAnalyze(program: Command): void {
-  program.command("analyze");
+  const command = program
+    .command("analyze")
+    .alias("analyse")
+    .description("find equilibria, their stability, and R0")
+    .argument("<model>", MODEL_HELP);
+  withOutputFlags(withSetFlag(command), [".txt", ".json"]).option("--json", "print JSON").action(analyzeCommand);
 }

@@ -1,0 +1,98 @@
+import { ModelError, OptionError, SolveError } from "../errors.js";
+import { checkInteger, checkKeys, show } from "../guards.js";
+import { formatCount, LIMITS } from "../limits.js";
+import { bindModel, type Model, parameterName } from "../model/model.js";
+import { indices } from "../numerics/eigenvalues.js";
+import { resolveSettings, SOLVER_OPTIONS, type SolveOptions } from "../solve/options.js";
+import { checkStorable } from "../solve/output.js";
+import type { Solution } from "../solve/solution.js";
+import { solve } from "../solve/solve.js";
+import { checkGuards, refined } from "./series/guards.js";
+import { PerturbationSeries } from "./series/perturbation-series.js";
+import { CoefficientSystem } from "./series/system.js";
+
+export interface PerturbOptions extends Omit<SolveOptions, "onWarning"> {
+  /** The small parameter, or an initial value such as `"I(0)"`. The series is about its value 0. */
+  readonly parameter: string;
+  /** The highest power that is kept, at most 12. The default is 3. */
+  readonly order?: number;
+}
+
+const OPTIONS = ["parameter", "order", ...SOLVER_OPTIONS, "times", "samples", "onProgress", "signal"];
+const MOST_ORDER = 12;
+/** Tighter than the solver's default, so that the gap to the full solution is the series' own. */
+const DEFAULT_RTOL = 1e-10;
+
+/** `x_0`, `y_0`, `x_1`, …; with more underscores where such a name is a state's. */
+export function coefficientNames(states: readonly string[], order: number): string[] {
+  for (let joint = "_"; ; joint += "_") {
+    const names = indices(order + 1).flatMap((k) => states.map((state) => `${state}${joint}${k}`));
+    if (!names.some((name) => states.includes(name))) return names;
+  }
+}
+
+function checkOrder(order: number, states: number): void {
+  if (checkInteger("order", order, 0) > MOST_ORDER) {
+    throw new OptionError(`order: expected at most ${MOST_ORDER}, got ${order}.`);
+  }
+  const size = states * (order + 1);
+  if (size <= LIMITS.states) return;
+  throw new OptionError(
+    `the series has ${formatCount(size)} coefficients, more than the limit of ${formatCount(LIMITS.states)} states. Lower the order.`,
+  );
+}
+
+/** Where the solver fails at a kink or a pole, that is the cause to report. */
+function solveGuarded(system: CoefficientSystem, model: Model, options: SolveOptions): Solution {
+  const check = (solution: Solution): Solution => {
+    if (system.guards.length > 0 && solution.t.length > 1) {
+      checkGuards(system, refined(solution.t, solution.t.length < 1e4 ? 8 : 1), (time) => solution.at(time));
+    }
+    return solution;
+  };
+  checkGuards(system, Float64Array.of(model.span[0]), () => Float64Array.from(model.initial));
+  try {
+    return check(solve(model, options));
+  } catch (error) {
+    if (!(error instanceof SolveError) || error.code === "aborted") throw error;
+    check(error.solution);
+    throw new SolveError(`the series' coefficients cannot be solved for: ${error.message}`, error);
+  }
+}
+
+/** The regular perturbation series of a model in one parameter, by power-series arithmetic on its expressions. */
+export function perturb(model: Model, options: PerturbOptions): PerturbationSeries {
+  checkKeys("option", options, OPTIONS);
+  const { parameter, order = 3, ...rest } = options;
+  const { problem, schedule, tolerances, steps } = resolveSettings(model, rest);
+  if (!problem.symbolic) {
+    throw new ModelError("a series is built from the model's expressions, and defineModel has none. Use parseModel.");
+  }
+  if (typeof parameter !== "string") {
+    throw new OptionError(`parameter: expected the name of the small parameter, got ${show(parameter)}.`);
+  }
+  checkOrder(order, model.states.length);
+  const names = coefficientNames(model.states, order);
+  if (schedule) checkStorable(schedule.count, names.length);
+  const { equations, bindings } = problem.symbolic;
+  const system = new CoefficientSystem(problem, equations, bindings, parameterName(model, parameter), order);
+
+  const { times: _times, samples: _samples, params = {}, tEnd: _tEnd, ...given } = rest;
+  const solver = steps === undefined ? { ...given, rtol: given.rtol ?? DEFAULT_RTOL } : given;
+  const { atol } = tolerances;
+  const each = atol && { atol: names.map((_, entry) => atol[entry % atol.length]) };
+  const coefficients = system.model(names);
+  const solution = solveGuarded(system, coefficients, { ...solver, ...each });
+  const idle = system.matters ? [] : [`${system.name} has no effect on the solution, so the series ends at order 0.`];
+  const exact = Object.fromEntries(Object.entries(params).map(([name, value]) => [parameterName(model, name), value]));
+  return new PerturbationSeries({
+    model,
+    options: { ...solver, params: exact, tEnd: problem.end },
+    parameter: system.name,
+    value: bindings.valueOf(system.parameter),
+    problem: bindModel(coefficients),
+    solution,
+    times: schedule ? new Float64Array(schedule.count).map((_, k) => schedule.time(k)) : solution.t,
+    warnings: [...new Set([...problem.warnings, ...solution.warnings, ...idle])],
+  });
+}
