@@ -55,12 +55,13 @@ const STEPS: readonly Setting[] = Array.from({ length: 7 }, (_, k) => ({ steps: 
 /** What the next setting is expected to cost, as a multiple of the last. */
 const [TOLERANCE_GROWTH, STEP_GROWTH] = [1.5, 4];
 /** The shares of the time for trying settings out, which leaves the rest for timing; for any one run; for a warm-up. */
-const [TRYING_SHARE, RUN_SHARE, WARM_UP_SHARE] = [0.5, 0.1, 0.005];
+const [TRYING_SHARE, RUN_SHARE, WARM_UP_SHARE] = [0.4, 0.1, 0.005];
 /** No run is called too slow before this many seconds: a cold start may take them. */
 const LEAST_LIMIT = 0.5;
-const MOST_ROUNDS = 7;
-/** In each round, a quick solve is repeated for this many seconds. */
-const BURST = 0.002;
+/** To get the rounds that are wanted, timing may run on to twice the time given. */
+const [WANTED_ROUNDS, MOST_ROUNDS] = [3, 7];
+/** In each round, a solve of under QUICK seconds is repeated for BURST seconds. */
+const [QUICK, BURST] = [0.01, 0.002];
 const LONGEST_BURST = 1000;
 /** A reference that is less sure than this is worth a warning. */
 const DOUBTFUL = 1e-6;
@@ -105,10 +106,11 @@ class Contest {
         cost: 0,
       }),
     );
+    for (const ladder of ladders) this.climb(ladder);
+    const deadline = this.elapsed() + TRYING_SHARE * this.options.seconds;
     for (;;) {
       const [next] = ladders.filter(({ settings }) => settings.length > 0).sort((a, b) => a.cost - b.cost);
-      const late = next?.cost > 0 && this.elapsed() + next.cost > TRYING_SHARE * this.options.seconds;
-      if (!next || late) return ladders.flatMap(({ trials }) => trials);
+      if (!next || this.elapsed() + next.cost > deadline) return ladders.flatMap(({ trials }) => trials);
       this.climb(next);
     }
   }
@@ -117,9 +119,13 @@ class Contest {
   time(trials: readonly Trial[]): void {
     for (let round = 0, cost = 0; round < MOST_ROUNDS; round++) {
       const began = this.elapsed();
-      if (round > 0 && began + cost > this.options.seconds) return;
+      if (round > 0 && began + cost > (round < WANTED_ROUNDS ? 2 : 1) * this.options.seconds) return;
       for (const trial of trials) {
-        if (trial.outcome.status === "ok") trial.outcome.timings.push(...this.burst(this.solveOptions(trial), BURST));
+        if (trial.outcome.status !== "ok") continue;
+        const options = this.solveOptions(trial);
+        // A quick solve would mostly time the clearing up after the trial before it.
+        const first = this.burst(options, 0);
+        trial.outcome.timings.push(...(first[0] < QUICK ? this.burst(options, BURST) : first));
       }
       cost = this.elapsed() - began;
     }
@@ -151,9 +157,10 @@ class Contest {
     });
     ladder.trials.push(...trials);
     ladder.cost = 2 * seconds * (METHODS[method].adaptive ? TOLERANCE_GROWTH : STEP_GROWTH);
+    const floor = Math.min(this.reference.uncertainty, DOUBTFUL);
     // A failure is no reason to stop: smaller steps may cure it.
     const final = ({ outcome }: Trial): boolean =>
-      outcome.status === "ok" ? outcome.error <= this.reference.uncertainty : outcome.status !== "failed";
+      outcome.status === "ok" ? outcome.error <= floor : outcome.status !== "failed";
     if (trials.every(final)) settings.length = 0;
   }
 
@@ -199,8 +206,8 @@ export function compare(model: Model, options: CompareOptions): Comparison {
   const warnings = new Set([...reference.solution.warnings, ...contest.warnings]);
   if (reference.uncertainty > DOUBTFUL) {
     warnings.add(
-      `the reference is sure only to ${reference.uncertainty.toExponential(0)}: the model is too sensitive, or too slow ` +
-        "for a tighter one. Shorten the span with --t-end, or allow more with --seconds.",
+      `the reference is sure only to ${reference.uncertainty.toExponential(1)}, so errors near that or below mean nothing: ` +
+        "the model is too sensitive, or too slow for a tighter run. Shorten the span with --t-end, or allow more with --seconds.",
     );
   }
   return { reference, trials, warnings: [...warnings] };

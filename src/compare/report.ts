@@ -47,8 +47,12 @@ function tableRow(pair: readonly Trial[], uncertainty: number): string[] {
 
 function table({ trials, reference }: Comparison): string[] {
   const pairs = trials.flatMap((trial, k) => (trial.backend === BACKENDS[0] ? [trials.slice(k, k + 2)] : []));
+  const fails = (pair: readonly Trial[] | undefined, name: string): boolean =>
+    pair?.every(({ method, outcome }) => method === name && outcome.status === "failed") ?? false;
+  // Of several failures in a row, the finest stands for all.
   const rows = pairs
     .filter((pair) => pair.some(({ outcome }) => outcome.status !== "not-applicable"))
+    .filter((pair, k, all) => !(fails(pair, pair[0].method) && fails(all[k + 1], pair[0].method)))
     .map((pair) => tableRow(pair, reference.uncertainty));
   return rows.length > 0 ? alignColumns([["method", "setting", "error", "wasm ms", "ts ms", "ts/wasm"], ...rows]) : [];
 }
@@ -60,7 +64,9 @@ function reasons({ trials }: Comparison): string[] {
     const { method, outcome } = trial;
     if (outcome.status === "ok") continue;
     const subject =
-      outcome.status === "not-applicable" ? `${method} does not apply:` : `${method} with ${settingOf(trial)}`;
+      outcome.status === "not-applicable"
+        ? `${method} does not apply:`
+        : `${method} with ${settingOf(trial)}${outcome.status === "too-slow" ? ` on ${trial.backend}` : ""}`;
     lines.set(`${method} ${outcome.status}`, `${subject} ${outcome.reason}`);
   }
   return [...lines.values()];
@@ -76,7 +82,7 @@ function winners({ trials, reference }: Comparison): string[] {
   });
 }
 
-function method({ trials, reference }: Comparison): string[] {
+function howMeasured({ trials, reference }: Comparison): string[] {
   const repeats = Math.min(...trials.filter(isMeasured).map(({ outcome }) => outcome.timings.length));
   return [
     `Error: ${ERROR_MEASURE}.`,
@@ -86,6 +92,6 @@ function method({ trials, reference }: Comparison): string[] {
 }
 
 export function reportOf(comparison: Comparison): string {
-  const sections = [table, reasons, winners, method].map((section) => section(comparison).join("\n"));
+  const sections = [table, reasons, winners, howMeasured].map((section) => section(comparison).join("\n"));
   return `${sections.filter(Boolean).join("\n\n")}\n`;
 }

@@ -29,6 +29,7 @@ import { interruptSignal, notify, progressBar, warn } from "../terminal.js";
 interface Flags extends SolverFlags, TimeFlags, OutputFlags {
   readonly columns?: string[];
   readonly phase?: string[];
+  readonly logX?: boolean;
   readonly logY?: boolean;
   readonly json?: boolean;
   readonly stats?: boolean;
@@ -41,7 +42,8 @@ function phasePair(model: Model, text: string): Orbit["names"] {
 }
 
 function createRun(model: Model, names: readonly string[], flags: Flags): Run {
-  const { plot, phase, logY } = flags;
+  const { plot, phase, logX, logY } = flags;
+  const logFlag = (logX && "--log-x") || (logY && "--log-y");
   const bar = progressBar();
   const scrolls = flags.out === undefined && process.stdout.isTTY && flags.samples === "all";
   const options: SolveOptions = {
@@ -52,14 +54,16 @@ function createRun(model: Model, names: readonly string[], flags: Flags): Run {
     onProgress: scrolls ? undefined : ({ fraction }) => bar(fraction),
   };
   if (plot === undefined) {
-    if (phase || logY) throw new OptionError(`${phase ? "--phase" : "--log-y"} shapes a plot: add --plot FILE.svg.`);
+    if (phase || logFlag) throw new OptionError(`${phase ? "--phase" : logFlag} shapes a plot: add --plot FILE.svg.`);
     return new Run(model, options);
   }
-  if (phase && logY) throw new OptionError("--log-y is for plots over time: leave it out, or leave out --phase.");
+  if (phase && logFlag) throw new OptionError(`${logFlag} is for plots over time: leave it out, or leave out --phase.`);
   if (!phase && names.length === 0)
     throw new OptionError("--plot: there is nothing to draw. Add a state to --columns.");
   const pairs = phase?.map((text) => phasePair(model, text));
-  return new SketchedRun(model, options, pairs ? [] : names, pairs);
+  const run = new SketchedRun(model, options, pairs ? [] : names, pairs, logX);
+  if (logX && run.problem.start < 0) throw new OptionError("--log-x: expected a span that starts at 0 or later.");
+  return run;
 }
 
 /** Adds the rows up to the first at which a derived quantity is not finite, and throws for that one. */
@@ -120,7 +124,7 @@ async function writeTable(run: Run, names: readonly string[], table: TableOutput
 /** The plot of a run that ended early says so, in its name and on its face, and leaves an existing plot alone. */
 async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags, failure?: SolveError): Promise<void> {
   const { renderSvg } = await import("../../io/plot/svg.js");
-  const figure = flags.phase ? phaseFigure(sketch.orbits()) : solutionFigure(sketch.curves(), { logY: flags.logY });
+  const figure = flags.phase ? phaseFigure(sketch.orbits()) : solutionFigure(sketch.curves(), flags);
   const title = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
   const file = new AtomicFile(path);
   await file.write(renderSvg({ ...figure, title }));
@@ -148,6 +152,7 @@ export function addSolve(program: Command): void {
   withOutputFlags(withTimeFlags(withSolverFlags(command)))
     .option("--columns <names>", "the states and derived quantities to print and plot: I,force", nameList)
     .option("--phase <x,y>", "plot one quantity against another, and not over time: S,I (repeatable)", repeated)
+    .option("--log-x", "plot on a logarithmic time axis")
     .option("--log-y", "plot on a logarithmic y axis")
     .option("--json", "print JSON")
     .option("--stats", "tell the method, the back end and the work done, on standard error")

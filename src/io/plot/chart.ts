@@ -1,11 +1,8 @@
 import type { Plot } from "./canvas.js";
 import type { ChartPanel } from "./figure.js";
 import type { Looks } from "./palette.js";
-import { equalize, type Range, rangeOf, scaleOf, widestLabel } from "./scale.js";
+import { equalize, MARGIN, type Range, rangeOf, scaleOf, widestLabel } from "./scale.js";
 import { seriesOptions } from "./series.js";
-
-/** The share of an axis that is left free at each end. */
-const MARGIN = 0.04;
 
 /** Whether the panel holds only curves over x, which may run from edge to edge. */
 function fillsWidth({ series }: ChartPanel): boolean {
@@ -15,18 +12,19 @@ function fillsWidth({ series }: ChartPanel): boolean {
   });
 }
 
-export function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
+function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
   const xs = panel.series.map(({ x }) => x);
   const ys = panel.series.flatMap(({ y, upper }) => (upper ? [y, upper] : [y]));
   return [rangeOf(panel.x, xs, fillsWidth(panel) ? 0 : MARGIN), rangeOf(panel.y, ys, MARGIN)];
 }
 
-/** Whether a logarithmic axis leaves out some of the panel's points. */
-export function hidesPoints(panel: ChartPanel): boolean {
-  if (!panel.x.log && !panel.y.log) return false;
+/** What the chart leaves out, in words. */
+export function chartNotes(panel: ChartPanel): string[] {
+  if (!panel.x.log && !panel.y.log) return [];
   const [x, y] = rangesOf(panel);
   const hides = ({ log }: Range, values: ArrayLike<number>): boolean => log && Array.from(values).some((v) => v <= 0);
-  return panel.series.some((series) => hides(x, series.x) || hides(y, series.y));
+  const hidden = panel.series.some((series) => hides(x, series.x) || hides(y, series.y));
+  return hidden ? ["Values of 0 or less are left off logarithmic axes."] : [];
 }
 
 export function chartPlot(panel: ChartPanel, width: number, height: number, looks: Looks, bins: number): Plot {

@@ -56,8 +56,14 @@ function cells({ x, y, values }: HeatPanel, colorOf: (value: number) => string, 
   });
 }
 
-export function lacksCells({ values }: HeatPanel): boolean {
-  return Array.from(values).some((value) => !Number.isFinite(value));
+/** What the map leaves out, in words. */
+export function heatNotes({ x, y, values }: HeatPanel): string[] {
+  const notes = Array.from(values).every(Number.isFinite) ? [] : ["Grey cells have no value."];
+  const sampled = [x, y].filter((axis) => axis.values.length > MOST_CELLS);
+  return [
+    ...notes,
+    ...sampled.map(({ label, values }) => `${MOST_CELLS} of the ${values.length} values of ${label} are shown.`),
+  ];
 }
 
 export function heatPlot(panel: HeatPanel, width: number, height: number): Plot {

@@ -1,9 +1,9 @@
 import type { EChartsOption } from "echarts";
 import { type Box, Canvas, type Plot, TICK_ROOM } from "./canvas.js";
-import { chartPlot, hidesPoints } from "./chart.js";
+import { chartNotes, chartPlot } from "./chart.js";
 import { binsFor } from "./envelope.js";
 import type { Figure, Panel, Series } from "./figure.js";
-import { heatPlot, lacksCells } from "./heat.js";
+import { heatNotes, heatPlot } from "./heat.js";
 import { type Legend, legendOf } from "./legend.js";
 import { type Looks, looksFor } from "./palette.js";
 import { widestLabel } from "./scale.js";
@@ -125,13 +125,9 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
   return foot;
 }
 
-/** What the picture leaves out, in words. */
-function notesOn({ panels, note }: Figure): string {
-  const hidden = panels.some((panel) => panel.kind === "chart" && hidesPoints(panel));
-  const missing = panels.some((panel) => panel.kind === "heat" && lacksCells(panel));
-  return [note, hidden && "Values of 0 or less are left off logarithmic axes.", missing && "Grey cells have no value."]
-    .filter(Boolean)
-    .join(" ");
+function notesOn({ panels, note = "" }: Figure): string {
+  const notes = panels.flatMap((panel) => (panel.kind === "heat" ? heatNotes(panel) : chartNotes(panel)));
+  return [note, ...new Set(notes)].join(" ");
 }
 
 /** Lays a figure out, for a page or at a given `width` in pixels. The option needs the modules in `modules.ts`. */

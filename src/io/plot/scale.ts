@@ -17,6 +17,8 @@ export interface Scale extends Range {
   readonly ticks: readonly Tick[];
 }
 
+/** The share of an axis that is left free at each end. */
+export const MARGIN = 0.04;
 /** A spread below this share of the values themselves is rounding, and is drawn as a constant. */
 const FLAT = 1e-11;
 /** Ranges stay within these sizes, so that their lengths neither overflow nor vanish. */
@@ -27,8 +29,9 @@ function extent(columns: readonly ArrayLike<number>[], above: number): [low: num
   for (const column of columns) {
     for (let k = 0; k < column.length; k++) {
       if (!(column[k] > above && column[k] < Infinity)) continue;
-      low = Math.min(low, column[k]);
-      high = Math.max(high, column[k]);
+      const value = Math.min(Math.max(column[k], above < 0 ? -LARGEST : SMALLEST), LARGEST);
+      low = Math.min(low, value);
+      high = Math.max(high, value);
     }
   }
   return [low, high];
@@ -36,8 +39,8 @@ function extent(columns: readonly ArrayLike<number>[], above: number): [low: num
 
 function logRange(low: number, high: number, axis: Axis, margin: number): Range {
   const room = high / low < 1.001 ? 2 : 10 ** (margin * (Math.log10(high) - Math.log10(low)));
-  const min = axis.min !== undefined && axis.min > 0 ? axis.min : Math.max(low / room, SMALLEST);
-  const max = axis.max ?? Math.min(high * room, LARGEST);
+  const min = axis.min !== undefined && axis.min > 0 ? axis.min : Math.max(low / room, SMALLEST / 10);
+  const max = axis.max ?? Math.min(high * room, 2 * LARGEST);
   return { min, max: max > min ? max : 10 * min, log: true };
 }
 
@@ -49,8 +52,8 @@ export function rangeOf(axis: Axis, columns: readonly ArrayLike<number>[], margi
   }
   const found = extent(columns, -Infinity);
   const [least, most] = found[0] <= found[1] ? found : [0, 1];
-  const low = Math.max(axis.min ?? Math.min(least, axis.max ?? least), -LARGEST);
-  const high = Math.min(axis.max ?? Math.max(most, low), LARGEST);
+  const low = axis.min ?? Math.min(least, axis.max ?? least);
+  const high = axis.max ?? Math.max(most, low);
   if (!(high - low > Math.max(FLAT * Math.abs(high), SMALLEST))) {
     const room = Math.abs(high) > 10 * SMALLEST ? Math.abs(high) / 10 : 1;
     return { min: low - room, max: high + room, log: false };

@@ -21,6 +21,7 @@ export interface Orbit extends Points {
 const SAMPLES = 1024;
 /** The samples from one node of an adaptive step to the next: such a step may hold a whole peak. */
 const SAMPLES_PER_NODE = 4;
+const SAMPLES_PER_DECADE = 64;
 const BATCH_VALUES = 8192;
 
 /** Follows a run block by block, in fixed memory, and keeps what a plot of every step would show. */
@@ -32,11 +33,15 @@ export class Sketch {
   private readonly values: Float64Array;
   private started = false;
 
-  /** `names` are followed over time, and `pairs` against each other. All are exact names. */
+  /**
+   * `names` are followed over time, and `pairs` against each other. All are exact names. With `logTime`, every decade
+   * of time is kept as finely as the last, and times up to 0 are dropped.
+   */
   constructor(
     private readonly run: Run,
     private readonly names: readonly string[],
     private readonly pairs: readonly Orbit["names"][] = [],
+    private readonly logTime = false,
   ) {
     const columns = [...names, ...pairs.flat()];
     const { states } = run.problem;
@@ -58,7 +63,8 @@ export class Sketch {
     this.started = true;
     for (let row = 1; row < block.rows; row++) {
       const gap = t[row] - t[row - 1];
-      const parts = Math.max(least, Math.ceil(gap * density));
+      const decades = this.logTime && degree > 1 && t[row - 1] > 0 ? Math.log10(t[row] / t[row - 1]) : 0;
+      const parts = Math.max(least, Math.ceil(gap * density), Math.ceil(decades * SAMPLES_PER_DECADE));
       for (let k = 1; k < parts; k++) {
         this.interpolate(block, row - 1 - ((row - 1) % degree), t[row - 1] + (gap * k) / parts);
       }
@@ -68,7 +74,10 @@ export class Sketch {
   }
 
   curves(): Curve[] {
-    return this.envelopes.map((envelope, k) => ({ name: this.names[k], ...envelope.points() }));
+    return this.envelopes.map((envelope, k) => {
+      const { x, y } = envelope.points();
+      return { name: this.names[k], x: this.logTime ? x.map(Math.exp) : x, y };
+    });
   }
 
   orbits(): Orbit[] {
@@ -98,8 +107,13 @@ export class Sketch {
     const { t, rows } = batch;
     const width = envelopes.length + 2 * traces.length;
     this.evaluate(t, batch.y, values, rows);
+    let first = 0;
+    if (this.logTime) {
+      while (first < rows && t[first] <= 0) first++;
+      for (let row = first; row < rows; row++) t[row] = Math.log(t[row]);
+    }
     for (let c = 0; c < envelopes.length; c++) {
-      for (let row = 0; row < rows; row++) envelopes[c].add(t[row], values[row * width + c]);
+      for (let row = first; row < rows; row++) envelopes[c].add(t[row], values[row * width + c]);
     }
     for (let p = 0, c = envelopes.length; p < traces.length; p++, c += 2) {
       for (let row = 0; row < rows; row++) traces[p].add(values[row * width + c], values[row * width + c + 1]);
@@ -112,9 +126,15 @@ export class Sketch {
 export class SketchedRun extends Run {
   readonly sketch: Sketch;
 
-  constructor(model: Model, options: SolveOptions, names: readonly string[], pairs: readonly Orbit["names"][] = []) {
+  constructor(
+    model: Model,
+    options: SolveOptions,
+    names: readonly string[],
+    pairs?: readonly Orbit["names"][],
+    logTime?: boolean,
+  ) {
     super(model, options);
-    this.sketch = new Sketch(this, names, pairs);
+    this.sketch = new Sketch(this, names, pairs, logTime);
   }
 
   override *blocks(): Generator<Nodes, void> {

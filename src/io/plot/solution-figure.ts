@@ -1,8 +1,10 @@
-import type { ChartPanel, Figure, Series } from "./figure.js";
+import type { Axis, ChartPanel, Figure, Series } from "./figure.js";
+import { MARGIN } from "./scale.js";
 import type { Curve, Orbit } from "./sketch.js";
 
 export interface SolutionFigureOptions {
   readonly title?: string;
+  readonly logX?: boolean;
   readonly logY?: boolean;
 }
 
@@ -12,6 +14,8 @@ const MOST_PANELS = 12;
 const LEAST_SHARE = 0.2;
 /** The share of the span in which a curve that starts at 0 may stay below a logarithmic axis. */
 const ONSET = 1e-3;
+/** The least move that shows, as a share of a curve's range. */
+const VISIBLE = 0.005;
 
 function boundsOf(values: Iterable<number>): [low: number, high: number] {
   let [low, high] = [Infinity, -Infinity];
@@ -54,30 +58,42 @@ function groupsOf(curves: readonly Curve[], logY: boolean): (readonly Curve[])[]
   return logY ? [curves] : groupBySize(curves);
 }
 
-/** The foot of a logarithmic axis. A curve that rises from 0 passes through every decade in its first steps. */
-function logFloor(curves: readonly Curve[]): number | undefined {
+/** Where a logarithmic time axis starts: a decade before anything is seen to move. The first steps are far shorter. */
+function firstTime(curves: readonly Curve[]): number | undefined {
+  const times = curves.map(({ x, y }) => {
+    const [low, high] = boundsOf(y);
+    return Math.max(x[0], x[y.findIndex((value) => Math.abs(value - y[0]) > VISIBLE * (high - low))] / 10);
+  });
+  const [first] = boundsOf(times);
+  return first < Infinity ? first : undefined;
+}
+
+/** The foot of a logarithmic y axis. A curve that rises from 0 passes through every decade in its first steps. */
+function logFloor(curves: readonly Curve[], from: number | undefined): number | undefined {
   const settled = curves.flatMap(({ x, y }) => {
-    const onset = y[0] > 0 ? x[0] : x[0] + ONSET * (x[x.length - 1] - x[0]);
+    const onset = from ?? (y[0] > 0 ? x[0] : x[0] + ONSET * (x[x.length - 1] - x[0]));
     return boundsOf(y.filter((value, k) => value > 0 && x[k] >= onset));
   });
   const [low, high] = boundsOf(settled);
-  return low < high ? low * (low / high) ** 0.04 : undefined;
+  return low < high ? low * (low / high) ** MARGIN : undefined;
 }
 
-function timePanel(curves: readonly Curve[], log: boolean): ChartPanel {
+function timePanel(curves: readonly Curve[], time: Axis, log: boolean): ChartPanel {
   const names = curves.map(({ name }) => name);
   const label = names.length > 4 ? `${names[0]} … ${names.at(-1)}` : names.join(", ");
   return {
     kind: "chart",
-    x: { label: "t" },
-    y: { label, log, min: log ? logFloor(curves) : undefined },
+    x: time,
+    y: { label, log, min: log ? logFloor(curves, time.min) : undefined },
     series: curves.map(({ name, x, y }) => ({ kind: "line", name: curves.length > 1 ? name : undefined, x, y })),
   };
 }
 
 /** Curves over time: on one axis where all can be read there, and otherwise in panels. */
-export function solutionFigure(curves: readonly Curve[], { title, logY = false }: SolutionFigureOptions = {}): Figure {
-  return { title, panels: groupsOf(curves, logY).map((group) => timePanel(group, logY)) };
+export function solutionFigure(curves: readonly Curve[], options: SolutionFigureOptions = {}): Figure {
+  const { title, logX = false, logY = false } = options;
+  const time = { label: "t", log: logX, min: logX ? firstTime(curves) : undefined };
+  return { title, panels: groupsOf(curves, logY).map((group) => timePanel(group, time, logY)) };
 }
 
 function phasePanel({ names, x, y }: Orbit): ChartPanel {

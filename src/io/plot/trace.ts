@@ -2,7 +2,7 @@ import type { Points } from "./envelope.js";
 
 /** The cells along each side of the map of visits. It is a power of two: the map wraps round. */
 const SIDE = 2048;
-const CAPACITY = 2 ** 16;
+const CAPACITY = 2 ** 18;
 
 /** The least power of two at which `cells` cells cover a spread. */
 function cellSize(spread: number, cells: number): number {

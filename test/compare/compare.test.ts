@@ -1,0 +1,79 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { compare } from "../../src/compare/compare.js";
+import { findReference } from "../../src/compare/reference.js";
+import { reportOf } from "../../src/compare/report.js";
+import { models, parseModel, solve } from "../../src/index.js";
+import { METHOD_NAMES } from "../../src/methods/table.js";
+import { textsOf } from "../io/plot/read-svg.js";
+import { fracsolve, scratchFolder } from "../support/cli.js";
+
+// How far each method gets depends on the machine. These tests rest only on the first setting, which always runs.
+const run = (model, methods, overrides = {}) => compare(model, { overrides, methods, seconds: 0.3 });
+
+test("the error is the true one, as a share of each state's own peak", () => {
+  const model = parseModel("k = 1; a' = -k*a; b' = 0; z' = 0; a(0) = 1e-9; b(0) = 1e9; z(0) = 0; t = 0 .. 1");
+  const { trials } = run(model, ["gl"], { params: { k: 2 }, tEnd: 3 });
+  // At order 1 this is backward Euler, with straight lines between the steps.
+  const euler = (n) => (1 + (2 * 3) / 120) ** -n;
+  const errors = Array.from({ length: 101 }, (_, k) => {
+    const [n, share] = [Math.floor(1.2 * k), (1.2 * k) % 1];
+    return Math.abs((1 - share) * euler(n) + share * euler(n + 1) - Math.exp(-0.06 * k));
+  });
+  expect(trials.slice(0, 2).map(({ backend }) => backend)).toEqual(["wasm", "ts"]);
+  for (const { outcome } of trials.slice(0, 2)) expect(outcome.error).toBeCloseTo(Math.max(...errors), 8);
+});
+
+test("the reference is as sure as it says", () => {
+  const { solution, uncertainty } = findReference(models.spiral, {}, 60);
+  expect(uncertainty).toBeLessThan(1e-10);
+  expect(Math.abs(solution.at(1)[0] / (Math.E * Math.sin(1)) - 1)).toBeLessThan(uncertainty);
+});
+
+test("a chaotic model's reference owns up to its doubt", () => {
+  const lorenz = "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z; x(0) = 1; y(0) = 1; z(0) = 1; t = 0 .. 70";
+  const { warnings } = compare(parseModel(lorenz), { overrides: {}, methods: [], seconds: 60 });
+  expect(warnings.join()).toContain("the reference is sure only to");
+});
+
+test("a method that does not apply, or that fails, is shown with its reason", () => {
+  expect(reportOf(run(models.oscillator, ["nsfd"]))).toContain("nsfd does not apply: nsfd needs orders up to 1");
+  const stiff = parseModel("y' = -1e12*(y - 1); y(0) = 2; t = 0 .. 1");
+  expect(() => solve(stiff, { method: "pece", steps: 120 })).toThrow();
+  const report = reportOf(run(stiff, ["pece", "gl"]));
+  expect(report.match(/^pece .* failed +failed$/gm)).toHaveLength(1);
+  expect(report).toMatch(/^pece with [\d,]+ steps stopped at t = .* blows up/m);
+  expect(report).toMatch(/^gl +120 steps /m);
+});
+
+test("the command writes every method and back end as JSON, and draws them", () => {
+  const plot = join(scratchFolder(), "work.svg");
+  const { status, stdout } = fracsolve(["compare", "relaxation", "--seconds", "0.5", "--json", "--plot", plot]);
+  expect(status).toBe(0);
+  const { columns, rows, reference } = JSON.parse(stdout);
+  const trials = rows.map((row) => Object.fromEntries(columns.map((name, k) => [name, row[k]])));
+  const timed = trials.filter(({ status, seconds, repeats }) => status === "ok" && seconds > 0 && repeats > 0);
+  expect(new Set(timed.map(({ method, backend }) => method + backend)).size).toBe(2 * METHOD_NAMES.length);
+  expect(reference.rtol).toBeLessThanOrEqual(1e-6);
+  expect(textsOf(readFileSync(plot, "utf8"))).toEqual(expect.arrayContaining([...METHOD_NAMES, "time (ms)"]));
+});
+
+test("the command writes CSV to a file", () => {
+  const out = join(scratchFolder(), "work.csv");
+  const { stdout } = fracsolve(["compare", "oscillator", "--methods", "nsfd", "--out", out]);
+  expect(stdout).toBe("");
+  expect(readFileSync(out, "utf8")).toMatch(/^method,backend,.*\nnsfd,wasm,,120,,,,,not-applicable,"nsfd needs/);
+});
+
+test.each([
+  ["- --methods hta", "y' = 1", 2, 'Did you mean "hat"'],
+  ["- --seconds 0", "y' = 1", 2, "--seconds: expected a positive number"],
+  ["- --set k=1", "y' = 1", 2, "unknown parameter"],
+  ["-", "y' = y^2", 1, "give --t-end"],
+  ["- --seconds 0.05", "y' = cos(1e8*t)", 2, "Allow more with --seconds"],
+])("compare %s on %s ends with status %i", (args, equation, status, message) => {
+  const result = fracsolve(["compare", ...args.split(" ")], { input: `${equation}; y(0) = 1; t = 0 .. 2` });
+  expect(result.stderr).toContain(message);
+  expect(result.status).toBe(status);
+});

@@ -1,0 +1,150 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { figureOption } from "../../../src/io/plot/option.js";
+import { rangeOf, scaleOf } from "../../../src/io/plot/scale.js";
+import { renderSvg } from "../../../src/io/plot/svg.js";
+import { openPage, skipBrowser } from "../../support/browser.js";
+import { curvesOf, textsOf, yReader } from "./read-svg.js";
+
+const X = Array.from({ length: 101 }, (_, k) => k / 10);
+const line = (f, name, x = X) => ({ kind: "line", name, x, y: x.map(f) });
+const chart = (series, y = {}, rest = {}) => ({
+  kind: "chart",
+  x: { label: "t" },
+  y: { label: "y", ...y },
+  series,
+  ...rest,
+});
+const draw = (...panels) => renderSvg({ panels });
+const many = (count, name) => Array.from({ length: count }, (_, k) => line((x) => k + Math.sin(x), name(k)));
+const heat = (x, y, values) => ({
+  kind: "heat",
+  title: "peak",
+  x: { label: "a", values: x },
+  y: { label: "b", values: y },
+  values,
+});
+
+test("a curve can be read back off its axis", () => {
+  const svg = draw(chart([line((x) => 300 * Math.sin(x) - 50)]));
+  const [read, [points]] = [yReader(svg), curvesOf(svg)];
+  expect(points).toHaveLength(X.length);
+  for (const [k, [, y]] of points.entries()) expect(Math.abs(read(y) - 300 * Math.sin(X[k]) + 50)).toBeLessThan(1);
+});
+
+test("a figure always gives the same bytes", () => {
+  const panel = chart([line(Math.sin, "a")]);
+  expect(draw(panel)).toBe(draw(panel));
+});
+
+test.each(["<script>x</script>", "a & b", "{a|b} {c} {value}", '" class="x', "$& $1", ']]> \' id="zr0"', "β₁ 感染"])(
+  "the text %s stays text",
+  (text) => {
+    const panel = chart([line(Math.sin, text)], { label: text }, { title: text, x: { label: text } });
+    const svg = renderSvg({ title: text, note: text, panels: [panel] });
+    expect(textsOf(svg).filter((shown) => shown === text)).toHaveLength(6);
+    expect(svg).not.toContain("<script");
+  },
+);
+
+test.each([
+  [1e-12, "1×10⁻¹²"],
+  [1e9, "1×10⁹"],
+  [1e-200, "1×10⁻²⁰⁰"],
+  [1e300, "1×10³⁰⁰"],
+  [1, "0.4"],
+])("an axis up to %d has the label %s", (size, label) => {
+  expect(textsOf(draw(chart([line((x) => (size * x) / 10)])))).toContain(label);
+});
+
+test("any range of doubles gets distinct labels, inside the axis", () => {
+  const value = fc.double({ noNaN: true, noDefaultInfinity: true });
+  const near = fc.tuple(value, fc.integer({ min: 0, max: 17 })).map(([x, digits]) => [x, x * (1 - 10 ** -digits)]);
+  fc.assert(
+    fc.property(fc.oneof(fc.tuple(value, value), near), fc.boolean(), (values, log) => {
+      const { min, max, ticks } = scaleOf(rangeOf({ label: "", log }, [values], 0.04), 200, "up");
+      expect(new Set(ticks.map(({ label }) => label)).size).toBe(ticks.length);
+      expect(ticks.length).toBeGreaterThan(1);
+      expect(max - min > 0 && max - min < Infinity).toBe(true);
+      expect(ticks.every((tick) => tick.value >= min && tick.value <= max)).toBe(true);
+    }),
+    { seed: 1, numRuns: 1000 },
+  );
+});
+
+test("a logarithmic axis leaves zeros out, and says so", () => {
+  const svg = draw(chart([line((x) => (x < 5 ? 0 : 10 ** -x))], { log: true }));
+  expect(curvesOf(svg)[0]).toHaveLength(51);
+  expect(textsOf(svg)).toEqual(expect.arrayContaining(["10⁻¹⁰", "Values of 0 or less are left off logarithmic axes."]));
+  expect(curvesOf(draw(chart([line(() => 0)], { log: true })))[0]).toHaveLength(X.length);
+});
+
+test("gaps, empty panels and lone points leave no NaN in the file", () => {
+  const band = { kind: "band", x: [0, 1, 2, 3], y: [0, 1, Number.NaN, 1], upper: [1, 2, 3, Infinity] };
+  const panels = [chart([]), chart([line(() => Number.NaN)]), chart([band], { log: true }), heat([], [], [])];
+  expect(draw(...panels, chart([line(() => 1, "one", [2])]), heat([1], [2], [3]))).not.toMatch(/NaN|Infinity/);
+  expect(draw()).toContain("</svg>");
+});
+
+test.each([7, 14, 60])("%i series all look different", (count) => {
+  const { option } = figureOption({ panels: [chart(many(count, (k) => String.fromCodePoint(0x430 + k)))] });
+  expect(new Set(option.series.map(({ color, lineStyle }) => `${color} ${lineStyle.type}`)).size).toBe(count);
+});
+
+test("a name keeps its colour across panels, and has one entry in the legend", () => {
+  const [a, b] = [line(Math.sin, "a"), line(Math.cos, "b")];
+  const panels = [chart([a, b]), chart([b])];
+  const colors = figureOption({ panels }).option.series.map(({ color }) => color);
+  expect(colors[2]).toBe(colors[1]);
+  expect(textsOf(draw(...panels)).filter((text) => text === "b")).toHaveLength(1);
+});
+
+test("equal scales keep a circle round", () => {
+  const turn = X.map((x) => (x * Math.PI) / 5);
+  const circle = { kind: "line", x: turn.map(Math.cos), y: turn.map(Math.sin) };
+  const [points] = curvesOf(draw(chart([circle], {}, { equalScales: true })));
+  const size = (axis) => Math.max(...points.map((p) => p[axis])) - Math.min(...points.map((p) => p[axis]));
+  expect(Math.abs(size(0) - size(1))).toBeLessThan(0.5);
+});
+
+test("a heat map puts each value in its cell, in whichever order the axes come", () => {
+  const { option } = figureOption({ panels: [heat([2, 1], [10, 20], [0, Number.NaN, 5, 10])] });
+  const cells = option.graphic.filter(({ style }) => /^#/.test(style.fill) && !style.text);
+  const inReadingOrder = cells.sort((a, b) => a.shape.y - b.shape.y || a.shape.x - b.shape.x);
+  expect(inReadingOrder.map(({ style }) => style.fill)).toEqual(["#fde725", "#21918c", "#d0d0d0", "#440154"]);
+});
+
+describe.skipIf(skipBrowser)("in a browser", () => {
+  const long = "a label that goes on, WITH WIDE WORDS, for far longer than any axis has room for ".repeat(2);
+  const wide = X.map((x) => x * 1e11);
+  const panels = [
+    chart([line((x) => -1e-12 * x, `\u0001\ud800${long}`)], { label: long }, { title: long, x: { label: long } }),
+    chart([line((x) => 1000 + 1e-19 * x, "W".repeat(90), wide)]),
+    chart(many(200, (k) => `region ${k}`)),
+    chart([line((x) => 10 ** (-30 * x))], { log: true }),
+    heat(
+      [1e-7, 1.5e-7, 1e-3, 20],
+      X,
+      X.flatMap((y) => [y, -1e9 * y, 0, 1]),
+    ),
+  ];
+
+  test.each([1, 2, 3, 5, 10])("no label of %i panels is clipped or overlaps another", async (count) => {
+    const { page } = await openPage();
+    const svg = renderSvg({ title: long, note: long, panels: [...panels, ...panels].slice(0, count) });
+    await page.goto(`data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`);
+    const { frame, labels } = await page.evaluate(() => ({
+      frame: document.documentElement.getBoundingClientRect().toJSON(),
+      labels: [...document.querySelectorAll("text")].map((text) => ({
+        text: text.textContent,
+        ...text.getBoundingClientRect().toJSON(),
+      })),
+    }));
+    expect(labels).toHaveLength(textsOf(svg).length);
+    const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
+    expect(labels.filter((a) => a.left < 0 || a.top < 0 || a.right > frame.right || a.bottom > frame.bottom)).toEqual(
+      [],
+    );
+    expect(labels.filter((a) => labels.some((b) => a !== b && meet(a, b)))).toEqual([]);
+  });
+});
