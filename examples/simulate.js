@@ -11,8 +11,9 @@ function uniform() {
 
 /** A Poisson count: the arrivals of a process of rate 1 before the time `mean`. */
 function poisson(mean) {
+  const wait = () => -Math.log(uniform());
   let count = 0;
-  for (let time = -Math.log(uniform()); time < mean; time -= Math.log(uniform())) count++;
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 
