@@ -1,0 +1,145 @@
+import { OptionError } from "../errors.js";
+import { checkFinite, checkInteger, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
+import { formatCount, LIMITS } from "../limits.js";
+import { type Model, parameterName } from "../model/model.js";
+import { gridPoint } from "../numerics/float.js";
+import { latinHypercube } from "../numerics/random.js";
+
+/** With `count`, a grid that includes both ends. Without, a range to draw the `sample` from. */
+export interface SweepRange {
+  readonly from: number;
+  readonly to: number;
+  readonly count?: number;
+  /** Spaces the values evenly in their logarithm. */
+  readonly log?: boolean;
+}
+
+export interface DesignOptions {
+  /** Values or a range for each parameter or initial value. Every combination is run; the last changes fastest. */
+  readonly vary: Readonly<Record<string, ArrayLike<number> | SweepRange>>;
+  /** The size of a Latin hypercube sample of the ranges. It is run once for each combination of lists and grids. */
+  readonly sample?: number;
+  /** Picks the sample. The default is 1. */
+  readonly seed?: number;
+}
+
+export interface Axis {
+  readonly name: string;
+  /** How it was asked for. */
+  readonly given: readonly number[] | SweepRange;
+  /** Unset for a sampled range. */
+  readonly count: number | undefined;
+  /** The value at an index or, for a sampled range, at a share of it. */
+  value(position: number): number;
+}
+
+const DEFAULT_SEED = 1;
+
+/** The short decimal that `value` misses by the rounding of numbers as large as `size`: 0.8 for 0.7999999999999999. */
+function tidy(value: number, size: number): number {
+  const rounding = 8 * Number.EPSILON * size;
+  if (Math.abs(value) <= rounding) return 0;
+  const digits = 10 - Math.max(0, Math.floor(Math.log10(size / Math.abs(value))));
+  const short = Number(value.toPrecision(Math.max(1, digits)));
+  return Math.abs(short - value) <= rounding ? short : value;
+}
+
+function rangeAxis(name: string, range: SweepRange): Axis {
+  checkKeys("range field", range, ["from", "to", "count", "log"]);
+  const { count, log = false } = range;
+  const [from, to] = [checkFinite(`${name}.from`, range.from), checkFinite(`${name}.to`, range.to)];
+  if (typeof log !== "boolean") throw new OptionError(`${name}.log: expected true or false, got ${show(log)}.`);
+  if (from === to || !Number.isFinite(to - from)) {
+    throw new OptionError(`${name}: expected a range of finite width with different ends, got ${from}..${to}.`);
+  }
+  if (log && !(from > 0 && to > 0)) {
+    throw new OptionError(`${name}: a logarithmic range needs positive ends, got ${from}..${to}.`);
+  }
+  const given = { from, to, count, log };
+  const [low, high] = log ? [Math.log10(from), Math.log10(to)] : [from, to];
+  const scaled = (x: number): number => (log ? 10 ** x : x);
+  if (count === undefined) return { name, given, count, value: (share) => scaled(low + share * (high - low)) };
+  checkInteger(`the number of values of ${name}`, count, 2);
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const value = (index: number): number => {
+    if (index === 0 || index === count - 1) return index === 0 ? from : to;
+    const exact = scaled(gridPoint(low, high, index, count - 1));
+    return tidy(exact, log ? exact * (1 + size) : size);
+  };
+  return { name, given, count, value };
+}
+
+function readAxis(name: string, given: ArrayLike<number> | SweepRange): Axis {
+  if (typeof given !== "object" || given === null) {
+    throw new OptionError(`vary ${name}: expected an array of values or { from, to, count }, got ${show(given)}.`);
+  }
+  if (!("length" in given)) return rangeAxis(name, given);
+  const values = [...checkNumbers(name, given)];
+  if (values.length === 0) throw new OptionError(`vary ${name}: expected at least one value.`);
+  return { name, given: values, count: values.length, value: (index) => values[index] };
+}
+
+function checkSample(ranges: readonly Axis[], { sample, seed }: DesignOptions): void {
+  if (sample !== undefined) {
+    checkInteger("sample", sample, 1);
+    if (ranges.length === 0) throw new OptionError("sample needs a range without a count to draw from, such as 1..2.");
+  } else if (ranges.length > 0) {
+    const { from, to } = ranges[0].given as SweepRange;
+    const fix = `Give a count for a grid (${from}..${to}:11), or set sample, the number of runs to draw.`;
+    throw new OptionError(`${ranges[0].name} has a range, but no number of values. ${fix}`);
+  } else if (seed !== undefined) throw new OptionError("seed applies only to a sample. Set sample, or leave it out.");
+  if (seed !== undefined && !Number.isSafeInteger(checkInteger("seed", seed, 0))) {
+    throw new OptionError(`seed: expected less than 2^53, got ${seed}.`);
+  }
+}
+
+/** The points of a sweep, computed on demand. They come in groups, which share the values of lists and grids. */
+export class Design {
+  readonly axes: readonly Axis[];
+  readonly names: readonly string[];
+  /** The names of the lists and grids. */
+  readonly listed: readonly string[];
+  /** The runs in a group. Unset where nothing is sampled. */
+  readonly sample: number | undefined;
+  readonly seed: number;
+  readonly runs: number;
+  private readonly cube: (k: number, axis: number) => number;
+
+  constructor(model: Model, options: DesignOptions) {
+    const { vary = {}, sample, seed = DEFAULT_SEED } = options;
+    checkObject("vary", vary);
+    this.axes = Object.entries(vary).map(([name, given]) => readAxis(parameterName(model, name), given));
+    this.names = this.axes.map(({ name }) => name);
+    this.listed = this.names.filter((_, k) => this.axes[k].count !== undefined);
+    if (this.axes.length === 0) throw new OptionError("vary: expected at least one parameter, with its values.");
+    const twice = this.names.find((name, k) => this.names.indexOf(name) < k);
+    if (twice) throw new OptionError(`${twice} is varied twice. Keep one.`);
+    checkSample(
+      this.axes.filter(({ count }) => count === undefined),
+      options,
+    );
+    this.sample = sample;
+    this.seed = seed;
+    this.runs = this.axes.reduce((runs, { count = 1 }) => runs * count, sample ?? 1);
+    if (this.runs > LIMITS.sweepRuns) {
+      const fix = "Use fewer values, or sample the ranges.";
+      throw new OptionError(`${formatCount(this.runs)} runs are more than the limit of 10^7. ${fix}`);
+    }
+    this.cube = latinHypercube(sample ?? 1, seed);
+  }
+
+  /** A row of values, in the order of `names`, for each of `count` runs from `first` on. */
+  points(first: number, count: number): Float64Array {
+    const { axes, sample = 1 } = this;
+    const points = new Float64Array(count * axes.length);
+    for (let run = first, at = 0; run < first + count; run++) {
+      let stride = this.runs;
+      let sampled = 0;
+      for (const { count: size, value } of axes) {
+        stride /= size ?? 1;
+        points[at++] = value(size ? Math.floor(run / stride) % size : this.cube(run % sample, sampled++));
+      }
+    }
+    return points;
+  }
+}

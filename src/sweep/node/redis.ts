@@ -1,0 +1,113 @@
+import type { Redis, RedisOptions } from "ioredis";
+import { OptionError } from "../../errors.js";
+import type { TimedBatch } from "./executor.js";
+import type { Encoded } from "./wire.js";
+
+export const QUEUE_NAME = "fracsolve-sweep";
+export const JOB_VERSION = 1;
+const CONNECT_SECONDS = 3;
+const RETRY_MILLISECONDS = 500;
+
+/** A job's data: text and numbers. */
+export interface JobData {
+  readonly version: number;
+  readonly release: string;
+  /** Names the list that the reply goes to. */
+  readonly sweep: string;
+  readonly study: string;
+  readonly points: string;
+}
+
+export interface Reply {
+  readonly job: string;
+  readonly batch?: Encoded<TimedBatch>;
+  readonly error?: string;
+}
+
+/** Replies have a list of their own, since BullMQ would keep a copy of each result in its stream of events. */
+export function replyKey(sweep: string): string {
+  return `${QUEUE_NAME}:replies:${sweep}`;
+}
+
+/** Reads an address. What cannot be read is never repeated, because any part of it may be the password. */
+function parseAddress(text: string): { options: RedisOptions; shown: string } {
+  try {
+    const { protocol, host, hostname, port, pathname, username, password, search, hash } = new URL(text);
+    if (/^rediss?:$/.test(protocol) && hostname && /^(\/\d*)?$/.test(pathname) && !search && !hash) {
+      const options = {
+        host: hostname.replace(/^\[|\]$/g, ""),
+        port: Number(port || 6379),
+        db: Number(pathname.slice(1)),
+        username: decodeURIComponent(username) || undefined,
+        password: decodeURIComponent(password) || undefined,
+        tls: protocol === "rediss:" ? {} : undefined,
+      };
+      return { options, shown: `${protocol}//${host}${pathname}` };
+    }
+  } catch {
+    // It is refused below.
+  }
+  throw new OptionError(
+    "queue: expected redis://HOST:PORT, or in full redis://USER:PASSWORD@HOST:PORT/DATABASE (rediss:// for TLS). " +
+      "In a password, write / ? # and % as %2F %3F %23 and %25.",
+  );
+}
+
+async function importPeer<T>(name: string, load: () => Promise<T>): Promise<T> {
+  try {
+    return await load();
+  } catch (error) {
+    if (!/MODULE_NOT_FOUND$/.test((error as NodeJS.ErrnoException).code ?? "")) throw error;
+    throw new OptionError(`a queue needs the package ${name}. Install it beside fracsolve: npm install bullmq ioredis`);
+  }
+}
+
+/** Resolves to undefined if `work` takes longer than `seconds`. */
+export async function within<T>(seconds: number, work: Promise<T>): Promise<T | undefined> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<undefined>((resolve) => {
+    timer = setTimeout(() => resolve(undefined), 1000 * seconds);
+  });
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+}
+
+export interface Link {
+  readonly bullmq: typeof import("bullmq");
+  /** It reconnects by itself, and holds commands until it has. */
+  readonly client: Redis;
+  /** The address without its credentials. */
+  readonly shown: string;
+  /** An error's message, without the password. */
+  explain(error: unknown): string;
+}
+
+/** Connects, or soon says why it cannot. */
+export async function connect(address: string): Promise<Link> {
+  const { options, shown } = parseAddress(address);
+  const ioredis = await importPeer("ioredis", () => import("ioredis"));
+  const bullmq = await importPeer("bullmq", () => import("bullmq"));
+  const explain = (error: unknown): string => {
+    const { message, code } = error as NodeJS.ErrnoException;
+    const text = (message || String(code)).replace(/[.\s]+$/, "");
+    // A server that does not know a command may quote its arguments, even cut short.
+    const unquoted = text.replace(/, with args beginning with.*/s, "");
+    return options.password ? unquoted.replaceAll(options.password, "***") : unquoted;
+  };
+  const client = new ioredis.default.default({
+    ...options,
+    maxRetriesPerRequest: null,
+    retryStrategy: () => RETRY_MILLISECONDS,
+    disconnectTimeout: 100,
+  });
+  const outcome = new Promise<string>((resolve) => {
+    client.once("ready", () => resolve(""));
+    client.on("error", (error) => resolve(explain(error)));
+  });
+  const problem = (await within(CONNECT_SECONDS, outcome)) ?? `no answer within ${CONNECT_SECONDS} s`;
+  if (problem === "") return { bullmq, client, shown, explain };
+  client.disconnect();
+  const fix = /AUTH|WRONGPASS/.test(problem)
+    ? "the user and the password"
+    : "the address, and that the server is running";
+  throw new OptionError(`cannot connect to Redis at ${shown}: ${problem}. Check ${fix}.`);
+}

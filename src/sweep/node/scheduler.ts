@@ -1,0 +1,114 @@
+import type { Plan } from "../plan.js";
+import type { PlacedBatch } from "../runs.js";
+import type { Executor, TimedBatch } from "./executor.js";
+import type { Journal } from "./journal.js";
+
+/** Results that wait for an earlier one, or for a slow reader, take up about this many bytes at most. */
+const HELD_BYTES = 1 << 25;
+/** Besides its values, a run may hold a reason. */
+const RUN_BYTES = 256;
+
+/** Runs from `first` on that nobody has taken. */
+export interface Stretch {
+  first: number;
+  count: number;
+}
+
+/** Cuts a sweep into batches, keeps the executor busy, and hands the results on in the order of the runs. */
+export class Scheduler {
+  private readonly study: string;
+  /** In order. */
+  private readonly open: Stretch[];
+  private readonly finished = new Map<number, PlacedBatch>();
+  /** The first run not yet handed on, and the runs that are in flight or in `finished`. */
+  private next = 0;
+  private held = 0;
+  private inFlight = 0;
+  private size = 1;
+  private stopped = false;
+  private failure: { error: unknown } | undefined;
+  private wake = (): void => {};
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly executor: Executor,
+    private readonly journal: Journal | undefined,
+  ) {
+    this.study = JSON.stringify({ source: plan.model.source, protocol: plan.protocol });
+    this.open = journal?.gaps() ?? [{ first: 0, count: plan.design.runs }];
+  }
+
+  async *batches(): AsyncGenerator<PlacedBatch, void> {
+    const { plan, finished } = this;
+    const onAbort = (): void => this.wake();
+    plan.options.signal?.addEventListener("abort", onAbort);
+    try {
+      while (this.next < plan.design.runs) {
+        plan.throwIfAborted();
+        if (this.failure) throw this.failure.error;
+        this.dispatch();
+        const batch = finished.get(this.next) ?? (await this.journal?.read(this.next));
+        if (batch) {
+          if (finished.delete(this.next)) this.held -= batch.count;
+          this.next += batch.count;
+          plan.announce(batch);
+          yield batch;
+        } else if (!finished.has(this.next) && !this.failure && !plan.options.signal?.aborted) {
+          await new Promise<void>((resolve) => {
+            this.wake = resolve;
+          });
+        }
+      }
+    } finally {
+      this.stopped = true;
+      plan.options.signal?.removeEventListener("abort", onAbort);
+    }
+  }
+
+  /** Keeps two batches in flight for each lane, so that none waits for its next one. */
+  private dispatch(): void {
+    const { open, executor, plan } = this;
+    const room = Math.max(2 * executor.lanes, HELD_BYTES / (8 * plan.layout.width + RUN_BYTES));
+    while (open.length > 0 && !this.stopped && !this.failure) {
+      const [stretch] = open;
+      const busy = this.inFlight >= 2 * executor.lanes || this.held >= room;
+      if (busy && stretch.first !== this.next) return;
+      // Batches shrink towards the end, so that all lanes finish together.
+      const share = Math.min(plan.design.runs - plan.done, room) / (4 * executor.lanes);
+      const count = Math.ceil(Math.min(stretch.count, this.size, share, plan.largestBatch));
+      void this.send(stretch.first, count);
+      stretch.first += count;
+      stretch.count -= count;
+      if (stretch.count === 0) open.shift();
+    }
+  }
+
+  private async send(first: number, count: number): Promise<void> {
+    this.inFlight++;
+    this.held += count;
+    try {
+      const batch = await this.executor.run({ study: this.study, points: this.plan.design.points(first, count) });
+      if (this.stopped) return;
+      this.inFlight--;
+      this.receive(first, count, batch);
+      this.dispatch();
+    } catch (error) {
+      this.failure ??= { error };
+    }
+    this.wake();
+  }
+
+  private receive(first: number, asked: number, { milliseconds, ...rest }: TimedBatch): void {
+    const batch = { ...rest, first };
+    const { count } = batch;
+    this.journal?.append(batch);
+    this.finished.set(first, batch);
+    if (count < asked) {
+      this.held -= asked - count;
+      this.open.push({ first: first + count, count: asked - count });
+      this.open.sort((a, b) => a.first - b.first);
+    }
+    this.size = Math.max(1, count * Math.min(8, this.executor.batchMilliseconds / milliseconds));
+    this.plan.count(batch);
+  }
+}

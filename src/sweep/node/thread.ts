@@ -1,0 +1,28 @@
+// The entry point of a worker thread.
+import { quantityName } from "../../model/model.js";
+import { parseModel } from "../../model/parse-model.js";
+import { type Protocol, Study } from "../study.js";
+import type { Task, TimedBatch } from "./executor.js";
+
+/** A batch that takes longer is cut short, so that little is lost with a kill and the rest can be shared out. */
+const LONGEST_MILLISECONDS = 500;
+/** A queue's worker may serve several sweeps by turns. */
+const STUDIES_KEPT = 8;
+
+const studies = new Map<string, Study>();
+
+function compile(text: string): Study {
+  const { source, protocol } = JSON.parse(text) as { source: string; protocol: Protocol };
+  const model = parseModel(source);
+  for (const name of protocol.trajectories) quantityName(model, name);
+  if (studies.size === STUDIES_KEPT) studies.delete(studies.keys().next().value as string);
+  const study = new Study(model, protocol);
+  studies.set(text, study);
+  return study;
+}
+
+export default function runTask({ study, points }: Task): TimedBatch {
+  const compiled = studies.get(study) ?? compile(study);
+  const began = performance.now();
+  return { ...compiled.runBatch(points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
+}

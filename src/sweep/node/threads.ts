@@ -1,0 +1,39 @@
+import { availableParallelism } from "node:os";
+import { OptionError } from "../../errors.js";
+import { checkInteger } from "../../guards.js";
+import { type Executor, SweepError, type Task, type TimedBatch } from "./executor.js";
+
+/** Past this, and past the number of cores, threads only use up memory. */
+const MOST_THREADS = 64;
+
+/** The number of threads to use: by default, one a core. */
+export function countThreads(workers: number | undefined): number {
+  const cores = availableParallelism();
+  const most = Math.max(MOST_THREADS, cores);
+  if (workers === undefined) return cores;
+  if (checkInteger("workers", workers, 1) <= most) return workers;
+  throw new OptionError(`workers: expected at most ${most}, got ${workers}. This machine has ${cores} cores.`);
+}
+
+export async function openThreads(lanes: number): Promise<Executor> {
+  const { Piscina } = await import("piscina");
+  const pool = new Piscina<Task, TimedBatch>({
+    filename: new URL("sweep-thread.js", import.meta.url).href,
+    minThreads: lanes,
+    maxThreads: lanes,
+    // Node's own flags, such as --input-type, are for the program's entry point and not for ours.
+    execArgv: [],
+    recordTiming: false,
+  });
+  // A thread that fails also rejects its task, which is where the failure is reported.
+  pool.on("error", () => {});
+  return {
+    lanes,
+    batchMilliseconds: 50,
+    run: (task) =>
+      pool.run(task).catch((cause: Error) => {
+        throw new SweepError(`a worker thread failed: ${cause.message}`, { cause });
+      }),
+    close: () => pool.destroy(),
+  };
+}

@@ -1,0 +1,177 @@
+import { reproductionNumber } from "../analysis/reproduction.js";
+import { ModelError, OptionError, SolveError } from "../errors.js";
+import { checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
+import { bindModel, type Model, parameterName, quantityName } from "../model/model.js";
+import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
+import { emptyNodes } from "../solve/output.js";
+import { Run } from "../solve/run.js";
+import { Solution } from "../solve/solution.js";
+import { Design, type DesignOptions } from "./design.js";
+import { parseReport } from "./reports.js";
+import {
+  type Batch,
+  MOST_WARNINGS,
+  optionsAt,
+  type Protocol,
+  type RecordLayout,
+  recordLayout,
+  Study,
+} from "./study.js";
+
+export interface SweepProgress {
+  /** Runs that are finished, and those of them that failed. */
+  readonly done: number;
+  readonly failed: number;
+  readonly total: number;
+  /** `done / total`. */
+  readonly fraction: number;
+}
+
+export interface SweepOptions extends SolverOptions, DesignOptions {
+  /** `final(X)`, `max(X)`, `min(X)`, `argmax(X)`, `argmin(X)`, `integral(X)` or `r0`. Unset, each state's `final`. */
+  readonly report?: string | readonly string[];
+  /** The states and derived quantities to keep over time; `true` for all states. */
+  readonly trajectories?: boolean | readonly string[];
+  /** The times of the trajectories, in rising order. */
+  readonly times?: ArrayLike<number>;
+  /** Or the number of equally spaced times. The default is 501. */
+  readonly samples?: number;
+  /** Called after each batch of runs. */
+  readonly onProgress?: (progress: SweepProgress) => void;
+  /** Called once for each of `warnings`. */
+  readonly onWarning?: (warning: string) => void;
+  /** Stops the sweep, with a SolveError whose code is `aborted`. */
+  readonly signal?: AbortSignal;
+}
+
+const OWN_OPTIONS = ["vary", "sample", "seed", "report", "trajectories", "times", "samples"];
+const SWEEP_OPTIONS = [...OWN_OPTIONS, ...SOLVER_OPTIONS, "onProgress", "onWarning", "signal"];
+const NODE_OPTIONS = ["workers", "queue", "resume"];
+const DEFAULT_SAMPLES = 501;
+/** Options count as bad if they fail at this many points, spread over the sweep. */
+const TRIAL_POINTS = 32;
+/** A batch holds at most so many runs and, unless it is one run, so many values. */
+const [BATCH_RUNS, BATCH_VALUES] = [4096, 1 << 17];
+
+function readReports(model: Model, { report }: SweepOptions): string[] {
+  const texts = typeof report === "string" ? [report] : (report ?? model.states.map((name) => `final(${name})`));
+  if (!Array.isArray(texts)) throw new OptionError(`report: expected text or an array of it, got ${show(report)}.`);
+  const labels = [...new Set(texts.map((text) => parseReport(model, text).label))];
+  if (labels.length === 0) throw new OptionError('report: expected at least one, such as "max(I)".');
+  return labels;
+}
+
+function readCurves(model: Model, options: SweepOptions): Pick<Protocol, "trajectories" | "times" | "samples"> {
+  const { trajectories: wanted = false, times, samples } = options;
+  const names = typeof wanted === "boolean" ? model.states.filter(() => wanted) : wanted;
+  if (!Array.isArray(names)) throw new OptionError(`trajectories: expected true or an array, got ${show(wanted)}.`);
+  const trajectories = [...new Set(names.map((name) => quantityName(model, name)))];
+  if (trajectories.length === 0) {
+    if (times === undefined && samples === undefined) return { trajectories };
+    const hint = times === undefined ? ' The number of runs to draw is "sample".' : "";
+    throw new OptionError(`times and samples apply only to trajectories, and none are asked for.${hint}`);
+  }
+  if (times === undefined) return { trajectories, samples: samples ?? DEFAULT_SAMPLES };
+  return { trajectories, times: [...checkNumbers("times", times)], samples };
+}
+
+/** The solver's options as plain data, spelled one way. */
+function readSolver(model: Model, options: SweepOptions, varied: readonly string[]): SolverOptions {
+  const { params: given = {}, atol } = options;
+  checkObject("params", given);
+  const params = Object.entries(given).map(([name, value]) => [parameterName(model, name), value] as const);
+  const both = params.find(([name]) => varied.includes(name));
+  if (both) throw new OptionError(`${both[0]} is both set and varied. Keep one.`);
+  return {
+    ...Object.fromEntries(SOLVER_OPTIONS.map((key) => [key, options[key]])),
+    params: Object.fromEntries(params.sort(([a], [b]) => Number(a > b) - Number(a < b))),
+    atol: typeof atol === "object" ? [...checkNumbers("atol", atol)] : atol,
+  };
+}
+
+/** A sweep whose options have been checked, and the count of how far it is. */
+export class Plan {
+  readonly design: Design;
+  readonly protocol: Protocol;
+  readonly layout: RecordLayout;
+  /** Runs points in this thread. */
+  readonly study: Study;
+  /** Of the table of runs. */
+  readonly columns: readonly string[];
+  readonly largestBatch: number;
+  readonly warnings: string[] = [];
+  done = 0;
+  failed = 0;
+  private readonly trial: Run;
+
+  constructor(
+    readonly model: Model,
+    readonly options: SweepOptions,
+    inNode = false,
+  ) {
+    bindModel(model);
+    checkKeys("option", options, [...SWEEP_OPTIONS, ...NODE_OPTIONS]);
+    const misplaced = inNode ? undefined : Object.keys(options).find((key) => NODE_OPTIONS.includes(key));
+    if (misplaced) throw new OptionError(`${misplaced} needs the sweep that is imported from "fracsolve/node".`);
+    for (const key of ["onProgress", "onWarning"] as const) {
+      if (options[key] !== undefined) checkFunction(key, options[key]);
+    }
+    this.design = new Design(model, options);
+    const varied = this.design.names;
+    const reports = readReports(model, options);
+    this.protocol = { solver: readSolver(model, options, varied), varied, reports, ...readCurves(model, options) };
+    this.columns = [...varied, ...reports, "status"];
+    const clash = varied.find((name) => this.columns.lastIndexOf(name) >= varied.length);
+    if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
+    this.trial = this.tryOptions();
+    this.layout = recordLayout(this.protocol);
+    this.study = new Study(model, this.protocol, options.signal);
+    this.largestBatch = Math.min(BATCH_RUNS, Math.ceil(BATCH_VALUES / (this.layout.width + varied.length)));
+  }
+
+  /** Refuses options that are bad at the model's own values and at every point tried: the points are not to blame. */
+  private tryOptions(): Run {
+    const { model, design, protocol } = this;
+    let refusal: unknown;
+    for (let k = -1; k < TRIAL_POINTS; k++) {
+      const point = k < 0 ? [] : design.points(Math.round((k * (design.runs - 1)) / (TRIAL_POINTS - 1)), 1);
+      try {
+        const options = optionsAt(protocol, point);
+        const run = new Run(model, { ...options, signal: this.options.signal });
+        if (protocol.reports.includes("r0")) reproductionNumber(model, options.params);
+        return run;
+      } catch (error) {
+        if (!(error instanceof OptionError || error instanceof ModelError)) throw error;
+        refusal ??= error;
+      }
+    }
+    throw refusal;
+  }
+
+  /** Counts a batch as done, whatever its place. */
+  count({ count, failures }: Batch): void {
+    this.done += count;
+    this.failed += Object.keys(failures).length;
+    const { done, failed, design } = this;
+    this.options.onProgress?.({ done, failed, total: design.runs, fraction: done / design.runs });
+  }
+
+  /** Passes on a batch's new warnings. Called in the order of the runs, it gives the same ones however they are cut. */
+  announce({ warnings }: Batch): void {
+    for (const warning of warnings) {
+      if (this.warnings.length === MOST_WARNINGS || this.warnings.includes(warning)) continue;
+      this.warnings.push(warning);
+      this.options.onWarning?.(warning);
+    }
+  }
+
+  throwIfAborted(): void {
+    if (!this.options.signal?.aborted) return;
+    const { trial, done, design } = this;
+    throw new SolveError(`the sweep was aborted after ${done} of ${design.runs} runs.`, {
+      code: "aborted",
+      time: trial.problem.start,
+      solution: new Solution(trial, emptyNodes(0, 0)),
+    });
+  }
+}

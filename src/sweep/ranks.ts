@@ -1,0 +1,77 @@
+import { logGamma } from "../numerics/gamma.js";
+import { LU } from "../numerics/lu.js";
+import { dot } from "../numerics/statistics.js";
+
+/** A share of the variance below this is rounding. */
+const NEGLIGIBLE = 1e-12;
+
+/** The quantile of sorted values, interpolated linearly between them: the default of R and of NumPy. */
+export function quantile(sorted: Float64Array, level: number): number {
+  const place = level * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  return below + (place - Math.floor(place)) * (above - below);
+}
+
+/** The number of sorted values for which `isBefore` holds. */
+function countBefore(sorted: Float64Array, isBefore: (value: number) => boolean): number {
+  let low = 0;
+  for (let high = sorted.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (isBefore(sorted[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Ranks, centred and scaled to length 1. Equal values share their mean rank. */
+function unitRanks(values: Float64Array): Float64Array {
+  const sorted = values.slice().sort();
+  const centred = values.map(
+    (value) => countBefore(sorted, (x) => x < value) + countBefore(sorted, (x) => x <= value) - values.length,
+  );
+  const length = Math.sqrt(dot(centred, centred));
+  return centred.map((rank) => rank / length);
+}
+
+/** The regularised incomplete beta function Iₓ(a, b), by its hypergeometric series, whose terms are all positive. */
+function incompleteBeta(x: number, a: number, b: number): number {
+  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(1 - x, b, a);
+  let sum = 1;
+  for (let k = 0, term = 1; term > 1e-20 * sum; k++) {
+    term *= (x * (a + b + k)) / (a + 1 + k);
+    sum += term;
+  }
+  return (Math.exp(a * Math.log(x) + b * Math.log1p(-x) + logGamma(a + b) - logGamma(a) - logGamma(b)) * sum) / a;
+}
+
+/**
+ * The correlation of the ranks of `output` with those of each input, once both are freed of the other inputs.
+ * With C the inputs' correlations, c theirs with the output, and b = C⁻¹c: ρⱼ = bⱼ / √(bⱼ² + (C⁻¹)ⱼⱼ·(1 − b·c)).
+ * The p-value is that of t = ρ·√(ν / (1 − ρ²)), with ν = runs − inputs − 1 degrees of freedom.
+ */
+export function partialRankCorrelations(
+  inputs: readonly Float64Array[],
+  output: Float64Array,
+): { prcc: number; p: number }[] {
+  const freedom = output.length - inputs.length - 1;
+  const undetermined = { prcc: Number.NaN, p: Number.NaN };
+  const [y, ...xs] = [output, ...inputs].map(unitRanks);
+  const matrix = new LU(xs.length);
+  matrix.re.set(xs.flatMap((row) => xs.map((column) => dot(row, column))));
+  if (freedom < 1 || Number.isNaN(y[0]) || !matrix.factor()) return xs.map(() => undetermined);
+  const c = Float64Array.from(xs, (x) => dot(x, y));
+  const b = c.slice();
+  matrix.solve(b);
+  const unexplained = Math.max(0, 1 - dot(b, c));
+  return xs.map((_, j) => {
+    const column = c.map((_, k) => Number(k === j));
+    matrix.solve(column);
+    if (!(column[j] > 0 && column[j] < 1 / NEGLIGIBLE)) return undetermined;
+    const explained = (b[j] * b[j]) / column[j];
+    // Where the others explain the output in full, nothing is left for this input to correlate with.
+    if (explained + unexplained < NEGLIGIBLE) return { prcc: 0, p: 1 };
+    const rest = unexplained / (explained + unexplained);
+    const prcc = Math.sign(b[j]) * Math.sqrt(explained / (explained + unexplained));
+    return { prcc, p: incompleteBeta(rest, freedom / 2, 0.5) };
+  });
+}

@@ -1,0 +1,168 @@
+import { OptionError } from "../errors.js";
+import { checkInteger, checkNumbers, listNames, show, unknownName } from "../guards.js";
+import { matchName, type Params, quantityName } from "../model/model.js";
+import { partialRankCorrelations, quantile } from "./ranks.js";
+import { parseReport } from "./reports.js";
+import { named, readRun, rowOf, type SweepRun, statusOf, timesOf } from "./runs.js";
+import type { RecordStore } from "./store.js";
+
+/** Quantiles of a trajectory over a sample. */
+export interface Band {
+  /** The values of the lists and grids that this sample was run with. */
+  readonly params: Params;
+  /** The runs that succeeded: only they count. */
+  readonly runs: number;
+  readonly t: Float64Array;
+  readonly levels: readonly number[];
+  /** A curve for each of `levels`. */
+  readonly quantiles: readonly Float64Array[];
+}
+
+/** How a report depends on one sampled parameter, once the others are allowed for. */
+export interface Correlation {
+  /** The values of the lists and grids that this sample was run with. */
+  readonly params: Params;
+  /** The runs that have the report: only they count. */
+  readonly runs: number;
+  readonly parameter: string;
+  /** From −1 to 1. NaN where the report is the same in all runs, or too few have it. */
+  readonly prcc: number;
+  /** The two-sided p-value of Student's test for no correlation. */
+  readonly p: number;
+}
+
+export const DEFAULT_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
+
+export const UNEQUAL_SPANS = "bands need the same times in every run, but the span varies. Fix its end, or give times.";
+
+export function checkLevels(levels: ArrayLike<number>): number[] {
+  const list = [...checkNumbers("quantiles", levels)];
+  if (list.length > 0 && list.every((level) => level >= 0 && level <= 1)) return list;
+  throw new OptionError(
+    `quantiles: expected levels from 0 to 1, as in 0.05, 0.5, 0.95, got ${listNames(list.map(String))}.`,
+  );
+}
+
+/** The runs of a sweep, in order. */
+export class SweepResult implements Iterable<SweepRun> {
+  /** The varied names, the reports, and `status`. */
+  readonly columns: readonly string[];
+  /** The number of runs, and of those that failed. */
+  readonly length: number;
+  readonly failed: number;
+  /** The first ten different warnings of the runs. */
+  readonly warnings: readonly string[];
+  readonly #store: RecordStore;
+  #rows: (number | string | null)[][] | undefined;
+  #status: string[] | undefined;
+
+  /** @internal */
+  constructor(store: RecordStore) {
+    this.columns = store.plan.columns;
+    this.length = store.plan.design.runs;
+    this.failed = store.failures.size;
+    this.warnings = store.plan.warnings;
+    this.#store = store;
+  }
+
+  /** The table that the command prints, with null where a run has no value. */
+  get rows(): readonly (readonly (number | string | null)[])[] {
+    this.#rows ??= Array.from(this, (run) => rowOf(this.#store.plan, run));
+    return this.#rows;
+  }
+
+  /** For each run: `ok`, or `failed: ` and the reason. */
+  get status(): readonly string[] {
+    this.#status ??= Array.from({ length: this.length }, (_, run) => statusOf(this.#store.failures.get(run)));
+    return this.#status;
+  }
+
+  /** A varied parameter or a report, for each run. NaN where a run has no value. */
+  get(name: string): Float64Array {
+    const { plan, values, width } = this.#store;
+    const { varied } = plan.protocol;
+    const column = new Float64Array(this.length);
+    const axis = varied.indexOf(matchName(name, varied) ?? "");
+    if (axis >= 0) return column.map((_, run) => plan.design.points(run, 1)[axis]);
+    const at = this.#reportAt(name, this.columns.slice(0, -1));
+    return column.map((_, run) => values[run * width + at]);
+  }
+
+  run(index: number): SweepRun {
+    if (checkInteger("index", index, 0) >= this.length) {
+      throw new OptionError(`index: expected less than ${this.length}, the number of runs, got ${index}.`);
+    }
+    const store = this.#store;
+    return readRun(store.plan, index, store.record(index), store.failures.get(index));
+  }
+
+  *[Symbol.iterator](): Iterator<SweepRun> {
+    for (let index = 0; index < this.length; index++) yield this.run(index);
+  }
+
+  /** Quantiles of a trajectory at each time: a band for each combination of the lists and grids. */
+  bands(name: string, levels: ArrayLike<number> = DEFAULT_LEVELS): Band[] {
+    const store = this.#store;
+    const { plan, values, width, failures } = store;
+    const wanted = checkLevels(levels);
+    const curve = plan.protocol.trajectories.indexOf(quantityName(plan.model, name));
+    if (curve < 0) throw new OptionError(`the trajectory of ${show(name)} was not kept. Add it to trajectories.`);
+    const at = plan.layout.curvesAt + curve * plan.layout.times;
+    return this.#groups("bands", (run) => !failures.has(run)).map(({ params, runs }) => {
+      const t = this.#sharedTimes(runs);
+      const quantiles = wanted.map(() => new Float64Array(t.length));
+      const spread = new Float64Array(runs.length);
+      for (let row = 0; row < t.length; row++) {
+        for (let k = 0; k < runs.length; k++) spread[k] = values[runs[k] * width + at + row];
+        spread.sort();
+        for (const [k, level] of wanted.entries()) quantiles[k][row] = quantile(spread, level);
+      }
+      return { params, runs: runs.length, t, levels: wanted, quantiles };
+    });
+  }
+
+  /** Partial rank correlations of a report with each sampled parameter, for each combination of lists and grids. */
+  prcc(report: string): Correlation[] {
+    const { plan, values, width } = this.#store;
+    const at = this.#reportAt(report, plan.protocol.reports);
+    const names = plan.design.axes.filter(({ count }) => count === undefined).map(({ name }) => name);
+    const inputs = names.map((name) => this.get(name));
+    return this.#groups("prcc", (run) => !Number.isNaN(values[run * width + at])).flatMap(({ params, runs }) =>
+      partialRankCorrelations(
+        inputs.map((input) => Float64Array.from(runs, (run) => input[run])),
+        Float64Array.from(runs, (run) => values[run * width + at]),
+      ).map((found, k) => ({ params, runs: runs.length, parameter: names[k], ...found })),
+    );
+  }
+
+  #reportAt(name: string, known: readonly string[]): number {
+    const { model, protocol } = this.#store.plan;
+    const at = protocol.reports.indexOf(/\(|^r[0₀]$/i.test(name) ? parseReport(model, name).label : name);
+    if (at < 0) throw new OptionError(unknownName("column", String(name), known));
+    return at;
+  }
+
+  /** Each repeat of the sample, with its runs that `count`. */
+  #groups(purpose: string, counts: (run: number) => boolean): { params: Params; runs: Uint32Array }[] {
+    const { design } = this.#store.plan;
+    const { sample, axes, listed } = design;
+    if (sample === undefined) throw new OptionError(`${purpose} needs a sample. Give ranges, and set sample.`);
+    return Array.from({ length: this.length / sample }, (_, group) => {
+      const point = design.points(group * sample, 1).filter((_, k) => axes[k].count !== undefined);
+      const runs = new Uint32Array(sample).map((_, k) => group * sample + k).filter(counts);
+      return { params: named(listed, point), runs };
+    });
+  }
+
+  #sharedTimes(runs: Uint32Array): Float64Array {
+    const store = this.#store;
+    if (runs.length === 0) return new Float64Array(0);
+    const { plan, values, width } = store;
+    const differs = (at: number): boolean =>
+      runs.some((run) => values[run * width + at] !== values[runs[0] * width + at]);
+    if (!plan.protocol.times && (differs(plan.layout.spanAt) || differs(plan.layout.spanAt + 1))) {
+      throw new OptionError(UNEQUAL_SPANS);
+    }
+    return timesOf(plan, store.record(runs[0]));
+  }
+}

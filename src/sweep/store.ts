@@ -1,0 +1,42 @@
+import { OptionError } from "../errors.js";
+import { formatCount, LIMITS } from "../limits.js";
+import type { Plan } from "./plan.js";
+import type { PlacedBatch } from "./runs.js";
+
+/** The records of all runs, in one flat array. */
+export class RecordStore {
+  /** The leading values of each record that are kept. */
+  readonly width: number;
+  readonly values: Float64Array;
+  readonly failures = new Map<number, string>();
+
+  constructor(
+    readonly plan: Plan,
+    withTrajectories = true,
+  ) {
+    const { design, layout } = plan;
+    this.width = withTrajectories ? layout.width : layout.spanAt;
+    const size = design.runs * this.width;
+    if (size > LIMITS.storedValues) {
+      const fewer = this.width > layout.spanAt ? "quantities, or fewer times with samples" : "reports";
+      throw new OptionError(
+        `the result would hold ${formatCount(size)} values, more than the limit of 2^27. ` +
+          `Keep fewer ${fewer}, or stream the runs (sweepRuns in the library).`,
+      );
+    }
+    this.values = new Float64Array(size);
+  }
+
+  add({ first, count, values, failures }: PlacedBatch): void {
+    const { width } = this;
+    const full = this.plan.layout.width;
+    for (let k = 0; k < count; k++) {
+      this.values.set(values.subarray(k * full, k * full + width), (first + k) * width);
+      if (failures[k] !== undefined) this.failures.set(first + k, failures[k]);
+    }
+  }
+
+  record(run: number): Float64Array {
+    return this.values.subarray(run * this.width, (run + 1) * this.width);
+  }
+}
