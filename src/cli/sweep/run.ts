@@ -1,0 +1,159 @@
+import { rmSync } from "node:fs";
+import { OptionError, SolveError } from "../../errors.js";
+import { formatCount } from "../../limits.js";
+import { bindModel, type Model } from "../../model/model.js";
+import { Design } from "../../sweep/design.js";
+import { SweepError } from "../../sweep/node/executor.js";
+import { type NodeSweepOptions, planSweep, sweepBatches } from "../../sweep/node/sweep.js";
+import type { Plan } from "../../sweep/plan.js";
+import { parseReport } from "../../sweep/reports.js";
+import { checkLevels, DEFAULT_LEVELS, SweepResult, UNEQUAL_SPANS } from "../../sweep/result.js";
+import { type PlacedBatch, runsOf } from "../../sweep/runs.js";
+import { RecordStore } from "../../sweep/store.js";
+import { optionsAt } from "../../sweep/study.js";
+import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../figures/sweep.js";
+import { solverOptions } from "../flags.js";
+import { loadModel } from "../load-model.js";
+import { writePlot } from "../output.js";
+import { clearProgress, interruptSignal, notify, progressBar, warn } from "../terminal.js";
+import type { SweepFlags } from "./flags.js";
+import { removeDrafts, resumeFileFor } from "./resume.js";
+import { openTables, type Table, tableFiles } from "./tables.js";
+
+function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
+  const { sample, axes, listed } = design;
+  const summary = (["bands", "prcc"] as const).find((name) => flags[name]);
+  if (summary && sample === undefined) {
+    throw new OptionError(`--${summary} needs a sample: give ranges, as in --vary beta=1..2, and --sample 1000.`);
+  }
+  const least = axes.length - listed.length + 2;
+  if (flags.prcc && (sample as number) < least) {
+    throw new OptionError(`--prcc needs a sample of at least ${least}, and is of use with hundreds. Raise --sample.`);
+  }
+  if (flags.quantiles && !flags.bands && plot !== "bands") {
+    throw new OptionError("--quantiles applies only to --bands and to the plot of a sample.");
+  }
+}
+
+/** The quantities to keep over time. A plot alone shows those that are reported on. */
+function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefined): readonly string[] {
+  const columns = flags.columns?.filter((name) => name !== "t");
+  if (columns?.length === 0) throw new OptionError("--columns: expected a state or a derived quantity besides t.");
+  if (flags.trajectories || flags.bands) return columns ?? model.states;
+  if (plot === "curves" || plot === "bands") {
+    const reported = (flags.report ?? []).flatMap((text) => parseReport(model, text).quantity ?? []);
+    return columns ?? (reported.length > 0 ? reported : model.states);
+  }
+  const unused = (["columns", "times", "samples"] as const).find((name) => flags[name] !== undefined);
+  if (!unused) return [];
+  const hint = unused === "samples" ? " The number of runs to draw is --sample." : "";
+  throw new OptionError(`--${unused} applies only to --trajectories, --bands and plots over time.${hint}`);
+}
+
+/** Refuses bands before any run where the sample moves the span. */
+function checkSpans({ model, design, protocol }: Plan): void {
+  const spans = new Set<string>();
+  for (let run = 0; run < Math.min(design.sample ?? 0, 8) && !protocol.times; run++) {
+    try {
+      const { start, end } = bindModel(model, optionsAt(protocol, design.points(run, 1)).params, protocol.solver.tEnd);
+      spans.add(`${start} ${end}`);
+    } catch (error) {
+      if (!(error instanceof OptionError)) throw error;
+    }
+  }
+  if (spans.size > 1) throw new OptionError(UNEQUAL_SPANS);
+}
+
+async function stream(plan: Plan, batch: PlacedBatch, tables: readonly Table[]): Promise<void> {
+  if (!tables.some((table) => table.rowsOfRun)) return;
+  for (const run of runsOf(plan, batch)) {
+    for (const { output, rowsOfRun } of tables) for (const row of rowsOfRun?.(run) ?? []) output.add(row);
+  }
+  for (const { output } of tables) await output.drain();
+}
+
+/** Runs the sweep into its tables and the store. Returns the first failure's reason, if a run failed. */
+async function runInto(plan: Plan, tables: readonly Table[], store?: RecordStore): Promise<string | undefined> {
+  const { resume }: NodeSweepOptions = plan.options;
+  const onResume = (): void =>
+    notify(`Resuming: ${formatCount(plan.done)} of ${formatCount(plan.design.runs)} runs are done.`);
+  let reason: string | undefined;
+  let started = false;
+  try {
+    for await (const batch of sweepBatches(plan, onResume)) {
+      started = true;
+      reason ??= Object.values(batch.failures)[0];
+      store?.add(batch);
+      await stream(plan, batch, tables);
+    }
+    return reason;
+  } catch (error) {
+    if (!(error instanceof SolveError || error instanceof SweepError)) throw error;
+    clearProgress();
+    for (const { output, rowsOfRun } of tables) if (started && rowsOfRun) await output.finish(false);
+    if (resume && plan.done > 0) notify("To continue, run the same command with --resume.");
+    throw error;
+  }
+}
+
+function reportFailures({ failed, design }: Plan, reason: string): void {
+  if (failed < design.runs) {
+    warn(`${formatCount(failed)} of ${formatCount(design.runs)} runs failed. The first: ${reason}`);
+    return;
+  }
+  notify(`error: every run failed. The first: ${reason}`);
+  process.exitCode = 1;
+}
+
+function libraryOptions(flags: SweepFlags): NodeSweepOptions {
+  const { vary, sample, seed, report, times, samples, workers, queue } = flags;
+  // Rows that stream to the terminal show the progress themselves, and a bar would cut into them.
+  const rowsShown = process.stdout.isTTY && flags.out === undefined && flags.bands !== true && flags.prcc !== true;
+  const bar = progressBar();
+  return {
+    ...solverOptions(flags),
+    ...{ vary, sample, seed, report, times, samples, workers, queue },
+    onProgress: rowsShown ? undefined : ({ fraction }) => bar(fraction),
+    onWarning: warn,
+    signal: interruptSignal(),
+  };
+}
+
+async function runSweep(name: string, flags: SweepFlags): Promise<void> {
+  const model = await loadModel(name);
+  const design = new Design(model, flags);
+  const plot = flags.plot === undefined ? undefined : plotKind(design, flags);
+  checkFlags(flags, design, plot);
+  const levels = checkLevels(flags.quantiles ?? DEFAULT_LEVELS);
+  const trajectories = keptQuantities(model, flags, plot);
+  const files = tableFiles(flags);
+  const resume = await resumeFileFor(files[0], flags.resume === true);
+  const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume });
+  const tables = openTables(plan, flags, levels);
+  const banded = flags.bands !== undefined || plot === "bands";
+  if (plot) checkPanels(plot, plan);
+  if (banded) checkSpans(plan);
+  const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
+
+  const reason = await runInto(plan, tables, store);
+  clearProgress();
+  const result = store && new SweepResult(store);
+  for (const { output, rowsOfResult } of tables) {
+    for (const row of (result && rowsOfResult?.(result)) ?? []) output.add(row);
+    await output.finish(true, { runs: design.runs, failed: plan.failed, warnings: plan.warnings });
+  }
+  if (reason !== undefined) reportFailures(plan, reason);
+  if (plot && result) await writePlot(flags.plot as string, sweepFigure(plot, plan, result, levels));
+  if (resume) rmSync(resume, { force: true });
+  if (flags.resume) files.forEach(removeDrafts);
+}
+
+export async function sweepCommand(name: string, flags: SweepFlags): Promise<void> {
+  try {
+    await runSweep(name, flags);
+  } catch (error) {
+    if (!(error instanceof SweepError)) throw error;
+    notify(`error: ${error.message}`);
+    process.exitCode = 1;
+  }
+}

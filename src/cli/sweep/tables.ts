@@ -1,0 +1,98 @@
+import { resolve } from "node:path";
+import { OptionError } from "../../errors.js";
+import type { Cell } from "../../io/table.js";
+import type { Plan } from "../../sweep/plan.js";
+import type { SweepResult } from "../../sweep/result.js";
+import { cellOf, rowOf, type SweepRun } from "../../sweep/runs.js";
+import { TableOutput } from "../output.js";
+import { EXTRA_TABLES, type ExtraTable, type SweepFlags } from "./flags.js";
+
+/** A table has rows for each run, which are streamed, or for the whole result. */
+interface Layout {
+  readonly columns: readonly string[];
+  rowsOfRun?(run: SweepRun): Iterable<Cell[]>;
+  rowsOfResult?(result: SweepResult): Iterable<Cell[]>;
+}
+
+export interface Table extends Layout {
+  readonly output: TableOutput;
+}
+
+function runsTable(plan: Plan): Layout {
+  return { columns: plan.columns, rowsOfRun: (run) => [rowOf(plan, run)] };
+}
+
+/** A row for each time that a run reached, and one without values for a run that reached none. */
+function trajectoriesTable({ protocol }: Plan): Layout {
+  const { varied, trajectories } = protocol;
+  return {
+    columns: [...varied, "t", ...trajectories, "status"],
+    *rowsOfRun(run) {
+      const point = varied.map((name) => run.params[name]);
+      const curves = trajectories.map((name) => run.trajectories[name]);
+      for (let row = 0; row < run.t.length; row++) {
+        const values = curves.map((curve) => cellOf(curve[row]));
+        const reached = values.some((value) => value !== null);
+        if (reached || row === 0) yield [...point, reached ? run.t[row] : null, ...values, run.status];
+        if (!reached) return;
+      }
+    },
+  };
+}
+
+function bandsTable({ design, protocol }: Plan, levels: readonly number[]): Layout {
+  const { listed } = design;
+  const { trajectories } = protocol;
+  return {
+    columns: [...listed, "t", ...trajectories.flatMap((name) => levels.map((level) => `${name}_q${level}`))],
+    *rowsOfResult(result) {
+      const bands = trajectories.map((name) => result.bands(name, levels));
+      for (const [group, { params, t }] of bands[0].entries()) {
+        const columns = [t, ...bands.flatMap((each) => each[group].quantiles)];
+        const point = listed.map((name) => params[name]);
+        for (let row = 0; row < t.length; row++) yield [...point, ...columns.map((column) => column[row])];
+      }
+    },
+  };
+}
+
+function prccTable({ design, protocol }: Plan): Layout {
+  const { listed } = design;
+  return {
+    columns: [...listed, "report", "parameter", "prcc", "p", "runs"],
+    *rowsOfResult(result) {
+      for (const report of protocol.reports) {
+        for (const { params, parameter, prcc, p, runs } of result.prcc(report)) {
+          yield [...listed.map((name) => params[name]), report, parameter, cellOf(prcc), cellOf(p), runs];
+        }
+      }
+    },
+  };
+}
+
+/** The files that tables go to, that of --out first. */
+export function tableFiles(flags: SweepFlags): string[] {
+  const files = [flags.out, ...EXTRA_TABLES.map((name) => flags[name])].filter((file) => typeof file === "string");
+  const twice = files.find((file, k) => files.findIndex((other) => resolve(other) === resolve(file)) < k);
+  if (twice) throw new OptionError(`${twice} is named for two tables. Give each a file of its own.`);
+  return files;
+}
+
+/** The tables that the flags ask for. Nothing is written yet. */
+export function openTables(plan: Plan, flags: SweepFlags, levels: readonly number[]): Table[] {
+  const layouts: Record<ExtraTable, Layout> = {
+    trajectories: trajectoriesTable(plan),
+    bands: bandsTable(plan, levels),
+    prcc: prccTable(plan),
+  };
+  const [main, second] = EXTRA_TABLES.filter((name) => flags[name] === true);
+  if (second) throw new OptionError(`only one table can be printed. Give --${main} or --${second} a file.`);
+  const open = (layout: Layout, file: string | undefined, json?: boolean): Table => ({
+    ...layout,
+    output: new TableOutput(layout.columns, file, json),
+  });
+  return [
+    open(main ? layouts[main] : runsTable(plan), flags.out, flags.json),
+    ...EXTRA_TABLES.flatMap((name) => (typeof flags[name] === "string" ? [open(layouts[name], flags[name])] : [])),
+  ];
+}
