@@ -73,18 +73,18 @@ function hatPaper() {
   });
 }
 
-/** The values that an example of the HIV paper gives, and the critical order, where there is one. */
+/** The values that an example of the HIV paper gives: R0, and the stable equilibrium. */
 function exampleValues(model) {
   const { r0, equilibria } = analyze(model);
-  const { state, criticalOrder } = equilibria.find(({ stability }) => stability === "stable");
-  return [r0, state.S, state.I, state.J, criticalOrder];
+  const { state } = equilibria.find(({ stability }) => stability === "stable");
+  return [r0, state.S, state.I, state.J];
 }
 
 /** Shahrokhi-Dehkordi and Ahmadi (2019). Each figure shows the corrected scheme beside the scheme as printed. */
 function hivPaper() {
   const examples = [models["hiv-disease-free"], models["hiv-endemic"]];
   saveTable("hiv-examples", [
-    ["example", "R0", "S", "I", "J", "critical_order"],
+    ["example", "R0", "S", "I", "J"],
     ...examples.map((model, k) => [k + 1, ...exampleValues(model)]),
   ]);
   const orders = [0.7, 0.8, 0.9, 1];
@@ -110,29 +110,33 @@ function perturbationPaper() {
   const series = perturb(model, { parameter: "alpha", order: 3, samples: 201, rtol: 1e-11 });
   const full = solve(model, { samples: 201, rtol: 1e-11 });
   const { t } = full;
-  const terms = model.states.flatMap((state) => powers.map((k) => `${state}_${k}`));
+  const terms = powers.flatMap((k) => model.states.map((state) => [`${state}_${k}`, series.coefficient(state, k)]));
   saveTable("perturbation-series", [
-    ["t", ...terms],
-    ...Array.from(t, (time, row) => [time, ...terms.map((term) => series.get(term)[row])]),
+    ["t", ...terms.map(([name]) => name)],
+    ...Array.from(t, (time, row) => [time, ...terms.map(([, values]) => values[row])]),
   ]);
   saveFigure("perturbation-terms", {
     title: "The coefficients of the series in α",
-    panels: powers.flatMap((k) => model.states.map((state) => panel(`${state}_${k}`, [curve(series, `${state}_${k}`)]))),
+    panels: terms.map(([name, y]) => panel(name, [{ kind: "line", x: t, y }])),
   });
 
   const { alpha } = model.params;
-  const partialSum = (state, last, row) =>
-    powers.slice(0, last + 1).reduce((sum, k) => sum + series.get(`${state}_${k}`)[row] * alpha ** k, 0);
+  const errorsTo = (state, last) => {
+    const kept = powers.slice(0, last + 1).map((k) => series.coefficient(state, k));
+    return full.get(state).map((y, row) => Math.abs(kept.reduce((rest, term, k) => rest - term[row] * alpha ** k, y)));
+  };
   saveFigure("perturbation-errors", {
     title: `The error of the partial sums at α = ${alpha}`,
     panels: model.states.map((state) => ({
       kind: "chart",
       x: { label: "t" },
       y: { label: `error in ${state}`, log: true },
-      series: powers.map((last) => {
-        const errors = full.get(state).map((y, row) => Math.abs(partialSum(state, last, row) - y));
-        return { kind: "line", name: `to order ${last}`, x: t.subarray(1), y: errors.subarray(1) };
-      }),
+      series: powers.map((last) => ({
+        kind: "line",
+        name: `to order ${last}`,
+        x: t.subarray(1),
+        y: errorsTo(state, last).subarray(1),
+      })),
     })),
   });
 }

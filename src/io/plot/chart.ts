@@ -1,5 +1,5 @@
 import type { Plot } from "./canvas.js";
-import type { ChartPanel } from "./figure.js";
+import type { Axis, ChartPanel } from "./figure.js";
 import type { Looks } from "./palette.js";
 import { equalize, MARGIN, type Range, rangeOf, scaleOf, widestLabel } from "./scale.js";
 import { seriesOptions } from "./series.js";
@@ -16,6 +16,13 @@ function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
   const xs = panel.series.map(({ x }) => x);
   const ys = panel.series.flatMap(({ y, upper }) => (upper ? [y, upper] : [y]));
   return [rangeOf(panel.x, xs, fillsWidth(panel) ? 0 : MARGIN), rangeOf(panel.y, ys, MARGIN)];
+}
+
+/** With equal scales and all four limits given, the frame takes their shape, unless it would be a sliver. */
+export function aspectOf({ equalScales, x, y }: ChartPanel): number | undefined {
+  const length = ({ min = Number.NaN, max = Number.NaN }: Axis): number => max - min;
+  const aspect = length(x) / length(y);
+  return equalScales && aspect >= 0.5 && aspect <= 2 ? aspect : undefined;
 }
 
 /** What the chart leaves out, in words. */

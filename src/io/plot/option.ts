@@ -1,13 +1,13 @@
 import type { EChartsOption } from "echarts";
 import { type Box, Canvas, type Plot, TICK_ROOM } from "./canvas.js";
-import { chartNotes, chartPlot } from "./chart.js";
+import { aspectOf, chartNotes, chartPlot } from "./chart.js";
 import { binsFor } from "./envelope.js";
 import type { Figure, Panel, Series } from "./figure.js";
 import { heatNotes, heatPlot } from "./heat.js";
 import { type Legend, legendOf } from "./legend.js";
 import { type Looks, looksFor } from "./palette.js";
 import { widestLabel } from "./scale.js";
-import { LINE_HEIGHT, textBlock, wrapText } from "./text.js";
+import { type Graphic, LINE_HEIGHT, textBlock, textWidth, wrapText } from "./text.js";
 
 /** An ECharts option that is laid out in pixels, and the size that it needs. */
 export interface Drawing {
@@ -34,7 +34,9 @@ interface Cell {
   readonly legend: Legend;
   readonly xLabel: string[];
   readonly yLabel: string[];
-  plot(width: number): Plot;
+  /** The frame's width over its height, where the panel fixes that. */
+  readonly aspect: number | undefined;
+  plot(width: number, height?: number): Plot;
 }
 
 function seriesOf(panel: Panel): readonly Series[] {
@@ -67,8 +69,9 @@ function cellOf(panel: Panel, { cellWidth, frameHeight }: Grid, shared: Looks | 
     legend: legendOf(shared ? [] : seriesOf(panel), looks, room),
     xLabel: wrapText(panel.x.label, room, 2),
     yLabel: wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2),
-    plot: (width) =>
-      panel.kind === "heat" ? heatPlot(panel, width, frameHeight) : chartPlot(panel, width, frameHeight, looks, bins),
+    aspect: panel.kind === "chart" ? aspectOf(panel) : undefined,
+    plot: (width, height = frameHeight) =>
+      panel.kind === "heat" ? heatPlot(panel, width, height) : chartPlot(panel, width, height, looks, bins),
   };
 }
 
@@ -91,16 +94,22 @@ function headHeight({ title, legend }: Cell): number {
   return title.length * LINE_HEIGHT + legend.height + GAP;
 }
 
+/** A short label stays upright: on its side, an I reads as a dash. */
+function yLabel(lines: readonly string[], edge: number, middle: number): Graphic[] {
+  if (textWidth(lines.join("")) > LINE_HEIGHT) return textBlock(lines, edge, middle, { turned: true });
+  return textBlock(lines, edge + LINE_HEIGHT / 2, middle - LINE_HEIGHT / 2);
+}
+
 /** Draws a cell whose left edge is at `edge`, and returns its foot. */
 function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
   const centre = box.left + box.width / 2;
   const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
-  cell.plot(box.width).draw(canvas, box);
+  cell.plot(box.width, box.height).draw(canvas, box);
   canvas.graphic.push(
     ...textBlock(cell.title, centre, box.top - headHeight(cell)),
     ...cell.legend.draw(centre, box.top - GAP - cell.legend.height),
     ...textBlock(cell.xLabel, centre, below),
-    ...textBlock(cell.yLabel, edge, box.top + box.height / 2, { turned: true }),
+    ...yLabel(cell.yLabel, edge, box.top + box.height / 2),
   );
   return below + cell.xLabel.length * LINE_HEIGHT;
 }
@@ -113,12 +122,15 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
   let foot = top;
   for (let first = 0; first < cells.length; first += columns) {
     const row = cells.slice(first, first + columns);
-    const frameTop = foot + Math.max(...row.map(headHeight));
+    const frameTop = foot + (first > 0 ? GAP : 0) + Math.max(...row.map(headHeight));
     const feet = row.map((cell, column) => {
       const edge = Math.round(PADDING + column * (cellWidth + GUTTER));
       const [left, right] = margins[column];
-      const width = Math.max(40, Math.floor(cellWidth - left - right));
-      return drawCell(canvas, cell, edge, { left: edge + left, top: frameTop, width, height: frameHeight });
+      const room = Math.max(40, Math.floor(cellWidth - left - right));
+      const width = Math.round(Math.min(room, (cell.aspect ?? Infinity) * frameHeight));
+      const height = cell.aspect ? Math.round(width / cell.aspect) : frameHeight;
+      const shifted = edge + ((room - width) >> 1);
+      return drawCell(canvas, cell, shifted, { left: shifted + left, top: frameTop, width, height });
     });
     foot = Math.max(...feet) + GAP;
   }

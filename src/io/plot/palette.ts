@@ -8,7 +8,7 @@ export const RAMP = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28
 /** Lines stop short of the ramp's yellow end. */
 const LINE_RAMP_END = 0.85;
 const [DASHES, DOTS] = [
-  [6, 4],
+  [7, 5],
   [1.5, 2.5],
 ];
 

@@ -19,6 +19,10 @@ export interface Frame {
 
 /** Points are moved to within this many axis lengths of the frame: viewers fail on huge coordinates. */
 const REACH = 1000;
+/** A shift of this share of an axis, a twentieth of a pixel or less, does not show. */
+const UNSEEN = 1e-4;
+/** Bounds the work for each point. */
+const LONGEST_SKIP = 32;
 
 /** The place of a value on an axis, or NaN where it has none. */
 function drawable(value: number, range: Range): number {
@@ -45,6 +49,24 @@ function thinned(series: Series, frame: Frame): Pick<Series, "x" | "y"> {
     envelope.add(x[k], frame.y.log && y[k] <= 0 ? Number.NaN : y[k]);
   }
   return envelope.points();
+}
+
+/** The distance from a point to the segment from `a` to `b`. */
+function distance([x, y]: Point, a: Point, b: Point): number {
+  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+  const along = Math.min(1, Math.max(0, ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(x - a[0] - along * dx, y - a[1] - along * dy);
+}
+
+/** Leaves out the points that a straight line passes through anyway, which makes a file several times smaller. */
+function simplified(points: readonly Point[]): Point[] {
+  let anchor = 0;
+  return points.filter((_, k) => {
+    let needless = k > 0 && k < points.length - 1 && k - anchor < LONGEST_SKIP;
+    for (let j = k; needless && j > anchor; j--) needless = distance(points[j], points[anchor], points[k + 1]) < UNSEEN;
+    if (!needless) anchor = k;
+    return !needless;
+  });
 }
 
 /** The outline of each unbroken stretch of a band. On a logarithmic axis, a band that reaches 0 fills to the foot. */
@@ -87,6 +109,8 @@ function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeri
     type: "line",
     ...onAxes(frame.index),
     data,
+    // Hundreds of clipping paths make a viewer slow.
+    clip: data.some(([x, y]) => x < 0 || x > 1 || y < 0 || y > 1),
     z: marked ? 4 : 3,
     color: look.color,
     lineStyle: {
@@ -111,7 +135,7 @@ export function seriesOptions(series: Series, look: Look, frame: Frame): SeriesO
     return outlines.map((outline) => fill(outline, look.color, FILL[kind], frame));
   }
   if (kind === "points" || kind === "line-points") return [line(series, pointsOf(series, frame), look, frame)];
-  const data = pointsOf(thinned(series, frame), frame);
+  const data = simplified(pointsOf(thinned(series, frame), frame));
   // A point with no neighbour would leave no trace in a line.
   const lone = data.filter((point, k) => isDrawn(point) && !isDrawn(data[k - 1]) && !isDrawn(data[k + 1]));
   const marks = lone.length > 0 ? [line({ ...series, kind: "points" }, lone, look, frame)] : [];

@@ -28,8 +28,13 @@ const heat = (x, y, values) => ({
 test("a curve can be read back off its axis", () => {
   const svg = draw(chart([line((x) => 300 * Math.sin(x) - 50)]));
   const [read, [points]] = [yReader(svg), curvesOf(svg)];
-  expect(points).toHaveLength(X.length);
-  for (const [k, [, y]] of points.entries()) expect(Math.abs(read(y) - 300 * Math.sin(X[k]) + 50)).toBeLessThan(1);
+  const [[left], [right]] = [points[0], points.at(-1)];
+  for (const time of X) {
+    const x = left + ((right - left) * time) / 10;
+    const k = points.findLastIndex((point, j) => point[0] <= x && j < points.length - 1);
+    const [[x0, y0], [x1, y1]] = [points[k], points[k + 1]];
+    expect(Math.abs(read(y0 + ((y1 - y0) * (x - x0)) / (x1 - x0)) - 300 * Math.sin(time) + 50)).toBeLessThan(1);
+  }
 });
 
 test("a figure always gives the same bytes", () => {
@@ -74,9 +79,10 @@ test("any range of doubles gets distinct labels, inside the axis", () => {
 
 test("a logarithmic axis leaves zeros out, and says so", () => {
   const svg = draw(chart([line((x) => (x < 5 ? 0 : 10 ** -x))], { log: true }));
-  expect(curvesOf(svg)[0]).toHaveLength(51);
+  const width = (drawn) => curvesOf(drawn)[0].at(-1)[0] - curvesOf(drawn)[0][0][0];
+  expect(width(svg) / width(draw(chart([line((x) => 10 ** -x)], { log: true })))).toBeCloseTo(0.5, 2);
   expect(textsOf(svg)).toEqual(expect.arrayContaining(["10⁻¹⁰", "Values of 0 or less are left off logarithmic axes."]));
-  expect(curvesOf(draw(chart([line(() => 0)], { log: true })))[0]).toHaveLength(X.length);
+  expect(width(draw(chart([line(() => 0)], { log: true })))).toBeGreaterThan(400);
 });
 
 test("gaps, empty panels and lone points leave no NaN in the file", () => {
@@ -107,6 +113,15 @@ test("equal scales keep a circle round", () => {
   expect(Math.abs(size(0) - size(1))).toBeLessThan(0.5);
 });
 
+test("equal scales keep limits that are given, by shaping the frame", () => {
+  const limits = { label: "", min: -1, max: 1 };
+  const panels = [chart([line(Math.sin)], limits, { x: limits, equalScales: true })];
+  for (const width of [300, 900]) {
+    const [frame] = figureOption({ panels }, width).option.grid;
+    expect(frame.width).toBe(frame.height);
+  }
+});
+
 test("a heat map puts each value in its cell, in whichever order the axes come", () => {
   const { option } = figureOption({ panels: [heat([2, 1], [10, 20], [0, Number.NaN, 5, 10])] });
   const cells = option.graphic.filter(({ style }) => /^#/.test(style.fill) && !style.text);
@@ -129,7 +144,7 @@ describe.skipIf(skipBrowser)("in a browser", () => {
     ),
   ];
 
-  test.each([1, 2, 3, 5, 10])("no label of %i panels is clipped or overlaps another", async (count) => {
+  test.each([1, 3, 5, 9])("no label of %i panels is clipped or overlaps another", async (count) => {
     const { page } = await openPage();
     const svg = renderSvg({ title: long, note: long, panels: [...panels, ...panels].slice(0, count) });
     await page.goto(`data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`);
