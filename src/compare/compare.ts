@@ -58,6 +58,7 @@ const [TOLERANCE_GROWTH, STEP_GROWTH] = [1.5, 4];
 const [TRYING_SHARE, RUN_SHARE, WARM_UP_SHARE] = [0.4, 0.1, 0.005];
 /** No run is called too slow before this many seconds: a cold start may take them. */
 const LEAST_LIMIT = 0.5;
+const LEAST_FOR_REFERENCE = 2;
 /** To get the rounds that are wanted, timing may run on to twice the time given. */
 const [WANTED_ROUNDS, MOST_ROUNDS] = [3, 7];
 /** In each round, a solve of under QUICK seconds is repeated for BURST seconds. */
@@ -199,7 +200,7 @@ export function secondsOf({ timings }: Measured): number {
 
 /** Measures error against time for each method on both back ends. */
 export function compare(model: Model, options: CompareOptions): Comparison {
-  const reference = findReference(model, options.overrides, options.seconds);
+  const reference = findReference(model, options.overrides, Math.max(options.seconds, LEAST_FOR_REFERENCE));
   const contest = new Contest(model, options, reference);
   const trials = contest.explore();
   contest.time(trials);

@@ -49,7 +49,7 @@ test("a method that does not apply, or that fails, is shown with its reason", ()
 
 test("the command writes every method and back end as JSON, and draws them", () => {
   const plot = join(scratchFolder(), "work.svg");
-  const { status, stdout } = fracsolve(["compare", "relaxation", "--seconds", "0.5", "--json", "--plot", plot]);
+  const { status, stdout } = fracsolve(["compare", "hiv-ecology", "--seconds", "0.5", "--json", "--plot", plot]);
   expect(status).toBe(0);
   const { columns, rows, reference } = JSON.parse(stdout);
   const trials = rows.map((row) => Object.fromEntries(columns.map((name, k) => [name, row[k]])));
