@@ -1,7 +1,17 @@
 import { type Box, type Plot, TICK_ROOM } from "./canvas.js";
 import type { HeatPanel } from "./figure.js";
 import { RAMP, rampColor } from "./palette.js";
-import { type Direction, labelled, rangeOf, type Scale, scaleOf, shareOf, tickSpacing, widestLabel } from "./scale.js";
+import {
+  type Direction,
+  labelled,
+  type Range,
+  rangeOf,
+  type Scale,
+  scaleOf,
+  shareOf,
+  tickSpacing,
+  widestLabel,
+} from "./scale.js";
 import type { Graphic } from "./text.js";
 
 const MISSING = "#d0d0d0";
@@ -10,6 +20,7 @@ const [BAR_GAP, BAR_WIDTH] = [14, 12];
 const SHADES = 128;
 /** An axis shows at most this many cells, each a pixel or two wide. */
 const MOST_CELLS = 300;
+const FEW_CELLS = 7;
 
 /** The indices of the cells that are drawn along an axis, in the order of their values. */
 function cellsAlong(values: ArrayLike<number>): number[] {
@@ -18,14 +29,22 @@ function cellsAlong(values: ArrayLike<number>): number[] {
   return Array.from({ length: count }, (_, k) => order[Math.floor(((k + 0.5) * order.length) / count)]);
 }
 
-/** An axis with a unit for each cell. Many equally spaced values get round ticks; others label their cells. */
+/** The range that cells cover whose values, or their logarithms, are equally spaced. */
+function evenRange(values: readonly number[], log: boolean): Range | undefined {
+  const places = log ? values.map(Math.log) : values;
+  const [count, first] = [places.length, places[0]];
+  const step = (places[count - 1] - first) / (count - 1);
+  if (!places.every((place, k) => Math.abs(place - first - k * step) < step / 100)) return undefined;
+  const [min, max] = [first - step / 2, first + (count - 0.5) * step].map((end) => (log ? Math.exp(end) : end));
+  return { min, max, log };
+}
+
+/** An axis on which all cells are as wide. Many equally spaced values get round ticks; others label their cells. */
 function cellScale(all: ArrayLike<number>, length: number, direction: Direction): Scale {
   const values = Array.from(all).sort((a, b) => a - b);
-  const [count, first] = [values.length, values[0]];
-  const step = (values[count - 1] - first) / (count - 1);
-  if (count > 12 && step > 0 && values.every((value, k) => Math.abs(value - first - k * step) < step / 100)) {
-    return scaleOf({ min: first - step / 2, max: first + (count - 0.5) * step, log: false }, length, direction);
-  }
+  const count = values.length;
+  const range = count > FEW_CELLS && (evenRange(values, false) ?? evenRange(values, true));
+  if (range) return scaleOf(range, length, direction);
   let digits = 3;
   while (digits < 14 && new Set(values.map((value) => value.toPrecision(digits))).size < new Set(values).size) digits++;
   const ticks = values.map((value, k) => ({ value: k + 0.5, label: labelled([value], digits + 1)[0].label }));

@@ -129,6 +129,11 @@ test("a heat map puts each value in its cell, in whichever order the axes come",
   expect(inReadingOrder.map(({ style }) => style.fill)).toEqual(["#fde725", "#21918c", "#d0d0d0", "#440154"]);
 });
 
+test("a heat map over a logarithmic grid has round ticks", () => {
+  const grid = Array.from({ length: 15 }, (_, k) => 10 ** (k / 7 - 1));
+  expect(textsOf(draw(heat(grid, [7], grid)))).toEqual(expect.arrayContaining(["0.1", "0.5", "1", "5", "10"]));
+});
+
 describe.skipIf(skipBrowser)("in a browser", () => {
   const long = "a label that goes on, WITH WIDE WORDS, for far longer than any axis has room for ".repeat(2);
   const wide = X.map((x) => x * 1e11);
