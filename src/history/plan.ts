@@ -10,12 +10,12 @@ export type Summation = "direct" | "soe" | "none";
 
 /** The steps from which `soe` is the faster, by the rule's width. `npm run bench -- crossover` measures them. */
 const CROSSOVER: Readonly<Record<BackendName, Readonly<Record<1 | 3, number>>>> = {
-  wasm: { 1: 512, 3: 1024 },
-  ts: { 1: 512, 3: 1024 },
+  wasm: { 1: 600, 3: 900 },
+  ts: { 1: 450, 3: 300 },
 };
 
 /** Multiplications that take about five seconds. */
-const LONG_RUN: Readonly<Record<BackendName, number>> = { wasm: 6e10, ts: 8e9 };
+const LONG_RUN: Readonly<Record<BackendName, number>> = { wasm: 5e10, ts: 5e9 };
 
 export interface HistoryRequest {
   readonly history: HistoryName;

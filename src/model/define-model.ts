@@ -119,6 +119,7 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
           size,
         ),
       switches: () => listedSwitches(times, end),
+      mayKink: true,
       symbolic: undefined,
       warnings,
     };

@@ -7,7 +7,7 @@ import { type Jacobian, JacobianProgram } from "./graph/jacobian.js";
 import { Program } from "./graph/program.js";
 import { createModel, type Model } from "./model.js";
 import { checkSpan, type Problem, slopesFor } from "./problem.js";
-import { type Branch, searchSwitches, timeBranches } from "./switches.js";
+import { type Branch, branchesOnState, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
 import { parseStatements } from "./syntax/statement-parser.js";
 
@@ -19,6 +19,7 @@ class EquationBinder {
   private readonly roots: readonly Expr[];
   private readonly rhs: Program;
   private readonly quantityPrograms = new Map<string, Program>();
+  private readonly mayKink: boolean;
   private jacobian: JacobianProgram | undefined;
   private branches: Branch[] | undefined;
 
@@ -29,6 +30,7 @@ class EquationBinder {
     this.quantities = new Map([...states.map(({ name, node }): [string, Expr] => [name, node]), ...derived]);
     this.roots = states.map((state) => state.rhs);
     this.rhs = new Program(this.roots, states.length);
+    this.mayKink = branchesOnState(equations.graph, this.roots);
   }
 
   bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem {
@@ -70,6 +72,7 @@ class EquationBinder {
         this.branches ??= timeBranches(graph, roots);
         return searchSwitches(graph, this.branches, bindings, end, warnings);
       },
+      mayKink: this.mayKink,
       symbolic: { equations, bindings },
       warnings,
     };

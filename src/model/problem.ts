@@ -22,6 +22,8 @@ export interface Problem {
   quantities(names: readonly string[]): Evaluator;
   /** A fresh search for switches in time. */
   switches(): SwitchFinder;
+  /** False where f is known to be smooth between those switches. */
+  readonly mayKink: boolean;
   /** The expressions, for a model that was parsed from text. */
   readonly symbolic: { readonly equations: Equations; readonly bindings: Bindings } | undefined;
   /** Grows while the problem is solved. */

@@ -60,6 +60,10 @@ function centreOf(g: Graph, node: Expr): Expr | undefined {
   return isConstant(differentiate(g, [a], g.time)[0]) ? g.apply("lt", a, g.zero) : undefined;
 }
 
+export function branchesOnState(g: Graph, roots: readonly Expr[]): boolean {
+  return reachable(roots, (node) => !node.onState).some((node) => node.onState && branchOf(g, node));
+}
+
 export function timeBranches(g: Graph, roots: readonly Expr[]): Branch[] {
   const timed = reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
   const distinct = (find: typeof branchOf): Expr[] => [...new Set(timed.flatMap((node) => find(g, node) ?? []))];

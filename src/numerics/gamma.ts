@@ -39,7 +39,7 @@ export function logGamma(x: number): number {
 
 /** ψ⁽ⁿ⁾(x), the derivative of order n + 1 of ln Γ: shifted up by its recurrence, then summed asymptotically. */
 export function polygamma(n: number, x: number): number {
-  if (!(x > -1e4) || (x <= 0 && Number.isInteger(x))) return NaN;
+  if (!(x > -1e4 && n >= 0 && n < 100) || (x <= 0 && Number.isInteger(x))) return NaN;
   let sum = 0;
   let shifted = x;
   for (; shifted < STIRLING_FROM + 2 * n; shifted++) sum += gamma(n + 1) / shifted ** (n + 1);

@@ -23,17 +23,20 @@ export class LagrangeBasis {
   }
 }
 
+/** The coefficients of Π(u + shift), in rising powers of u. */
+export function expandProduct(shifts: readonly number[]): number[] {
+  return shifts.reduce(
+    (lower, shift) => [...lower, 0].map((coefficient, k) => coefficient * shift + (k > 0 ? lower[k - 1] : 0)),
+    [1],
+  );
+}
+
 /** Row i holds the coefficients of Lᵢ(centre + u) in rising powers of u, for the nodes 0, 1, … degree. */
 export function lagrangeCoefficients(degree: number, centre: number): number[][] {
-  return Array.from({ length: degree + 1 }, (_, i) => {
-    let product = [1];
-    let divisor = 1;
-    for (let node = 0; node <= degree; node++) {
-      if (node === i) continue;
-      const lower = product;
-      product = [...lower, 0].map((coefficient, k) => coefficient * (centre - node) + (lower[k - 1] ?? 0));
-      divisor *= i - node;
-    }
-    return product.map((coefficient) => coefficient / divisor);
+  const nodes = Array.from({ length: degree + 1 }, (_, node) => node);
+  return nodes.map((i) => {
+    const others = nodes.filter((node) => node !== i);
+    const divisor = others.reduce((product, node) => product * (i - node), 1);
+    return expandProduct(others.map((node) => centre - node)).map((coefficient) => coefficient / divisor);
   });
 }

@@ -21,6 +21,8 @@ export class Newton {
   private rate = 0.5;
   private spareIterations: number;
   private size = 0.5;
+  /** Whether the last prediction was right to rounding, as it is on a very fine grid. */
+  private effortless = false;
   private readonly saved: readonly Float64Array[];
   private readonly scale: Float64Array;
 
@@ -66,6 +68,7 @@ export class Newton {
     let lastDefect = 0;
     for (let iteration = 0; iteration < 16; iteration++) {
       system.evaluate();
+      if (iteration === 0 && this.effortless && this.acceptPrediction()) return true;
       system.correct();
       // The defect is the correction without the matrix. A stale, stiff matrix can hide an error only from `size`.
       let size = 0;
@@ -78,6 +81,7 @@ export class Newton {
         values[k] = value;
         slopes[k] += slopeChange[k];
       }
+      this.effortless = iteration === 0 && defect <= Number.EPSILON / 2;
       if (size <= ROUNDING) return true;
       if (iteration === 0) {
         if (!(size < WORST_PREDICTION * stages)) return false;
@@ -94,6 +98,19 @@ export class Newton {
       lastDefect = defect;
     }
     return false;
+  }
+
+  /** Takes f at the prediction as the slopes, without the matrix, if that would not change the values. */
+  private acceptPrediction(): boolean {
+    const { values, slopes, evaluated } = this.system;
+    const { weights, states, stages } = this.system.setup;
+    for (let i = 0, at = (stages * stages - 1) * states; i < states; i++) {
+      let defect = 0;
+      for (let k = i; k < values.length; k += states) defect += Math.abs(evaluated[k] - slopes[k]);
+      if (!(defect * weights[at + i] <= Number.EPSILON * Math.abs(values[i]))) return false;
+    }
+    for (let k = 0; k < slopes.length; k++) slopes[k] = evaluated[k];
+    return true;
   }
 
   /** Corrects at the present point, and sets `size` to the largest change against `scale`. */

@@ -2,20 +2,31 @@
 //   wᵢ(lag) = 1/Γ(α) ∫₀^min(lag, degree) (lag − s)^(α−1) Lᵢ(s) ds.
 // Their closed form loses lag^(degree+1) in precision, so it serves only inside the panel, and a series beyond.
 import { gamma } from "./gamma.js";
-import { lagrangeCoefficients } from "./lagrange.js";
+import { expandProduct, lagrangeCoefficients } from "./lagrange.js";
 
 /** Weights are stored four to a lag, whatever the degree. */
 export const PANEL_STRIDE = 4;
 /** The series' ratio is at most 3/5, one step past a cubic panel, and (3/5)⁷² < 2⁻⁵³. */
 export const SERIES_TERMS = 72;
 
-/** wᵢ(lag) for lag ≤ degree: with Lᵢ(lag + u) = Σ aₖuᵏ, it is Σ (−1)ᵏ aₖ lag^(α+k) / ((α + k)·Γ(α)). */
+/**
+ * wᵢ(lag) for lag ≤ degree: with Lᵢ(lag + u) = Σ aₖuᵏ, it is Σ (−lag)ᵏ aₖ/(α + k) · lag^α/Γ(α).
+ * Some of these vanish at α = 0 or 1. So the sum is put over one denominator, and its numerator is expanded about
+ * the nearer of the two, in whole numbers: 6·aₖ is one.
+ */
 export function nearWeights(alpha: number, degree: number): Float64Array {
   const weights = new Float64Array(PANEL_STRIDE * (degree + 1));
+  const centre = alpha < 0.5 ? 0 : 1;
+  const terms = Array.from({ length: degree + 1 }, (_, k) => k);
+  const cofactors = terms.map((k) => expandProduct(terms.filter((j) => j !== k).map((j) => centre + j)));
   for (let lag = 1; lag <= degree; lag++) {
-    const scale = lag ** alpha / gamma(alpha);
+    const scale = lag ** alpha / (6 * gamma(alpha + degree + 1));
     lagrangeCoefficients(degree, lag).forEach((row, i) => {
-      weights[PANEL_STRIDE * lag + i] = scale * row.reduce((sum, a, k) => sum + (a * (-lag) ** k) / (alpha + k), 0);
+      const numerator = terms.map((power) =>
+        row.reduce((sum, a, k) => sum + Math.round(6 * a) * (-lag) ** k * cofactors[k][power], 0),
+      );
+      weights[PANEL_STRIDE * lag + i] =
+        scale * numerator.reduceRight((sum, coefficient) => sum * (alpha - centre) + coefficient);
     });
   }
   return weights;

@@ -27,3 +27,14 @@ export function thrownBy(action) {
   }
   throw new Error("expected an error, but none was thrown");
 }
+
+/** The largest gap between two solutions, in each state relative to its peak. */
+export function gapBetween(a, b) {
+  let worst = a.t.length === b.t.length ? 0 : Infinity;
+  for (const name of a.states) {
+    const [first, second] = [a.get(name), b.get(name)];
+    const peak = second.reduce((most, value) => Math.max(most, Math.abs(value)), Number.MIN_VALUE);
+    for (let k = 0; k < first.length; k++) worst = Math.max(worst, Math.abs(first[k] - second[k]) / peak);
+  }
+  return worst;
+}

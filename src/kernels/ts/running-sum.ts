@@ -1,9 +1,9 @@
 import { type Modes, type RunningSum, type Term, WINDOW } from "../backend.js";
 
-/** Σⱼ weights[count − j]·values[j], for j below `count`. */
+/** Σ weights[lag]·values[count − lag], for lags from 1 to `count`. */
 export function historySum(weights: Float64Array, values: Float64Array, count: number): number {
   let sum = 0;
-  for (let j = 0; j < count; j++) sum += weights[count - j] * values[j];
+  for (let lag = 1; lag <= count; lag++) sum += weights[lag] * values[count - lag];
   return sum;
 }
 

@@ -7,6 +7,8 @@ const SHARE_OF_PEAK = 1e-12;
 /** A state that rises from zero has no relative accuracy at first. It is measured against this share of a trial step. */
 const SHARE_OF_TRIAL = 1e-3;
 const ROUNDING = 16 * Number.EPSILON;
+/** Stiffness damps noise by 1 + |μ|·h·|J|, and the least eigenvalue μ of Radau's matrix is about this large. */
+const DAMPING = 0.07;
 const UNDERFLOW = 1e-290;
 
 /** The error that each state may have in one step: floor + rtol·|y|, and at least its rounding noise. */
@@ -59,7 +61,7 @@ export class Allowance {
       let terms = 0;
       for (let j = 0; j < n; j++) terms += Math.abs(jacobian[i * n + j] * state[j]);
       const source = (orders[i] < 1 ? peak[i] : 0) + powers[i] * terms;
-      noise[i] = (ROUNDING * source) / (1 + powers[i] * Math.abs(jacobian[i * n + i])) + UNDERFLOW;
+      noise[i] = (ROUNDING * source) / (1 + DAMPING * powers[i] * Math.abs(jacobian[i * n + i])) + UNDERFLOW;
     }
   }
 

@@ -58,7 +58,7 @@ export class Clock {
   /** Sets `step` to about `wanted`, and the stages' times. */
   plan(wanted: number, times: Float64Array): void {
     const { origin, elapsed, time } = this;
-    const grain = time === 0 ? FIRST_REPORT : 1.5 * Number.EPSILON * Math.abs(time);
+    const grain = time === 0 ? FIRST_REPORT : Number.EPSILON * Math.abs(time);
     const fine = wanted < grain || elapsed !== time - origin;
     const target = fine ? Math.min(time === 0 ? FIRST_REPORT : nextUp(time), this.stop) : this.stop;
     const remaining = target - origin - elapsed;

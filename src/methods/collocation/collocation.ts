@@ -12,6 +12,8 @@ import { type Outcome, Stages } from "./stages.js";
 import { ORDER, StepControl } from "./step-control.js";
 import { stalled, Watchdog } from "./watchdog.js";
 
+/** The memory's share of the tolerance. It is small, as its error is relative to h^α·f, which can far exceed y. */
+const MEMORY_SHARE = 1e-5;
 /** The share of a stretch that its first, trial step covers. */
 const TRIAL_SHARE = 0.1;
 /** If the iteration still fails on a first step of this share, shortening it does not help. */
@@ -38,7 +40,7 @@ class CollocationStepper implements Stepper {
     const allowance = new Allowance(chain, tolerances);
     const stages = new Stages(chain, matrix, allowance, counters);
     this.parts = { chain, clock: new Clock(problem), matrix, allowance, stages, last: new LastStep(chain.initial) };
-    this.memory = context.modeMemory(chain.orders, chain.initial, 1e-3 * tolerances.rtol);
+    this.memory = context.modeMemory(chain.orders, chain.initial, MEMORY_SHARE * tolerances.rtol);
     this.judge = new Judge(context, this.parts);
     this.watchdog = new Watchdog(problem, counters);
   }
@@ -122,7 +124,7 @@ class CollocationStepper implements Stepper {
     const soaring = states.findIndex((_, i) => {
       const size = Math.abs(last.state[i]);
       const growth = (1 - Math.abs(last.values[i]) / size) * (clock.elapsed / last.length);
-      return size > 1e100 || (size > 2 * Math.abs(initial[i]) && growth > 1e10);
+      return size > 1e100 || (size > 2 * Math.abs(initial[i]) && growth > 1e9);
     });
     const culprit = chain.owners[this.outcome === "converged" ? this.judge.culprit : stages.culprit];
     const index = soaring < 0 ? culprit : soaring;

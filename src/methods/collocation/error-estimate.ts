@@ -17,14 +17,14 @@ const OVERLAP_TO_ERROR = omega(0.46) / omega(-OVERLAP);
 const DEFECT_TO_ERROR = omega(0.46) / NODES.reduce((product, node) => product * node);
 /** The error that the tenth Legendre term causes, in units of its coefficient. */
 const TERM_TO_ERROR = 8;
-/** The errors at kinks add up, so they are held to a finer tolerance: up to this many times. */
-const KINK_PENALTY = 100;
+/** Terms that fall by less than this over two degrees show a kink. */
+const ROUGH = 0.2;
 
 /** Estimates each state's largest error within a step, not just at its end, so that `at` is as good as the steps. */
 export class ErrorEstimate {
   readonly errors: Float64Array;
-  /** How far each estimate can magnify rounding noise. */
-  readonly magnification: Float64Array;
+  /** The error from a kink within the step; 0 where the state is smooth. */
+  readonly roughness: Float64Array;
   private readonly weights = new Float64Array(STAGES + 1);
 
   constructor(
@@ -33,7 +33,7 @@ export class ErrorEstimate {
     private readonly matrix: NewtonMatrix,
   ) {
     this.errors = new Float64Array(last.state.length);
-    this.magnification = new Float64Array(last.state.length);
+    this.roughness = new Float64Array(last.state.length);
   }
 
   /** `startSlopes` is f at the step's start. */
@@ -62,7 +62,7 @@ export class ErrorEstimate {
    * and the other estimates may be near zero by chance.
    */
   private fromSeries(): void {
-    const { errors, magnification, last } = this;
+    const { errors, roughness, last } = this;
     const { values } = this.stages;
     const n = errors.length;
     for (let i = 0; i < n; i++) {
@@ -80,12 +80,10 @@ export class ErrorEstimate {
       // The stages' polynomial misses the starting value by the ninth term times |P₉(0)| + |P₈(0)|.
       const ninth = Math.abs(miss) / 8.5;
       const squared = Math.min(1, (ninth + Math.abs(eighth)) / (Math.abs(seventh) + Math.abs(sixth) + 1e-300));
-      const tenth = Math.max(ninth * Math.sqrt(squared), Math.abs(eighth) * squared);
-      const penalty = TERM_TO_ERROR * (1 + KINK_PENALTY * squared * squared);
+      const error = TERM_TO_ERROR * Math.max(ninth * Math.sqrt(squared), Math.abs(eighth) * squared);
+      roughness[i] = last.length > 0 && squared > ROUGH ? error : 0;
       // After a singular start the miss is about the error itself.
-      const error = last.length === 0 ? Math.abs(miss) : tenth * penalty;
-      magnification[i] = error > errors[i] && last.length > 0 ? penalty / TERM_TO_ERROR : 1;
-      errors[i] = Math.max(errors[i], error);
+      errors[i] = Math.max(errors[i], last.length > 0 ? error : Math.abs(miss));
     }
   }
 

@@ -12,6 +12,13 @@ import type { Stages } from "./stages.js";
 /** The least relative error that rounding leaves room for. */
 const FINEST_TOLERANCE = 1e-14;
 
+/** Errors at kinks add up and are hard to estimate, so they get this share of the allowance, down to a relative floor. */
+const KINK_SHARE = 0.02;
+const FINEST_KINK = 1e-13;
+/** From a step of this share of the time to one of its rounding, 1/t grows 10⁸-fold, and 1/√t only 10⁴-fold. */
+const ORDINARY_STEP = 1e-7;
+const POLE_GROWTH = 1e4;
+
 /** The parts of a collocation run that a step is made of. */
 export interface StepParts {
   readonly chain: Chain;
@@ -26,7 +33,11 @@ export interface StepParts {
 export class Judge {
   /** The entry of the chain with the largest error. */
   culprit = 0;
+  /** The end of the last step that was found to hold a kink. */
+  private kinkBefore = -Infinity;
   private readonly estimate: ErrorEstimate;
+  /** The largest size of each f at the end of a step of ordinary length. */
+  private readonly ordinarySlopes: Float64Array;
   private readonly probeTime = new Float64Array(1);
   private readonly probeSlopes: Float64Array;
   /** How far the rounding of t moves each state, where that has been measured. */
@@ -39,6 +50,7 @@ export class Judge {
     this.estimate = new ErrorEstimate(parts.stages, parts.last, parts.matrix);
     this.probeSlopes = new Float64Array(parts.chain.orders.length);
     this.timeNoise = this.probeSlopes.slice();
+    this.ordinarySlopes = this.probeSlopes.slice();
   }
 
   /** The step's largest error, in units of the allowance. */
@@ -66,24 +78,47 @@ export class Judge {
   private worstError(withTimeNoise: boolean): number {
     const { clock, last, stages, chain, allowance } = this.parts;
     const { floor, noise, rtol } = allowance;
-    const { errors, magnification } = this.estimate;
+    const { errors, roughness } = this.estimate;
     const n = errors.length;
     // A value counts as right if it is right for a time within rounding. That carries the run over a jump in f.
-    const blur = (32 * Number.EPSILON * clock.elapsed + 1e4 * SHORTEST_STEP) / clock.step;
+    // It fades with the square of the step, so that it does not loosen the ordinary steps of a long run.
+    const rounding = (32 * Number.EPSILON * clock.elapsed + 1e4 * SHORTEST_STEP) / clock.step;
+    const blur = rounding * Math.min(1, 1e4 * rounding);
+    const kinkAhead = clock.time < this.kinkBefore && last.length > 0;
     let worst = 0;
     for (let i = 0; i < n; i++) {
       let allowed = floor[i] + rtol * stages.sizes[i];
       if (allowed < 0.99 * FINEST_TOLERANCE * stages.sizes[i]) throw this.beyondRounding(i);
       if (chain.owners[i] !== i && chain.orders[i] < 1) allowed += this.harmlessInDerivative(i);
       const change = Math.abs(stages.values[(STAGES - 1) * n + i] - last.state[i]);
-      const unavoidable = magnification[i] * (noise[i] + blur * change + (withTimeNoise ? this.timeNoise[i] : 0));
+      const fromTime = this.nearPole(i) ? 0 : blur * change + (withTimeNoise ? this.timeNoise[i] : 0);
+      const unavoidable = noise[i] + fromTime;
       // Noise does not fall with the step. It must count as small, or step control would shorten the step for ever.
-      const error = Math.min(errors[i] / (allowed + unavoidable), errors[i] <= unavoidable ? 0.02 : Infinity);
+      let error = Math.min(errors[i] / (allowed + unavoidable), errors[i] <= unavoidable ? 0.02 : Infinity);
+      const kink =
+        (kinkAhead ? errors[i] : roughness[i]) / (KINK_SHARE * allowed + unavoidable + FINEST_KINK * stages.sizes[i]);
+      if (kink > 1 && this.context.problem.mayKink) {
+        error = Math.max(error, kink);
+        if (!kinkAhead) this.kinkBefore = clock.time + clock.step;
+      }
       if (error <= worst) continue;
       worst = Number.isNaN(error) ? Infinity : error;
       this.culprit = i;
     }
     return worst;
+  }
+
+  /** Whether f has grown far past all that steps of ordinary length saw. A jump may be crossed, but not a pole. */
+  private nearPole(entry: number): boolean {
+    const { clock, chain, stages } = this.parts;
+    const slope = Math.abs(stages.slopes[(STAGES - 1) * chain.orders.length + entry]);
+    if (clock.step > ORDINARY_STEP * clock.elapsed) {
+      this.ordinarySlopes[entry] = Math.max(this.ordinarySlopes[entry], slope);
+      return false;
+    }
+    return (
+      slope > POLE_GROWTH * (this.ordinarySlopes[entry] + stages.sizes[entry] / clock.elapsed ** chain.orders[entry])
+    );
   }
 
   /** An error e in the top derivative, of order β, at time τ moves its state by e·τ^(1−β)·T^(α−1) by the end T. */

@@ -28,7 +28,9 @@ export class StepControl {
       factor *= Math.max(0.6, Math.min(trend, spread, 2));
     }
     factor = Math.min(factor, this.cautious ? 1 : MOST_GROWTH);
-    this.wanted = costly && factor > 0.95 && factor < 1.5 ? step : step * factor;
+    // A step that was rounded down to end on a double must not lose its growth by that.
+    const grown = factor * (this.wanted <= 2 * step ? Math.max(step, this.wanted) : step);
+    this.wanted = costly && factor > 0.95 && factor < 1.5 ? step : grown;
     this.lastStep = step;
     this.lastError = floored;
     this.cautious = false;

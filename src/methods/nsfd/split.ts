@@ -95,8 +95,7 @@ export class Splitter {
     const { g } = this;
     const cancel = (node: Expr, [a, b, c]: (Expr | undefined)[]): Expr | undefined => {
       if (node === y) return g.one;
-      if (node === g.zero) return node;
-      if (!node.onState) return undefined;
+      if (!node.onState) return isConstant(node) && this.bindings.valueOf(node) === 0 ? g.zero : undefined;
       const [first, second] = node.args;
       const capped = (cap: Expr): Expr | undefined => (this.rangeOf(cap)[0] > 0 ? g.div(cap, y) : undefined);
       switch (node.op) {

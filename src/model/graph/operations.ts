@@ -38,8 +38,14 @@ const FUNCTIONS = {
   sign: math(Math.sign),
   floor: math(Math.floor),
   Gamma: unary(gamma, (a) => `gamma(${a})`),
-  min: binary(Math.min, (a, b) => `Math.min(${a},${b})`),
-  max: binary(Math.max, (a, b) => `Math.max(${a},${b})`),
+  min: binary(
+    (a, b) => Math.min(a, b),
+    (a, b) => `Math.min(${a},${b})`,
+  ),
+  max: binary(
+    (a, b) => Math.max(a, b),
+    (a, b) => `Math.max(${a},${b})`,
+  ),
   mod: binary(
     (a, b) => a - b * Math.floor(a / b),
     (a, b) => `${a}-${b}*Math.floor(${a}/${b})`,
