@@ -7,7 +7,7 @@ import { indices, largestMagnitude, submatrix } from "../numerics/eigenvalues.js
 import { Balance } from "./equilibria/balance.js";
 import { counters, dependenceOf, sinks } from "./equilibria/counters.js";
 import { MOST_ROOTS, type Root, searchRoots } from "./equilibria/search.js";
-import { conservedTotals, keepTotal, type Total } from "./equilibria/totals.js";
+import { conservedTotals, keepTotal, plainTotals, type Total } from "./equilibria/totals.js";
 import { type Field, fieldOf } from "./field.js";
 import { checkAutonomous } from "./forcing.js";
 import { findThreshold, NO_THRESHOLD } from "./infection/threshold.js";
@@ -132,7 +132,7 @@ export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
   const uninfected = epidemic ? reproductionOf(epidemic.equations).uninfected(epidemic.bindings) : initial;
   const plan = { initial, diseaseFree, infected, largestConstant: largestConstant(problem) };
   const { roots, starts, reach, truncated } = searchRoots(layout.balance, plan);
-  if (truncated) warnings.push(`There are more equilibria than these, the ${MOST_ROOTS} nearest the initial state.`);
+  if (truncated) warnings.push(`The search found more equilibria than the ${MOST_ROOTS} that are listed.`);
   const found = inOrder(roots, infected, diseaseFree !== undefined).map((root, k) =>
     layout.describe(root, k === 0 && diseaseFree ? uninfected : initial),
   );
@@ -141,9 +141,9 @@ export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
     r0,
     sensitivity,
     equilibria: found.filter((entry) => !("rates" in entry)),
-    partialEquilibria: found.filter((entry) => "rates" in entry),
+    partialEquilibria: layout.balance.free.length > 0 ? found.filter((entry) => "rates" in entry) : [],
     nextGeneration,
-    conserved: layout.totals.map(({ weights }) => ({
+    conserved: plainTotals(layout.totals).map((weights) => ({
       weights: layout.named(
         weights,
         all.filter((i) => weights[i] !== 0),

@@ -114,7 +114,7 @@ export function fieldOf(problem: Problem): Field {
 }
 
 /** Stands for "just above 0". */
-const HAIR = 1e-280;
+export const HAIR = 1e-280;
 
 /**
  * The Jacobian of a function of non-negative states. At a kink such as max(0, I) it takes the side that

@@ -1,16 +1,17 @@
 import { ModelError } from "../errors.js";
 import type { Equations, Located } from "../model/equations.js";
 import type { Bindings } from "../model/graph/bindings.js";
+import type { Expr } from "../model/graph/graph.js";
 import { JacobianProgram } from "../model/graph/jacobian.js";
 import { bindModel, type Model, type Params } from "../model/model.js";
 import { indices, spectralRadius, submatrix } from "../numerics/eigenvalues.js";
-import { LU } from "../numerics/lu.js";
 import { Balance } from "./equilibria/balance.js";
 import { counters, symbolicDependence } from "./equilibria/counters.js";
 import { conservedTotals } from "./equilibria/totals.js";
 import { type Field, jacobianFromAbove, oncePerModel, symbolicField } from "./field.js";
 import { checkAutonomous } from "./forcing.js";
 import { classifyInfections, type Infections } from "./infection/classify.js";
+import { factorise, transpose } from "./linear.js";
 
 const INCIDENCE_FIX = 'Give the new infections of each state in a line such as "incidence E = beta*S*I".';
 
@@ -26,7 +27,9 @@ export interface Generation {
 export class Reproduction {
   readonly infections: Infections;
   /** The uninfected states, but for counters. */
-  private readonly hosts: number[];
+  readonly hosts: readonly number[];
+  /** For each infected state, the sum of its new infections. */
+  readonly newInfections: readonly Expr[];
   private readonly incidence: JacobianProgram;
 
   constructor(readonly equations: Equations) {
@@ -34,8 +37,10 @@ export class Reproduction {
     this.infections = classifyInfections(equations);
     const apart = [...infected, ...counters(symbolicDependence(equations), infected)];
     this.hosts = indices(states.length).filter((i) => !apart.includes(i));
-    const sums = this.infections.terms.map((terms) => terms.reduce((sum, term) => graph.add(sum, term), graph.zero));
-    this.incidence = new JacobianProgram(graph, sums, states.length);
+    this.newInfections = this.infections.terms.map((terms) =>
+      terms.reduce((sum, term) => graph.add(sum, term), graph.zero),
+    );
+    this.incidence = new JacobianProgram(graph, this.newInfections, states.length);
   }
 
   /** The initial state, with the infected put back where they came from. */
@@ -115,12 +120,10 @@ export class Reproduction {
     const { F, V } = this.linearise(field, bindings, x);
     this.checkSigns(F, V);
     // Row i of K solves Vᵀ·k = row i of F. V has no positive entry off its diagonal, so V⁻¹ ≥ 0 if Vᵀ·u = 1 has u > 0.
-    const lu = new LU(m);
-    for (let k = 0; k < V.length; k++) lu.re[k] = V[(k % m) * m + Math.floor(k / m)];
+    const lu = factorise(transpose(V, m), m);
     const stays = new Float64Array(m).fill(1);
-    const regular = lu.factor();
-    lu.solve(stays);
-    if (!regular || !stays.every((time) => time > 0)) {
+    lu?.solve(stays);
+    if (!lu || !stays.every((time) => time > 0)) {
       throw new ModelError(`the infected states would not empty even without new infections. ${INCIDENCE_FIX}`);
     }
     const K = F.slice();

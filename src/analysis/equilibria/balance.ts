@@ -85,7 +85,8 @@ export class Balance {
     this.evaluate(x);
     const matrix = this.matrix(x);
     for (let k = 0; k < count; k++) {
-      const [row, i] = [k * count, free[k]];
+      const row = k * count;
+      const i = free[k];
       if (!totals[k]) matrix[row + k] -= shift + (perCapita?.[i] && x[i] !== 0 ? residual[k] / x[i] : 0);
       if (perCapita && x[i] === 0 && residual[k] === 0) matrix.fill(0, row, row + count)[row + k] = 1;
       // Rows are brought to one size, so that pivoting does not depend on the states' units.
@@ -97,7 +98,19 @@ export class Balance {
     }
     if (!lu.factor()) return false;
     lu.solve(step);
-    return step.every(Number.isFinite);
+    let sum = 0;
+    for (let k = 0; k < count; k++) sum += step[k];
+    return Number.isFinite(sum);
+  }
+
+  /** How far rounding in the equations could move a root, in each free state. At a multiple root, that is far. */
+  blur(x: Float64Array, random: () => number): Float64Array | undefined {
+    this.holds(x);
+    const shift = this.gross.map((size, k) => Math.abs(this.residual[k]) + Number.EPSILON * size * random());
+    this.matrix(x);
+    if (!this.lu.factor()) return undefined;
+    this.lu.solve(shift);
+    return shift;
   }
 
   private begin(x: Float64Array): void {

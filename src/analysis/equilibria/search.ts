@@ -5,8 +5,6 @@ import { onContinuum } from "./continuum.js";
 
 /** As sin(x) shows, there may be no end of roots. Those nearest the initial state are kept. */
 export const MOST_ROOTS = 64;
-/** Far beyond the starts, a root is an artefact of rounding or underflow. */
-const FARTHEST = 1e9;
 
 export interface SearchPlan {
   readonly initial: Float64Array;
@@ -33,7 +31,7 @@ export interface Findings {
 
 /** A Newton step costs n³, so large models get fewer starts. */
 function startCount(size: number): number {
-  return Math.max(12, Math.min(300 + 50 * size, 600, Math.round(4e7 / size ** 3)));
+  return Math.max(12, Math.min(300 + 50 * size, 600, Math.round(2e7 / size ** 3)));
 }
 
 class Search {
@@ -65,10 +63,33 @@ class Search {
     return largestMagnitude(this.balance.free.map((i) => x[i] - this.plan.initial[i]));
   }
 
-  private add(x: Float64Array): void {
+  /** Beyond the starts, terms may be so large or so small that any point passes for a root. A true one is sharp. */
+  private isArtefact(x: Float64Array): boolean {
+    const { balance } = this;
+    if (this.distance(x) <= this.reach) return false;
+    const blur = balance.blur(x, this.random);
+    const sharp = (shift: number, k: number): boolean => Math.abs(shift) <= 1e-9 * Math.abs(x[balance.free[k]] || 1);
+    return this.distance(x) > 1e9 * this.reach || !blur?.every(sharp);
+  }
+
+  /** Rounding blurs a multiple root. Within the blur, prefer the plainest point: with exact zeros, and few digits. */
+  private plainest(x: Float64Array): Float64Array {
+    const { balance, plan } = this;
+    const scale = largestMagnitude([...x, ...plan.initial]) || 1;
+    const candidates = [1e-4, 1e-8, 1e-12, 0].flatMap((share) => {
+      const cleared = x.map((value, i) => (Math.abs(value) < share * scale && balance.free.includes(i) ? 0 : value));
+      return [cleared.map((value, i) => (balance.free.includes(i) ? Number(value.toPrecision(5)) : value)), cleared];
+    });
+    return candidates.find((candidate) => balance.holds(candidate, 0.125) && this.same(candidate, x)) ?? x;
+  }
+
+  private add(found: Float64Array, exact = false): void {
     const { roots, balance, plan } = this;
+    if (roots.some((root) => this.same(root.x, found)) || this.isArtefact(found)) return;
+    if (this.nonNegative && balance.free.some((i) => found[i] < -1e-4 * largestMagnitude(found))) return;
+    const x = exact ? found : this.plainest(found);
     if (this.nonNegative && balance.free.some((i) => x[i] < 0)) return;
-    if (this.distance(x) > FARTHEST * this.reach || roots.some((root) => this.same(root.x, x))) return;
+
     const isolated = !onContinuum(balance, x, this.random);
     // One point stands for the continua with the same infected states present.
     const alike = (root: Root): boolean => plan.infected.every((i) => (root.x[i] === 0) === (x[i] === 0));
@@ -109,7 +130,7 @@ class Search {
   run(): Findings {
     const { balance, plan, random, nonNegative } = this;
     const { initial, diseaseFree, infected } = plan;
-    if (diseaseFree) this.add(diseaseFree);
+    if (diseaseFree) this.add(diseaseFree, true);
     const settled = initial.slice();
     if (balance.relax(settled, nonNegative) && this.distance(settled) < 1e30) this.add(settled);
     const known = [initial, ...this.roots.map((root) => root.x)];

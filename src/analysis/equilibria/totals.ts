@@ -79,3 +79,13 @@ export function keepTotal({ state, weights }: Total, origin: Float64Array, x: Fl
   const value = origin[state] + change;
   x[state] = Math.abs(value) < 1e-14 * gross ? 0 : value;
 }
+
+/** The totals' weights for people. A flow that is shared out, as to R and D, gives fractions that add up to ones. */
+export function plainTotals(totals: readonly Total[]): Float64Array[] {
+  const all = totals.map((total) => total.weights);
+  const fractional = all.filter((weights) => !weights.every(Number.isInteger));
+  if (fractional.length < 2) return all;
+  const sum = fractional.reduce((a, b) => a.map((weight, i) => weight + b[i]));
+  if (sum.some((weight) => Math.abs(weight - Math.round(weight)) > 1e-10)) return all;
+  return all.map((weights) => (weights === fractional[0] ? sum.map(Math.round) : weights));
+}

@@ -1,45 +1,152 @@
-import { ModelError } from "../../errors.js";
 import type { Located } from "../../model/equations.js";
-import { Bindings } from "../../model/graph/bindings.js";
-import { type Expr, reachable } from "../../model/graph/graph.js";
-import type { Reproduction } from "../reproduction.js";
+import type { Bindings } from "../../model/graph/bindings.js";
+import type { Expr } from "../../model/graph/graph.js";
+import { indices, irreducibleBlocks, spectralRadius, submatrix } from "../../numerics/eigenvalues.js";
+import { Balance } from "../equilibria/balance.js";
+import { conservedTotals, type Total } from "../equilibria/totals.js";
+import { type Field, HAIR } from "../field.js";
+import { factorise, transpose } from "../linear.js";
+import type { Generation, Reproduction } from "../reproduction.js";
+import { alongDirection, gradient, type Weighted } from "./gradient.js";
 
-/** With this relative step, a difference of fourth order is limited by rounding: to about 10⁻¹¹. */
-const STEP = 2 ** -14;
-const DECIMALS = 10;
+/** Indices are of order 1, so what lies beyond this many decimals is rounding. */
+const DECIMALS = 13;
+/** Numbers that differ by less than this share are tied. */
+const TIE = 1e-9;
+
+/** The solution of F·v = R0·V·v, by inverse iteration just above R0. */
+function perronVector(F: Float64Array, V: Float64Array, r0: number, size: number): Float64Array {
+  const lu = factorise(
+    V.map((entry, k) => r0 * (1 + TIE / 100) * entry - F[k]),
+    size,
+  );
+  let vector = new Float64Array(size).fill(1);
+  for (let step = 0; step < 6; step++) {
+    const last = vector;
+    const next = step === 0 ? last : last.map((_, i) => last.reduce((sum, v, j) => sum + F[i * size + j] * v, 0));
+    lu?.solve(next);
+    const largest = Math.max(...next);
+    vector = next.map((entry) => entry / largest);
+  }
+  return vector;
+}
+
+/** Derivatives in the parameters at the disease-free state `x`, which moves with them. */
+class Differentiator {
+  constructor(
+    private readonly reproduction: Reproduction,
+    private readonly field: Field,
+    private readonly bindings: Bindings,
+    private readonly x: Float64Array,
+  ) {}
+
+  /** The gradient of `sum`, with the direction of `alongDirection` set to `entries` in the `moved` states. */
+  private gradient(sum: readonly Weighted[], moved: readonly number[], entries: ArrayLike<number>): Map<Expr, number> {
+    const { x, bindings } = this;
+    const { graph, start } = this.reproduction.equations;
+    const given = new Map(bindings.overrides).set(graph.time, bindings.valueOf(start.node));
+    for (let i = 0; i < x.length; i++) {
+      given.set(graph.state(i), x[i] || (this.field.mayKink ? HAIR : 0));
+      given.set(graph.state(x.length + i), entries[moved.indexOf(i)] ?? 0);
+    }
+    return gradient(graph, sum, given);
+  }
+
+  /** A total of the uninfected initial state, in terms of the initial values. */
+  private initialTotal({ weights }: Total, factor: number): Weighted[] {
+    const { equations, infections } = this.reproduction;
+    return equations.states.map(({ initial }, i) => {
+      const home = infections.origins[equations.infected.indexOf(i)] ?? i;
+      return [(initial[0] as Located).node, factor * weights[home]];
+    });
+  }
+
+  /**
+   * What the disease-free state's own movement adds to a gradient. That state solves G(x, p) = 0, so it adds
+   * −λᵀ·∂G/∂p, where Gₓᵀ·λ is the gradient in the states.
+   */
+  private throughHosts(direct: ReadonlyMap<Expr, number>): Map<Expr, number> {
+    const { reproduction, field, x } = this;
+    const { hosts } = reproduction;
+    const { graph, states } = reproduction.equations;
+    const start = reproduction.uninfected(this.bindings);
+    const totals = conservedTotals(field, hosts, start);
+    const matrix = new Balance(field, hosts, totals, start).matrix(x);
+    const multipliers = Float64Array.from(hosts, (i) => direct.get(states[i].node) ?? 0);
+    const lu = factorise(transpose(matrix, hosts.length), hosts.length);
+    if (!lu) {
+      // On a continuum that no total explains, the disease-free state is the initial one.
+      const held = (i: number): Total => ({ state: i, weights: new Float64Array(x.length).with(i, 1) });
+      return this.gradient(
+        hosts.flatMap((i, k) => this.initialTotal(held(i), multipliers[k])),
+        [],
+        [],
+      );
+    }
+    lu.solve(multipliers);
+    // A total's weights c may depend on p too. As c·J = 0, dc·(x − start) = −c·dJ·u, where J·u = x − start.
+    const u = Float64Array.from(hosts, (i) => (totals.some((total) => total.state === i) ? 0 : x[i] - start[i]));
+    factorise(matrix, hosts.length)?.solve(u);
+    const slopes = alongDirection(
+      graph,
+      states.map((state) => state.rhs),
+      x.length,
+    );
+    const sum = hosts.flatMap((i, k): Weighted[] => {
+      const total = totals.find(({ state }) => state === i);
+      if (!total) return [[states[i].rhs, -multipliers[k]]];
+      const turning = hosts.map((j): Weighted => [slopes[j], multipliers[k] * total.weights[j]]);
+      return [...this.initialTotal(total, multipliers[k]), ...turning];
+    });
+    return this.gradient(sum, hosts, u);
+  }
+
+  /**
+   * ∂R0/∂p = wᵀ·(∂F − R0·∂V)·v / wᵀ·V·v, with the left and right vectors w and v of R0. Only the rows `block` of
+   * F count: they make R0 a simple eigenvalue.
+   */
+  slopes({ r0, F, V }: Generation, block: readonly number[]): (parameter: Expr) => number {
+    const { equations, newInfections } = this.reproduction;
+    const { graph, states, infected } = equations;
+    const m = infected.length;
+    const part = F.map((entry, k) => (block.includes(Math.floor(k / m)) ? entry : 0));
+    const v = perronVector(part, V, r0, m);
+    const w = perronVector(transpose(part, m), transpose(V, m), r0, m);
+    const scale = V.reduce((sum, entry, k) => sum + w[Math.floor(k / m)] * entry * v[k % m], 0);
+    const rows = alongDirection(graph, [...newInfections, ...infected.map((i) => states[i].rhs)], states.length);
+    // V = F − J.
+    const sum = indices(m).flatMap((k): Weighted[] => [
+      [rows[k], ((Number(block.includes(k)) - r0) * w[k]) / scale],
+      [rows[m + k], (r0 * w[k]) / scale],
+    ]);
+    const direct = this.gradient(sum, infected, v);
+    const indirect = this.throughHosts(direct);
+    return (parameter) => (direct.get(parameter) ?? 0) + (indirect.get(parameter) ?? 0);
+  }
+}
 
 /** The indices (p/R0)·∂R0/∂p, the largest in size first. Parameters that derive from p follow it. */
 export function sensitivityIndices(
   reproduction: Reproduction,
-  bindings: Bindings,
-  r0: number,
+  at: { field: Field; bindings: Bindings; diseaseFree: Float64Array; generation: Generation },
   warnings: string[],
 ): Record<string, number> {
-  const { parameters, states, incidence } = reproduction.equations;
-  const roots = [...states.flatMap((state) => [state.rhs, (state.initial[0] as Located).node]), ...incidence.values()];
-  const used = new Set(reachable(roots, (node) => bindings.overrides.has(node)));
-  const changeAt = (node: Expr, steps: number): number => {
-    const moved = new Map(bindings.overrides).set(node, bindings.valueOf(node) * (1 + steps * STEP));
-    try {
-      return reproduction.value(new Bindings(moved)) / r0 - 1;
-    } catch (error) {
-      if (error instanceof ModelError) return NaN;
-      throw error;
-    }
-  };
-  const indexOf = (node: Expr): number => {
-    if (!used.has(node) || bindings.valueOf(node) === 0) return 0;
-    const [farBelow, below, above, farAbove] = [-2, -1, 1, 2].map((steps) => changeAt(node, steps));
-    const [left, right] = [(farBelow - 4 * below) / (2 * STEP), (4 * above - farAbove) / (2 * STEP)];
-    // A parameter at the end of its range, such as a share of 1, can move one way only.
-    if (Number.isNaN(left + right)) return Number((Number.isNaN(left) ? right : left).toFixed(6));
-    if (Math.abs(left - right) > 1e-3 * (1 + Math.abs(left))) return NaN;
-    return Number(((8 * (above - below) - (farAbove - farBelow)) / (12 * STEP)).toFixed(DECIMALS));
-  };
-  const all = [...parameters].map(([name, { node }]): [string, number] => [name, indexOf(node) + 0]);
-  const kinked = all.filter(([, index]) => Number.isNaN(index)).map(([name]) => name);
-  if (kinked.length > 0) {
-    warnings.push(`R0 has a corner here, as where two strains tie, so there is no index for ${kinked.join(", ")}.`);
+  const { field, bindings, diseaseFree, generation } = at;
+  const { r0, K } = generation;
+  const { parameters, infected } = reproduction.equations;
+  const differentiator = new Differentiator(reproduction, field, bindings, diseaseFree);
+  const leaders = irreducibleBlocks(K, infected.length)
+    .filter((block) => spectralRadius(submatrix(K, infected.length, block), block.length) > r0 * (1 - TIE))
+    .map((block) => differentiator.slopes(generation, block));
+  const all = [...parameters].map(([name, { node }]): [string, number] => {
+    const value = bindings.valueOf(node);
+    const each = leaders.map((slope) => value && (value / r0) * slope(node));
+    const agree = each.every((index) => Math.abs(index - each[0]) < 1e3 * TIE);
+    return [name, agree ? Number(each[0].toFixed(DECIMALS)) + 0 : NaN];
+  });
+  const lacking = all.filter(([, index]) => Number.isNaN(index)).map(([name]) => name);
+  if (lacking.length > 0) {
+    warnings.push(`R0 has a corner here, as where two strains tie, so there is no index for ${lacking.join(", ")}.`);
   }
   return Object.fromEntries(
     all.filter(([, index]) => !Number.isNaN(index)).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a)),

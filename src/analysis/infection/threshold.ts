@@ -39,13 +39,15 @@ export function findThreshold(equations: Equations, bindings: Bindings, field: F
           `To count it, add ${carriers} to the "infected" line.`,
       );
     }
-    const { r0, ...matrices } = reproduction.generation(field, bindings, diseaseFree);
-    const [F, V, K] = [matrices.F, matrices.V, matrices.K].map((matrix) =>
+    const generation = reproduction.generation(field, bindings, diseaseFree);
+    const { r0 } = generation;
+    const [F, V, K] = [generation.F, generation.V, generation.K].map((matrix) =>
       indices(m).map((row) => Array.from(matrix.subarray(row * m, (row + 1) * m), (entry) => entry + 0)),
     );
     const printed = reproduction.infections.terms.map((terms) => terms.map((term) => printExpr(equations.graph, term)));
     const newInfections = Object.fromEntries(infected.map((name, k) => [name, printed[k]]));
-    const sensitivity = r0 > 0 ? sensitivityIndices(reproduction, bindings, r0, warnings) : {};
+    const sensitivity =
+      r0 > 0 ? sensitivityIndices(reproduction, { field, bindings, diseaseFree, generation }, warnings) : {};
     return { r0, sensitivity, nextGeneration: { infected, newInfections, F, V, K }, diseaseFree };
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;

@@ -18,7 +18,7 @@ export interface SeriesComparison {
 
 const WITHIN = 0.01;
 const EVEN_TIMES = 2000;
-/** Below this share of its peak, a state's relative error says more about the solver than about the series. */
+/** Below this share of its peak so far, a state's relative error says more about the solver than about the series. */
 const NEGLIGIBLE = 1e-7;
 
 function solveAsFarAsPossible(model: Model, options: SolveOptions): Pick<SeriesComparison, "solution" | "failure"> {
@@ -30,11 +30,20 @@ function solveAsFarAsPossible(model: Model, options: SolveOptions): Pick<SeriesC
   }
 }
 
-/** The least size against which a state's gap is measured. One that changes its sign is measured by its peak. */
-function leastSize(values: Float64Array): number {
+function changesSign(values: Float64Array): boolean {
   const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  const peak = Math.max(-low, high);
-  return Math.min(-low, high) > NEGLIGIBLE * peak ? peak : NEGLIGIBLE * peak;
+  return Math.min(-low, high) > NEGLIGIBLE * Math.max(-low, high);
+}
+
+/** Bisects between a time at which a condition `holds` and one at which it does not. */
+function lastTimeThat(holds: (time: number) => boolean, from: number, to: number): number {
+let [good, bad] = [from, to];
+for (let halving = 0; halving < 30; halving++) {
+const middle = (good + bad) / 2;
+if (holds(middle)) good = middle;
+else bad = middle;
+}
+return good;
 }
 
 export function compareWithFull(
@@ -48,30 +57,26 @@ export function compareWithFull(
   const stride = Math.ceil(t.length / EVEN_TIMES);
   const even = Array.from({ length: EVEN_TIMES + 1 }, (_, k) => gridPoint(start, end, k, EVEN_TIMES));
   const times = Float64Array.from([...even, ...t.filter((_, k) => k % stride === 0)]).sort();
-  const floors = states.map((name) => leastSize(solution.get(name)));
+  // A state that passes through zero is measured by its peak so far, and another by its own size.
+const shares = states.map((name) => (changesSign(solution.get(name)) ? 1 : NEGLIGIBLE));
+const peaks = solution.at(even[1]).map(Math.abs);
   const gapsAt = (time: number): { absolute: number; relative: number }[] => {
     const approximate = sum(time);
     return Array.from(solution.at(time), (value, i) => {
       const absolute = Math.abs(approximate[i] - value);
-      return { absolute, relative: absolute === 0 ? 0 : absolute / Math.max(Math.abs(value), floors[i]) };
+      peaks[i] = Math.max(peaks[i], Math.abs(value));
+return { absolute, relative: absolute === 0 ? 0 : absolute / Math.max(Math.abs(value), shares[i] * peaks[i]) };
     });
   };
   const within = (gaps: ReturnType<typeof gapsAt>): boolean => gaps.every((gap) => gap.relative <= WITHIN);
   const worst = states.map(() => ({ absolute: 0, relative: 0 }));
-  let [good, bad] = [start, NaN];
-  for (const time of times) {
+  let validUntil: number | undefined;
+times.forEach((time, k) => {
     const gaps = gapsAt(time);
     gaps.forEach(({ absolute, relative }, i) => {
       worst[i] = { absolute: Math.max(worst[i].absolute, absolute), relative: Math.max(worst[i].relative, relative) };
     });
-    if (!Number.isNaN(bad)) continue;
-    if (within(gaps)) good = time;
-    else bad = time;
-  }
-  for (let halving = 0; halving < 30 && bad > good; halving++) {
-    const middle = (good + bad) / 2;
-    if (within(gapsAt(middle))) good = middle;
-    else bad = middle;
-  }
-  return { gap: Object.fromEntries(states.map((name, i) => [name, worst[i]])), validUntil: good, solution, failure };
+    if (!within(gaps)) validUntil ??= lastTimeThat((middle) => within(gapsAt(middle)), times[k - 1] ?? start, time);
+});
+  return { gap: Object.fromEntries(states.map((name, i) => [name, worst[i]])), validUntil: validUntil ?? end, solution, failure };
 }

@@ -1,23 +1,16 @@
 import { indices, largestMagnitude } from "../../numerics/eigenvalues.js";
-import { LU } from "../../numerics/lu.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { Balance } from "../equilibria/balance.js";
 import type { Total } from "../equilibria/totals.js";
 import { type Field, jacobianFromAbove } from "../field.js";
 import type { Linearisation } from "./verdict.js";
 
-/** The root moved as far as rounding in the equations could move it. At a multiple root, that is far. */
+/** The root, moved by its blur. Along a continuum that has no bound, so one is set. */
 function blurred(balance: Balance, root: Float64Array, random: () => number): Float64Array {
-  const { free } = balance;
-  const lu = new LU(free.length);
-  balance.holds(root);
-  const shift = balance.gross.map((size, k) => Math.abs(balance.residual[k]) + Number.EPSILON * size * random());
-  lu.re.set(balance.matrix(root));
   const x = root.slice();
-  if (!lu.factor()) return x;
-  lu.solve(shift);
-  free.forEach((i, k) => {
-    x[i] += Math.sign(shift[k]) * Math.min(Math.abs(shift[k]), 1e-5 * Math.abs(x[i])) || 0;
+  balance.blur(root, random)?.forEach((shift, k) => {
+    const i = balance.free[k];
+    x[i] += Math.sign(shift) * Math.min(Math.abs(shift), 1e-5 * Math.abs(x[i])) || 0;
   });
   return x;
 }

@@ -1,5 +1,6 @@
 import { type Complex, indices } from "../../numerics/eigenvalues.js";
 import { LU } from "../../numerics/lu.js";
+import { factorise } from "../linear.js";
 
 /** A contour that needs a shorter step than this in ln s runs into a zero. */
 const LEAST_STEP = 1e-11;
@@ -90,9 +91,8 @@ class Winding {
 
 /** The largest row sum of |A⁻¹|. */
 function inverseNorm(matrix: Float64Array, size: number): number {
-  const lu = new LU(size);
-  lu.re.set(matrix);
-  if (!lu.factor()) return Infinity;
+  const lu = factorise(matrix, size);
+  if (!lu) return Infinity;
   const sums = new Float64Array(size);
   for (let j = 0; j < size; j++) {
     const column = new Float64Array(size).with(j, 1);

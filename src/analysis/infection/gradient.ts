@@ -1,0 +1,41 @@
+import { Bindings } from "../../model/graph/bindings.js";
+import { localPartials } from "../../model/graph/derivative.js";
+import { type Expr, fold, type Graph, reachable } from "../../model/graph/graph.js";
+
+/** An expression and its weight in a sum. */
+export type Weighted = readonly [node: Expr, weight: number];
+
+/** The derivatives of `roots` along a direction in the `size` states. Its entry j is the input size + j. */
+export function alongDirection(g: Graph, roots: readonly Expr[], size: number): Expr[] {
+  const visit = (node: Expr, slopes: Expr[]): Expr => {
+    if (node.op === "state") return g.state(size + node.value);
+    if (!node.onState) return g.zero;
+    const partials = localPartials(g, node);
+    return slopes.reduce((sum, slope, k) => g.add(sum, g.mul(partials[k], slope, "chain")), g.zero);
+  };
+  return fold(roots, visit, (node) => !node.onState);
+}
+
+/**
+ * The derivative of a weighted sum in every node, so in all parameters and states at once, by one backward sweep.
+ * `given` holds the values of the time, the inputs and the overridden parameters.
+ */
+export function gradient(g: Graph, sum: readonly Weighted[], given: ReadonlyMap<Expr, number>): Map<Expr, number> {
+  const adjoints = new Map<Expr, number>();
+  const add = (node: Expr, amount: number): unknown => adjoints.set(node, (adjoints.get(node) ?? 0) + amount);
+  for (const [node, weight] of sum) add(node, weight);
+  const inner = reachable(adjoints.keys(), (node) => given.has(node)).filter((node) => !given.has(node));
+  const partials = inner.map((node) => localPartials(g, node));
+  const values = new Bindings(given);
+  values.valuesOf(partials.flat());
+  for (let k = inner.length - 1; k >= 0; k--) {
+    const adjoint = adjoints.get(inner[k]) ?? 0;
+    // Skipping zeros keeps a NaN in a branch that is not taken out of the result.
+    if (adjoint === 0) continue;
+    inner[k].args.forEach((arg, position) => {
+      const partial = values.valueOf(partials[k][position]);
+      if (partial !== 0) add(arg, adjoint * partial);
+    });
+  }
+  return adjoints;
+}
