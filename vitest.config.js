@@ -1,10 +1,11 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+// The package check installs from the registry and takes a while, so it runs apart: npm run test:package.
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: [mode === "package" ? "test/package/install.slow.ts" : "test/**/*.test.ts"],
     globalSetup: "test/support/announce-skips.ts",
-    testTimeout: 120_000,
+    testTimeout: mode === "package" ? 600_000 : 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

@@ -15,6 +15,7 @@ import { parseModel } from "../src/index.js";
 import { hostFolder, openPage, skipBrowser } from "./support/browser.js";
 import { fencedBlocks, matchesOutput } from "./support/markdown.js";
 import { MANIFEST, ROOT, typeErrors, userProject } from "./support/project.js";
+import { hasRedis, startRedis } from "./support/redis.js";
 
 const filesIn = (folder) => (existsSync(join(ROOT, folder)) ? readdirSync(join(ROOT, folder)) : []);
 const PAGES = ["README.md", ...filesIn("docs").flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : []))];
@@ -104,25 +105,17 @@ async function preparePlace(text) {
   }
   const PATH = [join(folder, "node_modules/.bin"), dirname(process.execPath), process.env.PATH].join(delimiter);
   const env = { ...process.env, PATH, NO_COLOR: "1", FORCE_COLOR: undefined, npm_config_offline: "true" };
-  env.REDIS_URL = text.includes("REDIS_URL") ? await startRedis() : undefined;
-  return { folder, env };
-}
-
-/** A Redis server for one test, on a free loopback port. Returns its URL. */
-async function startRedis() {
-  const probe = (await import("node:net")).createServer();
-  await new Promise((resolve) => probe.listen(0, "127.0.0.1", resolve));
-  const { port } = probe.address();
-  await new Promise((resolve) => probe.close(resolve));
-  const run = start("redis-server", ["--bind", "127.0.0.1", "--port", port, "--save", ""], { folder: userProject() });
-  await expect.poll(() => run.all, { timeout: 20_000 }).toContain("Ready to accept");
-  return `redis://127.0.0.1:${port}`;
+  const redis = text.includes("REDIS_URL") ? await startRedis() : undefined;
+  onTestFinished(() => redis?.stop());
+  return { folder, env: { ...env, REDIS_URL: redis?.url } };
 }
 
 describe.each(PAGES)("%s", (page) => {
   const text = readFileSync(join(ROOT, page), "utf8");
 
-  test("its samples run, and print what it shows", async () => {
+  const lacksRedis = text.includes("REDIS_URL") && !hasRedis() && !process.env.CI;
+
+  test.skipIf(lacksRedis)("its samples run, and print what it shows", async () => {
     const place = await preparePlace(text);
     for (const block of fencedBlocks(text)) {
       await checkBlock(block, place).catch((error) => {

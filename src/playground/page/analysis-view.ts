@@ -1,0 +1,87 @@
+import type { Analysis, Equilibrium } from "../../index.js";
+import { formatNumber } from "../../io/table.js";
+import type { Scene } from "../link.js";
+import type { Reply } from "../messages.js";
+import { byId, element } from "./dom.js";
+import { Runner } from "./runner.js";
+
+const SHOWN_STATES = 8;
+const SHOWN_INDICES = 3;
+
+const hint = (text: string): HTMLElement => element("p", { className: "hint" }, text);
+
+const KINDS = { "disease-free": "Disease-free.", endemic: "Endemic." };
+
+function r0Line({ r0, sensitivity, warnings }: Analysis): HTMLElement[] {
+  if (r0 === null) return warnings.length > 0 ? [] : [hint('For R₀, add a line such as "infected E, I" to the model.')];
+  const leading = Object.entries(sensitivity)
+    .filter(([, index]) => index !== 0)
+    .slice(0, SHOWN_INDICES);
+  const indices = leading.map(([name, index]) => `${name}\u00a0${index > 0 ? "+" : ""}${formatNumber(index, 2)}`);
+  const value = element("span", { className: "r0" }, `R₀ = ${formatNumber(r0, 4)}`);
+  return [
+    element(
+      "p",
+      {},
+      value,
+      " ",
+      element("span", { className: "hint" }, indices.length > 0 ? `Sensitivity: ${indices.join(", ")}` : ""),
+    ),
+  ];
+}
+
+function remarksOn(equilibrium: Equilibrium): string {
+  const { kind, isolated, restricted, criticalOrder } = equilibrium;
+  const remarks = [
+    kind && KINDS[kind],
+    "rates" in equilibrium && "The states not shown keep changing.",
+    !isolated && "One of a continuum.",
+    restricted && `With totals held fixed and counters set aside: ${restricted.stability}.`,
+    criticalOrder && criticalOrder < 2 && `Stable below order ${formatNumber(criticalOrder, 4)}.`,
+  ];
+  return remarks.filter(Boolean).join(" ");
+}
+
+function equilibriumItem(equilibrium: Equilibrium): HTMLElement {
+  const { state, stability } = equilibrium;
+  const values = Object.entries(state).map(([name, value]) => `${name}\u00a0=\u00a0${formatNumber(value, 5)}`);
+  const place = values.slice(0, SHOWN_STATES).join(", ") + (values.length > SHOWN_STATES ? ", …" : "");
+  const verdict = element("span", { className: `verdict ${stability}` }, stability);
+  return element("li", {}, verdict, " ", place, hint(remarksOn(equilibrium)));
+}
+
+function report(analysis: Analysis): HTMLElement[] {
+  const items = [...analysis.equilibria, ...analysis.partialEquilibria].map(equilibriumItem);
+  const search =
+    items.length > 0 ? "A search found these equilibria; there may be others." : "A search found no equilibrium.";
+  return [...r0Line(analysis), ...analysis.warnings.map(hint), hint(search), element("ul", {}, ...items)];
+}
+
+/** R₀ and the equilibria. They are found in a worker of their own, so the chart never waits for them. */
+export class AnalysisView {
+  private readonly box = byId("analysis");
+  private readonly runner = new Runner((reply, _, isLatest) => this.receive(reply, isLatest));
+
+  update(scene: Scene): void {
+    this.box.classList.add("stale");
+    this.runner.submit({ kind: "analyze", scene });
+  }
+
+  cancel(): void {
+    if (this.runner.busy) this.show(hint("Cancelled."));
+    this.runner.cancel();
+  }
+
+  private show(...parts: HTMLElement[]): void {
+    this.box.replaceChildren(...parts);
+    this.box.classList.remove("stale");
+  }
+
+  private receive(reply: Reply, isLatest: boolean): void {
+    if (reply.kind === "analyzed") this.show(...report(reply.analysis));
+    else if (reply.kind === "ended" && reply.fault) {
+      this.show(hint(reply.fault.line ? "The model has an error." : `Not analysed: ${reply.fault.message}`));
+    }
+    if (!isLatest) this.box.classList.add("stale");
+  }
+}

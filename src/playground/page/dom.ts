@@ -1,0 +1,31 @@
+export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+/** A new element. Strings among `children` become text, never markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function download(name: string, type: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** The number in a field, or NaN. */
+export function numberIn(field: HTMLInputElement): number {
+  return field.value.trim() === "" ? NaN : Number(field.value.replaceAll("−", "-"));
+}
+
+export function formatDuration(milliseconds: number): string {
+  return milliseconds < 999.5
+    ? `${Number(milliseconds.toPrecision(milliseconds < 10 ? 2 : 3))} ms`
+    : `${(milliseconds / 1000).toFixed(2)} s`;
+}

@@ -1,0 +1,99 @@
+import { bracketMatching } from "@codemirror/language";
+import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
+import { Annotation, type Extension, type Text, Transaction } from "@codemirror/state";
+import { Decoration, EditorView, lineNumbers, MatchDecorator, ViewPlugin, type ViewUpdate } from "@codemirror/view";
+import { minimalSetup } from "codemirror";
+import type { Fault } from "../messages.js";
+
+/** Marks a change that the page made, and not the user. */
+const scripted = Annotation.define<true>();
+
+/** Other names are matched too, so that the digit in `b1` is not taken for a number. */
+const WORDS =
+  /(#.*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if)\b)|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
+const STYLES = ["comment", "keyword", "number"].map((name) => Decoration.mark({ class: name }));
+
+function highlighting(): Extension {
+  const matcher = new MatchDecorator({
+    regexp: WORDS,
+    decoration: (match) => STYLES.find((_, k) => match[k + 1] !== undefined) ?? null,
+  });
+  return ViewPlugin.define(
+    (view) => ({
+      marks: matcher.createDeco(view),
+      update(update: ViewUpdate) {
+        this.marks = matcher.updateDeco(update, this.marks);
+      },
+    }),
+    { decorations: ({ marks }) => marks },
+  );
+}
+
+const THEME = EditorView.theme({
+  "&": { maxHeight: "var(--editor-height)", border: "1px solid var(--line)", borderRadius: "6px", overflow: "hidden" },
+  "&.cm-focused": { outline: "2px solid var(--accent)" },
+  ".cm-scroller": { font: "12.5px / 1.45 var(--mono)", overflow: "auto" },
+  // Editing rich text, Chromium adds inline styles of its own, which the policy reports.
+  ".cm-content": { minHeight: "140px", WebkitUserModify: "read-write-plaintext-only" },
+  ".cm-gutters": { background: "var(--paper)", color: "var(--muted)", border: "0" },
+  ".comment": { color: "var(--muted)" },
+  ".keyword": { color: "#8a3ab9", fontWeight: "bold" },
+  ".number": { color: "var(--accent)" },
+  ".cm-lintRange-error": { background: "#fdd9d6", textDecoration: "underline wavy var(--bad)" },
+  ".cm-tooltip": { maxWidth: "min(28em, 90vw)" },
+});
+
+/** Columns count code points, and the editor counts UTF-16 units. */
+function diagnosticOf(doc: Text, { reason = "", line = 1, column = 1, text = "" }: Fault): Diagnostic {
+  const row = doc.line(Math.min(line, doc.lines));
+  const start = row.from + [...row.text].slice(0, column - 1).join("").length;
+  const from = Math.max(row.from, Math.min(start, row.to - 1));
+  return { from, to: Math.min(row.to, from + Math.max(1, text.length)), severity: "error", message: reason };
+}
+
+export class Editor {
+  private readonly view: EditorView;
+
+  constructor(host: HTMLElement, onEdit: () => void) {
+    const edited = (change: Transaction): boolean => change.docChanged && !change.annotation(scripted);
+    // In a shadow root CodeMirror adopts its style sheets. Elsewhere it writes them inline, which the policy forbids.
+    const root = host.attachShadow({ mode: "open" });
+    this.view = new EditorView({
+      root,
+      parent: root,
+      extensions: [
+        minimalSetup,
+        lineNumbers(),
+        bracketMatching(),
+        highlighting(),
+        THEME,
+        EditorView.lineWrapping,
+        EditorView.contentAttributes.of({ "aria-label": "Model text" }),
+        EditorView.updateListener.of(({ transactions }) => transactions.some(edited) && onEdit()),
+      ],
+    });
+  }
+
+  get text(): string {
+    return this.view.state.doc.toString();
+  }
+
+  /** Replaces only what differs, so that the view and the cursor stay put. It can be undone, but for the first text. */
+  set text(text: string) {
+    const old = this.text;
+    const shorter = Math.min(old.length, text.length);
+    let [head, tail] = [0, 0];
+    while (head < shorter && old[head] === text[head]) head++;
+    while (head + tail < shorter && old[old.length - 1 - tail] === text[text.length - 1 - tail]) tail++;
+    this.view.dispatch({
+      changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) },
+      annotations: [scripted.of(true), Transaction.addToHistory.of(old !== "")],
+    });
+  }
+
+  /** Underlines the place of `fault`, or removes the mark. */
+  mark(fault: Fault | undefined): void {
+    const { state } = this.view;
+    this.view.dispatch(setDiagnostics(state, fault?.line ? [diagnosticOf(state.doc, fault)] : []));
+  }
+}

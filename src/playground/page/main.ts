@@ -1,0 +1,154 @@
+import type { BuiltInName } from "../../model/built-in.js";
+import { MODEL_TEXTS } from "../../model/texts.generated.js";
+import { decodeLink, encodeLink, type Scene } from "../link.js";
+import type { Fault, Job, Reply } from "../messages.js";
+import { AnalysisView } from "./analysis-view.js";
+import { byId, element } from "./dom.js";
+import { Editor } from "./editor.js";
+import { Race } from "./race.js";
+import { Runner } from "./runner.js";
+import { Settings } from "./settings.js";
+import { Sliders } from "./sliders.js";
+import { SolutionView } from "./solution-view.js";
+
+const FIRST_MODEL: BuiltInName = "hiv-endemic";
+/** The milliseconds of quiet after which typed text is solved, and after which the address follows the page. */
+const [TYPING_PAUSE, ADDRESS_PAUSE] = [250, 400];
+
+const example = byId<HTMLSelectElement>("example");
+const view = byId<HTMLSelectElement>("view");
+const notice = byId("notice");
+const editor = new Editor(byId("editor"), edited);
+const settings = new Settings(changed);
+const solution = new SolutionView(() => example.value || "solution");
+const analysis = new AnalysisView();
+const race = new Race(scene);
+const solver = new Runner(receive);
+const sliders = new Sliders((text) => {
+  editor.text = text;
+  changed();
+});
+let typingTimer: ReturnType<typeof setTimeout> | undefined;
+let addressTimer: ReturnType<typeof setTimeout> | undefined;
+
+function scene(): Scene {
+  return { model: editor.text, ...settings.choice };
+}
+
+function solve(): void {
+  solution.begin();
+  solver.submit({ kind: "solve", scene: scene(), view: view.value });
+}
+
+function refresh(): void {
+  clearTimeout(typingTimer);
+  race.clear();
+  solve();
+  analysis.update(scene());
+}
+
+/** The address follows every change, so that a reload loses nothing. */
+function changed(): void {
+  notice.textContent = "";
+  refresh();
+  clearTimeout(addressTimer);
+  addressTimer = setTimeout(updateAddress, ADDRESS_PAUSE);
+}
+
+async function updateAddress(): Promise<void> {
+  // A setting that is no positive number stays out, so that the link still opens.
+  const sound = Object.entries(scene()).filter(
+    ([, value]) => typeof value === "string" || (value > 0 && value < Infinity),
+  );
+  history.replaceState(null, "", await encodeLink(Object.fromEntries(sound) as unknown as Scene));
+}
+
+function edited(): void {
+  sliders.suspend();
+  example.value = exampleIn(editor.text);
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(changed, TYPING_PAUSE);
+}
+
+function exampleIn(text: string): string {
+  return Object.entries(MODEL_TEXTS).find(([, builtIn]) => builtIn === text)?.[0] ?? "";
+}
+
+function load({ model, ...choice }: Scene): void {
+  sliders.suspend();
+  editor.text = model.replace(/\r\n|[\r\u0085\u2028\u2029]/g, "\n");
+  example.value = exampleIn(editor.text);
+  settings.choice = choice;
+  view.selectedIndex = 0;
+}
+
+function offerViews(labels: readonly string[]): void {
+  if (labels.join("\n") === Array.from(view.options, ({ value }) => value).join("\n")) return;
+  const chosen = view.value;
+  view.replaceChildren(...labels.map((label) => element("option", { selected: label === chosen }, label)));
+}
+
+function showModelFault(fault: Fault | undefined): void {
+  editor.mark(fault);
+  byId("model-error").textContent = fault?.message ?? "";
+}
+
+function receive(reply: Reply, job: Job, isLatest: boolean): void {
+  // Places in the text mean nothing once it has changed.
+  const isSameText = job.scene.model === editor.text;
+  if (reply.kind === "progress") solution.showProgress(reply.fraction);
+  else if (reply.kind === "solved") solution.show(reply.solved, isLatest);
+  else if (reply.kind === "parsed" && isSameText) {
+    showModelFault(undefined);
+    sliders.show(job.scene.model, reply.knobs);
+    offerViews(reply.views);
+  } else if (reply.kind === "ended" && isLatest) {
+    const { fault } = reply;
+    if (fault?.reason === undefined) solution.end(fault?.message);
+    else {
+      if (isSameText) showModelFault(fault);
+      solution.end("", "Not solved: the model has an error.");
+    }
+  }
+}
+
+async function openAddress(): Promise<void> {
+  clearTimeout(addressTimer);
+  notice.textContent = "";
+  const fallback = editor.text === "" ? { model: MODEL_TEXTS[FIRST_MODEL] } : scene();
+  const refuse = ({ message }: Error): Scene => {
+    notice.textContent = `This link could not be opened: ${message} What you see is not its model.`;
+    return fallback;
+  };
+  load(location.hash === "" ? fallback : await decodeLink(location.hash).catch(refuse));
+  refresh();
+}
+
+async function share(): Promise<void> {
+  await updateAddress();
+  try {
+    await navigator.clipboard.writeText(location.href);
+    notice.textContent = "The link is copied. It carries the model and the method.";
+  } catch {
+    notice.textContent = "Copy the link from the address bar. It carries the model and the method.";
+  }
+}
+
+example.append(
+  element("option", { value: "", hidden: true }, "your own"),
+  ...Object.keys(MODEL_TEXTS).map((name) => element("option", {}, name)),
+);
+example.addEventListener("change", () => {
+  load({ model: MODEL_TEXTS[example.value as BuiltInName] });
+  changed();
+});
+view.addEventListener("change", solve);
+byId("again").addEventListener("click", refresh);
+byId("share").addEventListener("click", share);
+byId("cancel").addEventListener("click", () => {
+  solver.cancel();
+  analysis.cancel();
+  solution.cancelled();
+});
+addEventListener("hashchange", openAddress);
+void openAddress();

@@ -1,0 +1,83 @@
+import { formatNumber } from "../../io/table.js";
+import { type Knob, turnKnobs } from "../knob.js";
+import { byId, element, numberIn } from "./dom.js";
+
+interface Row {
+  readonly label: HTMLLabelElement;
+  readonly slider: HTMLInputElement;
+  readonly field: HTMLInputElement;
+}
+
+/** Sliders that rewrite the model's text, so that the text alone says what is solved. */
+export class Sliders {
+  private readonly box = byId<HTMLFieldSetElement>("sliders");
+  private readonly reset = byId<HTMLButtonElement>("reset");
+  private readonly rows = new Map<string, Row>();
+  private readonly moved = new Map<string, number>();
+  /** The text before any slider moved. It is unset from an edit until the new text has been parsed. */
+  private base: { text: string; knobs: readonly Knob[] } | undefined;
+
+  constructor(private readonly onChange: (text: string) => void) {
+    this.reset.addEventListener("click", () => {
+      this.moved.clear();
+      this.rewrite();
+    });
+  }
+
+  /** Sets the sliders aside, because the text has changed under them. */
+  suspend(): void {
+    this.base = undefined;
+    this.moved.clear();
+    this.box.disabled = true;
+    this.reset.disabled = true;
+  }
+
+  /** Shows the knobs of `text`: anew after an edit, and otherwise only the values that follow from those moved. */
+  show(text: string, knobs: readonly Knob[]): void {
+    if (!this.base) {
+      this.base = { text, knobs };
+      this.rows.clear();
+      this.box.replaceChildren(...knobs.flatMap((knob, k) => Object.values(this.addRow(knob, `knob-${k}`))));
+      this.box.disabled = false;
+    }
+    for (const { label, value } of knobs) {
+      const row = this.rows.get(label);
+      row?.label.classList.toggle("moved", this.moved.has(label));
+      if (row && !this.moved.has(label)) this.setValue(row, value);
+    }
+  }
+
+  private setValue({ slider, field }: Row, value: number): void {
+    slider.value = String(value);
+    field.value = formatNumber(value);
+    field.ariaInvalid = "false";
+  }
+
+  private addRow({ label: name, min, max, step }: Knob, id: string): Row {
+    const label = element("label", { htmlFor: id, title: name }, name);
+    const slider = element("input", { id, type: "range", min: `${min}`, max: `${max}`, step: `${step}` });
+    const field = element("input", { ariaLabel: `value of ${name}`, spellcheck: false });
+    const row = { label, slider, field };
+    slider.addEventListener("input", () => this.turn(name, row, slider.valueAsNumber));
+    field.addEventListener("change", () => this.turn(name, row, numberIn(field)));
+    this.rows.set(name, row);
+    return row;
+  }
+
+  /** A typed value may lie outside the slider's range, which then grows. */
+  private turn(name: string, row: Row, value: number): void {
+    const { slider, field } = row;
+    field.ariaInvalid = "true";
+    if (!Number.isFinite(value)) return;
+    if (value < Number(slider.min)) slider.min = String(value);
+    if (value > Number(slider.max)) slider.max = String(value);
+    this.setValue(row, value);
+    this.moved.set(name, value);
+    this.rewrite();
+  }
+
+  private rewrite(): void {
+    this.reset.disabled = this.moved.size === 0;
+    if (this.base) this.onChange(turnKnobs(this.base.text, this.base.knobs, this.moved));
+  }
+}

@@ -1,0 +1,24 @@
+import { analyze, ModelError, parseModel } from "../../index.js";
+import type { Fault, Job, Send } from "../messages.js";
+import { raceJob } from "./race-job.js";
+import { solveJob } from "./solve-job.js";
+
+const send: Send = (reply) => postMessage(reply);
+
+function faultOf(error: unknown): Fault {
+  if (!(error instanceof ModelError)) return { message: error instanceof Error ? error.message : String(error) };
+  const { message, reason, line, column, text } = error;
+  return { message, reason, line, column, text };
+}
+
+self.onmessage = ({ data: job }: MessageEvent<Job>) => {
+  try {
+    const model = parseModel(job.scene.model);
+    if (job.kind === "solve") solveJob(model, job, send);
+    else if (job.kind === "race") raceJob(model, send);
+    else send({ kind: "analyzed", analysis: analyze(model) });
+    send({ kind: "ended" });
+  } catch (error) {
+    send({ kind: "ended", fault: faultOf(error) });
+  }
+};

@@ -1,0 +1,35 @@
+import { type BackendName, type Model, type Solution, solve } from "../../index.js";
+import type { Send } from "../messages.js";
+
+/** Direct sums cost states × steps², so this many steps for one state, and fewer for more, take about a second. */
+const STEPS_FOR_ONE = 49_152;
+const WARM_UP_SHARE = 1 / 8;
+
+const wholePanels = (steps: number): number => 3 * Math.ceil(steps / 3);
+
+/** The largest difference between two solutions, relative to each state's largest size. */
+function gapBetween(first: Solution, second: Solution): number {
+  const gaps = first.states.map((name) => {
+    const [a, b] = [first.get(name), second.get(name)];
+    return Math.max(...a.map((value, k) => Math.abs(value - b[k]))) / (Math.max(...a.map(Math.abs)) || 1);
+  });
+  return Math.max(...gaps);
+}
+
+/** Solves the same problem on each back end in turn, so that neither takes the other's core. */
+export function raceJob(model: Model, send: Send): void {
+  const steps = wholePanels(STEPS_FOR_ONE / Math.sqrt(model.states.length));
+  const lap = (backend: BackendName): Solution => {
+    const options = { method: "hat", history: "direct", samples: 101, backend } as const;
+    const [start, end] = model.span;
+    const warmUp = { steps: wholePanels(steps * WARM_UP_SHARE), tEnd: start + (end - start) * WARM_UP_SHARE };
+    const { fallback } = solve(model, { ...options, ...warmUp }).stats;
+    if (fallback) throw new Error(`${fallback}.`);
+    const began = performance.now();
+    const report = ({ fraction }: { fraction: number }): void =>
+      send({ kind: "lane", lane: { backend, fraction, milliseconds: performance.now() - began } });
+    return solve(model, { ...options, steps, onProgress: report });
+  };
+  const [wasm, ts] = [lap("wasm"), lap("ts")];
+  send({ kind: "raced", steps, gap: gapBetween(wasm, ts), hasMemory: wasm.stats.history !== "none" });
+}

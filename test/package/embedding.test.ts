@@ -1,0 +1,181 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+import { describe, expect, test } from "vitest";
+import { models, solve } from "../../src/index.js";
+import { browserTest, hostFolder, openPage } from "../support/browser.js";
+import { MANIFEST, ROOT, typeErrors, userProject } from "../support/project.js";
+import { relativeError } from "../support/reference.js";
+import { CONSUMER } from "./consumer.js";
+
+const LIBRARY = "./node_modules/fracsolve/dist/index.js";
+const CASES = [
+  ["rsv-seirs", { rtol: 1e-10 }],
+  ["brusselator", { steps: 3000, tEnd: 10, history: "soe" }],
+  ["hiv-endemic", { method: "nsfd", steps: 2000, history: "direct" }],
+  ["oscillator", { method: "pece", steps: 500 }],
+];
+
+/** A module that solves CASES, and hands the results to the function `deliver`. */
+const solver = (from, deliver) => `
+  import { models, parseModel, solve } from "${from}";
+  let evalWorks = true;
+  try { new Function(""); } catch { evalWorks = false; }
+  const runs = ${JSON.stringify(CASES)}.map(([name, options]) => {
+    const solution = solve(parseModel(models[name].source), options);
+    return { end: [...solution.at(solution.t.at(-1))], stats: solution.stats };
+  });
+  (${deliver})({ evalWorks, runs });`;
+
+function expectNodesNumbers({ runs }, backend) {
+  CASES.forEach(([name, options], k) => {
+    const solution = solve(models[name], options);
+    expect(relativeError(runs[k].end, solution.at(solution.t.at(-1))), name).toBeLessThan(1e-10);
+    expect(runs[k].stats.backend).toBe(backend);
+    if (backend === "wasm") expect(runs[k].stats.fallback).toBeUndefined();
+    else expect(runs[k].stats.fallback).toMatch(/WebAssembly with SIMD is not available/);
+  });
+}
+
+function bundle(folder, entry, options = {}) {
+  const settings = { bundle: true, minify: true, format: "esm", metafile: true, outfile: "bundle.js", ...options };
+  const { metafile, warnings } = buildSync({ absWorkingDir: folder, entryPoints: [entry], ...settings });
+  return { code: readFileSync(join(folder, "bundle.js"), "utf8"), metafile, warnings };
+}
+
+/** The source files whose code is in the built files that `entry` imports before it runs. */
+function loadedAtStart(entry) {
+  const files = new Set([entry]);
+  const sources = [];
+  for (const file of files) {
+    const code = readFileSync(join(ROOT, "dist", file), "utf8");
+    for (const [, name] of code.matchAll(/^(?:import|(?:import|export) .* from|\} from) "(.*)";$/gm)) {
+      if (name.startsWith("./")) files.add(name);
+      else sources.push(name);
+    }
+    sources.push(...Array.from(code.matchAll(/^\/\/ ((?:src|node_modules)\/\S+)$/gm), ([, path]) => path));
+  }
+  return sources;
+}
+
+describe("in Node", () => {
+  function run(flags) {
+    const cwd = userProject({ "main.js": solver("fracsolve", "(result) => console.log(JSON.stringify(result))") });
+    const { stdout, stderr, status } = spawnSync(process.execPath, [...flags, "main.js"], { cwd, encoding: "utf8" });
+    expect(status, stderr).toBe(0);
+    return JSON.parse(stdout);
+  }
+
+  test("the package loads by its name", () => expectNodesNumbers(run([]), "wasm"));
+
+  test("without WebAssembly, ts runs and says why", () => expectNodesNumbers(run(["--jitless"]), "ts"));
+
+  // V8 needs SSE4.1 for SIMD, so this is an engine that has WebAssembly but not its SIMD.
+  test.runIf(process.arch === "x64")("without SIMD, ts runs and says why", () => {
+    const result = run(["--no-enable-sse4-1"]);
+    expectNodesNumbers(result, "ts");
+    expect(result.runs[0].stats.fallback).toMatch(/\(.*(SIMD|s128).*\)/i);
+  });
+
+  test("where code generation is forbidden, models still run", () => {
+    const result = run(["--disallow-code-generation-from-strings"]);
+    expect(result.evalWorks).toBe(false);
+    expectNodesNumbers(result, "wasm");
+  });
+});
+
+describe("in Chromium", () => {
+  const STRICT = "default-src 'none'; script-src 'self'";
+  const KEEP = "(result) => { globalThis.result = result; }";
+  const inPage = { "main.js": solver(LIBRARY, KEEP) };
+  const inWorker = {
+    "main.js": `new Worker("worker.js", { type: "module" }).onmessage = ({ data }) => (${KEEP})(data);`,
+    "worker.js": solver(LIBRARY, "postMessage"),
+  };
+
+  async function run(folder, policy) {
+    const { page, faults } = await openPage();
+    await page.goto(await hostFolder(folder, policy && { "content-security-policy": policy }));
+    await expect.poll(() => page.evaluate("globalThis.result"), { timeout: 60_000 }).toBeDefined();
+    if (!policy) expect(faults).toEqual([]);
+    return page.evaluate("globalThis.result");
+  }
+  const site = (files, script = "main.js") =>
+    userProject({ "index.html": `<script type="module" src="${script}"></script>`, ...files });
+
+  describe.each([
+    ["a module script", inPage],
+    ["a Web Worker", inWorker],
+  ])("%s", (_, files) => {
+    browserTest.each([
+      ["no policy", undefined, "wasm"],
+      ["a policy that forbids eval", `${STRICT} 'wasm-unsafe-eval'`, "wasm"],
+      ["a policy that forbids WebAssembly too", STRICT, "ts"],
+    ])("gives Node's numbers under %s", async (_, policy, backend) => {
+      const result = await run(site(files), policy);
+      expect(result.evalWorks).toBe(policy === undefined);
+      expectNodesNumbers(result, backend);
+    });
+  });
+
+  browserTest("a minified bundle gives Node's numbers", async () => {
+    const folder = site({ "main.js": solver("fracsolve", KEEP) }, "bundle.js");
+    expect(bundle(folder, "main.js").warnings).toEqual([]);
+    expectNodesNumbers(await run(folder), "wasm");
+  });
+});
+
+describe("what gets loaded", () => {
+  test("a bundle of parseModel and solve is at most 60 kB gzipped, and holds nothing else", () => {
+    const folder = userProject({ "main.js": 'export { parseModel, solve } from "fracsolve";' });
+    const { code, metafile } = bundle(folder, "main.js");
+    expect(gzipSync(code).length).toBeLessThanOrEqual(60_000);
+    const kept = Object.entries(metafile.outputs["bundle.js"].inputs).filter(([, input]) => input.bytesInOutput > 0);
+    const built = kept.map(([path]) => readFileSync(join(folder, path), "utf8")).join("\n");
+    expect(built).toContain("// src/solve/solve.ts");
+    expect(built.match(/^\/\/ (src\/(analysis|fit|sweep|io|cli)|node_modules\/(?!@assemblyscript)).*/gm)).toBeNull();
+  });
+
+  test("the library loads no Node, command-line, plotting or queue code, and names no other package", () => {
+    const sources = loadedAtStart("index.js");
+    expect(sources).toContain("src/solve/solve.ts");
+    expect(sources.filter((path) => !/^(src|node_modules)\//.test(path))).toEqual([]);
+    expect(sources.filter((path) => /cli\/|plot\/|playground|sweep\/node|echarts|zrender/.test(path))).toEqual([]);
+  });
+
+  test("the command starts without the chart, thread and queue libraries", () => {
+    const sources = loadedAtStart("cli.js");
+    expect(sources).toContain("commander");
+    expect(sources.filter((path) => /echarts|zrender|piscina|bullmq|ioredis|node:http/.test(path))).toEqual([]);
+  });
+});
+
+describe("the package", () => {
+  test.each([
+    ["Node's resolution", {}],
+    ["a bundler's", { module: "ESNext", moduleResolution: "bundler", exactOptionalPropertyTypes: true }],
+    ["Node's types and no DOM", { lib: ["ES2022"], types: ["node"], typeRoots: [join(ROOT, "node_modules/@types")] }],
+  ])("has types that a strict program compiles against, with %s", (_, options) => {
+    const folder = userProject({ "main.ts": CONSUMER });
+    expect(typeErrors(folder, ["main.ts"], options)).toBe("");
+  });
+
+  test("carries the licence of each library that is bundled into it", () => {
+    const notices = (folder) => readFileSync(join(ROOT, folder, "licenses.txt"), "utf8");
+    for (const name of ["@assemblyscript/loader", "echarts", "ml-matrix", "papaparse"]) {
+      expect(MANIFEST.dependencies).not.toHaveProperty([name]);
+      expect(notices("dist")).toMatch(new RegExp(`^${name} \\d`, "m"));
+    }
+    expect(notices("dist/playground")).toMatch(/^@codemirror\/view \d.*\n\nMIT License/m);
+    expect(notices("dist/playground")).toContain("Apache Software Foundation");
+  });
+
+  test("has a lock file that agrees with it and names no registry", () => {
+    const text = readFileSync(join(ROOT, "package-lock.json"), "utf8");
+    const { dependencies, devDependencies } = MANIFEST;
+    expect(JSON.parse(text).packages[""]).toMatchObject({ dependencies, devDependencies });
+    expect(text).not.toContain('"resolved"');
+  });
+});

@@ -1,0 +1,51 @@
+import { expect, test } from "vitest";
+import { models, parseModel, solve } from "../../src/index.js";
+import { turnKnobs } from "../../src/playground/knob.js";
+import { findKnobs } from "../../src/playground/worker/find-knobs.js";
+import { relativeError } from "../support/reference.js";
+
+const knobsOf = (text) => findKnobs(parseModel(text));
+const turned = (text, values) => turnKnobs(text, knobsOf(text), new Map(Object.entries(values)));
+
+test("orders come first, then free parameters, then those that follow others", () => {
+  const text =
+    "half = k/2; k = 3; a = 1.6; f = k*x\nD^(a/2) x = -f; D^1.5 y = -half*y\nx(0) = 1; y(0) = 1; y'(0) = 0; t = 0 .. 1";
+  expect(knobsOf(text).map(({ label, min, max }) => [label, min, max])).toEqual([
+    ["a", 0.1, 2],
+    ["order of y", 0.05, 2],
+    ["k", 0, 6],
+    ["half", 0, 3],
+  ]);
+});
+
+test("a slider rewrites its number and nothing else, however the statement is spelt", () => {
+  const rest = "x(0) = 1; y(0) = 1; z(0) = 1; t = 0 .. 1";
+  const text = `𝛽 ＝ (1 +\n 2)²  # k = 1\nk = −۲; x′ = k*x\ndy/dt = β*y; D^{1/2} z(t) = -z\n${rest}`;
+  const values = { β: 1e-7, k: -0.5, "order of x": 0.9, "order of y": 0.8, "order of z": 0.7 };
+  expect(turned(text, values)).toBe(
+    `𝛽 ＝ 1e-7  # k = 1\nk = -0.5; D^0.9 x = k*x\nD^0.8 y = β*y; D^0.7 z = -z\n${rest}`,
+  );
+});
+
+test.each([0, -0.03, 1e-9, 763, 5e12])("the slider for %d holds that value, in 100 to 2,000 steps", (value) => {
+  const [, { min, max, step }] = knobsOf(`k = ${value}; x' = k; x(0) = 0; t = 0 .. 1`);
+  expect(min <= value && value <= max).toBe(true);
+  expect((max - min) / step).toBeGreaterThanOrEqual(100);
+  expect((max - min) / step).toBeLessThanOrEqual(2000);
+});
+
+test.each(Object.keys(models))("in %s, a slider does what an override does, and both its ends are valid", (name) => {
+  const { source, params, span } = models[name];
+  const options = { steps: 30, tEnd: span[1] / 100 };
+  const knobs = knobsOf(source);
+  expect(knobs.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
+  for (const { label, value, min, max } of knobs) {
+    for (const end of [min, max]) parseModel(turned(source, { [label]: end }));
+    if (!(label in params)) continue;
+    const change = { [label]: 0.9 * value };
+    const actual = solve(parseModel(turned(source, change)), options).at(options.tEnd);
+    expect(relativeError(actual, solve(models[name], { ...options, params: change }).at(options.tEnd))).toBeLessThan(
+      1e-13,
+    );
+  }
+});

@@ -1,0 +1,188 @@
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { expect } from "vitest";
+import { models, solve } from "../../src/index.js";
+import { decodeLink, encodeLink } from "../../src/playground/link.js";
+import { browserTest, hostFolder, openPage } from "../support/browser.js";
+import { fracsolve, scratchFolder } from "../support/cli.js";
+import { relativeError } from "../support/reference.js";
+import { FROZEN_LINK } from "./frozen-link.js";
+import { servePlayground } from "./serve.js";
+
+const poll = (read) => expect.poll(read, { timeout: 20_000 });
+const textOf = (page, selector) => poll(() => page.locator(selector).innerText());
+const pixels = (page) =>
+  page
+    .locator("#chart canvas")
+    .first()
+    .evaluate((canvas) => canvas.toDataURL());
+const solved = (page) => page.locator("#chart:not(.stale) canvas").first().waitFor();
+const linkTo = (name) => encodeLink({ model: models[name].source });
+
+async function open(fragment = "", options = {}) {
+  const url = await servePlayground();
+  const opened = await openPage(options);
+  await opened.page.addInitScript(() =>
+    addEventListener("securitypolicyviolation", (event) => console.error(event.violatedDirective)),
+  );
+  await opened.page.goto(url + fragment);
+  return { ...opened, url };
+}
+
+async function save(page, button) {
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
+  return { name: download.suggestedFilename(), text: readFileSync(await download.path(), "utf8") };
+}
+
+async function savedRows(page) {
+  await solved(page);
+  const [, ...lines] = (await save(page, "#csv")).text.trim().split("\n");
+  return lines.map((line) => line.split(",").map(Number));
+}
+
+async function type(page, text) {
+  await page.getByRole("textbox", { name: "Model text" }).focus();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(text);
+}
+
+browserTest("the chart, R0 and the downloads follow a slider, under a strict policy", async () => {
+  const { page, faults, requests, url } = await open();
+  // R0 = Q0·(beta1·(delta + mu) + beta2·theta) / (mu·(theta + delta + mu)·(delta + mu))
+  await textOf(page, "#analysis").toMatch(/R₀ = 4\.594.*unstable.*\bstable/s);
+  await solved(page);
+  const before = await pixels(page);
+
+  await page.getByRole("slider", { name: "Q0" }).fill("100");
+  await textOf(page, "#analysis").toMatch(/R₀ = 0\.5998/);
+  expect(await page.locator(".verdict").allInnerTexts()).toEqual(["stable"]);
+  await poll(() => pixels(page)).not.toBe(before);
+  await textOf(page, ".cm-content").toContain("Q0 = 100 ");
+
+  const rows = await savedRows(page);
+  const expected = solve(models["hiv-endemic"], { params: { Q0: 100 }, samples: 501 });
+  expect(rows.map(([t]) => t)).toEqual([...expected.t]);
+  expect(
+    relativeError(
+      rows.map((row) => row[2]),
+      expected.get("I"),
+    ),
+  ).toBeLessThan(1e-9);
+  expect(await save(page, "#svg")).toEqual({
+    name: "hiv-endemic.svg",
+    text: expect.stringMatching(/^<svg.*>J<.*<path/s),
+  });
+
+  await page.click("#reset");
+  await poll(() => pixels(page)).toBe(before);
+  expect(requests.filter((request) => !request.startsWith(url))).toEqual([]);
+  expect(faults).toEqual([]);
+});
+
+browserTest("an error is marked in place, and goes when it is mended", async () => {
+  const { page, faults } = await open(await linkTo("relaxation"));
+  await solved(page);
+  await type(page, "𝛽 = 1; rate = 2\nD^0.5 y = -𝛽*rat*y\ny(0) = 1; t = 0 .. 1");
+  await textOf(page, "#model-error").toMatch(/line 2, column 14.*Did you mean "rate"/);
+  await textOf(page, ".cm-lintRange-error").toBe("rat");
+  await poll(() => page.locator("#csv").isDisabled()).toBe(true);
+
+  await type(page, "rate = 2\nD^0.5 y = -rate*y\ny(0) = 1; t = 0 .. 1");
+  await textOf(page, "#model-error").toBe("");
+  expect(await page.locator(".cm-lintRange-error").count()).toBe(0);
+  // exp(4)·erfc(2)
+  expect((await savedRows(page)).at(-1)[1]).toBeCloseTo(0.2553956763105057, 7);
+  expect(await page.locator("#sliders label").allInnerTexts()).toEqual(["order of y", "rate"]);
+  expect(faults).toEqual([]);
+});
+
+browserTest("a run that fails shows why, and the part solved", async () => {
+  const { page } = await open(await encodeLink({ model: "y' = y^2; y(0) = 1; t = 0 .. 2" }));
+  await textOf(page, "#solve-error").toMatch(/stopped at t = (0\.9999|1)/);
+  expect((await save(page, "#csv")).name).toBe("solution.partial.csv");
+});
+
+browserTest("a long run can be cancelled, or overtaken by a change", async () => {
+  const { page } = await open(await encodeLink({ model: models["rsv-seirs"].source, method: "hat", steps: 9e8 }));
+  await page.locator("#cancel").waitFor();
+  const workers = page.workers().length;
+  await page.click("#cancel");
+  await textOf(page, "#status").toBe("Cancelled.");
+  await poll(() => page.workers().length).toBeLessThan(workers);
+  expect(await page.locator("#csv").isDisabled()).toBe(true);
+
+  await page.keyboard.press("Enter");
+  await textOf(page, "#status").toBe("Solving…");
+  await page.fill("#steps", "3000");
+  await page.keyboard.press("Enter");
+  await textOf(page, "#status").toMatch(/^Solved: 3,000 hat steps/);
+});
+
+browserTest("a shared link opens the same model in another browser", async () => {
+  const { page } = await open(FROZEN_LINK, { permissions: ["clipboard-read", "clipboard-write"] });
+  await textOf(page, "#status").toMatch(/^Solved: 600 hat steps/);
+  await page.getByRole("textbox", { name: "value of β" }).fill("12.5");
+  await page.click("#share");
+  await textOf(page, "#notice").toMatch(/copied/);
+  const link = await page.evaluate(() => navigator.clipboard.readText());
+  expect((await decodeLink(new URL(link).hash)).model).toMatch(/^β = 12\.5\n/);
+
+  const other = await openPage();
+  await other.page.goto(link);
+  expect(await savedRows(other.page)).toEqual(await savedRows(page));
+  await other.page.goto(link.slice(0, -9));
+  await textOf(other.page, "#notice").toMatch(/cut short/);
+});
+
+browserTest("markup in a model stays text, even without the policy", async () => {
+  const markup = '<img src="x" onerror="document.title = 1"></script><b>';
+  const { page, requests } = await open(await encodeLink({ model: `# ${markup}\n${markup}` }), { bypassCSP: true });
+  await textOf(page, "#model-error").toContain("line 2, column 10");
+  await textOf(page, ".cm-content").toContain(markup);
+  expect(await page.locator("main img[src=x], main b").count()).toBe(0);
+  expect(requests.filter((request) => request.endsWith("/x"))).toEqual([]);
+});
+
+browserTest("it works by keyboard, at phone width", async () => {
+  const { page } = await open(await linkTo("brusselator"), { viewport: { width: 340, height: 680 } });
+  await solved(page);
+  const reached = [];
+  while (reached.at(-1) !== "race" && reached.length < 40) {
+    await page.keyboard.press("Tab");
+    reached.push(await page.evaluate(() => document.activeElement.id));
+  }
+  expect(reached).toEqual(
+    expect.arrayContaining(["example", "share", "csv", "svg", "editor", "knob-1", "method", "race"]),
+  );
+  await page.getByRole("slider", { name: "order of y" }).press("ArrowRight");
+  await textOf(page, ".cm-content").toContain("D^0.705 y = ");
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+});
+
+browserTest("every built-in model solves, and the race is run", async () => {
+  const { page, faults } = await open();
+  for (const [name, model] of Object.entries(models)) {
+    await page.selectOption("#example", name);
+    const { t, stats } = solve(model);
+    await poll(() => page.getAttribute("#chart", "aria-label")).toContain(`t = ${t.at(-1)}, ${model.states[0]} = `);
+    await textOf(page, "#status").toMatch(new RegExp(`^Solved: .* ${stats.method} steps .* on WASM`));
+  }
+  await page.selectOption("#example", "brusselator");
+  await page.selectOption("#view", "y against x");
+  await page.click("#race");
+  await textOf(page, "#race-result").toMatch(/was [\d.]+ times as fast/);
+  await textOf(page, "#race-terms").toMatch(/are the same|differ by \de-1\d/);
+  expect(faults).toEqual([]);
+});
+
+browserTest("the exported page works in a subfolder of a plain file host, and says why not from disk", async () => {
+  const cwd = scratchFolder();
+  const address = fracsolve(["playground", "spiral", "--export", "some/where"], { cwd }).stdout.trim();
+  const { page, faults } = await openPage();
+  await page.goto((await hostFolder(cwd)) + address);
+  expect((await savedRows(page)).at(-1)[1]).toBeCloseTo(Math.E * Math.sin(1), 7);
+  expect(faults).toEqual([]);
+
+  await page.goto(`${pathToFileURL(cwd)}/${address}`);
+  await textOf(page, "#solve-error").toMatch(/must come from a web server/);
+});
