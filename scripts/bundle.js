@@ -1,6 +1,6 @@
 // Bundles the library, the command and the playground into dist/. What package.json lists under dependencies and
 // peerDependencies stays outside; all else is bundled, so that the library loads in a browser without an import map.
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { licenceNotices } from "./notices.js";
 
@@ -61,3 +61,8 @@ await Promise.all([
 ]);
 rmSync("dist/seams", { recursive: true });
 cpSync("src/playground/static", "dist/playground", { recursive: true });
+
+// esbuild also imports chunks for their effects. They have none, and a user's bundler would warn of each.
+for (const file of readdirSync("dist").filter((name) => name.endsWith(".js"))) {
+  writeFileSync(`dist/${file}`, readFileSync(`dist/${file}`, "utf8").replace(/^import "\.\/chunk-\w+\.js";\n/gm, ""));
+}

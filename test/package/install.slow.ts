@@ -47,7 +47,7 @@ test.each([
   expect(Number(solved.at(-1)[1])).toBeCloseTo(EXACT[1], 7);
   expect(readFileSync(join(folder, "decay.svg"), "utf8")).toMatch(/<svg.*<path/s);
 
-  const sweep = ["sweep", "decay.fde", "--vary", "k=1..2:2001", "--report", "min(y)", "--threads", "2"];
+  const sweep = ["sweep", "decay.fde", "--vary", "k=1..2:2001", "--report", "min(y)", "--workers", "2"];
   const swept = rowsOf(run(folder, command, ...sweep));
   expect(swept).toHaveLength(2002);
   expect(Number(swept.at(-1)[1])).toBeCloseTo(EXACT[2], 7);

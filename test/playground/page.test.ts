@@ -43,6 +43,8 @@ async function savedRows(page) {
 async function type(page, text) {
   await page.getByRole("textbox", { name: "Model text" }).focus();
   await page.keyboard.press("ControlOrMeta+a");
+  // Typing over a selection makes Chromium itself try an inline style, which it then reports.
+  await page.keyboard.press("Delete");
   await page.keyboard.insertText(text);
 }
 

@@ -33,8 +33,7 @@ const THEME = EditorView.theme({
   "&": { maxHeight: "var(--editor-height)", border: "1px solid var(--line)", borderRadius: "6px", overflow: "hidden" },
   "&.cm-focused": { outline: "2px solid var(--accent)" },
   ".cm-scroller": { font: "12.5px / 1.45 var(--mono)", overflow: "auto" },
-  // Editing rich text, Chromium adds inline styles of its own, which the policy reports.
-  ".cm-content": { minHeight: "140px", WebkitUserModify: "read-write-plaintext-only" },
+  ".cm-content": { minHeight: "140px" },
   ".cm-gutters": { background: "var(--paper)", color: "var(--muted)", border: "0" },
   ".comment": { color: "var(--muted)" },
   ".keyword": { color: "#8a3ab9", fontWeight: "bold" },
