@@ -95,6 +95,11 @@ browserTest("an error is marked in place, and goes when it is mended", async () 
   // exp(4)·erfc(2)
   expect((await savedRows(page)).at(-1)[1]).toBeCloseTo(0.2553956763105057, 7);
   expect(await page.locator("#sliders label").allInnerTexts()).toEqual(["order of y", "rate"]);
+
+  await page.selectOption("#example", "spiral");
+  await textOf(page, "#sliders").toBe("alpha");
+  await page.getByRole("textbox", { name: "Model text" }).press("ControlOrMeta+z");
+  await textOf(page, ".cm-content").toMatch(/^rate = 2/);
   expect(faults).toEqual([]);
 });
 
@@ -125,7 +130,7 @@ browserTest("a shared link opens the same model in another browser", async () =>
   await textOf(page, "#status").toMatch(/^Solved: 600 hat steps/);
   await page.getByRole("textbox", { name: "value of β" }).fill("12.5");
   await page.click("#share");
-  await textOf(page, "#notice").toMatch(/copied/);
+  await textOf(page, "#share").toBe("Link copied");
   const link = await page.evaluate(() => navigator.clipboard.readText());
   expect((await decodeLink(new URL(link).hash)).model).toMatch(/^β = 12\.5\n/);
 

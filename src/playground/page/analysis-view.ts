@@ -2,7 +2,7 @@ import type { Analysis, Equilibrium } from "../../index.js";
 import { formatNumber } from "../../io/table.js";
 import type { Scene } from "../link.js";
 import type { Reply } from "../messages.js";
-import { byId, element } from "./dom.js";
+import { byId, element, freshen } from "./dom.js";
 import { Runner } from "./runner.js";
 
 const SHOWN_STATES = 8;
@@ -31,12 +31,14 @@ function r0Line({ r0, sensitivity, warnings }: Analysis): HTMLElement[] {
 }
 
 function remarksOn(equilibrium: Equilibrium): string {
-  const { kind, isolated, restricted, criticalOrder } = equilibrium;
+  const { kind, stability, isolated, restricted, criticalOrder } = equilibrium;
   const remarks = [
     kind && KINDS[kind],
     "rates" in equilibrium && "The states not shown keep changing.",
     !isolated && "One of a continuum.",
-    restricted && `With totals held fixed and counters set aside: ${restricted.stability}.`,
+    restricted &&
+      restricted.stability !== stability &&
+      `With totals held fixed and counters set aside: ${restricted.stability}.`,
     criticalOrder && criticalOrder < 2 && `Stable below order ${formatNumber(criticalOrder, 4)}.`,
   ];
   return remarks.filter(Boolean).join(" ");
@@ -74,7 +76,7 @@ export class AnalysisView {
 
   private show(...parts: HTMLElement[]): void {
     this.box.replaceChildren(...parts);
-    this.box.classList.remove("stale");
+    freshen(this.box);
   }
 
   private receive(reply: Reply, isLatest: boolean): void {

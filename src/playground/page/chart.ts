@@ -13,7 +13,8 @@ export class Chart {
 
   constructor(private readonly host: HTMLElement) {
     use([...CHART_MODULES, CanvasRenderer]);
-    this.chart = init(host, null, { renderer: "canvas" });
+    // ECharts skips segments shorter than a device pixel, which would blunt the peaks on a coarse screen.
+    this.chart = init(host, null, { renderer: "canvas", devicePixelRatio: Math.max(2, devicePixelRatio) });
     new ResizeObserver(() => host.clientWidth !== this.width && this.drawSoon()).observe(host);
   }
 

@@ -13,6 +13,12 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return node;
 }
 
+/** Ends the dimming of a result. Reading the style applies that now, so that any further dimming starts its delay anew. */
+export function freshen(node: HTMLElement): void {
+  node.classList.remove("stale");
+  getComputedStyle(node).getPropertyValue("opacity");
+}
+
 export function download(name: string, type: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type }));
   element("a", { href, download: name }).click();

@@ -86,7 +86,7 @@ export class Editor {
     while (head + tail < shorter && old[old.length - 1 - tail] === text[text.length - 1 - tail]) tail++;
     this.view.dispatch({
       changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) },
-      annotations: [scripted.of(true), Transaction.addToHistory.of(old !== "")],
+      annotations: [scripted.of(true), Transaction.addToHistory.of(old !== ""), Transaction.userEvent.of("replace")],
     });
   }
 

@@ -18,6 +18,7 @@ const [TYPING_PAUSE, ADDRESS_PAUSE] = [250, 400];
 const example = byId<HTMLSelectElement>("example");
 const view = byId<HTMLSelectElement>("view");
 const notice = byId("notice");
+const shareButton = byId("share");
 const editor = new Editor(byId("editor"), edited);
 const settings = new Settings(changed);
 const solution = new SolutionView(() => example.value || "solution");
@@ -41,6 +42,7 @@ function solve(): void {
 }
 
 function refresh(): void {
+  shareButton.textContent = "Copy link";
   clearTimeout(typingTimer);
   race.clear();
   solve();
@@ -128,7 +130,7 @@ async function share(): Promise<void> {
   await updateAddress();
   try {
     await navigator.clipboard.writeText(location.href);
-    notice.textContent = "The link is copied. It carries the model and the method.";
+    shareButton.textContent = "Link copied";
   } catch {
     notice.textContent = "Copy the link from the address bar. It carries the model and the method.";
   }
@@ -144,7 +146,7 @@ example.addEventListener("change", () => {
 });
 view.addEventListener("change", solve);
 byId("again").addEventListener("click", refresh);
-byId("share").addEventListener("click", share);
+shareButton.addEventListener("click", share);
 byId("cancel").addEventListener("click", () => {
   solver.cancel();
   analysis.cancel();

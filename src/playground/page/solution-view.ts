@@ -3,7 +3,7 @@ import { CSV } from "../../io/table.js";
 import { formatCount } from "../../limits.js";
 import type { Solved } from "../messages.js";
 import { Chart } from "./chart.js";
-import { byId, download, element, formatDuration } from "./dom.js";
+import { byId, download, element, formatDuration, freshen } from "./dom.js";
 
 /** A run that is over within this many milliseconds shows no progress bar. */
 const BAR_DELAY = 300;
@@ -58,7 +58,7 @@ export class SolutionView {
   /** A result that has been overtaken is drawn too, so that the chart keeps up with a moving slider. */
   show(solved: Solved, isLatest: boolean): void {
     this.chart.show(solved.figure, solved.description);
-    byId("chart").classList.remove("stale");
+    freshen(byId("chart"));
     this.hideBar();
     if (isLatest) this.current = solved;
     else this.begin();
