@@ -65,13 +65,15 @@ class Layout {
     return cubicWithRoots(judge({ matrix, disturbed, orders: [1, 1, 1] }).eigenvalues, names);
   }
 
-  /** With unequal orders, right-hand sides that cancel conserve nothing. */
+  /** Right-hand sides that cancel conserve nothing where orders differ, or where initial slopes move the total. */
+  isKept({ state, weights }: Total): boolean {
+    const { orders } = this.problem;
+    return orders.every((order, i) => weights[i] === 0 || (order === orders[state] && order <= 1));
+  }
+
   private restricted(full: Linearisation, shown: readonly number[]): Verdict | null {
     const { free } = this.balance;
-    const { orders } = full;
-    const conserved = this.freeTotals.every(({ state, weights }) =>
-      orders.every((order, i) => weights[i] === 0 || (order === orders[state] && order <= 1)),
-    );
+    const conserved = this.freeTotals.every((total) => this.isKept(total));
     const left = free.length - this.freeTotals.length;
     return conserved && left > 0 && left < shown.length ? judge(restrict(full, free, this.freeTotals)) : null;
   }
@@ -133,6 +135,11 @@ export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
   const plan = { initial, diseaseFree, infected, largestConstant: largestConstant(problem) };
   const { roots, starts, reach, truncated } = searchRoots(layout.balance, plan);
   if (truncated) warnings.push(`The search found more equilibria than the ${MOST_ROOTS} that are listed.`);
+  if (!layout.totals.every((total) => layout.isKept(total))) {
+    warnings.push(
+      "Equilibria are given at the initial totals, but with these orders the solution need not keep its totals.",
+    );
+  }
   const found = inOrder(roots, infected, diseaseFree !== undefined).map((root, k) =>
     layout.describe(root, k === 0 && diseaseFree ? uninfected : initial),
   );

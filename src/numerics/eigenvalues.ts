@@ -1,6 +1,6 @@
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { type Complex, francisEigenvalues } from "./francis.js";
 
-export type Complex = readonly [re: number, im: number];
+export type { Complex };
 
 /** 0, 1, … count − 1. */
 export function indices(count: number): number[] {
@@ -64,11 +64,8 @@ export function eigenvalues(matrix: Float64Array, size: number): Complex[] {
   if (size === 1) return [[matrix[0], 0]];
   const balanced = balance(matrix, size);
   const scale = 2 ** Math.round(Math.log2(largestMagnitude(balanced) || 1));
-  // The QR iteration has no limit on its steps, and would never end on a NaN.
-  if (!Number.isFinite(scale)) return indices(size).map(() => [NaN, NaN]);
-  const found = new EigenvalueDecomposition(Matrix.from1DArray(size, size, [...balanced]).div(scale));
-  const imaginary = found.imaginaryEigenvalues;
-  return found.realEigenvalues.map((re, k) => [re * scale + 0, imaginary[k] * scale + 0]);
+  const scaled = balanced.map((entry) => entry / scale);
+  return francisEigenvalues(scaled, size).map(([re, im]) => [re * scale + 0, im * scale + 0]);
 }
 
 /** The largest |λ| of a matrix without negative entries. */

@@ -69,6 +69,12 @@ describe("epidemics", () => {
     expect(analysis.equilibria[1]).toMatchObject({ stability: "undecided", restricted: { stability: "stable" } });
   });
 
+  test("with unequal orders a total is not conserved", () => {
+    const { equilibria, warnings } = analyzed("D^0.5 S = I - S*I; I' = S*I - I; infected I", { S: 1, I: 1 });
+    expect(equilibria[1].restricted).toBeNull();
+    expect(warnings[0]).toContain("need not keep its totals");
+  });
+
   test("recoveries and deaths add up to one plain total", () => {
     const text = "S' = -S*I; I' = S*I - 0.11*I; R' = 0.1*I; D' = 0.01*I; infected I";
     expect(analyzed(text, { ...SIR, D: 0 }).conserved[0]).toEqual({ weights: { S: 1, I: 1, R: 1, D: 1 }, value: 1 });
@@ -137,7 +143,8 @@ describe("other systems", () => {
   test("endlessly many are cut short, with a warning", () => {
     const analysis = analyzed("x' = sin(x)", { x: 1 });
     expect(statesOf(analysis).filter(([x]) => Math.abs(Math.sin(x)) <= 1e-15 * Math.abs(x))).toHaveLength(64);
-    expect(analysis.warnings[0]).toContain("more equilibria");
+    expect(analysis.equilibria.every((entry) => entry.isolated)).toBe(true);
+expect(analysis.warnings[0]).toContain("more equilibria");
   });
 });
 

@@ -71,7 +71,7 @@ test.each([
     solve(model, { params: { [parameter]: value }, rtol: 1e-13, tEnd: end }).at(end),
   );
   for (const order of [0, 1, 2, 3]) {
-    const series = perturb(model, { parameter, order, rtol: 1e-13, tEnd: end });
+    const series = perturb(model, { parameter, order, tEnd: end });
     const [large, small] = [size, size / 2].map((value, k) =>
       Math.hypot(...series.at(end, value).map((sum, i) => sum - full[k][i])),
     );

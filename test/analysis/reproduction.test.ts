@@ -104,6 +104,11 @@ const CASES = {
     { E: 0, I: 0.1, R: 0 },
     ({ b, g }) => b / g,
   ],
+  "the total as a state": [
+    "S = N - I; N' = -w*I; I' = b*S*I - (g + w)*I; infected I",
+    { N: 10, I: 1 },
+    ({ b, g, w }) => (10 * b) / (g + w),
+  ],
   "a net growth rate": ["I' = (b - g)*I - b*I^2; infected I", { I: 0.1 }, ({ b, g }) => b / g],
   "a clipped state": ["S' = m - m*S - b*S*max(0, I); I' = b*S*max(0, I) - g*I; infected I", SI, ({ b, g }) => b / g],
   "rates raised to the order": [
@@ -160,6 +165,12 @@ test("strains that tie have no index for what tells them apart", () => {
   const { sensitivity, warnings } = analyzed(text, { ...SI, J: 0.1 });
   expect(sensitivity).toEqual({ g: -1 });
   expect(warnings[0]).toContain("no index for a, b");
+});
+
+test("susceptibles that are all vaccinated in the end get a warning", () => {
+  const { r0, warnings, equilibria } = analyzed("S' = -S*I - S; I' = S*I - I; R' = S + I; infected I", SIR);
+  expect([r0, equilibria[0].state]).toEqual([0, { S: 0, I: 0, R: 1 }]);
+  expect(warnings[0]).toContain("S empties");
 });
 
 test("a carrier that is missing from the infected line gets a warning", () => {

@@ -2,7 +2,8 @@ import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import { LU } from "../../numerics/lu.js";
 import type { Balance } from "./balance.js";
 
-const NUDGE = 0.01;
+/** The blur of a multiple root does not reach as far as the first, and isolated roots are not as dense as the second. */
+const NUDGES = [1e-2, 1e-6];
 
 /**
  * Descends to the nearest root by Levenberg–Marquardt steps, (JᵀJ + |r|²·I)·step = −Jᵀr. Unlike Newton's, they
@@ -41,7 +42,7 @@ function descend(balance: Balance, x: Float64Array, units: readonly number[]): b
 }
 
 /** Whether roots crowd around this one: nudged in three directions, it comes to rest at three new places nearby. */
-export function onContinuum(balance: Balance, root: Float64Array, random: () => number): boolean {
+function isCrowded(balance: Balance, root: Float64Array, nudge: number, random: () => number): boolean {
   const { free } = balance;
   const largest = largestMagnitude(free.map((i) => root[i])) || 1;
   const units = free.map((i) => Math.abs(root[i]) || largest);
@@ -51,11 +52,15 @@ export function onContinuum(balance: Balance, root: Float64Array, random: () => 
   for (let trial = 0; trial < 8 && places.length < 4; trial++) {
     const x = root.slice();
     free.forEach((i, k) => {
-      x[i] += NUDGE * units[k] * (root[i] === 0 ? random() : 2 * random() - 1);
+      x[i] += nudge * units[k] * (root[i] === 0 ? random() : 2 * random() - 1);
     });
-    const nearby = descend(balance, x, units) && distance(x, root) < 10 * NUDGE;
-    if (nearby && places.every((place) => distance(x, place) > 0.01 * NUDGE)) places.push(x);
+    const nearby = descend(balance, x, units) && distance(x, root) < 10 * nudge;
+    if (nearby && places.every((place) => distance(x, place) > 0.01 * nudge)) places.push(x);
     else if (trial > 0 && places.length === 1) return false;
   }
   return places.length === 4;
+}
+
+export function onContinuum(balance: Balance, root: Float64Array, random: () => number): boolean {
+  return NUDGES.every((nudge) => isCrowded(balance, root, nudge, random));
 }

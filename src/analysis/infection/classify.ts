@@ -1,7 +1,7 @@
 import type { Equations } from "../../model/equations.js";
 import { Bindings } from "../../model/graph/bindings.js";
 import { type Expr, isConstant } from "../../model/graph/graph.js";
-import { statesIn, type Term, termExpr } from "../terms.js";
+import { isSum, statesIn, type Term, termExpr } from "../terms.js";
 import { type Flow, flowsOf, monomialsOf, parametersOf } from "./flows.js";
 
 /** Who is infected how. Both lists follow the order of the `infected` line. */
@@ -119,7 +119,8 @@ class Classifier {
     const drained = (state: number): boolean =>
       !this.isInfected(state) && this.flows[state].some((flow) => !flow.gain && flow.states.some(this.isInfected));
     for (const flow of chosen) {
-      const origin = statesIn(flow.varying).find(drained);
+      // The N of β·I·(N − I) still includes the infected.
+      const origin = statesIn(flow.varying.filter((factor) => !isSum(factor))).find(drained);
       if (origin !== undefined && !origins.has(flow.target)) origins.set(flow.target, origin);
     }
     const moves = this.gains.filter((flow) => !chosen.has(flow) && this.movesMembers(flow));

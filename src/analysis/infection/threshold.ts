@@ -39,6 +39,10 @@ export function findThreshold(equations: Equations, bindings: Bindings, field: F
           `To count it, add ${carriers} to the "infected" line.`,
       );
     }
+    const emptied = reproduction.infections.origins.find((i) => i !== undefined && diseaseFree?.[i] === 0);
+    if (emptied !== undefined && reproduction.uninfected(bindings)[emptied] > 0) {
+      warnings.push(`${equations.states[emptied].name} empties even without infection, and R0 is taken after it has.`);
+    }
     const generation = reproduction.generation(field, bindings, diseaseFree);
     const { r0 } = generation;
     const [F, V, K] = [generation.F, generation.V, generation.K].map((matrix) =>

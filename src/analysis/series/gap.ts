@@ -37,13 +37,13 @@ function changesSign(values: Float64Array): boolean {
 
 /** Bisects between a time at which a condition `holds` and one at which it does not. */
 function lastTimeThat(holds: (time: number) => boolean, from: number, to: number): number {
-let [good, bad] = [from, to];
-for (let halving = 0; halving < 30; halving++) {
-const middle = (good + bad) / 2;
-if (holds(middle)) good = middle;
-else bad = middle;
-}
-return good;
+  let [good, bad] = [from, to];
+  for (let halving = 0; halving < 30; halving++) {
+    const middle = (good + bad) / 2;
+    if (holds(middle)) good = middle;
+    else bad = middle;
+  }
+  return good;
 }
 
 export function compareWithFull(
@@ -58,25 +58,30 @@ export function compareWithFull(
   const even = Array.from({ length: EVEN_TIMES + 1 }, (_, k) => gridPoint(start, end, k, EVEN_TIMES));
   const times = Float64Array.from([...even, ...t.filter((_, k) => k % stride === 0)]).sort();
   // A state that passes through zero is measured by its peak so far, and another by its own size.
-const shares = states.map((name) => (changesSign(solution.get(name)) ? 1 : NEGLIGIBLE));
-const peaks = solution.at(even[1]).map(Math.abs);
+  const shares = states.map((name) => (changesSign(solution.get(name)) ? 1 : NEGLIGIBLE));
+  const peaks = solution.at(even[1]).map(Math.abs);
   const gapsAt = (time: number): { absolute: number; relative: number }[] => {
     const approximate = sum(time);
     return Array.from(solution.at(time), (value, i) => {
       const absolute = Math.abs(approximate[i] - value);
       peaks[i] = Math.max(peaks[i], Math.abs(value));
-return { absolute, relative: absolute === 0 ? 0 : absolute / Math.max(Math.abs(value), shares[i] * peaks[i]) };
+      return { absolute, relative: absolute === 0 ? 0 : absolute / Math.max(Math.abs(value), shares[i] * peaks[i]) };
     });
   };
   const within = (gaps: ReturnType<typeof gapsAt>): boolean => gaps.every((gap) => gap.relative <= WITHIN);
   const worst = states.map(() => ({ absolute: 0, relative: 0 }));
   let validUntil: number | undefined;
-times.forEach((time, k) => {
+  times.forEach((time, k) => {
     const gaps = gapsAt(time);
     gaps.forEach(({ absolute, relative }, i) => {
       worst[i] = { absolute: Math.max(worst[i].absolute, absolute), relative: Math.max(worst[i].relative, relative) };
     });
     if (!within(gaps)) validUntil ??= lastTimeThat((middle) => within(gapsAt(middle)), times[k - 1] ?? start, time);
-});
-  return { gap: Object.fromEntries(states.map((name, i) => [name, worst[i]])), validUntil: validUntil ?? end, solution, failure };
+  });
+  return {
+    gap: Object.fromEntries(states.map((name, i) => [name, worst[i]])),
+    validUntil: validUntil ?? end,
+    solution,
+    failure,
+  };
 }

@@ -74,10 +74,10 @@ function continuumNotes({ conserved, counters, equilibria, r0 }: Analysis): stri
   );
   const continuum = equilibria.some((entry) => !entry.isolated);
   return [
-    continuum && "The equilibria form a continuum, for which single points stand below.",
-    totals.length > 0 && `The system is closed, and totals keep their initial values: ${totals.join("; ")}.`,
+    continuum && "The equilibria form a continuum, so only representative points are listed.",
+    totals.length > 0 && `The system is closed, and totals are taken at their initial values: ${totals.join("; ")}.`,
     continuum && r0 !== null && "The disease-free state is that of the initial population, uninfected.",
-    counters.length > 0 && `No equation depends on ${listNames(counters)}, so any value there would do.`,
+    counters.length > 0 && `No equation uses ${listNames(counters)}, which may have any value at an equilibrium.`,
   ].filter((note) => note !== false);
 }
 
@@ -88,8 +88,7 @@ function searchSection(analysis: Analysis): string[] {
   const scope =
     `The search began at ${starts} points, with each state between ${figure(from)} and ${figure(to)}. ` +
     "A search is no proof that there are no others.";
-  const partial =
-    partialEquilibria.length > 0 ? ["At a partial equilibrium, all states but such counters are at rest."] : [];
+  const partial = partialEquilibria.length > 0 ? ["At a partial equilibrium, only the other states are at rest."] : [];
   return [
     `${kind}: ${equilibria.length || "none"} found`,
     ...indent([...wrap(scope), ...wrap([...continuumNotes(analysis), ...partial].join(" ")).filter(Boolean)]),
