@@ -144,7 +144,7 @@ describe("other systems", () => {
     const analysis = analyzed("x' = sin(x)", { x: 1 });
     expect(statesOf(analysis).filter(([x]) => Math.abs(Math.sin(x)) <= 1e-15 * Math.abs(x))).toHaveLength(64);
     expect(analysis.equilibria.every((entry) => entry.isolated)).toBe(true);
-expect(analysis.warnings[0]).toContain("more equilibria");
+    expect(analysis.warnings[0]).toContain("more equilibria");
   });
 });
 

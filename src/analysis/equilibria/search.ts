@@ -142,17 +142,17 @@ class Search {
     const perCapita = Array.from(initial, (_, i) => !nonNegative || infected.includes(i));
     const absences = this.absences();
     const usual = startCount(balance.free.length);
-let starts = usual;
+    let starts = usual;
     for (let k = 0; k < starts; k++) {
       const x = this.scatter(k % 3, scale);
       const absent = k % 5 < 2 ? random() : 0;
       for (const group of absences) if (random() < absent) for (const i of group) x[i] = 0;
       const found = k % 16 === 2 ? balance.relax(x, true) : balance.newton(x, k % 2 === 0 ? perCapita : undefined);
       const count = this.roots.length;
-if (found) this.add(x);
-// A late find suggests that there are more.
-if (this.roots.length > count) starts = Math.min(4 * usual, Math.max(starts, 3 * k));
-}
+      if (found) this.add(x);
+      // A late find suggests that there are more.
+      if (this.roots.length > count) starts = Math.min(4 * usual, Math.max(starts, 3 * k));
+    }
     return { roots: this.roots, starts, reach: this.reach, truncated: this.truncated };
   }
 }
