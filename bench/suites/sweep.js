@@ -1,9 +1,9 @@
-// One sweep of several seconds: in this thread, on worker threads, and through a queue. Threads start within the time.
+// One sweep of several seconds: on worker threads, and through a queue. Every thread starts cold, within the time.
+// Each spends about a second compiling the solver, which a lone worker does on the idle core: short sweeps gain less.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
-import { models, sweep as sweepHere } from "../../dist/index.js";
-import { sweep } from "../../dist/node.js";
+import { models, sweep } from "../../dist/node.js";
 import { hasRedis, NO_REDIS, startRedis } from "../../test/support/redis.js";
 import { formatTime, printTable, verdict } from "../measure.js";
 
@@ -11,7 +11,7 @@ const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 const model = models["rsv-seirs"];
 const STUDY = {
   vary: { alpha: { from: 0.85, to: 1 }, b0: { from: 60, to: 100 }, nu: { from: 30, to: 40 } },
-  sample: 3000,
+  sample: 8000,
   report: ["max(I)", "argmax(I)", "integral(I)"],
 };
 
@@ -37,7 +37,6 @@ async function timeQueue() {
   }
 }
 
-const here = await timed(() => sweepHere(model, STUDY));
 const one = await timed(() => sweep(model, { ...STUDY, workers: 1 }));
 const two = await timed(() => sweep(model, { ...STUDY, workers: 2 }));
 const queued = hasRedis() ? await timeQueue() : undefined;
@@ -48,8 +47,7 @@ printTable(
   `A sweep of ${STUDY.sample} runs of rsv-seirs`,
   ["Where", "Time", "Runs a second", "Ratio"],
   [
-    row("The calling thread", here, ""),
-    row("1 worker thread", one, `overhead ${overhead(one, here)} over the calling thread`),
+    row("1 worker thread", one, ""),
     row("2 worker threads", two, `${verdict(one / two, { atLeast: 1.7 })} as fast as 1`),
     ...(queued ? [row("A queue, 2 worker processes", queued, `overhead ${overhead(queued, two)} over 2 threads`)] : []),
   ],

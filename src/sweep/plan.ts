@@ -139,6 +139,8 @@ export class Plan {
         const options = optionsAt(protocol, point);
         const run = new Run(model, { ...options, signal: this.options.signal });
         if (protocol.reports.includes("r0")) reproductionNumber(model, options.params);
+        // Some options are refused only as the method is set up. Leaving the loop frees its memory.
+        for (const _ of run.start().blocks()) break;
         return run;
       } catch (error) {
         if (!(error instanceof OptionError || error instanceof ModelError)) throw error;

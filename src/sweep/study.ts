@@ -119,7 +119,8 @@ export class Study {
       return undefined;
     } catch (error) {
       if (!isRunFailure(error)) throw error;
-      return error.message;
+      // A row is one line.
+      return error.message.replace(/(?<=[.:])\n\s*/g, " ").replace(/\n\s*/g, "; ");
     }
   }
 

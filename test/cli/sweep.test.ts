@@ -47,6 +47,16 @@ test("gives trajectories, bands and correlations, printed or in files", () => {
   expect(readdirSync(cwd).sort()).toEqual(["all.csv", "prcc.json"]);
 });
 
+test("ends when its reader goes, unless it has files to make", async () => {
+  const cwd = scratchFolder();
+  for (const flags of ["--sample 1e7", "--sample 50 --prcc p.csv"]) {
+    const { child, ended } = startFracsolve(words(`relaxation --vary k=1..2 --trajectories ${flags}`), { cwd });
+    child.stdout.destroy();
+    expect(await ended).toMatchObject({ status: 0, stderr: "" });
+  }
+  expect(readdirSync(cwd)).toEqual(["p.csv"]);
+});
+
 test.each([
   ["--vary a=1,2", ["a = 1", "a = 2"]],
   ["--vary a=1e-2..10:20:log --report max(y)", ["max(y)", ">a<"]],

@@ -107,6 +107,19 @@ test.each([
   expect(attempt).toThrow(message);
 });
 
+test("an option that the method refuses at every point is bad input too", () => {
+  const options = { vary: { "y(0)": [1, 2] }, steps: 30, history: "soe" };
+  expect(() => sweep(models.oscillator, options)).toThrow(/needs orders up to 1/);
+});
+
+test("a run without an R0 keeps its other reports, and gives the reason on one line", () => {
+  const { rows } = sweep(models["rsv-seirs"], { vary: { b1: [0, 0.1] }, params: { c1: 0 }, report: ["r0", "max(I)"] });
+  expect(rows).toEqual([
+    [0, expect.closeTo((88.25 * 91) / (91.0113 * 36.0113), 10), expect.any(Number), "ok"],
+    [0.1, null, expect.any(Number), expect.stringMatching(/^failed: .*depends on t.*$/)],
+  ]);
+});
+
 test("r0 is refused before any run where the model has none", () => {
   expect(() => sweep(decay, { vary: { k: [1] }, report: "r0" })).toThrow(/infected/);
 });

@@ -5,10 +5,9 @@ import { bindModel, type Model } from "../../model/model.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
 import { type NodeSweepOptions, planSweep, sweepBatches } from "../../sweep/node/sweep.js";
-import type { Plan } from "../../sweep/plan.js";
+import type { Plan, SweepProgress } from "../../sweep/plan.js";
 import { parseReport } from "../../sweep/reports.js";
 import { checkLevels, DEFAULT_LEVELS, SweepResult, UNEQUAL_SPANS } from "../../sweep/result.js";
-import { type PlacedBatch, runsOf } from "../../sweep/runs.js";
 import { RecordStore } from "../../sweep/store.js";
 import { optionsAt } from "../../sweep/study.js";
 import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../figures/sweep.js";
@@ -18,7 +17,7 @@ import { writePlot } from "../output.js";
 import { clearProgress, interruptSignal, notify, progressBar, warn } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
 import { removeDrafts, resumeFileFor } from "./resume.js";
-import { openTables, type Table, tableFiles } from "./tables.js";
+import { Tables, tableFiles } from "./tables.js";
 
 function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
   const { sample, axes, listed } = design;
@@ -64,33 +63,46 @@ function checkSpans({ model, design, protocol }: Plan): void {
   if (spans.size > 1) throw new OptionError(UNEQUAL_SPANS);
 }
 
-async function stream(plan: Plan, batch: PlacedBatch, tables: readonly Table[]): Promise<void> {
-  if (!tables.some((table) => table.rowsOfRun)) return;
-  for (const run of runsOf(plan, batch)) {
-    for (const { output, rowsOfRun } of tables) for (const row of rowsOfRun?.(run) ?? []) output.add(row);
-  }
-  for (const { output } of tables) await output.drain();
+/** Callbacks that show the progress. */
+function followProgress(flags: SweepFlags): { onProgress(progress: SweepProgress): void; onResume(): void } {
+  // Rows that stream to the terminal show the progress themselves, and a bar would cut into them.
+  const rowsShown = process.stdout.isTTY && flags.out === undefined && flags.bands !== true && flags.prcc !== true;
+  let bar = progressBar();
+  let latest = { done: 0, total: 0 };
+  let earlier = 0;
+  return {
+    onProgress(progress) {
+      latest = progress;
+      if (!rowsShown) bar((latest.done - earlier) / (latest.total - earlier));
+    },
+    onResume() {
+      notify(`Resuming: ${formatCount(latest.done)} of ${formatCount(latest.total)} runs are done.`);
+      // The time left follows from the pace of this sitting alone.
+      earlier = latest.done;
+      bar = progressBar();
+    },
+  };
 }
 
 /** Runs the sweep into its tables and the store. Returns the first failure's reason, if a run failed. */
-async function runInto(plan: Plan, tables: readonly Table[], store?: RecordStore): Promise<string | undefined> {
+async function runInto(
+  plan: Plan,
+  tables: Tables,
+  store: RecordStore | undefined,
+  onResume: () => void,
+): Promise<string | undefined> {
   const { resume }: NodeSweepOptions = plan.options;
-  const onResume = (): void =>
-    notify(`Resuming: ${formatCount(plan.done)} of ${formatCount(plan.design.runs)} runs are done.`);
   let reason: string | undefined;
-  let started = false;
   try {
     for await (const batch of sweepBatches(plan, onResume)) {
-      started = true;
       reason ??= Object.values(batch.failures)[0];
       store?.add(batch);
-      await stream(plan, batch, tables);
+      await tables.add(batch);
     }
     return reason;
   } catch (error) {
-    if (!(error instanceof SolveError || error instanceof SweepError)) throw error;
     clearProgress();
-    for (const { output, rowsOfRun } of tables) if (started && rowsOfRun) await output.finish(false);
+    if (error instanceof SolveError || error instanceof SweepError) await tables.breakOff();
     if (resume && plan.done > 0) notify("To continue, run the same command with --resume.");
     throw error;
   }
@@ -107,16 +119,8 @@ function reportFailures({ failed, design }: Plan, reason: string): void {
 
 function libraryOptions(flags: SweepFlags): NodeSweepOptions {
   const { vary, sample, seed, report, times, samples, workers, queue } = flags;
-  // Rows that stream to the terminal show the progress themselves, and a bar would cut into them.
-  const rowsShown = process.stdout.isTTY && flags.out === undefined && flags.bands !== true && flags.prcc !== true;
-  const bar = progressBar();
-  return {
-    ...solverOptions(flags),
-    ...{ vary, sample, seed, report, times, samples, workers, queue },
-    onProgress: rowsShown ? undefined : ({ fraction }) => bar(fraction),
-    onWarning: warn,
-    signal: interruptSignal(),
-  };
+  const own = { vary, sample, seed, report, times, samples, workers, queue };
+  return { ...solverOptions(flags), ...own, onWarning: warn, signal: interruptSignal() };
 }
 
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
@@ -128,20 +132,18 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const trajectories = keptQuantities(model, flags, plot);
   const files = tableFiles(flags);
   const resume = await resumeFileFor(files[0], flags.resume === true);
-  const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume });
-  const tables = openTables(plan, flags, levels);
+  const { onProgress, onResume } = followProgress(flags);
+  const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume, onProgress });
+  const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";
   if (plot) checkPanels(plot, plan);
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
 
-  const reason = await runInto(plan, tables, store);
+  const reason = await runInto(plan, tables, store, onResume);
   clearProgress();
   const result = store && new SweepResult(store);
-  for (const { output, rowsOfResult } of tables) {
-    for (const row of (result && rowsOfResult?.(result)) ?? []) output.add(row);
-    await output.finish(true, { runs: design.runs, failed: plan.failed, warnings: plan.warnings });
-  }
+  await tables.finish(result);
   if (reason !== undefined) reportFailures(plan, reason);
   if (plot && result) await writePlot(flags.plot as string, sweepFigure(plot, plan, result, levels));
   if (resume) rmSync(resume, { force: true });

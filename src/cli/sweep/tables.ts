@@ -3,8 +3,8 @@ import { OptionError } from "../../errors.js";
 import type { Cell } from "../../io/table.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
-import { cellOf, rowOf, type SweepRun } from "../../sweep/runs.js";
-import { TableOutput } from "../output.js";
+import { cellOf, type PlacedBatch, rowOf, runsOf, type SweepRun } from "../../sweep/runs.js";
+import { ClosedPipe, TableOutput } from "../output.js";
 import { EXTRA_TABLES, type ExtraTable, type SweepFlags } from "./flags.js";
 
 /** A table has rows for each run, which are streamed, or for the whole result. */
@@ -14,7 +14,7 @@ interface Layout {
   rowsOfResult?(result: SweepResult): Iterable<Cell[]>;
 }
 
-export interface Table extends Layout {
+interface Table extends Layout {
   readonly output: TableOutput;
 }
 
@@ -78,21 +78,66 @@ export function tableFiles(flags: SweepFlags): string[] {
   return files;
 }
 
-/** The tables that the flags ask for. Nothing is written yet. */
-export function openTables(plan: Plan, flags: SweepFlags, levels: readonly number[]): Table[] {
-  const layouts: Record<ExtraTable, Layout> = {
-    trajectories: trajectoriesTable(plan),
-    bands: bandsTable(plan, levels),
-    prcc: prccTable(plan),
-  };
-  const [main, second] = EXTRA_TABLES.filter((name) => flags[name] === true);
-  if (second) throw new OptionError(`only one table can be printed. Give --${main} or --${second} a file.`);
-  const open = (layout: Layout, file: string | undefined, json?: boolean): Table => ({
-    ...layout,
-    output: new TableOutput(layout.columns, file, json),
-  });
-  return [
-    open(main ? layouts[main] : runsTable(plan), flags.out, flags.json),
-    ...EXTRA_TABLES.flatMap((name) => (typeof flags[name] === "string" ? [open(layouts[name], flags[name])] : [])),
-  ];
+/** The tables that the flags ask for. */
+export class Tables {
+  private tables: Table[];
+  private started = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly flags: SweepFlags,
+    levels: readonly number[],
+  ) {
+    const layouts: Record<ExtraTable, Layout> = {
+      trajectories: trajectoriesTable(plan),
+      bands: bandsTable(plan, levels),
+      prcc: prccTable(plan),
+    };
+    const [main, second] = EXTRA_TABLES.filter((name) => flags[name] === true);
+    if (second) throw new OptionError(`only one table can be printed. Give --${main} or --${second} a file.`);
+    const open = (layout: Layout, file: string | undefined, json?: boolean): Table => ({
+      ...layout,
+      output: new TableOutput(layout.columns, file, json),
+    });
+    this.tables = [
+      open(main ? layouts[main] : runsTable(plan), flags.out, flags.json),
+      ...EXTRA_TABLES.flatMap((name) => (typeof flags[name] === "string" ? [open(layouts[name], flags[name])] : [])),
+    ];
+  }
+
+  add(batch: PlacedBatch): Promise<void> {
+    this.started = true;
+    return this.each(async ({ output, rowsOfRun }) => {
+      if (!rowsOfRun) return;
+      for (const run of runsOf(this.plan, batch)) for (const row of rowsOfRun(run)) output.add(row);
+      await output.drain();
+    });
+  }
+
+  finish(result: SweepResult | undefined): Promise<void> {
+    const { design, failed, warnings } = this.plan;
+    return this.each(async ({ output, rowsOfResult }) => {
+      for (const row of (result && rowsOfResult?.(result)) ?? []) output.add(row);
+      await output.finish(true, { runs: design.runs, failed, warnings });
+    });
+  }
+
+  /** Keeps the rows of a sweep that has stopped early. */
+  breakOff(): Promise<void> {
+    return this.each(async ({ output, rowsOfRun }) => {
+      if (this.started && rowsOfRun) await output.finish(false);
+    });
+  }
+
+  /** If the reader of standard output goes, as `head` does, files that were asked for are still made. */
+  private async each(write: (table: Table) => Promise<void>): Promise<void> {
+    for (const table of this.tables) {
+      try {
+        await write(table);
+      } catch (error) {
+        if (!(error instanceof ClosedPipe) || (this.tables.length === 1 && !this.flags.plot)) throw error;
+        this.tables = this.tables.filter((other) => other !== table);
+      }
+    }
+  }
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { appendFileSync } from "node:fs";
-import { type FileHandle, open, rm } from "node:fs/promises";
+import { type FileHandle, open, rm, truncate } from "node:fs/promises";
 import { OptionError } from "../../errors.js";
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
@@ -140,7 +140,7 @@ export class Journal {
       }
       offset += line.length;
     }
-    await this.file.truncate(offset);
+    await truncate(this.path, offset);
     if (offset === 0) this.write(JSON.stringify(header));
   }
 

@@ -74,8 +74,9 @@ export class Scheduler {
       const busy = this.inFlight >= 2 * executor.lanes || this.held >= room;
       if (busy && stretch.first !== this.next) return;
       // Batches shrink towards the end, so that all lanes finish together.
-      const share = Math.min(plan.design.runs - plan.done, room) / (4 * executor.lanes);
-      const count = Math.ceil(Math.min(stretch.count, this.size, share, plan.largestBatch));
+      const share = Math.max(this.size / 8, (plan.design.runs - plan.done) / (4 * executor.lanes));
+      const largest = Math.min(plan.largestBatch, room / (4 * executor.lanes));
+      const count = Math.ceil(Math.min(stretch.count, this.size, share, largest));
       void this.send(stretch.first, count);
       stretch.first += count;
       stretch.count -= count;
