@@ -25,10 +25,12 @@ export class LagrangeBasis {
 
 /** The coefficients of Π(u + shift), in rising powers of u. */
 export function expandProduct(shifts: readonly number[]): number[] {
-  return shifts.reduce(
-    (lower, shift) => [...lower, 0].map((coefficient, k) => coefficient * shift + (k > 0 ? lower[k - 1] : 0)),
-    [1],
-  );
+  const product = [1];
+  for (const shift of shifts) {
+    product.push(0);
+    for (let k = product.length - 1; k >= 0; k--) product[k] = product[k] * shift + (k > 0 ? product[k - 1] : 0);
+  }
+  return product;
 }
 
 /** Row i holds the coefficients of Lᵢ(centre + u) in rising powers of u, for the nodes 0, 1, … degree. */

@@ -20,7 +20,9 @@ export class Newton {
   /** The contraction last measured. It is raised at each step that relies on it, so that it is measured again. */
   private rate = 0.5;
   private spareIterations: number;
-  private size = 0.5;
+  /** The last correction: its largest entry against `scale`, and the plain sum of its entries. */
+ private size = 0.5;
+ private length = 0.5;
   /** Whether the last prediction was right to rounding, as it is on a very fine grid. */
   private effortless = false;
   private readonly saved: readonly Float64Array[];
@@ -118,7 +120,9 @@ export class Newton {
     const { valueChange } = this.system;
     this.system.correct();
     this.size = 0;
-    for (let k = 0; k < valueChange.length; k++) {
+ this.length = 0;
+ for (let k = 0; k < valueChange.length; k++) {
+ this.length += Math.abs(valueChange[k]);
       const size = Math.abs(valueChange[k]) / this.scale[k];
       if (size <= this.size) continue;
       this.size = Number.isNaN(size) ? Infinity : size;
@@ -142,7 +146,8 @@ export class Newton {
     const { system, scale } = this;
     const { values, base, noise, valueChange } = system;
     if (!this.evaluateFinite()) return false;
-    let fresh = scale.length <= SMALL_SYSTEM || !system.factored;
+    const small = scale.length <= SMALL_SYSTEM;
+ let fresh = small;
     for (let iteration = 0; iteration < 200; iteration++) {
       if (fresh) this.refactor();
       system.correct();
@@ -151,14 +156,17 @@ export class Newton {
         scale[k] = reach + (fresh ? noise[k] : 0) + TINY;
       }
       this.measure();
-      const { size, culprit } = this;
+      const { size, length, culprit } = this;
       if (size <= ROUNDING) return true;
       this.save();
-      const halvings = fresh && size > STAGNATION ? 60 : 0;
-      let improved = false;
-      for (let k = 0; k <= halvings && !improved; k++)
-        improved = this.tryStep(k) && this.size < size * (1 - 0.5 ** (k + 2));
-      if (improved) fresh = this.size > SLOWEST_RATE * size;
+      const halvings = fresh && size > STAGNATION ? 100 : 0;
+      // Either measure will do: a state that starts at zero has no scale of its own yet.
+      let rate = Infinity;
+      for (let k = 0; k <= halvings && rate === Infinity; k++) {
+        const reached = this.tryStep(k) ? Math.min(this.size / size, this.length / length) : Infinity;
+        if (reached < 1 - 0.5 ** (k + 2)) rate = reached;
+      }
+      if (rate < Infinity) fresh = rate > (small ? SLOWEST_RATE : 2 * SLOWEST_RATE) || iteration % 64 === 63;
       else {
         this.tryStep(Infinity);
         this.culprit = culprit;

@@ -118,12 +118,12 @@ test("the model is never evaluated outside the span", () => {
 });
 
 test("an epidemic that all but dies out comes back on time", () => {
-  const model = parseModel("I' = -12*cos(t)*I; I(0) = 1; t = 0 .. 4");
+  const model = parseModel("I' = -150*cos(t)*I; I(0) = 1; t = 0 .. 3.2");
   const solution = solve(model, { rtol: 1e-9 });
   expect(
     relativeError(
       solution.get("I"),
-      solution.t.map((t) => Math.exp(-12 * Math.sin(t))),
+      solution.t.map((t) => Math.exp(-150 * Math.sin(t))),
     ),
   ).toBeLessThan(1e-8);
 });

@@ -47,6 +47,14 @@ describe.each(["gl", "trapezoid", "hat"])("Newton's method in %s", (method) => {
     for (const other of others) expect(gapBetween(other, exact)).toBeLessThan(1e-11);
   });
 
+  test("takes long steps through Robertson's reactions, and conserves their mass", () => {
+    const model = parseModel(`D^0.7 x = -0.04*x + 1e4*y*z; D^0.7 y = 0.04*x - 1e4*y*z - 3e7*y^2; D^0.7 z = 3e7*y^2
+      x(0) = 1; y(0) = 0; z(0) = 0; t = 0 .. 100`);
+    const [x, y, z] = solve(model, { method, steps: 300 }).at(100);
+    expect(x + y + z).toBeCloseTo(1, 11);
+    expect(relativeError([x, z], solve(model).at(100).filter((_, i) => i !== 1))).toBeLessThan(0.01);
+  });
+
   test("solves 300 states", () => {
     const lines = Array.from({ length: 300 }, (_, i) => `D^0.8 y${i} = y${(i + 1) % 300} - 2*y${i}; y${i}(0) = 1`);
     const solution = solve(parseModel(`${lines.join("\n")}\nt = 0 .. 1`), { method, steps: 300 });

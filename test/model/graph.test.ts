@@ -8,7 +8,8 @@ import { Graph } from "../../src/model/graph/graph.js";
 import { enclose } from "../../src/model/graph/interval.js";
 import { OPERATIONS } from "../../src/model/graph/operations.js";
 import { printExpr } from "../../src/model/graph/print.js";
-import { interpret, Program, recordTape } from "../../src/model/graph/program.js";
+import { interpret } from "../../src/model/graph/interpreter.js";
+import { Program, recordTape } from "../../src/model/graph/program.js";
 import { bindModel } from "../../src/model/model.js";
 import { between, forAll } from "../support/properties.js";
 
@@ -84,7 +85,7 @@ test("nothing that a user typed reaches generated code", () => {
   expect(sourceOf(recordTape([states[0].rhs], 1))).not.toMatch(/alert|evil|31337|4242/);
 });
 
-test("a tape that is compiled in parts gives the same values", () => {
+test("a tape that is too long to compile gives the right values", () => {
   const terms = Array.from({ length: 1500 }, (_, k) => `${k}*(x + y)`);
   expect(evaluate(problemOf(terms.join(" + ")).rhs, [1, 2], 2)).toEqual([(3 * 1499 * 1500) / 2, 1]);
 });

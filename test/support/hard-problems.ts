@@ -108,6 +108,11 @@ export const HARD_PROBLEMS = {
     text: "y' = y*(1 - y); y(0) = 1e-9; t = 0 .. 1000",
     exact: (t) => [1 / (1 + (1e9 - 1) * Math.exp(-t))],
   },
+  "extinction in finite time": {
+    text: "y' = -sqrt(y); y(0) = 1; t = 0 .. 3",
+    exact: (t) => [Math.max(0, 1 - t / 2) ** 2],
+    againstPeak: true,
+  },
   "a lockdown": {
     text: "D^0.3 y = -0.2*y + if(t > 30 and t < 45, 1, 0); y(0) = 1; t = 0 .. 100",
     exact: (t) => [E(-0.2 * t ** 0.3, 0.3) + stepResponse(t - 30, 0.3, 0.2) - stepResponse(t - 45, 0.3, 0.2)],

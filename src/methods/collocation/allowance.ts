@@ -2,10 +2,13 @@ import type { Tolerances } from "../method.js";
 import type { Chain } from "./chain.js";
 import type { NewtonMatrix } from "./newton-matrix.js";
 
-/** Without `atol`, a state keeps its relative accuracy until it falls to this share of its peak. */
-const SHARE_OF_PEAK = 1e-12;
-/** A state that rises from zero has no relative accuracy at first. It is measured against this share of a trial step. */
+/**
+ * Without `atol`, control is purely relative: an epidemic that falls to 10⁻⁶⁰ must come back on time. But a state
+ * that rises from zero has no relative accuracy at first. Until it is past them, it is measured against a share of
+ * what a trial step gave it, and a far smaller share of the other states.
+ */
 const SHARE_OF_TRIAL = 1e-3;
+const SHARE_OF_OTHERS = 1e-12;
 const ROUNDING = 16 * Number.EPSILON;
 /** Stiffness damps noise by 1 + |μ|·h·|J|, and the least eigenvalue μ of Radau's matrix is about this large. */
 const DAMPING = 0.07;
@@ -23,6 +26,8 @@ export class Allowance {
   private readonly expected: Float64Array;
   /** The least initial value that is not zero: the one hint at the scale of those that are. */
   private reference: number;
+ /** 1 for a state that is known only to the rounding of its peak: a sum of modes, or one that has died out. */
+ private readonly blunt: Uint8Array;
 
   constructor(
     private readonly chain: Chain,
@@ -34,7 +39,8 @@ export class Allowance {
     this.floor = new Float64Array(n);
     this.noise = new Float64Array(n);
     this.expected = new Float64Array(n);
-    this.peak = chain.initial.map(Math.abs);
+    this.blunt = Uint8Array.from(chain.orders, (order) => Number(order < 1));
+ this.peak = chain.initial.map(Math.abs);
     this.reference = this.peak.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
   }
 
@@ -50,19 +56,24 @@ export class Allowance {
   /** Sets `floor` and `noise` for a step from `state`. */
   update(state: Float64Array, { jacobian, powers }: NewtonMatrix): void {
     const { floor, noise, peak, atol, rtol } = this;
-    const { orders, initial } = this.chain;
+    const { initial } = this.chain;
     const n = state.length;
     const reference = this.reference < Infinity ? this.reference : 0;
     for (let i = 0; i < n; i++) {
-      let scale = SHARE_OF_PEAK * (initial[i] === 0 ? Math.max(peak[i], reference) : peak[i]);
-      if (peak[i] < this.expected[i]) scale = Math.max(scale, SHARE_OF_TRIAL * this.expected[i]);
+      const early = Math.max(SHARE_OF_TRIAL * this.expected[i], SHARE_OF_OTHERS * reference);
+      const scale = initial[i] === 0 && peak[i] < early ? early : 0;
       floor[i] = atol && i < atol.length ? atol[i] : rtol * scale;
       // Rounding comes from the sum of the modes and from the terms of f. Stiffness damps both.
       let terms = 0;
       for (let j = 0; j < n; j++) terms += Math.abs(jacobian[i * n + j] * state[j]);
-      const source = (orders[i] < 1 ? peak[i] : 0) + powers[i] * terms;
+      const source = this.blunt[i] * peak[i] + powers[i] * terms;
       noise[i] = (ROUNDING * source) / (1 + DAMPING * powers[i] * Math.abs(jacobian[i * n + i])) + UNDERFLOW;
     }
+  }
+
+  /** A state that reaches zero in finite time, as with y′ = −√y, cannot keep its relative accuracy to the end. */
+  releaseExtinct(state: Float64Array): void {
+    for (let i = 0; i < state.length; i++) if (Math.abs(state[i]) < ROUNDING * this.peak[i]) this.blunt[i] = 1;
   }
 
   record(sizes: Float64Array): void {

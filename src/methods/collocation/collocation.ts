@@ -18,6 +18,8 @@ const MEMORY_SHARE = 1e-5;
 const TRIAL_SHARE = 0.1;
 /** If the iteration still fails on a first step of this share, shortening it does not help. */
 const HOPELESS_SHARE = 1e-30;
+/** A step of this share of the time since the last switch is closing in on a singular point. */
+const COLLAPSED_SHARE = 1e-9;
 /** The most states for which the stages are then solved as one system. */
 const THOROUGH_STATES = 24;
 
@@ -83,12 +85,13 @@ class CollocationStepper implements Stepper {
 
   private reject(error: number): void {
     const { control } = this;
-    const { clock, chain, matrix, last } = this.parts;
-    const converged = this.outcome === "converged";
+    const { clock, chain, matrix, last, allowance } = this.parts;
+ const converged = this.outcome === "converged";
     const share = clock.step / (clock.stop - clock.origin);
     this.context.counters.rejectedSteps++;
     if (last.length > 0) {
-      if (converged) control.reject(clock.step, error);
+ if (clock.step < COLLAPSED_SHARE * clock.elapsed) allowance.releaseExtinct(last.state);
+ if (converged) control.reject(clock.step, error);
       else if (!matrix.improve()) control.shrink(clock.step, 0.4);
       return;
     }

@@ -125,12 +125,12 @@ export class Stages {
   /** A value that is below zero by less than its allowance becomes zero, where sqrt and powers are defined. */
   private liftToZero(state: Float64Array): boolean {
     const { values } = this;
-    const { floor, noise, rtol } = this.allowance;
-    let lifted = false;
+    const { floor, noise, peak, rtol } = this.allowance;
+ let lifted = false;
     for (let k = 0; k < values.length; k++) {
       const i = k % state.length;
       const size = Math.max(Math.abs(state[i]), values[values.length - state.length + i]);
-      if (values[k] < 0 && -values[k] <= floor[i] + noise[i] + rtol * size) {
+      if (values[k] < 0 && -values[k] <= floor[i] + noise[i] + rtol * size + Number.EPSILON * peak[i]) {
         values[k] = 0;
         lifted = true;
       }

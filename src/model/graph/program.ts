@@ -1,7 +1,7 @@
 import type { Bindings } from "./bindings.js";
 import { generate } from "./codegen.js";
 import { type Expr, isConstant, reachable } from "./graph.js";
-import { OPERATIONS, type Operation } from "./operations.js";
+import { interpret } from "./interpreter.js";
 
 /**
  * Evaluates expressions at `count` points. Point k has the time t[k] and row k of `y`, and fills row k of `out`.
@@ -14,39 +14,16 @@ export interface Tape {
   /** The length of a row of `y`. */
   readonly width: number;
   readonly constants: readonly Expr[];
+  /** The operations. States and the time are not among them. */
   readonly steps: readonly Expr[];
   readonly roots: readonly Expr[];
 }
 
 export type EvaluatorFactory = (constants: Float64Array) => Evaluator;
 
-/** Walks the tape. It serves where generating code is forbidden, as under a content security policy. */
-export function interpret({ width, constants, steps, roots }: Tape): EvaluatorFactory {
-  const slots = new Map([...constants, ...steps].map((node, slot) => [node, slot]));
-  const slotOf = (node: Expr | undefined): number => (node ? (slots.get(node) as number) : 0);
-  const [first, second, third] = [0, 1, 2].map((k) => Int32Array.from(steps, (node) => slotOf(node.args[k])));
-  const functions = steps.map((node) => (node.args.length > 0 ? OPERATIONS[node.op as Operation].apply : undefined));
-  const columns = Int32Array.from(steps, (node) => (node.op === "state" ? node.value : -1));
-  const results = Int32Array.from(roots, slotOf);
-  return (constantValues) => {
-    const values = new Float64Array(slots.size);
-    values.set(constantValues);
-    return (t, y, out, count) => {
-      for (let point = 0; point < count; point++) {
-        for (let k = 0; k < functions.length; k++) {
-          const apply = functions[k];
-          if (apply) values[constants.length + k] = apply(values[first[k]], values[second[k]], values[third[k]]);
-          else values[constants.length + k] = columns[k] < 0 ? t[point] : y[point * width + columns[k]];
-        }
-        for (let k = 0; k < results.length; k++) out[point * results.length + k] = values[results[k]];
-      }
-    };
-  };
-}
-
 export function recordTape(roots: readonly Expr[], width: number): Tape {
   const nodes = reachable(roots, isConstant);
-  return { width, roots, constants: nodes.filter(isConstant), steps: nodes.filter((node) => !isConstant(node)) };
+  return { width, roots, constants: nodes.filter(isConstant), steps: nodes.filter((node) => !isConstant(node) && node.args.length > 0) };
 }
 
 /** Expressions compiled once, to be bound to any parameter values. */
