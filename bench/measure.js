@@ -38,3 +38,10 @@ export function verdict(ratio, { atLeast = -Infinity, atMost = Infinity }, unit 
   const target = atMost < Infinity ? `≤ ${atMost}` : `≥ ${atLeast}`;
   return `${Number(ratio.toPrecision(3))}${unit} (target ${target}${unit}: ${ratio >= atLeast && ratio <= atMost ? "met" : "MISSED"})`;
 }
+
+/** The seconds that one call takes, for work too long to repeat. */
+export function timeOnce(run) {
+  const began = performance.now();
+  run();
+  return (performance.now() - began) / 1000;
+}

@@ -21,8 +21,8 @@ export class Newton {
   private rate = 0.5;
   private spareIterations: number;
   /** The last correction: its largest entry against `scale`, and the plain sum of its entries. */
- private size = 0.5;
- private length = 0.5;
+  private size = 0.5;
+  private length = 0.5;
   /** Whether the last prediction was right to rounding, as it is on a very fine grid. */
   private effortless = false;
   private readonly saved: readonly Float64Array[];
@@ -120,9 +120,9 @@ export class Newton {
     const { valueChange } = this.system;
     this.system.correct();
     this.size = 0;
- this.length = 0;
- for (let k = 0; k < valueChange.length; k++) {
- this.length += Math.abs(valueChange[k]);
+    this.length = 0;
+    for (let k = 0; k < valueChange.length; k++) {
+      this.length += Math.abs(valueChange[k]);
       const size = Math.abs(valueChange[k]) / this.scale[k];
       if (size <= this.size) continue;
       this.size = Number.isNaN(size) ? Infinity : size;
@@ -147,7 +147,7 @@ export class Newton {
     const { values, base, noise, valueChange } = system;
     if (!this.evaluateFinite()) return false;
     const small = scale.length <= SMALL_SYSTEM;
- let fresh = small;
+    let fresh = small;
     for (let iteration = 0; iteration < 200; iteration++) {
       if (fresh) this.refactor();
       system.correct();

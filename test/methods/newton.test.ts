@@ -52,7 +52,14 @@ describe.each(["gl", "trapezoid", "hat"])("Newton's method in %s", (method) => {
       x(0) = 1; y(0) = 0; z(0) = 0; t = 0 .. 100`);
     const [x, y, z] = solve(model, { method, steps: 300 }).at(100);
     expect(x + y + z).toBeCloseTo(1, 11);
-    expect(relativeError([x, z], solve(model).at(100).filter((_, i) => i !== 1))).toBeLessThan(0.01);
+    expect(
+      relativeError(
+        [x, z],
+        solve(model)
+          .at(100)
+          .filter((_, i) => i !== 1),
+      ),
+    ).toBeLessThan(0.01);
   });
 
   test("solves 300 states", () => {

@@ -26,8 +26,8 @@ export class Allowance {
   private readonly expected: Float64Array;
   /** The least initial value that is not zero: the one hint at the scale of those that are. */
   private reference: number;
- /** 1 for a state that is known only to the rounding of its peak: a sum of modes, or one that has died out. */
- private readonly blunt: Uint8Array;
+  /** 1 for a state that is known only to the rounding of its peak: a sum of modes, or one that has died out. */
+  private readonly blunt: Uint8Array;
 
   constructor(
     private readonly chain: Chain,
@@ -40,7 +40,7 @@ export class Allowance {
     this.noise = new Float64Array(n);
     this.expected = new Float64Array(n);
     this.blunt = Uint8Array.from(chain.orders, (order) => Number(order < 1));
- this.peak = chain.initial.map(Math.abs);
+    this.peak = chain.initial.map(Math.abs);
     this.reference = this.peak.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
   }
 

@@ -86,12 +86,12 @@ class CollocationStepper implements Stepper {
   private reject(error: number): void {
     const { control } = this;
     const { clock, chain, matrix, last, allowance } = this.parts;
- const converged = this.outcome === "converged";
+    const converged = this.outcome === "converged";
     const share = clock.step / (clock.stop - clock.origin);
     this.context.counters.rejectedSteps++;
     if (last.length > 0) {
- if (clock.step < COLLAPSED_SHARE * clock.elapsed) allowance.releaseExtinct(last.state);
- if (converged) control.reject(clock.step, error);
+      if (clock.step < COLLAPSED_SHARE * clock.elapsed) allowance.releaseExtinct(last.state);
+      if (converged) control.reject(clock.step, error);
       else if (!matrix.improve()) control.shrink(clock.step, 0.4);
       return;
     }

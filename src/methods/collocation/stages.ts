@@ -126,7 +126,7 @@ export class Stages {
   private liftToZero(state: Float64Array): boolean {
     const { values } = this;
     const { floor, noise, peak, rtol } = this.allowance;
- let lifted = false;
+    let lifted = false;
     for (let k = 0; k < values.length; k++) {
       const i = k % state.length;
       const size = Math.max(Math.abs(state[i]), values[values.length - state.length + i]);

@@ -23,7 +23,12 @@ export type EvaluatorFactory = (constants: Float64Array) => Evaluator;
 
 export function recordTape(roots: readonly Expr[], width: number): Tape {
   const nodes = reachable(roots, isConstant);
-  return { width, roots, constants: nodes.filter(isConstant), steps: nodes.filter((node) => !isConstant(node) && node.args.length > 0) };
+  return {
+    width,
+    roots,
+    constants: nodes.filter(isConstant),
+    steps: nodes.filter((node) => !isConstant(node) && node.args.length > 0),
+  };
 }
 
 /** Expressions compiled once, to be bound to any parameter values. */

@@ -1,0 +1,6 @@
+/** The history sum as one would write it first. The `ts` back end runs the same loop. */
+export function plainHistory(weights, values, count) {
+  let sum = 0;
+  for (let lag = 1; lag <= count; lag++) sum += weights[lag] * values[count - lag];
+  return sum;
+}
