@@ -162,6 +162,12 @@ describe("the package", () => {
     expect(typeErrors(folder, ["main.ts"], options)).toBe("");
   });
 
+  test("declares no constructor for Solution, which would expose the stepping loop", () => {
+    const declarations = readFileSync(join(ROOT, "dist/types/solve/solution.d.ts"), "utf8");
+    expect(declarations).toContain("class Solution");
+    expect(declarations).not.toContain("constructor");
+  });
+
   test("carries the licence of each library that is bundled into it", () => {
     const notices = (folder) => readFileSync(join(ROOT, folder, "licenses.txt"), "utf8");
     for (const name of ["@assemblyscript/loader", "echarts", "ml-matrix", "papaparse"]) {
