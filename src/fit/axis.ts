@@ -1,12 +1,15 @@
 import type { Bounds } from "./types.js";
 
+/** Below this order a solve takes ten to a thousand times as long. */
+const COSTLY_ORDER = 0.25;
+
 export function clamp(value: number, lower: number, upper: number): number {
   return Math.min(Math.max(value, lower), upper);
 }
 
 /**
  * A free parameter, mapped onto 0 … 1 for the search. Rates and sizes act through their ratios, so the map is
- * logarithmic. Where the bounds include 0 it is asinh(x/knee): linear near 0, and logarithmic far from it.
+ * logarithmic. For orders, and where the bounds include 0, it is asinh(x/knee): linear below the knee.
  */
 export class Axis {
   /** The value before the fit, moved inside the bounds. */
@@ -20,14 +23,24 @@ export class Axis {
     readonly name: string,
     readonly bounds: Bounds,
     value: number,
+    private readonly isOrder: boolean,
   ) {
     const [lower, upper] = bounds;
     this.initial = clamp(value, lower, upper);
     const reach = Math.max(-lower, upper);
     const size = Math.max(Math.abs(this.initial) || Infinity, 1e-12 * reach);
-    this.knee = lower > 0 ? 0 : lower < 0 ? Math.min(reach / 4, 10 * size) : Math.min(reach / 100, size);
+    if (isOrder) this.knee = reach;
+    else if (lower < 0) this.knee = Math.min(reach / 4, 10 * size);
+    else this.knee = lower > 0 ? 0 : Math.min(reach / 1000, size);
     this.origin = this.warp(lower);
     this.length = this.warp(upper) - this.origin;
+  }
+
+  /** The part that the searches cover. Only the polish of the best may go on to the rest. */
+  forSearch(): Axis {
+    const [lower, upper] = this.bounds;
+    const narrow = this.isOrder && lower < COSTLY_ORDER && upper >= 2 * COSTLY_ORDER;
+    return narrow ? new Axis(this.name, [COSTLY_ORDER, upper], this.initial, true) : this;
   }
 
   private warp(value: number): number {

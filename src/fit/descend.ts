@@ -9,6 +9,8 @@ export interface DescentPlan {
   /** The descent ends when less than this share of the cost is left to gain. */
   readonly tolerance: number;
   readonly iterations: number;
+  /** The least cost so far. A descent is given up if, at its pace, it would not get there. */
+  readonly record?: number | undefined;
   /** Ends the descent early, at a point that is known to lead nowhere new. */
   readonly isKnown?: (point: Point) => boolean;
 }
@@ -24,11 +26,51 @@ const FIRST_DAMPING = 1;
 const REJECTIONS = 12;
 /** So many steps in a row that gain less than the tolerance end a descent. */
 const IDLE_STEPS = 3;
+/** A step that gains less than this share of its promise is corrected, by at most that share of its length. */
+const [GOOD_GAIN, LONGEST_BEND] = [0.75, 0.75];
+/** The pace of a descent is taken over so many steps. */
+const PACE_STEPS = 5;
 
-function linearise(objective: Objective, point: Point, precise: boolean): Quadratic {
-  const slopes = objective.slopes(point);
-  const columns = differentiate(objective, point, precise).map((column) => column.map((entry, k) => entry * slopes[k]));
-  return { gram: gramOf(columns), gradient: columns.map((column) => dot(column, point.residuals)) };
+/** The residuals near a point, to first order. */
+class Tangent implements Quadratic {
+  readonly gram: number[][];
+  readonly gradient: number[];
+  private readonly columns: Float64Array[];
+
+  constructor(
+    private readonly objective: Objective,
+    private readonly point: Point,
+    precise: boolean,
+  ) {
+    const slopes = objective.slopes(point);
+    this.columns = differentiate(objective, point, precise).map((column) =>
+      column.map((entry, k) => entry * slopes[k]),
+    );
+    this.gram = gramOf(this.columns);
+    this.gradient = this.columns.map((column) => dot(column, point.residuals));
+  }
+
+  gainTo(place: Float64Array): number {
+    return predictedGain(this, difference(place, this.point.place));
+  }
+
+  /**
+   * The better of a trial and its correction. The trial shows how far the residuals bend away from the tangent along
+   * the step s; aiming again from r(trial) − J·s follows a curved valley for one solve, where a new tangent takes many.
+   */
+  bend(trial: Point, damping: number): Point {
+    const { gram, point } = this;
+    const step = difference(trial.place, point.place);
+    const gradient = this.columns.map((column, i) => dot(column, trial.residuals) - dot(gram[i], step));
+    const place = boxStep({ gram, gradient }, point.place, damping);
+    const shift = difference(place, trial.place);
+    const corrected = dot(shift, shift) < LONGEST_BEND ** 2 * dot(step, step) ? this.objective.at(place) : undefined;
+    return corrected && corrected.cost < trial.cost ? corrected : trial;
+  }
+}
+
+function difference(a: Float64Array, b: Float64Array): Float64Array {
+  return a.map((entry, k) => entry - b[k]);
 }
 
 /** Levenberg–Marquardt inside the unit cube, with Nielsen's rule for the damping. A failed solve is a rejected step. */
@@ -36,24 +78,22 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
   let point = from;
   let damping = FIRST_DAMPING * point.cost;
   let idle = 0;
+  const costs: number[] = [];
   for (let iteration = 0; iteration < plan.iterations; iteration++) {
     const { place, cost } = point;
-    const quadratic = linearise(objective, point, plan.precise);
-    const gainTo = (next: Float64Array): number =>
-      predictedGain(
-        quadratic,
-        next.map((entry, k) => entry - place[k]),
-      );
+    costs.push(cost);
+    const tangent = new Tangent(objective, point, plan.precise);
     const negligible = plan.tolerance * cost + objective.floor;
-    if (!(gainTo(boxStep(quadratic, place, 0)) > negligible)) return { point, end: "converged" };
+    if (!(tangent.gainTo(boxStep(tangent, place, 0)) > negligible)) return { point, end: "converged" };
     let failed = false;
     for (let rejections = 0; point.place === place; rejections++) {
-      const next = boxStep(quadratic, place, damping);
-      const promised = gainTo(next);
+      const next = boxStep(tangent, place, damping);
+      const promised = tangent.gainTo(next);
       const hopeless = rejections === REJECTIONS || (rejections > 0 && !(promised > negligible));
       if (hopeless) return { point, end: failed ? "blocked" : "converged" };
-      const trial = objective.at(next);
+      let trial = objective.at(next);
       failed = !trial;
+      if (trial && cost - trial.cost < GOOD_GAIN * promised) trial = tangent.bend(trial, damping);
       if (trial && trial.cost < cost) {
         damping *= Math.max(0.1, 1 - (2 * Math.min(1, (cost - trial.cost) / Math.abs(promised)) - 1) ** 3);
         point = trial;
@@ -62,6 +102,8 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
     objective.task.predictor.limit(point);
     idle = cost - point.cost > negligible ? 0 : idle + 1;
     if (idle === IDLE_STEPS || plan.isKnown?.(point)) return { point, end: "converged" };
+    const pace = ((costs.at(-PACE_STEPS) ?? Infinity) - point.cost) / PACE_STEPS;
+    if (point.cost - pace * plan.iterations > (plan.record ?? Infinity)) break;
   }
   return { point, end: "tired" };
 }

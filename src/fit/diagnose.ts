@@ -23,7 +23,7 @@ export function* parameterWarnings({ objective, point }: Found, uncertainty: Unc
     if (idle.includes(i)) {
       yield `${name} has no effect on what is observed, so the data say nothing of it. Fix it, or observe more.`;
     } else if (Math.abs(point.place[i] - side) < ON_BOUND) {
-      const bound = `${side === 0 ? "lower" : "upper"} bound, ${bounds[side]}`;
+      const bound = `${side === 0 ? "lower" : "upper"} bound, ${brief(bounds[side], 10)}`;
       yield `${name} ended on its ${bound}. The best value may lie beyond, and the standard errors are only a guide.`;
     } else if (interval?.[0] === bounds[0] && interval[1] === bounds[1]) {
       yield `the data hardly determine ${name}: its interval covers all that its bounds allow.`;
@@ -49,11 +49,23 @@ export function* searchWarnings({ end, starts, agreeing }: Found): Generator<str
   }
 }
 
-/** Poisson's variance is the mean. χ²/ν has the deviation √(2/ν), and is suspect three of those above 1. */
-export function* dispersionWarnings({ dispersion, freedom }: Uncertainty): Generator<string> {
-  if (dispersion <= Math.max(1.5, 1 + 3 * Math.sqrt(2 / freedom))) return;
-  yield `the counts vary ${brief(dispersion, 3)} times as much as Poisson counts would. Multiply the standard errors by ` +
-    `${brief(Math.sqrt(dispersion), 3)}, and divide differences in AIC by ${brief(dispersion, 3)}.`;
+/** The dispersion of counts if it is clearly above Poisson's, or else 1. χ²/ν has the standard deviation √(2/ν). */
+export function overdispersion({ dispersion, freedom }: Uncertainty): number {
+  return dispersion > Math.max(1.5, 1 + 3 * Math.sqrt(2 / freedom)) ? dispersion : 1;
+}
+
+/** The correlation of each residual with the next, if it is too high for independent errors. */
+export function streakiness({ observed, fitted, residuals, rmse }: FittedSeries, poisson: boolean): number | undefined {
+  if (rmse <= ROUNDING * rootMeanSquare(observed)) return undefined;
+  const scaled = poisson ? residuals.map((value, k) => value / Math.sqrt(Math.max(fitted[k], 1))) : residuals;
+  const lagged = dot(scaled.subarray(1), scaled) / dot(scaled, scaled);
+  return lagged > Math.max(0.4, 3 / Math.sqrt(scaled.length)) ? lagged : undefined;
+}
+
+export function* dispersionWarnings(dispersion: number): Generator<string> {
+  if (dispersion === 1) return;
+  const factor = brief(Math.sqrt(dispersion), 3);
+  yield `the counts vary ${brief(dispersion, 3)} times as much as Poisson counts would: multiply the standard errors by ${factor}.`;
 }
 
 export function* signWarnings(series: Series, { observed, fitted }: FittedSeries, poisson: boolean): Generator<string> {
@@ -79,7 +91,7 @@ export function* signWarnings(series: Series, { observed, fitted }: FittedSeries
 }
 
 export function* residualWarnings(series: Series, result: FittedSeries, poisson: boolean): Generator<string> {
-  const { observed, fitted, residuals, rmse } = result;
+  const { observed, rmse } = result;
   const column = show(series.column);
   if (rmse <= ROUNDING * rootMeanSquare(observed)) return;
   const mean = sum(observed) / observed.length;
@@ -88,9 +100,8 @@ export function* residualWarnings(series: Series, result: FittedSeries, poisson:
     yield `the fit to ${column} is worse than a flat line. Check the bounds, the unit of time, and the scale of ${series.quantity}.`;
     return;
   }
-  const scaled = poisson ? residuals.map((value, k) => value / Math.sqrt(Math.max(fitted[k], 1))) : residuals;
-  const lagged = dot(scaled.subarray(1), scaled) / dot(scaled, scaled);
-  if (lagged > Math.max(0.4, 3 / Math.sqrt(scaled.length))) {
+  const lagged = streakiness(result, poisson);
+  if (lagged !== undefined) {
     const totals = !series.increase && observed.every((value, k) => k === 0 || value >= observed[k - 1]);
     yield `the residuals of ${column} run in streaks (autocorrelation ${lagged.toFixed(2)}), so standard errors and AIC ` +
       `claim too much. ${totals ? "If it is a running total, fit the new cases with increase(…)." : "The model may be missing something."}`;

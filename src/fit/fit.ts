@@ -1,15 +1,24 @@
 import { OptionError, SolveError } from "../errors.js";
 import type { Model, Params } from "../model/model.js";
 import { rootMeanSquare } from "../numerics/statistics.js";
-import { dispersionWarnings, parameterWarnings, residualWarnings, searchWarnings, signWarnings } from "./diagnose.js";
+import {
+  dispersionWarnings,
+  overdispersion,
+  parameterWarnings,
+  residualWarnings,
+  searchWarnings,
+  signWarnings,
+  streakiness,
+} from "./diagnose.js";
 import { leakWarnings } from "./leak.js";
 import type { Task } from "./objective.js";
 import { rewriteModel } from "./rewrite.js";
 import { type Found, search } from "./search.js";
 import { type Setup, setUp } from "./setup.js";
-import { summarise, verdictOn } from "./summary.js";
+import { summarise } from "./summary.js";
 import type { Data, FitOptions, FitResult, Optimum } from "./types.js";
 import { assess, type Uncertainty } from "./uncertainty.js";
+import { judge } from "./verdict.js";
 import { brief } from "./wording.js";
 
 interface Outcome {
@@ -59,6 +68,13 @@ function fitOrderOne(setup: Setup, options: FitOptions): Outcome | undefined {
   }
 }
 
+function compare({ likelihood }: Setup, { optimum, uncertainty }: Outcome, rival: Outcome): FitResult["orderOne"] {
+  const poisson = likelihood === "poisson";
+  const dispersion = poisson ? overdispersion(uncertainty) : 1;
+  const streaks = optimum.series.some((series) => streakiness(series, poisson) !== undefined);
+  return { ...judge(optimum, rival.optimum, { dispersion, streaks }), ...rival.optimum };
+}
+
 /** Equal steps that are too long bias the estimates, which bend to make up for the method's error. */
 function* stepWarnings({ adaptive, task, last }: Setup, { found, values, optimum }: Outcome): Generator<string> {
   const exact = adaptive ? undefined : task.predictor.predict(values, { options: { tEnd: last }, noise: 0 });
@@ -78,7 +94,7 @@ function* warningsOn(setup: Setup, outcome: Outcome, rival: Outcome | undefined)
   if (rival) for (const warning of searchWarnings(rival.found)) yield `at order 1, ${warning}`;
   yield* leakWarnings(setup.model, values, setup.last);
   yield* stepWarnings(setup, outcome);
-  if (poisson) yield* dispersionWarnings(uncertainty);
+  if (poisson) yield* dispersionWarnings(overdispersion(uncertainty));
   for (const [k, series] of setup.series.entries()) {
     yield* signWarnings(series, optimum.series[k], poisson);
     yield* residualWarnings(series, optimum.series[k], poisson);
@@ -96,11 +112,7 @@ export function fit(model: Model, data: Data, options: FitOptions): FitResult {
   // Starting from the rival's optimum too, the fit with more freedom cannot come out worse.
   const outcome = optimise(setup, task, options, [rival ? ORDER_ONE_SHARE : 0, 1], rival?.values);
   const { optimum, found, values } = outcome;
-  const orderOne = rival && {
-    preferred: rival.optimum.aic <= optimum.aic,
-    verdict: verdictOn(optimum, rival.optimum, Object.keys(setup.orderOne ?? {})),
-    ...rival.optimum,
-  };
+  const orderOne = rival && compare(setup, outcome, rival);
   return {
     ...optimum,
     likelihood: setup.likelihood,

@@ -86,7 +86,9 @@ export function resolveFree(base: Base, free: FitOptions["free"], warnings: stri
     const name = parameterName(base.model, key);
     if (axes.some((axis) => axis.name === name)) throw new OptionError(`${name} is free twice. Keep one.`);
     const bounds = given === true ? defaultBounds(base, name) : checkBounds(name, given);
-    axes.push(new Axis(name, reachableBounds(base, name, bounds, warnings), currentValue(base, name)));
+    axes.push(
+      new Axis(name, reachableBounds(base, name, bounds, warnings), currentValue(base, name), isOrder(base, name)),
+    );
   }
   if (axes.length === 0) throw new OptionError("free: expected at least one entry, as in { beta: [0.1, 5] }.");
   return axes;

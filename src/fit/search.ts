@@ -26,9 +26,10 @@ export interface Found extends Descent {
 
 /** Each start is the best of this many points of a Latin hypercube. */
 const CANDIDATES = 8;
-/** Rounds of starts are added until so many agree on the best cost, or the rounds run out. */
+/** Rounds of starts are added until so many agree on the best cost, or the rounds or the solves run out. */
 const AGREEMENT = 3;
 const ROUNDS = 4;
+const SOLVES = 5000;
 /** Costs that differ by less than this share are the same optimum's. */
 const SAME_COST = 1e-4;
 /** A descent that comes this close to a known optimum, on every axis, would end there. */
@@ -82,7 +83,11 @@ class Tally {
     this.starts++;
     if (!start) return;
     this.objective.task.predictor.limit(start);
-    const { point, end } = descend(this.objective, start, { ...ROUGH, isKnown: (at) => !!this.knownNear(at) });
+    const { point, end } = descend(this.objective, start, {
+      ...ROUGH,
+      record: this.best?.cost,
+      isKnown: (at) => !!this.knownNear(at),
+    });
     const known = this.knownNear(point);
     if (!known && end === "converged") this.optima.push(point);
     this.costs.push((known ?? point).cost);
@@ -105,22 +110,29 @@ function nothingSolved({ predictor: { firstFailure } }: Task): Error {
 
 /** Descends from the model's own values and from seeded starts, and polishes the best end at a finer accuracy. */
 export function search(task: Task, plan: SearchPlan): Found {
-  const rough = new Objective(task, plan.rough);
+  const searched = { ...task, axes: task.axes.map((axis) => axis.forSearch()) };
+  const rough = new Objective(searched, plan.rough);
+  const { stats } = task.predictor;
+  const budget = stats.solves + SOLVES;
   const tally = new Tally(rough);
-  tally.descendFrom(rough.at(placeOf(task)));
-  if (plan.hint) tally.descendFrom(rough.at(placeOf(task, plan.hint)));
+  tally.descendFrom(rough.at(placeOf(searched)));
+  if (plan.hint) tally.descendFrom(rough.at(placeOf(searched, plan.hint)));
   const seeded = task.axes.length === 0 ? 0 : (plan.starts ?? 6 + 2 * task.axes.length) - 1;
   for (let round = 0; round < (plan.starts === undefined ? ROUNDS : 1) && seeded > 0; round++) {
     for (const start of seededStarts(rough, seeded, plan.seed + round * 2 ** 32)) {
       tally.descendFrom(start);
       plan.onProgress(Math.min(1, tally.starts / (seeded + 1)));
     }
-    if (tally.agreeing >= AGREEMENT) break;
+    if (tally.agreeing >= AGREEMENT || stats.solves > budget) break;
   }
   const { best, starts, agreeing } = tally;
   if (!best) throw nothingSolved(task);
-  const fine = new Objective(task, plan.fine);
-  const refined = fine.at(best.place);
-  const objective = refined ? fine : rough;
-  return { ...descend(objective, refined ?? best, FINE), objective, starts, agreeing };
+  const place = placeOf(task, rough.paramsAt(best.place));
+  // A right-hand side may be too noisy for the finer accuracy.
+  for (const accuracy of [plan.fine, plan.rough]) {
+    const objective = new Objective(task, accuracy);
+    const point = objective.at(place);
+    if (point) return { ...descend(objective, point, FINE), objective, starts, agreeing };
+  }
+  return { point: best, end: "blocked", objective: rough, starts, agreeing };
 }

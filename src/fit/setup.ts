@@ -71,7 +71,7 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   const warnings: string[] = [];
   const { model, observed } = resolveObserved(original, options);
   const solver: SolverOptions = Object.fromEntries(SOLVER_OPTIONS.map((key) => [key, options[key]]));
-  const { problem, method } = resolveSettings(model, { ...solver, ...(options.signal && { signal: options.signal }) });
+  const { problem, method } = resolveSettings(model, { ...solver, signal: options.signal });
   const { fallback } = selectBackend(options.backend);
   if (fallback) warnings.push(`${fallback}; the slower ts back end was used.`);
   const fixed = Object.fromEntries(

@@ -8,7 +8,6 @@ import type { Found } from "./search.js";
 import type { Setup } from "./setup.js";
 import type { FittedSeries, Optimum } from "./types.js";
 import type { Uncertainty } from "./uncertainty.js";
-import { brief } from "./wording.js";
 
 const CURVE_SAMPLES = 401;
 
@@ -67,15 +66,4 @@ export function summarise(setup: Setup, found: Found, { estimates }: Uncertainty
     aic: likelihood.misfit(cost, sample) + 2 * axes.length,
     series,
   };
-}
-
-/** Which model the data prefer, in words. A lead in AIC of under 2 is commonly held to settle nothing. */
-export function verdictOn(free: Optimum, orderOne: Optimum, orders: readonly string[]): string {
-  const lead = orderOne.aic - free.aic;
-  const by = `AIC is lower by ${Math.abs(lead).toFixed(1)}`;
-  if (lead <= 0) return `The data prefer order 1: its ${by}. A fractional order does not earn its place.`;
-  const values = orders.map((name) => `${name} = ${brief(free.params[name].value)}`).join(", ");
-  if (lead < 2)
-    return `The data lean to the fractional order (${values}), but its ${by} only: order 1 is not ruled out.`;
-  return `The data prefer the fractional order (${values}): its ${by}.`;
 }

@@ -73,7 +73,7 @@ export interface FitResult extends Optimum {
   readonly likelihood: LikelihoodName;
   /** The number of values that were fitted. */
   readonly observations: number;
-  /** Where an order is free: the fit with it fixed at 1, and which of the two has the lower AIC. */
+  /** Where an order is free: the fit with it fixed at 1, and whether the data prefer that, by AIC. */
   readonly orderOne?: Optimum & { readonly preferred: boolean; readonly verdict: string };
   readonly warnings: readonly string[];
   readonly stats: { readonly solves: number; readonly failedSolves: number; readonly starts: number };

@@ -56,7 +56,7 @@ export function assess(objective: Objective, point: Point): Uncertainty {
   const roots = point.means.map((mean, k) => Math.sqrt(sample.weights[k] / likelihood.variance(mean)));
   const columns = differentiate(objective, point, true).map((column) => column.map((entry, k) => entry * roots[k]));
   const lengths = columns.map((column) => Math.sqrt(dot(column, column)));
-  const units = columns.map((column, i) => column.map((entry) => entry / (lengths[i] || 1)));
+  const units = columns.map((column, i) => column.map((entry) => entry / lengths[i] || 0));
   const { inverse, projection } = splitInverse(gramOf(units));
   const all = Array.from(axes.keys());
   const isLoose = (i: number): boolean => projection[i][i] > NULL_SHARE;

@@ -54,7 +54,11 @@ export function eachRow(
   // Papa Parse takes one kind of line end, and sees a quote only at the very start of a cell.
   // biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a ends a DOS file
   let tidy = text.replace(/^\ufeff|\x1a$/g, "").replace(/\r\n?/g, "\n");
-  if (delimiter === " ") tidy = tidy.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "");
+  if (delimiter === " ")
+    tidy = tidy
+      .replace(/[ \t]+/g, " ")
+      .replace(/^ | $/gm, "")
+      .replace(/^# /gm, "#");
   else tidy = tidy.replace(new RegExp(`(^|[${delimiter}]) +"`, "gm"), '$1"');
   let index = 0;
   Papa.parse<string[]>(tidy, {
@@ -75,14 +79,18 @@ const filled = (cells: readonly string[]): string[] => cells.filter((cell) => ce
 const isText = (cell: string): boolean => !isGap(cell) && !looksLikeTime(cell);
 const isData = (cells: readonly string[]): boolean => cells.filter(looksLikeTime).length > 1;
 
-/** The row that names all the `wanted` columns. A line of export details may too, so it is the last before the data. */
+/**
+ * The row that names all the `wanted` columns. A line of export details may too, so it is the last such before the
+ * data, unless that is a row of units right below another.
+ */
 function findHeader(head: readonly (readonly string[])[], wanted: readonly string[]): number {
   const folded = wanted.map(foldName);
   let found = -1;
   for (const [index, cells] of head.entries()) {
     const names = cells.map(foldName);
     if (cells.length > 1 && folded.every((name) => names.includes(name)) && (cells[0] === "" || cells.some(isText))) {
-      found = index;
+      const isUnits = found >= 0 && found === index - 1 && new Set(names).size <= new Set(filled(head[found])).size;
+      if (!isUnits) found = index;
     } else if (found >= 0 && isData(cells)) break;
   }
   return found;
@@ -92,7 +100,8 @@ function findHeader(head: readonly (readonly string[])[], wanted: readonly strin
 function noHeader(text: string, wanted: readonly string[]): DataError {
   if (text.trim() === "") return new DataError("the data file is empty.");
   const tables = DELIMITERS.map((delimiter) => headOf(text, delimiter));
-  const scores = tables.map((head) => head.filter(isData).length);
+  // Split at its spaces, a title with numbers in it passes for a row of data.
+  const scores = tables.map((head, k) => head.filter(isData).length - (DELIMITERS[k] === " " ? 1 : 0));
   const head = tables[scores.findIndex((score) => 2 * score >= Math.max(...scores))];
   const above = head.slice(0, head.some(isData) ? head.findIndex(isData) : undefined).map(filled);
   const names = above.reduce((widest, cells) => (cells.length > widest.length ? cells : widest), []);

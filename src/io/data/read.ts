@@ -24,6 +24,8 @@ interface FileData {
   readonly warnings: readonly string[];
 }
 
+/** A leading #, but not that of a spreadsheet's #N/A, #REF! or ####. */
+const COMMENT = /^#(?!N\/A$|\S+[!?]$|#+$)/;
 const TOTAL = /^(grand )?(totals?|totale|sum|summe|gesamt|mean|average|合计|总计|جمع)\s*:?$/i;
 
 function checkOptions(options: ReadOptions): string[] {
@@ -53,22 +55,26 @@ function indexOf({ head, header }: Layout, name: string): number {
   );
 }
 
-/** The first column that is not empty, unless there is reason to doubt that it holds the time. */
+/** The first column that is not empty. If that cannot be the time, the only one that is named like it. */
 function defaultTimeIndex({ head, header }: Layout, observed: readonly number[], warnings: string[]): number {
   const names = head[header];
   const body = head.slice(header + 1).filter((cells) => observed.some((k) => startsAsNumber(cells[k] ?? "")));
-  const index = names.findIndex((name, k) => name !== "" || body.some((cells) => cells[k]));
-  const better = names.find((name, k) => namesTime(name) && !observed.includes(k));
-  const lead = `row ${header + 1}: the first column, ${show(names[index])},`;
-  const fix = `Name the time column with --time${better ? `, as in --time ${show(better)}` : ""}.`;
-  if (observed.includes(index)) throw new DataError(`${lead} is observed, so it cannot be the time too. ${fix}`);
-  if (better === undefined || namesTime(names[index])) return index;
-  const values = body.map((cells) => cells[index]);
-  if (names[index] === "" || new Set(values).size < values.length) {
-    throw new DataError(`${lead} does not seem to be the time. ${fix}`);
+  const first = names.findIndex((name, k) => name !== "" || body.some((cells) => cells[k]));
+  const named = names.flatMap((name, k) => (namesTime(name) && !observed.includes(k) ? k : []));
+  if (named[0] === first || (named.length === 0 && !observed.includes(first))) return first;
+  const repeats = new Set(body.map((cells) => cells[first])).size < body.length;
+  const unfit = observed.includes(first) || names[first] === "" || repeats;
+  if (unfit && named.length !== 1) {
+    const cause = observed.includes(first)
+      ? "is observed, so it cannot be the time too"
+      : "does not seem to be the time";
+    throw new DataError(`row ${header + 1}: the first column, ${show(names[first])}, ${cause}. Name one with --time.`);
   }
-  warnings.push(`${lead} is taken as the time. If it is not: ${fix.replace("N", "n")}`);
-  return index;
+  const [chosen, other] = unfit ? [named[0], first] : [first, named[0]];
+  warnings.push(
+    `the column ${show(names[chosen])} is taken as the time, not ${show(names[other])}. --time settles it.`,
+  );
+  return chosen;
 }
 
 /** Cells beyond the header's last name have been pushed there, unless they are a remark in the margin. */
@@ -92,7 +98,7 @@ function collect({ text, delimiter, head, header }: Layout, indices: readonly nu
     if (broken) throw new DataError(`row ${row}: a quotation mark is not closed, or text follows it. Mend the cell.`);
     const picked = indices.map((k) => plainCell(cells[k] ?? ""));
     const [time, ...values] = picked;
-    const isNote = cells[0].startsWith("# ") || (!values.some(startsAsNumber) && !looksLikeTime(time));
+    const isNote = COMMENT.test(cells[0]) || (!values.some(startsAsNumber) && !looksLikeTime(time));
     if (isNote || TOTAL.test(time)) {
       const content = cells.map(plainCell).filter((cell) => cell !== "");
       if (content.length > 0 && skipped.push(row) === 1) example = content.join(" ");

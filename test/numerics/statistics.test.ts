@@ -1,0 +1,20 @@
+import { expect, it } from "vitest";
+import { halfWidth95, median } from "../../src/numerics/statistics.js";
+
+// From scipy.stats.t.ppf(0.975, ν).
+it.each([
+  [1, 12.7062047362],
+  [2, 4.3026527297],
+  [3, 3.1824463053],
+  [12, 2.1788128297],
+  [33, 2.0345152974],
+  [1000, 1.9623390808],
+  [10001, 1.9602012162],
+  [Infinity, 1.9599639845],
+])("gives Student's 95%% point for %d degrees of freedom", (freedom, expected) => {
+  expect(halfWidth95(freedom)).toBeCloseTo(expected, 7);
+});
+
+it("takes the lower median, in numerical order", () => {
+  expect([median([10, 9, 100]), median([7, 14])]).toEqual([10, 7]);
+});
