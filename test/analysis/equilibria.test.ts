@@ -62,6 +62,17 @@ describe("epidemics", () => {
     expect(verdictsOf(analyze(models["school-influenza"], { params: { beta: 0.1 } }))).toEqual(["undecided"]);
   });
 
+  test("an infection that has underflowed is not endemic", () => {
+    const rates = "b = 4.073188846814219; g = 0.00959002391021195; k = 0.0333864346468884; N = S + E + I + R";
+    const text = `${rates}; S' = -b*S*I/N; E' = b*S*I/N - k*E; I' = k*E - g*I; R' = g*I; infected E, I`;
+    expect(analyzed(text, { S: 61286.30429663893, E: 0, I: 1, R: 0 }).equilibria).toHaveLength(1);
+  });
+
+  test("without an infected line, the point that stands for plain SIR is still a population", () => {
+    const [state] = statesOf(analyzed("S' = -0.5*S*I; I' = 0.5*S*I - 0.1*I; R' = 0.1*I", { S: 0.99, I: 0.01, R: 0 }));
+    expect(state.map(Math.sign)).toEqual([1, 0, 1]);
+  });
+
   test("closed SIRS is judged at its total too", () => {
     const text = "N = S + I + R; S' = -0.5*S*I/N + 0.01*R; I' = 0.5*S*I/N - 0.1*I; R' = 0.1*I - 0.01*R; infected I";
     const analysis = analyzed(text, { S: 900, I: 10, R: 90 });

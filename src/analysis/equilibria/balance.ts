@@ -133,6 +133,8 @@ export class Balance {
   private arrived(x: Float64Array): boolean {
     const { free, peak, trial } = this;
     let largest = 0;
+    // Equations in such a state would hold by underflow alone.
+    for (const i of free) if (Math.abs(x[i]) < 1e-200) x[i] = 0;
     for (const i of free) largest = Math.max(largest, Math.abs(x[i]));
     trial.set(x);
     let changed = false;

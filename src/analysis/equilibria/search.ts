@@ -131,8 +131,10 @@ class Search {
     const { balance, plan, random, nonNegative } = this;
     const { initial, diseaseFree, infected } = plan;
     if (diseaseFree) this.add(diseaseFree, true);
-    const settled = initial.slice();
-    if (balance.relax(settled, nonNegative) && this.distance(settled) < 1e30) this.add(settled);
+    for (const positive of nonNegative ? [true] : [true, false]) {
+      const settled = initial.slice();
+      if (balance.relax(settled, positive) && this.distance(settled) < 1e30) this.add(settled);
+    }
     const known = [initial, ...this.roots.map((root) => root.x)];
     const scale = Math.max(...known.map((x) => largestMagnitude(balance.free.map((i) => x[i])))) || 1;
     this.reach = 10 ** Math.ceil(Math.log10(10 * Math.max(scale, plan.largestConstant)));

@@ -67,11 +67,11 @@ function hurwitzText({ coefficients: [a1, a2, a3], discriminant, routhHurwitz }:
   if (routhHurwitz === "stable")
     return "a₁ > 0, a₃ > 0 and a₁a₂ > a₃: the cubic is stable at every common order up to 1";
   if (routhHurwitz === "undecided") return "on the boundary, with a₃ = 0 or a₁a₂ = a₃: undecided at order 1";
-  if (a3 < 0 || discriminant > 0)
-    return `${a3 < 0 ? "a₃ < 0" : "fails"}, so a root is positive: unstable at every order`;
+  const failed = a3 < 0 ? "a₃ < 0" : a1 < 0 ? "a₁ < 0" : a2 < 0 ? "a₂ < 0" : "a₁a₂ < a₃";
+  if (a3 < 0 || discriminant > 0) return `${failed}, so a root is positive: unstable at every order`;
   const fractional =
     a1 >= 0 && a2 >= 0 && a3 > 0 ? "; as the discriminant is negative, stable at common orders below 2/3" : "";
-  return `${a1 < 0 ? "a₁ < 0" : a2 < 0 ? "a₂ < 0" : "a₁a₂ < a₃"}: unstable at order 1${fractional}`;
+  return `${failed}: unstable at order 1${fractional}`;
 }
 
 function cubicRows({ cubic, state }: Equilibrium): string[][] {
@@ -122,7 +122,7 @@ export function describeEquilibrium(
   ];
   const qualified = stability === "undecided" && restricted && restricted.stability !== "undecided";
   return [
-    `${label}${remarks && ` (${remarks})`}: ${stability}${qualified ? `; ${restricted.stability} but for the continuum` : ""}`,
+    `${label}${remarks && ` (${remarks})`}: ${stability}${qualified ? `; ${restricted.stability} apart from the continuum` : ""}`,
     ...indent(alignColumns(values, 2).map((line) => line.replace("  = ", " = "))),
     ...indent(rates.map(([name, rate]) => `${name} does not come to rest: its right-hand side is ${figure(rate)}`)),
     ...indent(alignColumns(rows, 2)),
