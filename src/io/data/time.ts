@@ -26,7 +26,7 @@ const [LEAST_SERIAL, MOST_SERIAL] = [1e4, 8e4];
 const NUMERIC_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$|^(0?[1-9]|1[0-2])\.(19|20)\d\d$/;
 
 function namesDate(name: string): boolean {
-  return /^(date|datum|data$|fecha|日期|تاريخ)|date$/.test(foldName(name));
+  return /^(date|datum|data$|week(end|start|begin|commenc|of)|fecha|日期|تاريخ)|date$/.test(foldName(name));
 }
 
 export function namesTime(name: string): boolean {
@@ -61,7 +61,8 @@ function serialDays(
   forced: boolean,
   warnings: string[],
 ): Float64Array | undefined {
-  const likely = namesDate(column.name) && numbers.every((value) => value > LEAST_SERIAL && value < MOST_SERIAL);
+  const named = namesDate(column.name) || /^(week|month)/.test(foldName(column.name));
+  const likely = named && numbers.every((value) => value > LEAST_SERIAL && value < MOST_SERIAL);
   if (!forced && !likely) return undefined;
   const wrong = numbers.findIndex((value) => value < 1 || value > 1e6);
   if (wrong >= 0) throw cellError(column, wrong, "is not a spreadsheet's day number. Leave --date-format out.");

@@ -197,6 +197,12 @@ describe("dates", () => {
     [["2020-01-01 6:00 PM", "2020-01-02 06:00"], "day", [0, 0.5]],
   ])("counts %j in the unit %s", (cells, timeUnit, expected) => expect(times(cells, { timeUnit })).toEqual(expected));
 
+  it.each(["Week ending", "month"])("reads a spreadsheet's day numbers under %j as dates, and says so", (name) => {
+    const { dates, warnings } = read(`cases,${name}\n1,43888\n`);
+    expect(dates).toEqual(["2020-02-27"]);
+    expect(warnings.at(-1)).toMatch(/43888 is 2020-02-27/);
+  });
+
   it("asks which is the day and which the month", () => {
     const cells = ["01/01/2020", "01/02/2020"];
     expectRefusal(
