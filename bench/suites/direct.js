@@ -22,8 +22,9 @@ for (const [method, model] of [
 printTable("Whole solves, 49,152 steps, direct history", ["Method", "Model", "ts", "wasm", "Ratio"], solves);
 
 const binary = readFileSync(new URL("../../build/kernels.wasm", import.meta.url));
-const { instance } = await WebAssembly.instantiate(binary, { env: { abort: process.abort } });
-const { allocate, convolve, memory } = instance.exports;
+const memory = new WebAssembly.Memory({ initial: 32 });
+const { instance } = await WebAssembly.instantiate(binary, { env: { memory, abort: process.abort } });
+const { allocate, convolve } = instance.exports;
 const weights = glWeights(-0.9, STEPS + 16);
 const values = new Float64Array(STEPS).map((_, j) => Math.sin(j));
 const sums = new Float64Array(16);

@@ -6,6 +6,8 @@ import { notify } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
+/** Or after this many milliseconds, where rows come slowly. */
+const PATIENCE = 200;
 
 /** The reader of standard output has gone, as `head` does. The command then ends quietly. */
 export class ClosedPipe extends Error {}
@@ -36,6 +38,7 @@ export class TableOutput {
   private readonly file: AtomicFile | undefined;
   private pending: string;
   private rows = 0;
+  private due = performance.now() + PATIENCE;
 
   constructor(columns: readonly string[], out: string | undefined, json = false) {
     if (out !== undefined) checkWritable("--out", out, json ? [".json"] : [".csv", ".json"]);
@@ -50,12 +53,13 @@ export class TableOutput {
 
   /** Hands over what has piled up. Awaiting this keeps memory flat when the reader is slow. */
   async drain(): Promise<void> {
-    if (this.pending.length >= BATCH) await this.flush();
+    if (this.pending.length >= BATCH || performance.now() > this.due) await this.flush();
   }
 
   private flush(): Promise<void> {
     const text = this.pending;
     this.pending = "";
+    this.due = performance.now() + PATIENCE;
     return this.file ? this.file.write(text) : print(text);
   }
 

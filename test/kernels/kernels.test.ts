@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { glWeights, hatMatrix, models, OptionError, parseModel, solve } from "../../src/index.js";
 import { selectBackend } from "../../src/kernels/select.js";
+import { Arena } from "../../src/kernels/wasm/instance.js";
 import { gamma } from "../../src/numerics/gamma.js";
 import { between, forAll } from "../support/properties.js";
 import { gapBetween, reference, relativeError } from "../support/reference.js";
@@ -55,6 +56,23 @@ test("the back ends agree to rounding at odd and tiny sizes", () => {
 test("collocation gives the same answer on both back ends", () => {
   const [wasm, ts] = ["wasm", "ts"].map((backend) => solve(models.brusselator, { backend, rtol: 1e-11, samples: 50 }));
   expect(gapBetween(wasm, ts)).toBeLessThan(1e-10);
+});
+
+test("WASM memory is sized beforehand, and never grows", () => {
+  const released = vi.spyOn(Arena.prototype, "release");
+  const sizes = new Map();
+  const allocate = vi.spyOn(Arena.prototype, "allocate").mockImplementation(function (count) {
+    if (!sizes.has(this)) sizes.set(this, this.kernels.memory.buffer.byteLength);
+    return this.kernels.allocate(count);
+  });
+  const lines = Array.from({ length: 400 }, (_, i) => `D^${0.3 + i / 1000} y${i} = -y${i}; y${i}(0) = 1`);
+  const model = parseModel(`${lines.join("\n")}\nt = 0 .. 1`);
+  for (const options of [{ rtol: 1e-3 }, { steps: 3000 }, { steps: 600, history: "direct" }]) solve(model, options);
+  hatMatrix(0.5, 3000, 1);
+  glWeights(0.5, 1e6);
+  allocate.mockRestore();
+  expect(released).toHaveBeenCalledTimes(sizes.size);
+  for (const [arena, size] of sizes) expect(arena.kernels.memory.buffer.byteLength).toBe(size);
 });
 
 test("weights are copies, which later calls leave alone", () => {

@@ -4,9 +4,9 @@ import { Arena } from "./instance.js";
 import { WasmModeBank } from "./mode-bank.js";
 import { wasmRunningSum } from "./running-sum.js";
 
-/** Has `fill` write `count` doubles in WASM memory, and returns a copy of them. */
+/** Has `fill` write `count` doubles in WASM memory, from an input no longer, and returns a copy of them. */
 function computed(count: number, fill: (arena: Arena, out: number) => void): Float64Array {
-  const arena = new Arena();
+  const arena = new Arena(2 * count);
   try {
     const out = arena.allocate(count);
     fill(arena, out);

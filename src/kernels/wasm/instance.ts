@@ -45,7 +45,9 @@ export type Kernels = {
   ): void;
 };
 
-/** WASM memory cannot shrink, so an instance that grew past this is left to the garbage collector. */
+const PAGE = 65_536;
+const LEAST_PAGES = 32;
+/** WASM memory cannot shrink, so an instance with more than this is left to the garbage collector. */
 const LARGEST_KEPT = 16 * 2 ** 20;
 const MOST_KEPT = 4;
 
@@ -53,17 +55,33 @@ let compiled: WebAssembly.Module | undefined;
 let obstacle: string | undefined;
 const idle: Kernels[] = [];
 
-function instantiate(): Kernels {
+function instantiate(pages: number): Kernels {
   compiled ??= new WebAssembly.Module(Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0)));
+  const memory = new WebAssembly.Memory({ initial: pages });
   // The loader's own `exports` wraps each function; the instance's are called directly.
-  return instantiateSync(compiled).instance.exports as Kernels;
+  return instantiateSync(compiled, { env: { memory } }).instance.exports as Kernels;
+}
+
+/**
+ * An instance with room for `count` doubles. Memory is sized beforehand because growing it detaches its buffer,
+ * after which V8 checks every typed array in the process for that, and loops over them run about a third slower.
+ */
+function acquire(count: number): Kernels {
+  const pages = Math.max(LEAST_PAGES, Math.ceil((8 * count) / PAGE) + 1);
+  const fitting = idle.findLastIndex(({ memory }) => memory.buffer.byteLength >= pages * PAGE);
+  if (fitting >= 0) return idle.splice(fitting, 1)[0];
+  try {
+    return instantiate(pages);
+  } catch (cause) {
+    throw new OptionError('the run does not fit in memory. Use fewer steps, or history "soe".', { cause });
+  }
 }
 
 /** Why the kernels cannot run on this host, if they cannot. */
 export function wasmObstacle(): string | undefined {
   if (compiled || obstacle) return obstacle;
   try {
-    idle.push(instantiate());
+    idle.push(instantiate(LEAST_PAGES));
   } catch (error) {
     obstacle = `WebAssembly with SIMD is not available (${error instanceof Error ? error.message : error})`;
   }
@@ -75,20 +93,18 @@ export function wasmObstacle(): string | undefined {
  * of a job that is abandoned is collected like any object.
  */
 export class Arena implements Lease {
-  readonly kernels: Kernels = idle.pop() ?? instantiate();
+  readonly kernels: Kernels;
   private released = false;
 
-  constructor() {
+  /** `count` bounds the doubles that will be allocated, padding included; a page is added to spare. */
+  constructor(count: number) {
+    this.kernels = acquire(count);
     this.kernels.reset();
   }
 
-  /** The address of room for `count` doubles, not cleared. Views made before this call may be detached by it. */
+  /** The address of room for `count` doubles, not cleared. */
   allocate(count: number): number {
-    try {
-      return this.kernels.allocate(count) >>> 0;
-    } catch (cause) {
-      throw new OptionError('the run does not fit in memory. Use fewer steps, or history "soe".', { cause });
-    }
+    return this.kernels.allocate(count) >>> 0;
   }
 
   view(address: number, count: number): Float64Array {
@@ -103,8 +119,8 @@ export class Arena implements Lease {
   }
 
   release(): void {
-    const keep = !this.released && idle.length < MOST_KEPT && this.kernels.memory.buffer.byteLength <= LARGEST_KEPT;
-    if (keep) idle.push(this.kernels);
+    if (!this.released && this.kernels.memory.buffer.byteLength <= LARGEST_KEPT) idle.push(this.kernels);
+    if (idle.length > MOST_KEPT) idle.shift();
     this.released = true;
   }
 }

@@ -9,14 +9,15 @@ export class WasmModeBank implements ModeBank {
   readonly values: Float64Array;
   readonly coefficients: Float64Array;
   readonly step: Float64Array;
-  private readonly arena = new Arena();
+  private readonly arena: Arena;
   private readonly at: Readonly<
     Record<"rates" | "weights" | "values" | "coefficients" | "step" | "table" | "losses", number>
   >;
   private readonly rowBytes: number;
 
   constructor(capacity: number, states: number, orders: number) {
-    const { arena } = this;
+    const arena = new Arena(capacity * (STAGES + 2 + orders + states) + STAGES * states);
+    this.arena = arena;
     this.at = {
       step: arena.allocate(1),
       coefficients: arena.allocate(STAGES * states),

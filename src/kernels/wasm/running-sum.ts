@@ -43,8 +43,19 @@ function storeFilter(arena: Arena, { weights, seedWeights, modes }: Filter): [nu
   return [address, length, modes ? arena.copy(modeTables(modes)) : 0, wholeBlocks(modes?.rates.length ?? 0)];
 }
 
+/** A bound on the doubles that the tables and the terms' own arrays take. */
+function footprint(terms: readonly Term[], states: number, width: number): number {
+  const need = ({ weights, modes }: Filter, rows: number, modeRows: number): number =>
+    rows * wholeBlocks(weights[0].length) + modeRows * wholeBlocks(modes?.rates.length ?? 0) + 16 * BLOCK;
+  let count = 2 * states * width;
+  for (const filter of new Set(terms.map((term) => term.filter)))
+    count += need(filter, width * (width + 1), 2 + 2 * width * BLOCK);
+  for (const { filter } of terms) count += need(filter, width, 1);
+  return count;
+}
+
 export function wasmRunningSum(terms: readonly Term[], states: number, width: number): RunningSum {
-  const arena = new Arena();
+  const arena = new Arena(footprint(terms, states, width));
   const { kernels } = arena;
   const size = states * width;
   const [input, output] = [0, 1].map(() => arena.copy(new Float64Array(size)));

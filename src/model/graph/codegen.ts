@@ -24,7 +24,7 @@ function operationCode(node: Expr, args: readonly string[]): string {
 export function sourceOf({ width, constants, steps, roots }: Tape): string {
   const constantSlots = new Map(constants.map((node, slot) => [node, slot]));
   const operand = (node: Expr): string => {
-    if (constantSlots.has(node)) return `c[${constantSlots.get(node)}]`;
+    if (constantSlots.has(node)) return `c${constantSlots.get(node)}`;
     if (node.op === "time") return "t[k]";
     return node.op === "state" ? `y[i+${node.value}]` : `v${node.id}`;
   };
@@ -33,7 +33,8 @@ export function sourceOf({ width, constants, steps, roots }: Tape): string {
     ...roots.map((root, column) => `out[o+${column}]=${operand(root)};`),
   ];
   const loop = `for(let k=0,i=0,o=0;k<count;k++,i+=${width},o+=${roots.length}){\n${body.join("\n")}\n}`;
-  return `"use strict";return (c)=>(t,y,out,count)=>{${loop}}`;
+  const unpack = constants.map((_, slot) => `const c${slot}=c[${slot}];`).join("");
+  return `"use strict";return (c)=>{${unpack}return (t,y,out,count)=>{${loop}}}`;
 }
 
 /** Compiles a tape to JavaScript. Returns undefined where it is too long, or a content security policy forbids that. */
