@@ -1,11 +1,15 @@
 import { describe, expect, it } from "vitest";
-import { fit, models } from "../../src/index.js";
-import { exactData, noise, range } from "./simulate.js";
+import { noise, range } from "./simulate.js";
+
+// The built library: these are some ten thousand solves, which run faster without the test runner's module wrappers.
+const { fit, models, solve } = await import("../../dist/index.js");
 
 const model = models["rsv-seirs"];
 const truth = { alpha: 0.993, b0: 88.25, scale: 200000 };
 const months = range(35, (k) => k / 12);
-const means = exactData(model, {}, "I", months).columns.y.map((share) => truth.scale * share);
+const means = solve(model, { times: months, rtol: 1e-12 })
+  .get("I")
+  .map((share) => truth.scale * share);
 const options = { free: { alpha: [0.8, 1], b0: [40, 200], scale: [1e3, 1e7] }, observe: { "scale*I": "cases" } };
 const wrongGuess = { alpha: 0.85, b0: 150 };
 
