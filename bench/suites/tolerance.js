@@ -7,10 +7,10 @@ import { plainHistory } from "../plain-history.js";
 const references = JSON.parse(readFileSync(new URL("../../test/reference/solutions.json", import.meta.url), "utf8"));
 
 const weights = glWeights(0.9, 2048);
-const pasts = Array.from({ length: 4 }, () => new Float64Array(2049).fill(1));
-/** The plain history sums of four states over 2,048 steps. */
+const past = new Float64Array(2049).fill(1);
+/** The plain history sums of four states over 2,048 steps. Its arrays are constants, which V8 runs the fastest. */
 function yardstick() {
-  for (let n = 1; n <= 2048; n++) for (const past of pasts) past[n] = -plainHistory(weights, past, n);
+  for (let state = 0; state < 4; state++) for (let n = 1; n <= 2048; n++) past[n] = -plainHistory(weights, past, n);
 }
 
 const rows = [];

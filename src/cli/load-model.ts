@@ -33,6 +33,8 @@ export async function loadModel(name: string): Promise<Model> {
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
     const { line, column = 1, text = "", message } = error;
-    throw new ModelError(`${name}: ${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`);
+    throw new ModelError(
+      `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`,
+    );
   }
 }
