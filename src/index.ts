@@ -2,6 +2,7 @@ export * from "./analysis/index.js";
 export { DataError, type FailureCode, ModelError, OptionError, SolveError } from "./errors.js";
 export * from "./fit/index.js";
 export type { HistoryName } from "./history/plan.js";
+export { type ReadOptions, readData } from "./io/data/read.js";
 export type { BackendName } from "./kernels/backend.js";
 export { glWeights, hatMatrix, type KernelOptions } from "./kernels/weights.js";
 export type { MethodName } from "./methods/table.js";

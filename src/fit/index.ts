@@ -1,3 +1,2 @@
-export { type ReadOptions, readData } from "../io/data/read.js";
 export { fit } from "./fit.js";
 export type { Data, Estimate, FitOptions, FitResult, FittedSeries } from "./types.js";
