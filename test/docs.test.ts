@@ -113,6 +113,22 @@ async function preparePlace(text) {
 describe.each(PAGES)("%s", (page) => {
   const text = readFileSync(join(ROOT, page), "utf8");
 
+  test("its links lead to files and headings that exist", () => {
+    for (const [link, file, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = readFileSync(join(ROOT, file ? join(dirname(page), file) : page), "utf8");
+      const slug = (heading) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\p{L}\p{N} -]/gu, "")
+          .replaceAll(" ", "-");
+      if (anchor)
+        expect(
+          [...target.matchAll(/^#+ (.*)/gm)].map(([, heading]) => slug(heading)),
+          link,
+        ).toContain(anchor);
+    }
+  });
+
   const lacksRedis = text.includes("REDIS_URL") && !hasRedis() && !process.env.CI;
 
   test.skipIf(lacksRedis)("its samples run, and print what it shows", async () => {
