@@ -14,6 +14,18 @@ const OTHER_SPELLINGS = new Map(
   Object.entries({ ln: "log", gamma: "Gamma", Γ: "Gamma", arcsin: "asin", arccos: "acos", arctan: "atan" }),
 );
 
+/** For names that are not built in, and whose nearest name would mean something else. */
+const ADVICE = new Map(
+  Object.entries({
+    e: ' For a power of Euler\'s number, write "exp(x)"; otherwise define it: "e = …".',
+    log10: ' Write "log(x)/log(10)".',
+    log2: ' Write "log(x)/log(2)".',
+    log1p: ' Write "log(1 + x)".',
+    expm1: ' Write "exp(x) - 1".',
+    pow: ' Write "x^y".',
+  }),
+);
+
 /** Initial values share one table with names, under keys that no name can equal. */
 const initialKey = (state: string, primes: number): string => `${state}(${primes}`;
 
@@ -131,7 +143,7 @@ export class Scope {
     if (!node) {
       const known = [...this.states.keys(), ...[...this.definitions.keys()].filter((key) => !key.includes("("))];
       if (args.length > 0) throw unknownFunction(token, known);
-      const fix = splitProduct(name, new Set(known)) || suggest(name, [...known, "t", "pi"]);
+      const fix = splitProduct(name, new Set(known)) || suggest(name, [...known, "t", "pi"]) || ADVICE.get(name);
       throw new ModelError(`unknown name "${name}".${fix || ` Define it: "${name} = …".`}`, token);
     }
     if (args.length > 0 && isConstant(node)) {
@@ -182,7 +194,8 @@ function circular(path: readonly (Syntax | Definition)[], where: Token): ModelEr
 
 function unknownFunction(token: Token, known: readonly string[]): ModelError {
   const spelling = OTHER_SPELLINGS.get(token.value);
-  const fix = spelling ? ` Did you mean "${spelling}"?` : suggest(token.value, [...known, ...FUNCTION_NAMES]);
+  const advice = spelling ? ` Did you mean "${spelling}"?` : ADVICE.get(token.value);
+  const fix = advice ?? suggest(token.value, [...known, ...FUNCTION_NAMES]);
   return new ModelError(
     `unknown name "${token.value}".${fix || ` The functions: ${FUNCTION_NAMES.join(" ")}.`}`,
     token,

@@ -29,6 +29,7 @@ test.each([
   ["[1 + 1]*{2}", 4],
   ["(1 +\n # a comment\n 2)", 3],
   ["5 − 2×3·2 ⋅ 1", -7],
+  ["2×10² + 1·10^2 + 2×100 + 2×1024 + 10 − 3 + ۱/۲", 2555.5],
   ["2**3 + 3² + 2⁻¹", 17.5],
   ["۱۲٫۵ + ٣ + 1e−1*0", 15.5],
   ["1\u00a0+\u2009\u200b2", 3],
@@ -41,7 +42,7 @@ test("statements come in any order and in every form", () => {
   const model = parseModel(`
     t = t0 .. 2*t0; infected β₁, E
     D^(a/2) β₁ = -e*β₁(t) + force(t)
-    dE/dt = -gamma; D'' = -D
+    dE(t)/dt = -gamma; D'' = -D
     D^{a} lambda(t) = 0; D_t^0.8 constructor = 0
     force(t) = E*sin(t)
     β₁(1) = N - E(1); E(t0) = 3; D(1) = 0; D’(1) = 1; lambda(1) = 0; constructor(1) = 0

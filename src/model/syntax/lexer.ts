@@ -57,6 +57,34 @@ const LINE_BREAK = /\r\n|[\n\r\u0085\u2028\u2029]/y;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a is that mark
 const BLANK = /[\p{Zs}\p{Cf}\t\v\f\x1a]+|#[^\n\r\u0085\u2028\u2029]*/uy;
 
+/** Numbers that, as pasted, would read as arithmetic with another value; and what to write for each. */
+const MISREADINGS: readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[] = [
+  [
+    /(\d+(?:\.\d+)?)\p{Zs}*[×·⋅]\p{Zs}*10([-−–]\d+|1\d|[1-9])(?![\d.eE^])/uy,
+    (digits, power) => `a power of ten may have lost its superscript. Write ${digits}e${power}, or "*" to multiply.`,
+  ],
+  [
+    /10([−–]\d+)(?![\d.eE^])/y,
+    (power) => `a power of ten may have lost its superscript. Write 1e${power}, or put spaces around a minus.`,
+  ],
+  [
+    /([01]|\d+(?=·0))·(?!10(?:[\^ˆ⁻⁺⁰¹²³⁴-⁹]|\*\*))(\d+)(?![\d.])/y,
+    (whole, part) => `a raised dot between digits is ambiguous. Write ${whole}.${part} or ${whole}*${part}.`,
+  ],
+  [
+    /(۰|[۰-۹]+(?=\/۰))\/([۰-۹]+)(?![۰-۹.٫])/y,
+    (whole, part) => `a slash divides. Write ${whole}.${part} for a decimal.`,
+  ],
+];
+
+function refuseMisreading(source: string, position: number, line: number, column: number): void {
+  for (const [pattern, reason] of MISREADINGS) {
+    pattern.lastIndex = position;
+    const [text, ...parts] = pattern.exec(source) ?? [];
+    if (text) throw new ModelError(reason(...parts).replace(/[−–]/, "-"), { line, column, text });
+  }
+}
+
 /** Persian (U+06F0) and Arabic (U+0660) digits as ASCII ones. */
 export function asciiDigits(text: string): string {
   return text.replace(/[۰-۹٠-٩]/g, (digit) => String(digit.charCodeAt(0) % 16));
@@ -103,8 +131,10 @@ export function tokenize(source: string): Token[] {
       column = 1;
       continue;
     }
-    if (matches(NUMBER)) emit("number", asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-"));
-    else if (matches(NAME)) emit("name", standardName(text));
+    if (matches(NUMBER)) {
+      refuseMisreading(source, position, line, column);
+      emit("number", asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-"));
+    } else if (matches(NAME)) emit("name", standardName(text));
     else if (matches(SUPERSCRIPT)) {
       emit("symbol", "^");
       emit("number", text.normalize("NFKC").replace("−", "-"));

@@ -41,12 +41,17 @@ class StatementParser extends ExpressionParser {
       return { kind: "incidence", token: this.stateName(), value: this.rightSide() };
     }
     if ((first.value === "D" || first.value === "D_t") && second.value === "^") return this.caputoEquation();
-    if (/^d./u.test(first.value) && second.value === "/" && this.peek(2).value === "dt") {
-      this.position += 3;
+    const slash = this.timeFollows(1) ? 4 : 1;
+    if (/^d./u.test(first.value) && this.peek(slash).value === "/" && this.peek(slash + 1).value === "dt") {
+      this.position += slash + 2;
       const token = checkFree({ ...first, value: first.value.slice(1) });
       return { kind: "equation", token, order: literal(first, 1), value: this.rightSide() };
     }
     return this.assignment();
+  }
+
+  private timeFollows(offset: number): boolean {
+    return ["(", "t", ")"].every((value, k) => this.peek(offset + k).value === value);
   }
 
   private rightSide(): Syntax {
@@ -76,7 +81,7 @@ class StatementParser extends ExpressionParser {
     const bracketed = this.accept("(");
     if (this.atStatementEnd) throw new ModelError("expected a state's name after this.", this.peek(-1));
     const token = checkFree(this.next());
-    if (this.peek().value === "(" && this.peek(1).value === "t" && this.peek(2).value === ")") this.position += 3;
+    if (this.timeFollows(0)) this.position += 3;
     if (bracketed && !this.accept(")")) throw new ModelError('expected ")" after this.', token);
     return token;
   }
