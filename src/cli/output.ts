@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import type { Figure } from "../io/plot/figure.js";
 import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../io/table.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
-import { notify } from "./terminal.js";
+import { clearProgress, notify } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
@@ -14,6 +14,7 @@ export class ClosedPipe extends Error {}
 
 /** Writes to standard output, and resolves once it has been taken. */
 export function print(text: string): Promise<void> {
+  if (process.stdout.isTTY) clearProgress();
   return new Promise((resolve, reject) => {
     process.stdout.write(text, (error) => {
       if (!error) resolve();

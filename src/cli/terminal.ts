@@ -1,5 +1,6 @@
 const ERASE_LINE = "\r\x1b[K";
 const BAR_WIDTH = 30;
+const LABEL_WIDTH = " 100%  89 min left".length;
 /** A run that is over within this many milliseconds shows no bar. */
 const BAR_DELAY = 1000;
 const BAR_INTERVAL = 100;
@@ -34,9 +35,12 @@ export function progressBar(): (fraction: number) => void {
     const now = performance.now();
     if (!process.stderr.isTTY || now < due) return;
     due = now + BAR_INTERVAL;
-    const bar = "█".repeat(Math.floor(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
     const left = fraction > 1e-6 ? `  ${duration(((now - began) / 1000) * (1 / fraction - 1))} left` : "";
-    process.stderr.write(`${ERASE_LINE}${bar} ${Math.floor(100 * fraction)}%${left}`);
+    // A line that wraps could not be erased.
+    const room = (process.stderr.columns || 80) - 1;
+    const width = Math.max(0, Math.min(BAR_WIDTH, room - LABEL_WIDTH));
+    const bar = "█".repeat(Math.floor(fraction * width)).padEnd(width, "░");
+    process.stderr.write(ERASE_LINE + `${bar} ${Math.floor(100 * fraction)}%${left}`.slice(0, room));
     barShown = true;
   };
 }
