@@ -68,7 +68,9 @@ export class Solution {
     const nodes = this.#dense ?? this.#kept;
     const n = this.states.length;
     if (!this.#dense) {
-      const row = this.t.indexOf(time);
+      const exact = this.t.indexOf(time);
+      const row =
+        exact >= 0 ? exact : this.t.findIndex((kept) => Math.abs(kept - time) <= 4 * Number.EPSILON * Math.abs(time));
       if (row >= 0) return nodes.y.slice(row * n, (row + 1) * n);
       throw new OptionError(`t = ${time} was not kept. Add it to times, or call solve without times and samples.`);
     }

@@ -25,6 +25,7 @@ describe.each([{}, { method: "hat", steps: 9999 }, { method: "nsfd", steps: 10_0
     expect([...sampled.get("I")]).toEqual([...sampled.t].map((t) => whole.at(t)[1]));
     expect(solve(hiv, { ...options, times: sampled.t }).get("J")).toEqual(sampled.get("J"));
     expect(sampled.at(15)).toEqual(whole.at(15));
+    expect(sampled.at(0.1 * 3 * 50)).toEqual(whole.at(15));
     expect(() => sampled.at(16)).toThrow(/was not kept/);
     expect(() => whole.at(201)).toThrow(OptionError);
   });
