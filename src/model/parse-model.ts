@@ -7,7 +7,7 @@ import { type Jacobian, JacobianProgram } from "./graph/jacobian.js";
 import { Program } from "./graph/program.js";
 import { createModel, type Model } from "./model.js";
 import { checkSpan, type Problem, slopesFor } from "./problem.js";
-import { type Branch, branchesOnState, searchSwitches, timeBranches } from "./switches.js";
+import { type Branch, branchesOnState, pulseTrains, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
 import { parseStatements } from "./syntax/statement-parser.js";
 
@@ -70,7 +70,8 @@ class EquationBinder {
       quantities: (names) => this.quantityProgram(names).bind(bindings),
       switches: () => {
         this.branches ??= timeBranches(graph, roots);
-        return searchSwitches(graph, this.branches, bindings, end, warnings);
+        const branches = [...this.branches, ...pulseTrains(graph, roots, bindings, [start, end])];
+        return searchSwitches(graph, branches, bindings, end, warnings);
       },
       mayKink: this.mayKink,
       symbolic: { equations, bindings },

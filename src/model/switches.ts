@@ -26,6 +26,8 @@ export type SwitchFinder = (from: number) => Switch | undefined;
 
 /** Bisection needs 100 to 300 looks for a switch. */
 const MOST_LOOKS = 20_000;
+/** Up to this power, or this swing of an exponent, the crests of a wave stay too wide to step over. */
+const MILD_EXPONENT = 8;
 
 /** An expression whose value changes exactly where `node` changes branch. */
 function branchOf(g: Graph, node: Expr): Expr | undefined {
@@ -64,8 +66,12 @@ export function branchesOnState(g: Graph, roots: readonly Expr[]): boolean {
   return reachable(roots, (node) => !node.onState).some((node) => node.onState && branchOf(g, node));
 }
 
+function timeNodes(roots: readonly Expr[]): Expr[] {
+  return reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
+}
+
 export function timeBranches(g: Graph, roots: readonly Expr[]): Branch[] {
-  const timed = reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
+  const timed = timeNodes(roots);
   const distinct = (find: typeof branchOf): Expr[] => [...new Set(timed.flatMap((node) => find(g, node) ?? []))];
   return [
     ...distinct(branchOf).map((node) => ({ node, smooth: false })),
@@ -73,17 +79,36 @@ export function timeBranches(g: Graph, roots: readonly Expr[]): Branch[] {
   ];
 }
 
-/** The range of an expression of time alone, as a function of the range of time. */
-function rangeFunction(root: Expr, bindings: Bindings): (time: Interval) => Interval {
-  const nodes = reachable([root], isConstant);
+/** The ranges of expressions of time alone, and of their parts, as a function of the range of time. */
+function rangesFunction(roots: readonly Expr[], bindings: Bindings): (time: Interval) => (node: Expr) => Interval {
+  const nodes = reachable(roots, isConstant);
   const ranges = new Map<Expr, Interval>();
   for (const node of nodes.filter(isConstant)) ranges.set(node, [bindings.valueOf(node), bindings.valueOf(node)]);
   const varying = nodes.filter((node) => !isConstant(node));
   const rangeOf = (node: Expr): Interval => ranges.get(node) as Interval;
   return (time) => {
     for (const node of varying) ranges.set(node, node.op === "time" ? time : enclose(node, node.args.map(rangeOf)));
-    return rangeOf(root);
+    return rangeOf;
   };
+}
+
+function rangeFunction(root: Expr, bindings: Bindings): (time: Interval) => Interval {
+  const rangesOver = rangesFunction([root], bindings);
+  return (time) => rangesOver(time)(root);
+}
+
+/** A wave makes a train of pulses in exp(−k·cos(t)²) or sin(t)^200: stop at each of its crests, troughs and zeros. */
+export function pulseTrains(g: Graph, roots: readonly Expr[], bindings: Bindings, span: Interval): Branch[] {
+  const shapers = timeNodes(roots).filter((node) => ["pow", "exp", "tanh", "cosh"].includes(node.op));
+  if (shapers.length === 0) return [];
+  const rangeOf = rangesFunction(shapers, bindings)(span);
+  const isSharp = ({ op, args }: Expr): boolean => {
+    const [low, high] = rangeOf(args[args.length - 1]);
+    return (op === "pow" ? Math.max(-low, high) : high - low) > MILD_EXPONENT;
+  };
+  return reachable(shapers.filter(isSharp), isConstant)
+    .filter((node) => node.onTime && (node.op === "sin" || node.op === "cos"))
+    .map((wave) => ({ node: g.apply("floor", g.div(wave.args[0], g.number(Math.PI / 2))), smooth: true }));
 }
 
 /** Doubles crowd around 0, so a stretch that touches it is cut near it and not in half. */

@@ -45,6 +45,8 @@ test.each([
   ["y' = y; y(0) = 1; t = 0 .. 1000", "blow-up"],
   ["y' = 1/(1 - t); y(0) = 0; t = 0 .. 2", "blow-up"],
   ["y' = 1/(t - 1)^2; y(0) = 1; t = 0 .. 2", "blow-up"],
+  ["y' = 1/t; y(0) = 1; t = 0 .. 2", "tolerance"],
+  ["D^0.5 y = 1/t; y(0) = 1; t = 0 .. 2", "tolerance"],
   ["y' = -1/y; y(0) = 1; t = 0 .. 2", "tolerance"],
   ["y' = -sign(y); y(0) = 1; t = 0 .. 2", "tolerance"],
   ["D^0.6 y = if(y > 1, -1, 1); y(0) = 0; t = 0 .. 20", "tolerance"],

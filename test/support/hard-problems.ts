@@ -135,6 +135,15 @@ export const HARD_PROBLEMS = {
     text: "y' = 1000/cosh(1000*(t - 37))^2; y(0) = 1; t = 0 .. 100",
     exact: (t) => [2 + Math.tanh(1000 * (t - 37))],
   },
+  "a train of narrow smooth pulses": {
+    text: "y' = 300*cos(t)/cosh(300*sin(t))^2; y(0) = 3; t = 0 .. 60",
+    exact: (t) => [3 + Math.tanh(300 * Math.sin(t))],
+  },
+  "an uptake that saturates at 1e-13": {
+    text: "y' = -y/(1e-13 + y); y(0) = 1; t = 0 .. 30",
+    exact: (t) => [Math.max(0, 1 - t)],
+    againstPeak: true,
+  },
   "breakpoints of a function": {
     model: defineModel({
       states: ["y"],

@@ -8,6 +8,7 @@ import { ErrorEstimate } from "./error-estimate.js";
 import type { LastStep } from "./last-step.js";
 import type { NewtonMatrix } from "./newton-matrix.js";
 import type { Stages } from "./stages.js";
+import { ZeroBarrier } from "./zero-barrier.js";
 
 /** The least relative error that rounding leaves room for. */
 const FINEST_TOLERANCE = 1e-14;
@@ -18,6 +19,8 @@ const FINEST_KINK = 1e-13;
 /** From a step of this share of the time to one of its rounding, 1/t grows 10⁸-fold, and 1/√t only 10⁴-fold. */
 const ORDINARY_STEP = 1e-7;
 const POLE_GROWTH = 1e4;
+/** Where a singular start is too slow to resolve, the first step is about this short. */
+const UNRESOLVED_STEP = 1e10 * SHORTEST_STEP;
 
 /** The parts of a collocation run that a step is made of. */
 export interface StepParts {
@@ -36,6 +39,7 @@ export class Judge {
   /** The end of the last step that was found to hold a kink. */
   private kinkBefore = -Infinity;
   private readonly estimate: ErrorEstimate;
+  private readonly barrier: ZeroBarrier;
   /** The largest size of each f at the end of a step of ordinary length. */
   private readonly ordinarySlopes: Float64Array;
   private readonly probeTime = new Float64Array(1);
@@ -48,6 +52,7 @@ export class Judge {
     private readonly parts: StepParts,
   ) {
     this.estimate = new ErrorEstimate(parts.stages, parts.last, parts.matrix);
+    this.barrier = new ZeroBarrier(parts.stages, parts.last, this.probe.bind(this));
     this.probeSlopes = new Float64Array(parts.chain.orders.length);
     this.timeNoise = this.probeSlopes.slice();
     this.ordinarySlopes = this.probeSlopes.slice();
@@ -62,6 +67,7 @@ export class Judge {
       this.probe(clock.earliest, last.state, this.probeSlopes);
     }
     this.estimate.update(clock.step, last.length === 0 ? this.probeSlopes : last.slopes);
+    this.barrier.raise(this.estimate.errors);
     const error = this.worstError(false);
     const coarseTime = Number.EPSILON * Math.abs(clock.time) > 1e-2 * allowance.rtol * clock.step;
     if (error <= 0.1 || !coarseTime) return error;
@@ -112,6 +118,7 @@ export class Judge {
   private nearPole(entry: number): boolean {
     const { clock, chain, stages } = this.parts;
     const slope = Math.abs(stages.slopes[(STAGES - 1) * chain.orders.length + entry]);
+    if (clock.elapsed === 0 && clock.step < UNRESOLVED_STEP) return this.poleAtStart(entry, slope);
     if (clock.step > ORDINARY_STEP * clock.elapsed) {
       this.ordinarySlopes[entry] = Math.max(this.ordinarySlopes[entry], slope);
       return false;
@@ -119,6 +126,14 @@ export class Judge {
     return (
       slope > POLE_GROWTH * (this.ordinarySlopes[entry] + stages.sizes[entry] / clock.elapsed ** chain.orders[entry])
     );
+  }
+
+  /** Whether the integral of f over an unresolved first step, as of 1/t, would still show at the stretch's end. */
+  private poleAtStart(entry: number, slope: number): boolean {
+    const { clock, chain, stages, allowance } = this.parts;
+    const effect = clock.step * slope * (clock.stop - clock.origin) ** (chain.orders[entry] - 1);
+    // Below order 1 a pole inflates the state itself, so its size is no yardstick.
+    return effect > allowance.rtol * Math.min(1, stages.sizes[entry]);
   }
 
   /** An error e in the top derivative, of order β, at time τ moves its state by e·τ^(1−β)·T^(α−1) by the end T. */

@@ -31,7 +31,7 @@ export function stalled({ name, value, soaring, notFinite }: Suspect, symptom: s
   }
   const remedy =
     "Its right-hand side may be singular or noisy here, or flip back and forth at a jump: smooth the jump with " +
-    "tanh, loosen rtol or atol, or use a fixed-step method.";
+    'tanh, loosen rtol or atol, or use the explicit method "pece".';
   return new StepFailure(
     "tolerance",
     name,
