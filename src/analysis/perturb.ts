@@ -71,6 +71,9 @@ export function perturb(model: Model, options: PerturbOptions): PerturbationSeri
   if (typeof parameter !== "string") {
     throw new OptionError(`parameter: expected the name of the small parameter, got ${show(parameter)}.`);
   }
+  if (rest.method?.startsWith("nsfd")) {
+    throw new OptionError(`${rest.method} keeps states positive, and coefficients need not be. Use the method "gl".`);
+  }
   checkOrder(order, model.states.length);
   const names = coefficientNames(model.states, order);
   if (schedule) checkStorable(schedule.count, names.length);

@@ -4,9 +4,10 @@ import type { Bindings } from "../model/graph/bindings.js";
 import type { Expr } from "../model/graph/graph.js";
 import { JacobianProgram } from "../model/graph/jacobian.js";
 import { bindModel, type Model, type Params } from "../model/model.js";
-import { indices, spectralRadius, submatrix } from "../numerics/eigenvalues.js";
+import { indices, irreducibleBlocks, spectralRadius, submatrix } from "../numerics/eigenvalues.js";
 import { Balance } from "./equilibria/balance.js";
 import { counters, symbolicDependence } from "./equilibria/counters.js";
+import { repels } from "./equilibria/growth.js";
 import { conservedTotals } from "./equilibria/totals.js";
 import { type Field, jacobianFromAbove, oncePerModel, symbolicField } from "./field.js";
 import { checkAutonomous } from "./forcing.js";
@@ -62,7 +63,11 @@ export class Reproduction {
     const x = start.slice();
     if (!new Balance(field, this.hosts, [], start).holds(x)) {
       const balance = new Balance(field, this.hosts, conservedTotals(field, this.hosts, start), start);
-      if (!balance.relax(x, true)) {
+      const settles = (faithful: boolean): boolean => {
+        x.set(start);
+        return balance.relax(x, true, faithful);
+      };
+      if (!settles(true) && !settles(false)) {
         throw new ModelError(
           "without infection the population does not come to rest, so there is no disease-free state.",
         );
@@ -132,9 +137,48 @@ export class Reproduction {
     return { r0: spectralRadius(submatrix(K, m, entries), entries.length), F, V, K };
   }
 
-  value(bindings: Bindings): number {
+  /** States outside the `infected` line through which infection returns to it, as by relapse. */
+  private unlistedCarriers(field: Field, x: Float64Array): string[] {
+    const { infected, states } = this.equations;
+    const jacobian = new Float64Array(field.size ** 2);
+    jacobianFromAbove(field, x, jacobian);
+    const reached = new Set(infected);
+    for (const i of reached) for (let j = 0; j < field.size; j++) if (jacobian[i * field.size + j]) reached.add(j);
+    if (reached.size === infected.length) return [];
+    return irreducibleBlocks(jacobian, field.size)
+      .filter((block) => block.some((i) => infected.includes(i)))
+      .flatMap((block) => block.filter((i) => !infected.includes(i) && x[i] === 0))
+      .map((i) => states[i].name);
+  }
+
+  /** Reasons why R0 at the disease-free state `x` may not mean what is expected of it. */
+  caveats(field: Field, bindings: Bindings, x: Float64Array): string[] {
+    const found: string[] = [];
+    const carriers = this.unlistedCarriers(field, x).join(", ");
+    if (carriers) {
+      found.push(
+        `Infection returns through ${carriers}, which R0 leaves out, so R0 = 1 is not the threshold. ` +
+          `To count it, add ${carriers} to the "infected" line.`,
+      );
+    }
+    const emptied = this.infections.origins.find((i) => i !== undefined && x[i] === 0);
+    if (emptied !== undefined && this.uninfected(bindings)[emptied] > 0) {
+      found.push(
+        `${this.equations.states[emptied].name} empties even without infection, and R0 is taken after it has.`,
+      );
+    }
+    if (repels(field, this.hosts, x, (i) => bindings.valueOf(this.equations.states[i].order.node))) {
+      found.push("The disease-free state is unstable even without infection, so R0 = 1 is not the threshold.");
+    }
+    return found;
+  }
+
+  value(bindings: Bindings, warnings: string[]): number {
     const field = symbolicField(this.equations, bindings);
-    return this.generation(field, bindings, this.diseaseFree(field, bindings)).r0;
+    const x = this.diseaseFree(field, bindings);
+    const { r0 } = this.generation(field, bindings, x);
+    warnings.push(...this.caveats(field, bindings, x));
+    return r0;
   }
 }
 
@@ -144,12 +188,12 @@ export function reproductionOf(equations: Equations): Reproduction {
   return oncePerModel(prepared, equations, () => new Reproduction(equations));
 }
 
-/** R0 alone, without a search for equilibria. Where there is none, a ModelError says why. */
-export function reproductionNumber(model: Model, params: Params = {}): number {
+/** R0 alone, without a search for equilibria. Where there is none, a ModelError says why. Adds to `warnings`. */
+export function reproductionNumber(model: Model, params: Params = {}, warnings: string[] = []): number {
   const problem = bindModel(model, params);
   if (!problem.symbolic || model.infected.length === 0) {
     throw new ModelError('R0 needs a model file with a line that names the infected states, such as "infected E, I".');
   }
   checkAutonomous(problem);
-  return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings);
+  return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings, warnings);
 }

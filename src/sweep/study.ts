@@ -108,9 +108,15 @@ export class Study {
     const solveFailure = this.solves ? this.attempt(() => this.solve(options, record)) : undefined;
     if (r0At < 0) return solveFailure;
     const r0Failure = this.attempt(() => {
-      record[r0At] = reproductionNumber(this.model, options.params as Params);
+      const warnings: string[] = [];
+      record[r0At] = reproductionNumber(this.model, options.params as Params, warnings);
+      this.note(warnings);
     });
     return solveFailure ?? r0Failure;
+  }
+
+  private note(warnings: readonly string[]): void {
+    for (const warning of warnings) if (this.warnings.size < MOST_WARNINGS) this.warnings.add(warning);
   }
 
   private attempt(work: () => void): string | undefined {
@@ -137,7 +143,7 @@ export class Study {
       last.t[0] = block.t[block.rows - 1];
       last.y.set(block.y.subarray((block.rows - 1) * n, block.rows * n));
     }
-    for (const warning of run.problem.warnings) if (this.warnings.size < MOST_WARNINGS) this.warnings.add(warning);
+    this.note(run.problem.warnings);
     const broken = sampler && this.recordCurves(run, record);
     if (last.t[0] < run.problem.end) run.throwIfFailed(new Solution(run, last));
     if (broken) throw broken;

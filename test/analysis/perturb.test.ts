@@ -191,6 +191,7 @@ test("refuses bad input", () => {
     { ordre: 1 },
   ];
   for (const options of bad) expect(() => perturb(ecology, { parameter: "alpha", ...options })).toThrow(OptionError);
+  expect(() => perturb(ecology, { parameter: "alpha", method: "nsfd", steps: 9 })).toThrow("coefficients need not");
   const series = perturb(ecology, { parameter: "alpha" });
   const misuses = [
     () => series.coefficient("x", 4),

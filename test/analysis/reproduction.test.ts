@@ -10,6 +10,36 @@ const RATES = "b = 0.5; g = 0.1; m = 0.02; s = 0.2; p = 0.3; w = 0.05";
 
 /** Each case: the equations, the initial values, and R0 as worked out by hand. */
 const CASES = {
+  "a control that is multiplied out": [
+    "S' = m - b*S*I + p*b*S*I - m*S; I' = b*S*I - p*b*S*I - g*I; infected I",
+    SI,
+    ({ b, p, g }) => (b * (1 - p)) / g,
+  ],
+  "Ross's model, multiplied out": [
+    "x' = b*y - b*x*y - g*x; y' = p*x - p*x*y - s*y; infected x, y",
+    { x: 0.1, y: 0.1 },
+    ({ b, p, g, s }) => Math.sqrt((b * p) / (g * s)),
+  ],
+  ...Object.fromEntries(
+    ["p*I/(1 + w*Z)", "p*I*(1 - w*Z/(1 + w*Z))", "p*I - p*I*w*Z/(1 + w*Z)"].map((shed) => [
+      `shedding that an immune response holds down: ${shed}`,
+      [
+        `S' = m - m*S - b*S*V; I' = b*S*V - g*I; V' = ${shed} - s*V; Z' = 1 - Z + w*I; infected I, V`,
+        { ...SI, V: 0, Z: 1 },
+        ({ b, p, g, s, w }) => (b * p) / (g * s * (1 + w)),
+      ],
+    ]),
+  ),
+  "a reservoir whose rates are bare numbers": [
+    "S' = -b*S*W; I' = b*S*W - 0.1*I; W' = 0.05*I - 0.2*W; R' = 0.1*I; infected I, W",
+    { ...SIR, W: 500 },
+    ({ b }) => 2.5 * b,
+  ],
+  "hosts that start just above an Allee threshold": [
+    "S' = S*(1 - S)*(S/s - 1) - b*S*I; I' = b*S*I - g*I; infected I",
+    { S: 0.25, I: 0.01 },
+    ({ b, g }) => b / g,
+  ],
   "SEIR with births": [
     "S' = m - b*S*I - m*S; E' = b*S*I - (s + m)*E; I' = s*E - (g + m)*I; infected E, I",
     SEI,
@@ -171,6 +201,20 @@ test("susceptibles that are all vaccinated in the end get a warning", () => {
   const { r0, warnings, equilibria } = analyzed("S' = -S*I - S; I' = S*I - I; R' = S + I; infected I", SIR);
   expect([r0, equilibria[0].state]).toEqual([0, { S: 0, I: 0, R: 1 }]);
   expect(warnings[0]).toContain("S empties");
+});
+
+test("hosts that cycle without infection get a warning, but not at an order that damps them", () => {
+  const text = `a = 1; D^a S = S*(1 - S/10) - S*P/(1 + S) - S*I/2; D^a I = S*I/2 - I; D^a P = S*P/(1 + S)/2 - P/5
+    infected I`;
+  const warningsAt = (a) => analyzed(text, { S: 3, I: 0.1, P: 1 }, { a }).warnings;
+  expect([1, 0.6].map(warningsAt)).toEqual([[expect.stringContaining("unstable even without infection")], []]);
+});
+
+test("the recovered are exactly 0 in the disease-free state of a population that replaces its dead", () => {
+  const text = "N = S + I + R; S' = 0.01*N - S*I/N/2 - 0.01*S; I' = S*I/N/2 - 0.16*I; R' = 0.1*I - 0.01*R; infected I";
+  const { equilibria } = analyzed(text, { S: 900, I: 10, R: 90 });
+  expect(equilibria.map(({ isolated }) => isolated)).toEqual([false]);
+  expectClose(Object.values(equilibria[0].state), [1000, 0, 0]);
 });
 
 test("a carrier that is missing from the infected line gets a warning", () => {

@@ -123,3 +123,11 @@ test("a run without an R0 keeps its other reports, and gives the reason on one l
 test("r0 is refused before any run where the model has none", () => {
   expect(() => sweep(decay, { vary: { k: [1] }, report: "r0" })).toThrow(/infected/);
 });
+
+test("r0 comes with the warnings that analyze gives about it", () => {
+  const model = parseModel(`v = 0; S' = -2*S*I - v*S; I' = 2*S*I - I; R' = I + v*S
+    S(0) = 0.9; I(0) = 0.1; R(0) = 0; t = 0 .. 1; infected I`);
+  const { rows, warnings } = sweep(model, { vary: { v: [0, 0.1, 0.2] }, report: "r0" });
+  expect(rows.map(([, r0]) => r0)).toEqual([2, 0, 0]);
+  expect(warnings).toEqual([expect.stringContaining("S empties")]);
+});

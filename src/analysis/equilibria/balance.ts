@@ -1,5 +1,6 @@
 import { LU } from "../../numerics/lu.js";
 import type { Field } from "../field.js";
+import { growthRate } from "./growth.js";
 import type { Total } from "./totals.js";
 
 /** A residual within this share of its equation's terms is rounding. */
@@ -144,9 +145,20 @@ export class Balance {
       trial[free[k]] = 0;
       changed = true;
     }
+    if (changed) this.restoreTotals(trial);
     if (!changed || !this.holds(trial)) return this.holds(x);
     x.set(trial);
     return true;
+  }
+
+  /** What a total has lost to the clearing of its vanishing states goes to its largest. */
+  private restoreTotals(x: Float64Array): void {
+    const { free, origin } = this;
+    for (const { weights } of this.totals.filter((total) => total !== undefined)) {
+      const largest = free.reduce((a, b) => (Math.abs(weights[b] * x[b]) > Math.abs(weights[a] * x[a]) ? b : a));
+      const excess = free.reduce((sum, i) => sum + weights[i] * (x[i] - origin[i]), 0);
+      if (weights[largest] * x[largest] !== 0) x[largest] -= excess / weights[largest];
+    }
   }
 
   /** One more step of Newton's method from a root, kept if it is small and lands on a root too. */
@@ -178,14 +190,16 @@ export class Balance {
   /**
    * Follows x′ = f(x) to rest by implicit Euler steps that grow until they are Newton's. A step that would turn a
    * positive state negative is refused where `positive` is set: that keeps a growing population from falling to 0.
+   * A long step runs backwards along a growing mode, into an unstable root; `faithful` steps stay too short for that.
    */
-  relax(x: Float64Array, positive: boolean): boolean {
+  relax(x: Float64Array, positive: boolean, faithful = false): boolean {
     const { free, step, totals } = this;
     this.begin(x);
     if (this.holds(x)) return true;
     const matrix = this.matrix(x);
     let shift = 2 * Math.max(...free.map((_, k) => (totals[k] ? 0 : Math.abs(matrix[k * free.length + k])))) || 1;
     for (let count = 0; count < RELAXATION_STEPS; count++) {
+      if (faithful) shift = Math.max(shift, 2 * growthRate(this.field, this.free, x));
       const found = this.findStep(x, shift);
       if (!found || (positive && free.some((i, k) => x[i] > 0 && x[i] + step[k] < -1e-9 * x[i]))) shift *= 3;
       else if (this.advance(x) && this.arrived(x)) return this.polish(x);

@@ -14,6 +14,13 @@ export interface Infections {
 
 const within = <T>(few: readonly T[], many: readonly T[]): boolean => few.every((item) => many.includes(item));
 
+/** Whether `loss` takes back a share of `gain`, as in β·S·I − u·β·S·I or β·I − β·I·E/N. */
+function offsets(loss: Flow, gain: Flow): boolean {
+  if (loss.gain || !within(gain.varying, loss.varying)) return false;
+  const [few, many] = [gain.rates, loss.rates].sort((a, b) => a.length - b.length);
+  return few.length > 0 && within(few, many);
+}
+
 /** Tells new infections from the other gains of infected states, by the form of the equations. */
 class Classifier {
   private readonly flows: Flow[][];
@@ -49,10 +56,28 @@ class Classifier {
     });
   }
 
-  /** β·S·I, β·I/N, or a·y·(1 − x): an infected state meets another. */
+  /** Whether an uninfected state loses members in the presence of infection. */
+  private readonly isDrained = (state: number): boolean =>
+    !this.isInfected(state) && this.flows[state].some((flow) => !flow.gain && flow.states.some(this.isInfected));
+
+  /** β·S·I, β·I/N, or a·y·(1 − x), multiplied out or not: an infected state meets another. */
   private isContact(flow: Flow): boolean {
     const meets = !flow.states.every(this.isInfected) || (flow.varying.length > 1 && flow.states.length > 1);
-    return meets && !this.isTransfer(flow);
+    const saturates = (): boolean =>
+      !flow.states.includes(flow.target) &&
+      this.flows[flow.target].some(
+        (loss) =>
+          loss.varying.length > flow.varying.length && loss.states.every(this.isInfected) && offsets(loss, flow),
+      );
+    return (meets || saturates()) && !this.isTransfer(flow);
+  }
+
+  /** p·I/(1 + q·Z) or p·I·exp(−Z): shedding that a state other than the susceptibles holds down. */
+  private isInhibited({ varying, states }: Flow): boolean {
+    const others = states.filter((state) => !this.isInfected(state));
+    const bystander = (state: number): boolean =>
+      !this.isDrained(state) && !varying.includes(this.equations.states[state].node);
+    return others.length > 0 && others.length === states.length - 1 && others.every(bystander);
   }
 
   /** q·b·I, where b is the rate of births into an uninfected state: infection from parent to child. */
@@ -78,7 +103,9 @@ class Classifier {
   }
 
   newInfections(): Set<Flow> {
-    const contacts = new Set(this.gains.filter((flow) => this.isContact(flow)));
+    const meetings = this.gains.filter((flow) => this.isContact(flow));
+    const direct = meetings.filter((flow) => !this.isInhibited(flow));
+    const contacts = new Set(direct.length > 0 ? direct : meetings);
     const entries = new Set([...contacts].map((flow) => flow.target));
     // A state's growth in proportion to itself is infection in a host, but not in a reservoir that hosts shed into.
     const breeds = (flow: Flow): boolean => flow.states.includes(flow.target) && !this.isTransfer(flow);
@@ -86,7 +113,10 @@ class Classifier {
       (flow) =>
         !contacts.has(flow) && (entries.has(flow.target) || entries.size === 0) && (breeds(flow) || this.isBirth(flow)),
     );
-    return new Set([...contacts, ...others]);
+    const averted = [...contacts].flatMap((gain) =>
+      this.flows[gain.target].filter((loss) => offsets(loss, gain) && within(gain.rates, loss.rates)),
+    );
+    return new Set([...contacts, ...others, ...averted]);
   }
 
   /** The chosen flows into a state. A term that was chosen in full is given as it was written. */
@@ -111,16 +141,21 @@ class Classifier {
     const losses = this.lossesLike(flow).filter(
       (loss) => loss.target !== flow.target && flow.states.includes(loss.target),
     );
-    return this.isTransfer(flow) && !(rate(flow) > (1 + 1e-9) * losses.reduce((sum, loss) => sum + rate(loss), 0));
+    const total = (flows: readonly Flow[]): number => flows.reduce((sum, each) => sum + rate(each), 0);
+    const lost = total(losses);
+    if (!this.isTransfer(flow) || rate(flow) > (1 + 1e-9) * lost) return false;
+    if (parametersOf(flow).length > 0) return true;
+    // Bare numbers do not show where a flow comes from. It is shedding if others receive all that the source loses.
+    const alike = this.flows.flat().filter((other) => other.gain && other.shape === flow.shape);
+    const [kept, left] = [true, false].map((side) => total(alike.filter((to) => this.isInfected(to.target) === side)));
+    return left < (1 - 1e-9) * lost || Math.abs(kept - lost) <= 1e-9 * lost;
   }
 
   origins(chosen: ReadonlySet<Flow>): (number | undefined)[] {
     const origins = new Map<number, number>();
-    const drained = (state: number): boolean =>
-      !this.isInfected(state) && this.flows[state].some((flow) => !flow.gain && flow.states.some(this.isInfected));
     for (const flow of chosen) {
       // The N of β·I·(N − I) still includes the infected.
-      const origin = statesIn(flow.varying.filter((factor) => !isSum(factor))).find(drained);
+      const origin = statesIn(flow.varying.filter((factor) => !isSum(factor))).find(this.isDrained);
       if (origin !== undefined && !origins.has(flow.target)) origins.set(flow.target, origin);
     }
     const moves = this.gains.filter((flow) => !chosen.has(flow) && this.movesMembers(flow));

@@ -2,8 +2,8 @@ import { ModelError } from "../../errors.js";
 import type { Equations } from "../../model/equations.js";
 import type { Bindings } from "../../model/graph/bindings.js";
 import { printExpr } from "../../model/graph/print.js";
-import { indices, irreducibleBlocks } from "../../numerics/eigenvalues.js";
-import { type Field, jacobianFromAbove } from "../field.js";
+import { indices } from "../../numerics/eigenvalues.js";
+import type { Field } from "../field.js";
 import { reproductionOf } from "../reproduction.js";
 import type { Analysis } from "../types.js";
 import { sensitivityIndices } from "./sensitivity.js";
@@ -15,16 +15,6 @@ export interface Threshold extends Pick<Analysis, "r0" | "sensitivity" | "nextGe
 
 export const NO_THRESHOLD: Threshold = { r0: null, sensitivity: {}, nextGeneration: null };
 
-/** States outside the `infected` line through which infection returns to it, as by relapse. */
-function unlistedCarriers({ infected, states }: Equations, field: Field, diseaseFree: Float64Array): string[] {
-  const jacobian = new Float64Array(field.size ** 2);
-  jacobianFromAbove(field, diseaseFree, jacobian);
-  return irreducibleBlocks(jacobian, field.size)
-    .filter((block) => block.some((i) => infected.includes(i)))
-    .flatMap((block) => block.filter((i) => !infected.includes(i) && diseaseFree[i] === 0))
-    .map((i) => states[i].name);
-}
-
 export function findThreshold(equations: Equations, bindings: Bindings, field: Field, warnings: string[]): Threshold {
   const reproduction = reproductionOf(equations);
   const infected = equations.infected.map((i) => equations.states[i].name);
@@ -32,17 +22,7 @@ export function findThreshold(equations: Equations, bindings: Bindings, field: F
   let diseaseFree: Float64Array | undefined;
   try {
     diseaseFree = reproduction.diseaseFree(field, bindings);
-    const carriers = unlistedCarriers(equations, field, diseaseFree).join(", ");
-    if (carriers) {
-      warnings.push(
-        `Infection returns through ${carriers}, which R0 leaves out, so R0 = 1 is not the threshold. ` +
-          `To count it, add ${carriers} to the "infected" line.`,
-      );
-    }
-    const emptied = reproduction.infections.origins.find((i) => i !== undefined && diseaseFree?.[i] === 0);
-    if (emptied !== undefined && reproduction.uninfected(bindings)[emptied] > 0) {
-      warnings.push(`${equations.states[emptied].name} empties even without infection, and R0 is taken after it has.`);
-    }
+    warnings.push(...reproduction.caveats(field, bindings, diseaseFree));
     const generation = reproduction.generation(field, bindings, diseaseFree);
     const { r0 } = generation;
     const [F, V, K] = [generation.F, generation.V, generation.K].map((matrix) =>

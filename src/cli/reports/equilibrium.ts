@@ -68,7 +68,7 @@ function hurwitzText({ coefficients: [a1, a2, a3], discriminant, routhHurwitz }:
     return "a₁ > 0, a₃ > 0 and a₁a₂ > a₃: the cubic is stable at every common order up to 1";
   if (routhHurwitz === "undecided") return "on the boundary, with a₃ = 0 or a₁a₂ = a₃: undecided at order 1";
   const failed = a3 < 0 ? "a₃ < 0" : a1 < 0 ? "a₁ < 0" : a2 < 0 ? "a₂ < 0" : "a₁a₂ < a₃";
-  if (a3 < 0 || discriminant > 0) return `${failed}, so a root is positive: unstable at every order`;
+  if (a3 < 0 || discriminant >= 0) return `${failed}, so a root is positive: unstable at every order`;
   const fractional =
     a1 >= 0 && a2 >= 0 && a3 > 0 ? "; as the discriminant is negative, stable at common orders below 2/3" : "";
   return `${failed}: unstable at order 1${fractional}`;
