@@ -35,6 +35,7 @@ test.each([
   ["x = 1 + 2)", 10, ")", /never opened/],
   ["x = 1 +", 7, "+", /brackets/],
   ["x = 1 y = 2", 7, "y", /new statement/],
+  ["¦Á = 1", 1, "¦", /save the file as UTF-8/],
   ["x = 5%", 6, "%", /0\.05/],
   ["x = 1e999", 5, "1e999", /too large/],
   ["x = 1/0; z = 2*x", 1, "x", /x comes out as Infinity/],

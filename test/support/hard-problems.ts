@@ -76,6 +76,11 @@ export const HARD_PROBLEMS = {
     exact: (t) => [t ** 8 - 3 * t ** 4.125 + 2.25 * t ** 0.25],
     againstPeak: true,
   },
+  "stiff from zero, with rounding that the Jacobian does not show": {
+    text: `D^0.25 y = ${dPower(0.25, 3.25)} - 1e8*(exp(y) - exp(t^3.25)); y(0) = 0; t = 0 .. 1`,
+    exact: (t) => [t ** 3.25],
+    againstPeak: true,
+  },
   "an infinite Jacobian at the start": {
     text: `D^0.5 y = ${dPower(0.5, 2)} + t - sqrt(y); y(0) = 0; t = 0 .. 2`,
     exact: (t) => [t * t],

@@ -8,6 +8,8 @@ import type { NewtonMatrix } from "./newton-matrix.js";
  * what a trial step gave it, and a far smaller share of the other states.
  */
 const SHARE_OF_TRIAL = 1e-3;
+/** The factor by which that share grows with each step that the state shortens. */
+const EASING = 1.3;
 const SHARE_OF_OTHERS = 1e-12;
 const ROUNDING = 16 * Number.EPSILON;
 /** Stiffness damps noise by 1 + |μ|·h·|J|, and the least eigenvalue μ of Radau's matrix is about this large. */
@@ -24,6 +26,7 @@ export class Allowance {
   private readonly atol: Float64Array | undefined;
   /** For a state that has been zero, the size that a long trial step gave it. */
   private readonly expected: Float64Array;
+  private readonly shares: Float64Array;
   /** The least initial value that is not zero: the one hint at the scale of those that are. */
   private reference: number;
   /** 1 for a state that is known only to the rounding of its peak: a sum of modes, or one that has died out. */
@@ -39,6 +42,7 @@ export class Allowance {
     this.floor = new Float64Array(n);
     this.noise = new Float64Array(n);
     this.expected = new Float64Array(n);
+    this.shares = new Float64Array(n).fill(SHARE_OF_TRIAL);
     this.blunt = Uint8Array.from(chain.orders, (order) => Number(order < 1));
     this.peak = chain.initial.map(Math.abs);
     this.reference = this.peak.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
@@ -60,7 +64,7 @@ export class Allowance {
     const n = state.length;
     const reference = this.reference < Infinity ? this.reference : 0;
     for (let i = 0; i < n; i++) {
-      const early = Math.max(SHARE_OF_TRIAL * this.expected[i], SHARE_OF_OTHERS * reference);
+      const early = Math.max(this.shares[i] * this.expected[i], SHARE_OF_OTHERS * reference);
       const scale = initial[i] === 0 && peak[i] < early ? early : 0;
       floor[i] = atol && i < atol.length ? atol[i] : rtol * scale;
       // Rounding comes from the sum of the modes and from the terms of f. Stiffness damps both.
@@ -69,6 +73,11 @@ export class Allowance {
       const source = this.blunt[i] * peak[i] + powers[i] * terms;
       noise[i] = (ROUNDING * source) / (1 + DAMPING * powers[i] * Math.abs(jacobian[i * n + i])) + UNDERFLOW;
     }
+  }
+
+  /** Rounding that J does not show, as in 1 − exp(y), can drown a state near zero. It shows as shrinking steps. */
+  ease(entry: number): void {
+    this.shares[entry] = Math.min(1, EASING * this.shares[entry]);
   }
 
   /** A state that reaches zero in finite time, as with y′ = −√y, cannot keep its relative accuracy to the end. */

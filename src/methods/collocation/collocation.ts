@@ -60,6 +60,11 @@ class CollocationStepper implements Stepper {
     else this.reject(error);
   }
 
+  /** The entry of the chain that did worst in the last attempt. */
+  private get culprit(): number {
+    return this.outcome === "converged" ? this.judge.culprit : this.parts.stages.culprit;
+  }
+
   private restart(thorough: boolean): void {
     const { clock, matrix, last } = this.parts;
     this.control.restart(TRIAL_SHARE * (clock.stop - clock.origin));
@@ -90,6 +95,7 @@ class CollocationStepper implements Stepper {
     const share = clock.step / (clock.stop - clock.origin);
     this.context.counters.rejectedSteps++;
     if (last.length > 0) {
+      allowance.ease(this.culprit);
       if (clock.step < COLLAPSED_SHARE * clock.elapsed) allowance.releaseExtinct(last.state);
       if (converged) control.reject(clock.step, error);
       else if (!matrix.improve()) control.shrink(clock.step, 0.4);
@@ -105,6 +111,7 @@ class CollocationStepper implements Stepper {
   private accept(error: number, out: Nodes): void {
     const { clock, last, stages, matrix, allowance } = this.parts;
     const { step, elapsed, time } = clock;
+    if (step < last.length) allowance.ease(this.culprit);
     last.become(stages, step);
     this.memory.coefficients.set(last.coefficients);
     this.memory.absorb();
@@ -121,7 +128,7 @@ class CollocationStepper implements Stepper {
   }
 
   private failure(symptom: string): StepFailure {
-    const { chain, clock, last, stages } = this.parts;
+    const { chain, clock, last } = this.parts;
     const { states, initial } = this.context.problem;
     // A state soars if it is near overflow, or has grown by a visible share within a step of next to no length.
     const soaring = states.findIndex((_, i) => {
@@ -129,7 +136,7 @@ class CollocationStepper implements Stepper {
       const growth = (1 - Math.abs(last.values[i]) / size) * (clock.elapsed / last.length);
       return size > 1e100 || (size > 2 * Math.abs(initial[i]) && growth > 1e9);
     });
-    const culprit = chain.owners[this.outcome === "converged" ? this.judge.culprit : stages.culprit];
+    const culprit = chain.owners[this.culprit];
     const index = soaring < 0 ? culprit : soaring;
     const notFinite = this.outcome === "not-finite";
     return stalled({ name: states[index], value: last.state[index], soaring: soaring >= 0, notFinite }, symptom);

@@ -150,7 +150,10 @@ export function tokenize(source: string): Token[] {
 function unexpectedCharacter(codePoint: number, line: number, column: number): ModelError {
   const character = String.fromCodePoint(codePoint);
   const code = `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")}`;
-  const hint = HINTS[character] ?? 'Remove it, or put it in a comment after "#".';
+  // Bytes in another code page are read as Windows-1252, and come out in this range.
+  const encoding =
+    codePoint >= 0x80 && codePoint <= 0xff ? " If it is not what you typed, save the file as UTF-8." : "";
+  const hint = HINTS[character] ?? `Remove it, or put it in a comment after "#".${encoding}`;
   const text = /\p{C}/u.test(character) ? code : character;
   return new ModelError(`this character (${code}) has no meaning in a model. ${hint}`, { line, column, text });
 }
