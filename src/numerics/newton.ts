@@ -5,6 +5,15 @@ const ROUNDING = 8 * Number.EPSILON;
 const REMAINING_ERROR = 1e-16;
 /** Where a fresh Jacobian brings no progress on a correction this small, rounding in f is the cause. */
 const STAGNATION = 1e-10;
+/** A defect above this, times the unknowns squared as factorising gets dearer, is not left to an old matrix. */
+const HIDDEN_DEFECT = 1e-10;
+/** Beside a defect above this, a tiny correction is not believed even of a fresh matrix. */
+const GROSS_DEFECT = 1e-6;
+/** To test it, it is doubled this often, and until it is well above rounding. */
+const PROBE_DOUBLINGS = 16;
+const PROBE_SIZE = 1e-12;
+/** Fixed-point steps that outgrow the first by this factor are diverging, and would cost the slopes their digits. */
+const RUNAWAY = 1e3;
 const TINY = 1e-300;
 
 const SLOWEST_RATE = 0.25;
@@ -65,7 +74,8 @@ export class Newton {
     const lastWeights = (stages * stages - 1) * states;
     system.weigh(slopes, values);
     for (let k = 0; k < values.length; k++) values[k] += base[k];
-    if (this.spareIterations <= 0) this.refactor();
+    const fresh = this.spareIterations <= 0;
+    if (fresh) this.refactor();
     let lastSize = 0;
     let lastDefect = 0;
     for (let iteration = 0; iteration < 16; iteration++) {
@@ -84,7 +94,11 @@ export class Newton {
         slopes[k] += slopeChange[k];
       }
       this.effortless = iteration === 0 && defect <= Number.EPSILON / 2;
-      if (size <= ROUNDING) return true;
+      if (size <= ROUNDING) {
+        if (defect <= Math.max(HIDDEN_DEFECT * values.length ** 2, fresh ? GROSS_DEFECT : 0)) return true;
+        this.refactor();
+        return false;
+      }
       if (iteration === 0) {
         if (!(size < WORST_PREDICTION * stages)) return false;
         this.rate = Math.min(0.5, 1.02 * this.rate);
@@ -157,8 +171,12 @@ export class Newton {
       }
       this.measure();
       const { size, length, culprit } = this;
-      if (size <= ROUNDING) return true;
       this.save();
+      if (size <= ROUNDING) {
+        if (!this.matrixMisleads(size)) return true;
+        fresh = true;
+        continue;
+      }
       const halvings = fresh && size > STAGNATION ? 100 : 0;
       // Either measure will do: a state that starts at zero has no scale of its own yet.
       let rate = Infinity;
@@ -170,10 +188,36 @@ export class Newton {
       else {
         this.tryStep(Infinity);
         this.culprit = culprit;
-        if (fresh) return size <= STAGNATION;
+        if (fresh && !(size <= STAGNATION)) return false;
+        if (fresh && !this.matrixMisleads(size)) return true;
         fresh = true;
       }
     }
+    return false;
+  }
+
+  /** The largest correction without the matrix, against `scale`. */
+  private defect(): number {
+    const { evaluated, slopes, setup } = this.system;
+    const lastWeights = (setup.stages ** 2 - 1) * setup.states;
+    let worst = 0;
+    for (let k = 0; k < slopes.length; k++) {
+      const change = (evaluated[k] - slopes[k]) * setup.weights[lastWeights + (k % setup.states)];
+      worst = Math.max(worst, Math.abs(change) / this.scale[k]);
+    }
+    return worst;
+  }
+
+  /**
+   * A slope that is steep over a tiny range only, as of y/(1e-20 + y), makes corrections tiny far from the root. With
+   * true stiffness, a manyfold correction overshoots. If it does not, the iteration goes on from there.
+   */
+  private matrixMisleads(size: number): boolean {
+    const before = this.defect();
+    if (before <= GROSS_DEFECT) return false;
+    const doublings = Math.min(500, Math.max(PROBE_DOUBLINGS, Math.log2(PROBE_SIZE / size)));
+    if (this.tryStep(-doublings) && this.defect() < 4 * before) return true;
+    this.tryStep(Infinity);
     return false;
   }
 
@@ -203,8 +247,11 @@ export class Newton {
   private relax(): void {
     const { system } = this;
     system.factored = false;
+    let first = 0;
     for (let iteration = 0; iteration < 30 && this.evaluateFinite(); iteration++) {
-      system.correct();
+      this.measure();
+      first ||= this.length;
+      if (this.length > RUNAWAY * first) return;
       this.save();
       for (let k = 0; k < 60 && !this.tryStep(k); ) k++;
     }

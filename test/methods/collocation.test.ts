@@ -67,6 +67,11 @@ test.each([
   expect(solve(parseModel(text), { rtol }).stats.steps).toBeLessThan(500);
 });
 
+test.each([{ rtol: 1e-4 }, { atol: 1e-6 }])("a slope that is steep only at zero does not mislead %j", (options) => {
+  const model = parseModel("x' = 0; D^0.5 y = 1 + Gamma(1.5) - y/(1e-20 + y); x(0) = 1; y(0) = 0; t = 0 .. 4");
+  expect(solve(model, options).at(0.25)[1]).toBeCloseTo(0.5, 3);
+});
+
 test("the defaults give eight digits", () => {
   const { times, values } = reference("solutions").find(({ model }) => model === "rsv-seirs.fde");
   const solution = solve(models["rsv-seirs"]);

@@ -23,6 +23,18 @@ describe.each(["gl", "trapezoid", "hat"])("Newton's method in %s", (method) => {
     expect(relativeError(endOf(text), [1.01])).toBeLessThan(1e-5);
   });
 
+  test.each([
+    ["D^0.5 y = 2*sqrt(t/pi) + 1 - tanh(1e20*y); y(0) = 0; t = 0 .. 2", 2],
+    ["D^0.5 y = 1 + Gamma(1.5) - y/(1e-20 + y); y(0) = 0; t = 0 .. 4", 2],
+    ["y' = if(t > 0.1, 1, 0) - 30*sqrt(max(y, 0) + 1e-40); y(0) = 0; t = 0 .. 2", 1 / 900],
+  ])("is not misled by a slope that is steep only at zero: %s", (text, exact) => {
+    expect(relativeError(endOf(text), [exact])).toBeLessThan(5e-3);
+  });
+
+  test("copes with a stiffness beyond rounding", () => {
+    expect(relativeError(endOf("y' = -1e20*(y - cos(t)); y(0) = 1; t = 0 .. 1"), [Math.cos(1)])).toBeLessThan(1e-12);
+  });
+
   test("accepts a state that is only rounding noise", () => {
     const text = "x' = -x; D^0.8 y = sin(x)^2 + cos(x)^2 - 1; x(0) = 1; y(0) = 0; t = 0 .. 1";
     expect(Math.abs(endOf(text, 300)[0])).toBeLessThan(1e-15);

@@ -31,6 +31,10 @@ export class Stages {
   private readonly column = new Float64Array(STAGES);
   private readonly middleTime = new Float64Array(1);
   private readonly middle: Float64Array;
+  /** f − F at the middle stage, in the last iteration and in the first. */
+  private readonly residuals: Float64Array;
+  private readonly firstResiduals: Float64Array;
+  private readonly probed: Float64Array;
   /** The last correction, in units of what is small enough. */
   private correction = 0.5;
 
@@ -47,6 +51,9 @@ export class Stages {
     this.slopes = new Float64Array(STAGES * n);
     this.work = new Float64Array(STAGES * n);
     this.sizes = new Float64Array(n);
+    this.residuals = new Float64Array(n);
+    this.firstResiduals = new Float64Array(n);
+    this.probed = new Float64Array(n);
     this.middle = this.values.subarray(MIDDLE_STAGE * n, (MIDDLE_STAGE + 1) * n);
   }
 
@@ -63,7 +70,9 @@ export class Stages {
       this.correct(state);
       const { correction } = this;
       const rate = correction / last;
-      if (correction <= 1 || (this.iterations > 1 && correction * rate <= 1 - rate)) return "converged";
+      if (correction <= 1 || (this.iterations > 1 && correction * rate <= 1 - rate)) {
+        return this.matrixMisleads() ? "diverged" : "converged";
+      }
       if (!(correction < 0.6 * beforeLast)) break;
       beforeLast = last;
       last = correction;
@@ -93,6 +102,37 @@ export class Stages {
     return "converged";
   }
 
+  /**
+   * A slope that is steep over a tiny range only, as of y/(1e-20 + y), makes corrections tiny while the residual stays.
+   * So where that is large and has not fallen, checks that moving the state by its allowance would remove it.
+   */
+  private matrixMisleads(): boolean {
+    const { middle, middleTime, residuals, firstResiduals, probed, sizes, matrix } = this;
+    const { floor, noise, rtol } = this.allowance;
+    const n = middle.length;
+    for (let i = 0; i < n; i++) {
+      const residual = Math.abs(residuals[i]);
+      const allowed = floor[i] + noise[i] + rtol * sizes[i];
+      if (matrix.powers[i] * residual <= allowed || residual < 0.5 * Math.abs(firstResiduals[i])) continue;
+      if (Math.abs(matrix.jacobian[i * n + i]) * allowed < 10 * residual) continue;
+      const value = middle[i];
+      this.chain.rhs(middleTime, middle, probed, 1);
+      const before = probed[i];
+      middle[i] += Math.sign(residuals[i]) * allowed;
+      this.chain.rhs(middleTime, middle, probed, 1);
+      middle[i] = value;
+      this.counters.evaluations += 2;
+      if (
+        Math.abs(probed[i] - before) < 0.5 * residual &&
+        Math.abs(before - this.slopes[MIDDLE_STAGE * n + i]) > 0.5 * residual
+      ) {
+        this.culprit = i;
+        return true;
+      }
+    }
+    return false;
+  }
+
   private updateMatrix(): boolean {
     this.middleTime[0] = this.times[MIDDLE_STAGE];
     return this.matrix.update(this.middleTime, this.middle);
@@ -110,13 +150,17 @@ export class Stages {
 
   /** work = f(t, Y) − F. Returns false if that is not finite. */
   private setResidual(): boolean {
-    const { work, slopes } = this;
+    const { work, slopes, residuals, firstResiduals } = this;
     this.chain.rhs(this.times, this.values, work, STAGES);
     this.counters.evaluations += STAGES;
     let zero = 0;
     for (let k = 0; k < work.length; k++) {
       work[k] -= slopes[k];
       zero += work[k] - work[k];
+    }
+    for (let i = 0, n = residuals.length; i < n; i++) {
+      residuals[i] = work[MIDDLE_STAGE * n + i];
+      if (this.iterations === 1) firstResiduals[i] = residuals[i];
     }
     if (zero !== 0) this.culprit = work.findIndex((entry) => !Number.isFinite(entry)) % this.sizes.length;
     return zero === 0;
