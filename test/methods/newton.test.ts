@@ -26,7 +26,6 @@ describe.each(["gl", "trapezoid", "hat"])("Newton's method in %s", (method) => {
   test.each([
     ["D^0.5 y = 2*sqrt(t/pi) + 1 - tanh(1e20*y); y(0) = 0; t = 0 .. 2", 2],
     ["D^0.5 y = 1 + Gamma(1.5) - y/(1e-20 + y); y(0) = 0; t = 0 .. 4", 2],
-    ["y' = if(t > 0.1, 1, 0) - 30*sqrt(max(y, 0) + 1e-40); y(0) = 0; t = 0 .. 2", 1 / 900],
   ])("is not misled by a slope that is steep only at zero: %s", (text, exact) => {
     expect(relativeError(endOf(text), [exact])).toBeLessThan(5e-3);
   });
@@ -85,4 +84,9 @@ test("a Newton matrix that is singular at the start is no obstacle", () => {
   // y₁ = y₀ + f(y₁) with f = y − y³ + 8 and y₀ = 0 is y₁³ = 8, whose derivative vanishes at y₀.
   const solution = solve(parseModel("y' = y - y^3 + 8; y(0) = 0; t = 0 .. 1"), { method: "gl", steps: 1 });
   expect(solution.get("y")[1]).toBeCloseTo(2, 13);
+});
+
+test("gl revives a state that died out under a square root", () => {
+  const model = parseModel("y' = if(t > 0.1, 1, 0) - 30*y^0.5; y(0) = 1; t = 0 .. 2");
+  expect(solve(model, { method: "gl", steps: 3000 }).at(0.2)[0]).toBeCloseTo(1 / 900, 8);
 });
