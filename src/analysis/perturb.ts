@@ -10,6 +10,7 @@ import { solve } from "../solve/solve.js";
 import { checkGuards, refined } from "./series/guards.js";
 import { PerturbationSeries } from "./series/perturbation-series.js";
 import { CoefficientSystem } from "./series/system.js";
+import { coefficientTolerances } from "./series/tolerances.js";
 
 export interface PerturbOptions extends Omit<SolveOptions, "onWarning"> {
   /** The small parameter, or an initial value such as `"I(0)"`. The series is about its value 0. */
@@ -81,11 +82,14 @@ export function perturb(model: Model, options: PerturbOptions): PerturbationSeri
   const system = new CoefficientSystem(problem, equations, bindings, parameterName(model, parameter), order);
 
   const { times: _times, samples: _samples, params = {}, tEnd: _tEnd, ...given } = rest;
-  const solver = steps === undefined ? { ...given, rtol: given.rtol ?? DEFAULT_RTOL } : given;
+  const { rtol = DEFAULT_RTOL } = given;
+  const solver = steps === undefined ? { ...given, rtol } : given;
   const { atol } = tolerances;
-  const each = atol && { atol: names.map((_, entry) => atol[entry % atol.length]) };
   const coefficients = system.model(names);
-  const solution = solveGuarded(system, coefficients, { ...solver, ...each });
+  const own = (): number[] | undefined =>
+    steps === undefined ? coefficientTolerances(coefficients, model.states.length, { ...given, rtol }) : undefined;
+  const each = atol ? names.map((_, entry) => atol[entry % atol.length]) : own();
+  const solution = solveGuarded(system, coefficients, { ...solver, atol: each });
   const idle = system.matters ? [] : [`${system.name} has no effect on the solution, so the series ends at order 0.`];
   const exact = Object.fromEntries(Object.entries(params).map(([name, value]) => [parameterName(model, name), value]));
   return new PerturbationSeries({

@@ -171,6 +171,25 @@ test("passing through zero does not end the agreement, but a blow-up does", () =
   expectClose(validUntil, 1, 1e-7);
 });
 
+test("coefficients far smaller than the states keep their digits", () => {
+  // x = exp(−t)/(1 − 10⁻⁶·e·(1 − exp(−t))).
+  const series = seriesOf("x' = -x + 1e-6*e*x^2", { x: 1 }, { order: 12, tEnd: 10 });
+  expectClose(
+    firstState(series, 3),
+    times(13, (k) => Math.exp(-3) * (-1e-6 * Math.expm1(-3)) ** k),
+    1e-9,
+  );
+});
+
+test("coefficients that cancel to rounding are left at that", () => {
+  const text = "S' = -S*I/(S + I)/2; I' = S*I/(S + I)/2 - I/5";
+  const series = seriesOf(text, { S: "990*(1 + e)", I: "10*(1 + e)" }, { order: 6, tEnd: 10 });
+  const [S0, S1, ...higher] = firstState(series, 10);
+  expect(series.t.length).toBeLessThan(100);
+  expectClose(S1, S0, 1e-9);
+  expect(Math.hypot(...higher)).toBeLessThan(1e-9);
+});
+
 test("takes the solver's options", () => {
   const series = seriesOf("x' = e*x", { x: 1 }, { order: 2, steps: 30, samples: 3, tEnd: 2 });
   expectClose(
