@@ -57,3 +57,34 @@ export function numericalJacobian(rhs: Evaluator, size: number): Jacobian {
     }
   };
 }
+
+/** The first few matrices that a user's Jacobian gives are compared with differences. */
+const CHECKED_JACOBIANS = 2;
+
+/** Warns of an entry that is far from the difference quotient: Newton's method would trust it, and could stop early. */
+export function checkJacobian(jacobian: Jacobian, rhs: Evaluator, size: number, warnings: string[]): Jacobian {
+  let unchecked = CHECKED_JACOBIANS;
+  return (t, y, out) => {
+    jacobian(t, y, out);
+    if (unchecked === 0) return;
+    unchecked--;
+    const [differences, slopes] = [new Float64Array(size * size), new Float64Array(size)];
+    numericalJacobian(rhs, size)(t, y, differences);
+    rhs(t, y, slopes, 1);
+    for (let i = 0; i < size; i++) {
+      // Entries are weighed by their state's size, which makes those of a row comparable.
+      const terms = y.reduce((sum, value, j) => sum + Math.abs(differences[i * size + j] * value), Math.abs(slopes[i]));
+      const j = y.findIndex(
+        (value, k) => Math.abs((out[i * size + k] - differences[i * size + k]) * value) > terms / 2,
+      );
+      if (j < 0 || terms === 0) continue;
+      const [given, found] = [out, differences].map((matrix) => matrix[i * size + j].toPrecision(4));
+      warnings.push(
+        `jacobian gives J[${i * size + j}] = ${given} at t = ${t[0]}, but ∂f[${i}]/∂y[${j}] is about ${found}. ` +
+          "The result may be wrong: correct jacobian, or leave it out.",
+      );
+      unchecked = 0;
+      return;
+    }
+  };
+}

@@ -1,7 +1,7 @@
 import { ModelError } from "../errors.js";
 import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { formatCount, LIMITS } from "../limits.js";
-import { numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
+import { checkJacobian, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
 import type { Evaluator } from "./graph/program.js";
 import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, initialLabel, type Problem, slopesFor } from "./problem.js";
@@ -112,7 +112,9 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
       start,
       end,
       rhs: evaluate,
-      jacobian: jacobian ? wrapJacobian(jacobian, size, params) : numericalJacobian(evaluate, size),
+      jacobian: jacobian
+        ? checkJacobian(wrapJacobian(jacobian, size, params), evaluate, size, warnings)
+        : numericalJacobian(evaluate, size),
       quantities: (names) =>
         selectColumns(
           names.map((name) => states.indexOf(name)),

@@ -135,3 +135,18 @@ test("defineModel takes orders and initial values from parameters, and slopes in
   expect(solve(model, { params: { a: 2, v: 3 } }).at(2)[0]).toBeCloseTo(3 * Math.sin(2), 7);
   expect(solve(model, { params: { a: 2, "y(0)": 1, "y'(0)": 0 } }).at(2)[0]).toBeCloseTo(Math.cos(2), 7);
 });
+
+test.each([{}, { steps: 30 }])("a transposed jacobian draws a warning, and a right one none, with %j", (options) => {
+  const rhs = (_t, [big, small], dy) => dy.set([1e10 * small - big, -small]);
+  const definition = { states: ["big", "small"], orders: 0.8, initial: [1e5, 1e-5], span: [0, 1], rhs };
+  const warningsFor = (entries) => {
+    const model = defineModel({ ...definition, jacobian: (_t, _y, J) => J.set(entries) });
+    try {
+      return solve(model, options).warnings;
+    } catch (error) {
+      return error.solution.warnings;
+    }
+  };
+  expect(warningsFor([-1, 1e10, 0, -1])).toEqual([]);
+  expect(warningsFor([-1, 0, 1e10, -1])).toEqual([expect.stringMatching(/jacobian gives J\[[12]\]/)]);
+});
