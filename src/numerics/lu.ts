@@ -1,4 +1,10 @@
 /**
+ * For Newton's matrices I − h·J. Their diagonal does not depend on the states' units, while the other entries do:
+ * pivoting on those would let the rounding of a huge state swamp a tiny one.
+ */
+export const NEWTON_PIVOT = 0.01;
+
+/**
  * LU factorisation with partial pivoting, in place, of a real or a complex matrix. It skips zeros and notes where
  * each row begins and ends, so a banded matrix costs far less than a dense one.
  */
@@ -22,11 +28,14 @@ export class LU {
     this.last = new Int32Array(size);
   }
 
-  /** Returns false if the matrix is singular or not finite. The diagonal is stored inverted. */
-  factor(): boolean {
+  /**
+   * Returns false if the matrix is singular or not finite. The diagonal is stored inverted.
+   * A diagonal entry of at least `safePivot` is taken as the pivot, however large the others.
+   */
+  factor(safePivot = Infinity): boolean {
     const { size, re, im, complex, first, last } = this;
     for (let k = 0; k < size; k++) {
-      if (!this.choosePivot(k)) return false;
+      if (!this.choosePivot(k, safePivot)) return false;
       const row = k * size;
       let from = 0;
       let to = size - 1;
@@ -40,7 +49,7 @@ export class LU {
     return true;
   }
 
-  private choosePivot(k: number): boolean {
+  private choosePivot(k: number, safePivot: number): boolean {
     const { size, re, im, complex } = this;
     let pivot = k;
     let largest = 0;
@@ -50,6 +59,7 @@ export class LU {
         largest = magnitude;
         pivot = i;
       }
+      if (i === k && magnitude >= safePivot) break;
     }
     this.pivots[k] = pivot;
     for (let j = 0; pivot !== k && j < size; j++) {

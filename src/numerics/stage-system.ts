@@ -1,6 +1,6 @@
 import type { Jacobian } from "../model/graph/jacobian.js";
 import type { Evaluator } from "../model/graph/program.js";
-import { LU } from "./lu.js";
+import { LU, NEWTON_PIVOT } from "./lu.js";
 
 /** The work that a run has done so far. */
 export interface Counters {
@@ -139,7 +139,7 @@ export class StageSystem {
         lu.re[own] += 1;
       }
     }
-    this.factored = lu.factor();
+    this.factored = lu.factor(NEWTON_PIVOT);
     counters.jacobians += stages;
     counters.factorizations++;
   }

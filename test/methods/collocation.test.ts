@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { defineModel, mittagLeffler, models, parseModel, solve } from "../../src/index.js";
+import { defineModel, mittagLeffler, models, parseModel, perturb, solve } from "../../src/index.js";
 import { HARD_PROBLEMS } from "../support/hard-problems.js";
 import { between, forAll } from "../support/properties.js";
 import { modelOf, reference, relativeError } from "../support/reference.js";
@@ -70,6 +70,13 @@ test.each([
 test.each([{ rtol: 1e-4 }, { atol: 1e-6 }])("a slope that is steep only at zero does not mislead %j", (options) => {
   const model = parseModel("x' = 0; D^0.5 y = 1 + Gamma(1.5) - y/(1e-20 + y); x(0) = 1; y(0) = 0; t = 0 .. 4");
   expect(solve(model, options).at(0.25)[1]).toBeCloseTo(0.5, 3);
+});
+
+test("states that lie 40 decades apart do not spoil Newton's matrix", () => {
+  const controller = new AbortController();
+  const onProgress = ({ steps }) => steps > 500 && controller.abort();
+  const options = { parameter: "beta2", order: 8, rtol: 1e-6, onProgress, signal: controller.signal };
+  expect(() => perturb(models["hiv-endemic"], options)).not.toThrow();
 });
 
 test("the defaults give eight digits", () => {

@@ -1,4 +1,4 @@
-import { LU } from "../../numerics/lu.js";
+import { LU, NEWTON_PIVOT } from "../../numerics/lu.js";
 import type { Counters } from "../../numerics/stage-system.js";
 import type { Chain } from "./chain.js";
 import { EIGENVALUES } from "./radau.js";
@@ -127,7 +127,7 @@ export class NewtonMatrix {
         }
         re[i * n + i] += 1;
       }
-      if (!this.factors[k].factor()) return false;
+      if (!this.factors[k].factor(NEWTON_PIVOT)) return false;
     }
     return true;
   }
