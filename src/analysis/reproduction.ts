@@ -151,6 +151,21 @@ export class Reproduction {
       .map((i) => states[i].name);
   }
 
+  /** In a closed population: infected states that hold people, who recover into other states, but have no origin. */
+  private uncounted(field: Field, bindings: Bindings, x: Float64Array): string[] {
+    const { infected, states } = this.equations;
+    const initial = (i: number): number => bindings.valueOf((states[i].initial[0] as Located).node);
+    const orphans = infected.filter((i, k) => this.infections.origins[k] === undefined && initial(i) > 0);
+    // Where no state has an origin, the susceptibles are not a state but what is left, and nobody is lost.
+    if (orphans.length === 0 || this.infections.origins.every((origin) => origin === undefined)) return [];
+    if (this.uninfected(bindings).some((value, i) => value !== x[i])) return [];
+    const jacobian = new Float64Array(field.size ** 2);
+    jacobianFromAbove(field, x, jacobian);
+    const recovers = (j: number): boolean =>
+      states.some((_, i) => !infected.includes(i) && jacobian[i * field.size + j] > 0);
+    return orphans.filter(recovers).map((i) => states[i].name);
+  }
+
   /** Reasons why R0 at the disease-free state `x` may not mean what is expected of it. */
   caveats(field: Field, bindings: Bindings, x: Float64Array): string[] {
     const found: string[] = [];
@@ -165,6 +180,12 @@ export class Reproduction {
     if (emptied !== undefined && this.uninfected(bindings)[emptied] > 0) {
       found.push(
         `${this.equations.states[emptied].name} empties even without infection, and R0 is taken after it has.`,
+      );
+    }
+    for (const name of this.uncounted(field, bindings, x)) {
+      found.push(
+        `It is not clear where the members of ${name} came from, so those at the start are left out of the ` +
+          `disease-free population. Write the flow into ${name} with the same rate as the loss that feeds it.`,
       );
     }
     if (repels(field, this.hosts, x, (i) => bindings.valueOf(this.equations.states[i].order.node))) {

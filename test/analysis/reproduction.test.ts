@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { reproductionNumber } from "../../src/analysis/reproduction.js";
-import { analyze, ModelError, models } from "../../src/index.js";
+import { analyze, ModelError, models, parseModel } from "../../src/index.js";
 import { analyzed, expectClose, modelFrom, times } from "./support.js";
 
 const SI = { S: 0.9, I: 0.1 };
@@ -251,3 +251,13 @@ test("definitions that double at every step do not blow up", () => {
   const text = `f0 = 3*S*I\n${chain}\nS' = 1 - S - f300; I' = f300 - I; infected I`;
   expectClose(analyzed(text, SI).r0, 3);
 }, 60_000);
+
+test("infectives of unknown origin in a closed population draw a warning", () => {
+  const text = (exit) => `b = 1; s1 = 0.2; s2 = 0.1; k = 0.3; g = 0.4
+    S' = -b*S*I; E' = b*S*I - ${exit}*E; I' = s1*E - g*I; R' = s2*E + g*I
+    S(0) = 0.95; E(0) = 0; I(0) = 0.05; R(0) = 0; t = 0 .. 1; infected E, I`;
+  const [lumped, spelt] = ["k", "(s1 + s2)"].map((exit) => analyze(parseModel(text(exit))));
+  expect(lumped.warnings.join()).toMatch(/members of I came from/);
+  expect(spelt.warnings.join()).not.toMatch(/came from/);
+  expect(spelt.r0).toBeCloseTo(5 / 3, 12);
+});
