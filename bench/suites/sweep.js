@@ -1,5 +1,5 @@
-// One sweep of several seconds: on worker threads, and through a queue. Every thread starts cold, within the time.
-// Each spends about a second compiling the solver, which a lone worker does on the idle core: short sweeps gain less.
+// Sweeps of several seconds: on worker threads, and through a queue. Every thread starts cold, within the time.
+// V8 spends over a second on optimising collocation in each, which a lone worker does on the idle core.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
@@ -9,47 +9,47 @@ import { formatTime, printTable, verdict } from "../measure.js";
 
 const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 const model = models["rsv-seirs"];
-const STUDY = {
+const DESIGN = {
   vary: { alpha: { from: 0.85, to: 1 }, b0: { from: 60, to: 100 }, nu: { from: 30, to: 40 } },
-  sample: 8000,
   report: ["max(I)", "argmax(I)", "integral(I)"],
 };
+const STUDIES = {
+  "600 by nsfd, 50,000 steps": { ...DESIGN, sample: 600, method: "nsfd", steps: 50_000 },
+  "8,000 by collocation": { ...DESIGN, sample: 8000 },
+  "24,000 by collocation": { ...DESIGN, sample: 24_000 },
+};
 
-let firstTable;
-async function timed(run) {
+const firstTables = new Map();
+async function timed(study, where) {
   const began = performance.now();
-  const result = await run();
+  const { rows, failed } = await sweep(model, { ...study, ...where });
   const seconds = (performance.now() - began) / 1000;
-  firstTable ??= JSON.stringify(result.rows);
-  if (result.failed > 0 || JSON.stringify(result.rows) !== firstTable) throw new Error("the tables differ");
+  if (!firstTables.has(study)) firstTables.set(study, JSON.stringify(rows));
+  if (failed > 0 || JSON.stringify(rows) !== firstTables.get(study)) throw new Error("the tables differ");
   return seconds;
 }
 
-async function timeQueue() {
+async function timeQueue(study) {
   const redis = await startRedis();
   const workers = [1, 2].map(() => spawn(process.execPath, [CLI, "worker", "--queue", redis.url, "--workers", "1"]));
   try {
     await Promise.all(workers.map((worker) => once(worker.stderr, "data")));
-    return await timed(() => sweep(model, { ...STUDY, queue: redis.url }));
+    return await timed(study, { queue: redis.url });
   } finally {
     for (const worker of workers) worker.kill("SIGKILL");
     await redis.stop();
   }
 }
 
-const one = await timed(() => sweep(model, { ...STUDY, workers: 1 }));
-const two = await timed(() => sweep(model, { ...STUDY, workers: 2 }));
-const queued = hasRedis() ? await timeQueue() : undefined;
-
-const row = (name, seconds, ratio) => [name, formatTime(seconds), Math.round(STUDY.sample / seconds), ratio];
-const overhead = (seconds, base) => `${(100 * (seconds / base - 1)).toFixed(1)}%`;
-printTable(
-  `A sweep of ${STUDY.sample} runs of rsv-seirs`,
-  ["Where", "Time", "Runs a second", "Ratio"],
-  [
-    row("1 worker thread", one, ""),
-    row("2 worker threads", two, `${verdict(one / two, { atLeast: 1.7 })} as fast as 1`),
-    ...(queued ? [row("A queue, 2 worker processes", queued, `overhead ${overhead(queued, two)} over 2 threads`)] : []),
-  ],
-);
-if (!queued) console.log(`\nThe queue was skipped: ${NO_REDIS}`);
+const rows = [];
+for (const [name, study] of Object.entries(STUDIES)) {
+  const one = await timed(study, { workers: 1 });
+  const two = await timed(study, { workers: 2 });
+  const queued = hasRedis() ? await timeQueue(study) : undefined;
+  const queue = queued
+    ? `${formatTime(queued)} (${queued < two ? "" : "+"}${(100 * (queued / two - 1)).toFixed(0)}%)`
+    : "skipped";
+  rows.push([name, formatTime(one), formatTime(two), verdict(one / two, { atLeast: 1.7 }), queue]);
+}
+printTable("Sweeps of rsv-seirs", ["Runs", "1 thread", "2 threads", "Speed-up", "Queue, 2 processes"], rows);
+if (!hasRedis()) console.log(`\nThe queue was skipped: ${NO_REDIS}`);

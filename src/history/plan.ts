@@ -10,8 +10,8 @@ export type Summation = "direct" | "soe" | "none";
 
 /** The steps from which `soe` is the faster, by the rule's width. `npm run bench -- crossover` measures them. */
 const CROSSOVER: Readonly<Record<BackendName, Readonly<Record<1 | 3, number>>>> = {
-  wasm: { 1: 600, 3: 900 },
-  ts: { 1: 450, 3: 300 },
+  wasm: { 1: 500, 3: 500 },
+  ts: { 1: 400, 3: 300 },
 };
 
 /** Multiplications that take about five seconds. */

@@ -17,7 +17,10 @@ export interface Chain {
 export function toChain(problem: Problem): Chain {
   const n = problem.states.length;
   const owners = problem.states.map((_, i) => i);
-  if (problem.slopes.every((slopes) => slopes.length === 0)) return { ...problem, owners };
+  if (problem.slopes.every((slopes) => slopes.length === 0)) {
+    // Not a spread: its results differ in hidden class, and each new one costs a recompilation of the stepper.
+    return { orders: problem.orders, initial: problem.initial, owners, rhs: problem.rhs, jacobian: problem.jacobian };
+  }
   const orders = [...problem.orders];
   const initial = [...problem.initial];
   /** The entry that is each entry's derivative; −1 where that is the owner's f. */
