@@ -64,6 +64,13 @@ describe("a resume file", () => {
     expect(existsSync(resume)).toBe(false);
   });
 
+  test("from an earlier release is continued", async () => {
+    const resume = await interrupted();
+    writeFileSync(resume, readFileSync(resume, "utf8").replace(/"release":"[^"]+"/, '"release":"0.0.1"'));
+    expect(readFileSync(resume, "utf8")).toContain("0.0.1");
+    expect([...(await sweep(model, { ...STUDY, resume }))]).toEqual([...sweepHere(model, STUDY)]);
+  });
+
   test("is left alone where anything that bears on the results has changed", async () => {
     const resume = await interrupted();
     const before = readFileSync(resume, "utf8");
@@ -75,7 +82,7 @@ describe("a resume file", () => {
     await expect(sweep(edited, { ...STUDY, resume })).rejects.toThrow("the model changed");
     expect(readFileSync(resume, "utf8")).toBe(before);
     for (const [text, message] of [
-      [before.replace('"version":1', '"version":2'), /another release/],
+      [before.replace('"version":1', '"version":2'), /a later release/],
       ["my notes", /not the resume file/],
     ]) {
       writeFileSync(resume, text);

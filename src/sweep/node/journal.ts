@@ -16,6 +16,8 @@ const NEWLINE = 10;
 interface Header {
   readonly format: string;
   readonly version: number;
+  /** The release that began the sweep. Any later one continues it. */
+  readonly release: string;
   /** All that the results depend on, by the name that a refusal gives it. */
   readonly sweep: Readonly<Record<string, unknown>>;
 }
@@ -37,7 +39,7 @@ function headerOf({ model, design, protocol }: Plan): Header {
   const points = { vary, sample: design.sample, seed: design.seed };
   const sweep = { ...points, ...solver, report, trajectories, times, samples };
   const text = (model.source as string).replaceAll("\r\n", "\n");
-  return { format: FORMAT, version: FORMAT_VERSION, sweep: { release: release(), model: digest(text), ...sweep } };
+  return { format: FORMAT, version: FORMAT_VERSION, release: release(), sweep: { model: digest(text), ...sweep } };
 }
 
 function checkHeader(path: string, line: Buffer, { sweep }: Header): void {
@@ -49,8 +51,8 @@ function checkHeader(path: string, line: Buffer, { sweep }: Header): void {
   }
   if (found?.format !== FORMAT) throw new OptionError(`${path} is not the resume file of a sweep. Move it away.`);
   const afresh = `or delete ${path} to start afresh`;
-  if (found.version !== FORMAT_VERSION || found.sweep?.release !== sweep.release) {
-    throw new OptionError(`cannot resume: another release of fracsolve began this sweep. Use that one, ${afresh}.`);
+  if (found.version !== FORMAT_VERSION || !found.sweep) {
+    throw new OptionError(`cannot resume: a later release of fracsolve began this sweep. Use that one, ${afresh}.`);
   }
   const before = found.sweep;
   const changed = Object.keys({ ...sweep, ...before })
