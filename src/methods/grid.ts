@@ -1,6 +1,7 @@
 import type { Integral } from "../history/history.js";
 import type { Rule } from "../history/rules.js";
 import type { Problem } from "../model/problem.js";
+import { gridPoint } from "../numerics/float.js";
 import { type Context, DOMAIN_ADVICE, type Nodes, StepFailure } from "./method.js";
 
 /** What the fixed-step methods share: equal steps, the initial values' Taylor polynomial, and the output. */
@@ -31,7 +32,7 @@ export class Grid {
     const { times, steps } = this;
     const { start, end } = this.problem;
     for (let q = 0, k = this.context.counters.steps + 1; q < times.length; q++, k++) {
-      times[q] = k === steps ? end : start + ((end - start) * k) / steps;
+      times[q] = gridPoint(start, end, k, steps);
     }
   }
 

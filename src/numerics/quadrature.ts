@@ -5,6 +5,11 @@ export function legendre(x: number, count: number): number[] {
   return plain.slice(0, count).map((value, k) => Math.sqrt(2 * k + 1) * value);
 }
 
+/** ξₖ in ∫₀ˣ Pₖ = ξₖ₊₁·Pₖ₊₁ − ξₖ·Pₖ₋₁, for those polynomials. */
+export function legendreCoupling(k: number): number {
+  return 1 / (2 * Math.sqrt(4 * k * k - 1));
+}
+
 /** Weights of the Gauss or Radau rule on [0, 1] with these nodes: 1 / Σₖ Pₖ(x)², by Christoffel's formula. */
 export function quadratureWeights(nodes: readonly number[]): number[] {
   return nodes.map((x) => 1 / legendre(x, nodes.length).reduce((sum, value) => sum + value * value, 0));

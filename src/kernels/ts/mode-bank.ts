@@ -1,7 +1,8 @@
+import { legendreCoupling } from "../../numerics/quadrature.js";
 import { type ModeBank, STAGES } from "../backend.js";
 
 /** The off-diagonal entries ξₖ of Radau IIA's matrix X in the Legendre basis. */
-const COUPLING = Float64Array.from({ length: STAGES }, (_, k) => 1 / (2 * Math.sqrt(4 * k * k - 1)));
+const COUPLING = Float64Array.from({ length: STAGES }, (_, k) => legendreCoupling(k));
 
 /** The twin of `assembly/mode-bank.ts`, which gives the formulas. */
 export class PlainModeBank implements ModeBank {

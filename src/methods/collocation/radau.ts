@@ -4,7 +4,7 @@ import { Ladder, sumOfExponentials } from "../../history/exponentials.js";
 import { STAGES } from "../../kernels/backend.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import { LU } from "../../numerics/lu.js";
-import { legendre, quadratureWeights } from "../../numerics/quadrature.js";
+import { legendreCoupling as coupling, legendre, quadratureWeights } from "../../numerics/quadrature.js";
 
 /** The zeros of P₉(2x − 1) − P₈(2x − 1), rounded from 40 digits. */
 export const NODES: readonly number[] = [
@@ -20,8 +20,6 @@ export const EIGENVALUES: readonly (readonly [re: number, im: number])[] = [
   [0.04832368121320785, 0.05916912600465632],
   [0.02289678845842048, 0.06392438964782832],
 ];
-
-const coupling = (k: number): number => 1 / (2 * Math.sqrt(4 * k * k - 1));
 
 function matrix(entry: (row: number, column: number) => number): Float64Array {
   return new Float64Array(STAGES * STAGES).map((_, k) => entry(Math.floor(k / STAGES), k % STAGES));
