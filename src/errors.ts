@@ -1,5 +1,3 @@
-import type { Solution } from "./solve/solution.js";
-
 /** A place in a model's text. Lines and columns count from 1. */
 export interface SourceLocation {
   readonly line: number;
@@ -37,30 +35,3 @@ export class DataError extends Error {
 }
 
 export type FailureCode = "not-finite" | "blow-up" | "newton" | "tolerance" | "aborted";
-
-export interface FailureDetails {
-  readonly code: FailureCode;
-  readonly time: number;
-  readonly state?: string | undefined;
-  readonly solution: Solution;
-}
-
-/** The run stopped before the end of the span. */
-export class SolveError extends Error {
-  override readonly name = "SolveError";
-  readonly code: FailureCode;
-  /** The time reached. */
-  readonly time: number;
-  /** The state or derived quantity at fault, where there is one. */
-  readonly state: string | undefined;
-  /** The part solved so far. */
-  readonly solution: Solution;
-
-  constructor(message: string, details: FailureDetails) {
-    super(message);
-    this.code = details.code;
-    this.time = details.time;
-    this.state = details.state;
-    this.solution = details.solution;
-  }
-}

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { curvesOf } from "./io/plot/read-svg.js";
+import { curvesOf } from "./plot/read-svg.js";
 import { scratchFolder } from "./support/cli.js";
 
 const SCRIPT = fileURLToPath(new URL("../scripts/figures.js", import.meta.url));

@@ -1,4 +1,4 @@
-import { ModelError, OptionError, SolveError } from "../errors.js";
+import { ModelError, OptionError } from "../errors.js";
 import { checkInteger, checkKeys, show } from "../guards.js";
 import { formatCount, LIMITS } from "../limits.js";
 import { bindModel, type Model, parameterName } from "../model/model.js";
@@ -6,6 +6,7 @@ import { indices } from "../numerics/eigenvalues.js";
 import { resolveSettings, SOLVER_OPTIONS, type SolveOptions } from "../solve/options.js";
 import { checkStorable } from "../solve/output.js";
 import type { Solution } from "../solve/solution.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 import { checkGuards, refined } from "./series/guards.js";
 import { PerturbationSeries } from "./series/perturbation-series.js";

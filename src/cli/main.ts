@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { DataError, ModelError, OptionError, SolveError } from "../errors.js";
+import { DataError, ModelError, OptionError } from "../errors.js";
+import { SolveError } from "../solve/solution.js";
 import { addAnalyze } from "./commands/analyze.js";
 import { addCompare } from "./commands/compare.js";
 import { addFit } from "./commands/fit.js";

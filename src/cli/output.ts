@@ -1,6 +1,6 @@
 import { extname } from "node:path";
-import type { Figure } from "../io/plot/figure.js";
-import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../io/table.js";
+import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../data/table.js";
+import type { Figure } from "../plot/figure.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
 import { clearProgress, notify } from "./terminal.js";
 
@@ -75,6 +75,6 @@ export class TableOutput {
 
 /** Draws a figure. The chart library is loaded here, and no sooner. */
 export async function writePlot(path: string, figure: Figure): Promise<void> {
-  const { renderSvg } = await import("../io/plot/svg.js");
+  const { renderSvg } = await import("../plot/svg.js");
   await writeWhole(path, renderSvg(figure));
 }

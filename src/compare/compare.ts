@@ -1,8 +1,9 @@
-import { OptionError, SolveError } from "../errors.js";
+import { OptionError } from "../errors.js";
 import type { BackendName } from "../kernels/backend.js";
 import { METHODS, type MethodName } from "../methods/table.js";
 import type { Model } from "../model/model.js";
 import type { SolveOptions } from "../solve/options.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 import { findReference, type Overrides, type Reference, SAMPLES, solveWithin } from "./reference.js";
 

@@ -1,8 +1,9 @@
-import { OptionError, SolveError } from "../errors.js";
+import { OptionError } from "../errors.js";
 import type { Model } from "../model/model.js";
 import { gridPoint } from "../numerics/float.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import type { Solution } from "../solve/solution.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 
 /** Every run is measured at this many equally spaced times. */

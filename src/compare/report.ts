@@ -1,4 +1,4 @@
-import { alignColumns, type Cell } from "../io/table.js";
+import { alignColumns, type Cell } from "../data/table.js";
 import { formatCount } from "../limits.js";
 import { BACKENDS, type Comparison, type Measured, secondsOf, type Trial } from "./compare.js";
 import { ERROR_MEASURE } from "./reference.js";

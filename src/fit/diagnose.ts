@@ -1,3 +1,4 @@
+import { brief, joinNames, nameRows } from "../data/wording.js";
 import { show } from "../guards.js";
 import { dot, rootMeanSquare, sum } from "../numerics/statistics.js";
 import { LEAST_MEAN } from "./likelihood.js";
@@ -5,7 +6,6 @@ import type { Found } from "./search.js";
 import type { Series } from "./series.js";
 import type { FittedSeries } from "./types.js";
 import { linkedSets, type Uncertainty } from "./uncertainty.js";
-import { brief, joinNames, nameRows } from "./wording.js";
 
 /** A place this near an end of its axis is on the bound. */
 const ON_BOUND = 1e-6;

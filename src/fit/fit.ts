@@ -1,6 +1,8 @@
-import { OptionError, SolveError } from "../errors.js";
+import { brief } from "../data/wording.js";
+import { OptionError } from "../errors.js";
 import type { Model, Params } from "../model/model.js";
 import { rootMeanSquare } from "../numerics/statistics.js";
+import { SolveError } from "../solve/solution.js";
 import {
   dispersionWarnings,
   overdispersion,
@@ -19,7 +21,6 @@ import { summarise } from "./summary.js";
 import type { Data, FitOptions, FitResult, Optimum } from "./types.js";
 import { assess, type Uncertainty } from "./uncertainty.js";
 import { judge } from "./verdict.js";
-import { brief } from "./wording.js";
 
 interface Outcome {
   readonly found: Found;

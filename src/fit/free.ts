@@ -1,10 +1,10 @@
+import { joinNames } from "../data/wording.js";
 import { OptionError } from "../errors.js";
 import { checkNumbers } from "../guards.js";
 import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { Axis } from "./axis.js";
 import type { Bounds, FitOptions } from "./types.js";
-import { joinNames } from "./wording.js";
 
 /** Unless it is given bounds, a parameter stays within this factor of its value, and an order above the least. */
 const DEFAULT_REACH = 100;

@@ -1,9 +1,9 @@
-import { SolveError } from "../errors.js";
+import { brief } from "../data/wording.js";
 import { defineModel } from "../model/define-model.js";
 import { bindModel, type Model, type Params } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
-import { brief } from "./wording.js";
 
 const SAMPLES = 33;
 /** Every subset of up to so many states is tried. */

@@ -1,6 +1,7 @@
-import { OptionError, SolveError } from "../errors.js";
+import { OptionError } from "../errors.js";
 import type { Model, Params } from "../model/model.js";
 import type { SolverOptions } from "../solve/options.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 import type { Series } from "./series.js";
 import type { Timeline } from "./timeline.js";

@@ -1,6 +1,7 @@
-import { OptionError, SolveError } from "../errors.js";
+import { OptionError } from "../errors.js";
 import type { Params } from "../model/model.js";
 import { latinHypercube } from "../numerics/random.js";
+import { SolveError } from "../solve/solution.js";
 import { type Descent, descend } from "./descend.js";
 import { EXACT_FIT } from "./likelihood.js";
 import { Objective, type Point, type Task } from "./objective.js";

@@ -1,3 +1,4 @@
+import { brief, nameRows } from "../data/wording.js";
 import { DataError, OptionError } from "../errors.js";
 import { checkFinite, checkObject, checkPositive, show, unknownName } from "../guards.js";
 import { median } from "../numerics/statistics.js";
@@ -5,7 +6,6 @@ import type { Sample } from "./likelihood.js";
 import type { Observed } from "./observed.js";
 import { checkLength, type Timeline } from "./timeline.js";
 import type { Data, FitOptions } from "./types.js";
-import { brief, nameRows } from "./wording.js";
 
 /** The values of one column that are fitted, in order of time. */
 export interface Series extends Observed {

@@ -1,3 +1,4 @@
+import { brief } from "../data/wording.js";
 import { DataError, OptionError } from "../errors.js";
 import { checkChoice, checkFunction, checkInteger, checkKeys, checkObject } from "../guards.js";
 import { selectBackend } from "../kernels/select.js";
@@ -12,7 +13,6 @@ import { type Accuracy, Predictor } from "./predictor.js";
 import { collectSeries, joinSeries, type Series } from "./series.js";
 import { arrangeRows, type Timeline } from "./timeline.js";
 import type { Data, FitOptions, LikelihoodName } from "./types.js";
-import { brief } from "./wording.js";
 
 const FIT_OPTIONS = ["free", "observe", "weights", "likelihood", "starts", "seed", "onProgress", "signal"];
 const MOST_STARTS = 1e6;

@@ -1,8 +1,8 @@
-import { SolveError } from "../errors.js";
 import { bindModel } from "../model/model.js";
 import { gridPoint } from "../numerics/float.js";
 import { rootMeanSquare } from "../numerics/statistics.js";
 import type { Solution } from "../solve/solution.js";
+import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 import type { Found } from "./search.js";
 import type { Setup } from "./setup.js";

@@ -1,7 +1,7 @@
+import { brief, nameRows } from "../data/wording.js";
 import { DataError } from "../errors.js";
 import { checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import type { Data } from "./types.js";
-import { brief, nameRows } from "./wording.js";
 
 /** The rows of the data in order of time, on the model's clock. */
 export interface Timeline {

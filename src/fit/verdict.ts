@@ -1,5 +1,5 @@
+import { brief } from "../data/wording.js";
 import type { Optimum } from "./types.js";
-import { brief } from "./wording.js";
 
 /** A lead in AIC below this is commonly held to settle nothing. */
 const CLEAR_LEAD = 2;

@@ -1,8 +1,8 @@
 import type { History, Integral } from "../history/history.js";
-import { Newton } from "../numerics/newton.js";
-import { StageSystem } from "../numerics/stage-system.js";
 import type { Grid } from "./grid.js";
 import { type Context, type Nodes, StepFailure, type Stepper } from "./method.js";
+import { Newton } from "./newton.js";
+import { StageSystem } from "./stage-system.js";
 
 /** Solves y = y(0) + I^α f(t, y), discretised by a rule, one stride at a time. */
 export class ImplicitStepper implements Stepper {

@@ -2,7 +2,7 @@ import type { FailureCode } from "../errors.js";
 import type { History, Integral } from "../history/history.js";
 import type { ModeMemory } from "../history/mode-memory.js";
 import type { Problem } from "../model/problem.js";
-import type { Counters } from "../numerics/stage-system.js";
+import type { Counters } from "./stage-system.js";
 
 /** Consecutive nodes of a solution: a time and a row of states each. */
 export interface Nodes {

@@ -1,6 +1,6 @@
 import { ModelError } from "../errors.js";
 import type { Jacobian } from "./graph/jacobian.js";
-import type { Evaluator } from "./graph/program.js";
+import type { Evaluator } from "./graph/tape.js";
 
 /** A user's function of one point: it fills `out`. */
 export type PointFunction<P> = (t: number, y: Float64Array, out: Float64Array, params: P) => void;

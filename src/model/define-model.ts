@@ -2,7 +2,7 @@ import { ModelError } from "../errors.js";
 import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { formatCount, LIMITS } from "../limits.js";
 import { checkJacobian, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
-import type { Evaluator } from "./graph/program.js";
+import type { Evaluator } from "./graph/tape.js";
 import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, initialLabel, type Problem, slopesFor } from "./problem.js";
 import { listedSwitches } from "./switches.js";

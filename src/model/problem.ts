@@ -2,7 +2,7 @@ import { ModelError, type SourceLocation } from "../errors.js";
 import type { Equations } from "./equations.js";
 import type { Bindings } from "./graph/bindings.js";
 import type { Jacobian } from "./graph/jacobian.js";
-import type { Evaluator } from "./graph/program.js";
+import type { Evaluator } from "./graph/tape.js";
 import type { SwitchFinder } from "./switches.js";
 
 /** A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y) from `start` to `end`. */

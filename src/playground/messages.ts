@@ -1,7 +1,7 @@
 import type { Analysis } from "../index.js";
-import type { Figure } from "../io/plot/figure.js";
 import type { BackendName } from "../kernels/backend.js";
-import type { Stats } from "../solve/run.js";
+import type { Figure } from "../plot/figure.js";
+import type { Stats } from "../solve/stats.js";
 import type { Knob } from "./knob.js";
 import type { Scene } from "./link.js";
 

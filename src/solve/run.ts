@@ -1,26 +1,18 @@
-import { SolveError } from "../errors.js";
 import { History } from "../history/history.js";
 import { ModeMemory } from "../history/mode-memory.js";
 import { planSummation, type Summation } from "../history/plan.js";
-import type { Backend, BackendName, Lease } from "../kernels/backend.js";
+import type { Backend, Lease } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
 import { type Context, type Method, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
-import { METHODS, type MethodName } from "../methods/table.js";
+import type { Counters } from "../methods/stage-system.js";
+import { METHODS } from "../methods/table.js";
 import type { Model } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
-import type { Counters } from "../numerics/stage-system.js";
 import { resolveSettings, type Settings, type SolveOptions } from "./options.js";
 import { Pieces } from "./pieces.js";
 import type { Solution } from "./solution.js";
-
-export interface Stats extends Readonly<Counters> {
-  readonly method: MethodName;
-  /** `none` where every order is 1; `mixed` where some orders use `direct` and others `soe`. */
-  readonly history: Summation | "mixed";
-  readonly backend: BackendName;
-  /** Why `ts` ran although `wasm` was wanted. */
-  readonly fallback?: string;
-}
+import { SolveError } from "./solution.js";
+import type { Stats } from "./stats.js";
 
 /** A block holds about this many values, which stay in the cache. */
 const BLOCK_VALUES = 8192;

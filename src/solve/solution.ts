@@ -1,11 +1,18 @@
-import { OptionError, SolveError } from "../errors.js";
+import { type FailureCode, OptionError } from "../errors.js";
 import { checkFinite } from "../guards.js";
 import type { Nodes } from "../methods/method.js";
 import { type Params, quantityName } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { snapToSpan } from "./options.js";
 import type { Pieces } from "./pieces.js";
-import type { Run, Stats } from "./run.js";
+import type { Stats } from "./stats.js";
+
+/** What a solution needs of the run that made it. */
+interface Origin {
+  readonly problem: Problem;
+  readonly pieces: Pieces;
+  readonly stats: Stats;
+}
 
 /** The result of a solve. Its arrays are its own, and hold only finite numbers. */
 export class Solution {
@@ -25,7 +32,7 @@ export class Solution {
   readonly #columns = new Map<string, Float64Array>();
 
   /** @internal */
-  constructor(run: Run, kept: Nodes, dense?: Nodes) {
+  constructor(run: Origin, kept: Nodes, dense?: Nodes) {
     const { problem } = run;
     this.t = kept.t.length === kept.rows && kept !== dense ? kept.t : kept.t.slice(0, kept.rows);
     this.states = problem.states;
@@ -81,5 +88,32 @@ export class Solution {
     const values = new Float64Array(n);
     this.#pieces.evaluate(nodes, this.#pieces.find(nodes, inside), inside, values, 0);
     return values;
+  }
+}
+
+export interface FailureDetails {
+  readonly code: FailureCode;
+  readonly time: number;
+  readonly state?: string | undefined;
+  readonly solution: Solution;
+}
+
+/** The run stopped before the end of the span. */
+export class SolveError extends Error {
+  override readonly name = "SolveError";
+  readonly code: FailureCode;
+  /** The time reached. */
+  readonly time: number;
+  /** The state or derived quantity at fault, where there is one. */
+  readonly state: string | undefined;
+  /** The part solved so far. */
+  readonly solution: Solution;
+
+  constructor(message: string, details: FailureDetails) {
+    super(message);
+    this.code = details.code;
+    this.time = details.time;
+    this.state = details.state;
+    this.solution = details.solution;
   }
 }

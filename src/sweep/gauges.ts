@@ -1,5 +1,5 @@
 import type { Nodes } from "../methods/method.js";
-import type { Evaluator } from "../model/graph/program.js";
+import type { Evaluator } from "../model/graph/tape.js";
 import type { Run } from "../solve/run.js";
 import { Tally } from "./tally.js";
 

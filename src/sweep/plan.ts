@@ -1,11 +1,11 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
-import { ModelError, OptionError, SolveError } from "../errors.js";
+import { ModelError, OptionError } from "../errors.js";
 import { checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { bindModel, type Model, parameterName, quantityName } from "../model/model.js";
 import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { Run } from "../solve/run.js";
-import { Solution } from "../solve/solution.js";
+import { Solution, SolveError } from "../solve/solution.js";
 import { Design, type DesignOptions } from "./design.js";
 import { parseReport } from "./reports.js";
 import {

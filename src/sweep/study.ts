@@ -1,11 +1,11 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
-import { ModelError, OptionError, SolveError } from "../errors.js";
+import { ModelError, OptionError } from "../errors.js";
 import type { Nodes } from "../methods/method.js";
 import type { Model, Params } from "../model/model.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import { checkStorable, emptyNodes, Sampler } from "../solve/output.js";
 import { Run } from "../solve/run.js";
-import { Solution } from "../solve/solution.js";
+import { Solution, SolveError } from "../solve/solution.js";
 import { DerivedGauge, type Gauge, NoValue, StateGauge } from "./gauges.js";
 import { parseReport, type Report } from "./reports.js";
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { curvesOf, textsOf, yReader } from "../io/plot/read-svg.js";
+import { curvesOf, textsOf, yReader } from "../plot/read-svg.js";
 import { fracsolve, scratchFolder, startFracsolve } from "../support/cli.js";
 
 /** A folder with the model m.fde and an earlier plot p.svg. */

@@ -6,7 +6,7 @@ import { findReference } from "../../src/compare/reference.js";
 import { reportOf } from "../../src/compare/report.js";
 import { models, parseModel, solve } from "../../src/index.js";
 import { METHOD_NAMES } from "../../src/methods/table.js";
-import { textsOf } from "../io/plot/read-svg.js";
+import { textsOf } from "../plot/read-svg.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
 // How far each method gets depends on the machine. These tests rest only on the first setting, which always runs.

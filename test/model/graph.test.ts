@@ -9,7 +9,8 @@ import { interpret } from "../../src/model/graph/interpreter.js";
 import { enclose } from "../../src/model/graph/interval.js";
 import { OPERATIONS } from "../../src/model/graph/operations.js";
 import { printExpr } from "../../src/model/graph/print.js";
-import { Program, recordTape } from "../../src/model/graph/program.js";
+import { Program } from "../../src/model/graph/program.js";
+import { recordTape } from "../../src/model/graph/tape.js";
 import { bindModel } from "../../src/model/model.js";
 import { between, forAll } from "../support/properties.js";
 

@@ -1,8 +1,8 @@
-import { SolveError } from "../../errors.js";
 import type { Model } from "../../model/model.js";
 import { gridPoint } from "../../numerics/float.js";
 import type { SolveOptions } from "../../solve/options.js";
 import type { Solution } from "../../solve/solution.js";
+import { SolveError } from "../../solve/solution.js";
 import { solve } from "../../solve/solve.js";
 
 /** How a partial sum differs from the full solution. */

@@ -1,9 +1,9 @@
-import { SolveError } from "../../errors.js";
 import { bindModel, type Model } from "../../model/model.js";
 import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { SolveOptions } from "../../solve/options.js";
 import type { Solution } from "../../solve/solution.js";
+import { SolveError } from "../../solve/solution.js";
 import { solve } from "../../solve/solve.js";
 
 /** A rough solve shows each coefficient's size. Its steps are fixed, so that its cost is too. */

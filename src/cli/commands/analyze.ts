@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { analyze } from "../../analysis/index.js";
 import { OptionError } from "../../errors.js";
-import { analysisFigure } from "../figures/analysis.js";
+import { analysisFigure } from "../../plot/figures/analysis.js";
 import { type OutputFlags, type SolverFlags, withOutputFlags, withSetFlag } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
 import { emit, isJsonPath, writePlot } from "../output.js";

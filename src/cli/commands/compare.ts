@@ -4,7 +4,7 @@ import { ERROR_MEASURE } from "../../compare/reference.js";
 import { COLUMNS, reportOf, rowOf } from "../../compare/report.js";
 import { checkChoice, checkPositive } from "../../guards.js";
 import { METHOD_NAMES } from "../../methods/table.js";
-import { compareFigure } from "../figures/compare.js";
+import { compareFigure } from "../../plot/figures/compare.js";
 import {
   nameList,
   numberFlag,

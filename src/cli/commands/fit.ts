@@ -1,10 +1,10 @@
 import type { Command } from "commander";
+import { type ReadOptions, readData } from "../../data/read.js";
 import { DataError, OptionError } from "../../errors.js";
 import { fit } from "../../fit/fit.js";
 import type { Bounds, Data, FitOptions, FitResult } from "../../fit/types.js";
-import { type ReadOptions, readData } from "../../io/data/read.js";
 import { LIMITS } from "../../limits.js";
-import { fitFigure } from "../figures/fit.js";
+import { fitFigure } from "../../plot/figures/fit.js";
 import { checkWritable, readBytes, statOf, writeWhole } from "../files.js";
 import {
   numberFlag,

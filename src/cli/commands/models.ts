@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { alignColumns } from "../../io/table.js";
+import { alignColumns } from "../../data/table.js";
 import { models } from "../../model/built-in.js";
 import { builtInModel } from "../load-model.js";
 import { print } from "../output.js";

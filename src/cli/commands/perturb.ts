@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { type PerturbationSeries, perturb, type SeriesComparison } from "../../analysis/index.js";
 import { coefficientNames } from "../../analysis/perturb.js";
-import { alignColumns, formatNumber } from "../../io/table.js";
+import { alignColumns, formatNumber } from "../../data/table.js";
 import { indices } from "../../numerics/eigenvalues.js";
-import { perturbationFigure } from "../figures/perturbation.js";
+import { perturbationFigure } from "../../plot/figures/perturbation.js";
 import {
   numberFlag,
   type OutputFlags,

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
-import { OptionError, SolveError } from "../../errors.js";
-import { type Orbit, SketchedRun } from "../../io/plot/sketch.js";
-import { phaseFigure, solutionFigure } from "../../io/plot/solution-figure.js";
-import { formatNumber } from "../../io/table.js";
+import { formatNumber } from "../../data/table.js";
+import { OptionError } from "../../errors.js";
 import { type Model, quantityName } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
+import { type Orbit, SketchedRun } from "../../plot/sketch.js";
+import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
 import type { SolveOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
+import { SolveError } from "../../solve/solution.js";
 import { chunksOf, pacer } from "../../solve/solve.js";
 import { AtomicFile } from "../files.js";
 import {
@@ -123,7 +124,7 @@ async function writeTable(run: Run, names: readonly string[], table: TableOutput
 
 /** The plot of a run that ended early says so, in its name and on its face, and leaves an existing plot alone. */
 async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags, failure?: SolveError): Promise<void> {
-  const { renderSvg } = await import("../../io/plot/svg.js");
+  const { renderSvg } = await import("../../plot/svg.js");
   const figure = flags.phase ? phaseFigure(sketch.orbits()) : solutionFigure(sketch.curves(), flags);
   const title = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
   const file = new AtomicFile(path);

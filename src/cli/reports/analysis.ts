@@ -1,7 +1,8 @@
+import { commonOrder } from "../../analysis/common-order.js";
 import type { Analysis, NextGeneration } from "../../analysis/types.js";
+import { alignColumns, formatNumber } from "../../data/table.js";
 import { listNames } from "../../guards.js";
-import { alignColumns, formatNumber } from "../../io/table.js";
-import { commonOrder, describeEquilibrium, figure, indent, linearCombination } from "./equilibrium.js";
+import { describeEquilibrium, figure, indent, linearCombination } from "./equilibrium.js";
 
 const WIDTH = 100;
 /** Larger matrices are left to --json. */

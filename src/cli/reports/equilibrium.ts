@@ -1,5 +1,6 @@
+import { commonOrder } from "../../analysis/common-order.js";
 import type { Analysis, Cubic, Equilibrium, PartialEquilibrium, Verdict } from "../../analysis/types.js";
-import { alignColumns, formatNumber } from "../../io/table.js";
+import { alignColumns, formatNumber } from "../../data/table.js";
 
 /** Lists longer than this are cut short; --json has them whole. */
 const MOST_LISTED = 12;
@@ -7,11 +8,6 @@ const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 export const figure = (value: number): string => formatNumber(value, 8);
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => line && `  ${line}`);
-
-/** The order that the states share, if they do. */
-export function commonOrder(orders: Analysis["orders"], states = Object.keys(orders)): number | undefined {
-  return states.every((name) => orders[name] === orders[states[0]]) ? orders[states[0]] : undefined;
-}
 
 /** Σ coefficient·symbol, as it is written by hand: no 1 before a symbol, no terms that are 0. */
 export function linearCombination(terms: readonly (readonly [symbol: string, coefficient: number])[]): string {

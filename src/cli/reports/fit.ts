@@ -1,5 +1,5 @@
+import { alignColumns, type Cell, formatNumber } from "../../data/table.js";
 import type { Estimate, FitResult, Optimum } from "../../fit/types.js";
-import { alignColumns, type Cell, formatNumber } from "../../io/table.js";
 
 /** A report lists the residuals if there are no more than these. */
 const LISTED_RESIDUALS = 40;

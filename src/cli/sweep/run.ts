@@ -1,7 +1,9 @@
 import { rmSync } from "node:fs";
-import { OptionError, SolveError } from "../../errors.js";
+import { OptionError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
 import { bindModel, type Model } from "../../model/model.js";
+import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../../plot/figures/sweep.js";
+import { SolveError } from "../../solve/solution.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
 import { type NodeSweepOptions, planSweep, sweepBatches } from "../../sweep/node/sweep.js";
@@ -10,7 +12,6 @@ import { parseReport } from "../../sweep/reports.js";
 import { checkLevels, DEFAULT_LEVELS, SweepResult, UNEQUAL_SPANS } from "../../sweep/result.js";
 import { RecordStore } from "../../sweep/store.js";
 import { optionsAt } from "../../sweep/study.js";
-import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../figures/sweep.js";
 import { solverOptions } from "../flags.js";
 import { loadModel } from "../load-model.js";
 import { writePlot } from "../output.js";

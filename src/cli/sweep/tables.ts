@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
+import type { Cell } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
-import type { Cell } from "../../io/table.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
 import { cellOf, type PlacedBatch, rowOf, runsOf, type SweepRun } from "../../sweep/runs.js";

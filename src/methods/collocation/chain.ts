@@ -1,6 +1,6 @@
 import { STAGES } from "../../kernels/backend.js";
 import type { Jacobian } from "../../model/graph/jacobian.js";
-import type { Evaluator } from "../../model/graph/program.js";
+import type { Evaluator } from "../../model/graph/tape.js";
 import type { Problem } from "../../model/problem.js";
 
 /** A problem with no order above 1. The model's states come first, and then their derivatives. */

@@ -1,5 +1,5 @@
 import { LU, NEWTON_PIVOT } from "../../numerics/lu.js";
-import type { Counters } from "../../numerics/stage-system.js";
+import type { Counters } from "../stage-system.js";
 import type { Chain } from "./chain.js";
 import { EIGENVALUES } from "./radau.js";
 

@@ -1,6 +1,6 @@
 import { STAGES } from "../../kernels/backend.js";
-import { Newton } from "../../numerics/newton.js";
-import { type Counters, StageSystem } from "../../numerics/stage-system.js";
+import { Newton } from "../newton.js";
+import { type Counters, StageSystem } from "../stage-system.js";
 import type { Allowance } from "./allowance.js";
 import type { Chain } from "./chain.js";
 import type { NewtonMatrix } from "./newton-matrix.js";

@@ -1,7 +1,7 @@
 import { formatCount, LIMITS } from "../../limits.js";
 import type { Problem } from "../../model/problem.js";
-import type { Counters } from "../../numerics/stage-system.js";
 import { DOMAIN_ADVICE, StepFailure } from "../method.js";
+import type { Counters } from "../stage-system.js";
 import type { Clock } from "./clock.js";
 
 /** Attempts between two looks at the pace. The hardest start, from 10⁻²⁷⁰, takes a few thousand. */

@@ -1,6 +1,6 @@
 import { type Expr, isNumber } from "./graph.js";
 import { HELPERS, OPERATIONS, type Operation } from "./operations.js";
-import type { EvaluatorFactory, Tape } from "./program.js";
+import type { EvaluatorFactory, Tape } from "./tape.js";
 
 /**
  * V8 does not optimise a function of more than 60 kB of bytecode, and optimising a longer tape in parts takes

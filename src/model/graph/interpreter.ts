@@ -1,6 +1,6 @@
 import { type Expr, isNumber } from "./graph.js";
 import { OPERATIONS, type Operation } from "./operations.js";
-import type { EvaluatorFactory, Tape } from "./program.js";
+import type { EvaluatorFactory, Tape } from "./tape.js";
 
 const MULTIPLY = 0;
 const ADD = 1;

@@ -1,35 +1,8 @@
 import type { Bindings } from "./bindings.js";
 import { generate } from "./codegen.js";
-import { type Expr, isConstant, reachable } from "./graph.js";
+import type { Expr } from "./graph.js";
 import { interpret } from "./interpreter.js";
-
-/**
- * Evaluates expressions at `count` points. Point k has the time t[k] and row k of `y`, and fills row k of `out`.
- * Times come in an array because a number passed to a call that is not inlined is boxed on the heap.
- */
-export type Evaluator = (t: Float64Array, y: Float64Array, out: Float64Array, count: number) => void;
-
-/** Expressions in order of evaluation, with everything that is fixed for a run hoisted out. */
-export interface Tape {
-  /** The length of a row of `y`. */
-  readonly width: number;
-  readonly constants: readonly Expr[];
-  /** The operations. States and the time are not among them. */
-  readonly steps: readonly Expr[];
-  readonly roots: readonly Expr[];
-}
-
-export type EvaluatorFactory = (constants: Float64Array) => Evaluator;
-
-export function recordTape(roots: readonly Expr[], width: number): Tape {
-  const nodes = reachable(roots, isConstant);
-  return {
-    width,
-    roots,
-    constants: nodes.filter(isConstant),
-    steps: nodes.filter((node) => !isConstant(node) && node.args.length > 0),
-  };
-}
+import { type Evaluator, type EvaluatorFactory, recordTape } from "./tape.js";
 
 /** Expressions compiled once, to be bound to any parameter values. */
 export class Program {

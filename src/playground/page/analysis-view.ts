@@ -1,5 +1,5 @@
+import { formatNumber } from "../../data/table.js";
 import type { Analysis, Equilibrium } from "../../index.js";
-import { formatNumber } from "../../io/table.js";
 import type { Scene } from "../link.js";
 import type { Reply } from "../messages.js";
 import { byId, element, freshen } from "./dom.js";

@@ -1,8 +1,8 @@
 import { type EChartsType, init, use } from "echarts/core";
 import { CanvasRenderer } from "echarts/renderers";
-import type { Figure } from "../../io/plot/figure.js";
-import { CHART_MODULES } from "../../io/plot/modules.js";
-import { figureOption } from "../../io/plot/option.js";
+import type { Figure } from "../../plot/figure.js";
+import { CHART_MODULES } from "../../plot/modules.js";
+import { figureOption } from "../../plot/option.js";
 
 /** A figure as wide as its host. It is drawn on a canvas, as the policy forbids the inline styles of a live SVG. */
 export class Chart {

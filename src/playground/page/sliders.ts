@@ -1,4 +1,4 @@
-import { formatNumber } from "../../io/table.js";
+import { formatNumber } from "../../data/table.js";
 import { type Knob, turnKnobs } from "../knob.js";
 import { byId, element, numberIn } from "./dom.js";
 

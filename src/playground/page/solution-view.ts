@@ -1,6 +1,6 @@
-import { renderSvg } from "../../io/plot/svg.js";
-import { CSV } from "../../io/table.js";
+import { CSV } from "../../data/table.js";
 import { formatCount } from "../../limits.js";
+import { renderSvg } from "../../plot/svg.js";
 import type { Solved } from "../messages.js";
 import { Chart } from "./chart.js";
 import { byId, download, element, formatDuration, freshen } from "./dom.js";

@@ -1,6 +1,6 @@
-import { Sketch } from "../../io/plot/sketch.js";
-import { formatNumber } from "../../io/table.js";
+import { formatNumber } from "../../data/table.js";
 import type { Model } from "../../model/model.js";
+import { Sketch } from "../../plot/sketch.js";
 import type { Schedule } from "../../solve/options.js";
 import { emptyNodes, Sampler } from "../../solve/output.js";
 import { Run } from "../../solve/run.js";

@@ -1,7 +1,7 @@
-import type { Figure } from "../../io/plot/figure.js";
-import type { Orbit, Sketch } from "../../io/plot/sketch.js";
-import { phaseFigure, solutionFigure } from "../../io/plot/solution-figure.js";
 import type { Model } from "../../model/model.js";
+import type { Figure } from "../../plot/figure.js";
+import type { Orbit, Sketch } from "../../plot/sketch.js";
+import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
 
 /** A way to look at a solution: what to follow during the run, and the figure to make of it. */
 export interface View {

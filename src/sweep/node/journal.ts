@@ -5,8 +5,13 @@ import { OptionError } from "../../errors.js";
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
 import { SweepError } from "./executor.js";
-import type { Stretch } from "./scheduler.js";
 import { decodeBatch, encodeBatch, release } from "./wire.js";
+
+/** Runs from `first` on that nobody has taken. */
+export interface Stretch {
+  first: number;
+  count: number;
+}
 
 const FORMAT = "fracsolve-sweep-resume";
 const FORMAT_VERSION = 1;

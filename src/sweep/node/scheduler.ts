@@ -1,18 +1,12 @@
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
 import type { Executor, TimedBatch } from "./executor.js";
-import type { Journal } from "./journal.js";
+import type { Journal, Stretch } from "./journal.js";
 
 /** Results that wait for an earlier one, or for a slow reader, take up about this many bytes at most. */
 const HELD_BYTES = 1 << 25;
 /** Besides its values, a run may hold a reason. */
 const RUN_BYTES = 256;
-
-/** Runs from `first` on that nobody has taken. */
-export interface Stretch {
-  first: number;
-  count: number;
-}
 
 /** Cuts a sweep into batches, keeps the executor busy, and hands the results on in the order of the runs. */
 export class Scheduler {

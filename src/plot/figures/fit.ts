@@ -1,6 +1,6 @@
+import { formatNumber } from "../../data/table.js";
 import type { FitResult, FittedSeries } from "../../fit/types.js";
-import type { ChartPanel, Figure, Series } from "../../io/plot/figure.js";
-import { formatNumber } from "../../io/table.js";
+import type { ChartPanel, Figure, Series } from "../figure.js";
 
 function panels(series: FittedSeries, rival: FittedSeries | undefined, unit: string): ChartPanel[] {
   const { quantity, column, t, dates, observed, residuals, curve } = series;

@@ -1,7 +1,7 @@
 import type { PerturbationSeries, SeriesComparison } from "../../analysis/index.js";
-import type { ChartPanel, Figure } from "../../io/plot/figure.js";
-import { formatNumber } from "../../io/table.js";
+import { formatNumber } from "../../data/table.js";
 import { gridPoint } from "../../numerics/float.js";
+import type { ChartPanel, Figure } from "../figure.js";
 
 const MOST_PANELS = 12;
 const POINTS = 501;

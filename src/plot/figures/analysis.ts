@@ -1,8 +1,8 @@
+import { commonOrder } from "../../analysis/common-order.js";
 import type { Analysis, Equilibrium } from "../../analysis/types.js";
+import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
-import type { ChartPanel, Figure, Series } from "../../io/plot/figure.js";
-import { formatNumber } from "../../io/table.js";
-import { commonOrder } from "../reports/equilibrium.js";
+import type { ChartPanel, Figure, Series } from "../figure.js";
 
 const MOST_PANELS = 9;
 

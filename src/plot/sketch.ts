@@ -1,9 +1,9 @@
-import type { Nodes } from "../../methods/method.js";
-import type { Evaluator } from "../../model/graph/program.js";
-import type { Model } from "../../model/model.js";
-import type { SolveOptions } from "../../solve/options.js";
-import { emptyNodes } from "../../solve/output.js";
-import { Run } from "../../solve/run.js";
+import type { Nodes } from "../methods/method.js";
+import type { Evaluator } from "../model/graph/tape.js";
+import type { Model } from "../model/model.js";
+import type { SolveOptions } from "../solve/options.js";
+import { emptyNodes } from "../solve/output.js";
+import { Run } from "../solve/run.js";
 import { binsFor, Envelope, type Points } from "./envelope.js";
 import { Trace } from "./trace.js";
 

@@ -1,8 +1,8 @@
 import { BACKENDS, type Comparison, secondsOf } from "../../compare/compare.js";
 import { ERROR_MEASURE } from "../../compare/reference.js";
 import { isMeasured } from "../../compare/report.js";
-import type { Axis, ChartPanel, Figure, Series } from "../../io/plot/figure.js";
 import { METHOD_NAMES } from "../../methods/table.js";
+import type { Axis, ChartPanel, Figure, Series } from "../figure.js";
 
 /** An unstable run's error may be any size, and would squash the others. */
 const LARGEST_ERROR = 10;

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { figureOption } from "../../../src/io/plot/option.js";
-import { rangeOf, scaleOf } from "../../../src/io/plot/scale.js";
-import { renderSvg } from "../../../src/io/plot/svg.js";
-import { openPage, skipBrowser } from "../../support/browser.js";
+import { figureOption } from "../../src/plot/option.js";
+import { rangeOf, scaleOf } from "../../src/plot/scale.js";
+import { renderSvg } from "../../src/plot/svg.js";
+import { openPage, skipBrowser } from "../support/browser.js";
 import { curvesOf, textsOf, yReader } from "./read-svg.js";
 
 const X = Array.from({ length: 101 }, (_, k) => k / 10);

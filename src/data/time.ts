@@ -1,4 +1,4 @@
-import { show } from "../../guards.js";
+import { show } from "../guards.js";
 import { type Column, cellError, foldName, isGap, startsAsNumber } from "./cells.js";
 import { DAY_MILLISECONDS, spellDate } from "./date-spelling.js";
 import { isoDate, rangeOf, readDates } from "./dates.js";

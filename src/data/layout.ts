@@ -1,8 +1,8 @@
 import Papa from "papaparse";
-import { DataError } from "../../errors.js";
-import { show, unknownName } from "../../guards.js";
-import { LIMITS } from "../../limits.js";
-import { decodeUnicode, decodeWindows1252 } from "../../model/syntax/decode.js";
+import { DataError } from "../errors.js";
+import { show, unknownName } from "../guards.js";
+import { LIMITS } from "../limits.js";
+import { decodeUnicode, decodeWindows1252 } from "../model/syntax/decode.js";
 import { foldName, isGap, plainCell } from "./cells.js";
 import { looksLikeTime } from "./time.js";
 

@@ -1,11 +1,11 @@
+import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
-import type { ChartPanel, Figure, Panel, Series } from "../../io/plot/figure.js";
-import { formatNumber } from "../../io/table.js";
 import { formatCount } from "../../limits.js";
 import type { Params } from "../../model/model.js";
 import type { Axis, Design } from "../../sweep/design.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { Band, SweepResult } from "../../sweep/result.js";
+import type { ChartPanel, Figure, Panel, Series } from "../figure.js";
 
 /** Over time: `bands` of a sample, or `curves` of runs. Over parameters: a `response` to one, or a `heat` map of two. */
 export type PlotKind = "bands" | "curves" | "response" | "heat";

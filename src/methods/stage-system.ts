@@ -1,6 +1,6 @@
 import type { Jacobian } from "../model/graph/jacobian.js";
-import type { Evaluator } from "../model/graph/program.js";
-import { LU, NEWTON_PIVOT } from "./lu.js";
+import type { Evaluator } from "../model/graph/tape.js";
+import { LU, NEWTON_PIVOT } from "../numerics/lu.js";
 
 /** The work that a run has done so far. */
 export interface Counters {

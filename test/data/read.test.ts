@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { DataError, OptionError, readData } from "../../../src/index.js";
-import { thrownBy } from "../../support/reference.js";
+import { DataError, OptionError, readData } from "../../src/index.js";
+import { thrownBy } from "../support/reference.js";
 
 const read = (file, options = {}) => readData(file, { columns: ["cases"], ...options });
 const times = (cells, options) => [...read(`date;cases\n${cells.map((cell) => `${cell};1\n`).join("")}`, options).t];

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { models, parseModel } from "../../../src/index.js";
-import { Envelope } from "../../../src/io/plot/envelope.js";
-import { SketchedRun } from "../../../src/io/plot/sketch.js";
-import { solutionFigure } from "../../../src/io/plot/solution-figure.js";
-import { Trace } from "../../../src/io/plot/trace.js";
+import { models, parseModel } from "../../src/index.js";
+import { Envelope } from "../../src/plot/envelope.js";
+import { SketchedRun } from "../../src/plot/sketch.js";
+import { solutionFigure } from "../../src/plot/solution-figure.js";
+import { Trace } from "../../src/plot/trace.js";
 
 function sketchOf(model, options = {}, names = model.states, pairs = [], logTime = false) {
   const run = new SketchedRun(model, options, names, pairs, logTime);

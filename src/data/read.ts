@@ -1,10 +1,10 @@
-import { DataError, OptionError } from "../../errors.js";
-import { nameRows } from "../../fit/wording.js";
-import { checkChoice, checkKeys, show } from "../../guards.js";
+import { DataError, OptionError } from "../errors.js";
+import { checkChoice, checkKeys, show } from "../guards.js";
 import { type Column, foldName, isGap, plainCell, startsAsNumber } from "./cells.js";
 import { eachRow, findLayout, type Layout } from "./layout.js";
 import { DECIMAL_MARKS, type DecimalMark, readNumbers } from "./numbers.js";
 import { DATE_FORMATS, looksLikeTime, namesTime, readTimes, TIME_UNITS, type TimeOptions } from "./time.js";
+import { nameRows } from "./wording.js";
 
 export interface ReadOptions extends TimeOptions {
   /** The names of the columns to read, in any letter case. */
