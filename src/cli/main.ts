@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { inspect } from "node:util";
 import { Command, CommanderError } from "commander";
 import { DataError, ModelError, OptionError } from "../errors.js";
 import { SolveError } from "../solve/solution.js";
@@ -25,7 +26,10 @@ function report(error: unknown): number {
   if (error instanceof ClosedPipe) return DONE;
   if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : BAD_INPUT;
   const badInput = error instanceof ModelError || error instanceof OptionError || error instanceof DataError;
-  if (!badInput && !(error instanceof SolveError || error instanceof WriteError)) throw error;
+  if (!badInput && !(error instanceof SolveError || error instanceof WriteError)) {
+    notify(inspect(error));
+    process.exit(FAILED);
+  }
   notify(`error: ${error.message}`);
   if (badInput) return BAD_INPUT;
   return error instanceof SolveError && error.code === "aborted" ? INTERRUPTED : FAILED;
@@ -34,6 +38,7 @@ function report(error: unknown): number {
 const program = new Command("fracsolve")
   .description("Solve, analyse, fit and sweep fractional-order (Caputo) differential equations.")
   .version(VERSION)
+  .configureOutput({ writeErr: (text) => notify(text.trimEnd()) })
   .exitOverride();
 for (const add of [
   addSolve,

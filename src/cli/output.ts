@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../data/table.js";
 import type { Figure } from "../plot/figure.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
-import { clearProgress, notify } from "./terminal.js";
+import { clearProgress, notify, printable } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
@@ -16,7 +16,7 @@ export class ClosedPipe extends Error {}
 export function print(text: string): Promise<void> {
   if (process.stdout.isTTY) clearProgress();
   return new Promise((resolve, reject) => {
-    process.stdout.write(text, (error) => {
+    process.stdout.write(printable(text), (error) => {
       if (!error) resolve();
       else if (["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) reject(new ClosedPipe());
       else reject(new WriteError(`cannot write to standard output: ${reasonOf(error)}.`));
@@ -30,7 +30,7 @@ export function isJsonPath(path: string | undefined): boolean {
 
 /** Writes a report to the file `out`, or to standard output. */
 export function emit(text: string, out: string | undefined): Promise<void> {
-  return out === undefined ? print(text) : writeWhole(out, text);
+  return out === undefined ? print(text) : writeWhole(out, printable(text));
 }
 
 /** Streams a table to the file `out` (.csv or .json), or to standard output. */

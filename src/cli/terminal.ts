@@ -12,10 +12,42 @@ export function clearProgress(): void {
   barShown = false;
 }
 
-/** Writes a line to standard error. Control characters, which may come from a user's file, are not passed on. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: all of them but the tab and the line break are sought.
+const CONTROL = /[\0-\x08\x0b-\x1f\x7f-\x9f]/g;
+
+/** Spells out control characters, which may come from a flag or a file, as JSON does: a terminal would obey them. */
+export function printable(text: string): string {
+  return text.replace(CONTROL, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** What leads up to a secret in an argument, and the secret: from an address's scheme to its last @, or a password=. */
+const SECRETS = [/(:\/*)([^/\\].*)@/s, /(password=)(.+)/is];
+
+/** Hides `secret` after each `lead`, also where a message has quoted it as JSON, or cut it short past the user's name. */
+function hide(text: string, lead: string, secret: string): string {
+  const least = Math.min(secret.length, secret.indexOf(":") + 2);
+  for (let length = secret.length; length >= least; length--) {
+    const part = secret.slice(0, length);
+    for (const form of [JSON.stringify(part).slice(1, -1), part]) text = text.replaceAll(lead + form, `${lead}***`);
+  }
+  return text;
+}
+
+/** A mistyped flag can carry a password into any message. */
+function withoutSecrets(text: string): string {
+  for (const argument of process.argv.slice(2)) {
+    for (const pattern of SECRETS) {
+      const [, lead, secret] = pattern.exec(argument) ?? [];
+      if (secret) text = hide(text, lead, secret);
+    }
+  }
+  return text;
+}
+
+/** Writes a line to standard error. All that the command says there passes through here. */
 export function notify(text: string): void {
   clearProgress();
-  process.stderr.write(`${text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd")}\n`);
+  process.stderr.write(`${printable(withoutSecrets(text))}\n`);
 }
 
 export function warn(text: string): void {
