@@ -1,11 +1,18 @@
+// AssemblyScript's own heap refuses a block above 2³⁰ bytes, which is less than our limits allow.
+let free: usize = __heap_base;
+
 /** Frees everything. An instance serves one job at a time. */
 export function reset(): void {
-  heap.reset();
+  free = __heap_base;
 }
 
 /** Room for `count` doubles, aligned to a cache line and not cleared. */
 export function allocate(count: i32): usize {
-  return (heap.alloc(((count as usize) << 3) + 64) + 63) & ~63;
+  const address = (free + 63) & ~63;
+  free = address + ((count as usize) << 3);
+  const missingPages = ((free >> 16) as i32) + 1 - memory.size();
+  if (missingPages > 0 && memory.grow(missingPages) < 0) unreachable();
+  return address;
 }
 
 /** The address of double number `index`. */

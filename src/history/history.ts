@@ -10,6 +10,7 @@ import {
 import { sumOfExponentials } from "./exponentials.js";
 import type { Summation } from "./plan.js";
 import type { Rule } from "./rules.js";
+import { WeightTable } from "./weight-table.js";
 
 /** For each state, offset + I^order of an integrand that is `seed` at the start, on steps of size `step`. */
 export interface Integral {
@@ -22,6 +23,8 @@ export interface Integral {
 
 /** A mode that decays by e^−36 within the window is below rounding. */
 const NEGLIGIBLE_DECAY = 36;
+/** The steps whose weights are computed before the run starts, for all orders together. */
+const FIRST_STEPS = 2 ** 18;
 
 function modesFor(rule: Rule, order: number, steps: number, scale: number): Modes {
   const { width } = rule;
@@ -36,13 +39,14 @@ function modesFor(rule: Rule, order: number, steps: number, scale: number): Mode
   };
 }
 
-function filterFor(backend: Backend, integral: Integral, order: number, summation: Summation, steps: number): Filter {
-  const { rule } = integral;
+function tableFor(backend: Backend, integral: Integral, order: number, length: number, atFirst: number): WeightTable {
   const scale = integral.step ** order;
-  const length = { direct: steps / rule.width + 1, soe: 2 * WINDOW, none: 2 }[summation];
-  const { weights, seedWeights } = rule.tables(backend, order, length);
-  for (const row of [...weights, ...seedWeights]) for (let k = 0; k < length; k++) row[k] *= scale;
-  return { weights, seedWeights, modes: summation === "soe" ? modesFor(rule, order, steps, scale) : undefined };
+  const compute = (lags: number): Omit<Filter, "modes"> => {
+    const rows = integral.rule.tables(backend, order, lags);
+    for (const row of [...rows.weights, ...rows.seedWeights]) for (let k = 0; k < lags; k++) row[k] *= scale;
+    return rows;
+  };
+  return new WeightTable(compute, length, atFirst);
 }
 
 /** The memory term of a fixed-step method. Arrays have a row for each node of a stride and a column for each state. */
@@ -54,6 +58,8 @@ export class History implements Lease {
   /** The rest is Σₚ ownWeights[(q·width + p)·states + state]·input[p·states + state]. */
   readonly ownWeights: Float64Array;
   private readonly running: RunningSum;
+  private readonly growing: WeightTable[] = [];
+  private stride = 0;
   private readonly hasTerms: boolean;
   private readonly states: number;
   private readonly width: number;
@@ -68,8 +74,18 @@ export class History implements Lease {
     const { width } = rule;
     const states = orders.length;
     const filters = new Map<number, Filter>();
+    const distinct = new Set(orders).size;
+    const filterFor = (order: number, summation: Summation): Filter => {
+      const length = { direct: steps / width + 1, soe: 2 * WINDOW, none: 2 }[summation];
+      // Tables start at different lengths, so that they do not all double in the same step.
+      const atFirst = (FIRST_STEPS / (width * distinct)) * (1 + filters.size / distinct);
+      const table = tableFor(backend, integral, order, length, atFirst);
+      if (!table.complete) this.growing.push(table);
+      const modes = summation === "soe" ? modesFor(rule, order, steps, step ** order) : undefined;
+      return { weights: table.weights, seedWeights: table.seedWeights, modes };
+    };
     const all = plan.map((summation, state): Term => {
-      const filter = filters.get(orders[state]) ?? filterFor(backend, integral, orders[state], summation, steps);
+      const filter = filters.get(orders[state]) ?? filterFor(orders[state], summation);
       filters.set(orders[state], filter);
       return { state, filter, offset: offsets[state], seed: seeds[state] };
     });
@@ -94,8 +110,14 @@ export class History implements Lease {
 
   /** Takes `input` as this stride's, and moves `sums` on to the next. */
   push(): void {
+    if (this.growing.length > 0) this.growTables();
     if (this.hasTerms) this.running.push();
     if (this.ordinary.length > 0) this.pushOrdinary();
+  }
+
+  private growTables(): void {
+    this.stride++;
+    for (let k = 0; k < this.growing.length; k++) this.growing[k].reach(this.stride);
   }
 
   private pushOrdinary(): void {

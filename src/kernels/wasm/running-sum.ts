@@ -1,4 +1,5 @@
 import { type Filter, type Modes, type RunningSum, type Term, WINDOW } from "../backend.js";
+import { LOOKAHEAD } from "../lookahead.js";
 import { Arena } from "./instance.js";
 
 /** The kernel's block is as long as the window. */
@@ -30,24 +31,47 @@ function modeTables({ rates, into, outOf, seed }: Modes): Float64Array {
   return tables;
 }
 
-/** Copies a filter into WASM memory, and returns the arguments of `addTerm` that describe it. */
-function storeFilter(arena: Arena, { weights, seedWeights, modes }: Filter): [number, number, number, number] {
+/** A filter in WASM memory. */
+interface StoredFilter {
+  /** The arguments of `addTerm` that describe it. */
+  readonly description: [number, number, number, number];
+  /** Copies in the rows' entries from `first` up to `end`. */
+  load(first: number, end: number): void;
+}
+
+function storeFilter(arena: Arena, { weights, seedWeights, modes }: Filter): StoredFilter {
   const rows = [...weights, ...seedWeights];
   const length = wholeBlocks(rows[0].length);
   const address = arena.allocate(rows.length * length);
-  const table = arena.view(address, rows.length * length).fill(0);
-  rows.forEach((row, k) => {
-    table.set(row, k * length);
-    if (k < weights.length) table[k * length] = 0;
-  });
-  return [address, length, modes ? arena.copy(modeTables(modes)) : 0, wholeBlocks(modes?.rates.length ?? 0)];
+  const load = (first: number, end: number): void => {
+    if (first >= rows[0].length) return;
+    const table = arena.view(address, rows.length * length);
+    rows.forEach((row, k) => {
+      table.set(row.subarray(first, end), k * length + first);
+      table.fill(0, k * length + row.length, (k + 1) * length);
+      if (k < weights.length) table[k * length] = 0;
+    });
+  };
+  load(0, LOOKAHEAD);
+  const tables = modes ? arena.copy(modeTables(modes)) : 0;
+  return { description: [address, length, tables, wholeBlocks(modes?.rates.length ?? 0)], load };
+}
+
+/** `push`, for filters that are longer than the lookahead: their rows are copied in as the run nears them. */
+function loadingPush(filters: readonly StoredFilter[], push: () => void): () => void {
+  const piece = LOOKAHEAD / 2;
+  let stride = 0;
+  return () => {
+    if (++stride % piece === 0) for (const filter of filters) filter.load(stride + piece, stride + LOOKAHEAD);
+    push();
+  };
 }
 
 /** A bound on the doubles that the tables and the terms' own arrays take. */
 function footprint(terms: readonly Term[], states: number, width: number): number {
   const need = ({ weights, modes }: Filter, rows: number, modeRows: number): number =>
     rows * wholeBlocks(weights[0].length) + modeRows * wholeBlocks(modes?.rates.length ?? 0) + 16 * BLOCK;
-  let count = 2 * states * width;
+  let count = states * (2 * width + 8);
   for (const filter of new Set(terms.map((term) => term.filter)))
     count += need(filter, width * (width + 1), 2 + 2 * width * BLOCK);
   for (const { filter } of terms) count += need(filter, width, 1);
@@ -60,17 +84,18 @@ export function wasmRunningSum(terms: readonly Term[], states: number, width: nu
   const size = states * width;
   const [input, output] = [0, 1].map(() => arena.copy(new Float64Array(size)));
   kernels.beginSums(input, output, states, width);
-  const stored = new Map<Filter, ReturnType<typeof storeFilter>>();
+  const stored = new Map<Filter, StoredFilter>();
   for (const { state, filter, offset, seed } of terms) {
-    const description = stored.get(filter) ?? storeFilter(arena, filter);
-    stored.set(filter, description);
-    kernels.addTerm(state, offset, seed, ...description);
+    const copy = stored.get(filter) ?? storeFilter(arena, filter);
+    stored.set(filter, copy);
+    kernels.addTerm(state, offset, seed, ...copy.description);
   }
   kernels.startSums();
+  const long = terms.some(({ filter }) => filter.weights[0].length > LOOKAHEAD);
   return {
     input: arena.view(input, size),
     output: arena.view(output, size),
-    push: kernels.pushInputs,
+    push: long ? loadingPush([...stored.values()], kernels.pushInputs) : kernels.pushInputs,
     release: () => arena.release(),
   };
 }
