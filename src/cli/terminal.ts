@@ -79,12 +79,18 @@ export function progressBar(): (fraction: number) => void {
 
 /** The exit status after Ctrl-C: 128 + SIGINT. */
 export const INTERRUPTED = 130;
+/** `timeout` and `npm run` deliver one signal twice: to the process, and to its group. */
+const ECHO_MILLISECONDS = 100;
 
 /** A signal that Ctrl-C or a termination request aborts, so that the command can save its work. A second one kills. */
 export function interruptSignal(): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"] as const) {
-    process.on(name, () => (controller.signal.aborted ? process.exit(INTERRUPTED) : controller.abort()));
-  }
+  let first: number | undefined;
+  const stop = (): void => {
+    first ??= performance.now();
+    if (performance.now() - first > ECHO_MILLISECONDS) process.exit(INTERRUPTED);
+    controller.abort();
+  };
+  for (const name of ["SIGINT", "SIGTERM"] as const) process.on(name, stop);
   return controller.signal;
 }

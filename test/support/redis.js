@@ -19,11 +19,12 @@ export async function freePort() {
   return port;
 }
 
-/** Starts a server on loopback that stores nothing. Returns { url, port, stop }. */
-export async function startRedis({ port, password } = {}) {
+/** Starts a server on loopback that stores nothing. Returns { url, port, child, stop }. */
+export async function startRedis({ port, password, flags = [] } = {}) {
   port ??= await freePort();
   const args = ["--port", port, "--bind", "127.0.0.1", "--save", "", "--dbfilename", `fracsolve-${port}.rdb`];
-  const child = spawn("redis-server", [...args, ...(password ? ["--requirepass", password] : [])], { cwd: tmpdir() });
+  if (password) args.push("--requirepass", password);
+  const child = spawn("redis-server", [...args, ...flags], { cwd: tmpdir() });
   const ended = new Promise((resolve) => child.on("close", resolve));
   await new Promise((resolve, reject) => {
     let log = "";
@@ -38,5 +39,5 @@ export async function startRedis({ port, password } = {}) {
     child.kill("SIGKILL");
     await ended;
   };
-  return { url: `redis://${password ? `:${encodeURIComponent(password)}@` : ""}127.0.0.1:${port}`, port, stop };
+  return { url: `redis://${password ? `:${encodeURIComponent(password)}@` : ""}127.0.0.1:${port}`, port, child, stop };
 }

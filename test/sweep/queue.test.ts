@@ -1,52 +1,15 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { createServer } from "node:net";
 import { dirname, join } from "node:path";
-import { Queue } from "bullmq";
-import Redis from "ioredis";
-import { describe, test, vi } from "vitest";
+import { describe, test } from "vitest";
 import { CLI, scratchFolder } from "../support/cli.js";
-import { freePort, hasRedis, NO_REDIS, startRedis } from "../support/redis.js";
+import { queueAt, redisFor, skipRedis, start, startWorker, until } from "../support/queue.js";
+import { freePort } from "../support/redis.js";
 
 const SWEEP = "sweep rsv-seirs --vary alpha=0.9,1,2 --vary b0=60..100:200 --report max(I),integral(beta)";
 const SMALL = "sweep relaxation --vary k=1..2:20";
-const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 5 });
-
-/** Starts the command. These tests mostly wait, so they run side by side, and each cleans up through its context. */
-function start({ onTestFinished }, line) {
-  const child = spawn(process.execPath, [CLI, ...line.split(" ")]);
-  onTestFinished(() => void child.kill("SIGKILL"));
-  const run = { child, stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"]) {
-    child[name].on("data", (text) => {
-      run[name] += text;
-    });
-  }
-  return Object.assign(run, { ended: once(child, "close").then(([status]) => ({ ...run, status })) });
-}
-
-async function redisFor({ onTestFinished }, options) {
-  const redis = await startRedis(options);
-  onTestFinished(redis.stop);
-  return redis;
-}
-
-function queueAt({ onTestFinished }, url) {
-  const client = new Redis(url).on("error", () => {});
-  onTestFinished(() => client.disconnect());
-  return { client, queue: new Queue("fracsolve-sweep", { connection: client }).on("error", () => {}) };
-}
-
-async function startWorker(context, url) {
-  const worker = start(context, `worker --queue ${url} --workers 1`);
-  await until(() => worker.stderr.includes("Serving"));
-  return worker;
-}
-
-// In CI these run whether or not Redis is there, and so fail without it.
-const skipRedis = !hasRedis() && !process.env.CI;
-if (skipRedis) process.stderr.write(`The queue tests are SKIPPED: ${NO_REDIS}\n`);
 
 describe.skipIf(skipRedis).concurrent("a queue", () => {
   test("gives the table of a local run, though one of two workers is killed in mid-batch", async (context) => {

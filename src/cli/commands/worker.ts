@@ -9,6 +9,11 @@ export function addWorker(program: Command): void {
     .requiredOption("--queue <redis://…>", "the address of the Redis server");
   withWorkersFlag(command).action(async ({ queue, workers }: { queue: string; workers?: number }) => {
     const { serveQueue } = await import("../../sweep/node/worker.js");
-    await serveQueue({ queue, workers, signal: interruptSignal(), log: notify });
+    try {
+      await serveQueue({ queue, workers, signal: interruptSignal(), log: notify });
+    } finally {
+      // A connection to a frozen server would keep the process alive.
+      setTimeout(() => process.exit(), 200).unref();
+    }
   });
 }

@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { type Executor, SweepError, type Task, type TimedBatch } from "./executor.js";
-import { connect, JOB_VERSION, type JobData, type Link, QUEUE_NAME, type Reply, replyKey, within } from "./redis.js";
+import { renew } from "./leases.js";
+import { connect, JOB_VERSION, type JobData, type Link, type Reply, replyKey, within } from "./redis.js";
 import { decodeBatch, encodeNumbers, release } from "./wire.js";
 
 const TICK_MILLISECONDS = 250;
@@ -10,8 +11,6 @@ const TICK_MILLISECONDS = 250;
 const [OVERDUE, LONELY, SILENT] = [8, 12, 40];
 /** Lanes beyond those seen at work, so that more workers find something to do. */
 const SPARE_LANES = 4;
-/** A failed job stays for an hour, for its sweep to learn why. */
-const JOB_OPTIONS = { removeOnComplete: true, removeOnFail: { age: 3600 } };
 
 interface Pending {
   readonly data: JobData;
@@ -43,10 +42,9 @@ class QueueExecutor implements Executor {
     private readonly link: Link,
     private readonly notice: (text: string) => void,
   ) {
-    this.queue = new link.bullmq.Queue<JobData>(QUEUE_NAME, { connection: link.client });
+    this.queue = link.queue;
     this.listener = link.client.duplicate();
-    // Both reconnect by themselves; `tick` gives up on them.
-    this.queue.on("error", () => {});
+    // It reconnects by itself; `tick` gives up on it.
     this.listener.on("error", () => {});
     this.guard(this.listen());
   }
@@ -62,7 +60,8 @@ class QueueExecutor implements Executor {
   }
 
   private async submit(jobId: string, data: JobData): Promise<void> {
-    await this.queue.add("batch", data, { ...JOB_OPTIONS, jobId });
+    await this.queue.add("batch", data, { jobId, removeOnComplete: true });
+    await renew(this.link, jobId);
   }
 
   private async listen(): Promise<void> {
@@ -100,12 +99,15 @@ class QueueExecutor implements Executor {
     this.inspecting = false;
   }
 
-  /** BullMQ reruns the job of a worker that died. This covers a job or a reply that Redis itself has lost. */
+  /** BullMQ reruns the job of a worker that died. This covers a job or a reply that is lost or expired. */
   private async askAfter(id: string, job: Pending): Promise<void> {
     job.due = this.ticks + OVERDUE;
-    const state = await this.queue.getJobState(id);
+    const state = (await renew(this.link, id)) ? await this.queue.getJobState(id) : "unknown";
     if (!this.pending.has(id) || this.failure) return;
-    if (state === "unknown") await this.submit(id, job.data);
+    if (state === "unknown") {
+      await this.queue.remove(id);
+      await this.submit(id, job.data);
+    }
     if (state === "failed")
       this.fail(`the workers could not finish a batch: ${(await this.queue.getJob(id))?.failedReason}.`);
   }
@@ -126,7 +128,7 @@ class QueueExecutor implements Executor {
     listener.disconnect();
     const removals = [...this.pending.keys()].map((id) => queue.remove(id));
     await within(1, Promise.allSettled([...removals, link.client.del(replyKey(this.sweep))]));
-    await within(1, queue.close());
+    await within(1, Promise.allSettled([renew(link), queue.close()]));
     link.client.disconnect();
   }
 }

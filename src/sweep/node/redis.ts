@@ -1,10 +1,16 @@
+import { once } from "node:events";
+import { isIP } from "node:net";
+import type { Queue } from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
 import { OptionError } from "../../errors.js";
 import type { TimedBatch } from "./executor.js";
+import { tidy } from "./leases.js";
 import type { Encoded } from "./wire.js";
 
 export const QUEUE_NAME = "fracsolve-sweep";
 export const JOB_VERSION = 1;
+/** How Redis refuses a command that the user may not run, also from within a script. */
+export const FORBIDDEN = /NOPERM|unknown command|executing the script can't|ACL failure/;
 const CONNECT_SECONDS = 3;
 const RETRY_MILLISECONDS = 500;
 
@@ -34,13 +40,15 @@ function parseAddress(text: string): { options: RedisOptions; shown: string } {
   try {
     const { protocol, host, hostname, port, pathname, username, password, search, hash } = new URL(text);
     if (/^rediss?:$/.test(protocol) && hostname && /^(\/\d*)?$/.test(pathname) && !search && !hash) {
+      const name = hostname.replace(/^\[|\]$/g, "");
       const options = {
-        host: hostname.replace(/^\[|\]$/g, ""),
+        host: name,
         port: Number(port || 6379),
         db: Number(pathname.slice(1)),
         username: decodeURIComponent(username) || undefined,
         password: decodeURIComponent(password) || undefined,
-        tls: protocol === "rediss:" ? {} : undefined,
+        // Hosted services pick their certificate by the server name, which may not be an IP address.
+        tls: protocol === "rediss:" ? { servername: isIP(name) ? undefined : name } : undefined,
       };
       return { options, shown: `${protocol}//${host}${pathname}` };
     }
@@ -75,10 +83,23 @@ export interface Link {
   readonly bullmq: typeof import("bullmq");
   /** It reconnects by itself, and holds commands until it has. */
   readonly client: Redis;
+  readonly queue: Queue<JobData>;
   /** The address without its credentials. */
   readonly shown: string;
   /** An error's message, without the password. */
   explain(error: unknown): string;
+}
+
+/** The refusal of a server that answers, but on which BullMQ cannot work. */
+export function unusable(shown: string, problem: string): OptionError {
+  const needs = "It needs Redis 5 or later, and a user who may run INFO and scripts, and read and write its keys";
+  return new OptionError(`cannot use Redis at ${shown} for a queue: ${problem}. ${needs}.`);
+}
+
+/** Why `work` fails or does not end in time; or nothing. */
+export async function problemWith(work: Promise<unknown>, explain: Link["explain"]): Promise<string> {
+  const outcome = work.then(() => "", explain);
+  return (await within(CONNECT_SECONDS, outcome)) ?? `no answer within ${CONNECT_SECONDS} s`;
 }
 
 /** Connects, or soon says why it cannot. */
@@ -99,15 +120,22 @@ export async function connect(address: string): Promise<Link> {
     retryStrategy: () => RETRY_MILLISECONDS,
     disconnectTimeout: 100,
   });
-  const outcome = new Promise<string>((resolve) => {
-    client.once("ready", () => resolve(""));
-    client.on("error", (error) => resolve(explain(error)));
-  });
-  const problem = (await within(CONNECT_SECONDS, outcome)) ?? `no answer within ${CONNECT_SECONDS} s`;
-  if (problem === "") return { bullmq, client, shown, explain };
+  // It reconnects by itself. Those who use it decide when to give up.
+  client.on("error", () => {});
+  const unreachable = await problemWith(once(client, "ready"), explain);
+  if (unreachable) {
+    client.disconnect();
+    if (FORBIDDEN.test(unreachable)) throw unusable(shown, unreachable);
+    const fix = /AUTH|WRONGPASS/.test(unreachable)
+      ? "the user and the password"
+      : "the address, and that the server is running";
+    throw new OptionError(`cannot connect to Redis at ${shown}: ${unreachable}. Check ${fix}.`);
+  }
+  const queue = new bullmq.Queue<JobData>(QUEUE_NAME, { connection: client }).on("error", () => {});
+  const link = { bullmq, client, queue, shown, explain };
+  // Tidying runs a script and writes, so it also shows whether BullMQ can work here.
+  const refusal = await problemWith(tidy(link), explain);
+  if (!refusal) return link;
   client.disconnect();
-  const fix = /AUTH|WRONGPASS/.test(problem)
-    ? "the user and the password"
-    : "the address, and that the server is running";
-  throw new OptionError(`cannot connect to Redis at ${shown}: ${problem}. Check ${fix}.`);
+  throw unusable(shown, refusal);
 }

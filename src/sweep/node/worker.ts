@@ -1,7 +1,20 @@
 import { once } from "node:events";
-import type { Job } from "bullmq";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Job, Worker } from "bullmq";
 import type { Executor } from "./executor.js";
-import { connect, JOB_VERSION, type JobData, QUEUE_NAME, type Reply, replyKey, within } from "./redis.js";
+import { LIST_SECONDS, tidy } from "./leases.js";
+import {
+  connect,
+  FORBIDDEN,
+  JOB_VERSION,
+  type JobData,
+  type Link,
+  problemWith,
+  QUEUE_NAME,
+  type Reply,
+  replyKey,
+  unusable,
+} from "./redis.js";
 import { countThreads, openThreads } from "./threads.js";
 import { decodeNumbers, encodeBatch, release } from "./wire.js";
 
@@ -10,8 +23,8 @@ import { decodeNumbers, encodeBatch, release } from "./wire.js";
  * because the thread that renews it does no solving.
  */
 const RECOVERY = { lockDuration: 5000, stalledInterval: 1000, maxStalledCount: 5, runRetryDelay: 1000 };
-/** Replies that nobody collects are dropped after this. */
-const REPLY_SECONDS = 600;
+const TIDY_MILLISECONDS = 30_000;
+const FIRST_RELEASE = "0.1.0";
 
 export interface WorkerOptions {
   readonly queue: string;
@@ -21,9 +34,15 @@ export interface WorkerOptions {
   readonly log: (text: string) => void;
 }
 
+/** A later release may ask for what this one would ignore. */
+function understands({ version, release: theirs }: JobData): boolean {
+  const ordered = (a: string, b: string): boolean => a.localeCompare(b, "en", { numeric: true }) <= 0;
+  return version === JOB_VERSION && ordered(FIRST_RELEASE, String(theirs)) && ordered(String(theirs), release());
+}
+
 async function answer(threads: Executor, { id, data }: Job<JobData>): Promise<Reply> {
   const job = id as string;
-  if (data.version !== JOB_VERSION || data.release !== release()) {
+  if (!understands(data)) {
     return { job, error: `it runs fracsolve ${release()}, and the sweep ${data.release}. Use one release throughout.` };
   }
   try {
@@ -33,33 +52,79 @@ async function answer(threads: Executor, { id, data }: Job<JobData>): Promise<Re
   }
 }
 
-/** Serves the sweeps on a queue, until the signal stops it. */
-export async function serveQueue({ queue, workers, signal, log }: WorkerOptions): Promise<void> {
-  const concurrency = countThreads(workers);
-  const { bullmq, client, shown, explain } = await connect(queue);
-  const threads = await openThreads(concurrency);
-  const serve = async (job: Job<JobData>): Promise<void> => {
-    if (!/^[\da-f-]{36}$/.test(job.data?.sweep)) throw new Error("this is not a batch of a sweep");
-    const key = replyKey(job.data.sweep);
-    const reply = JSON.stringify(await answer(threads, job));
-    const [[refusal]] = (await client.pipeline().rpush(key, reply).expire(key, REPLY_SECONDS).exec()) ?? [[]];
-    if (refusal) throw refusal;
-  };
-  const worker = new bullmq.Worker<JobData>(QUEUE_NAME, serve, { connection: client, concurrency, ...RECOVERY });
+async function serve({ client }: Link, threads: Executor, job: Job<JobData>): Promise<void> {
+  // Only the id is left of a job that has expired.
+  if (job.name === undefined) return;
+  if (!/^[\da-f-]{36}$/.test(job.data?.sweep)) throw new Error("this is not a batch of a sweep");
+  const key = replyKey(job.data.sweep);
+  const reply = JSON.stringify(await answer(threads, job));
+  const [[refusal]] = (await client.pipeline().rpush(key, reply).expire(key, LIST_SECONDS).exec()) ?? [[]];
+  if (refusal) throw refusal;
+}
+
+/** Tells how the worker fares. Rejects once Redis forbids it something, which waiting will not mend. */
+function supervise(worker: Worker<JobData>, link: Link, serving: string, log: WorkerOptions["log"]): Promise<never> {
+  const { client, shown, explain } = link;
   let latest = "";
   const logChange = (text: string): void => {
     if (text !== latest) log(text);
     latest = text;
   };
-  const serving = `Serving ${shown} on ${concurrency} thread${concurrency > 1 ? "s" : ""}.`;
-  worker.on("error", (error) => client.status === "ready" && logChange(`warning: ${explain(error)}.`));
+  // BullMQ repeats a refused command at once, and a server may be full, loading or read-only for a long time.
+  const rest = async (): Promise<void> => {
+    await worker.pause(true);
+    await sleep(RECOVERY.runRetryDelay);
+    if (!worker.closing) await worker.resume();
+  };
   worker.on("failed", (_, error) => logChange(`warning: a job failed: ${explain(error)}.`));
   client.on("reconnecting", () => logChange(`warning: lost Redis at ${shown}; trying again.`));
   client.on("ready", () => logChange(serving));
   logChange(serving);
+  return new Promise((_, reject) => {
+    worker.on("error", (error) => {
+      if (FORBIDDEN.test(error.message)) reject(unusable(shown, explain(error)));
+      else if (client.status === "ready") logChange(`warning: ${explain(error)}.`);
+      if (!worker.isPaused()) rest().catch(reject);
+    });
+  });
+}
 
-  if (!signal.aborted) await once(signal, "abort");
-  await (client.status === "ready" ? worker.close() : within(1, worker.close(true)));
-  client.disconnect();
-  await threads.close();
+/** Waits for the batches in hand, but only for as long as Redis answers. */
+async function finishBatches(worker: Worker<JobData>, { client, explain }: Link): Promise<void> {
+  const closed = worker.close().then(() => true);
+  while (client.status === "ready" && !(await problemWith(client.ping(), explain))) {
+    if (await Promise.race([closed, sleep(250)])) return;
+  }
+}
+
+/** Serves the sweeps on a queue, until the signal stops it. BullMQ may still hold a connection to a frozen server. */
+export async function serveQueue({ queue, workers, signal, log }: WorkerOptions): Promise<void> {
+  const concurrency = countThreads(workers);
+  const link = await connect(queue);
+  const { bullmq, client, shown, explain } = link;
+  const threads = await openThreads(concurrency);
+  const options = { connection: client, concurrency, autorun: false, removeOnComplete: { count: 0 }, ...RECOVERY };
+  const worker = new bullmq.Worker<JobData>(QUEUE_NAME, (job) => serve(link, threads, job), options);
+  worker.on("error", () => {});
+  const tidying = setInterval(() => client.status === "ready" && tidy(link).catch(() => {}), TIDY_MILLISECONDS);
+  try {
+    // A worker that runs before it is ready may retry its start without a pause, and then hears no signal.
+    const problem = await problemWith(worker.waitUntilReady(), explain);
+    if (problem) throw unusable(shown, problem);
+    if (signal.aborted) return;
+    const forbidden = supervise(
+      worker,
+      link,
+      `Serving ${shown} on ${concurrency} thread${concurrency > 1 ? "s" : ""}.`,
+      log,
+    );
+    worker.run().catch((error) => worker.emit("error", error));
+    await Promise.race([forbidden, once(signal, "abort")]);
+    await finishBatches(worker, link);
+  } finally {
+    clearInterval(tidying);
+    worker.close(true).catch(() => {});
+    client.disconnect();
+    await threads.close();
+  }
 }
