@@ -1,8 +1,8 @@
-import { randomBytes } from "node:crypto";
-import { accessSync, constants, realpathSync, rmSync, type Stats, statSync } from "node:fs";
-import { type FileHandle, open, rename } from "node:fs/promises";
+import { accessSync, constants, createReadStream, realpathSync, rmSync, type Stats, statSync } from "node:fs";
+import { type FileHandle, open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { OptionError } from "../errors.js";
+import { draftName, removeDrafts, thinDrafts } from "./drafts.js";
 
 /** Writing failed midway, as on a full disk. */
 export class WriteError extends Error {}
@@ -11,6 +11,8 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
   ENOTDIR: "a part of the path is not a folder",
   EACCES: "permission is denied",
+  EPERM: "it is not permitted",
+  EBUSY: "it is in use",
   EISDIR: "it is a folder",
   ENOSPC: "the disk is full",
   EDQUOT: "the disk quota is used up",
@@ -66,11 +68,11 @@ export function checkWritable(flag: string, path: string, endings: readonly stri
   }
 }
 
-/** `out.partial.csv` for `out.csv`, numbered if that name is taken. */
-function partialPath(path: string): string {
+/** `out.LABEL.csv` for `out.csv`, numbered if that name is taken. */
+function pathBeside(path: string, label: string): string {
   const ending = extname(path);
   for (let copy = 1; ; copy++) {
-    const candidate = `${path.slice(0, path.length - ending.length)}.partial${copy > 1 ? `-${copy}` : ""}${ending}`;
+    const candidate = `${path.slice(0, path.length - ending.length)}.${label}${copy > 1 ? `-${copy}` : ""}${ending}`;
     if (!statOf(candidate)) return candidate;
   }
 }
@@ -84,12 +86,13 @@ export class AtomicFile {
 
   constructor(private readonly path: string) {
     this.target = statOf(path) ? realpathSync(path) : path;
-    this.draft = `${this.target}.${randomBytes(4).toString("hex")}.partial`;
+    this.draft = draftName(this.target);
   }
 
   async write(text: string): Promise<void> {
     await this.guarded(async () => {
       if (!this.handle) {
+        thinDrafts(this.target);
         process.once("exit", this.removeDraft);
         this.handle = await open(this.draft, "wx", statOf(this.target)?.mode);
       }
@@ -99,15 +102,38 @@ export class AtomicFile {
 
   /** Puts the file in its place or, if it is not `whole`, beside it under a name that says so. Returns its path. */
   async finish(whole: boolean): Promise<string> {
-    const path = whole ? this.target : partialPath(this.path);
+    const path = whole ? this.target : pathBeside(this.path, "partial");
     await this.write("");
     await this.guarded(async () => {
       await this.handle?.sync();
       await this.handle?.close();
-      await rename(this.draft, path);
     });
     process.off("exit", this.removeDraft);
+    await rename(this.draft, path).catch(() => this.copyInto(path));
+    if (whole) removeDrafts(this.target);
     return path;
+  }
+
+  /** A file that is mounted into a container can be written, but not replaced. One that is open in Excel, neither. */
+  private async copyInto(path: string): Promise<void> {
+    const spare = pathBeside(path, "new");
+    const kept = await rename(this.draft, spare).then(
+      () => spare,
+      () => this.draft,
+    );
+    if (!statOf(kept)) throw new WriteError(`cannot write ${path}: its draft was removed while it was being written.`);
+    let file: FileHandle | undefined;
+    try {
+      file = await open(path, "w");
+      await writeFile(file, createReadStream(kept));
+      await file.sync();
+    } catch (error) {
+      const state = file ? "It is incomplete, and the" : "The";
+      throw new WriteError(`cannot write ${path}: ${reasonOf(error)}. ${state} result is kept in ${kept}.`);
+    } finally {
+      await file?.close();
+    }
+    await rm(kept, { force: true });
   }
 
   private async guarded(action: () => Promise<void>): Promise<void> {

@@ -1,4 +1,5 @@
 import { extname } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../data/table.js";
 import type { Figure } from "../plot/figure.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
@@ -50,6 +51,18 @@ export class TableOutput {
 
   add(cells: readonly Cell[]): void {
     this.pending += this.format.row(cells, this.rows++);
+  }
+
+  /** Adds any number of rows in flat memory. `between` is called after each piece, and may throw to stop. */
+  async addAll(rows: Iterable<readonly Cell[]>, between?: () => void): Promise<void> {
+    for (const row of rows) {
+      this.add(row);
+      if (this.pending.length < BATCH) continue;
+      await this.flush();
+      // A write to standard output may be done at once, and a signal is heard only when the event loop turns.
+      await setImmediate();
+      between?.();
+    }
   }
 
   /** Hands over what has piled up. Awaiting this keeps memory flat when the reader is slow. */

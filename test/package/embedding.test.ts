@@ -70,6 +70,23 @@ describe("in Node", () => {
 
   test("the package loads by its name", () => expectNodesNumbers(run([]), "wasm"));
 
+  test.each(["esm", "cjs"])("a bundle in %s that starts threads says what to mark as external", (format) => {
+    const folder = userProject({
+      "main.js": `import { models, sweep } from "fracsolve/node";
+        sweep(models.relaxation, { vary: { k: [1, 2] }, workers: 2 }).then(
+          (result) => console.log(result.status.join()),
+          (error) => console.log(error.name, error.message),
+        );`,
+    });
+    const output = (external) => {
+      const { code } = bundle(folder, "main.js", { format, platform: "node", external, logLevel: "error" });
+      const args = [`--input-type=${format === "esm" ? "module" : "commonjs"}`];
+      return spawnSync(process.execPath, args, { cwd: folder, input: code, encoding: "utf8" }).stdout;
+    };
+    expect(output(["bullmq", "ioredis"])).toMatch(/^SweepError .*--external:fracsolve/);
+    if (format === "esm") expect(output(["fracsolve"])).toBe("ok,ok\n");
+  });
+
   test("without WebAssembly, ts runs and says why", () => expectNodesNumbers(run(["--jitless"]), "ts"));
 
   // V8 needs SSE4.1 for SIMD, so this is an engine that has WebAssembly but not its SIMD.
@@ -164,8 +181,24 @@ describe("the package", () => {
 
   test("declares no constructor for Solution, which would expose the stepping loop", () => {
     const declarations = readFileSync(join(ROOT, "dist/types/solve/solution.d.ts"), "utf8");
-    expect(declarations).toContain("class Solution");
-    expect(declarations).not.toContain("constructor");
+    const [solution] = /^export declare class Solution\b.*?^}/ms.exec(declarations);
+    expect(solution).toContain("get(");
+    expect(solution).not.toContain("constructor");
+  });
+
+  test.each([
+    ["build", "20.9.0", "needs Node 20.10 or later, and this is 20.9.0"],
+    ["build", "20.10.0", ""],
+    ["test", "20.18.3", "need Node 20.19"],
+    ["test", "20.19.0", ""],
+    ["test", "22.11.0", "or 22.12 or later"],
+    ["test", "24.0.0", ""],
+  ])("checks before a %s whether Node %s will do", (task, version, refusal) => {
+    expect(MANIFEST.scripts[task === "build" ? "generate" : task]).toMatch(`node scripts/check-node.js ${task} &&`);
+    const pose = `data:text/javascript,Object.defineProperty(process.versions, "node", { value: "${version}" })`;
+    const args = ["--import", pose, "scripts/check-node.js", task];
+    const { status, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: "utf8" });
+    expect([status, stderr]).toEqual(refusal ? [1, expect.stringContaining(refusal)] : [0, ""]);
   });
 
   test("carries the licence of each library that is bundled into it", () => {

@@ -1,9 +1,17 @@
-import { readdirSync, realpathSync, rmSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { realpathSync, rmSync } from "node:fs";
 import { OptionError } from "../../errors.js";
 import { holdsWork } from "../../sweep/node/journal.js";
+import { Lock } from "../../sweep/node/lock.js";
+import { removeDrafts } from "../drafts.js";
 import { statOf } from "../files.js";
 import { notify } from "../terminal.js";
+
+/** Makes this process the owner of `file` and its resume file, until it exits. */
+export async function ownOutput(file: string): Promise<Lock> {
+  const lock = await Lock.take(`${file}.resume`, file);
+  process.once("exit", () => lock.release());
+  return lock;
+}
 
 /** The resume file of a sweep that writes to `file`, once it is clear that no finished work will be lost or redone. */
 export async function resumeFileFor(file: string | undefined, resume: boolean): Promise<string | undefined> {
@@ -27,13 +35,7 @@ export async function resumeFileFor(file: string | undefined, resume: boolean): 
   return path;
 }
 
-/** Removes the drafts of a finished file, which a killed sweep has left behind. */
-export function removeDrafts(file: string): void {
-  const target = realpathSync(file);
-  const stem = basename(target);
-  for (const name of readdirSync(dirname(target))) {
-    if (name.startsWith(stem) && /^\.[\da-f]{8}\.partial$/.test(name.slice(stem.length))) {
-      rmSync(join(dirname(target), name), { force: true });
-    }
-  }
+/** Removes the drafts of the sweep that was resumed, on whichever machine it was killed. */
+export function removeEarlierDrafts(file: string): void {
+  removeDrafts(realpathSync(file), 0);
 }

@@ -6,6 +6,7 @@ import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../../plot/fi
 import { SolveError } from "../../solve/solution.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
+import type { Lock } from "../../sweep/node/lock.js";
 import { type NodeSweepOptions, planSweep, sweepBatches } from "../../sweep/node/sweep.js";
 import type { Plan, SweepProgress } from "../../sweep/plan.js";
 import { parseReport } from "../../sweep/reports.js";
@@ -17,7 +18,7 @@ import { loadModel } from "../load-model.js";
 import { writePlot } from "../output.js";
 import { clearProgress, interruptSignal, notify, progressBar, warn } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
-import { removeDrafts, resumeFileFor } from "./resume.js";
+import { ownOutput, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
 
 function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
@@ -90,21 +91,22 @@ async function runInto(
   plan: Plan,
   tables: Tables,
   store: RecordStore | undefined,
+  lock: Lock | undefined,
   onResume: () => void,
 ): Promise<string | undefined> {
-  const { resume }: NodeSweepOptions = plan.options;
   let reason: string | undefined;
   try {
-    for await (const batch of sweepBatches(plan, onResume)) {
+    for await (const batch of sweepBatches(plan, lock, onResume)) {
       reason ??= Object.values(batch.failures)[0];
       store?.add(batch);
       await tables.add(batch);
     }
+    lock?.check();
     return reason;
   } catch (error) {
     clearProgress();
-    if (error instanceof SolveError || error instanceof SweepError) await tables.breakOff();
-    if (resume && plan.done > 0) notify("To continue, run the same command with --resume.");
+    if (lock?.held !== false && (error instanceof SolveError || error instanceof SweepError)) await tables.breakOff();
+    if (lock?.held && plan.done > 0) notify("To continue, run the same command with --resume.");
     throw error;
   }
 }
@@ -129,9 +131,11 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const design = new Design(model, flags);
   const plot = flags.plot === undefined ? undefined : plotKind(design, flags);
   checkFlags(flags, design, plot);
-  const levels = checkLevels(flags.quantiles ?? DEFAULT_LEVELS);
+  const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
   const trajectories = keptQuantities(model, flags, plot);
   const files = tableFiles(flags);
+  const locks: Lock[] = [];
+  for (const file of files) locks.push(await ownOutput(file));
   const resume = await resumeFileFor(files[0], flags.resume === true);
   const { onProgress, onResume } = followProgress(flags);
   const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume, onProgress });
@@ -141,14 +145,14 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
 
-  const reason = await runInto(plan, tables, store, onResume);
+  const reason = await runInto(plan, tables, store, locks[0], onResume);
   clearProgress();
   const result = store && new SweepResult(store);
   await tables.finish(result);
   if (reason !== undefined) reportFailures(plan, reason);
   if (plot && result) await writePlot(flags.plot as string, sweepFigure(plot, plan, result, levels));
   if (resume) rmSync(resume, { force: true });
-  if (flags.resume) files.forEach(removeDrafts);
+  if (flags.resume) files.forEach(removeEarlierDrafts);
 }
 
 export async function sweepCommand(name: string, flags: SweepFlags): Promise<void> {

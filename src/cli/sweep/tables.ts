@@ -4,6 +4,7 @@ import { OptionError } from "../../errors.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
 import { cellOf, type PlacedBatch, rowOf, runsOf, type SweepRun } from "../../sweep/runs.js";
+import { WriteError } from "../files.js";
 import { ClosedPipe, TableOutput } from "../output.js";
 import { EXTRA_TABLES, type ExtraTable, type SweepFlags } from "./flags.js";
 
@@ -18,6 +19,20 @@ interface Table extends Layout {
   readonly output: TableOutput;
 }
 
+/** The names of a table's own columns. One that the model also uses gives way, as `status_`. */
+function apartFrom(taken: readonly string[], own: readonly string[]): string[] {
+  const free = (name: string): string => (taken.includes(name) ? free(`${name}_`) : name);
+  return own.map(free);
+}
+
+function* rowsOfBatch(
+  plan: Plan,
+  batch: PlacedBatch,
+  rowsOfRun: (run: SweepRun) => Iterable<Cell[]>,
+): Generator<Cell[]> {
+  for (const run of runsOf(plan, batch)) yield* rowsOfRun(run);
+}
+
 function runsTable(plan: Plan): Layout {
   return { columns: plan.columns, rowsOfRun: (run) => [rowOf(plan, run)] };
 }
@@ -26,7 +41,7 @@ function runsTable(plan: Plan): Layout {
 function trajectoriesTable({ protocol }: Plan): Layout {
   const { varied, trajectories } = protocol;
   return {
-    columns: [...varied, "t", ...trajectories, "status"],
+    columns: [...varied, "t", ...trajectories, ...apartFrom([...varied, ...trajectories], ["status"])],
     *rowsOfRun(run) {
       const point = varied.map((name) => run.params[name]);
       const curves = trajectories.map((name) => run.trajectories[name]);
@@ -43,8 +58,9 @@ function trajectoriesTable({ protocol }: Plan): Layout {
 function bandsTable({ design, protocol }: Plan, levels: readonly number[]): Layout {
   const { listed } = design;
   const { trajectories } = protocol;
+  const quantiles = trajectories.flatMap((name) => levels.map((level) => `${name}_q${level}`));
   return {
-    columns: [...listed, "t", ...trajectories.flatMap((name) => levels.map((level) => `${name}_q${level}`))],
+    columns: [...listed, "t", ...apartFrom(listed, quantiles)],
     *rowsOfResult(result) {
       const bands = trajectories.map((name) => result.bands(name, levels));
       for (const [group, { params, t }] of bands[0].entries()) {
@@ -59,7 +75,7 @@ function bandsTable({ design, protocol }: Plan, levels: readonly number[]): Layo
 function prccTable({ design, protocol }: Plan): Layout {
   const { listed } = design;
   return {
-    columns: [...listed, "report", "parameter", "prcc", "p", "runs"],
+    columns: [...listed, ...apartFrom(listed, ["report", "parameter", "prcc", "p", "runs"])],
     *rowsOfResult(result) {
       for (const report of protocol.reports) {
         for (const { params, parameter, prcc, p, runs } of result.prcc(report)) {
@@ -109,17 +125,25 @@ export class Tables {
     this.started = true;
     return this.each(async ({ output, rowsOfRun }) => {
       if (!rowsOfRun) return;
-      for (const run of runsOf(this.plan, batch)) for (const row of rowsOfRun(run)) output.add(row);
+      await output.addAll(rowsOfBatch(this.plan, batch, rowsOfRun), () => this.plan.throwIfAborted());
       await output.drain();
     });
   }
 
-  finish(result: SweepResult | undefined): Promise<void> {
+  /** A file that cannot be written does not cost the others theirs. */
+  async finish(result: SweepResult | undefined): Promise<void> {
     const { design, failed, warnings } = this.plan;
-    return this.each(async ({ output, rowsOfResult }) => {
-      for (const row of (result && rowsOfResult?.(result)) ?? []) output.add(row);
-      await output.finish(true, { runs: design.runs, failed, warnings });
+    const refusals: string[] = [];
+    await this.each(async ({ output, rowsOfResult }) => {
+      try {
+        await output.addAll((result && rowsOfResult?.(result)) ?? []);
+        await output.finish(true, { runs: design.runs, failed, warnings });
+      } catch (error) {
+        if (!(error instanceof WriteError)) throw error;
+        refusals.push(error.message);
+      }
     });
+    if (refusals.length > 0) throw new WriteError(refusals.join("\n"));
   }
 
   /** Keeps the rows of a sweep that has stopped early. */

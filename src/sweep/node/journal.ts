@@ -1,30 +1,28 @@
-import { createHash } from "node:crypto";
 import { appendFileSync } from "node:fs";
 import { type FileHandle, open, rm, truncate } from "node:fs/promises";
 import { OptionError } from "../../errors.js";
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
 import { SweepError } from "./executor.js";
-import { decodeBatch, encodeBatch, release } from "./wire.js";
+import {
+  batchLine,
+  checkHeader,
+  type Header,
+  headerOf,
+  linesOf,
+  NEWLINE,
+  parseBatch,
+  parseHeader,
+  type SavedBatch,
+  startsAsHeader,
+  sweepId,
+} from "./journal-lines.js";
+import type { Lock } from "./lock.js";
 
 /** Runs from `first` on that nobody has taken. */
 export interface Stretch {
   first: number;
   count: number;
-}
-
-const FORMAT = "fracsolve-sweep-resume";
-const FORMAT_VERSION = 1;
-const CHECK_LENGTH = 16;
-const NEWLINE = 10;
-
-interface Header {
-  readonly format: string;
-  readonly version: number;
-  /** The release that began the sweep. Any later one continues it. */
-  readonly release: string;
-  /** All that the results depend on, by the name that a refusal gives it. */
-  readonly sweep: Readonly<Record<string, unknown>>;
 }
 
 /** Where a finished batch stands in the file. */
@@ -34,95 +32,42 @@ interface Entry {
   readonly length: number;
 }
 
-function digest(data: string | Buffer): string {
-  return createHash("sha256").update(data).digest("hex").slice(0, CHECK_LENGTH);
-}
-
-function headerOf({ model, design, protocol }: Plan): Header {
-  const { solver, reports: report, trajectories, times, samples } = protocol;
-  const vary = design.axes.map(({ name, given }) => [name, given]);
-  const points = { vary, sample: design.sample, seed: design.seed };
-  const sweep = { ...points, ...solver, report, trajectories, times, samples };
-  const text = (model.source as string).replaceAll("\r\n", "\n");
-  return { format: FORMAT, version: FORMAT_VERSION, release: release(), sweep: { model: digest(text), ...sweep } };
-}
-
-function checkHeader(path: string, line: Buffer, { sweep }: Header): void {
-  let found: Header | undefined;
-  try {
-    found = JSON.parse(line.toString());
-  } catch {
-    // It is refused below.
-  }
-  if (found?.format !== FORMAT) throw new OptionError(`${path} is not the resume file of a sweep. Move it away.`);
-  const afresh = `or delete ${path} to start afresh`;
-  if (found.version !== FORMAT_VERSION || !found.sweep) {
-    throw new OptionError(`cannot resume: a later release of fracsolve began this sweep. Use that one, ${afresh}.`);
-  }
-  const before = found.sweep;
-  const changed = Object.keys({ ...sweep, ...before })
-    .filter((key) => JSON.stringify(sweep[key]) !== JSON.stringify(before[key]))
-    .map((key) => (key === "model" ? "the model" : `the option ${key}`));
-  if (changed.length === 0) return;
-  throw new OptionError(`cannot resume: ${changed.join(" and ")} changed since the sweep began. Undo that, ${afresh}.`);
-}
-
-/** Each line with its line break, which only the last can lack. */
-async function* linesOf(file: FileHandle): AsyncGenerator<Buffer, void> {
-  let parts: Buffer[] = [];
-  for await (const chunk of file.createReadStream({ start: 0, autoClose: false }) as AsyncIterable<Buffer>) {
-    let from = 0;
-    for (let end = chunk.indexOf(NEWLINE); end >= 0; from = end + 1, end = chunk.indexOf(NEWLINE, from)) {
-      yield Buffer.concat([...parts, chunk.subarray(from, end + 1)]);
-      parts = [];
-    }
-    if (from < chunk.length) parts.push(chunk.subarray(from));
-  }
-  if (parts.length > 0) yield Buffer.concat(parts);
-}
-
-/** The batch on a line, unless a kill or a crash has damaged it. */
-function parseLine(line: Buffer): PlacedBatch | undefined {
-  const json = line.subarray(CHECK_LENGTH + 1, -1);
-  if (line.toString("latin1", 0, CHECK_LENGTH) !== digest(json)) return undefined;
-  return decodeBatch<PlacedBatch>(JSON.parse(json.toString()));
-}
-
 /** False for a resume file that ends before its first batch, as after an early kill. */
 export async function holdsWork(path: string): Promise<boolean> {
   const file = await open(path).catch(() => undefined);
   try {
     if (!file || !(await file.stat()).isFile()) return true;
     let lines = 0;
-    for await (const line of linesOf(file)) if (lines++ > 0 || !line.includes(FORMAT)) return true;
+    for await (const line of linesOf(file)) if (lines++ > 0 || !startsAsHeader(line)) return true;
     return false;
   } finally {
     await file?.close();
   }
 }
 
-/**
- * The resume file. Its first line says which sweep it is of. Each further line is a checksum and a batch as JSON,
- * appended as soon as the batch is finished, in whatever order that is.
- */
+/** The resume file. A batch is appended as soon as it is finished, in whatever order that is. */
 export class Journal {
   /** The batches that were found on opening, by their first run. */
   private readonly entries = new Map<number, Entry>();
+  private id = "";
+  /** Whether a batch that names no sweep is taken to be of this one. */
+  private trusting = false;
 
   private constructor(
     private readonly path: string,
     private readonly file: FileHandle,
     private readonly plan: Plan,
+    private readonly lock: Lock,
   ) {}
 
   /** Starts the file, or continues it and counts its runs as done. */
-  static async open(path: string, plan: Plan): Promise<Journal> {
+  static async open(path: string, plan: Plan, lock: Lock): Promise<Journal> {
     const file = await open(path, "a+").catch((error: Error) => {
       throw new OptionError(`cannot open the resume file: ${error.message}.`);
     });
     try {
       if (!(await file.stat()).isFile()) throw new OptionError(`the resume file ${path} is not a regular file.`);
-      const journal = new Journal(path, file, plan);
+      const journal = new Journal(path, file, plan, lock);
       await journal.load();
       return journal;
     } catch (error) {
@@ -132,23 +77,56 @@ export class Journal {
   }
 
   private async load(): Promise<void> {
-    const header = headerOf(this.plan);
-    const taken = new Uint8Array(this.plan.design.runs);
+    const { path, plan } = this;
+    const wanted = headerOf(plan);
+    const taken = new Uint8Array(plan.design.runs);
+    let found: Header | undefined;
     let offset = 0;
+    let lines = 0;
+    this.id = sweepId(wanted);
     for await (const line of linesOf(this.file)) {
-      if (offset === 0) checkHeader(this.path, line, header);
+      if (lines === 0) found = this.readHeader(line, wanted);
+      // Without a lock, two sweeps could begin one file. Nothing then tells whose an unnamed batch is.
+      else if (this.trusting && startsAsHeader(line)) this.trusting = sweepId(parseHeader(line) ?? wanted) === this.id;
       if (line.at(-1) !== NEWLINE) break;
-      const batch = parseLine(line);
-      // Batches overlap if two processes have resumed at once.
-      if (batch && !taken.subarray(batch.first, batch.first + batch.count).includes(1)) {
+      const batch = parseBatch(line);
+      if (batch && this.owns(batch) && !taken.subarray(batch.first, batch.first + batch.count).includes(1)) {
         taken.fill(1, batch.first, batch.first + batch.count);
         this.entries.set(batch.first, { count: batch.count, offset, length: line.length });
-        this.plan.count(batch);
+        plan.count(batch);
       }
       offset += line.length;
+      lines++;
     }
-    await truncate(this.path, offset);
-    if (offset === 0) this.write(JSON.stringify(header));
+    if (!found && lines > 1 && plan.done === 0) {
+      throw new OptionError(
+        `cannot resume: the first line of ${path} is damaged, and nothing else shows that its runs are of this sweep. ` +
+          "Give the options that it began with, or delete that file to start afresh.",
+      );
+    }
+    await truncate(path, lines > 1 ? offset : 0);
+    if (lines > 1) return;
+    this.id = sweepId(wanted);
+    this.write(`${JSON.stringify(wanted)}\n`);
+  }
+
+  /** The header, if it is whole. Without it, the batches still say whose they are. */
+  private readHeader(line: Buffer, wanted: Header): Header | undefined {
+    const found = parseHeader(line);
+    if (found) {
+      checkHeader(this.path, found, wanted);
+      this.id = sweepId(found);
+      this.trusting = !found.tied;
+    } else if (!startsAsHeader(line)) {
+      throw new OptionError(`${this.path} is not the resume file of a sweep. Move it away.`);
+    }
+    return found;
+  }
+
+  private owns({ sweep, first, count, values }: SavedBatch): boolean {
+    const { design, layout } = this.plan;
+    const fits = first + count <= design.runs && values.length === count * layout.width;
+    return fits && (sweep === undefined ? this.trusting : sweep === this.id);
   }
 
   /** The runs that are still to do, in order. */
@@ -167,19 +145,20 @@ export class Journal {
     const entry = this.entries.get(first);
     if (!entry) return undefined;
     const { buffer } = await this.file.read(Buffer.alloc(entry.length), 0, entry.length, entry.offset);
-    const batch = parseLine(buffer);
-    if (batch?.first !== first) throw new SweepError(`${this.path} was changed while the sweep was using it.`);
+    const batch = parseBatch(buffer);
+    if (batch?.first !== first || (batch.sweep ?? this.id) !== this.id)
+      throw new SweepError(`${this.path} was changed while the sweep was using it.`);
     return batch;
   }
 
   append(batch: PlacedBatch): void {
-    const json = JSON.stringify(encodeBatch(batch));
-    this.write(`${digest(json)} ${json}`);
+    this.lock.check();
+    for (const piece of batchLine({ ...batch, sweep: this.id })) this.write(piece);
   }
 
-  private write(line: string): void {
+  private write(text: string): void {
     try {
-      appendFileSync(this.file.fd, `${line}\n`);
+      appendFileSync(this.file.fd, text);
     } catch (cause) {
       throw new SweepError(`cannot write ${this.path}: ${(cause as Error).message}.`, { cause });
     }
@@ -188,6 +167,6 @@ export class Journal {
   /** Closes the file, and removes it if it holds no work. */
   async close(): Promise<void> {
     await this.file.close();
-    if (this.plan.done === 0) await rm(this.path, { force: true });
+    if (this.plan.done === 0 && this.lock.held) await rm(this.path, { force: true });
   }
 }

@@ -1,6 +1,7 @@
 import { rm } from "node:fs/promises";
 import { OptionError } from "../../errors.js";
 import { show } from "../../guards.js";
+import { formatCount } from "../../limits.js";
 import type { Model } from "../../model/model.js";
 import { pacer } from "../../solve/solve.js";
 import { Plan, type SweepOptions } from "../plan.js";
@@ -10,6 +11,7 @@ import { RecordStore } from "../store.js";
 import { localBatches } from "../sweep.js";
 import type { Executor } from "./executor.js";
 import { Journal } from "./journal.js";
+import { Lock } from "./lock.js";
 import { openQueue } from "./queue.js";
 import { Scheduler } from "./scheduler.js";
 import { countThreads, openThreads } from "./threads.js";
@@ -22,6 +24,9 @@ export interface NodeSweepOptions extends SweepOptions {
   /** A file that keeps finished runs. If it exists, the sweep continues from it. It is removed at the end. */
   readonly resume?: string;
 }
+
+/** A reply is one string, which neither Redis nor Node lets grow past 512 MB. */
+const MOST_QUEUED_VALUES = 2 ** 25;
 
 export function planSweep(model: Model, options: NodeSweepOptions): Plan {
   const plan = new Plan(model, options, true);
@@ -37,6 +42,10 @@ export function planSweep(model: Model, options: NodeSweepOptions): Plan {
     const cause = "a model from defineModel is code, which cannot be sent to a worker or checked on resuming.";
     throw new OptionError(`${cause} Write it as text for parseModel, or leave out workers, queue and resume.`);
   }
+  if (queue !== undefined && plan.layout.width > MOST_QUEUED_VALUES) {
+    const size = `${formatCount(plan.layout.width)} values, and a queue carries at most 2^25`;
+    throw new OptionError(`a run would hold ${size}. Keep fewer quantities or times, or leave out queue.`);
+  }
   return plan;
 }
 
@@ -44,8 +53,12 @@ function openExecutor({ design }: Plan, { workers, queue, onWarning = () => {} }
   return queue === undefined ? openThreads(Math.min(countThreads(workers), design.runs)) : openQueue(queue, onWarning);
 }
 
-/** The batches of a sweep, in order. The resume file stays, for the caller to remove once the results are safe. */
-export async function* sweepBatches(plan: Plan, onResume?: () => void): AsyncGenerator<PlacedBatch, void> {
+/** The batches of a sweep, in order. The caller locks the resume file, and removes it once the results are safe. */
+export async function* sweepBatches(
+  plan: Plan,
+  lock: Lock | undefined,
+  onResume?: () => void,
+): AsyncGenerator<PlacedBatch, void> {
   const options: NodeSweepOptions = plan.options;
   if (plan.model.source === undefined) {
     const pause = pacer();
@@ -55,7 +68,7 @@ export async function* sweepBatches(plan: Plan, onResume?: () => void): AsyncGen
     }
     return;
   }
-  const journal = options.resume === undefined ? undefined : await Journal.open(options.resume, plan);
+  const journal = lock && (await Journal.open(options.resume as string, plan, lock));
   let executor: Executor | undefined;
   try {
     if (plan.done > 0) onResume?.();
@@ -67,15 +80,22 @@ export async function* sweepBatches(plan: Plan, onResume?: () => void): AsyncGen
   }
 }
 
-async function removeResumeFile({ resume }: NodeSweepOptions): Promise<void> {
-  if (resume !== undefined) await rm(resume, { force: true });
+/** `sweepBatches`, with the resume file locked throughout, and removed at the end. */
+async function* lockedBatches(plan: Plan): AsyncGenerator<PlacedBatch, void> {
+  const { resume }: NodeSweepOptions = plan.options;
+  const lock = resume === undefined ? undefined : await Lock.take(resume);
+  try {
+    yield* sweepBatches(plan, lock);
+    if (lock?.held) await rm(resume as string, { force: true });
+  } finally {
+    lock?.release();
+  }
 }
 
 /** Runs a model at many parameter values, on threads or on a queue. The numbers are those of one thread. */
 export async function sweep(model: Model, options: NodeSweepOptions): Promise<SweepResult> {
   const store = new RecordStore(planSweep(model, options));
-  for await (const batch of sweepBatches(store.plan)) store.add(batch);
-  await removeResumeFile(options);
+  for await (const batch of lockedBatches(store.plan)) store.add(batch);
   return new SweepResult(store);
 }
 
@@ -85,6 +105,5 @@ export function sweepRuns(model: Model, options: NodeSweepOptions): AsyncIterabl
 }
 
 async function* eachRun(plan: Plan): AsyncGenerator<SweepRun, void> {
-  for await (const batch of sweepBatches(plan)) yield* runsOf(plan, batch);
-  await removeResumeFile(plan.options);
+  for await (const batch of lockedBatches(plan)) yield* runsOf(plan, batch);
 }

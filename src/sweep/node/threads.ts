@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { OptionError } from "../../errors.js";
 import { checkInteger } from "../../guards.js";
@@ -15,10 +16,21 @@ export function countThreads(workers: number | undefined): number {
   throw new OptionError(`workers: expected at most ${most}, got ${workers}. This machine has ${cores} cores.`);
 }
 
+/** The threads' entry point. A bundler leaves it behind, or renames it and leaves behind what it imports. */
+function threadFile(): string {
+  const url = import.meta.url?.startsWith("file:") ? new URL("sweep-thread.js", import.meta.url) : undefined;
+  if (url?.pathname.endsWith("/sweep-thread.js") && existsSync(url)) return url.href;
+  throw new SweepError(
+    'cannot start threads, since "fracsolve/node" has been bundled without their file. Mark the package fracsolve as ' +
+      'external (esbuild: --external:fracsolve), or import sweep from "fracsolve" to run in one thread.',
+  );
+}
+
 export async function openThreads(lanes: number): Promise<Executor> {
+  const filename = threadFile();
   const { Piscina } = await import("piscina");
   const pool = new Piscina<Task, TimedBatch>({
-    filename: new URL("sweep-thread.js", import.meta.url).href,
+    filename,
     minThreads: lanes,
     maxThreads: lanes,
     // Node's own flags, such as --input-type, are for the program's entry point and not for ours.

@@ -4,7 +4,6 @@ import type { Batch } from "../study.js";
 /** Set by the build, from package.json. */
 declare const VERSION: string;
 
-/** A queue mixes results only within one release, since another may differ in the last digits. */
 export function release(): string {
   return VERSION;
 }

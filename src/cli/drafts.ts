@@ -1,0 +1,32 @@
+import { rmSync } from "node:fs";
+import { type OwnedFile, ownedFiles, ownedName } from "../sweep/node/owner.js";
+
+/** A draft whose writer is out of sight, as on another machine, counts as abandoned once it is this old. */
+const IDLE_MILLISECONDS = 24 * 3600 * 1000;
+
+export function draftName(target: string): string {
+  return ownedName(target, "partial");
+}
+
+function abandonedDrafts(target: string, idle: number): OwnedFile[] {
+  return ownedFiles(target, "partial").filter(({ alive, modified }) => !(alive ?? Date.now() - modified < idle));
+}
+
+function remove({ path }: OwnedFile): void {
+  try {
+    rmSync(path);
+  } catch {
+    // It is another user's, or gone already.
+  }
+}
+
+/** Removes the drafts of killed runs but for the longest, which is all that is left of their work. */
+export function thinDrafts(target: string): void {
+  const longestFirst = abandonedDrafts(target, IDLE_MILLISECONDS).sort((a, b) => b.size - a.size);
+  longestFirst.slice(1).forEach(remove);
+}
+
+/** Removes the drafts of killed runs, now that `target` is finished. */
+export function removeDrafts(target: string, idle = IDLE_MILLISECONDS): void {
+  abandonedDrafts(target, idle).forEach(remove);
+}

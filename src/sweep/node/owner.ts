@@ -1,0 +1,63 @@
+// Locks and drafts carry their owner in their names, so that those of a dead process can be told from a live one's.
+import { createHash, randomBytes } from "node:crypto";
+import { readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
+import { hostname } from "node:os";
+import { basename, dirname, join } from "node:path";
+
+export interface OwnedFile {
+  readonly path: string;
+  /** The owner's process id, if it ran where we can look for it: on this machine, and in this container. */
+  readonly pid: number | undefined;
+  /** Undefined where the owner is out of sight. */
+  readonly alive: boolean | undefined;
+  readonly size: number;
+  readonly modified: number;
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Names the space in which process ids are unique. */
+function hostTag(): string {
+  const namespace = attempt(() => readlinkSync("/proc/self/ns/pid"));
+  return createHash("sha256").update(`${hostname()} ${namespace}`).digest("hex").slice(0, 6);
+}
+
+/** When a process began, which tells it from a later one with its id. Only Linux says; a zombie has "ended". */
+function birthOf(pid: number): string | undefined {
+  const fields = attempt(() => readFileSync(`/proc/${pid}/stat`, "latin1").replace(/.*\) /s, "").split(" "));
+  return fields && (fields[0] === "Z" ? "ended" : Number(fields[19]).toString(36));
+}
+
+function isRunning(pid: number, birth: string): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ESRCH") return false;
+  }
+  return (birthOf(pid) ?? birth) === birth;
+}
+
+/** A name beside `path` that is this process's, and new: `path.HOST-PID-BIRTH-RANDOM.ending`. */
+export function ownedName(path: string, ending: string): string {
+  return `${path}.${hostTag()}-${process.pid}-${birthOf(process.pid) ?? 0}-${randomBytes(2).toString("hex")}.${ending}`;
+}
+
+/** The files that `ownedName` has named, in any process, and those of release 0.1, which have only 8 hex digits. */
+export function ownedFiles(path: string, ending: string): OwnedFile[] {
+  const [folder, stem] = [dirname(path), basename(path)];
+  const pattern = new RegExp(`^\\.(?:([\\da-f]{6})-(\\d+)-(\\w+)-[\\da-f]{4}|[\\da-f]{8})\\.${ending}$`);
+  return (attempt(() => readdirSync(folder)) ?? []).flatMap((name) => {
+    const match = name.startsWith(stem) && pattern.exec(name.slice(stem.length));
+    const stats = match && attempt(() => statSync(join(folder, name)));
+    if (!match || !stats) return [];
+    const pid = match[1] === hostTag() ? Number(match[2]) : undefined;
+    const alive = pid === undefined ? undefined : isRunning(pid, match[3]);
+    return { path: join(folder, name), pid, alive, size: stats.size, modified: stats.mtimeMs };
+  });
+}
