@@ -14,6 +14,8 @@ export class ModelError extends Error {
   readonly line: number | undefined;
   readonly column: number | undefined;
   readonly text: string | undefined;
+  /** The model's further errors, in the order of the text. */
+  readonly others: ModelError[] = [];
 
   constructor(reason: string, location?: SourceLocation) {
     super(location ? `line ${location.line}, column ${location.column}, at "${location.text}": ${reason}` : reason);

@@ -2,6 +2,8 @@
 export const LIMITS = {
   modelBytes: 2 ** 20,
   nesting: 200,
+  /** The numbers, names and operations of a model, once its ranges, sums and functions are written out. */
+  terms: 4e6,
   states: 2000,
   steps: 1e9,
   storedValues: 2 ** 27,

@@ -1,7 +1,7 @@
 import { ModelError, OptionError } from "../errors.js";
 import { checkInteger, checkKeys, show } from "../guards.js";
 import { formatCount, LIMITS } from "../limits.js";
-import { bindModel, type Model, parameterName } from "../model/model.js";
+import { bindModel, continuousName, type Model, parameterName, resized } from "../model/model.js";
 import { indices } from "../numerics/eigenvalues.js";
 import { resolveSettings, SOLVER_OPTIONS, type SolveOptions } from "../solve/options.js";
 import { checkStorable } from "../solve/output.js";
@@ -63,8 +63,9 @@ function solveGuarded(system: CoefficientSystem, model: Model, options: SolveOpt
 }
 
 /** The regular perturbation series of a model in one parameter, by power-series arithmetic on its expressions. */
-export function perturb(model: Model, options: PerturbOptions): PerturbationSeries {
+export function perturb(original: Model, options: PerturbOptions): PerturbationSeries {
   checkKeys("option", options, OPTIONS);
+  const model = resized(original, options.params);
   const { parameter, order = 3, ...rest } = options;
   const { problem, schedule, tolerances, steps } = resolveSettings(model, rest);
   if (!problem.symbolic) {
@@ -80,7 +81,7 @@ export function perturb(model: Model, options: PerturbOptions): PerturbationSeri
   const names = coefficientNames(model.states, order);
   if (schedule) checkStorable(schedule.count, names.length);
   const { equations, bindings } = problem.symbolic;
-  const system = new CoefficientSystem(problem, equations, bindings, parameterName(model, parameter), order);
+  const system = new CoefficientSystem(problem, equations, bindings, continuousName(model, parameter), order);
 
   const { times: _times, samples: _samples, params = {}, tEnd: _tEnd, ...given } = rest;
   const { rtol = DEFAULT_RTOL } = given;

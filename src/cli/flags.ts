@@ -25,9 +25,9 @@ export function repeated(text: string, earlier: readonly string[] = []): string[
   return [...earlier, text];
 }
 
-/** A commander parser for names separated by commas. The flag may be repeated. */
+/** A commander parser for names separated by commas, but for those in `u[1,2]`. The flag may be repeated. */
 export function nameList(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())];
+  return [...earlier, ...text.split(/,(?![^[]*\])/).map((name) => name.trim())];
 }
 
 /** The two sides of `name=value`. */
@@ -57,7 +57,7 @@ export function withSetFlag(command: Command): Command {
 }
 
 export function withEndFlag(command: Command): Command {
-  return command.option("--t-end <t>", "override the span's end", numberFlag("--t-end"));
+  return command.option("--t-end <t>", "override the span's end, or supply it", numberFlag("--t-end"));
 }
 
 export function withSolverFlags(command: Command): Command {

@@ -2,7 +2,7 @@ import { ModelError, OptionError } from "../errors.js";
 import { listNames, suggest } from "../guards.js";
 import { LIMITS } from "../limits.js";
 import { type BuiltInName, models } from "../model/built-in.js";
-import type { Model } from "../model/model.js";
+import { type Model, type Params, resized } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
 import { decodeModel } from "../model/syntax/decode.js";
 import { readBytes, statOf } from "./files.js";
@@ -23,18 +23,19 @@ function excerpt(source: string, line: number, column: number, text: string): st
   return `\n  ${characters.slice(from, from + 110).join("")}\n  ${" ".repeat(column - 1 - from)}${mark}`;
 }
 
-/** The model in a file or, where there is no such file, the built-in one of that name. */
-export async function loadModel(name: string): Promise<Model> {
+/** The model in a file or, where there is no such file, the built-in one of that name. Flags may set its size and span. */
+export async function loadModel(name: string, flags: { set?: Params; tEnd?: number } = {}): Promise<Model> {
   const isPath = name === "-" || /[./\\]/.test(name) || statOf(name)?.isDirectory() === false;
-  if (!isPath) return builtInModel(name);
+  if (!isPath) return resized(builtInModel(name), flags.set);
   const bytes = await readBytes(name, LIMITS.modelBytes);
   try {
-    return parseModel(bytes);
+    return resized(parseModel(bytes, { tEnd: flags.tEnd }), flags.set);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
-    const { line, column = 1, text = "", message } = error;
-    throw new ModelError(
-      `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`,
+    const told = [error, ...error.others].map(
+      ({ line, column = 1, text = "", message }) =>
+        `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`,
     );
+    throw new ModelError(told.join("\nerror: "));
   }
 }

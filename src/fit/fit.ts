@@ -1,6 +1,7 @@
 import { brief } from "../data/wording.js";
 import { OptionError } from "../errors.js";
 import type { Model, Params } from "../model/model.js";
+import { rewriteModel } from "../model/rewrite.js";
 import { rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
 import {
@@ -14,7 +15,6 @@ import {
 } from "./diagnose.js";
 import { leakWarnings } from "./leak.js";
 import type { Task } from "./objective.js";
-import { rewriteModel } from "./rewrite.js";
 import { type Found, search } from "./search.js";
 import { type Setup, setUp } from "./setup.js";
 import { summarise } from "./summary.js";

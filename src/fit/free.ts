@@ -1,7 +1,7 @@
 import { joinNames } from "../data/wording.js";
 import { OptionError } from "../errors.js";
 import { checkNumbers } from "../guards.js";
-import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
+import { bindModel, continuousName, type Model, type Params } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { Axis } from "./axis.js";
 import type { Bounds, FitOptions } from "./types.js";
@@ -83,7 +83,7 @@ function reachableBounds(base: Base, name: string, [lower, upper]: Bounds, warni
 export function resolveFree(base: Base, free: FitOptions["free"], warnings: string[]): Axis[] {
   const axes: Axis[] = [];
   for (const [key, given] of Object.entries(free)) {
-    const name = parameterName(base.model, key);
+    const name = continuousName(base.model, key);
     if (axes.some((axis) => axis.name === name)) throw new OptionError(`${name} is free twice. Keep one.`);
     const bounds = given === true ? defaultBounds(base, name) : checkBounds(name, given);
     axes.push(

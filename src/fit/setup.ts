@@ -3,7 +3,7 @@ import { DataError, OptionError } from "../errors.js";
 import { checkChoice, checkFunction, checkInteger, checkKeys, checkObject } from "../guards.js";
 import { selectBackend } from "../kernels/select.js";
 import { METHODS } from "../methods/table.js";
-import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
+import { bindModel, type Model, type Params, parameterName, resized } from "../model/model.js";
 import { resolveSettings, SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
 import { orderOneValues, resolveFree } from "./free.js";
 import { LIKELIHOODS } from "./likelihood.js";
@@ -69,7 +69,7 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   bindModel(original);
   const likelihood = checkOptions(options);
   const warnings: string[] = [];
-  const { model, observed } = resolveObserved(original, options);
+  const { model, observed } = resolveObserved(resized(original, options.params), options);
   const solver: SolverOptions = Object.fromEntries(SOLVER_OPTIONS.map((key) => [key, options[key]]));
   const { problem, method } = resolveSettings(model, { ...solver, signal: options.signal });
   const { fallback } = selectBackend(options.backend);

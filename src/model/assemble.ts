@@ -1,74 +1,112 @@
 import { ModelError } from "../errors.js";
 import type { Equations, Located, StateEquation } from "./equations.js";
+import { Faults } from "./faults.js";
 import { type Expr, isConstant } from "./graph/graph.js";
+import { misreadings } from "./misreadings.js";
+import { plainStatements } from "./passes/index.js";
 import { Scope } from "./scope.js";
-import type { Statement, StatementOf } from "./syntax/tree.js";
+import { formulaText } from "./syntax/hints.js";
+import { arrayName, labelOf, ofKind, type Statement } from "./syntax/tree.js";
 
-function ofKind<Kind extends Statement["kind"]>(statements: readonly Statement[], kind: Kind): StatementOf<Kind>[] {
-  return statements.filter((statement): statement is StatementOf<Kind> => statement.kind === kind);
-}
+type Part<Keys extends keyof Equations> = (
+  statements: readonly Statement[],
+  scope: Scope,
+  faults: Faults,
+) => Pick<Equations, Keys>;
 
-function readInfection(statements: readonly Statement[], scope: Scope): Pick<Equations, "infected" | "incidence"> {
-  const infected = new Set<number>();
-  for (const token of ofKind(statements, "infected").flatMap((statement) => statement.names)) {
-    if (infected.has(scope.stateIndex(token))) throw new ModelError(`${token.value} is listed twice.`, token);
-    infected.add(scope.stateIndex(token));
-  }
-  const incidence = new Map<number, Expr>();
-  for (const { token, value } of ofKind(statements, "incidence")) {
-    const index = scope.stateIndex(token);
-    if (!infected.has(index)) throw new ModelError(`add ${token.value} to the "infected" line first.`, token);
-    if (incidence.has(index)) throw new ModelError(`${token.value} already has an incidence line. Keep one.`, token);
-    incidence.set(index, scope.build(value));
-  }
-  return { infected: [...infected], incidence };
-}
-
-/** Checks that statements make up a whole model, and builds its expressions. */
-export function assemble(statements: readonly Statement[]): Equations {
-  const equations = ofKind(statements, "equation");
-  if (equations.length === 0) throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
-  const scope = new Scope(statements);
-
+/** A constant among the elements of an array that varies, such as a boundary value, is both kinds of definition. */
+const readDefinitions: Part<"parameters" | "derived"> = (statements, scope) => {
+  const definitions = ofKind(statements, "definition");
+  const varying = new Set(Array.from(scope.states.keys(), arrayName));
   const parameters = new Map<string, Located>();
-  const derived = new Map<string, Expr>();
-  for (const statement of ofKind(statements, "definition")) {
+  for (const statement of definitions) {
     const node = scope.build(statement);
-    if (isConstant(node)) parameters.set(statement.token.value, { node, where: statement.token });
-    else derived.set(statement.token.value, node);
+    if (isConstant(node)) parameters.set(statement.target.name, { node, where: statement.token });
+    else varying.add(arrayName(statement.target.name));
   }
+  const derived = definitions.filter(({ target }) => varying.has(arrayName(target.name)));
+  return { parameters, derived: new Map(derived.map((statement) => [statement.target.name, scope.build(statement)])) };
+};
 
+const readStates: Part<"states" | "initialValues"> = (statements, scope, faults) => {
   const initialValues = new Map<string, Located>();
-  const initial = equations.map((): Located[] => []);
+  const initial = new Map<string, Located[]>();
   for (const statement of ofKind(statements, "initial")) {
     const { token, target } = statement;
-    const value = { node: scope.build(statement), where: { ...token, text: target.label } };
-    initialValues.set(target.label, value);
-    initial[scope.stateIndex(token)][target.primes] = value;
+    const value = { node: scope.build(statement), where: { ...token, text: labelOf(target) } };
+    const given = initial.get(target.name) ?? [];
+    given[target.primes] = value;
+    initial.set(target.name, given);
+    initialValues.set(value.where.text, value);
     scope.initialTimes.push(scope.constant(target.args[0], "the time of an initial value", value.where));
   }
-
-  const states = equations.map(
-    ({ token, order, value }, index): StateEquation => ({
-      name: token.value,
-      node: scope.graph.state(index),
-      order: scope.constant(order, "an order", order.token),
-      rhs: scope.build(value),
-      initial: Array.from(initial[index]),
-    }),
+  const [span] = ofKind(statements, "span");
+  const start = span?.start.kind === "number" ? span.start.value : 0;
+  const states = ofKind(statements, "equation").map(
+    ({ target: { name, token }, order, value }, index): StateEquation => {
+      if (!initial.get(name)?.[0] && !faults.isExcused(name)) {
+        faults.add(new ModelError(`${name} has no initial value. Add "${name}(${start}) = …".`, token));
+      }
+      return {
+        name,
+        node: scope.graph.state(index),
+        order: scope.constant(order, "an order", order.token),
+        rhs: scope.build(value),
+        initial: Array.from(initial.get(name) ?? []),
+      };
+    },
   );
-  const infection = readInfection(statements, scope);
+  return { states, initialValues };
+};
 
-  const [span, secondSpan] = ofKind(statements, "span");
-  if (secondSpan) throw new ModelError(`the span is already given, on line ${span.token.line}.`, secondSpan.token);
-  const lacking = equations.find((_, index) => !initial[index][0])?.token;
-  if (lacking) {
-    const start = span?.start.kind === "number" ? span.start.value : 0;
-    throw new ModelError(`${lacking.value} has no initial value. Add "${lacking.value}(${start}) = …".`, lacking);
+const readInfection: Part<"infected" | "incidence"> = (statements, scope, faults) => {
+  const infected = new Set<number>();
+  for (const state of ofKind(statements, "infected").flatMap((statement) => statement.names)) {
+    faults.attempt(() => {
+      if (infected.has(scope.stateIndex(state))) throw new ModelError(`${state.name} is listed twice.`, state.token);
+      infected.add(scope.stateIndex(state));
+    });
   }
-  if (!span) throw new ModelError('the model has no time span. Add one, such as "t = 0 .. 10".');
-  const [start, end] = [span.start, span.end].map((syntax) => scope.constant(syntax, "the span", span.token));
+  const incidence = new Map<number, Expr>();
+  for (const { token, target, value } of ofKind(statements, "incidence")) {
+    faults.attempt(() => {
+      const index = scope.stateIndex(target);
+      if (incidence.has(index)) throw new ModelError(`${target.name} already has an incidence line. Keep one.`, token);
+      incidence.set(index, scope.build(value));
+      if (infected.has(index) || faults.isExcused("infected")) return;
+      throw new ModelError(`add ${target.name} to the "infected" line first.`, token);
+    });
+  }
+  return { infected: [...infected], incidence };
+};
+
+function noSpan(written: readonly Statement[]): ModelError {
+  const named = ofKind(written, "definition").find(({ target }) => /^(t_?span|times?)$/i.test(target.name));
+  const span = named?.value.kind === "list" && named.value.args.length === 2 ? formulaText(named) : "0 .. 10";
+  return new ModelError(`the model has no time span. Add one, such as "t = ${span}", or give --t-end.`);
+}
+
+/** Reads a text, checks that it makes up a whole model, and builds its expressions. */
+export function assemble(source: string): Equations {
+  const faults = new Faults();
+  const { statements, written, sizes } = plainStatements(source, faults);
+  if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
+    throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
+  }
+  const scope = new Scope(statements, faults);
+  const definitions = readDefinitions(statements, scope, faults);
+  const states = readStates(statements, scope, faults);
+  const infection = readInfection(statements, scope, faults);
+
+  const [span, second] = ofKind(statements, "span");
+  if (second) faults.add(new ModelError(`the span is already given, on line ${span.token.line}.`, second.token));
+  if (!span && !faults.isExcused("t")) faults.add(noSpan(written));
+  const [start, end] = span
+    ? [span.start, span.end].map((syntax) => scope.constant(syntax, "the span", span.token))
+    : [];
+  faults.raise();
 
   const { graph, initialTimes } = scope;
-  return { graph, states, parameters, derived, initialValues, initialTimes, start, end, ...infection };
+  const warnings = misreadings(written, scope.states, definitions.derived);
+  return { graph, ...definitions, ...states, ...infection, initialTimes, start, end, sizes, warnings };
 }

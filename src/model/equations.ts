@@ -33,4 +33,8 @@ export interface Equations {
   readonly infected: readonly number[];
   /** New infections by state index, where the text gives them. */
   readonly incidence: ReadonlyMap<number, Expr>;
+  /** The parameters that an index or a range depends on, with their values. Other values make another model. */
+  readonly sizes: ReadonlyMap<string, number>;
+  /** Doubts about the text, for every run to repeat. */
+  readonly warnings: readonly string[];
 }

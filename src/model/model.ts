@@ -1,5 +1,6 @@
 import { ModelError, OptionError } from "../errors.js";
 import { checkFinite, checkObject, show, unknownName } from "../guards.js";
+import { sortedByIndex } from "./passes/arrays.js";
 import type { Problem } from "./problem.js";
 import { standardName } from "./syntax/lexer.js";
 
@@ -28,9 +29,17 @@ interface Binder {
   bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem;
 }
 
-const binders = new WeakMap<Model, Binder>();
+/** The parameters that decide which elements a model has, and how to make it with other values for them. */
+interface Sizing {
+  readonly sizes: ReadonlyMap<string, number>;
+  remake(values: Params): Model;
+  latest?: { readonly key: string; readonly model: Model };
+}
 
-export function createModel(binder: Binder, extras: Pick<Model, "infected" | "source">): Model {
+const binders = new WeakMap<Model, Binder>();
+const sizings = new WeakMap<Model, Sizing>();
+
+export function createModel(binder: Binder, extras: Pick<Model, "infected" | "source"> & { sizing?: Sizing }): Model {
   const { states, derived, params, orders, initial, start, end } = binder.bind(new Map(), undefined);
   const { freeze } = Object;
   const model: Model = freeze({
@@ -44,6 +53,7 @@ export function createModel(binder: Binder, extras: Pick<Model, "infected" | "so
     source: extras.source,
   });
   binders.set(model, binder);
+  if (extras.sizing) sizings.set(model, extras.sizing);
   return model;
 }
 
@@ -53,11 +63,37 @@ function binderOf(model: Model): Binder {
   throw new ModelError(`expected a model from parseModel, defineModel or models, got ${show(model)}.`);
 }
 
+const sets = new WeakMap<readonly string[], ReadonlySet<string>>();
+
+/** A long list is searched through a set, as it may be asked for each of its names. */
+function holds(known: readonly string[], name: string): boolean {
+  if (known.length < 100) return known.includes(name);
+  const set = sets.get(known) ?? new Set(known);
+  sets.set(known, set);
+  return set.has(name);
+}
+
+const spelling = (name: string): string =>
+  standardName(String(name))
+    .replace(/[′’]/g, "'")
+    .replace(/[\s\\{}]/g, "");
+
 /** The one of `known` that a user means by `name`, whichever way it was typed. */
 export function matchName(name: string, known: readonly string[]): string | undefined {
-  if (known.includes(name)) return name;
-  const standard = standardName(String(name)).replace(/[′’]/g, "'").replace(/\s/g, "");
-  return known.includes(standard) ? standard : undefined;
+  if (holds(known, name)) return name;
+  return holds(known, spelling(name)) ? spelling(name) : undefined;
+}
+
+/** The elements among `known` of the array `name`, in the order of their indices. For `u(0)`, they are `u[1](0)`, … */
+function elementsOf(name: string, known: readonly string[]): string[] {
+  const wanted = spelling(name);
+  return sortedByIndex(known.filter((element) => element.replace(/\[.*\]/, "") === wanted));
+}
+
+function notFound(kind: string, name: string, known: readonly string[]): OptionError {
+  const [first, ...rest] = elementsOf(spelling(name).replace(/\[.*\]/, ""), known);
+  if (!first?.includes("[")) return new OptionError(unknownName(kind, String(name), known));
+  return new OptionError(`${show(name)} is no single ${kind}. Name one from ${first} to ${rest.at(-1) ?? first}.`);
 }
 
 /** The exact name of a parameter or initial value; an OptionError where the model has none such. */
@@ -65,38 +101,78 @@ export function parameterName(model: Model, name: string): string {
   const { overridable } = binderOf(model);
   const found = matchName(name, overridable);
   if (found !== undefined) return found;
-  if (model.states.includes(name)) {
-    const label = overridable.find((known) => known.startsWith(`${name}(`));
+  const state = matchName(name, model.states);
+  if (state !== undefined) {
+    const label = overridable.find((known) => known.startsWith(`${state}(`));
     throw new OptionError(`${name} is a state, not a parameter. Its initial value is called "${label}".`);
   }
-  if (model.derived.includes(name)) {
+  if (matchName(name, model.derived) !== undefined) {
     throw new OptionError(`${name} depends on t or a state, so it cannot be set. Set the parameters that it uses.`);
   }
-  throw new OptionError(unknownName("parameter", name, overridable));
+  throw notFound("parameter", name, overridable);
 }
 
+type Quantities = Pick<Model, "states" | "derived">;
+
+const findQuantity = ({ states, derived }: Quantities, name: string): string | undefined =>
+  matchName(name, states) ?? matchName(name, derived);
+
 /** The exact name of a state or derived quantity; an OptionError where there is none such. */
-export function quantityName(model: Pick<Model, "states" | "derived">, name: string): string {
-  const known = [...model.states, ...model.derived];
-  const found = matchName(name, known);
-  if (found === undefined) throw new OptionError(unknownName("state or derived quantity", String(name), known));
+export function quantityName(model: Quantities, name: string): string {
+  const found = findQuantity(model, name);
+  if (found === undefined) throw notFound("state or derived quantity", name, [...model.states, ...model.derived]);
   return found;
 }
 
-/** The problem that a model poses under a user's overrides. */
-export function bindModel(model: Model, params: Params = {}, tEnd?: number): Problem {
+/** The same for a list, in which an array stands for all its elements. */
+export function quantityNames(model: Quantities, names: readonly string[]): string[] {
+  return names.flatMap((name) => {
+    const elements = findQuantity(model, name) ? [] : elementsOf(name, [...model.states, ...model.derived]);
+    return elements.length > 0 ? elements : quantityName(model, name);
+  });
+}
+
+/** Runs a step on a model that was sound when it was made, so that an error in it is the fault of the `changes`. */
+function blaming<T>(changes: Iterable<readonly [string, number]>, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    throw new OptionError(`with ${Array.from(changes, (pair) => pair.join(" = ")).join(", ")}: ${error.reason}`);
+  }
+}
+
+/** The exact name of a parameter that is to change smoothly, which a size cannot. */
+export function continuousName(model: Model, name: string): string {
+  const exact = parameterName(model, name);
+  if (!sizings.get(model)?.sizes.has(exact)) return exact;
+  throw new OptionError(`an index or a range depends on ${exact}, so it can only be set or swept.`);
+}
+
+/** The model with the elements that `params` call for: itself, unless they change a size such as the n of `1..n`. */
+export function resized(model: Model, params: Params = {}): Model {
+  const sizing = sizings.get(model);
+  if (!sizing?.sizes.size) return model;
+  checkObject("params", params);
+  const values = Object.entries(params)
+    .map(([name, value]) => [spelling(name), checkFinite(name, value)] as const)
+    .filter(([name]) => sizing.sizes.has(name));
+  if (values.every(([name, value]) => sizing.sizes.get(name) === value)) return model;
+  const key = values.join();
+  if (sizing.latest?.key !== key) {
+    sizing.latest = { key, model: blaming(values, () => sizing.remake(Object.fromEntries(values))) };
+  }
+  return resized(sizing.latest.model, params);
+}
+
+/** The problem that a model poses under a user's overrides. Its states are those of `resized(original, params)`. */
+export function bindModel(original: Model, params: Params = {}, tEnd?: number): Problem {
+  const model = resized(original, params);
   const binder = binderOf(model);
   checkObject("params", params);
   const overrides = new Map<string, number>();
   for (const [name, value] of Object.entries(params))
     overrides.set(parameterName(model, name), checkFinite(name, value));
-  if (tEnd !== undefined) checkFinite("tEnd", tEnd);
-  try {
-    return binder.bind(overrides, tEnd);
-  } catch (error) {
-    // The model was sound when it was made, so the overrides are at fault.
-    if (!(error instanceof ModelError)) throw error;
-    const changes = [...overrides, ...(tEnd === undefined ? [] : [["tEnd", tEnd]])].map((pair) => pair.join(" = "));
-    throw new OptionError(`with ${changes.join(", ")}: ${error.reason}`);
-  }
+  const changes = tEnd === undefined ? overrides : [...overrides, ["tEnd", checkFinite("tEnd", tEnd)] as const];
+  return blaming(changes, () => binder.bind(overrides, tEnd));
 }

@@ -1,15 +1,16 @@
 import { ModelError } from "../errors.js";
+import { checkFinite } from "../guards.js";
 import { assemble } from "./assemble.js";
 import type { Equations, Located } from "./equations.js";
 import { Bindings } from "./graph/bindings.js";
 import type { Expr } from "./graph/graph.js";
 import { type Jacobian, JacobianProgram } from "./graph/jacobian.js";
 import { Program } from "./graph/program.js";
-import { createModel, type Model } from "./model.js";
+import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, type Problem, slopesFor } from "./problem.js";
+import { rewriteModel, withSpan } from "./rewrite.js";
 import { type Branch, branchesOnState, pulseTrains, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
-import { parseStatements } from "./syntax/statement-parser.js";
 
 /** Binds a parsed model to values. What it compiles is kept for every later run. */
 class EquationBinder {
@@ -46,7 +47,7 @@ class EquationBinder {
       const reason = `initial values belong at the span's start, t = ${start}, but this one is at ${value(misplaced)}.`;
       throw new ModelError(`${reason} Change one of the two, or write "*" if you meant to multiply.`, misplaced.where);
     }
-    const warnings: string[] = [];
+    const warnings = [...equations.warnings];
     const slopes = states.map(({ name, order, initial }) => {
       const given = initial.slice(1).map((slope) => slope && value(slope));
       return slopesFor({ name, order: value(order), start, where: order.where }, given, warnings);
@@ -102,10 +103,16 @@ class EquationBinder {
   }
 }
 
-/** Reads a model from its text, or from a file's bytes in UTF-8, UTF-16 or Windows-1252. */
-export function parseModel(text: string | Uint8Array): Model {
-  const source = decodeModel(text);
-  const equations = assemble(parseStatements(source));
+/**
+ * Reads a model from its text, or from a file's bytes in UTF-8, UTF-16 or Windows-1252. `tEnd` supplies the span of a
+ * text that has none.
+ */
+export function parseModel(text: string | Uint8Array, options: { readonly tEnd?: number }): Model;
+export function parseModel(text: string | Uint8Array): Model;
+export function parseModel(text: string | Uint8Array, { tEnd }: { readonly tEnd?: number } = {}): Model {
+  const source = tEnd === undefined ? decodeModel(text) : withSpan(decodeModel(text), checkFinite("tEnd", tEnd));
+  const equations = assemble(source);
   const infected = equations.infected.map((index) => equations.states[index].name);
-  return createModel(new EquationBinder(equations), { infected, source });
+  const sizing = { sizes: equations.sizes, remake: (values: Params) => parseModel(rewriteModel(source, values)) };
+  return createModel(new EquationBinder(equations), { infected, source, sizing });
 }

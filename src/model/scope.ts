@@ -1,152 +1,181 @@
 import { ModelError } from "../errors.js";
 import { suggest } from "../guards.js";
-import { formatCount, LIMITS } from "../limits.js";
 import type { Located } from "./equations.js";
-import { type Expr, Graph, isConstant } from "./graph/graph.js";
-import { FUNCTION_NAMES } from "./graph/operations.js";
-import type { Token } from "./syntax/lexer.js";
-import { isCurrent, type Reference, type Statement, type StatementOf, type Syntax } from "./syntax/tree.js";
+import type { Faults } from "./faults.js";
+import { type Expr, fold, Graph, isConstant, reachable } from "./graph/graph.js";
+import type { Operation } from "./graph/operations.js";
+import { notCallable, unknownName } from "./syntax/name-hints.js";
+import type { Token } from "./syntax/token.js";
+import {
+  bareName,
+  definedName,
+  isCurrent,
+  labelOf,
+  NONE,
+  type Reference,
+  type Statement,
+  type StatementOf,
+  type Syntax,
+} from "./syntax/tree.js";
 
 /** A statement that gives a name a value. */
 type Definition = StatementOf<"definition" | "initial">;
-
-const OTHER_SPELLINGS = new Map(
-  Object.entries({ ln: "log", gamma: "Gamma", Γ: "Gamma", arcsin: "asin", arccos: "acos", arctan: "atan" }),
-);
-
-/** For names that are not built in, and whose nearest name would mean something else. */
-const ADVICE = new Map(
-  Object.entries({
-    e: ' For a power of Euler\'s number, write "exp(x)"; otherwise define it: "e = …".',
-    log10: ' Write "log(x)/log(10)".',
-    log2: ' Write "log(x)/log(2)".',
-    log1p: ' Write "log(1 + x)".',
-    expm1: ' Write "exp(x) - 1".',
-    pow: ' Write "x^y".',
-  }),
-);
+type Item = Syntax | Definition;
 
 /** Initial values share one table with names, under keys that no name can equal. */
 const initialKey = (state: string, primes: number): string => `${state}(${primes}`;
+const primedName = ({ name, primes }: Reference): string => (primes > 0 ? name + "'".repeat(primes) : name);
 
-/** Gives the names of a model their meaning, and turns syntax into graph nodes. */
+/** Gives the names of a model their meaning, and turns syntax into graph nodes. Errors go to `faults`. */
 export class Scope {
   readonly graph = new Graph();
   readonly states = new Map<string, { readonly node: Expr; readonly token: Token }>();
   readonly initialTimes: Located[] = [];
+  /** Stands for whatever has an error, or uses something that has. */
+  private readonly broken = this.graph.parameter("?", this.graph.zero);
   private readonly definitions = new Map<string, Definition>();
-  private readonly built = new Map<Syntax | Definition, Expr>();
+  private readonly built = new Map<Item, Expr>();
+  /** Quantities at other times than t, by the ids of both. */
+  private readonly shifted = new Map<string, Expr>();
 
-  constructor(statements: readonly Statement[]) {
-    for (const statement of statements) if (statement.kind === "equation") this.declareState(statement.token);
+  constructor(
+    statements: readonly Statement[],
+    private readonly faults: Faults,
+  ) {
+    for (const statement of statements) if (statement.kind === "equation") this.declareState(statement.target);
     for (const statement of statements) {
-      if (statement.kind === "definition" || statement.kind === "initial") this.declare(statement);
+      if (statement.kind === "definition" || statement.kind === "initial")
+        faults.attempt(() => this.declare(statement));
     }
   }
 
-  private declareState(token: Token): void {
-    const earlier = this.states.get(token.value)?.token;
-    if (earlier)
-      throw new ModelError(`${token.value} already has an equation, on line ${earlier.line}. Keep one.`, token);
-    if (this.states.size === LIMITS.states) {
-      throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`, token);
+  private declareState({ name, token }: Reference): void {
+    const earlier = this.states.get(name)?.token;
+    if (earlier) {
+      this.faults.add(new ModelError(`${name} already has an equation, on line ${earlier.line}. Keep one.`, token));
+      return;
     }
     const node = this.graph.state(this.states.size);
-    this.graph.names.set(node, token.value);
-    this.states.set(token.value, { node, token });
+    this.graph.names.set(node, name);
+    this.states.set(name, { node, token });
   }
 
   private declare(statement: Definition): void {
-    const { token } = statement;
-    const name = token.value;
-    if (statement.kind === "initial") this.stateIndex(token);
+    const { token, name, primes, args } = statement.target;
+    if (statement.kind === "initial") this.stateIndex(statement.target);
     else if (this.states.has(name)) {
-      throw new ModelError(`${name} is a state. For its initial value, write "${name}(0) = …".`, token);
+      this.faults.excuse(name);
+      const fix = `For its initial value, write "${name}(0) = …".`;
+      throw new ModelError(
+        `${name} is a state, with an equation on line ${this.states.get(name)?.token.line}. ${fix}`,
+        token,
+      );
     }
-    const key = statement.kind === "initial" ? initialKey(name, statement.target.primes) : name;
+    if (args.length > 1) throw notCallable(statement.target);
+    const key = statement.kind === "initial" ? initialKey(name, primes) : name;
     const earlier = this.definitions.get(key)?.token;
-    if (earlier)
-      throw new ModelError(`${labelOf(statement)} is already given, on line ${earlier.line}. Keep one.`, token);
+    if (earlier) {
+      throw new ModelError(`${definedName(statement)} is already given, on line ${earlier.line}. Keep one.`, token);
+    }
     this.definitions.set(key, statement);
   }
 
-  stateIndex(token: Token): number {
-    const state = this.states.get(token.value);
+  stateIndex({ name, token }: Reference): number {
+    const state = this.states.get(name);
     if (state) return state.node.value;
-    const fix = suggest(token.value, this.states.keys()) || ` A state needs an equation: "D^alpha ${token.value} = …".`;
-    throw new ModelError(`${token.value} is not a state.${fix}`, token);
+    throw this.faults.missing(name, () => {
+      const similar = name.includes("[") ? "" : suggest(name, this.states.keys());
+      const fix = similar || ` A state needs an equation: "D^alpha ${name} = …".`;
+      return new ModelError(`${name} is not a state.${fix}`, token);
+    });
   }
 
   /** The node for an expression or a definition. It keeps its own stack, as chains can outgrow the call stack. */
-  build(root: Syntax | Definition): Expr {
-    const pending = [root];
-    const open = new Set<Syntax | Definition>();
-    while (pending.length > 0) {
-      const item = pending[pending.length - 1];
-      const needs = this.built.has(item) ? [] : this.needsOf(item);
-      const missing = needs.find((need) => !this.built.has(need));
-      if (missing) {
-        open.add(item);
-        if (open.has(missing)) throw circular(pending.slice(pending.indexOf(missing)), item.token);
-        pending.push(missing);
+  build(root: Item): Expr {
+    const { built } = this;
+    const stack = [{ item: root, needs: this.needsOf(root), nodes: [] as Expr[] }];
+    const open = new Set([root]);
+    for (let result = built.get(root); ; result = undefined) {
+      const frame = stack[stack.length - 1];
+      const { item, needs, nodes } = frame;
+      const need = needs[nodes.length];
+      if (need && !result) {
+        const known = need.kind === "number" ? this.graph.number(need.value) : built.get(need);
+        if (known) nodes.push(known);
+        else if (open.has(need)) {
+          const path = stack.map((outer) => outer.item);
+          this.faults.add(circular(path.slice(path.indexOf(need)), item.token));
+          nodes.push(this.broken);
+        } else {
+          if ("target" in need) open.add(need);
+          stack.push({ item: need, needs: this.needsOf(need), nodes: [] });
+        }
         continue;
       }
-      const nodes = needs.map((need) => this.built.get(need) as Expr);
-      if (!this.built.has(item)) this.built.set(item, this.combine(item, nodes));
-      open.delete(item);
-      pending.pop();
+      if (item.kind === "reference" && nodes.length === 2) {
+        frame.needs = [...needs, ...this.initialsFor(item, nodes)];
+        if (frame.needs.length > 2) continue;
+      }
+      result ??= this.faults.attempt(() => this.combine(item, nodes)) ?? this.broken;
+      // A plain name is quicker to look up again than to keep.
+      if (item.kind !== "reference" || item.args.length > 0) built.set(item, result);
+      stack.pop();
+      if (stack.length === 0) return result;
+      stack[stack.length - 1].nodes.push(result);
     }
-    return this.built.get(root) as Expr;
   }
 
   /** Builds an expression that must be fixed for the whole run. */
   constant(syntax: Syntax, role: string, where: Token): Located {
     const node = this.build(syntax);
-    checkConstant(node, role, where);
+    this.faults.attempt(() => checkConstant(node, role, where));
     return { node, where };
   }
 
-  private needsOf(item: Syntax | Definition): readonly (Syntax | Definition)[] {
-    if (item.kind === "number") return [];
-    if (item.kind === "operation") return item.args;
-    if (item.kind !== "reference") return [item.value];
-    const name = item.token.value;
-    if (isCurrent(item)) {
-      const definition = this.definitions.get(name);
-      return definition ? [definition] : [];
-    }
-    if (!this.states.has(name)) throw this.notCallable(item);
-    const initial = this.definitions.get(initialKey(name, item.primes));
-    return initial ? [item.args[0], initial] : item.args;
+  private needsOf(item: Item): readonly Item[] {
+    if ("target" in item) return [item.value];
+    if (item.kind !== "reference") return item.kind === "number" ? NONE : item.args;
+    const atTime = !isCurrent(item);
+    const key = atTime && this.states.has(item.name) ? initialKey(item.name, item.primes) : primedName(item);
+    const definition = this.definitions.get(key);
+    if (!atTime) return definition ? [definition] : NONE;
+    return definition ? [item.args[0], definition] : [item.args[0]];
   }
 
-  private combine(item: Syntax | Definition, nodes: Expr[]): Expr {
-    const { graph } = this;
+  /** `N(0)` needs the initial values of the states in N, which are known only once N is built. */
+  private initialsFor({ name }: Reference, [time, node]: Expr[]): Definition[] {
+    if (this.states.has(name) || !isConstant(time) || this.shifted.has(`${node.id} ${time.id}`)) return [];
+    return reachable([node], isConstant).flatMap((part) => this.initialOf(part) ?? []);
+  }
+
+  private initialOf(node: Expr): Definition | undefined {
+    return node.op === "state" ? this.definitions.get(initialKey(this.graph.names.get(node) as string, 0)) : undefined;
+  }
+
+  private combine(item: Item, nodes: Expr[]): Expr {
+    const { graph, broken } = this;
     if (item.kind === "number") return graph.number(item.value);
+    if (item.kind === "reference" && !isCurrent(item)) return this.valueAt(item, nodes);
+    if (nodes.includes(broken)) return broken;
     if (item.kind === "operation") return graph.apply(item.op, ...nodes);
-    if (item.kind === "reference")
-      return isCurrent(item) ? this.currentValue(item, nodes[0]) : this.pastValue(item, nodes);
+    if (item.kind === "reference") return this.currentValue(item, nodes[0]);
     const [node] = nodes;
+    const definition = item as Definition;
     if (item.kind === "initial") checkConstant(node, "an initial value", item.token);
-    if (isConstant(node)) return graph.parameter(labelOf(item), node);
-    if (!graph.names.has(node)) graph.names.set(node, item.token.value);
+    if (isConstant(node)) return graph.parameter(definedName(definition), node);
+    if (!graph.names.has(node)) graph.names.set(node, definition.target.name);
     return node;
   }
 
-  private currentValue({ token, primes, args }: Reference, defined: Expr | undefined): Expr {
-    const name = token.value;
-    if (primes > 0) {
+  private currentValue(reference: Reference, defined: Expr | undefined): Expr {
+    const { token, name, primes, args } = reference;
+    if (primes > 0 && this.states.has(name)) {
       const fix = `Make it a state of its own: "${name}' = v", and an equation for v.`;
       throw new ModelError(`a derivative cannot stand on a right-hand side. ${fix}`, token);
     }
-    const node = defined ?? this.states.get(name)?.node ?? this.builtIn(name);
-    if (!node) {
-      const known = [...this.states.keys(), ...[...this.definitions.keys()].filter((key) => !key.includes("("))];
-      if (args.length > 0) throw unknownFunction(token, known);
-      const fix = splitProduct(name, new Set(known)) || suggest(name, [...known, "t", "pi"]) || ADVICE.get(name);
-      throw new ModelError(`unknown name "${name}".${fix || ` Define it: "${name} = …".`}`, token);
-    }
-    if (args.length > 0 && isConstant(node)) {
+    const node = defined ?? this.states.get(name)?.node ?? this.builtIn(primedName(reference));
+    if (!node) throw this.unknown(reference);
+    if (args.length > 0 && isConstant(node) && !this.takesTime(reference)) {
       throw new ModelError(`${name} does not depend on t. Write "${name}", or "${name}*t" to multiply.`, token);
     }
     return node;
@@ -157,27 +186,57 @@ export class Scope {
     return name === "pi" || name === "π" ? this.graph.number(Math.PI) : undefined;
   }
 
-  /** `S(0)` in an expression is the initial value. */
-  private pastValue({ token, label }: Reference, [time, initial]: Expr[]): Expr {
+  /** Whether a name was defined as in `beta(t) = …`. */
+  private takesTime(reference: Reference): boolean {
+    return this.definitions.get(primedName(reference))?.target.args.length === 1;
+  }
+
+  private unknown(reference: Reference): ModelError {
+    const name = primedName(reference);
+    return this.faults.missing(name, () => {
+      const known = [...this.states.keys(), ...this.definitions.keys()].filter((key) => !/[([]/.test(key));
+      return unknownName({ ...reference, name }, known);
+    });
+  }
+
+  /** A quantity at another time than t: `S(0)`, `N(0)`, `beta(t - 2)`. `node` is its initial value or its formula. */
+  private valueAt(reference: Reference, nodes: Expr[]): Expr {
+    const { token, name, args } = reference;
+    const [time, node] = nodes;
+    const isState = this.states.has(name);
+    if (!node && !isState) throw this.builtIn(name) ? notCallable(reference) : this.unknown(reference);
+    if (nodes.includes(this.broken)) return this.broken;
+    const label = labelOf(reference);
     const where = { ...token, text: label };
-    if (time.onState) throw new ModelError(`an operator is missing. To multiply, write "${token.value}*(…)".`, where);
-    if (time.onTime) throw new ModelError(`delays are not supported. To multiply, write "${token.value}*(…)".`, where);
-    if (!initial) throw new ModelError(`this initial value is not given. Add "${label} = …".`, where);
-    this.initialTimes.push({ node: time, where });
-    return initial;
+    const multiply = `To multiply, write "${name}*(…)".`;
+    if (args.length > 1 || (!isState && isConstant(node) && !this.takesTime(reference))) throw notCallable(reference);
+    if (time.onState && !time.onTime) throw new ModelError(`an operator is missing. ${multiply}`, where);
+    if (time.onTime && (isState || node.onState)) throw new ModelError(`delays are not supported. ${multiply}`, where);
+    if (!node) {
+      throw this.faults.missing(
+        name,
+        () => new ModelError(`this initial value is not given. Add "${label} = …".`, where),
+      );
+    }
+    if (isState || node.onState) this.initialTimes.push({ node: time, where });
+    else if (!this.takesTime(reference) && args[0].kind !== "number" && !bareName(args[0]) && !time.onTime) {
+      throw new ModelError(`${multiply} For ${name} at that time, define it as "${name}(t) = …".`, where);
+    }
+    return isState ? node : this.shift(node, time);
   }
 
-  private notCallable({ token }: Reference): ModelError {
-    const name = token.value;
-    if (!this.definitions.has(name) && !this.builtIn(name)) return unknownFunction(token, []);
-    const builtIn = OTHER_SPELLINGS.has(name) ? ` The function is ${OTHER_SPELLINGS.get(name)}(…).` : "";
-    const reason = `${name} is not a function, and delays are not supported. To multiply, write "${name}*(…)".`;
-    return new ModelError(reason + builtIn, token);
+  /** `root` with `time` in the place of t, and each state at its initial value. */
+  private shift(root: Expr, time: Expr): Expr {
+    const key = `${root.id} ${time.id}`;
+    const replace = (node: Expr, args: Expr[]): Expr => {
+      if (args.length > 0) return this.graph.apply(node.op as Operation, ...args);
+      if (node.op === "state") return this.built.get(this.initialOf(node) as Definition) ?? this.broken;
+      return node.op === "time" ? time : node;
+    };
+    const result = this.shifted.get(key) ?? fold([root], replace, isConstant)[0];
+    this.shifted.set(key, result);
+    return result;
   }
-}
-
-function labelOf(definition: Definition): string {
-  return definition.kind === "initial" ? definition.target.label : definition.token.value;
 }
 
 function checkConstant(node: Expr, role: string, where: Token): void {
@@ -186,28 +245,8 @@ function checkConstant(node: Expr, role: string, where: Token): void {
   throw new ModelError(`${role} cannot depend on ${culprit}. Use numbers, parameters and initial values.`, where);
 }
 
-function circular(path: readonly (Syntax | Definition)[], where: Token): ModelError {
-  const names = path.flatMap((item) => (item.kind === "definition" || item.kind === "initial" ? labelOf(item) : []));
+function circular(path: readonly Item[], where: Token): ModelError {
+  const names = path.flatMap((item) => ("target" in item ? definedName(item) : []));
   const loop = names.length > 8 ? [...names.slice(0, 4), "…", ...names.slice(-3)] : names;
   return new ModelError(`${names[0]} is defined in terms of itself (${[...loop, names[0]].join(" → ")}).`, where);
-}
-
-function unknownFunction(token: Token, known: readonly string[]): ModelError {
-  const spelling = OTHER_SPELLINGS.get(token.value);
-  const advice = spelling ? ` Did you mean "${spelling}"?` : ADVICE.get(token.value);
-  const fix = advice ?? suggest(token.value, [...known, ...FUNCTION_NAMES]);
-  return new ModelError(
-    `unknown name "${token.value}".${fix || ` The functions: ${FUNCTION_NAMES.join(" ")}.`}`,
-    token,
-  );
-}
-
-/** Advice for `βSI`, where known names stand side by side. */
-function splitProduct(name: string, known: ReadonlySet<string>): string {
-  const factors: (string[] | undefined)[] = [[]];
-  for (let end = 1; end <= Math.min(name.length, 40); end++) {
-    const start = factors.findIndex((before, k) => before && known.has(name.slice(k, end)));
-    factors[end] = start < 0 ? undefined : [...(factors[start] as string[]), name.slice(start, end)];
-  }
-  return factors[name.length] ? ` To multiply, write "${factors[name.length]?.join("*")}".` : "";
 }

@@ -1,7 +1,7 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
 import { checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
-import { bindModel, type Model, parameterName, quantityName } from "../model/model.js";
+import { bindModel, type Model, parameterName, quantityNames, resized } from "../model/model.js";
 import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { Run } from "../solve/run.js";
@@ -65,7 +65,7 @@ function readCurves(model: Model, options: SweepOptions): Pick<Protocol, "trajec
   const { trajectories: wanted = false, times, samples } = options;
   const names = typeof wanted === "boolean" ? model.states.filter(() => wanted) : wanted;
   if (!Array.isArray(names)) throw new OptionError(`trajectories: expected true or an array, got ${show(wanted)}.`);
-  const trajectories = [...new Set(names.map((name) => quantityName(model, name)))];
+  const trajectories = [...new Set(quantityNames(model, names))];
   if (trajectories.length === 0) {
     if (times === undefined && samples === undefined) return { trajectories };
     const hint = times === undefined ? ' The number of runs to draw is "sample".' : "";
@@ -104,13 +104,17 @@ export class Plan {
   failed = 0;
   private readonly trial: Run;
 
+  readonly model: Model;
+
   constructor(
-    readonly model: Model,
+    original: Model,
     readonly options: SweepOptions,
     inNode = false,
   ) {
-    bindModel(model);
+    bindModel(original);
     checkKeys("option", options, [...SWEEP_OPTIONS, ...NODE_OPTIONS]);
+    const model = resized(original, options.params);
+    this.model = model;
     const misplaced = inNode ? undefined : Object.keys(options).find((key) => NODE_OPTIONS.includes(key));
     if (misplaced) throw new OptionError(`${misplaced} needs the sweep that is imported from "fracsolve/node".`);
     for (const key of ["onProgress", "onWarning"] as const) {

@@ -1,7 +1,7 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
 import type { Nodes } from "../methods/method.js";
-import type { Model, Params } from "../model/model.js";
+import { type Model, type Params, quantityNames, resized } from "../model/model.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import { checkStorable, emptyNodes, Sampler } from "../solve/output.js";
 import { Run } from "../solve/run.js";
@@ -131,8 +131,17 @@ export class Study {
   }
 
   private solve(options: SolveOptions, record: Float64Array): void {
+    const model = resized(this.model, options.params);
+    if (model !== this.model) {
+      // Other elements need other buffers, and may lack a quantity that is asked for.
+      const study = new Study(model, this.protocol);
+      quantityNames(model, this.protocol.trajectories);
+      study.warnings = this.warnings;
+      study.solve(options, record);
+      return;
+    }
     const { samples, last } = this;
-    const run = new Run(this.model, options);
+    const run = new Run(model, options);
     const n = last.y.length;
     const gauges = this.gaugesFor(run);
     const sampler = run.settings.schedule && new Sampler(run.settings.schedule, run.pieces, n);

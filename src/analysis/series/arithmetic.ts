@@ -140,6 +140,22 @@ export class SeriesArithmetic {
     });
   }
 
+  /** E(a; α, β). Its derivative k is Σⱼ wⱼ·E(a; α, β + kα − j), as α·E′(β) = E(β + α − 1) − (β − 1)·E(β + α). */
+  mittagLeffler(a: Series, alpha: Expr, beta: Expr): Series {
+    const g = this.graph;
+    const shifted = (k: number, j: number): Expr => g.sub(g.add(beta, g.mul(g.number(k), alpha)), g.number(j));
+    let [sum, power, weights] = [this.constant(g.zero), this.constant(g.one), [g.one]];
+    for (let k = 0; k < this.length; k++) {
+      const terms = weights.map((weight, j) => g.mul(weight, g.apply("mittagLeffler", a[0], alpha, shifted(k, j))));
+      sum = this.add(sum, this.mul(this.constant(terms.reduce((x, y) => g.add(x, y))), power));
+      power = this.mul(power, a.with(0, g.zero));
+      weights = [...weights, g.zero].map((weight, j, all) =>
+        g.div(g.sub(all[j - 1] ?? g.zero, g.mul(weight, shifted(k, j + 1))), g.mul(g.number(k + 1), alpha)),
+      );
+    }
+    return sum;
+  }
+
   /** Γ(a₀ + δ) = Γ(a₀)·exp(Σ ψ⁽ᵏ⁻¹⁾(a₀)·δᵏ/k!), with the sum by Horner's rule. */
   gamma(a: Series): Series {
     const { graph } = this;

@@ -52,7 +52,7 @@ export class Expansion {
     return fixed ? s.power(first, a, b[0]) : s.exponential(first, s.mul(b, s.log(a)));
   }
 
-  private smooth(node: Expr, [a, b]: readonly Series[], first: Expr): Series | undefined {
+  private smooth(node: Expr, [a, b, c]: readonly Series[], first: Expr): Series | undefined {
     const s = this.arithmetic;
     const { op } = node;
     const half = s.graph.number(0.5);
@@ -82,6 +82,8 @@ export class Expansion {
         const slope = s.div(this.one, s.power(s.apply("sqrt", rest[0]), rest, half));
         return this.clear(node, rest) ? s.integral(first, a, op === "asin" ? slope : s.neg(slope)) : undefined;
       }
+      case "mittagLeffler":
+        return s.isConstant(b) && s.isConstant(c) ? s.mittagLeffler(a, b[0], c[0]) : undefined;
       default:
         return s.gamma(a);
     }

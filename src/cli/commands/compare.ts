@@ -31,7 +31,7 @@ async function compareCommand(name: string, flags: Flags): Promise<void> {
   const methods = [...new Set(flags.methods ?? METHOD_NAMES)].map((text) => checkChoice("method", text, METHOD_NAMES));
   const seconds = checkPositive("--seconds", flags.seconds);
   const table = flags.out !== undefined || flags.json ? new TableOutput(COLUMNS, flags.out, flags.json) : undefined;
-  const model = await loadModel(name);
+  const model = await loadModel(name, flags);
   const comparison = compare(model, { overrides: solverOptions(flags), methods, seconds, onProgress: progressBar() });
   const { trials, warnings } = comparison;
   clearProgress();

@@ -83,7 +83,7 @@ function fitOptions(flags: Flags): FitOptions {
   if (!free) throw new OptionError("say what to fit, as in --free beta=0.1..5.");
   if (!observe) throw new OptionError("say which quantity follows which column, as in --observe I=cases.");
   // A comma before a digit is a decimal one, which gets its own advice.
-  const listed = free.flatMap((text) => text.split(/,(?!\d)/));
+  const listed = free.flatMap((text) => text.split(/,(?!\d|[^[]*\])/));
   return {
     ...solverOptions(flags),
     free: uniqueEntries("--free", listed.map(parseFree)),
@@ -123,7 +123,7 @@ async function fitCommand(name: string, path: string, flags: Flags): Promise<voi
   const options = fitOptions(flags);
   if (flags.save !== undefined) checkWritable("--save", flags.save, [".fde"]);
   if (name === "-" && path === "-") throw new OptionError("the model and the data cannot both be standard input.");
-  const model = await loadModel(name);
+  const model = await loadModel(name, flags);
   const bar = progressBar();
   let result: FitResult;
   try {

@@ -56,7 +56,7 @@ function gapReport({ order, parameter, value }: PerturbationSeries, comparison: 
 
 async function perturbCommand(name: string, flags: Flags): Promise<void> {
   const bar = progressBar();
-  const series = perturb(await loadModel(name), {
+  const series = perturb(await loadModel(name, flags), {
     ...solverOptions(flags),
     ...timeOptions(flags),
     parameter: flags.in,

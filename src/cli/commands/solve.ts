@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
-import { type Model, quantityName } from "../../model/model.js";
+import { type Model, quantityName, quantityNames } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
 import { type Orbit, SketchedRun } from "../../plot/sketch.js";
 import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
@@ -134,9 +134,9 @@ async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags
 }
 
 async function solveCommand(name: string, flags: Flags): Promise<void> {
-  const model = await loadModel(name);
-  const names =
-    flags.columns?.filter((column) => column !== "t").map((column) => quantityName(model, column)) ?? model.states;
+  const model = await loadModel(name, flags);
+  const columns = flags.columns?.filter((column) => column !== "t");
+  const names = columns ? quantityNames(model, columns) : model.states;
   const table = new TableOutput(["t", ...names], flags.out, flags.json);
   const run = createRun(model, names, flags);
   const failure = await writeTable(run, names, table);

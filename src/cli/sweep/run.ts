@@ -127,7 +127,7 @@ function libraryOptions(flags: SweepFlags): NodeSweepOptions {
 }
 
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
-  const model = await loadModel(name);
+  const model = await loadModel(name, flags);
   const design = new Design(model, flags);
   const plot = flags.plot === undefined ? undefined : plotKind(design, flags);
   checkFlags(flags, design, plot);

@@ -1,5 +1,23 @@
 import { type Expr, fold, type Graph } from "./graph.js";
 
+/**
+ * ∂E(z; α, β)/∂z = (E(z; α, α + β − 1) − (β − 1)·E(z; α, α + β))/α. In α and β there is no closed form, so those two
+ * are central differences of order 4, good to about nine digits.
+ */
+function mittagLefflerPartials(g: Graph, [z, alpha, beta]: readonly Expr[]): Expr[] {
+  const at = (a: Expr, b: Expr): Expr => g.apply("mittagLeffler", z, a, b);
+  const slope = (f: (change: Expr) => Expr, h: Expr): Expr => {
+    const across = (k: number): Expr => g.sub(f(g.mul(g.number(k), h)), f(g.mul(g.number(-k), h)));
+    return g.div(g.sub(g.mul(g.number(8), across(1)), across(2)), g.mul(g.number(12), h));
+  };
+  const [less, step] = [beta === g.one ? g.zero : g.sub(beta, g.one), g.number(2 ** -11)];
+  return [
+    g.div(g.sub(at(alpha, g.add(alpha, less)), g.mul(less, at(alpha, g.add(alpha, beta)))), alpha),
+    slope((change) => at(g.add(alpha, change), beta), g.mul(step, alpha)),
+    slope((change) => at(alpha, g.add(beta, change)), step),
+  ];
+}
+
 /** ∂node/∂argument for each of a node's arguments. At a kink it is one of the one-sided values, or between them. */
 export function localPartials(g: Graph, node: Expr): Expr[] {
   const [a, b] = node.args;
@@ -63,6 +81,8 @@ export function localPartials(g: Graph, node: Expr): Expr[] {
       return [g.mul(node, g.apply("polygamma", zero, a))];
     case "polygamma":
       return [zero, g.apply("polygamma", g.number(a.value + 1), b)];
+    case "mittagLeffler":
+      return mittagLefflerPartials(g, node.args);
     default:
       return node.args.map(() => zero);
   }

@@ -108,6 +108,11 @@ export function enclose(node: Expr, args: readonly Interval[]): Interval {
     case "Gamma":
       if (a[0] <= 0) return a[0] === 0 ? [gamma(GAMMA_MINIMUM), Infinity] : ANYTHING;
       return hull(gamma(a[0]), gamma(a[1]), gamma(Math.min(Math.max(GAMMA_MINIMUM, a[0]), a[1])));
+    case "mittagLeffler": {
+      // It rises with z: everywhere for α ≤ 1 and β ≥ α, and from z = 0 on for any β > 0.
+      const rises = a[0] === a[1] || (b[0] <= 1 && c[0] >= b[0]) || (a[0] >= 0 && c[0] > 0);
+      return rises && b[0] === b[1] && c[0] === c[1] ? image((z) => evaluateNode(node, [z, b[0], c[0]]), a) : ANYTHING;
+    }
     case "lt":
     case "le":
     case "gt":

@@ -1,4 +1,5 @@
 import { gamma, polygamma } from "../../numerics/gamma.js";
+import { mittagLeffler as checkedMittagLeffler } from "../../numerics/mittag-leffler.js";
 
 /** An operation twice over: as a function for the interpreter, and as source for the compiler. */
 interface Definition {
@@ -19,6 +20,12 @@ const comparison = (symbol: string, holds: (a: number, b: number) => boolean): D
     (a, b) => `(${a}!==${a}||${b}!==${b}?NaN:${a}${symbol}${b}?1:0)`,
   );
 const isTrue = (a: number): boolean => a > 0 || a < 0;
+
+/** NaN outside its domain, as for every other operation. */
+function mittagLeffler(z: number, alpha: number, beta: number): number {
+  const inDomain = Number.isFinite(z) && alpha >= 1e-4 && alpha <= 100 && Math.abs(beta) <= 100;
+  return inDomain ? checkedMittagLeffler(z, alpha, beta) : NaN;
+}
 
 /** The functions that a model may call, by their names in the language. */
 const FUNCTIONS = {
@@ -98,6 +105,8 @@ export const OPERATIONS = {
     (a) => truth(a === 0, a, a),
     (a) => `(${a}===0?1:${a}===${a}?0:NaN)`,
   ),
+  /** Not among the functions, as its name is not reserved. */
+  mittagLeffler: { arity: 3, apply: mittagLeffler, code: (z, a, b) => `mittagLeffler(${z},${a},${b})` },
   /** ψ⁽ᵃ⁾(b): arises only in derivatives of Gamma. */
   polygamma: binary(polygamma, (a, b) => `polygamma(${a},${b})`),
   /** a·b, but 0 where either is, even against ∞ or NaN: the chain rule's product, where a branch is not taken. */
@@ -110,7 +119,7 @@ export const OPERATIONS = {
 export type Operation = keyof typeof OPERATIONS;
 
 /** What generated code may call besides `Math`. */
-export const HELPERS = { gamma, polygamma };
+export const HELPERS = { gamma, polygamma, mittagLeffler };
 
 export const FUNCTION_NAMES: readonly string[] = Object.keys(FUNCTIONS);
 

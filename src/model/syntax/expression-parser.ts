@@ -1,8 +1,8 @@
 import { ModelError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { arityOf, isFunctionName, type Operation } from "../graph/operations.js";
-import type { Token } from "./lexer.js";
-import type { Reference, Syntax } from "./tree.js";
+import { endsStatement, type Stretch, type Token } from "./token.js";
+import { bareName, isCurrent, LIBRARY, type Loop, NONE, operation, type Reference, type Syntax } from "./tree.js";
 
 type Operators = ReadonlyMap<string, Operation>;
 const operators = (table: Record<string, Operation>): Operators => new Map(Object.entries(table));
@@ -14,14 +14,27 @@ const SUMS = operators({ "+": "add", "-": "sub" });
 const PRODUCTS = operators({ "*": "mul", "/": "div" });
 export const KEYWORDS: readonly string[] = ["and", "or", "not"];
 
-const operation = (token: Token, op: Operation, ...args: Syntax[]): Syntax => ({ kind: "operation", token, op, args });
+/** What the expressions of a model use, so that it is spared the passes that it does not need. */
+export interface Usage {
+  /** Whether there are indices, arrays or calls of the library. */
+  expands: boolean;
+  /** The names that are used, with their primes: `β'`. */
+  readonly names: Set<string>;
+  /** The names that stand with indices, on either side. */
+  readonly indexed: Set<string>;
+  /** The arguments that each name is used with, but for a plain `(t)`. */
+  readonly calls: Map<string, (readonly Syntax[])[]>;
+}
 
 /** Recursive descent over tokens, loosest binding first: or, and, not, comparisons, + −, * /, signs, ^. */
 export class ExpressionParser {
   protected position = 0;
   private depth = 0;
 
-  constructor(protected readonly tokens: readonly Token[]) {}
+  constructor(
+    protected readonly tokens: readonly Token[],
+    protected readonly usage: Usage,
+  ) {}
 
   protected peek(offset = 0): Token {
     return this.tokens[Math.max(0, Math.min(this.position + offset, this.tokens.length - 1))];
@@ -40,7 +53,20 @@ export class ExpressionParser {
   }
 
   protected get atStatementEnd(): boolean {
-    return this.peek().kind === "break" || this.peek().kind === "end";
+    return endsStatement(this.peek());
+  }
+
+  protected get atLoop(): boolean {
+    return this.peek().value === "for" && ["in", "="].includes(this.peek(2).value);
+  }
+
+  protected timeFollows(offset: number): boolean {
+    return ["(", "t", ")"].every((value, k) => this.peek(offset + k).value === value);
+  }
+
+  /** The text from `first` to the latest token. */
+  protected since(first: Token): Stretch {
+    return { from: first.from, to: this.peek(-1).to };
   }
 
   protected expression(): Syntax {
@@ -74,7 +100,7 @@ export class ExpressionParser {
 
   /** `a < b < c` means `a < b and b < c`, as on paper. */
   private comparison(): Syntax {
-    const sum = (): Syntax => this.chain(SUMS, () => this.chain(PRODUCTS, () => this.signed()));
+    const sum = (): Syntax => this.chain(SUMS, () => this.product());
     let left = sum();
     let result: Syntax | undefined;
     for (let op = COMPARISONS.get(this.peek().value); op; op = COMPARISONS.get(this.peek().value)) {
@@ -85,6 +111,28 @@ export class ExpressionParser {
       left = right;
     }
     return result ?? left;
+  }
+
+  /** In LaTeX, factors may stand side by side. */
+  private product(): Syntax {
+    let left = this.signed();
+    for (let divides = false; ; ) {
+      const token = this.peek();
+      const op = PRODUCTS.get(token.value);
+      if (op) this.next();
+      else if (!token.latex || !this.atFactor) return left;
+      else if (divides) throw new ModelError('this may or may not be under the "/". Use \\frac, or brackets.', token);
+      divides = op === "div";
+      left = operation(token, op ?? "mul", left, this.signed());
+    }
+  }
+
+  private get atFactor(): boolean {
+    const { kind, value } = this.peek();
+    if (kind === "name") return !KEYWORDS.includes(value) && value !== "in" && !this.atLoop;
+    // Neither the (t) of (S + I)(t) nor an equation's number is a factor.
+    const isTag = this.peek(1).kind === "number" && this.peek(2).value === ")" && this.peek(3).kind === "end";
+    return kind === "number" ? this.peek(-1).kind !== "number" : value === "(" && !this.timeFollows(0) && !isTag;
   }
 
   private signed(): Syntax {
@@ -105,13 +153,22 @@ export class ExpressionParser {
   protected primary(): Syntax {
     const token = this.peek();
     if (token.kind === "number") return this.number();
-    if (token.value === "(") return this.bracketed();
+    if (token.value === "(") return token.text === "[" ? this.list() : this.bracketed();
+    if (token.latex && token.value === "D_t" && this.peek(1).value === "^") {
+      throw new ModelError("a derivative cannot stand on a right-hand side.", token);
+    }
     if (token.kind === "name" && !KEYWORDS.includes(token.value)) {
-      return isFunctionName(token.value) ? this.call(token.value) : this.reference();
+      if (isFunctionName(token.value)) return this.call(token.value);
+      if (token.value === "sum" && this.peek(1).value === "(") return this.sum();
+      const reference = this.reference();
+      const { names, calls } = this.usage;
+      names.add(token.value + "'".repeat(reference.primes));
+      if (!isCurrent(reference))
+        calls.get(token.value)?.push(reference.args) ?? calls.set(token.value, [reference.args]);
+      return reference;
     }
     if (!this.atStatementEnd) throw new ModelError('expected a number, a name or "(".', token);
-    const reason = "expected a value after this. To continue on the next line, put the expression in brackets.";
-    throw new ModelError(reason, this.peek(-1));
+    throw new ModelError("expected a value after this.", this.peek(-1));
   }
 
   private number(): Syntax {
@@ -128,38 +185,79 @@ export class ExpressionParser {
     return inner;
   }
 
-  private close(open: Token): void {
+  protected close(open: Token): void {
     if (this.accept(")")) return;
-    const found = this.peek();
-    const beginsStatement = found.line > this.peek(-1).line && !this.bracketClosesLater();
-    if (this.atStatementEnd || beginsStatement) throw new ModelError('this bracket is never closed. Add ")".', open);
-    throw this.unexpected();
+    if (this.atStatementEnd) throw new ModelError('this bracket is never closed. Add ")".', open);
+    if (open.text !== "[" || !(this.peek().kind === "number" || this.peek().value === ";")) throw this.unexpected();
+    throw new ModelError("separate entries with commas, and put each row in brackets: [[1, 2], [3, 4]].", this.peek());
   }
 
-  private bracketClosesLater(): boolean {
-    const rest = this.tokens.slice(this.position);
-    return rest.find((token) => token.value === ")" || token.value === "=")?.value === ")";
-  }
-
-  private argumentList(): { args: Syntax[]; decimalComma: ModelError | undefined } {
+  private argumentList(): { args: Syntax[]; places: Stretch[]; commas: ModelError[] } {
     const open = this.next();
     const args: Syntax[] = [];
-    let decimalComma: ModelError | undefined;
+    const places: Stretch[] = [];
+    const commas: ModelError[] = [];
     do {
+      const first = this.peek();
       args.push(this.nested(() => this.expression()));
-      decimalComma ??= this.decimalComma();
-    } while (this.accept(","));
+      places.push(this.since(first));
+      const comma = commas.length === 0 && this.decimalComma();
+      if (comma) commas.push(comma);
+    } while (this.accept(",") && this.peek().text !== "]");
     this.close(open);
-    return { args, decimalComma };
+    return { args, places, commas };
+  }
+
+  /** An array. With one entry, it may be just a bracket. */
+  private list(): Syntax {
+    const token = this.peek();
+    const { args, places, commas } = this.argumentList();
+    // In [0,5, 1,5] some commas have a space after them, and some do not.
+    const isUneven = places.some(({ from }, k) => k > 0 && from === places[k - 1].to + 2);
+    if (commas[0] && isUneven) throw commas[0];
+    this.usage.expands = true;
+    return { kind: "list", token, args, places };
+  }
+
+  /** `sum(… for j in 1..n)`. Without `for`, `sum` is a name like any other. */
+  private sum(): Syntax {
+    const token = this.peek();
+    let [k, depth] = [1, 0];
+    do depth += Number(this.peek(k).value === "(") - Number(this.peek(k).value === ")");
+    while (depth > 0 && !endsStatement(this.peek(++k)) && !(depth === 1 && this.peek(k).value === "for"));
+    if (this.peek(k).value !== "for" || this.peek(k + 1).kind !== "name") return this.reference();
+    this.next();
+    const open = this.next();
+    const args = [this.nested(() => this.expression())];
+    const loops = this.nested(() => this.loops());
+    this.close(open);
+    return { kind: "sum", token, args, loops };
+  }
+
+  /** Any number of `for i in 1..n`. A comma may stand for a further `for`. */
+  protected loops(): Loop[] {
+    const loops: Loop[] = [];
+    while (this.peek().value === "for" || (loops[0] && this.peek().value === "," && this.peek(2).value === "in")) {
+      const word = this.next();
+      const variable = this.next();
+      const first = variable.kind === "name" && (this.accept("in") || this.accept("=")) && this.expression();
+      if (!first || !(this.accept("..") || this.accept(":")) || loops.length === LIMITS.nesting) {
+        throw new ModelError('write a range as in "for i in 1..n".', word);
+      }
+      if (variable.value === "t") throw new ModelError("t is the time. Choose another index, such as i.", variable);
+      loops.push({ variable, first, last: this.expression() });
+      this.usage.expands = true;
+    }
+    return loops;
   }
 
   private call(op: Operation): Syntax {
     const token = this.next();
     if (this.peek().value !== "(") throw new ModelError(`${op} is a function: write ${op}(…).`, token);
-    const { args, decimalComma } = this.argumentList();
+    const { args, commas } = this.argumentList();
     const arity = arityOf(op);
     if (args.length === arity) return operation(token, op, ...args);
-    if (args.length > arity && decimalComma) throw decimalComma;
+    if (args.length > arity && commas[0]) throw commas[0];
     if (args.length > arity && (op === "min" || op === "max")) {
       return args.reduce((left, right) => operation(token, op, left, right));
     }
@@ -167,27 +265,36 @@ export class ExpressionParser {
     throw new ModelError(`expected ${arity} in the brackets, got ${args.length}. Write ${usage}.`, token);
   }
 
-  protected reference(): Reference {
-    const first = this.position;
-    const token = this.next();
-    let primes = 0;
-    while (this.accept("'")) primes++;
-    const { args = [], decimalComma = undefined } = this.peek().value === "(" ? this.argumentList() : {};
-    if (args.length > 1) {
-      const reason = `"${token.value}" is not a function of several values. Define it from the names it uses instead.`;
-      throw decimalComma ?? new ModelError(reason, token);
+  protected reference(token = this.next()): Reference {
+    let [primes, inside] = [0, ""];
+    let indices: readonly Syntax[] = NONE;
+    let args: readonly Syntax[] = NONE;
+    while (args === NONE) {
+      while (this.accept("'")) primes++;
+      const open = this.position;
+      if (this.peek().value !== "(") break;
+      const list = this.argumentList().args;
+      const parts = this.tokens.slice(open + 1, Math.min(this.position - 1, open + 40));
+      inside = parts.map((part) => part.value).join("");
+      if (this.tokens[open].text === "[" && bareName(list[0]) !== "t") indices = [...indices, ...list];
+      else args = list;
     }
-    const parts = this.tokens.slice(first, Math.min(this.position, first + 40));
-    return { kind: "reference", token, primes, args, label: parts.map((part) => part.value).join("") };
+    if (indices !== NONE) this.usage.indexed.add(token.value);
+    if (indices !== NONE || (args !== NONE && LIBRARY.has(token.value))) this.usage.expands = true;
+    return { kind: "reference", token, name: token.value, indices, primes, args, inside };
   }
 
   /** The error for a comma that stands between digits, as in `0,5`, if the next token is one. */
   private decimalComma(): ModelError | undefined {
     const [before, comma, after] = [this.peek(-1), this.peek(), this.peek(1)];
     const betweenDigits = before.kind === "number" && after.kind === "number" && after.from === before.to + 1;
-    if (comma.value !== "," || !betweenDigits) return undefined;
-    const thousands = /^\d{3}(\.|$)/.test(after.value) ? `, or ${before.value}${after.value} for thousands` : "";
-    const reason = `a comma in a number is ambiguous. Write ${before.value}.${after.value} for a decimal${thousands}.`;
+    if (comma.value !== "," || !betweenDigits || /\D/.test(before.value)) return undefined;
+    const fixes = [
+      after.value.includes(".") ? [] : `${before.value}.${after.value} for a decimal`,
+      /^\d{3}(\.|$)/.test(after.value) ? `${before.value}${after.value} for thousands` : [],
+    ].flat();
+    if (fixes.length === 0) return undefined;
+    const reason = `a comma in a number is ambiguous. Write ${fixes.join(", or ")}.`;
     return new ModelError(reason, { ...before, text: `${before.text},${after.text}` });
   }
 
@@ -207,6 +314,9 @@ export class ExpressionParser {
     if (token.kind === "name" && this.peek(1).value === "=") {
       return new ModelError('a new statement starts here. Put ";" or a line break before it.', token);
     }
+    if (token.value === ".") return new ModelError('write "*" to multiply, and "_" within a name.', token);
+    if (token.value === "for") return new ModelError('"for" belongs at the end of a statement, or in sum(…).', token);
+    if (token.latex && token.value === "(") return new ModelError("this is not read as a factor. Remove it.", token);
     if (token.kind === "symbol" && token.value !== "(") return new ModelError("this cannot stand here.", token);
     return new ModelError(`an operator is missing. To multiply, write "${before.text}*${token.text}".`, token);
   }

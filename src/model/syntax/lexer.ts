@@ -1,22 +1,16 @@
-import { ModelError, type SourceLocation } from "../../errors.js";
+import { readLatexStatements } from "./latex.js";
+import { plainName, type Reading, readLatex, readSubscript } from "./latex-words.js";
+import { endsStatement, type Token } from "./token.js";
 
-export interface Token extends SourceLocation {
-  /** `break` ends a statement, and `end` the text. */
-  readonly kind: "number" | "name" | "symbol" | "break" | "end";
-  /** The standard spelling of `text`. */
-  readonly value: string;
-  /** Where `text` starts in the source, and where it stops. */
-  readonly from: number;
-  readonly to: number;
-}
+export type { Token };
 
 /** Each symbol's other spellings, as PDFs and word processors give them. */
 const SPELLINGS: Readonly<Record<string, readonly string[]>> = {
   "-": ["−", "–", "—", "‐", "‑", "‒", "－"],
   "+": ["＋"],
-  "*": ["×", "·", "⋅", "∙", "∗", "•"],
-  "/": ["÷", "∕", "⁄"],
-  "^": ["**", "ˆ"],
+  "*": ["×", "·", "⋅", "∙", "∗", "•", ".*"],
+  "/": ["÷", "∕", "⁄", "./"],
+  "^": ["**", "ˆ", ".^"],
   "'": ["′", "’", "‘", "´", "ʹ", "ʼ"],
   "=": ["＝"],
   "<=": ["≤", "⩽"],
@@ -30,6 +24,8 @@ const SPELLINGS: Readonly<Record<string, readonly string[]>> = {
   "==": [],
   "<": [],
   ">": [],
+  ":": [],
+  ".": [],
 };
 const SYMBOLS = new Map(
   Object.entries(SPELLINGS).flatMap(([symbol, others]) => [symbol, ...others].map((text) => [text, symbol])),
@@ -39,23 +35,26 @@ const HINTS: Readonly<Record<string, string>> = {
   "&": 'Write "and".',
   "|": 'Write "or", or abs(x) for an absolute value.',
   "!": 'Write "not", or Gamma(n + 1) for a factorial.',
-  "%": 'Start a comment with "#"; write mod(a, b) for a remainder, and 0.05 for 5%.',
   "√": "Write sqrt(x).",
   "?": "Write if(test, a, b).",
-  ":": 'Write "name = value", or "t = 0 .. 10" for the span.',
-  "\\": 'Write names without LaTeX commands: "beta" or "β".',
-  ".": 'Write "*" to multiply, and "0.5" for a decimal.',
   "\ufffd": "The text was not decoded properly: save it as UTF-8, or pass the file's bytes.",
 };
 
 const DIGIT = "[0-9۰-۹٠-٩]";
 const NUMBER = new RegExp(`(?:${DIGIT}+(?:[.٫](?!\\.)${DIGIT}*)?|[.٫]${DIGIT}+)(?:[eE][-+−–]?${DIGIT}+)?`, "y");
 const NAME = /(?![ˆʹʼ])[\p{L}_](?:(?![ˆʹʼ])[\p{L}\p{M}\p{Nd}_₀-₉\u200c])*/uy;
+/** A name that ends in `_`, and has no subscript after it. In `S_{t}` the braces hold the time. */
+const NAME_WITH_UNDERSCORE = /(?<![\p{L}\d_])[\p{L}\d_]+_(?:(?![\p{L}\d_{\\]|\*\^)|(?<!\bD_)(?=\{t\}))/gu;
 const SUPERSCRIPT = /[⁻⁺]?[⁰¹²³⁴-⁹]+/y;
 const LINE_BREAK = /\r\n|[\n\r\u0085\u2028\u2029]/y;
 /** Spaces of any width, invisible marks, DOS's end-of-file mark, and comments. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a is that mark
 const BLANK = /[\p{Zs}\p{Cf}\t\v\f\x1a]+|#[^\n\r\u0085\u2028\u2029]*/uy;
+
+const PERCENT_COMMENT = /%[^\n\r\u0085\u2028\u2029]*/y;
+/** MATLAB's `...` and Python's `\` at the end of a line. */
+const CONTINUATION = /(?:\.\.\.|\\)[ \t]*(?:[%#].*)?(?=[\n\r])/y;
+const PERCENT = 'this may not be a comment. Start one with "#"; write mod(a, b) for a remainder, and 0.05 for 5%.';
 
 /** Numbers that, as pasted, would read as arithmetic with another value; and what to write for each. */
 const MISREADINGS: readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[] = [
@@ -77,12 +76,13 @@ const MISREADINGS: readonly (readonly [pattern: RegExp, reason: (...parts: strin
   ],
 ];
 
-function refuseMisreading(source: string, position: number, line: number, column: number): void {
+function misreading(source: string, position: number): Reading | undefined {
   for (const [pattern, reason] of MISREADINGS) {
     pattern.lastIndex = position;
     const [text, ...parts] = pattern.exec(source) ?? [];
-    if (text) throw new ModelError(reason(...parts).replace(/[−–]/, "-"), { line, column, text });
+    if (text) return { text, tokens: [["error", reason(...parts).replace(/[−–]/, "-")]] };
   }
+  return undefined;
 }
 
 /** Persian (U+06F0) and Arabic (U+0660) digits as ASCII ones. */
@@ -96,64 +96,217 @@ export function standardName(name: string): string {
   return asciiDigits(plain).normalize("NFC");
 }
 
-/** Splits a model's text into tokens. A line break inside brackets is a blank. */
-export function tokenize(source: string): Token[] {
-  const tokens: Token[] = [];
-  let position = 0;
-  let line = 1;
-  let column = 1;
-  let depth = 0;
-  let text = "";
+const isValue = (token?: Token): boolean => token?.kind === "name" || token?.kind === "number" || token?.value === ")";
 
-  const matches = (pattern: RegExp): boolean => {
-    pattern.lastIndex = position;
-    text = pattern.exec(source)?.[0] ?? "";
-    return text !== "";
-  };
-  const emit = (kind: Token["kind"], ...values: string[]): void => {
-    for (const value of values) {
-      tokens.push({ kind, value, text, line, column, from: position, to: position + text.length });
-    }
-  };
-  const readSymbol = (): void => {
-    text = [3, 2, 1].map((length) => source.slice(position, position + length)).find((s) => SYMBOLS.has(s)) ?? "";
-    const symbol = SYMBOLS.get(text);
-    if (symbol === undefined) throw unexpectedCharacter(source.codePointAt(position) ?? 0, line, column);
-    if (symbol === "(") depth++;
-    if (symbol === ")" && depth > 0) depth--;
-    emit(symbol === ";" ? "break" : "symbol", symbol);
-  };
-
-  for (; position < source.length; position += text.length) {
-    if (matches(LINE_BREAK)) {
-      if (depth === 0) emit("break", "\n");
-      line++;
-      column = 1;
-      continue;
-    }
-    if (matches(NUMBER)) {
-      refuseMisreading(source, position, line, column);
-      emit("number", asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-"));
-    } else if (matches(NAME)) emit("name", standardName(text));
-    else if (matches(SUPERSCRIPT)) {
-      emit("symbol", "^");
-      emit("number", text.normalize("NFKC").replace("−", "-"));
-    } else if (matches(/″/y)) emit("symbol", "'", "'");
-    else if (!matches(BLANK)) readSymbol();
-    column += [...text].length;
-  }
-  text = "";
-  emit("end", "");
-  return tokens;
-}
-
-function unexpectedCharacter(codePoint: number, line: number, column: number): ModelError {
-  const character = String.fromCodePoint(codePoint);
-  const code = `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")}`;
+function unexpectedCharacter(character: string): string {
+  const codePoint = character.codePointAt(0) ?? 0;
   // Bytes in another code page are read as Windows-1252, and come out in this range.
   const encoding =
     codePoint >= 0x80 && codePoint <= 0xff ? " If it is not what you typed, save the file as UTF-8." : "";
   const hint = HINTS[character] ?? `Remove it, or put it in a comment after "#".${encoding}`;
-  const text = /\p{C}/u.test(character) ? code : character;
-  return new ModelError(`this character (${code}) has no meaning in a model. ${hint}`, { line, column, text });
+  return `this character (U+${codePoint.toString(16).toUpperCase().padStart(4, "0")}) has no meaning in a model. ${hint}`;
+}
+
+/** Splits a text into tokens. A line break inside brackets is a blank. */
+class Lexer {
+  private readonly tokens: Token[] = [];
+  private position = 0;
+  private line = 1;
+  private column = 1;
+  private text = "";
+  private depth = 0;
+  /** The latest break inside brackets. If "=" follows, a bracket was left open, and the statement ended there. */
+  private skipped: { at: number; token: Token } | undefined;
+  /** Whether the statement so far holds LaTeX, and how many environments are open. */
+  private latex = false;
+  private environments = 0;
+  private continued = false;
+  private readonly hasCommands: boolean;
+  private readonly hasScripts: boolean;
+  private underscored: Set<string> | undefined;
+  /** Comments after a value, each as the error that it is if it reads as a remainder. */
+  private readonly percents: { at: number; token: Token; rest: string }[] = [];
+
+  constructor(private readonly source: string) {
+    this.hasCommands = source.includes("\\");
+    this.hasScripts = this.hasCommands || /&|[_^][{C]|_0/.test(source);
+  }
+
+  scan(): Token[] {
+    for (; this.position < this.source.length; this.position += this.text.length) {
+      if (this.matches(LINE_BREAK)) {
+        if (!this.continued) this.emit("break", "\n");
+        this.continued = false;
+        this.line++;
+        this.column = 1;
+      } else {
+        this.read();
+        this.column += [...this.text].length;
+      }
+    }
+    this.text = "";
+    this.emit("end", "");
+    if (this.percents.length > 0) this.refuseRemainders();
+    return this.tokens;
+  }
+
+  private matches(pattern: RegExp): boolean {
+    pattern.lastIndex = this.position;
+    this.text = pattern.exec(this.source)?.[0] ?? "";
+    return this.text !== "";
+  }
+
+  private token(kind: Token["kind"], value: string): Token {
+    const { text, line, column, position: from } = this;
+    return {
+      kind,
+      value,
+      text,
+      line,
+      column,
+      from,
+      to: from + text.length,
+      latex: this.latex || this.environments > 0,
+    };
+  }
+
+  private emit(kind: Token["kind"], value: string): void {
+    const { tokens, skipped } = this;
+    if (kind === "break" && this.depth > 0) {
+      if (tokens.at(-1)?.value !== ",") this.skipped = { at: tokens.length, token: this.token(kind, value) };
+      if (value === ";") tokens.push(this.token("symbol", value));
+      return;
+    }
+    if (value === "=" && skipped) {
+      tokens.splice(skipped.at, Number(skipped.token.value === ";"), skipped.token);
+      this.depth = 0;
+    }
+    if (value === "(") this.depth++;
+    if (value === ")" && this.depth > 0) this.depth--;
+    if (this.depth === 0) this.skipped = undefined;
+    tokens.push(this.token(kind, value));
+    if (kind === "break") this.latex = false;
+  }
+
+  private take({ text, tokens }: Reading): void {
+    this.text = text;
+    for (const [kind, value] of tokens) this.emit(kind, value);
+  }
+
+  private read(): void {
+    const { source, position } = this;
+    const character = source[position];
+    if (".\\".includes(character) && this.matches(CONTINUATION)) this.continued = true;
+    else if (character === "%") this.readComment();
+    else if (this.hasScripts && "\\{^_&~$".includes(character) && this.readLatex()) return;
+    else if (this.matches(NUMBER)) {
+      const { text } = this;
+      const value = asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-");
+      this.take(misreading(source, position) ?? { text, tokens: [["number", value]] });
+    } else if (this.matches(NAME)) this.emit("name", standardName(this.withSubscript()));
+    else if (this.matches(SUPERSCRIPT)) {
+      this.emit("symbol", "^");
+      this.emit("number", this.text.normalize("NFKC").replace("−", "-"));
+    } else if (this.matches(/″/y)) {
+      this.emit("symbol", "'");
+      this.emit("symbol", "'");
+    } else if (!this.matches(BLANK)) this.readSymbol();
+  }
+
+  private readSymbol(): void {
+    const { source, position } = this;
+    const text = [3, 2, 1].map((length) => source.slice(position, position + length)).find((s) => SYMBOLS.has(s));
+    this.text = text ?? String.fromCodePoint(source.codePointAt(position) ?? 0);
+    const symbol = SYMBOLS.get(this.text);
+    if (symbol === undefined) this.emit("error", unexpectedCharacter(this.text));
+    else this.emit(symbol === ";" ? "break" : "symbol", symbol);
+  }
+
+  /** The name just matched, with the subscript of `S_{h}`. Where `S_` is a name of its own, braces are brackets. */
+  private withSubscript(): string {
+    const { source, position, text } = this;
+    if (!text.endsWith("_")) return text;
+    this.underscored ??= new Set(source.match(NAME_WITH_UNDERSCORE)?.flatMap((name) => [name, name.replace(/^d/, "")]));
+    const subscript = this.underscored.has(text) ? "" : readSubscript(source, position + text.length - 1);
+    this.text += subscript.slice(1);
+    return text + plainName(subscript.slice(1));
+  }
+
+  private readLatex(): boolean {
+    const { source, position, tokens } = this;
+    const [character, before] = [source[position], tokens.at(-1)];
+    const begins = !before || before.kind === "break";
+    const aligns = begins || this.environments > 0 || /[=,]/.test(before.value) || this.matches(/& *=/y);
+    const isPlain = { "&": !aligns, _: !begins, $: !this.hasCommands, "~": !this.hasCommands || this.matches(/~=/y) };
+    const reading = isPlain[character as "&"] ? undefined : readLatex(source, position, isValue(before));
+    if (!reading) return false;
+    const [[kind, value] = [], ...rest] = reading.tokens;
+    this.environments += Number(reading.text.startsWith("\\begin")) - Number(reading.text.startsWith("\\end"));
+    if (!"{^_".includes(character) || reading.text.includes("\\")) this.latex = true;
+    if (this.latex && !begins) before.latex = true;
+    const subscript = kind === "name" ? readSubscript(source, position + reading.text.length) : "";
+    const text = reading.text + subscript;
+    this.take(subscript ? { text, tokens: [["name", value + plainName(subscript)], ...rest] } : reading);
+    return true;
+  }
+
+  private readComment(): void {
+    const before = this.tokens.at(-1);
+    this.text = "%";
+    const token = this.token("error", PERCENT);
+    this.matches(PERCENT_COMMENT);
+    if (before?.line !== this.line || !isValue(before)) return;
+    if (before.kind === "number" && before.to === this.position) this.tokens.push(token);
+    else this.percents.push({ at: this.tokens.length, token, rest: this.text.replace(/#.*/, "") });
+  }
+
+  /** `t % 7` and `t % period` are refused: what follows the sign is a formula in the model's own names. */
+  private refuseRemainders(): void {
+    const names = new Set(this.tokens.map(({ value }) => value));
+    for (const { at, token, rest } of this.percents.reverse()) {
+      const formula = rest.split(";")[0].replace(/\b\d+\.?\d*(e[-+]?\d+)?/gi, "0");
+      const words = formula.match(/[\p{L}\d_]+/gu) ?? [];
+      const isProse = /[\p{L}\d] +[\p{L}\d]|[:"]|[^<>=!]=[^=]/u.test(formula) || words.length === 0;
+      if (!isProse && words.every((word) => word === "0" || names.has(word))) this.tokens.splice(at, 0, token);
+    }
+  }
+}
+
+const JOINING = ["+", "-", "*", "/", "="];
+
+/** The tokens of each statement. A line without "=" continues the one above, if an operator stands between them. */
+export function statementTokens(source: string): Token[][] {
+  const statements: Token[][] = [];
+  let tokens: Token[] = [];
+  let [isOpen, hasLatex] = [false, false];
+  for (const token of new Lexer(source).scan()) {
+    hasLatex ||= token.latex;
+    if (!endsStatement(token)) {
+      tokens.push(token);
+      continue;
+    }
+    const above = statements[statements.length - 1];
+    if (tokens.length > 0) {
+      const joins = isOpen && [above[above.length - 1], tokens[0]].some(({ value }) => JOINING.includes(value));
+      if (joins && tokens.every(({ value }, k) => k === 0 || value !== "="))
+        for (const next of tokens) above.push(next);
+      else statements.push(tokens);
+      isOpen = true;
+    }
+    if (token.value === ";") isOpen = false;
+    tokens = [];
+  }
+  return hasLatex ? readLatexStatements(statements) : statements;
+}
+
+/** A text's tokens, with a break after each statement but the last, and then an end. */
+export function tokenize(source: string): Token[] {
+  const statements = statementTokens(source);
+  return statements.flatMap((tokens, k) => [...tokens, endAfter(tokens, k < statements.length - 1 ? "break" : "end")]);
+}
+
+/** The token that closes a statement. */
+export function endAfter(tokens: readonly Token[], kind: "break" | "end" = "end"): Token {
+  const last = tokens[tokens.length - 1];
+  return { ...last, kind, value: "", text: "", from: last.to };
 }

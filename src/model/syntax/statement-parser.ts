@@ -1,12 +1,16 @@
 import { ModelError } from "../../errors.js";
+import type { Faults } from "../faults.js";
 import { isFunctionName } from "../graph/operations.js";
-import { ExpressionParser, KEYWORDS } from "./expression-parser.js";
-import { type Token, tokenize } from "./lexer.js";
-import { isCurrent, type Statement, type Syntax } from "./tree.js";
+import { ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
+import { foreignHint } from "./hints.js";
+import { endAfter, statementTokens } from "./lexer.js";
+import { groupEnd, type Stretch, type Token } from "./token.js";
+import { type Content, isCurrent, literal, named, type Reference, type Statement, type Syntax } from "./tree.js";
 
 const FORMS = 'Write "name = …", "D^alpha x = …", "x\' = …", "x(0) = …" or "t = 0 .. 10".';
 
-const literal = (token: Token, value: number): Syntax => ({ kind: "number", token, value });
+/** The subscripts that a derivative's `D` may carry: `_t`, `_0+`, `_*`. */
+export const D_SUBSCRIPT = /_(t|\*|[0a]\+?(_t)?|t_0\+?)$/;
 
 function checkFree(token: Token): Token {
   if (token.kind !== "name") throw new ModelError(`expected a name. ${FORMS}`, token);
@@ -17,103 +21,144 @@ function checkFree(token: Token): Token {
 }
 
 class StatementParser extends ExpressionParser {
-  statements(): Statement[] {
-    const statements: Statement[] = [];
-    while (this.peek().kind !== "end") {
-      if (this.atStatementEnd) this.next();
-      else {
-        statements.push(this.statement());
-        if (!this.atStatementEnd) throw this.unexpected();
-      }
+  private formula: Stretch = { from: 0, to: 0 };
+
+  /** The statements of one line. As in a paper, a comma may part them, and a comma or a full stop may end them. */
+  *statements(): Generator<Statement> {
+    while (!this.atStatementEnd) {
+      const first = this.position;
+      const content = this.content();
+      const loops = this.loops();
+      const tokens = this.tokens.slice(first, this.position);
+      const { value } = this.peek();
+      const isStop = this.peek(1).kind === "end" && (value === "," || value === ".");
+      if (isStop || (value === "," && this.peek(1).kind === "name")) this.next();
+      else if (!this.atStatementEnd) throw this.unexpected();
+      const token = "target" in content ? content.target.token : tokens[0];
+      yield { ...content, token, written: { tokens, loops, formula: this.formula } };
     }
-    return statements;
   }
 
-  private statement(): Statement {
+  /** A word is a keyword only where it cannot be a name, as before another name. */
+  private content(): Content {
     const [first, second] = [this.peek(), this.peek(1)];
-    if (first.kind === "symbol" && "+-*/".includes(first.value)) {
-      throw new ModelError("to continue the line above, put its whole right-hand side in brackets.", first);
-    }
-    if (first.value === "t" && second.value === "=") return this.span();
+    if (first.value === "t" && (second.value === "=" || second.value === "in")) return this.span();
     if (first.value === "infected" && second.kind === "name") return this.infected();
     if (first.value === "incidence" && second.kind === "name") {
       this.next();
-      return { kind: "incidence", token: this.stateName(), value: this.rightSide() };
+      return { kind: "incidence", target: this.state(), value: this.rightSide() };
     }
-    if ((first.value === "D" || first.value === "D_t") && second.value === "^") return this.caputoEquation();
-    const slash = this.timeFollows(1) ? 4 : 1;
-    if (/^d./u.test(first.value) && this.peek(slash).value === "/" && this.peek(slash + 1).value === "dt") {
-      this.position += slash + 2;
-      const token = checkFree({ ...first, value: first.value.slice(1) });
-      return { kind: "equation", token, order: literal(first, 1), value: this.rightSide() };
-    }
-    return this.assignment();
+    const derivative = this.derivative();
+    if (derivative) return { kind: "equation", ...derivative, value: this.rightSide() };
+    const target = this.reference(checkFree(this.next()));
+    const value = this.rightSide();
+    if (!isCurrent(target)) return { kind: "initial", target, value };
+    if (target.primes === 0) return { kind: "definition", target, value };
+    return { kind: "equation", target, order: literal(first, target.primes), value };
   }
 
-  private timeFollows(offset: number): boolean {
-    return ["(", "t", ")"].every((value, k) => this.peek(offset + k).value === value);
+  private lastExpression(): Syntax {
+    const first = this.peek();
+    const value = this.expression();
+    this.formula = this.since(first);
+    return value;
   }
 
   private rightSide(): Syntax {
-    if (this.accept("=")) return this.expression();
-    if (this.atStatementEnd) throw new ModelError(`expected "=" after this. ${FORMS}`, this.peek(-1));
-    throw new ModelError(`expected "=". ${FORMS}`, this.peek());
+    const isArrow = this.peek().value === "<" && this.peek(1).value === "-" && this.peek(1).from === this.peek().to;
+    if (isArrow) this.position += 2;
+    else if (this.atStatementEnd) throw new ModelError(`expected "=" after this. ${FORMS}`, this.peek(-1));
+    else if (!this.accept("=")) throw new ModelError(`expected "=". ${FORMS}`, this.peek());
+    const value = this.lastExpression();
+    if (value.token.latex && value.kind === "operation" && /^[<>]/.test(value.token.value)) {
+      throw new ModelError("this would make the value 1 or 0. Remove the condition, or use if(…).", value.token);
+    }
+    return value;
   }
 
-  private span(): Statement {
+  /** `t = 0 .. 10` or `t = [0, 10]`. */
+  private span(): Content {
     const token = this.next();
-    const start = this.rightSide();
-    if (!this.accept("..")) throw new ModelError('t is the time. Write its span as "t = 0 .. 10".', token);
-    return { kind: "span", token, start, end: this.expression() };
+    this.next();
+    const open = !this.tokens.some(({ value }) => value === "..") && this.accept("(");
+    const start = this.expression();
+    const end = this.accept(open ? "," : "..") && this.lastExpression();
+    if (end && (!open || this.accept(")"))) return { kind: "span", start, end };
+    throw new ModelError('t is the time. Write its span as "t = 0 .. 10".', token);
   }
 
-  private infected(): Statement {
-    const token = this.next();
-    const names: Token[] = [];
-    do names.push(this.stateName());
+  private infected(): Content {
+    this.next();
+    const names: Reference[] = [];
+    do names.push(this.state());
     while (this.accept(","));
-    if (!this.atStatementEnd) throw new ModelError('separate the names with commas: "infected E, I".', this.peek());
-    return { kind: "infected", token, names };
+    if (this.atStatementEnd || this.atLoop) return { kind: "infected", names };
+    throw new ModelError('separate the names with commas: "infected E, I".', this.peek());
   }
 
-  /** `x`, `x(t)` or `(x)`. */
-  private stateName(): Token {
+  /** `x`, `u[i]`, `x(t)` or `(x)`. */
+  private state(): Reference {
     const bracketed = this.accept("(");
     if (this.atStatementEnd) throw new ModelError("expected a state's name after this.", this.peek(-1));
-    const token = checkFree(this.next());
-    if (this.timeFollows(0)) this.position += 3;
-    if (bracketed && !this.accept(")")) throw new ModelError('expected ")" after this.', token);
-    return token;
+    const state = this.reference(checkFree(this.next()));
+    if (!isCurrent(state) || state.primes > 0) throw new ModelError("expected a state's name alone.", state.token);
+    if (bracketed && !this.accept(")")) throw new ModelError('expected ")" after this.', state.token);
+    if (bracketed && this.timeFollows(0)) this.position += 3;
+    return state;
   }
 
-  private caputoEquation(): Statement {
+  /** `D^alpha x` or `dx/dt`, if one stands here. */
+  private derivative(): { order: Syntax; target: Reference } | undefined {
+    const first = this.peek();
+    if (this.peek(1).value === "^" && first.value.replace(D_SUBSCRIPT, "") === "D") return this.caputo();
+    let slash = this.position + 1;
+    while (this.tokens[slash]?.value === "(") slash = groupEnd(this.tokens, slash);
+    const isRatio = this.tokens[slash]?.value === "/" && this.tokens[slash + 1]?.value === "dt";
+    if (!isRatio || !/^d./u.test(first.value)) return undefined;
+    const target = this.reference(checkFree({ ...this.next(), value: first.value.slice(1) }));
+    if (!isCurrent(target)) throw new ModelError("expected a state's name alone.", first);
+    this.position += 2;
+    return { order: literal(first, 1), target };
+  }
+
+  private caputo(): { order: Syntax; target: Reference } {
     this.position += 2;
     const order = this.order();
     if (this.peek().value === ",") throw this.unexpected();
+    const isSubscript = this.peek().value.replace(D_SUBSCRIPT, "") === "" && this.peek(1).kind === "name";
+    if (isSubscript) this.next();
     if (this.peek().kind !== "name" && this.peek().value !== "(") {
       const reason = 'expected the order and then the state, as in "D^alpha S" or "D^(a/2) S".';
       throw new ModelError(reason, this.peek(this.atStatementEnd ? -1 : 0));
     }
-    return { kind: "equation", token: this.stateName(), order, value: this.rightSide() };
+    return { order, target: this.state() };
   }
 
   private order(): Syntax {
     if (this.peek().value === "-") throw new ModelError("an order must be positive.", this.peek());
     if (this.peek().kind !== "name") return this.primary();
     const token = this.next();
-    return { kind: "reference", token, primes: 0, args: [], label: token.value };
-  }
-
-  private assignment(): Statement {
-    const token = checkFree(this.peek());
-    const target = this.reference();
-    const value = this.rightSide();
-    if (!isCurrent(target)) return { kind: "initial", token, target, value };
-    if (target.primes === 0) return { kind: "definition", token, value };
-    return { kind: "equation", token, order: literal(token, target.primes), value };
+    const end = groupEnd(this.tokens, this.position);
+    if (this.peek().text !== "[" || this.tokens[end]?.kind !== "name") return named(token);
+    return this.reference(token);
   }
 }
 
-export function parseStatements(source: string): Statement[] {
-  return new StatementParser(tokenize(source)).statements();
+/** The statements that can be read. Each that cannot leaves one error in `faults`. */
+export function parseStatements(source: string, faults: Faults): { statements: Statement[]; usage: Usage } {
+  const statements: Statement[] = [];
+  const usage: Usage = { expands: false, names: new Set(), indexed: new Set(), calls: new Map() };
+  for (const tokens of statementTokens(source)) {
+    try {
+      const unreadable = tokens.find(({ kind }) => kind === "error");
+      if (unreadable) throw new ModelError(unreadable.value, unreadable);
+      const parser = new StatementParser([...tokens, endAfter(tokens)], usage);
+      for (const statement of parser.statements()) statements.push(statement);
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      faults.add(foreignHint(tokens) ?? error);
+      faults.excuseTargets(tokens);
+    }
+  }
+  return { statements, usage };
 }

@@ -1,23 +1,15 @@
 import type { Equations } from "../../model/equations.js";
+import { Faults } from "../../model/faults.js";
 import { type Expr, reachable } from "../../model/graph/graph.js";
 import { bindModel, type Model } from "../../model/model.js";
-import { type Token, tokenize } from "../../model/syntax/lexer.js";
-import { parseStatements } from "../../model/syntax/statement-parser.js";
+import { plainStatements } from "../../model/passes/index.js";
+import { groupEnd, textOf } from "../../model/syntax/token.js";
+import { arrayName } from "../../model/syntax/tree.js";
 import type { Knob } from "../knob.js";
 
 type Range = Pick<Knob, "min" | "max" | "step">;
 
 const LOWEST_ORDER = 0.05;
-
-/** The tokens of each statement, in the order of `parseStatements`. */
-function statementTokens(source: string): Token[][] {
-  const statements: Token[][] = [[]];
-  for (const token of tokenize(source)) {
-    if (token.kind === "break" || token.kind === "end") statements.push([]);
-    else statements[statements.length - 1].push(token);
-  }
-  return statements.filter((tokens) => tokens.length > 0);
-}
 
 /** The parameters that `roots` use: all of them, or only the `nearest`. */
 function parametersIn(roots: readonly Expr[], nearest = false): Expr[] {
@@ -35,6 +27,9 @@ function parameterRange(value: number): Range {
   return value < 0 ? { min: -end, max: 0, step } : { min: 0, max: end, step };
 }
 
+/** A size moves in whole steps. */
+const sizeRange = ({ min, max, step }: Range): Range => ({ min: min || 1, max, step: Math.max(1, step) });
+
 /** An order may rise to the next whole number, past which it needs another initial value. */
 function orderRange(value: number, order: number): Range {
   const scale = value / order;
@@ -48,29 +43,39 @@ function orderRange(value: number, order: number): Range {
 /** A knob for each parameter, and for each order that names no parameter. Orders come first, and followers last. */
 export function findKnobs(model: Model): Knob[] {
   const source = model.source ?? "";
-  const { states, parameters } = (bindModel(model).symbolic as { equations: Equations }).equations;
+  const { states, parameters, sizes } = (bindModel(model).symbolic as { equations: Equations }).equations;
   const orderParameters = states.map(({ order }) => parametersIn([order.node]));
   const orderSetBy = new Map<Expr, number>(
     orderParameters.flatMap((nodes, i) => nodes.map((node) => [node, model.orders[i]])),
   );
-  const tokens = statementTokens(source);
+  const stateIndex = new Map(model.states.map((name, index) => [name, index]));
+  const seen = new Set<unknown>();
 
-  const knobs = parseStatements(source).flatMap(({ kind, token: { value: name } }, k): Knob[] => {
-    const words = tokens[k];
-    const equals = words.findIndex(({ value }) => value === "=");
+  const knobs = plainStatements(source, new Faults()).statements.flatMap((statement): Knob[] => {
+    if (statement.kind !== "definition" && statement.kind !== "equation") return [];
+    const { name } = statement.target;
+    const { tokens, formula, locals } = statement.written;
     const parameter = parameters.get(name);
-    if (kind === "definition" && parameter) {
+    if (statement.kind === "definition") {
+      // A formula under "for" is that of many elements.
+      if (!parameter || locals) return [];
       const value = model.params[name];
       const order = orderSetBy.get(parameter.node);
       const range = order !== undefined && value > 0 ? orderRange(value, order) : parameterRange(value);
-      const place = { from: words[equals + 1].from, to: words[words.length - 1].to, before: "", after: "" };
-      return [{ label: name, isOrder: order !== undefined, value, ...range, ...place }];
+      const whole = sizes.has(name) && Number.isInteger(value) ? sizeRange(range) : range;
+      return [{ label: name, isOrder: order !== undefined, value, ...whole, ...formula, before: "", after: "" }];
     }
-    const state = model.states.indexOf(name);
-    if (kind !== "equation" || orderParameters[state].length > 0) return [];
+    const state = stateIndex.get(name) as number;
+    const isShared = !locals || statement.order.kind === "number";
+    if (seen.has(tokens) || !isShared || orderParameters[state].length > 0) return [];
+    seen.add(tokens);
+    const equals = tokens.findIndex(({ value }) => value === "=" || value === "<");
+    const at = tokens.findIndex(({ from }) => from === statement.token.from);
+    const indices = name.includes("[") ? textOf(tokens.slice(at + 1, groupEnd(tokens, at + 1))) : "";
+    const element = arrayName(name) + indices;
     const value = model.orders[state];
-    const place = { from: words[0].from, to: words[equals - 1].to, before: "D^", after: ` ${name}` };
-    return [{ label: `order of ${name}`, isOrder: true, value, ...orderRange(value, value), ...place }];
+    const place = { from: tokens[0].from, to: tokens[equals - 1].to, before: "D^", after: ` ${element}` };
+    return [{ label: `order of ${element}`, isOrder: true, value, ...orderRange(value, value), ...place }];
   });
   const follows = (name: string): boolean => parametersIn(parameters.get(name)?.node.args ?? [], true).length > 0;
   const rank = ({ label, isOrder }: Knob): number => (follows(label) ? 2 : isOrder ? 0 : 1);

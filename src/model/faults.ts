@@ -1,0 +1,81 @@
+import { ModelError, type SourceLocation } from "../errors.js";
+import type { Token } from "./syntax/token.js";
+import { arrayName } from "./syntax/tree.js";
+
+/** How many errors are told, and after how many the reading stops. */
+const [MOST_TOLD, MOST_FOUND] = [10, 100];
+
+/** Collects a model's errors, so that one run tells them all, and none that merely follows from another. */
+export class Faults {
+  private readonly found: ModelError[] = [];
+  /** The names whose statements have an error. */
+  private readonly excused = new Set<string>();
+
+  get any(): boolean {
+    return this.found.length > 0;
+  }
+
+  /** Keeps one error for a place. */
+  add(error: unknown): void {
+    if (!(error instanceof ModelError) || this.found.length === MOST_FOUND) throw error;
+    const repeats = this.found.some(({ line, column }) => line === error.line && column === error.column);
+    if (!repeats && this.found.push(error) === MOST_FOUND) this.raise();
+  }
+
+  /** The result of a step; or nothing, if it throws an error, which is kept. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.add(error);
+      return undefined;
+    }
+  }
+
+  excuse(name: string): void {
+    this.excused.add(arrayName(name));
+  }
+
+  /** Excuses what a statement that cannot be read may have defined: the names on the left of each "=". */
+  excuseTargets(tokens: readonly Token[]): void {
+    let isLeft = true;
+    tokens.forEach(({ kind, value }, k) => {
+      if (value === "=" || value === "<") isLeft = false;
+      if (kind !== "name" || !(isLeft || tokens[k + 1]?.value === "=")) return;
+      this.excuse(value);
+      if (value[0] === "d" && tokens.some((token) => token.value === "dt")) this.excuse(value.slice(1));
+    });
+  }
+
+  isExcused(name: string): boolean {
+    return this.excused.has(arrayName(name));
+  }
+
+  /** The error to throw for a name that is missing: a new one the first time, and then one that is already known. */
+  missing(name: string, error: () => ModelError): ModelError {
+    if (this.isExcused(name) && this.any) return this.found[0];
+    this.excuse(name);
+    return error();
+  }
+
+  /** Throws the first error in the text, with the rest as its `others`. */
+  raise(): void {
+    const place = ({ line = 2 ** 30, column = 0 }: ModelError): number => line * 2 ** 21 + column;
+    const found = this.found.toSorted((a, b) => place(a) - place(b));
+    const [first, ...others] = found.length > MOST_TOLD ? withoutRepeats(found) : found;
+    if (!first) return;
+    first.others.push(...others.slice(0, MOST_TOLD - 1));
+    throw first;
+  }
+}
+
+/** One error for each reason, which names the other lines that have it. */
+function withoutRepeats(errors: readonly ModelError[]): ModelError[] {
+  return errors.flatMap((error) => {
+    const alike = errors.filter(({ reason }) => reason === error.reason);
+    if (alike[0] !== error) return [];
+    const [, ...lines] = new Set(alike.map(({ line }) => line));
+    const also = ` Likewise on line${lines.length > 1 ? "s" : ""} ${lines.join(", ")}.`;
+    return lines.length === 0 ? error : new ModelError(error.reason + also, error as SourceLocation);
+  });
+}

@@ -1,0 +1,44 @@
+import { formulaTokens } from "./syntax/hints.js";
+import { textOf } from "./syntax/token.js";
+import { arrayName, ofKind, type Statement } from "./syntax/tree.js";
+
+type Names = ReadonlyMap<string, unknown>;
+
+const MOST_WARNINGS = 10;
+
+/** Warnings of text that is valid, but means something else in the language that it may have come from. */
+export function misreadings(written: readonly Statement[], states: Names, derived: Names): string[] {
+  const varying = new Set([...states.keys(), ...derived.keys()].map(arrayName));
+  const warnings = new Map<string, string>();
+  const formulas = [
+    ...ofKind(written, "equation"),
+    ...ofKind(written, "definition"),
+    ...ofKind(written, "function"),
+  ].map((statement) => ({
+    tokens: formulaTokens(statement),
+    varies: statement.kind !== "definition" || varying.has(statement.target.name),
+  }));
+  const current = new Set(
+    formulas.flatMap(({ tokens }) =>
+      tokens.filter((_, k) => tokens[k + 1]?.value !== "(" || tokens[k + 2].value === "t").map(({ value }) => value),
+    ),
+  );
+  for (const { tokens, varies } of formulas) {
+    tokens.forEach(({ kind, value, text, line }, k) => {
+      const warn = (what: string, rest: string): unknown =>
+        warnings.has(what) || warnings.set(what, `line ${line}: ${what} ${rest}`);
+      const [, factor, name, rest] = (kind === "number" && /^(.*)([eE]\d*)(.*)/.exec(text)) || [];
+      if (varies && varying.has(name)) {
+        warn(text, `is read as the number ${+value}. For a multiple of ${name}, write "${factor}*${name}${rest}".`);
+      }
+      if (!states.has(value) || tokens[k + 3]?.value !== ")" || tokens[k + 2].kind !== "number") return;
+      // N = S(1) + I(1) is meant as it is read, where the model also uses S itself.
+      const isIndex = tokens[k + 1].text === "[" || (tokens[k + 1].value === "(" && tokens[k + 2].value === "1");
+      if (isIndex && (varies || !current.has(value))) {
+        const fix = `For its current value, write "${value}".`;
+        warn(textOf(tokens.slice(k, k + 4)), `is read as the initial value of ${value}, a constant. ${fix}`);
+      }
+    });
+  }
+  return [...warnings.values()].slice(0, MOST_WARNINGS);
+}
