@@ -7,6 +7,7 @@ import { emptyNodes } from "../solve/output.js";
 import { Run } from "../solve/run.js";
 import { Solution, SolveError } from "../solve/solution.js";
 import { Design, type DesignOptions } from "./design.js";
+import { Effects } from "./effects.js";
 import { parseReport } from "./reports.js";
 import {
   type Batch,
@@ -99,6 +100,7 @@ export class Plan {
   /** Of the table of runs. */
   readonly columns: readonly string[];
   readonly largestBatch: number;
+  readonly effects: Effects;
   readonly warnings: string[] = [];
   done = 0;
   failed = 0;
@@ -130,6 +132,7 @@ export class Plan {
     this.trial = this.tryOptions();
     this.layout = recordLayout(this.protocol);
     this.study = new Study(model, this.protocol, options.signal);
+    this.effects = new Effects(this.design);
     this.largestBatch = Math.min(BATCH_RUNS, Math.ceil(BATCH_VALUES / (this.layout.width + varied.length)));
   }
 
@@ -163,12 +166,21 @@ export class Plan {
   }
 
   /** Passes on a batch's new warnings. Called in the order of the runs, it gives the same ones however they are cut. */
-  announce({ warnings }: Batch): void {
-    for (const warning of warnings) {
-      if (this.warnings.length === MOST_WARNINGS || this.warnings.includes(warning)) continue;
-      this.warnings.push(warning);
-      this.options.onWarning?.(warning);
+  announce(batch: Batch): void {
+    this.effects.observe(batch);
+    for (const warning of batch.warnings) {
+      if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(warning)) this.warn(warning);
     }
+  }
+
+  /** Gives the warnings about the sweep as a whole, once its runs and the rounds of `effects` are done. */
+  conclude(): void {
+    for (const warning of this.effects.warnings()) this.warn(warning);
+  }
+
+  private warn(warning: string): void {
+    this.warnings.push(warning);
+    this.options.onWarning?.(warning);
   }
 
   throwIfAborted(): void {

@@ -20,6 +20,11 @@ export function* localBatches(plan: Plan): Generator<PlacedBatch, void> {
     first += batch.count;
     size = Math.min(2 * batch.count, plan.largestBatch);
   }
+  for (const { points, compare } of plan.effects.rounds()) {
+    compare(points.map((point) => study.runBatch(point, 0)));
+    plan.throwIfAborted();
+  }
+  plan.conclude();
 }
 
 /** Runs a model at many parameter values, in this thread. A run that fails gives its reason, and the rest go on. */

@@ -48,15 +48,33 @@ export class Scheduler {
           plan.announce(batch);
           yield batch;
         } else if (!finished.has(this.next) && !this.failure && !plan.options.signal?.aborted) {
-          await new Promise<void>((resolve) => {
-            this.wake = resolve;
-          });
+          await this.woken();
         }
       }
+      await this.tryEffects();
     } finally {
       this.stopped = true;
       plan.options.signal?.removeEventListener("abort", onAbort);
     }
+  }
+
+  /** Resolves when a batch comes back, or the sweep is aborted. */
+  private woken(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+    });
+  }
+
+  private async tryEffects(): Promise<void> {
+    const { plan, executor, study } = this;
+    for (const { points, compare } of plan.effects.rounds()) {
+      plan.throwIfAborted();
+      const results = Promise.all(points.map((point) => executor.run({ study, points: point })));
+      await Promise.race([results, this.woken()]);
+      plan.throwIfAborted();
+      compare(await results);
+    }
+    plan.conclude();
   }
 
   /** Keeps two batches in flight for each lane, so that none waits for its next one. */
