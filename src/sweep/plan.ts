@@ -111,13 +111,14 @@ export class Plan {
   constructor(
     original: Model,
     readonly options: SweepOptions,
-    inNode = false,
+    /** Given in Node. It is called before the trial run, which takes about as long as threads do to start. */
+    prepareNode?: (design: Design) => void,
   ) {
     bindModel(original);
     checkKeys("option", options, [...SWEEP_OPTIONS, ...NODE_OPTIONS]);
     const model = resized(original, options.params);
     this.model = model;
-    const misplaced = inNode ? undefined : Object.keys(options).find((key) => NODE_OPTIONS.includes(key));
+    const misplaced = prepareNode ? undefined : Object.keys(options).find((key) => NODE_OPTIONS.includes(key));
     if (misplaced) throw new OptionError(`${misplaced} needs the sweep that is imported from "fracsolve/node".`);
     for (const key of ["onProgress", "onWarning"] as const) {
       if (options[key] !== undefined) checkFunction(key, options[key]);
@@ -129,6 +130,7 @@ export class Plan {
     this.columns = [...varied, ...reports, "status"];
     const clash = varied.find((name) => this.columns.lastIndexOf(name) >= varied.length);
     if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
+    prepareNode?.(this.design);
     this.trial = this.tryOptions();
     this.layout = recordLayout(this.protocol);
     this.study = new Study(model, this.protocol, options.signal);

@@ -165,7 +165,7 @@ describe("what gets loaded", () => {
   test("the command starts without the chart, thread and queue libraries", () => {
     const sources = loadedAtStart("cli.js");
     expect(sources).toContain("commander");
-    expect(sources.filter((path) => /echarts|zrender|piscina|bullmq|ioredis|node:http/.test(path))).toEqual([]);
+    expect(sources.filter((path) => /echarts|zrender|worker_threads|bullmq|ioredis|node:http/.test(path))).toEqual([]);
   });
 });
 

@@ -1,4 +1,5 @@
 // Threads run the built files, so these tests import them too.
+import { spawnSync } from "node:child_process";
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -38,6 +39,41 @@ test("threads wait for a slow reader, and stop when it leaves", async () => {
 test("a signal stops a run that would take minutes", async () => {
   const attempt = sweep(model, { vary: { alpha: [0.9] }, steps: 9e8, signal: AbortSignal.timeout(200) });
   await expect(attempt).rejects.toMatchObject({ name: "SolveError", code: "aborted" });
+});
+
+describe("threads", () => {
+  /** Runs a program that has `sweep`, a `model`, and the `threads` that have started. Returns what it prints. */
+  function output(program) {
+    const input = `
+      import { models, sweep } from "${new URL("../../dist/node.js", import.meta.url)}";
+      const model = models.relaxation;
+      const threads = [];
+      process.on("worker", (thread) => threads.push(thread));
+      ${program}`;
+    const { status, stdout, stderr } = spawnSync(process.execPath, ["--input-type=module"], {
+      input,
+      encoding: "utf8",
+    });
+    expect([status, stderr]).toEqual([0, ""]);
+    return stdout.trim();
+  }
+
+  test("serve one sweep after another, and do not keep the program from ending", () => {
+    const program = `
+      for (const k of [1, 2, 3]) await sweep(model, { vary: { alpha: [0.5, 1] }, params: { k }, workers: 2 });
+      process.on("exit", () => console.log(threads.map(({ threadId }) => threadId).join()));`;
+    // A thread that has stopped has the id −1.
+    expect(output(program)).toBe("1,2");
+  });
+
+  test("that die fail their sweep, and not the next", () => {
+    const program = `
+      const onProgress = () => threads[0].terminate();
+      const vary = { k: { from: 1, to: 2, count: 1e6 } };
+      await sweep(model, { vary, workers: 1, onProgress }).catch((error) => console.log(error.name));
+      console.log((await sweep(model, { vary: { k: [1] } })).status[0]);`;
+    expect(output(program)).toBe("SweepError\nok");
+  });
 });
 
 test("a model of plain functions stays in this thread", async () => {

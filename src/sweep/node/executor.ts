@@ -16,6 +16,9 @@ export interface TimedBatch extends Batch {
   readonly milliseconds: number;
 }
 
+/** A thread's answer to a task. */
+export type Outcome = { readonly batch: TimedBatch } | { readonly error: unknown };
+
 /** Somewhere to run batches. */
 export interface Executor {
   /** How many batches it can run at once. This may change. */

@@ -4,6 +4,7 @@ import { show } from "../../guards.js";
 import { formatCount } from "../../limits.js";
 import type { Model } from "../../model/model.js";
 import { pacer } from "../../solve/solve.js";
+import type { Design } from "../design.js";
 import { Plan, type SweepOptions } from "../plan.js";
 import { SweepResult } from "../result.js";
 import { type PlacedBatch, runsOf, type SweepRun } from "../runs.js";
@@ -12,9 +13,8 @@ import { localBatches } from "../sweep.js";
 import type { Executor } from "./executor.js";
 import { Journal } from "./journal.js";
 import { Lock } from "./lock.js";
-import { openQueue } from "./queue.js";
 import { Scheduler } from "./scheduler.js";
-import { countThreads, openThreads } from "./threads.js";
+import { countThreads, openThreads, startThreads } from "./threads.js";
 
 export interface NodeSweepOptions extends SweepOptions {
   /** The number of worker threads. The default is one for each core. */
@@ -28,8 +28,14 @@ export interface NodeSweepOptions extends SweepOptions {
 /** A reply is one string, which neither Redis nor Node lets grow past 512 MB. */
 const MOST_QUEUED_VALUES = 2 ** 25;
 
+function lanesFor({ runs }: Design, { workers }: NodeSweepOptions): number {
+  return Math.min(countThreads(workers), runs);
+}
+
 export function planSweep(model: Model, options: NodeSweepOptions): Plan {
-  const plan = new Plan(model, options, true);
+  const plan = new Plan(model, options, (design) => {
+    if (model.source !== undefined && options.queue === undefined) startThreads(lanesFor(design, options));
+  });
   const { workers, queue, resume } = options;
   countThreads(workers);
   if (resume !== undefined && (typeof resume !== "string" || resume === "")) {
@@ -49,8 +55,10 @@ export function planSweep(model: Model, options: NodeSweepOptions): Plan {
   return plan;
 }
 
-function openExecutor({ design }: Plan, { workers, queue, onWarning = () => {} }: NodeSweepOptions): Promise<Executor> {
-  return queue === undefined ? openThreads(Math.min(countThreads(workers), design.runs)) : openQueue(queue, onWarning);
+async function openExecutor({ design }: Plan, options: NodeSweepOptions): Promise<Executor> {
+  const { queue, onWarning = () => {} } = options;
+  if (queue === undefined) return openThreads(lanesFor(design, options));
+  return (await import("./queue.js")).openQueue(queue, onWarning);
 }
 
 /** The batches of a sweep, in order. The caller locks the resume file, and removes it once the results are safe. */

@@ -1,8 +1,9 @@
 // The entry point of a worker thread.
+import { parentPort } from "node:worker_threads";
 import { quantityName } from "../../model/model.js";
 import { parseModel } from "../../model/parse-model.js";
 import { type Protocol, Study } from "../study.js";
-import type { Task, TimedBatch } from "./executor.js";
+import type { Outcome, Task, TimedBatch } from "./executor.js";
 
 /** A batch that takes longer is cut short, so that little is lost with a kill and the rest can be shared out. */
 const LONGEST_MILLISECONDS = 500;
@@ -21,8 +22,17 @@ function compile(text: string): Study {
   return study;
 }
 
-export default function runTask({ study, points }: Task): TimedBatch {
+function runTask({ study, points }: Task): TimedBatch {
   const compiled = studies.get(study) ?? compile(study);
   const began = performance.now();
   return { ...compiled.runBatch(points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
 }
+
+parentPort?.on("message", (task: Task) => {
+  try {
+    const batch = runTask(task);
+    parentPort?.postMessage({ batch } satisfies Outcome, [batch.values.buffer as ArrayBuffer]);
+  } catch (error) {
+    parentPort?.postMessage({ error } satisfies Outcome);
+  }
+});

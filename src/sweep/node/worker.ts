@@ -102,7 +102,7 @@ export async function serveQueue({ queue, workers, signal, log }: WorkerOptions)
   const concurrency = countThreads(workers);
   const link = await connect(queue);
   const { bullmq, client, shown, explain } = link;
-  const threads = await openThreads(concurrency);
+  const threads = openThreads(concurrency);
   const options = { connection: client, concurrency, autorun: false, removeOnComplete: { count: 0 }, ...RECOVERY };
   const worker = new bullmq.Worker<JobData>(QUEUE_NAME, (job) => serve(link, threads, job), options);
   worker.on("error", () => {});
