@@ -2,6 +2,7 @@ import { ModelError, OptionError } from "../errors.js";
 import { listNames, suggest } from "../guards.js";
 import { LIMITS } from "../limits.js";
 import { type BuiltInName, models } from "../model/built-in.js";
+import { explain } from "../model/explain.js";
 import { type Model, type Params, resized } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
 import { decodeModel } from "../model/syntax/decode.js";
@@ -32,7 +33,7 @@ export async function loadModel(name: string, flags: { set?: Params; tEnd?: numb
     return resized(parseModel(bytes, { tEnd: flags.tEnd }), flags.set);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
-    const told = [error, ...error.others].map(
+    const told = explain(decodeModel(bytes), error).map(
       ({ line, column = 1, text = "", message }) =>
         `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`,
     );

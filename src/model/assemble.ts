@@ -87,8 +87,7 @@ function noSpan(written: readonly Statement[]): ModelError {
 }
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
-export function assemble(source: string): Equations {
-  const faults = new Faults();
+export function assemble(source: string, faults = new Faults()): Equations {
   const { statements, written, sizes } = plainStatements(source, faults);
   if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
     throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');

@@ -1,4 +1,5 @@
 import { ModelError, type SourceLocation } from "../errors.js";
+import { COUNTERPARTS, hintFor } from "./syntax/hints.js";
 import type { Token } from "./syntax/token.js";
 import { arrayName } from "./syntax/tree.js";
 
@@ -10,6 +11,9 @@ export class Faults {
   private readonly found: ModelError[] = [];
   /** The names whose statements have an error. */
   private readonly excused = new Set<string>();
+
+  /** Throws for a line that may be readable, but is to be refused. */
+  vet?(tokens: readonly Token[]): void;
 
   get any(): boolean {
     return this.found.length > 0;
@@ -36,13 +40,20 @@ export class Faults {
     this.excused.add(arrayName(name));
   }
 
+  /** Keeps the error of a line that cannot be read, or a better one. An `if` comes with the lines of its block. */
+  refuse(lines: readonly Token[][], error: ModelError): void {
+    this.add(hintFor(lines, COUNTERPARTS) ?? error);
+    for (const tokens of lines) this.excuseTargets(tokens);
+  }
+
   /** Excuses what a statement that cannot be read may have defined: the names on the left of each "=". */
-  excuseTargets(tokens: readonly Token[]): void {
+  private excuseTargets(tokens: readonly Token[]): void {
     let isLeft = true;
     tokens.forEach(({ kind, value }, k) => {
       if (value === "=" || value === "<") isLeft = false;
       if (kind !== "name" || !(isLeft || tokens[k + 1]?.value === "=")) return;
       this.excuse(value);
+      if (/^(t_?span|times?)$/.test(value)) this.excuse("t");
       if (value[0] === "d" && tokens.some((token) => token.value === "dt")) this.excuse(value.slice(1));
     });
   }
@@ -51,11 +62,9 @@ export class Faults {
     return this.excused.has(arrayName(name));
   }
 
-  /** The error to throw for a name that is missing: a new one the first time, and then one that is already known. */
+  /** The error to throw for a name that is missing: one already known, if the name is excused. */
   missing(name: string, error: () => ModelError): ModelError {
-    if (this.isExcused(name) && this.any) return this.found[0];
-    this.excuse(name);
-    return error();
+    return this.isExcused(name) && this.any ? this.found[0] : error();
   }
 
   /** Throws the first error in the text, with the rest as its `others`. */
@@ -69,13 +78,14 @@ export class Faults {
   }
 }
 
-/** One error for each reason, which names the other lines that have it. */
+/** One error for each kind, which names the other places that have it. */
 function withoutRepeats(errors: readonly ModelError[]): ModelError[] {
+  const kindOf = ({ reason }: ModelError): string =>
+    /^unknown name(?=.*efine it: )|has no initial value|^for an equation|^leave out "\w+"/.exec(reason)?.[0] ?? reason;
   return errors.flatMap((error) => {
-    const alike = errors.filter(({ reason }) => reason === error.reason);
-    if (alike[0] !== error) return [];
-    const [, ...lines] = new Set(alike.map(({ line }) => line));
-    const also = ` Likewise on line${lines.length > 1 ? "s" : ""} ${lines.join(", ")}.`;
-    return lines.length === 0 ? error : new ModelError(error.reason + also, error as SourceLocation);
+    const [first, ...alike] = errors.filter((other) => kindOf(other) === kindOf(error));
+    if (first !== error || alike.length === 0) return first === error ? error : [];
+    const places = alike.map(({ line, text }) => `"${text}" (line ${line})`);
+    return new ModelError(`${error.reason} Likewise at ${places.join(", ")}.`, error as SourceLocation);
   });
 }

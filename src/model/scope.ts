@@ -176,7 +176,7 @@ export class Scope {
     const node = defined ?? this.states.get(name)?.node ?? this.builtIn(primedName(reference));
     if (!node) throw this.unknown(reference);
     if (args.length > 0 && isConstant(node) && !this.takesTime(reference)) {
-      throw new ModelError(`${name} does not depend on t. Write "${name}", or "${name}*t" to multiply.`, token);
+      throw new ModelError(`${name} does not depend on t. Write "${name}", or define it as "${name}(t) = …".`, token);
     }
     return node;
   }
@@ -194,6 +194,7 @@ export class Scope {
   private unknown(reference: Reference): ModelError {
     const name = primedName(reference);
     return this.faults.missing(name, () => {
+      this.faults.excuse(name);
       const known = [...this.states.keys(), ...this.definitions.keys()].filter((key) => !/[([]/.test(key));
       return unknownName({ ...reference, name }, known);
     });
@@ -208,10 +209,12 @@ export class Scope {
     if (nodes.includes(this.broken)) return this.broken;
     const label = labelOf(reference);
     const where = { ...token, text: label };
-    const multiply = `To multiply, write "${name}*(…)".`;
-    if (args.length > 1 || (!isState && isConstant(node) && !this.takesTime(reference))) throw notCallable(reference);
-    if (time.onState && !time.onTime) throw new ModelError(`an operator is missing. ${multiply}`, where);
-    if (time.onTime && (isState || node.onState)) throw new ModelError(`delays are not supported. ${multiply}`, where);
+    const definition = isState ? undefined : this.definitions.get(primedName(reference));
+    if (args.length > 1 || (!isState && isConstant(node) && !this.takesTime(reference)))
+      throw notCallable(reference, definition);
+    if (time.onState && !time.onTime) throw notCallable(reference, definition, where);
+    if (time.onTime && (isState || node.onState))
+      throw new ModelError(`delays are not supported. To multiply, write "${name}*(…)".`, where);
     if (!node) {
       throw this.faults.missing(
         name,
@@ -220,7 +223,10 @@ export class Scope {
     }
     if (isState || node.onState) this.initialTimes.push({ node: time, where });
     else if (!this.takesTime(reference) && args[0].kind !== "number" && !bareName(args[0]) && !time.onTime) {
-      throw new ModelError(`${multiply} For ${name} at that time, define it as "${name}(t) = …".`, where);
+      throw new ModelError(
+        `to multiply, write "${name}*(…)". For ${name} at that time, define it as "${name}(t) = …".`,
+        where,
+      );
     }
     return isState ? node : this.shift(node, time);
   }

@@ -19,6 +19,8 @@ export interface Fault {
   readonly line?: number | undefined;
   readonly column?: number | undefined;
   readonly text?: string | undefined;
+  /** The text's further errors. */
+  readonly others?: readonly Fault[];
 }
 
 /** A run, to its end or to where it failed. */

@@ -4,6 +4,7 @@ import type { Model } from "../model/model.js";
 import type { SolveOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { Run } from "../solve/run.js";
+import { drawnNames } from "./array-map.js";
 import { binsFor, Envelope, type Points } from "./envelope.js";
 import { Trace } from "./trace.js";
 
@@ -26,6 +27,7 @@ const BATCH_VALUES = 8192;
 
 /** Follows a run block by block, in fixed memory, and keeps what a plot of every step would show. */
 export class Sketch {
+  private readonly names: readonly string[];
   private readonly envelopes: Envelope[];
   private readonly traces: Trace[];
   private readonly evaluate: Evaluator;
@@ -39,13 +41,14 @@ export class Sketch {
    */
   constructor(
     private readonly run: Run,
-    private readonly names: readonly string[],
+    names: readonly string[],
     private readonly pairs: readonly Orbit["names"][] = [],
     private readonly logTime = false,
   ) {
-    const columns = [...names, ...pairs.flat()];
+    this.names = drawnNames(names);
+    const columns = [...this.names, ...pairs.flat()];
     const { states } = run.problem;
-    this.envelopes = names.map(() => new Envelope(binsFor(names.length)));
+    this.envelopes = this.names.map(() => new Envelope(binsFor(this.names.length)));
     this.traces = pairs.map(() => new Trace());
     this.evaluate = run.problem.quantities(columns);
     this.batch = emptyNodes(Math.ceil(BATCH_VALUES / states.length), states.length);

@@ -1,3 +1,5 @@
+import { arrayName } from "../model/syntax/tree.js";
+import { arrayMaps, largeArrays } from "./array-map.js";
 import type { Axis, ChartPanel, Figure, Series } from "./figure.js";
 import { MARGIN } from "./scale.js";
 import type { Curve, Orbit } from "./sketch.js";
@@ -89,11 +91,15 @@ function timePanel(curves: readonly Curve[], time: Axis, log: boolean): ChartPan
   };
 }
 
-/** Curves over time: on one axis where all can be read there, and otherwise in panels. */
+/** Curves over time: on one axis where all can be read there, and otherwise in panels. A large array is a map. */
 export function solutionFigure(curves: readonly Curve[], options: SolutionFigureOptions = {}): Figure {
   const { title, logX = false, logY = false } = options;
   const time = { label: "t", log: logX, min: logX ? firstTime(curves) : undefined };
-  return { title, panels: groupsOf(curves, logY).map((group) => timePanel(group, time, logY)) };
+  const arrays = largeArrays(curves, ({ name }) => name);
+  const lines = curves.filter(({ name }) => !arrays.has(arrayName(name)));
+  const charts = lines.length > 0 ? groupsOf(lines, logY).map((group) => timePanel(group, time, logY)) : [];
+  const maps = [...arrays].flatMap(([array, elements]) => arrayMaps(array, elements, logY, time.min));
+  return { title, panels: [...maps, ...charts] };
 }
 
 function phasePanel({ names, x, y }: Orbit): ChartPanel {

@@ -72,6 +72,9 @@ export function noElement(
     );
   }
   const extent = last ? `The elements run from ${name}${first} to ${name}${last}.` : `${name} has no elements.`;
-  const fix = `Change the index, or add "${name}${key} = …".`;
+  const fix =
+    key === "[0]" && !locals && first === "[1]"
+      ? "If the text counts from 0, add 1 to each of its indices."
+      : `Change the index, or add "${name}${key} = …".`;
   return new ModelError(`${name}${key} is not defined${forIndices(locals)}. ${extent} ${fix}`, token);
 }

@@ -2,7 +2,16 @@ import { ModelError } from "../../errors.js";
 import type { Faults } from "../faults.js";
 import { isFunctionName } from "../graph/operations.js";
 import { KEYWORDS, type Usage } from "../syntax/expression-parser.js";
-import { equationHint, formulaText, formulaTokens, loopsText, withIndices } from "../syntax/hints.js";
+import {
+  COUNTERPARTS,
+  equationHint,
+  formulaText,
+  formulaTokens,
+  hintFor,
+  loopsText,
+  PDF_DERIVATIVE,
+  withIndices,
+} from "../syntax/hints.js";
 import { bareName, LIBRARY, ofKind, type Statement, type StatementOf } from "../syntax/tree.js";
 
 type Assignment = StatementOf<"definition" | "initial" | "function">;
@@ -35,15 +44,38 @@ export function refuseForeign(statements: readonly Statement[], usage: Usage, fa
     return [name === "initial" ? `write "${inside}(0) = ${formula}".` : equationHint(inside, formula), inside];
   };
 
-  /** `dy = -y`, `dydt(1) = -y(1)` and `ydot[0] = -y[0]`, where y has no equation. */
+  /** The state that `dy = -y`, `dydt(1) = -y(1)` or `du[1] = -x[1]` is the rate of, where that has no equation. */
+  const stateOf = (statement: Assignment, isAmongRates: boolean): string | undefined => {
+    const { name, indices } = statement.target;
+    const stem = /^[dD]_?(.+?)(?:_?dt)?$|^(.+?)_?(?:dot|prime)$/.exec(name)?.slice(1).join("");
+    if (!stem || stem === "t" || states.has(name) || statement.kind === "function") return undefined;
+    const isUnused = !usage.names.has(name);
+    const lacksEquation = (state: string): boolean =>
+      given.has(state)
+        ? states.size === 0 && isUnused
+        : started.has(`${state} 0 0`) || (isUnused && usage.names.has(state));
+    const vectors =
+      indices.length > 0 && /^[uxy]$/.test(stem) ? [...usage.indexed].filter((other) => !given.has(other)) : [];
+    const found = [stem, stem.toUpperCase(), ...vectors].find(lacksEquation);
+    return found ?? (isAmongRates && isUnused && /^[A-Z]\w?$/.test(stem) && !given.has(stem) ? stem : undefined);
+  };
+  const hasRates = ofKind(statements, "definition").some((statement) => stateOf(statement, false));
+
   const rate = (statement: Assignment): Advice => {
-    const { name, inside } = statement.target;
-    const state = /^[dD]_?(.+?)(?:_?dt)?$|^(.+?)_?(?:dot|prime)$/.exec(name)?.slice(1).join("");
-    if (!state || state === "t" || given.has(state) || states.has(name) || statement.kind === "function") return;
-    if (!started.has(`${state} 0 0`) && (!usage.names.has(state) || usage.names.has(name))) return;
+    const state = stateOf(statement, hasRates);
+    if (!state) return;
+    const { inside } = statement.target;
     const isElement = inside !== "" && inside !== "t";
     const formula = isElement ? withIndices(formulaText(statement), state) : formulaText(statement);
     return [equationHint(isElement ? `${state}[${inside}]` : state, formula + loopsText(statement)), state];
+  };
+
+  /** `DαS = …`, where S has an initial value but no equation. */
+  const flattened = ({ written }: Assignment): Advice => {
+    const [, order, rest] = PDF_DERIVATIVE.exec(`${written.tokens[0].value}=`) ?? [];
+    const state = rest?.slice(0, -1);
+    const hint = order && !given.has(state) && started.has(`${state} 0 0`) && hintFor([written.tokens], COUNTERPARTS);
+    return hint ? [hint.reason, state] : undefined;
   };
 
   /** `S(4) = 0.5*S`. */
@@ -81,7 +113,8 @@ export function refuseForeign(statements: readonly Statement[], usage: Usage, fa
 
   return statements.filter((statement) => {
     if (statement.kind !== "definition" && statement.kind !== "initial" && statement.kind !== "function") return true;
-    const advice = declaration(statement) ?? rate(statement) ?? jump(statement) ?? call(statement);
+    const advice =
+      declaration(statement) ?? rate(statement) ?? flattened(statement) ?? jump(statement) ?? call(statement);
     if (!advice) return true;
     faults.add(new ModelError(advice[0], statement.token));
     faults.excuse(advice[1]);

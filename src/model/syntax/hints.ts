@@ -1,9 +1,10 @@
 import { ModelError } from "../../errors.js";
+import { standardName } from "./lexer.js";
 import { type Token, textOf } from "./token.js";
 import type { Statement } from "./tree.js";
 
 /** The longest statement that a hint repeats. */
-const LONGEST = 400;
+const LONGEST = 1000;
 
 export function formulaTokens({ written: { tokens, formula } }: Statement): Token[] {
   return tokens.filter(({ from, to }) => from >= formula.from && to <= formula.to);
@@ -27,52 +28,52 @@ export function withIndices(text: string, name: string): string {
   return text.replace(/([\p{L}\d_]+)\((\d+)\)/gu, (all, found, index) => (found === name ? `${name}[${index}]` : all));
 }
 
-const listed = (assignments: string): string =>
-  assignments.replace(/,? *(?<![\w.])([\p{L}_][\p{L}\d_.]*) *=/gu, "; $1 =").slice(2);
+/** Patterns of a statement's text, each with the reason for its error. */
+export type Hints = readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[];
 
-/** Statements of MATLAB, Python, R, Julia and XPPAUT, each with what to write for it. */
-const FOREIGN: readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[] = [
+function eventHint(test: string, block: string): string {
+  const rate = 'For a value that switches, write "name = if(test, a, b)".';
+  const jumps = block
+    .replace(/^[ ,;]+|[ ,;]*(\}|\bend(if)?)?$/g, "")
+    .replaceAll(";", ",")
+    .replaceAll("<-", "=");
+  const event = `when ${test.replace(/^\(([^()]*)\)$/, "$1")}: ${jumps || "…"}`;
+  return /\belse/.test(block) ? `there are no blocks. ${rate}` : `for an event, write "${event}". ${rate}`;
+}
+
+/** `C 0 Dα t S = …`, as a PDF gives a derivative. */
+export const PDF_DERIVATIVE = /^[C0 ]*D ?t? ?([α-ω]\d?|0\.\d+) ?(?:t(?! ?[(=]))? ?(\p{L}.*=.*)/u;
+
+/** Statements of other languages that have a counterpart here. */
+export const COUNTERPARTS: Hints = [
   [
-    /^(\S+?) ?(?:=|<-) ?(?:(?:@|function) ?\((.*?)\)|lambda (.*?):|\(?([^()]*?)\)? ?->) ?(.*)/,
+    /^(\S+?) ?(?:=|<-) ?(?:(?:@|function) ?\((.*?)\)|lambda (.*?):|\(?([^()]*?)\)? ?->) ?(.+)/,
     (name, a, b, c, body) => `for a function, write "${name}(${a ?? b ?? c}) = ${body}".`,
   ],
-  [
-    /^(?:else)?if ?(.+?)(?: then\b| ?[:{]|(?= [^ =<>]+ ?(?:=[^=]|<-))|$) ?(.*?)[ ,;]*(?:\}|\bend(?:if)?)?$/,
-    (test, jumps) =>
-      `for an event, write "when ${test}: ${jumps.replaceAll(";", ",") || "…"}". For a rate that switches, use if(test, a, b).`,
-  ],
-  [
-    /^global (-?)\d \{?(.+?)\}? ?\{(.*)\}/,
-    (falls, test, jumps) =>
-      `for an event, write "when ${test} ${falls ? "<=" : ">="} 0: ${jumps.replaceAll(";", ", ")}".`,
-  ],
+  [PDF_DERIVATIVE, (order, rest) => `the order has lost its superscript. Write "D^${order} ${rest}".`],
+  [/^if(?! ?=) ?(.+?)(?: then\b| ?[:{;]|,?(?= [^ =<>]+ ?(?:=[^=]|<- ))|$)(.*)/, eventHint],
   [
     /^(D ?\^.*?(\w+)\((\d+)\) ?=.*)/,
     (all, name, index) =>
       `for an element, write "${withIndices(all, name)}", and "${name}[${index}](0) = …" for its initial value.`,
   ],
-  [/^for (\w+) ?(?:=|in)/, (i) => `there are no loops. End each statement with its range: "… for ${i} in 1..n".`],
-  [/^(?:p|par|params?|parameters?|number|aux|const) (\w+ ?=.*)/, (rest) => `write "${listed(rest)}".`],
-  [/^(?:i|init) (\w+ ?=.*)/, (rest) => `write "${listed(rest).replaceAll(" =", "(0) =")}".`],
-  [/^@.*\btotal ?= ?([\d.e]+)/i, (end) => `write "t = 0 .. ${end}".`],
-  [
-    /^\S+ ?(?:=|<-) ?(?:c|list)\((\w+ ?=.*)\)/,
-    (rest) => `write "${listed(rest)}", with "(0)" after the name of each state.`,
-  ],
-  [/^(\S+) ?(?:=|<-) ?(?:c\((.*)\)|(?:np\.)array\(\[(.*)\]\))$/, (name, a, b) => `write "${name} = [${a ?? b}]".`],
-  [/\b((?:np|numpy|math)\.)\w/, (prefix) => `leave out "${prefix}", here and elsewhere.`],
-  [
-    /^(?:@|(?:end|done|function|def|return|import|from|using|library|clear|clc|close|global|figure|plot)\b(?! ?=)|[})]+$)/,
-    () => "this is program code. Remove it: a model has only equations, values and a span.",
-  ],
 ];
 
-/** The error for a statement that cannot be read, where it is in a language that has a counterpart here. */
-export function foreignHint(tokens: readonly Token[]): ModelError | undefined {
-  const text = textOf(tokens);
-  for (const [pattern, reason] of text.length > LONGEST || /^if ?=/.test(text) ? [] : FOREIGN) {
+/** The error from the first of `hints` that fits a statement. */
+export function hintFor(lines: readonly (readonly Token[])[], hints: Hints): ModelError | undefined {
+  const text = standardName(lines.map(textOf).join("; "));
+  for (const [pattern, reason] of text.length > LONGEST ? [] : hints) {
     const parts = pattern.exec(text);
-    if (parts) return new ModelError(reason(...parts.slice(1)), tokens[0]);
+    if (parts) return new ModelError(reason(...parts.slice(1)), lines[0][0]);
   }
   return undefined;
+}
+
+/** How many of the statements after an `if` belong to it: those up to its `end`, or else those set further right. */
+export function blockLength([word]: readonly Token[], following: readonly Token[][]): number {
+  if (word.value !== "if") return 0;
+  const stop = following.findIndex((tokens) => tokens[0].value === "if" || /^(end|endif|\})$/.test(tokens[0].text));
+  if (stop >= 0 && following[stop][0].value !== "if") return stop + 1;
+  const outside = following.findIndex(([{ column, value }]) => column <= word.column && value !== "else");
+  return outside < 0 ? following.length : outside;
 }

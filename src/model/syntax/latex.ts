@@ -83,7 +83,7 @@ function belongsTo(name: string, role: Role | undefined, tokens: readonly Token[
   return false;
 }
 
-/** Splits `SI` into known names, reads `I^2(t)` as `I(t)^2`, and writes the `*` of `r(1 - x)`. */
+/** Splits `SI` into known names, reads `I^2(t)` as `I(t)^2` and `e^{x}` as `exp(x)`, and writes the `*` of `r(1 - x)`. */
 function withProducts(written: readonly Token[], roles: ReadonlyMap<string, Role>): Token[] {
   const tokens = written.flatMap((token, k) => {
     const { kind, value, text } = token;
@@ -102,6 +102,9 @@ function withProducts(written: readonly Token[], roles: ReadonlyMap<string, Role
       tokens.splice(k + 1, 0, ...tokens.splice(power, groupEnd(tokens, power) - power));
     }
     const next = tokens[k + 1];
+    if (value === "e" && !role && next?.value === "^" && tokens[k + 2]?.text === "{") {
+      result[result.length - 1] = symbol(tokens[k++], "exp", "name");
+    }
     if (next?.value !== "(") continue;
     if (value === "sqrt" && next.text === "[") result.push(symbol(next, "write this root as a power.", "error"));
     else if (!belongsTo(value, role, tokens, k + 1)) result.push(symbol(next, "*"));

@@ -177,7 +177,7 @@ class Lexer {
       if (value === ";") tokens.push(this.token("symbol", value));
       return;
     }
-    if (value === "=" && skipped) {
+    if (skipped && (value === "=" || this.assignsAfter(skipped.at))) {
       tokens.splice(skipped.at, Number(skipped.token.value === ";"), skipped.token);
       this.depth = 0;
     }
@@ -186,6 +186,15 @@ class Lexer {
     if (this.depth === 0) this.skipped = undefined;
     tokens.push(this.token(kind, value));
     if (kind === "break") this.latex = false;
+  }
+
+  /** Whether R's ` <- ` stands here, in a line that cannot go on from the one that ends before token `at`. */
+  private assignsAfter(at: number): boolean {
+    const [before, first] = [this.tokens[at - 1], this.tokens[at]];
+    if (!this.source.startsWith(" <- ", this.position - 1) || first?.kind !== "name") return false;
+    return (
+      before.text === "{" || (isValue(before) && ![before, first].some(({ value }) => /^(and|or|not)$/.test(value)))
+    );
   }
 
   private take({ text, tokens }: Reading): void {
@@ -257,7 +266,8 @@ class Lexer {
     this.matches(PERCENT_COMMENT);
     if (before?.line !== this.line || !isValue(before)) return;
     if (before.kind === "number" && before.to === this.position) this.tokens.push(token);
-    else this.percents.push({ at: this.tokens.length, token, rest: this.text.replace(/#.*/, "") });
+    else if (!before.value.includes("."))
+      this.percents.push({ at: this.tokens.length, token, rest: this.text.replace(/#.*/, "") });
   }
 
   /** `t % 7` and `t % period` are refused: what follows the sign is a formula in the model's own names. */
@@ -266,7 +276,10 @@ class Lexer {
     for (const { at, token, rest } of this.percents.reverse()) {
       const formula = rest.split(";")[0].replace(/\b\d+\.?\d*(e[-+]?\d+)?/gi, "0");
       const words = formula.match(/[\p{L}\d_]+/gu) ?? [];
-      const isProse = /[\p{L}\d] +[\p{L}\d]|[:"]|[^<>=!]=[^=]/u.test(formula) || words.length === 0;
+      // A comment may also be just the name of what its line gives: % S.
+      const left = this.source.slice(Math.max(0, token.from - token.column + 1), token.from).split("=")[0];
+      const isLabel = words.length === 1 && words[0] !== "0" && left.includes(words[0]);
+      const isProse = isLabel || /[\p{L}\d] +[\p{L}\d]|[:"]|[^<>=!]=[^=]/u.test(formula) || words.length === 0;
       if (!isProse && words.every((word) => word === "0" || names.has(word))) this.tokens.splice(at, 0, token);
     }
   }

@@ -2,12 +2,15 @@ import { ModelError } from "../../errors.js";
 import type { Faults } from "../faults.js";
 import { isFunctionName } from "../graph/operations.js";
 import { ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
-import { foreignHint } from "./hints.js";
+import { blockLength } from "./hints.js";
 import { endAfter, statementTokens } from "./lexer.js";
 import { groupEnd, type Stretch, type Token } from "./token.js";
 import { type Content, isCurrent, literal, named, type Reference, type Statement, type Syntax } from "./tree.js";
 
 const FORMS = 'Write "name = …", "D^alpha x = …", "x\' = …", "x(0) = …" or "t = 0 .. 10".';
+
+/** The most statements that are taken for the block of an `if`. */
+const LONGEST_BLOCK = 12;
 
 /** The subscripts that a derivative's `D` may carry: `_t`, `_0+`, `_*`. */
 export const D_SUBSCRIPT = /_(t|\*|[0a]\+?(_t)?|t_0\+?)$/;
@@ -144,21 +147,35 @@ class StatementParser extends ExpressionParser {
   }
 }
 
+const emptyUsage = (): Usage => ({ expands: false, names: new Set(), indexed: new Set(), calls: new Map() });
+
 /** The statements that can be read. Each that cannot leaves one error in `faults`. */
 export function parseStatements(source: string, faults: Faults): { statements: Statement[]; usage: Usage } {
-  const statements: Statement[] = [];
-  const usage: Usage = { expands: false, names: new Set(), indexed: new Set(), calls: new Map() };
-  for (const tokens of statementTokens(source)) {
+  const read = (tokens: Token[], usage: Usage): Statement[] => [
+    ...new StatementParser([...tokens, endAfter(tokens)], usage).statements(),
+  ];
+  const lines = statementTokens(source);
+  const sound: Token[][] = [];
+  let [statements, usage]: [Statement[], Usage] = [[], emptyUsage()];
+  for (let k = 0; k < lines.length; k++) {
+    const tokens = lines[k];
     try {
+      faults.vet?.(tokens);
       const unreadable = tokens.find(({ kind }) => kind === "error");
       if (unreadable) throw new ModelError(unreadable.value, unreadable);
-      const parser = new StatementParser([...tokens, endAfter(tokens)], usage);
-      for (const statement of parser.statements()) statements.push(statement);
+      for (const statement of read(tokens, usage)) statements.push(statement);
+      sound.push(tokens);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
-      faults.add(foreignHint(tokens) ?? error);
-      faults.excuseTargets(tokens);
+      const block = lines.slice(k, k + 1 + blockLength(tokens, lines.slice(k + 1, k + LONGEST_BLOCK)));
+      faults.refuse(block, error);
+      k += block.length - 1;
     }
+  }
+  // What the refused lines use must not count.
+  if (faults.any) {
+    usage = emptyUsage();
+    statements = sound.flatMap((tokens) => read(tokens, usage));
   }
   return { statements, usage };
 }

@@ -10,7 +10,7 @@ const scripted = Annotation.define<true>();
 
 /** Other names are matched too, so that the digit in `b1` is not taken for a number. */
 const WORDS =
-  /(#.*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if)\b)|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
+  /([#%].*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if|for(?= +\S+ +in\b)|(?<=\bfor +\S+ +)in)\b)|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
 const STYLES = ["comment", "keyword", "number"].map((name) => Decoration.mark({ class: name }));
 
 function highlighting(): Extension {
@@ -90,9 +90,10 @@ export class Editor {
     });
   }
 
-  /** Underlines the place of `fault`, or removes the mark. */
-  mark(fault: Fault | undefined): void {
+  /** Underlines the places of `faults`, and removes earlier marks. */
+  mark(faults: readonly Fault[]): void {
     const { state } = this.view;
-    this.view.dispatch(setDiagnostics(state, fault?.line ? [diagnosticOf(state.doc, fault)] : []));
+    const marks = faults.filter(({ line }) => line).map((fault) => diagnosticOf(state.doc, fault));
+    this.view.dispatch(setDiagnostics(state, marks));
   }
 }

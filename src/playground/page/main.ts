@@ -91,8 +91,9 @@ function offerViews(labels: readonly string[]): void {
 }
 
 function showModelFault(fault: Fault | undefined): void {
-  editor.mark(fault);
-  byId("model-error").textContent = fault?.message ?? "";
+  const faults = fault ? [fault, ...(fault.others ?? [])] : [];
+  editor.mark(faults);
+  byId("model-error").textContent = faults.map(({ message }) => message).join("\n");
 }
 
 function receive(reply: Reply, job: Job, isLatest: boolean): void {

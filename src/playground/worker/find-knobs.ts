@@ -5,11 +5,14 @@ import { bindModel, type Model } from "../../model/model.js";
 import { plainStatements } from "../../model/passes/index.js";
 import { groupEnd, textOf } from "../../model/syntax/token.js";
 import { arrayName } from "../../model/syntax/tree.js";
+import { largeArrays } from "../../plot/array-map.js";
 import type { Knob } from "../knob.js";
 
 type Range = Pick<Knob, "min" | "max" | "step">;
 
 const LOWEST_ORDER = 0.05;
+/** A longer array gets no sliders. */
+const MOST_ELEMENTS = 25;
 
 /** The parameters that `roots` use: all of them, or only the `nearest`. */
 function parametersIn(roots: readonly Expr[], nearest = false): Expr[] {
@@ -49,6 +52,7 @@ export function findKnobs(model: Model): Knob[] {
     orderParameters.flatMap((nodes, i) => nodes.map((node) => [node, model.orders[i]])),
   );
   const stateIndex = new Map(model.states.map((name, index) => [name, index]));
+  const large = largeArrays([...parameters.keys()], (name) => name);
   const seen = new Set<unknown>();
 
   const knobs = plainStatements(source, new Faults()).statements.flatMap((statement): Knob[] => {
@@ -58,7 +62,7 @@ export function findKnobs(model: Model): Knob[] {
     const parameter = parameters.get(name);
     if (statement.kind === "definition") {
       // A formula under "for" is that of many elements.
-      if (!parameter || locals) return [];
+      if (!parameter || locals || (large.get(arrayName(name))?.length ?? 0) > MOST_ELEMENTS) return [];
       const value = model.params[name];
       const order = orderSetBy.get(parameter.node);
       const range = order !== undefined && value > 0 ? orderRange(value, order) : parameterRange(value);

@@ -1,14 +1,17 @@
 import { analyze, ModelError, parseModel } from "../../index.js";
+import { explain } from "../../model/explain.js";
 import type { Fault, Job, Send } from "../messages.js";
 import { raceJob } from "./race-job.js";
 import { solveJob } from "./solve-job.js";
 
 const send: Send = (reply) => postMessage(reply);
 
-function faultOf(error: unknown): Fault {
+function faultOf(error: unknown, source: string): Fault {
   if (!(error instanceof ModelError)) return { message: error instanceof Error ? error.message : String(error) };
-  const { message, reason, line, column, text } = error;
-  return { message, reason, line, column, text };
+  const [first, ...others] = explain(source, error).map(
+    ({ message, reason, line, column, text }): Fault => ({ message, reason, line, column, text }),
+  );
+  return { ...first, others };
 }
 
 self.onmessage = ({ data: job }: MessageEvent<Job>) => {
@@ -19,6 +22,6 @@ self.onmessage = ({ data: job }: MessageEvent<Job>) => {
     else send({ kind: "analyzed", analysis: analyze(model) });
     send({ kind: "ended" });
   } catch (error) {
-    send({ kind: "ended", fault: faultOf(error) });
+    send({ kind: "ended", fault: faultOf(error, job.scene.model) });
   }
 };

@@ -1,4 +1,6 @@
-import type { Model } from "../../model/model.js";
+import { type Model, quantityNames } from "../../model/model.js";
+import { arrayName } from "../../model/syntax/tree.js";
+import { largeArrays } from "../../plot/array-map.js";
 import type { Figure } from "../../plot/figure.js";
 import type { Orbit, Sketch } from "../../plot/sketch.js";
 import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
@@ -27,7 +29,13 @@ export function viewsOf({ states, derived }: Model): Map<string, View> {
     ["all states", overTime(states)],
     ["all, log axis", overTime(states, true)],
   ]);
-  for (const name of [...states, ...derived]) views.set(name, overTime([name]));
+  const names = [...states, ...derived];
+  const large = largeArrays(names, (name) => name);
+  for (const name of names) {
+    const array = arrayName(name);
+    if (!views.has(array)) views.set(array, overTime(quantityNames({ states, derived }, [array])));
+    if (!large.has(array)) views.set(name, overTime([name]));
+  }
   const paired = states.slice(0, PAIRED_STATES);
   for (const [k, x] of paired.entries())
     for (const y of paired.slice(k + 1)) views.set(`${y} against ${x}`, phase(x, y));
