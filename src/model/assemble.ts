@@ -33,7 +33,10 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
   const initial = new Map<string, Located[]>();
   for (const statement of ofKind(statements, "initial")) {
     const { token, target } = statement;
-    const value = { node: scope.build(statement), where: { ...token, text: labelOf(target) } };
+    const value = {
+      node: scope.build(statement),
+      where: { line: token.line, column: token.column, text: labelOf(target) },
+    };
     const given = initial.get(target.name) ?? [];
     given[target.primes] = value;
     initial.set(target.name, given);

@@ -1,4 +1,4 @@
-import { ModelError } from "../errors.js";
+import { ModelError, type SourceLocation } from "../errors.js";
 import { suggest } from "../guards.js";
 import type { Located } from "./equations.js";
 import type { Faults } from "./faults.js";
@@ -126,7 +126,7 @@ export class Scope {
   }
 
   /** Builds an expression that must be fixed for the whole run. */
-  constant(syntax: Syntax, role: string, where: Token): Located {
+  constant(syntax: Syntax, role: string, where: SourceLocation): Located {
     const node = this.build(syntax);
     this.faults.attempt(() => checkConstant(node, role, where));
     return { node, where };
@@ -245,7 +245,7 @@ export class Scope {
   }
 }
 
-function checkConstant(node: Expr, role: string, where: Token): void {
+function checkConstant(node: Expr, role: string, where: SourceLocation): void {
   if (isConstant(node)) return;
   const culprit = node.onState ? "a state" : "t";
   throw new ModelError(`${role} cannot depend on ${culprit}. Use numbers, parameters and initial values.`, where);

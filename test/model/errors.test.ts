@@ -89,7 +89,9 @@ test("the limits themselves are allowed", () => {
 
 test("the parser answers any text with a model or a ModelError", () => {
   const words =
-    "D ^ ' ( ) = ; \n , .. + - * / < == ² x y t 0 1 1.5 if min not and infected incidence dx dt pi # \0".split(" ");
+    "D ^ ' ( ) = ; \n , .. + - * / < == ² x y t 0 1 1.5 if min not and infected incidence dx dt pi # \0 [ ] { } for in sum i f \\frac \\beta _ & %".split(
+      " ",
+    );
   const soup = fc.array(fc.constantFrom(...words, " "), { maxLength: 14 }).map((parts) => parts.join(""));
   const sources = fc.constantFrom(...Object.values(models).map((model) => model.source));
   const edited = fc

@@ -58,6 +58,7 @@ test.each(Object.keys(OPERATIONS))("%s is the same compiled and interpreted, and
 
 test.each([
   "sin(x*y) + cos(x) - tan(y/k)",
+  "mittagLeffler(-x, 0.6, 1) + mittagLeffler(x, y, k) + mittagLeffler(-k, 0.8, x)",
   "sinh(x)*cosh(y)/tanh(x + t)",
   "asin(x) + acos(x*y) + atan(y)",
   "exp(-x)*log(y) + sqrt(x + y)",

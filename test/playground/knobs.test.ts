@@ -34,6 +34,12 @@ test.each([0, -0.03, 1e-9, 763, 5e12])("the slider for %d holds that value, in 1
   expect((max - min) / step).toBeLessThanOrEqual(2000);
 });
 
+test("an order under for has one slider, and so has each entry of an array", () => {
+  const text = "k = [1, 2]; w[i] = i for i in 1..2; du[i]/dt = -k[i]*u[i] for i in 1..2; u(0) = [1, 1]; t = 0 .. 1";
+  expect(knobsOf(text).map(({ label }) => label)).toEqual(["order of u[i]", "k[1]", "k[2]"]);
+  expect(turned(text, { "order of u[i]": 0.5, "k[2]": 3 })).toMatch(/^k = \[1, 3\];.*; D\^0.5 u\[i\] = -k/);
+});
+
 test.each(Object.keys(models))("in %s, a slider does what an override does, and both its ends are valid", (name) => {
   const { source, params, span } = models[name];
   const options = { steps: 30, tEnd: span[1] / 100 };
@@ -42,7 +48,7 @@ test.each(Object.keys(models))("in %s, a slider does what an override does, and 
   for (const { label, value, min, max } of knobs) {
     for (const end of [min, max]) parseModel(turned(source, { [label]: end }));
     if (!(label in params)) continue;
-    const change = { [label]: 0.9 * value };
+    const change = { [label]: label === "n" ? 9 : 0.9 * value };
     const actual = solve(parseModel(turned(source, change)), options).at(options.tEnd);
     expect(relativeError(actual, solve(models[name], { ...options, params: change }).at(options.tEnd))).toBeLessThan(
       1e-13,

@@ -166,6 +166,13 @@ browserTest("it works by keyboard, at phone width", async () => {
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
 });
 
+browserTest("the editor marks every error", async () => {
+  const { page } = await open();
+  await type(page, "par k=1\ny' = -k*y*b\ny(0) = 1; t = 0 .. 1");
+  await textOf(page, "#model-error").toMatch(/^line 1.*"k = 1".\nline 2.*unknown name "b"/);
+  expect(await page.locator(".cm-lintRange-error").allInnerTexts()).toEqual(["par", "b"]);
+});
+
 browserTest("every built-in model solves, and the race is run", async () => {
   const { page, faults } = await open();
   for (const [name, model] of Object.entries(models)) {

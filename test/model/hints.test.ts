@@ -1,0 +1,126 @@
+import { expect, test } from "vitest";
+import { parseModel, solve } from "../../src/index.js";
+import { explain } from "../../src/model/explain.js";
+import { thrownBy } from "../support/reference.js";
+
+const errorsOf = (text) =>
+  explain(
+    text,
+    thrownBy(() => parseModel(text)),
+  );
+const quoted = ({ reason }) => /(?:[wW]rite|argument:) "(.*?)"/.exec(reason)[1];
+const endOf = (text) => [...solve(parseModel(text), { times: [1] }).at(1)];
+
+/** Puts what each error advises in the place of its line, and drops the lines that are no part of a model. */
+function follow(text) {
+  const lines = text.split("\n");
+  for (const error of errorsOf(text))
+    lines[error.line - 1] = /no part of a model/.test(error.reason) ? "" : quoted(error);
+  return lines.join("\n");
+}
+
+const REST = "\ny(0) = 1; t = 0 .. 1";
+
+test.each([
+  ["a = 2\nf = a^2\ny' = -f(a)*y", Math.exp(-4)],
+  ["f = x^2\ny' = -f(y)", 1 / 2],
+  ["f = y^2\ny' = -f(y)", 1 / 2],
+  ["beta = @(t) 0.5*(1 + cos(t))\ny' = -beta(t)*y", Math.exp(-0.5 * (1 + Math.sin(1)))],
+  ["beta = @(t) 0.5\ny' = -beta(t)*y", Math.exp(-0.5)],
+  ["f = lambda a, b: a*b\ny' = -f(2, y)", Math.exp(-2)],
+  ["f <- function(x) 2*x\ny' = -f(y)", Math.exp(-2)],
+  ["f = x -> 2*x\ny' = -f(y)", Math.exp(-2)],
+  ["dy = -y", Math.exp(-1)],
+  ["dydt <- -y", Math.exp(-1)],
+  ["deriv(y) <- -y", Math.exp(-1)],
+  ["α = 1\nC 0 Dα t y(t) = −y", Math.exp(-1)],
+  ["α = 1\n𝐷𝛼𝑦(𝑡) = −𝑦", Math.exp(-1)],
+])("the hint for %j leads to the model that was meant", (text, expected) => {
+  expect(thrownBy(() => parseModel(text + REST)).reason).toBe(errorsOf(text + REST)[0].reason);
+  expect(endOf(follow(text + REST))[0]).toBeCloseTo(expected, 8);
+});
+
+test("a formula that is called with another value is made a function", () => {
+  const text = `a = 2; f = a^2; y' = -f(3)*y${REST}`;
+  expect(endOf(text.replace("f = a^2", quoted(errorsOf(text)[0])))[0]).toBeCloseTo(Math.exp(-9), 8);
+});
+
+test("an unknown function is to be defined", () => {
+  const text = `y' = -g(0.5,0.5)*y${REST}`;
+  const [, form] = /Define it: "(.*?)"/.exec(errorsOf(text)[0].reason);
+  expect(endOf(`${text}\n${form.replace("…", "x1 + x2")}`)[0]).toBeCloseTo(Math.exp(-1), 8);
+});
+
+test.each([
+  "D^alpha y(1) = -y(2)\nD^alpha y(2) = y(1)",
+  "dy(1) = -y(2)\ndy(2) = y(1)",
+  "du[1] = -y[2]\ndu[2] = y[1]",
+  "f = @(t,y) [-y(2); y(1)]",
+])("the hints for %j give a rotation", (text) => {
+  const followed = follow(`${text}\nalpha = 1; t = 0 .. 1`);
+  expect(errorsOf(followed)[0].reason).toMatch('Add "y[1](0) = …"');
+  expect(endOf(`${followed}\ny[1](0) = 1; y[2](0) = 0`)).toEqual(
+    [Math.cos(1), Math.sin(1)].map((x) => expect.closeTo(x, 8)),
+  );
+});
+
+test.each([
+  ["S(4) = 0.5*S", "at 4: S = 0.5*S"],
+  ["if v >= 30 then", "when v >= 30: …"],
+  ["if v >= 30 then v = -65; S = S + 8", "when v >= 30: v = -65, S = S + 8"],
+  ["if v >= 30\nv = -65;\nS = S + 8;\nend", "when v >= 30: v = -65, S = S + 8"],
+  ["if v >= 30:\n    v = -65", "when v >= 30: v = -65"],
+  ["if (v >= 30) {\n  v <- -65\n}", "when v >= 30: v = -65"],
+  ["global 1 v-30 {v=-65}", "when v-30 >= 0: v=-65"],
+])("%j asks for an event", (text, event) => {
+  expect(errorsOf(`${text}\nS' = -S; v' = 1; S(0) = 1; v(0) = 0; t = 0 .. 9`).map(quoted)).toEqual([event]);
+});
+
+test.each([
+  "par a=1, b = 2\ninit y=1\ny'=-a*b*y\n@ total=1, dt=0.1\ndone",
+  "import numpy as np\ndef f(y, t):\n    dydt = -a*b*y\n    return dydt\na, b = 1, 2\ny(0) = 1\nt = np.linspace(0, 1, 50)\nplt.show()",
+  "m <- odin({\n  deriv(y) <- -k*y\n  initial(y) <- 1\n  k <- user(2)\n})\ntimes <- seq(0, 1, by = 0.1)",
+  "clear all\np = [1 2; 3 4];\ny' = -p[1, 2].*y;\ny(0) = 1;\ntspan = 0:0.1:1;\nplot(t, y)",
+  "using Plots\na, b = p\np = (1, 2)\ny' = -a*b*y\ny(0) = 1\ntspan = (0, 1)\nsol = solve(prob, 0.1)",
+])("one round of hints makes a model of %j", (text) => {
+  expect(endOf(follow(text))[0]).toBeCloseTo(Math.exp(-2), 8);
+});
+
+test("all errors are told at once, and none that follows from another", () => {
+  const { line, others } = thrownBy(() => parseModel("k = (1 +\nx = 2k\ny' = -k*x*a + b*a\nz' = 1\ny(0) = 1"));
+  expect([line, ...others.map((error) => error.text)]).toEqual([1, "k", "a", "b", "z", undefined]);
+});
+
+test("past ten, errors of one kind are told together", () => {
+  const names = Array.from({ length: 15 }, (_, k) => `p${k}`);
+  const errors = errorsOf(`y' = ${names.join(" + ")}\nx = 2y${REST}`);
+  expect(errors).toHaveLength(2);
+  for (const name of names) expect(errors[0].reason).toContain(`"${name}"`);
+  expect(errorsOf(names.map((name) => `x${name} = 2${name}`).join("\n"))).toHaveLength(10);
+});
+
+test.each([
+  ["y' = -y[0]; y[0] = 1; t = 0 .. 1", 0, /y\[0\] is read as the initial value of y.*write "y"/],
+  ["y' = -y(1); y(1) = 1; t = 1 .. 2", 0, /y\(1\) is read as the initial value/],
+  ["S = y(1); y' = -S; y(1) = 1; t = 1 .. 2", 0, /y\(1\) is read as the initial value/],
+  [
+    "y' = 0.2E-1*I; I = 1; E' = 0; E(0) = 1; y(0) = 0; t = 0 .. 1",
+    0.02,
+    /0.2E-1 is read as the number 0.02.*"0.2\*E-1"/,
+  ],
+  ["y' = -y/N; N = y(1); y(1) = 1; t = 1 .. 2", Math.exp(-1), undefined],
+  ["y' = -y(0); y(0) = 1; t = 0 .. 1", 0, undefined],
+  ["y' = k*1e-1; k = 0.2E-1; E' = 0; E(0) = 1; y(0) = 0; t = 0 .. 1", 0.002, undefined],
+])("%s keeps its meaning, and warns if it may be misread", (text, end, warning) => {
+  const solution = solve(parseModel(text));
+  expect(solution.get("y").at(-1)).toBeCloseTo(end, 8);
+  expect(solution.warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+});
+
+test.each([
+  ["D^[a] [y] = -y[t]*[1 + 0]; a = [[1]]; y{0} = 1; t = [0] ... [1]", "y"],
+  ["D(t) = t*0 + 1; deriv = 1; dy = 1; dS_/dt = -D*deriv*dy*S_{t}; S_{0} = 1; t = 0 .. 1", "S_"],
+  ["alpha_t = 1; D^alpha_t sum = -sum(t); sum(0) = 1; t = 0 .. 1", "sum"],
+])("%s means what it did before there were arrays", (text, state) => {
+  expect(solve(parseModel(text)).get(state).at(-1)).toBeCloseTo(Math.exp(-1), 8);
+});
