@@ -1,5 +1,6 @@
 export * from "./analysis/index.js";
 export { type ReadOptions, readData } from "./data/read.js";
+export { readWorkbook, type WorkbookOptions } from "./data/workbook.js";
 export { DataError, type FailureCode, ModelError, OptionError } from "./errors.js";
 export * from "./fit/index.js";
 export type { HistoryName } from "./history/plan.js";

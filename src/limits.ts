@@ -7,7 +7,10 @@ export const LIMITS = {
   states: 2000,
   steps: 1e9,
   storedValues: 2 ** 27,
+  /** The rows of a data file that are kept, the file that they are picked from, and a workbook's unpacked parts. */
   dataBytes: 50 * 2 ** 20,
+  pickedFileBytes: 2 ** 32,
+  workbookBytes: 200 * 2 ** 20,
   sweepRuns: 1e7,
 } as const;
 

@@ -32,6 +32,16 @@ export function foldName(name: string): string {
     .replaceAll("ک", "ك");
 }
 
+/** `total` for `increase(total)`. */
+export function insideIncrease(text: string): string | undefined {
+  return /^\s*increase\s*\((.*)\)\s*$/.exec(text)?.[1].trim();
+}
+
+/** A copy of a cell. The cell itself may be a view of a whole block of the file, and would keep that in memory. */
+export function detached(cell: string): string {
+  return ` ${cell}`.slice(1);
+}
+
 export function isGap(cell: string): boolean {
   return /^(|#?n\/?a|<na>|n\.[ad]\.?|nan|null|none|missing|-{1,3}|\.{1,3}|…|\?)$/i.test(cell);
 }

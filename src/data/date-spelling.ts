@@ -18,6 +18,11 @@ const CLOCK =
   /(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:Z|UTC|GMT)?(?:([-+]\d\d):?(\d\d)?)?$/i;
 const FILLERS = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b/gi;
 
+/** `day` counts from 1970. */
+export function dateOf(day: number): Date {
+  return new Date(day * DAY_MILLISECONDS);
+}
+
 let monthNames: Map<string, number> | undefined;
 
 /** Every start of a month's name, from three letters on. One that two months share, as `jui`, maps to NaN. */
@@ -43,11 +48,20 @@ function clockOf([, hours, minutes, seconds = "0", half, zoneHours = "0", zoneMi
   return (hour * 60 + Number(minutes) - zone + Number(seconds.replace(",", ".")) / 60) / 1440;
 }
 
-/** The Monday of an ISO week, whose first is the one with 4 January. */
+/** The weekday on which the weeks of each system begin. In both, week 1 is the one with 4 January. */
+export const WEEK_SYSTEMS = { "iso-week": 1, "cdc-week": 0 } as const;
+export type WeekSystem = keyof typeof WEEK_SYSTEMS;
+
+/** The first day of a week, in days since 1970. NaN where the year has no such week. */
+export function weekStart(system: WeekSystem, year: number, week: number): number {
+  const weekday = (new Date(Date.UTC(year, 0, 4)).getUTCDay() + 7 - WEEK_SYSTEMS[system]) % 7;
+  const first = Date.UTC(year, 0, 4 - weekday + 7 * (week - 1)) / DAY_MILLISECONDS;
+  return dateOf(first + 3).getUTCFullYear() === year ? first : NaN;
+}
+
 function isoWeek(year: number, week: number): Spelling | undefined {
-  const weekday = (new Date(Date.UTC(year, 0, 4)).getUTCDay() + 6) % 7;
-  const monday = new Date(Date.UTC(year, 0, 4 - weekday + 7 * (week - 1)));
-  if (new Date(monday.getTime() + 3 * DAY_MILLISECONDS).getUTCFullYear() !== year) return undefined;
+  const monday = dateOf(weekStart("iso-week", year, week));
+  if (Number.isNaN(monday.getTime())) return undefined;
   return { readings: { ymd: [monday.getUTCFullYear(), monday.getUTCMonth() + 1, monday.getUTCDate()] }, clock: 0 };
 }
 

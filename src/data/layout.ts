@@ -1,132 +1,191 @@
-import Papa from "papaparse";
 import { DataError } from "../errors.js";
 import { show, unknownName } from "../guards.js";
-import { LIMITS } from "../limits.js";
-import { decodeUnicode, decodeWindows1252 } from "../model/syntax/decode.js";
-import { foldName, isGap, plainCell } from "./cells.js";
+import { foldName, isGap, plainCell, startsAsNumber } from "./cells.js";
+import { spellDate } from "./date-spelling.js";
+import { isNumeric } from "./numbers.js";
+import { eachRow, type Text } from "./source.js";
 import { looksLikeTime } from "./time.js";
+import { splitCode } from "./weeks.js";
 
 /** Where the table is in a file. */
 export interface Layout {
-  readonly text: string;
+  readonly text: Text;
   readonly delimiter: string;
-  /** The first rows of the file, and the index of the header among them. */
-  readonly head: readonly (readonly string[])[];
+  /** The index of the header among the rows. */
   readonly header: number;
+  /** The name of each cell of a row. */
+  readonly names: readonly string[];
+  /** The first rows below the header. */
+  readonly body: readonly (readonly string[])[];
+  /** Whether each row begins with a name that the header lacks, as in R's tables. */
+  readonly rowNames?: boolean;
+  /** The dates across a header. Each row is then read once for each, with two more cells: `date` and `value`. */
+  readonly across?: readonly { readonly index: number; readonly date: string }[];
 }
+
+/** A column that a header must have: under its `name`, or else as the columns that this `mayMean`. */
+export interface Wanted {
+  readonly name: string;
+  readonly mayMean?: readonly string[];
+}
+
+/** The file has no table with the wanted columns. */
+export class NoHeader extends DataError {}
+
+type Rows = readonly (readonly string[])[];
 
 /** The space comes last: it stands for any run of blanks. */
 const DELIMITERS = [",", ";", "\t", "|", " "];
-/** The header is looked for in so many rows and characters. */
-const [HEAD_ROWS, HEAD_LENGTH] = [500, 2 ** 20];
-const CODE_PAGES = "cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 windows-874 gbk big5 shift_jis euc-kr macintosh";
+/** The header is looked for in so many rows. */
+const HEAD_ROWS = 500;
 
-/** The texts that a file may hold. Code pages agree on digits, so the right one is that which spells the columns' names. */
-function* decodings(file: string | Uint8Array): Generator<string> {
-  if (typeof file !== "string" && !(file instanceof Uint8Array)) {
-    throw new DataError(`expected a file's text, as a string or a Uint8Array, got ${show(file)}.`);
-  }
-  if (file.length > LIMITS.dataBytes) throw new DataError("the data file is larger than the limit of 50 MB.");
-  const unicode = typeof file === "string" ? file : decodeUnicode(file);
-  const text = unicode ?? decodeWindows1252(file as Uint8Array);
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these mark a binary file
-  if (/^PK\x03\x04|^ÐÏ\x11|[\x00-\x08]/.test(text.slice(0, 4096))) {
-    throw new DataError("the file is not plain text. If it is a workbook, save its sheet as CSV.");
-  }
-  yield text;
-  if (unicode !== undefined) return;
-  for (const page of CODE_PAGES.split(" ")) {
-    try {
-      yield new TextDecoder(page).decode(file as Uint8Array);
-    } catch {
-      // A runtime may lack this code page.
-    }
-  }
-}
-
-/** Calls `visit` with the cells of each row and its index, and with true for a row whose quotes are broken. */
-export function eachRow(
-  text: string,
-  delimiter: string,
-  visit: (cells: string[], index: number, broken: boolean) => void,
-  limit = 0,
-): void {
-  // Papa Parse takes one kind of line end, and sees a quote only at the very start of a cell.
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a ends a DOS file
-  let tidy = text.replace(/^\ufeff|\x1a$/g, "").replace(/\r\n?/g, "\n");
-  if (delimiter === " ")
-    tidy = tidy
-      .replace(/[ \t]+/g, " ")
-      .replace(/^ | $/gm, "")
-      .replace(/^# /gm, "#");
-  else tidy = tidy.replace(new RegExp(`(^|[${delimiter}]) +"`, "gm"), '$1"');
-  let index = 0;
-  Papa.parse<string[]>(tidy, {
-    delimiter,
-    newline: "\n",
-    preview: limit,
-    step: ({ data, errors }) => visit(data, index++, errors.length > 0),
-  });
-}
-
-function headOf(text: string, delimiter: string): string[][] {
-  const head: string[][] = [];
-  eachRow(text.slice(0, HEAD_LENGTH), delimiter, (cells) => head.push(cells.map(plainCell)), HEAD_ROWS);
-  return head;
+function headOf({ head }: Text, delimiter: string): Rows {
+  const rows: string[][] = [];
+  eachRow([head], delimiter, (cells) => rows.push(cells.map(plainCell)), HEAD_ROWS);
+  return rows;
 }
 
 const filled = (cells: readonly string[]): string[] => cells.filter((cell) => cell !== "");
-const isText = (cell: string): boolean => !isGap(cell) && !looksLikeTime(cell);
-const isData = (cells: readonly string[]): boolean => cells.filter(looksLikeTime).length > 1;
+const isData = (cells: readonly string[]): boolean =>
+  cells.findIndex(looksLikeTime) < cells.findLastIndex(looksLikeTime);
+export const isText = (cell: string): boolean => !isGap(cell) && !looksLikeTime(cell);
+
+function firstMissing(names: readonly string[], wanted: readonly Wanted[]): Wanted | undefined {
+  const folded = new Set(names.map(foldName));
+  const has = (name: string): boolean => folded.has(foldName(name));
+  return wanted.find(({ name, mayMean }) => !has(name) && !mayMean?.every(has));
+}
+
+/** The place of a column. */
+export function indexOf({ names, header }: Layout, name: string): number {
+  const where = (test: (cell: string) => boolean): number[] => names.flatMap((cell, k) => (test(cell) ? k : []));
+  const exact = where((cell) => cell === plainCell(name));
+  const found = exact.length > 0 ? exact : where((cell) => foldName(cell) === foldName(name));
+  if (found.length === 1) return found[0];
+  throw new DataError(
+    `row ${header + 1}: columns ${found[0] + 1} and ${found[1] + 1} are both ${show(name)}. Rename one.`,
+  );
+}
+
+/** The names under which a layout has a wanted column. */
+export function namesOf({ names }: Layout, { name, mayMean }: Wanted): readonly string[] {
+  return mayMean && firstMissing(names, [{ name }]) ? mayMean : [name];
+}
 
 /**
  * The row that names all the `wanted` columns. A line of export details may too, so it is the last such before the
  * data, unless that is a row of units right below another.
  */
-function findHeader(head: readonly (readonly string[])[], wanted: readonly string[]): number {
-  const folded = wanted.map(foldName);
+function findHeader(head: Rows, wanted: readonly Wanted[]): number {
   let found = -1;
   for (const [index, cells] of head.entries()) {
-    const names = cells.map(foldName);
-    if (cells.length > 1 && folded.every((name) => names.includes(name)) && (cells[0] === "" || cells.some(isText))) {
-      const isUnits = found >= 0 && found === index - 1 && new Set(names).size <= new Set(filled(head[found])).size;
+    if (cells.length > 1 && (cells[0] === "" || cells.some(isText)) && !firstMissing(cells, wanted)) {
+      const distinct = new Set(cells.map(foldName)).size;
+      const isUnits = found >= 0 && found === index - 1 && distinct <= new Set(filled(head[found])).size;
       if (!isUnits) found = index;
     } else if (found >= 0 && isData(cells)) break;
   }
   return found;
 }
 
+/** Between commas, one cell too many may be half of a number, so there R's quotes must show that it is a name. */
+function hasRowNames({ text, delimiter, header, names, body }: Layout): boolean {
+  const rows = body.filter((cells) => filled(cells).length > 0);
+  if (rows.length === 0 || rows.some((cells) => cells.length !== names.length + 1)) return false;
+  if (new Set(rows.map(([name]) => name)).size < rows.length) return false;
+  const lines = text.head.split(/\r\n?|\n/, header + 2).slice(header);
+  const quoted = lines.every((line) => line.startsWith('"')) && !lines[1]?.endsWith('"');
+  const lastCells = rows.map((cells) => cells[names.length]);
+  return quoted ? lastCells.some((cell) => cell !== "") : delimiter !== "," && lastCells.some(startsAsNumber);
+}
+
+function longLayout(text: Text, delimiter: string, head: Rows, wanted: readonly Wanted[]): Layout[] {
+  const header = findHeader(head, wanted);
+  if (header < 0) return [];
+  const layout = { text, delimiter, header, names: head[header], body: head.slice(header + 1) };
+  return [hasRowNames(layout) ? { ...layout, names: ["", ...layout.names], rowNames: true } : layout];
+}
+
+/** R puts an X before a name that begins with a digit. */
+function dateIn(name: string): string | undefined {
+  const cell = name.replace(/^X(?=\d)/, "");
+  return splitCode(cell) || (spellDate(cell) && (!isNumeric(cell) || /^\d{8}$/.test(cell))) ? cell : undefined;
+}
+
+/** The table whose header is mostly dates, if the first row of data or the like is that. */
+function wideLayout(text: Text, delimiter: string, head: Rows): Layout[] {
+  const header = head.findIndex((cells) => cells.filter(dateIn).length > 2 || cells.filter(isNumeric).length > 2);
+  const across = (head[header] ?? []).flatMap((name, index) => {
+    const date = dateIn(name);
+    return date ? { index, date } : [];
+  });
+  const body = head.slice(header + 1);
+  const values = body.slice(0, 20).flatMap((cells) => across.map(({ index }) => cells[index] ?? ""));
+  if (across.length < 3 || 2 * values.filter(isNumeric).length <= values.filter((cell) => !isGap(cell)).length)
+    return [];
+  const labels = head[header].map((name) => (dateIn(name) ? "" : name));
+  return [{ text, delimiter, header, names: [...labels, "date", "value"], body, across }];
+}
+
 /** Says what is amiss, taking the widest row of text above the data for the header. */
-function noHeader(text: string, wanted: readonly string[]): DataError {
-  if (text.trim() === "") return new DataError("the data file is empty.");
+function noHeader(text: Text, wanted: readonly Wanted[]): string {
+  if (text.head.trim() === "") return "the data file is empty.";
   const tables = DELIMITERS.map((delimiter) => headOf(text, delimiter));
+  const unknown = (names: readonly string[]): string => {
+    const { name, mayMean = [name] } = firstMissing(names, wanted) ?? wanted[0];
+    return unknownName("column", mayMean.find((part) => firstMissing(names, [{ name: part }])) ?? name, names);
+  };
+  const [wide] = tables.flatMap((head, k) => wideLayout(text, DELIMITERS[k], head));
+  if (wide) {
+    const how = 'The dates run across the header, so observe the column "value", and pick its row with --where.';
+    return `${unknown(filled(wide.names))} ${how}`;
+  }
   // Split at its spaces, a title with numbers in it passes for a row of data.
   const scores = tables.map((head, k) => head.filter(isData).length - (DELIMITERS[k] === " " ? 1 : 0));
   const head = tables[scores.findIndex((score) => 2 * score >= Math.max(...scores))];
   const above = head.slice(0, head.some(isData) ? head.findIndex(isData) : undefined).map(filled);
   const names = above.reduce((widest, cells) => (cells.length > widest.length ? cells : widest), []);
-  if (names.length === 0) return new DataError(`the data have no header. Add a first row such as "t,${wanted[0]}".`);
-  if (names.length === 1) {
-    return new DataError("expected a time column and a column of values, separated by commas, semicolons or tabs.");
+  if (names.length === 0) {
+    return `the data have no header. Add a first row such as "t,${wanted[0].name}".`;
   }
-  const missing = wanted.find((name) => !names.some((known) => foldName(known) === foldName(name))) ?? wanted[0];
-  return new DataError(unknownName("column", missing, names));
+  if (names.length === 1) {
+    return "expected a time column and a column of values, separated by commas, semicolons or tabs.";
+  }
+  return unknown(names);
 }
 
-/** Finds the encoding, the delimiter and the header row under which the file has the `wanted` columns. */
-export function findLayout(file: string | Uint8Array, wanted: readonly string[]): Layout {
-  let likeliest: string | undefined;
-  for (const text of decodings(file)) {
-    likeliest ??= text;
-    const layouts = DELIMITERS.map((delimiter) => {
-      const head = headOf(text, delimiter);
-      return { text, delimiter, head, header: findHeader(head, wanted) };
-    }).filter(({ header }) => header >= 0);
+function layoutOf(text: Text, wanted: readonly Wanted[]): Layout | undefined {
+  const layouts: Layout[] = [];
+  for (const delimiter of DELIMITERS) {
+    const head = headOf(text, delimiter);
+    const [long] = longLayout(text, delimiter, head, wanted);
     // A title, or a name with a comma in it, can match under the wrong delimiter, which leaves no table below it.
-    const isTable = ({ head, header }: Layout): boolean =>
-      head.slice(header + 1).some((cells) => isData(cells) && cells.length === head[header].length);
-    const layout = layouts.find(isTable) ?? layouts.find(({ delimiter }) => delimiter !== " ");
-    if (layout) return layout;
+    if (long?.body.some((cells) => cells.length === long.names.length && isData(cells))) return long;
+    const wide = wideLayout(text, delimiter, head).filter(({ names }) => !firstMissing(names, wanted));
+    if (!long && wide.length > 0) return wide[0];
+    if (long && delimiter !== " ") layouts.push(long);
   }
-  throw noHeader(likeliest ?? "", wanted);
+  return layouts[0];
+}
+
+/**
+ * Finds the encoding, the delimiter and the header row under which the file has the `wanted` columns. Of several
+ * encodings that do, one that `spells` what else is looked for comes first.
+ */
+export function findLayout(
+  texts: Iterable<Text>,
+  wanted: readonly Wanted[],
+  spells: (head: string) => boolean,
+): Layout {
+  let likeliest: Text | undefined;
+  let found: Layout | undefined;
+  for (const text of texts) {
+    likeliest ??= text;
+    const spelled = spells(text.head);
+    const layout = found && !spelled ? undefined : layoutOf(text, wanted);
+    if (layout && spelled) return layout;
+    found ??= layout;
+  }
+  if (found) return found;
+  throw new NoHeader(noHeader(likeliest as Text, wanted));
 }

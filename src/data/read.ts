@@ -1,22 +1,34 @@
 import { DataError, OptionError } from "../errors.js";
 import { checkChoice, checkKeys, show } from "../guards.js";
-import { type Column, foldName, isGap, plainCell, startsAsNumber } from "./cells.js";
-import { eachRow, findLayout, type Layout } from "./layout.js";
-import { DECIMAL_MARKS, type DecimalMark, readNumbers } from "./numbers.js";
-import { DATE_FORMATS, looksLikeTime, namesTime, readTimes, TIME_UNITS, type TimeOptions } from "./time.js";
-import { nameRows } from "./wording.js";
+import { LIMITS } from "../limits.js";
+import { TIME_UNITS, timesSince } from "./calendar.js";
+import { type Column, insideIncrease } from "./cells.js";
+import { collect } from "./collect.js";
+import { isoDate, rangeOf } from "./dates.js";
+import { findLayout, indexOf, type Layout, namesOf, type Wanted } from "./layout.js";
+import { DECIMAL_MARKS, type DecimalMark, type NumberContext, readNumbers } from "./numbers.js";
+import { groupByTime, Labels } from "./pooling.js";
+import { type DataFile, decodings } from "./source.js";
+import { DATE_FORMATS, readTimes, type TimeOptions } from "./time.js";
+import { checkRival, chooseTime } from "./time-column.js";
+import { Condition, checkWhere, foldValue, type Where } from "./where.js";
+import { Window, type WindowOptions } from "./window.js";
 
-export interface ReadOptions extends TimeOptions {
+export interface ReadOptions extends TimeOptions, WindowOptions {
   /** The names of the columns to read, in any letter case. */
   readonly columns: readonly string[];
-  /** The name of the time column. The default is the first column. */
+  /** The name of the time column, or several as in `YEAR,WEEK`. The default is the first column. */
   readonly time?: string;
   /** The decimal mark. Needed only where in doubt. */
   readonly decimal?: DecimalMark;
+  /** Keeps only the rows with these values, in any letter case: `{ location: "Italy" }`. */
+  readonly where?: Where;
+  /** Adds up the rows that share a time, such as a country's provinces. */
+  readonly sumRows?: boolean;
 }
 
 /** The `Data` of a file, in the order of its rows. */
-interface FileData {
+export interface FileData {
   readonly t: Float64Array;
   readonly columns: Readonly<Record<string, Float64Array>>;
   readonly dates?: readonly string[];
@@ -24,120 +36,109 @@ interface FileData {
   readonly warnings: readonly string[];
 }
 
-/** A leading #, but not that of a spreadsheet's #N/A, #REF! or ####. */
-const COMMENT = /^#(?!N\/A$|\S+[!?]$|#+$)/;
-const TOTAL = /^(grand )?(totals?|totale|sum|summe|gesamt|mean|average|合计|总计|جمع)\s*:?$/i;
+export const READ_OPTIONS = [
+  "columns",
+  "time",
+  "timeUnit",
+  "dateFormat",
+  "decimal",
+  "where",
+  "from",
+  "to",
+  "startDate",
+  "sumRows",
+] as const;
 
-function checkOptions(options: ReadOptions): string[] {
-  checkKeys("option", options, ["columns", "time", "timeUnit", "dateFormat", "decimal"]);
-  const { columns, time, timeUnit, dateFormat, decimal } = options;
+function checkOptions(options: ReadOptions): void {
+  checkKeys("option", options, READ_OPTIONS);
+  const { columns, time, timeUnit, dateFormat, decimal, sumRows = false } = options;
   if (timeUnit !== undefined) checkChoice("time unit", timeUnit, Object.keys(TIME_UNITS));
   if (dateFormat !== undefined) checkChoice("date format", dateFormat, DATE_FORMATS);
   if (decimal !== undefined) checkChoice("decimal mark", decimal, DECIMAL_MARKS);
+  if (typeof sumRows !== "boolean") throw new OptionError(`sumRows: expected true or false, got ${show(sumRows)}.`);
   if (!Array.isArray(columns) || columns.length === 0) {
     throw new OptionError(`columns: expected an array of at least one name, got ${show(columns)}.`);
   }
-  const names = time === undefined ? columns : [...columns, time];
-  for (const name of names) {
+  for (const name of time === undefined ? columns : [...columns, time]) {
     if (typeof name !== "string" || name.trim() === "")
       throw new OptionError(`expected a column's name, got ${show(name)}.`);
   }
-  return names;
 }
 
-function indexOf({ head, header }: Layout, name: string): number {
-  const where = (test: (cell: string) => boolean): number[] => head[header].flatMap((cell, k) => (test(cell) ? k : []));
-  const exact = where((cell) => cell === plainCell(name));
-  const found = exact.length > 0 ? exact : where((cell) => foldName(cell) === foldName(name));
-  if (found.length === 1) return found[0];
-  throw new DataError(
-    `row ${header + 1}: columns ${found[0] + 1} and ${found[1] + 1} are both ${show(name)}. Rename one.`,
+/** The layout of a file, and the places of the columns that the options name. */
+function locate(file: DataFile, options: ReadOptions) {
+  const where = checkWhere(options.where ?? {});
+  const columns = options.columns.map((name): Wanted => ({ name, mayMean: [insideIncrease(name) ?? name] }));
+  const time = options.time === undefined ? [] : [{ name: options.time, mayMean: options.time.split(",") }];
+  const foreign = where.flatMap(([, values]) => values.filter((value) => /[^ -~]/.test(value)).map(foldValue));
+  const picks = where.length > 0 || options.from !== undefined || options.to !== undefined;
+  const layout = findLayout(
+    decodings(file, picks ? Infinity : LIMITS.dataBytes),
+    [...columns, ...time, ...where.map(([name]) => ({ name }))],
+    (head) => foreign.every((value) => foldValue(head).includes(value)),
   );
-}
-
-/** The first column that is not empty. If that cannot be the time, the only one that is named like it. */
-function defaultTimeIndex({ head, header }: Layout, observed: readonly number[], warnings: string[]): number {
-  const names = head[header];
-  const body = head.slice(header + 1).filter((cells) => observed.some((k) => startsAsNumber(cells[k] ?? "")));
-  const first = names.findIndex((name, k) => name !== "" || body.some((cells) => cells[k]));
-  const named = names.flatMap((name, k) => (namesTime(name) && !observed.includes(k) ? k : []));
-  if (named[0] === first || (named.length === 0 && !observed.includes(first))) return first;
-  const repeats = new Set(body.map((cells) => cells[first])).size < body.length;
-  const unfit = observed.includes(first) || names[first] === "" || repeats;
-  if (unfit && named.length !== 1) {
-    const cause = observed.includes(first)
-      ? "is observed, so it cannot be the time too"
-      : "does not seem to be the time";
-    throw new DataError(`row ${header + 1}: the first column, ${show(names[first])}, ${cause}. Name one with --time.`);
+  const keys = columns.flatMap((column) => namesOf(layout, column));
+  const observed = keys.map((name) => indexOf(layout, name));
+  const given = time.map((column) => namesOf(layout, column).map((name) => indexOf(layout, name)))[0] as
+    | number[]
+    | undefined;
+  if (given?.some((k) => observed.includes(k))) {
+    throw new DataError(`${show(options.time)} cannot be both the time and observed.`);
   }
-  const [chosen, other] = unfit ? [named[0], first] : [first, named[0]];
-  warnings.push(
-    `the column ${show(names[chosen])} is taken as the time, not ${show(names[other])}. --time settles it.`,
+  if (layout.across && observed.some((k) => k !== layout.names.length - 1)) {
+    throw new DataError('the dates run across the header, so observe the column "value".');
+  }
+  return { layout, keys, observed, given, conditions: where.map((entry) => new Condition(layout, ...entry)) };
+}
+
+function numberContext(
+  layout: Layout,
+  rows: readonly number[],
+  options: ReadOptions,
+  warnings: string[],
+): NumberContext {
+  const { header, body, names, delimiter } = layout;
+  const kept = [...new Set(rows.slice(0, 10_000))].flatMap((row) =>
+    body[row - header - 2] ? [body[row - header - 2]] : [],
   );
-  return chosen;
-}
-
-/** Cells beyond the header's last name have been pushed there, unless they are a remark in the margin. */
-function checkWidth(cells: readonly string[], width: number, row: number, delimiter: string): void {
-  if (!cells.slice(width).some((cell) => startsAsNumber(plainCell(cell)))) return;
-  const fix =
-    delimiter === "," ? "Put numbers that hold a comma in quotes, or name every column." : "Name every column.";
-  throw new DataError(`row ${row} has ${cells.length} cells, but the header has ${width}. ${fix}`);
-}
-
-/** The cells of the columns at `indices`, the first of which is the time, without the rows that hold no data. */
-function collect({ text, delimiter, head, header }: Layout, indices: readonly number[], warnings: string[]): Column[] {
-  const names = head[header];
-  const width = names.findLastIndex((name) => name !== "") + 1;
-  const [rows, skipped, short]: number[][] = [[], [], []];
-  const columns = indices.map((index) => ({ name: names[index], cells: [] as string[], rows }));
-  let example = "";
-  eachRow(text, delimiter, (cells, index, broken) => {
-    if (index <= header) return;
-    const row = index + 1;
-    if (broken) throw new DataError(`row ${row}: a quotation mark is not closed, or text follows it. Mend the cell.`);
-    const picked = indices.map((k) => plainCell(cells[k] ?? ""));
-    const [time, ...values] = picked;
-    const isNote = COMMENT.test(cells[0]) || (!values.some(startsAsNumber) && !looksLikeTime(time));
-    if (isNote || TOTAL.test(time)) {
-      const content = cells.map(plainCell).filter((cell) => cell !== "");
-      if (content.length > 0 && skipped.push(row) === 1) example = content.join(" ");
-      return;
-    }
-    checkWidth(cells, width, row, delimiter);
-    if (cells.length < width && delimiter === " ") {
-      throw new DataError(`row ${row} has ${cells.length} cells, but the header has ${width}. Write NA in each gap.`);
-    }
-    if (cells.length < width && !values.every(isGap)) short.push(row);
-    rows.push(row);
-    for (let k = 0; k < picked.length; k++) columns[k].cells.push(picked[k]);
-  });
-  if (rows.length === 0) throw new DataError(`there are no rows of data below the header in row ${header + 1}.`);
-  if (skipped.length > 0) warnings.push(`${nameRows(skipped)}: left out as text or a total (${show(example)}).`);
-  if (short.length > 0)
-    warnings.push(`${nameRows(short)}: fewer cells than the header has. The last are taken as empty.`);
-  return columns;
+  const neighbours = names.map((_, k) => kept.map((cells) => cells[k] ?? ""));
+  return { decimal: options.decimal, delimiter, neighbours, warnings };
 }
 
 /**
  * Reads a time column and columns of numbers from the text or the bytes of a delimited file, for `fit`. It finds the
  * encoding, the delimiter, the header, and how numbers and dates are spelled. What stays in doubt is a DataError.
+ * The file is read once, a block at a time, and only the rows that are picked are kept.
  */
-export function readData(file: string | Uint8Array, options: ReadOptions): FileData {
-  const layout = findLayout(file, checkOptions(options));
+export function readData(file: DataFile, options: ReadOptions): FileData {
+  checkOptions(options);
+  const window = new Window(options);
+  const { layout, keys, observed, given, conditions } = locate(file, options);
   const warnings: string[] = [];
-  const observed = options.columns.map((name) => indexOf(layout, name));
-  const timeIndex =
-    options.time === undefined ? defaultTimeIndex(layout, observed, warnings) : indexOf(layout, options.time);
-  if (observed.includes(timeIndex)) throw new DataError(`${show(options.time)} cannot be both the time and observed.`);
-  const [time, ...columns] = collect(layout, [timeIndex, ...observed], warnings);
-  const body = time.rows.flatMap((row) => (row <= layout.head.length ? [layout.head[row - 1]] : []));
-  const neighbours = layout.head[layout.header].map((_, k) => body.map((cells) => cells[k] ?? ""));
-  const context = { decimal: options.decimal, delimiter: layout.delimiter, neighbours, warnings };
+  const { indices, rival } = chooseTime(layout, observed, { given, needsDates: window.needsDates }, warnings);
+  const others = rival === undefined ? [] : [rival];
+  const labels = options.sumRows ? undefined : new Labels(layout, [...indices, ...observed]);
+  const selection = { time: indices, observed, others, conditions, window, labels };
+  const [time, ...columns] = collect(layout, selection, warnings);
+  warnings.push(...(labels?.warnings() ?? []));
+
+  const context = numberContext(layout, time.rows, options, warnings);
+  const times = readTimes(time, options, context);
+  const { kept, start } = window.pick(times, time.rows, warnings);
+  const rows = kept.map((k) => time.rows[k]);
+  const picked = columns.map(({ name, cells }): Column => ({ name, rows, cells: kept.map((k) => cells[k]) }));
+  const moments = Float64Array.from(kept, (k) => times.values[k]);
+  if (rival !== undefined) checkRival(time, { ...times, values: moments }, picked[keys.length], options, context);
+
+  const groups = options.sumRows ? groupByTime(moments, rows, warnings) : undefined;
+  const summed = (values: Float64Array): Float64Array =>
+    groups ? Float64Array.from(groups, (group) => group.reduce((sum, k) => sum + values[k], 0)) : values;
+  const t = groups ? Float64Array.from(groups, ([k]) => moments[k]) : moments;
   return {
-    ...readTimes(time, options, context),
-    columns: Object.fromEntries(options.columns.map((name, k) => [name, readNumbers(columns[k], context)])),
-    rows: time.rows,
+    t: times.dated ? timesSince(start ?? rangeOf(t)[0], t, options.timeUnit ?? "day") : t,
+    ...(times.dated && { dates: Array.from(t, isoDate) }),
+    columns: Object.fromEntries(keys.map((name, k) => [name, summed(readNumbers(picked[k], context))])),
+    rows: groups?.map(([k]) => rows[k]) ?? rows,
     warnings,
   };
 }

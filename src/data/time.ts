@@ -1,21 +1,32 @@
 import { show } from "../guards.js";
+import type { TimeUnit } from "./calendar.js";
 import { type Column, cellError, foldName, isGap, startsAsNumber } from "./cells.js";
-import { DAY_MILLISECONDS, spellDate } from "./date-spelling.js";
-import { isoDate, rangeOf, readDates } from "./dates.js";
+import { type FieldOrder, spellDate } from "./date-spelling.js";
+import { isoDate, readDates } from "./dates.js";
 import { isNumeric, type NumberContext, readNumbers } from "./numbers.js";
+import { type Period, readPeriods } from "./weeks.js";
 
-export const DATE_FORMATS = ["dmy", "mdy", "ymd", "serial"] as const;
+const FIELD_ORDERS = ["dmy", "mdy", "ymd"] as const;
+const PERIODS = ["iso-week", "cdc-week", "month"] as const;
+export const DATE_FORMATS = [...FIELD_ORDERS, "serial", ...PERIODS] as const;
 export type DateFormat = (typeof DATE_FORMATS)[number];
-
-/** In days. The year is the Julian one, and the month a twelfth of it. */
-export const TIME_UNITS = { day: 1, week: 7, month: 30.4375, year: 365.25 } as const;
-export type TimeUnit = keyof typeof TIME_UNITS;
 
 export interface TimeOptions {
   /** What one unit of the model's time is, where the rows have dates. The default is `day`. */
   readonly timeUnit?: TimeUnit;
-  /** The order of day, month and year, or `serial` for a spreadsheet's day numbers. Needed only where in doubt. */
+  /**
+   * The order of day, month and year; `serial` for a spreadsheet's day numbers; or what the 05 in 2020-05 counts.
+   * Needed only where in doubt.
+   */
   readonly dateFormat?: DateFormat;
+}
+
+/** The time of each row: the model's own or, if `dated`, days since 1970. */
+export interface Times {
+  readonly values: Float64Array;
+  readonly dated: boolean;
+  /** Where the rows name weeks or months. */
+  readonly period?: Period;
 }
 
 /** A spreadsheet's number for 1 January 1970. */
@@ -37,21 +48,8 @@ export function looksLikeTime(cell: string): boolean {
   return startsAsNumber(cell) || spellDate(cell) !== undefined;
 }
 
-/** Calendar months since the year 0, if the dates all fall on one day of their months, or all on the last. */
-function wholeMonths(days: Float64Array): Float64Array | undefined {
-  const dateOf = (day: number): Date => new Date(day * DAY_MILLISECONDS);
-  const aligned = [0, 1].some((shift) => {
-    const first = dateOf(days[0] + shift).getUTCDate();
-    return days.every((day) => Number.isInteger(day) && dateOf(day + shift).getUTCDate() === first);
-  });
-  return aligned ? days.map((day) => 12 * dateOf(day).getUTCFullYear() + dateOf(day).getUTCMonth()) : undefined;
-}
-
-function sinceFirst(days: Float64Array, unit: TimeUnit): Float64Array {
-  const months = unit === "month" || unit === "year" ? wholeMonths(days) : undefined;
-  const size = months ? TIME_UNITS[unit] / TIME_UNITS.month : TIME_UNITS[unit];
-  const [first] = rangeOf(months ?? days);
-  return (months ?? days).map((value) => (value - first) / size);
+export function fieldOrder(format: DateFormat | undefined): FieldOrder | undefined {
+  return FIELD_ORDERS.find((order) => order === format);
 }
 
 /** Days since 1970 if the numbers are a spreadsheet's dates. */
@@ -72,43 +70,33 @@ function serialDays(
   return days;
 }
 
-/** Numbers that would pass for times, although they spell dates. */
-function refuseCodedDates(column: Column): void {
-  const { cells, name } = column;
-  if (namesDate(name) && cells.every((cell) => /^[0-3]?\d\.[01]\d\.?$/.test(cell))) {
-    throw cellError(column, 0, "seems to be a date without its year. Write it as in 2020-02-25.");
-  }
-  if (cells.every((cell) => /^(19|20)\d\d[0-5]\d$/.test(cell))) {
-    throw cellError(column, 0, "seems to be a year with a week or a month. Write it as 2020-W05 or 2020-05.");
-  }
-}
-
-/** Times as they are or, for dates, counted from the first. */
-export function readTimes(
-  column: Column,
-  { timeUnit, dateFormat }: TimeOptions,
-  context: NumberContext,
-): { t: Float64Array; dates?: string[] } {
+export function readTimes(column: Column, { timeUnit, dateFormat }: TimeOptions, context: NumberContext): Times {
   const { cells, name } = column;
   const gap = cells.findIndex(isGap);
   if (gap >= 0) throw cellError(column, gap, "is no time, but the row has values. Fill it in, or remove the row.");
-  const dated = (days: Float64Array) => ({ t: sinceFirst(days, timeUnit ?? "day"), dates: Array.from(days, isoDate) });
+  const order = fieldOrder(dateFormat);
+  const given = PERIODS.find((period) => period === dateFormat);
+  const inMonths = order !== undefined || timeUnit === "month";
+  const periods = readPeriods(column, { given, inMonths }, context.warnings);
+  if (periods) return { values: periods.days, dated: true, period: periods.period };
   const mostly = (test: (cell: string) => boolean): boolean => 2 * cells.filter(test).length > cells.length;
   if (!mostly(isNumeric) || cells.every((cell) => NUMERIC_DATE.test(cell))) {
     if (!mostly(isNumeric) && !cells.some(spellDate)) {
       throw cellError(column, 0, "is neither a number nor a date with a year. Name the time column with --time.");
     }
-    return dated(readDates(column, dateFormat === "serial" ? undefined : dateFormat));
+    return { values: readDates(column, order), dated: true };
   }
-  refuseCodedDates(column);
-  const t = readNumbers(column, context);
-  const days = serialDays(column, t, dateFormat === "serial", context.warnings);
-  if (days) return dated(days);
+  if (namesDate(name) && cells.every((cell) => /^[0-3]?\d\.[01]\d\.?$/.test(cell))) {
+    throw cellError(column, 0, "seems to be a date without its year. Write it as in 2020-02-25.");
+  }
+  const values = readNumbers(column, context);
+  const days = serialDays(column, values, dateFormat === "serial", context.warnings);
+  if (days) return { values: days, dated: true };
   if (timeUnit || dateFormat) {
     const flag = timeUnit ? "--time-unit" : "--date-format";
     context.warnings.push(
       `${flag} is for dates. ${show(name)} holds numbers, which are taken as the model's own time.`,
     );
   }
-  return { t };
+  return { values, dated: false };
 }

@@ -9,7 +9,8 @@ export function joinNames(names: readonly (string | number)[]): string {
 }
 
 /** `row 3`, `rows 3 and 5`, `rows 3, 5, 6, 7, 9 and 12 more`. */
-export function nameRows(rows: readonly number[]): string {
+export function nameRows(places: readonly number[]): string {
+  const rows = [...new Set(places)];
   const shown = rows.length > 6 ? [...rows.slice(0, 5), `${rows.length - 5} more`] : rows;
   return `${rows.length === 1 ? "row" : "rows"} ${joinNames(shown)}`;
 }

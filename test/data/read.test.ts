@@ -222,7 +222,6 @@ describe("dates", () => {
     [["Jan-20", "Jan-21"], /day without its year/],
     [["22.01", "23.01"], /without its year/],
     [["22 Jan", "23 Jan"], /without its year/],
-    [["202052", "202101"], /2020-W05/],
     [["1399/01/30", "1399/01/31"], /Hijri/],
     [["2020-01-01", "soon", "2020-01-03"], /row 3.*not a date/],
   ])("refuses %j", (cells, message) => expectRefusal(() => times(cells), message));

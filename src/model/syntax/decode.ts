@@ -3,7 +3,7 @@ import { show } from "../../guards.js";
 import { LIMITS } from "../../limits.js";
 
 /** UTF-16 shows in its byte-order mark or, without one, in the zero bytes of ASCII characters. */
-function utf16Encoding(bytes: Uint8Array): string | undefined {
+export function utf16Encoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const zeros = [0, 0];

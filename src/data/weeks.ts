@@ -1,0 +1,109 @@
+import { show } from "../guards.js";
+import { type Column, cellError, foldName } from "./cells.js";
+import { DAY_MILLISECONDS, WEEK_SYSTEMS, type WeekSystem, weekStart } from "./date-spelling.js";
+import { isoDate, rangeOf } from "./dates.js";
+
+/** What the number after a year counts. */
+export type Period = WeekSystem | "month";
+
+/** A year with a week or a month. */
+interface Code {
+  readonly year: number;
+  readonly number: number;
+  /** What stands between the two: `-`, `-W`, or nothing. */
+  readonly mark: string;
+}
+
+const WEEK_NAME = /week|^wk|wk$|woche|^kw$|semana|semaine|settimana|周/;
+const MONTH_NAME = /month|^monat|^mes$|^mois|^mese|^maand|月/;
+const SYSTEM_NAMES: Readonly<Record<WeekSystem, string>> = { "iso-week": "ISO", "cdc-week": "CDC" };
+
+export const namesWeek = (name: string): boolean => WEEK_NAME.test(foldName(name));
+export const namesMonth = (name: string): boolean => MONTH_NAME.test(foldName(name));
+
+/** Reads `2020-W05`, `2020-05` and `202005`. */
+export function splitCode(cell: string): Code | undefined {
+  const match = /^(1[6-9]\d\d|20\d\d)([-_/ ]?(?:E?W|wk)-?|[-_/ ])(\d\d?)$|^(19\d\d|20\d\d)()([0-5]\d)$/i.exec(cell);
+  if (!match) return undefined;
+  const [year, mark, number] = match.slice(match[1] ? 1 : 4);
+  return { year: Number(year), number: Number(number), mark };
+}
+
+/** The first day of a period, since 1970, or NaN where there is none such. */
+export function periodStart(period: Period, { year, number }: Omit<Code, "mark">): number {
+  if (period !== "month") return weekStart(period, year, number);
+  return number >= 1 && number <= 12 ? Date.UTC(year, number - 1) / DAY_MILLISECONDS : NaN;
+}
+
+export const isMarkedWeek = ({ mark }: Code): boolean => /w/i.test(mark);
+
+/** Whether the codes are weeks, and whether that is `sure`. */
+function areWeeks(name: string, codes: readonly Code[]): { weeks: boolean; sure: boolean } {
+  if (codes.some(isMarkedWeek)) return { weeks: true, sure: true };
+  if (namesMonth(name) && !namesWeek(name)) return { weeks: false, sure: true };
+  if (codes.some(({ number }) => number > 12)) return { weeks: true, sure: true };
+  const decembers = new Set(codes.filter(({ number }) => number === 12).map(({ year }) => year));
+  const rollsOver = codes.some(({ year, number }) => number === 1 && decembers.has(year - 1));
+  if (rollsOver) return { weeks: false, sure: !namesWeek(name) };
+  return { weeks: namesWeek(name) || codes[0].mark === "", sure: false };
+}
+
+/** The system in which all the weeks exist and, but for ISO's own spelling, leave no hole at a New Year. */
+function chooseSystem({ name }: Column, codes: readonly Code[]): { system: WeekSystem; sure: boolean } {
+  const [iso, cdc] = (Object.keys(WEEK_SYSTEMS) as WeekSystem[]).map((system) => {
+    const [first, last] = rangeOf(Float64Array.from(codes, (code) => periodStart(system, code)));
+    return Number.isNaN(first) ? Infinity : last - first;
+  });
+  const folded = foldName(name);
+  if (/mmwr|cdc/.test(folded)) return { system: "cdc-week", sure: true };
+  if (/^iso|iso(week|year)|iso$/.test(folded)) return { system: "iso-week", sure: true };
+  if (codes.every(({ mark }) => /^[- ]?W$/i.test(mark)) && iso < Infinity)
+    return { system: "iso-week", sure: iso <= cdc };
+  return { system: cdc < iso || (cdc === iso && folded.includes("epi")) ? "cdc-week" : "iso-week", sure: false };
+}
+
+function guessPeriod(column: Column, codes: readonly Code[], inMonths: boolean, warnings: string[]): Period {
+  const { weeks, sure } = areWeeks(column.name, codes);
+  const choice = weeks ? chooseSystem(column, codes) : undefined;
+  const period = choice?.system ?? "month";
+  const others = choice
+    ? [
+        ...(choice.sure ? [] : Object.keys(WEEK_SYSTEMS).filter((other) => other !== period)),
+        ...(sure ? [] : ["month"]),
+      ]
+    : sure || inMonths
+      ? []
+      : Object.keys(WEEK_SYSTEMS);
+  const first = periodStart(period, codes[0]);
+  if (others.length > 0 && !Number.isNaN(first)) {
+    warnings.push(
+      `${show(column.name)} is read as ${describe(period)}s, each dated by its first day: ${column.cells[0]} is ` +
+        `${isoDate(first)}. If that is wrong, give --date-format ${others.join(" or ")}.`,
+    );
+  }
+  return period;
+}
+
+function describe(period: Period): string {
+  return period === "month" ? period : `${SYSTEM_NAMES[period]} week`;
+}
+
+/**
+ * The first days of the weeks or months in a column, if it holds nothing else. Where the period is not `given`, the
+ * cells and the column's name choose it, and a warning tells of any doubt. `inMonths`: the model's time is.
+ */
+export function readPeriods(
+  column: Column,
+  { given, inMonths }: { given: Period | undefined; inMonths: boolean },
+  warnings: string[],
+): { days: Float64Array; period: Period } | undefined {
+  if (!column.cells.every(splitCode)) return undefined;
+  const codes = column.cells.map(splitCode) as Code[];
+  const period = given ?? guessPeriod(column, codes, inMonths, warnings);
+  const days = Float64Array.from(codes, (code) => periodStart(period, code));
+  const wrong = days.findIndex(Number.isNaN);
+  if (wrong < 0) return { days, period };
+  const other = (["iso-week", "cdc-week"] as const).find((system) => periodStart(system, codes[wrong]) > -Infinity);
+  const fix = other ? `Correct it, or give --date-format ${other}.` : "Correct it.";
+  throw cellError(column, wrong, `is no ${describe(period)} that exists. ${fix}`);
+}
