@@ -29,10 +29,27 @@ write("rsv-monthly.csv", [
 ]);
 
 const outbreak = parseModel(readFileSync(new URL("outbreak.fde", import.meta.url)));
-const params = { alpha: 0.85, beta: 0.5, reported: 0.3 };
-const total = solve(outbreak, { params, times: range(21, (k) => 7 * k) }).get("C");
+const params = { alpha: 0.85, beta: 0.35, reported: 0.3 };
+const total = solve(outbreak, { params, times: range(16, (k) => 7 * k) }).get("C");
 write("outbreak-weekly.csv", [
-  "# Simulated data: Poisson counts around the weekly increase of C in outbreak.fde (alpha = 0.85; beta = 0.5; reported = 0.3).",
+  "# Simulated data: Poisson counts around the weekly increase of C in outbreak.fde (alpha = 0.85; beta = 0.35; reported = 0.3).",
   "week_ending,new_cases",
-  ...range(21, (k) => `${isoDate(2024, 0, 7 + 7 * k)},${k === 0 ? "" : poisson(total[k] - total[k - 1])}`),
+  ...range(16, (k) => `${isoDate(2024, 0, 7 + 7 * k)},${k === 0 ? "" : poisson(total[k] - total[k - 1])}`),
+]);
+
+/** A region's running total. Each day's mean is scattered by a gamma variate of shape 12: the mean of 12 waits. */
+function region(name, beta) {
+  const cases = solve(outbreak, { params: { ...params, beta }, times: range(85, (k) => k) }).get("C");
+  const scatter = () => range(12, () => -Math.log(uniform())).reduce((sum, wait) => sum + wait / 12, 0);
+  let count = 0;
+  return range(85, (k) => {
+    count += k === 0 ? 0 : poisson(scatter() * (cases[k] - cases[k - 1]));
+    return `${isoDate(2024, 0, 7 + k)},${name},${count}`;
+  });
+}
+write("outbreak-regions.csv", [
+  "# Simulated data: running totals of negative binomial counts (size 12) around the daily increase of C in outbreak.fde (alpha = 0.85; reported = 0.3; beta = 0.35 in North and 0.3 in South).",
+  "date,region,total_cases",
+  ...region("North", 0.35),
+  ...region("South", 0.3),
 ]);

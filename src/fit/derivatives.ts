@@ -1,4 +1,18 @@
-import type { Objective, Point } from "./objective.js";
+import type { Axis } from "./axis.js";
+import type { Accuracy, Predictor } from "./predictor.js";
+
+/** Means as a function on the unit cube. */
+interface Objective {
+  readonly task: { readonly predictor: Predictor; readonly axes: readonly Axis[] };
+  readonly accuracy: Accuracy;
+  predict(place: Float64Array): { readonly means: Float64Array } | undefined;
+}
+
+/** The means at a place of the unit cube. */
+interface Point {
+  readonly place: Float64Array;
+  readonly means: Float64Array;
+}
 
 /** The longest difference step, on an axis of length 1. */
 const LONGEST = 0.25;
@@ -7,6 +21,8 @@ const ABOVE_NOISE = 30;
 /** A step is tried again if the change that it makes is off its target by more than this factor. */
 const SLACK = 30;
 const ATTEMPTS = 4;
+/** The step for a function that is exact but for rounding. */
+const EXACT_STEP = 1e-6;
 
 /** The means at a signed distance from a point, along one axis. */
 interface Probe {
@@ -26,9 +42,9 @@ function probe(objective: Objective, point: Point, axis: number, step: number): 
 function relativeChange(objective: Objective, before: Float64Array, after: Float64Array): number {
   let change = 0;
   let k = 0;
-  for (const { values } of objective.task.predictor.series) {
+  for (const { length } of objective.task.predictor.split(before)) {
     let [gap, size] = [0, 0];
-    for (const end = k + values.length; k < end; k++) {
+    for (const end = k + length; k < end; k++) {
       gap = Math.max(gap, Math.abs(after[k] - before[k]));
       size = Math.max(size, Math.abs(after[k]), Math.abs(before[k]));
     }
@@ -71,5 +87,13 @@ export function differentiate(objective: Objective, point: Point, precise: boole
     const far = precise && (probe(objective, point, axis, -near.step) ?? probe(objective, point, axis, 2 * near.step));
     if (!far) return point.means.map((_, k) => slope(near, k));
     return point.means.map((_, k) => (slope(near, k) * far.step - slope(far, k) * near.step) / (far.step - near.step));
+  });
+}
+
+/** The gradient of a function on the unit cube that needs no solve. It is 0 along an axis where that has no value. */
+export function gradientOf(f: (place: Float64Array) => number, place: Float64Array): number[] {
+  return Array.from(place, (entry, axis) => {
+    const [low, high] = [Math.max(0, entry - EXACT_STEP), Math.min(1, entry + EXACT_STEP)];
+    return (f(place.with(axis, high)) - f(place.with(axis, low))) / (high - low) || 0;
   });
 }

@@ -1,6 +1,5 @@
 import { dot } from "../numerics/statistics.js";
 import { boxStep, gramOf, predictedGain, type Quadratic } from "./box-step.js";
-import { differentiate } from "./derivatives.js";
 import type { Objective, Point } from "./objective.js";
 
 export interface DescentPlan {
@@ -9,6 +8,8 @@ export interface DescentPlan {
   /** The descent ends when less than this share of the cost is left to gain. */
   readonly tolerance: number;
   readonly iterations: number;
+  /** The first damping, as a share of the cost: a step across the whole cube must promise this much. Unset, 1. */
+  readonly damping?: number;
   /** The least cost so far. A descent is given up if, at its pace, it would not get there. */
   readonly record?: number | undefined;
   /** Ends the descent early, at a point that is known to lead nowhere new. */
@@ -21,8 +22,6 @@ export interface Descent {
   readonly end: "converged" | "blocked" | "tired";
 }
 
-/** The first damping, as a share of the cost: a step across the whole cube must promise this much. */
-const FIRST_DAMPING = 1;
 const REJECTIONS = 12;
 /** So many steps in a row that gain less than the tolerance end a descent. */
 const IDLE_STEPS = 3;
@@ -42,10 +41,7 @@ class Tangent implements Quadratic {
     private readonly point: Point,
     precise: boolean,
   ) {
-    const slopes = objective.slopes(point);
-    this.columns = differentiate(objective, point, precise).map((column) =>
-      column.map((entry, k) => entry * slopes[k]),
-    );
+    this.columns = objective.jacobian(point, precise);
     this.gram = gramOf(this.columns);
     this.gradient = this.columns.map((column) => dot(column, point.residuals));
   }
@@ -76,7 +72,7 @@ function difference(a: Float64Array, b: Float64Array): Float64Array {
 /** Levenberg–Marquardt inside the unit cube, with Nielsen's rule for the damping. A failed solve is a rejected step. */
 export function descend(objective: Objective, from: Point, plan: DescentPlan): Descent {
   let point = from;
-  let damping = FIRST_DAMPING * point.cost;
+  let damping = (plan.damping ?? 1) * point.cost;
   let idle = 0;
   const costs: number[] = [];
   for (let iteration = 0; iteration < plan.iterations; iteration++) {

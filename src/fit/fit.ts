@@ -1,30 +1,29 @@
 import { brief } from "../data/wording.js";
 import { OptionError } from "../errors.js";
-import type { Model, Params } from "../model/model.js";
+import { bindModel, type Model, type Params } from "../model/model.js";
 import { rewriteModel } from "../model/rewrite.js";
 import { rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
+import { countingWarnings } from "./counting.js";
 import {
-  dispersionWarnings,
-  overdispersion,
+  intervalWarnings,
+  isExact,
   parameterWarnings,
   residualWarnings,
   searchWarnings,
   signWarnings,
   streakiness,
 } from "./diagnose.js";
+import { type Estimation, estimate } from "./estimate.js";
 import { leakWarnings } from "./leak.js";
+import { noiseWarnings, overdispersion } from "./noise-check.js";
 import type { Task } from "./objective.js";
-import { type Found, search } from "./search.js";
 import { type Setup, setUp } from "./setup.js";
-import { summarise } from "./summary.js";
+import { aicAt, summarise } from "./summary.js";
 import type { Data, FitOptions, FitResult, Optimum } from "./types.js";
-import { assess, type Uncertainty } from "./uncertainty.js";
 import { judge } from "./verdict.js";
 
-interface Outcome {
-  readonly found: Found;
-  readonly uncertainty: Uncertainty;
+interface Outcome extends Estimation {
   readonly optimum: Optimum;
   /** The fitted values and the fixed ones. */
   readonly values: Params;
@@ -33,27 +32,13 @@ interface Outcome {
 /** The share of the work that the fit at order 1 is expected to take. */
 const ORDER_ONE_SHARE = 0.3;
 
-/** Puts parameters without effect back at their own values, which a seeded start may have moved anywhere. */
-function restoreIdle(found: Found, idle: readonly number[]): Found {
-  if (idle.length === 0) return found;
-  const { objective, point } = found;
-  const { axes } = objective.task;
-  const restored = objective.at(
-    point.place.map((place, i) => (idle.includes(i) ? axes[i].place(axes[i].initial) : place)),
-  );
-  return restored && restored.cost <= point.cost * (1 + 1e-8) + objective.floor ? { ...found, point: restored } : found;
-}
-
 function optimise(setup: Setup, task: Task, options: FitOptions, share: readonly number[], hint?: Params): Outcome {
   const { starts, seed = 1 } = options;
   const onProgress = (done: number): void =>
     options.onProgress?.({ fraction: share[0] * (1 - done) + share[1] * done });
-  const first = search(task, { rough: setup.rough, fine: setup.fine, starts, seed, hint, onProgress });
-  const firstUncertainty = assess(first.objective, first.point);
-  const found = restoreIdle(first, firstUncertainty.idle);
-  const uncertainty = found === first ? firstUncertainty : assess(found.objective, found.point);
-  const values = found.objective.paramsAt(found.point.place);
-  return { found, uncertainty, optimum: summarise(setup, found, uncertainty), values };
+  const estimation = estimate(setup, task, { rough: setup.rough, fine: setup.fine, starts, seed, hint, onProgress });
+  const { objective, point } = estimation.found;
+  return { ...estimation, optimum: summarise(setup, estimation), values: objective.paramsAt(point.place) };
 }
 
 function fitOrderOne(setup: Setup, options: FitOptions): Outcome | undefined {
@@ -69,10 +54,13 @@ function fitOrderOne(setup: Setup, options: FitOptions): Outcome | undefined {
   }
 }
 
-function compare({ likelihood }: Setup, { optimum, uncertainty }: Outcome, rival: Outcome): FitResult["orderOne"] {
-  const poisson = likelihood === "poisson";
-  const dispersion = poisson ? overdispersion(uncertainty) : 1;
-  const streaks = optimum.series.some((series) => streakiness(series, poisson) !== undefined);
+function compare(
+  { likelihood }: Setup,
+  { optimum, uncertainty, found }: Outcome,
+  rival: Outcome,
+): FitResult["orderOne"] {
+  const dispersion = likelihood === "poisson" ? overdispersion(uncertainty) : 1;
+  const streaks = optimum.series.some((series, k) => streakiness(series, found.point.noises[k]) !== undefined);
   return { ...judge(optimum, rival.optimum, { dispersion, streaks }), ...rival.optimum };
 }
 
@@ -87,18 +75,25 @@ function* stepWarnings({ adaptive, task, last }: Setup, { found, values, optimum
 
 function* warningsOn(setup: Setup, outcome: Outcome, rival: Outcome | undefined): Generator<string> {
   const { found, uncertainty, optimum, values } = outcome;
-  const poisson = setup.likelihood === "poisson";
+  const positive = found.objective.task.likelihood.support !== "real";
   yield* setup.warnings;
+  yield* countingWarnings(bindModel(setup.model, values));
   yield* found.point.warnings;
   yield* parameterWarnings(found, uncertainty);
+  yield* intervalWarnings(outcome, setup.intervals);
+  for (const { name, at } of setup.reports) {
+    const caveats: string[] = [];
+    if (Number.isNaN(at(values, caveats))) yield `${name} has no finite value at the estimates.`;
+    yield* caveats;
+  }
   yield* searchWarnings(found);
   if (rival) for (const warning of searchWarnings(rival.found)) yield `at order 1, ${warning}`;
   yield* leakWarnings(setup.model, values, setup.last);
   yield* stepWarnings(setup, outcome);
-  if (poisson) yield* dispersionWarnings(overdispersion(uncertainty));
+  if (!optimum.series.every(isExact)) yield* noiseWarnings(setup.likelihood, optimum.series, uncertainty);
   for (const [k, series] of setup.series.entries()) {
-    yield* signWarnings(series, optimum.series[k], poisson);
-    yield* residualWarnings(series, optimum.series[k], poisson);
+    yield* signWarnings(series, optimum.series[k], positive);
+    yield* residualWarnings(series, optimum.series[k], found.point.noises[k]);
   }
 }
 
@@ -117,6 +112,11 @@ export function fit(model: Model, data: Data, options: FitOptions): FitResult {
   return {
     ...optimum,
     likelihood: setup.likelihood,
+    intervals: setup.intervals,
+    otherOptima: outcome.others.map((other) => ({
+      params: Object.fromEntries(task.axes.map((axis, i) => [axis.name, axis.value(other.place[i])])),
+      aic: aicAt(setup, found, other),
+    })),
     observations: task.sample.observed.length,
     ...(orderOne && { orderOne }),
     warnings: [...new Set(warningsOn(setup, outcome, rival))],

@@ -1,5 +1,5 @@
-import { logGamma } from "../numerics/gamma.js";
 import { dot } from "../numerics/statistics.js";
+import { CountNoise, estimateSize, saturatedMisfit } from "./counts.js";
 import type { LikelihoodName } from "./types.js";
 
 /** The values to fit, of all series in a row. */
@@ -8,64 +8,88 @@ export interface Sample {
   readonly weights: Float64Array;
 }
 
-/** A noise model, written as least squares: the cost Σ weight·residual² is least where the likelihood is greatest. */
-export interface Likelihood {
-  /** Whether the size of the noise is estimated from the residuals. */
-  readonly estimatesScale: boolean;
+/**
+ * The scatter of one series about the model, written as least squares: the cost, Σ residual² + excess, is least where
+ * the likelihood is greatest.
+ */
+export interface Noise {
+  /** The negative binomial's size. */
+  readonly size?: number;
   residual(observed: number, mean: number): number;
   /** ∂residual/∂mean. */
   slope(observed: number, mean: number): number;
   /** The variance of an observation, up to the estimated scale. */
   variance(mean: number): number;
-  /** −2·ln L: the AIC without its penalty. */
+  /** The part of the cost that the means do not change. */
+  excess?(observed: Float64Array): number;
+}
+
+export interface Likelihood {
+  /** The values that it can give. */
+  readonly support: "real" | "positive" | "counts";
+  /** Whether the cost is divided by a variance that is estimated from the residuals. */
+  readonly estimatesScale: boolean;
+  /** The noise that best explains a series, given its means. */
+  noiseOf(observed: Float64Array, means: Float64Array): Noise;
+  /** −2·ln L, with the scale at its best. */
   misfit(cost: number, sample: Sample): number;
 }
 
 /** Residuals below this share of the data are the solver's error, and no evidence for either of two models. */
 export const EXACT_FIT = 1e-7;
-/** A Poisson mean is taken to be at least this, so that a count where the model has none costs a finite amount. */
-export const LEAST_MEAN = 1e-12;
+/** Below this share of an observation, the logarithm of a mean is held, to stay finite. A negative mean costs more. */
+const LEAST_RATIO = 1e-12;
 
-/** Σ weight·observed². */
-export function sizeOf({ observed, weights }: Sample): number {
-  const weighted = observed.map((value, k) => value * weights[k]);
-  return dot(weighted, observed);
+const ADDITIVE: Noise = { residual: (observed, mean) => mean - observed, slope: () => 1, variance: () => 1 };
+
+const MULTIPLICATIVE: Noise = {
+  residual: (observed, mean) => Math.log(Math.max(mean / observed, LEAST_RATIO)) + Math.min(0, mean / observed),
+  slope: (observed, mean) => (mean > LEAST_RATIO * observed ? 1 / mean : mean < 0 ? 1 / observed : 0),
+  variance: (mean) => (mean > 0 ? mean * mean : Infinity),
+};
+
+const POISSON = new CountNoise(Infinity);
+
+/** For normal errors of one estimated variance, in data whose squares add up to `size`. */
+function gaussianMisfit(cost: number, count: number, size: number): number {
+  return count * (1 + Math.log((2 * Math.PI * Math.max(cost, EXACT_FIT ** 2 * size, 1e-300)) / count));
 }
 
-const NORMAL: Likelihood = {
-  estimatesScale: true,
-  residual: (observed, mean) => mean - observed,
-  slope: () => 1,
-  variance: () => 1,
-  misfit(cost, sample) {
-    const count = sample.observed.length;
-    return count * Math.log(Math.max(cost, EXACT_FIT ** 2 * sizeOf(sample), 1e-300) / count);
+function countMisfit(cost: number, { observed, weights }: Sample): number {
+  return cost + dot(weights, observed.map(saturatedMisfit));
+}
+
+export const LIKELIHOODS: Readonly<Record<LikelihoodName, Likelihood>> = {
+  normal: {
+    support: "real",
+    estimatesScale: true,
+    noiseOf: () => ADDITIVE,
+    misfit(cost, { observed, weights }) {
+      const squares = observed.map((value) => value * value);
+      return gaussianMisfit(cost, observed.length, dot(weights, squares));
+    },
+  },
+  poisson: { support: "counts", estimatesScale: false, noiseOf: () => POISSON, misfit: countMisfit },
+  negbin: {
+    support: "counts",
+    estimatesScale: false,
+    noiseOf: (observed, means) => new CountNoise(estimateSize(observed, means)),
+    misfit: countMisfit,
+  },
+  lognormal: {
+    support: "positive",
+    estimatesScale: true,
+    noiseOf: () => MULTIPLICATIVE,
+    misfit(cost, { observed, weights }) {
+      const jacobian = observed.reduce((sum, value, k) => sum + Math.log((value * value) / weights[k]), 0);
+      return gaussianMisfit(cost, observed.length, observed.length) + jacobian;
+    },
   },
 };
 
-/** The deviance residual, ±√(2·(μ − y − y·ln(μ/y))). A negative mean adds its size, or it would fit zeros for free. */
-function devianceResidual(observed: number, mean: number): number {
-  const mu = Math.max(mean, LEAST_MEAN);
-  const shortfall = Math.max(0, -mean);
-  if (observed === 0) return Math.sqrt(2 * (mu + shortfall));
-  const excess = (mu - observed) / observed;
-  const log = excess > -0.5 ? Math.log1p(excess) : Math.log(mu / observed);
-  return Math.sign(excess) * Math.sqrt(2 * (observed * Math.max(0, excess - log) + shortfall));
+/** Akaike's criterion. That of least squares leaves out the terms that no model changes, as is the custom. */
+export function aicOf(name: LikelihoodName, cost: number, sample: Sample, free: number, series: number): number {
+  const constant = -sample.observed.length * (1 + Math.log(2 * Math.PI));
+  const noise = { normal: constant, poisson: 0, negbin: 2 * series, lognormal: 2 }[name];
+  return LIKELIHOODS[name].misfit(cost, sample) + 2 * free + noise;
 }
-
-const POISSON: Likelihood = {
-  estimatesScale: false,
-  residual: devianceResidual,
-  slope(observed, mean) {
-    if (mean < LEAST_MEAN) return mean < -LEAST_MEAN ? -1 / devianceResidual(observed, mean) : 0;
-    const gap = 1 - observed / mean;
-    return Math.abs(gap) < 1e-6 ? 1 / Math.sqrt(mean) : gap / devianceResidual(observed, mean);
-  },
-  variance: (mean) => (mean < LEAST_MEAN ? Infinity : mean),
-  misfit(cost, { observed, weights }) {
-    const saturated = observed.map((y) => (y > 0 ? y * Math.log(y) - y - logGamma(y + 1) : 0));
-    return cost - 2 * dot(weights, saturated);
-  },
-};
-
-export const LIKELIHOODS: Readonly<Record<LikelihoodName, Likelihood>> = { normal: NORMAL, poisson: POISSON };

@@ -1,3 +1,4 @@
+import { insideIncrease } from "../data/cells.js";
 import { ModelError, OptionError } from "../errors.js";
 import { checkObject, show } from "../guards.js";
 import { type Model, matchName, quantityName } from "../model/model.js";
@@ -22,7 +23,7 @@ export interface ObservedModel {
   readonly observed: readonly Observed[];
 }
 
-function tokensOf(formula: string): Token[] {
+export function tokensOf(formula: string): Token[] {
   const tokens = tokenize(formula).slice(0, -1);
   let depth = 0;
   for (const { kind, value } of tokens) {
@@ -82,7 +83,7 @@ export function resolveObserved(original: Model, { observe, free }: FitOptions):
     }
   };
   const observed = Object.entries(observe).flatMap(([quantity, given]) => {
-    const inner = /^\s*increase\s*\((.*)\)\s*$/.exec(quantity)?.[1];
+    const inner = insideIncrease(quantity);
     const name = nameOf((inner ?? quantity).trim(), quantity);
     return columnsOf(quantity, given).map((column) => ({ quantity, name, increase: inner !== undefined, column }));
   });

@@ -3,8 +3,6 @@ import type { Model, Params } from "../model/model.js";
 import type { SolverOptions } from "../solve/options.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
-import type { Series } from "./series.js";
-import type { Timeline } from "./timeline.js";
 
 /** How the trial points of one stage are solved, and the relative error that this leaves in them. */
 export interface Accuracy {
@@ -12,8 +10,16 @@ export interface Accuracy {
   readonly noise: number;
 }
 
+/** Values to read off a solution. Each is a rise from one time to another, or else a sum over its times. */
+export interface Readings {
+  /** The state or derived quantity. */
+  readonly name: string;
+  readonly increase: boolean;
+  readonly periods: readonly (readonly number[])[];
+}
+
 export interface Prediction {
-  /** The model's value for each observation, of all series in a row. */
+  /** The model's value for each period, of all readings in a row. */
   readonly means: Float64Array;
   readonly steps: number;
   readonly warnings: readonly string[];
@@ -25,25 +31,35 @@ const LEAST_STEPS = 3000;
 
 /** Solves a model at trial values, and reads off what is observed. */
 export class Predictor {
-  readonly stats = { solves: 0, failedSolves: 0 };
   /** Why the first trial that failed did so. */
   firstFailure: SolveError | OptionError | undefined;
   private stepLimit = Infinity;
   private readonly times: Float64Array;
-  /** 1 where the span's start stands before the data's times in `times`. */
-  private readonly offset: number;
-  private readonly count: number;
+  /** The periods, as indices into `times`. */
+  private readonly slots: readonly (readonly (readonly number[])[])[];
+  /** Where each of the readings starts among the means, and where the last ends. */
+  private readonly offsets = [0];
 
   constructor(
     private readonly model: Model,
-    readonly series: readonly Series[],
-    { start, times }: Timeline,
+    private readonly readings: readonly Readings[],
     private readonly signal: AbortSignal | undefined,
+    readonly stats = { solves: 0, failedSolves: 0 },
   ) {
-    this.offset = Number(series.some(({ increase, entries }) => increase && entries[0].slot === 0));
-    this.times = new Float64Array(times.length + this.offset).fill(start);
-    this.times.set(times, this.offset);
-    this.count = series.reduce((total, { values }) => total + values.length, 0);
+    this.times = Float64Array.from(new Set(readings.flatMap(({ periods }) => periods.flat()))).sort();
+    const slotOf = new Map(Array.from(this.times, (time, slot) => [time, slot]));
+    this.slots = readings.map(({ periods }) => periods.map((times) => times.map((time) => slotOf.get(time) as number)));
+    for (const [k, { periods }] of readings.entries()) this.offsets.push(this.offsets[k] + periods.length);
+  }
+
+  /** For other readings of the same model. Its solves count with these. */
+  reading(readings: readonly Readings[]): Predictor {
+    return new Predictor(this.model, readings, this.signal, this.stats);
+  }
+
+  /** Views of the part of `values` that belongs to each of the readings. */
+  split(values: Float64Array): Float64Array[] {
+    return this.readings.map((_, k) => values.subarray(this.offsets[k], this.offsets[k + 1]));
   }
 
   /** Cuts later trials short if they are far harder than this point, and than all that were given before. */
@@ -68,7 +84,7 @@ export class Predictor {
   }
 
   private run(params: Params, { options }: Accuracy): Prediction {
-    const { times, offset, stepLimit, signal: outer } = this;
+    const { times, stepLimit, offsets, signal: outer } = this;
     const signal = { aborted: outer?.aborted === true };
     const solution = solve(this.model, {
       ...options,
@@ -79,12 +95,15 @@ export class Predictor {
         signal.aborted = steps > stepLimit || outer?.aborted === true;
       },
     });
-    const means = new Float64Array(this.count);
+    const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;
-    for (const { name, increase, entries } of this.series) {
+    for (const [at, { name, increase }] of this.readings.entries()) {
       const y = solution.get(name);
-      for (const { slot } of entries)
-        means[k++] = increase ? y[slot + offset] - y[slot + offset - 1] : y[slot + offset];
+      for (const slots of this.slots[at]) {
+        if (increase) means[k] = y[slots[1]] - y[slots[0]];
+        else for (const slot of slots) means[k] += y[slot];
+        k++;
+      }
     }
     return { means, steps: solution.stats.steps, warnings: solution.warnings };
   }

@@ -23,6 +23,8 @@ export interface Found extends Descent {
   readonly starts: number;
   /** How many of the starts led to this optimum. */
   readonly agreeing: number;
+  /** Where the other descents came to rest, the best first. */
+  readonly ends: readonly Point[];
 }
 
 /** Each start is the best of this many points of a Latin hypercube. */
@@ -65,7 +67,7 @@ function* seededStarts(objective: Objective, count: number, seed: number): Gener
 class Tally {
   best: Point | undefined;
   starts = 0;
-  private readonly optima: Point[] = [];
+  readonly optima: Point[] = [];
   private readonly costs: number[] = [];
 
   constructor(private readonly objective: Objective) {}
@@ -109,6 +111,12 @@ function nothingSolved({ predictor: { firstFailure } }: Task): Error {
   return firstFailure instanceof SolveError ? new SolveError(message, firstFailure) : new OptionError(message);
 }
 
+/** Descends from a place to its optimum, at full precision. Undefined where it cannot be solved. */
+export function polish(objective: Objective, place: Float64Array): Descent | undefined {
+  const point = objective.at(place);
+  return point && descend(objective, point, FINE);
+}
+
 /** Descends from the model's own values and from seeded starts, and polishes the best end at a finer accuracy. */
 export function search(task: Task, plan: SearchPlan): Found {
   const searched = { ...task, axes: task.axes.map((axis) => axis.forSearch()) };
@@ -128,12 +136,13 @@ export function search(task: Task, plan: SearchPlan): Found {
   }
   const { best, starts, agreeing } = tally;
   if (!best) throw nothingSolved(task);
-  const place = placeOf(task, rough.paramsAt(best.place));
+  const onAxes = (point: Point): Point => ({ ...point, place: placeOf(task, rough.paramsAt(point.place)) });
+  const ends = tally.optima.map(onAxes).sort((a, b) => a.cost - b.cost);
   // A right-hand side may be too noisy for the finer accuracy.
   for (const accuracy of [plan.fine, plan.rough]) {
     const objective = new Objective(task, accuracy);
-    const point = objective.at(place);
-    if (point) return { ...descend(objective, point, FINE), objective, starts, agreeing };
+    const polished = polish(objective, onAxes(best).place);
+    if (polished) return { ...polished, objective, starts, agreeing, ends };
   }
-  return { point: best, end: "blocked", objective: rough, starts, agreeing };
+  return { point: best, end: "blocked", objective: rough, starts, agreeing, ends: [] };
 }

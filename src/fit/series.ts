@@ -1,21 +1,20 @@
-import { brief, nameRows } from "../data/wording.js";
+import { insideIncrease } from "../data/cells.js";
 import { DataError, OptionError } from "../errors.js";
 import { checkFinite, checkObject, checkPositive, show, unknownName } from "../guards.js";
-import { median } from "../numerics/statistics.js";
-import type { Sample } from "./likelihood.js";
+import { batchHints, totalHints } from "./data-hints.js";
+import { LIKELIHOODS, type Likelihood, type Sample } from "./likelihood.js";
 import type { Observed } from "./observed.js";
+import { type Context, differences, type Observation, rowsOf, spanGaps, sumByWeek, withBeginnings } from "./periods.js";
+import type { Readings } from "./predictor.js";
 import { checkLength, type Timeline } from "./timeline.js";
 import type { Data, FitOptions } from "./types.js";
 
 /** The values of one column that are fitted, in order of time. */
-export interface Series extends Observed {
+export interface Series extends Observed, Readings {
   readonly weight: number;
-  readonly entries: Timeline["entries"];
+  readonly entries: readonly Observation[];
   readonly values: Float64Array;
 }
-
-/** The spacing of monthly rows varies by a tenth. Beyond this factor, a row seems to be missing. */
-const UNEVEN = 1.25;
 
 /** The one of `known` that is `name`, in any letter case. */
 function findName(name: string, known: readonly string[]): string | undefined {
@@ -23,48 +22,41 @@ function findName(name: string, known: readonly string[]): string | undefined {
   return known.includes(name) ? name : alike.length === 1 ? alike[0] : undefined;
 }
 
-function readColumn(data: Data, column: string): Float64Array {
+/** A column's cells, and whether they are a running total, of which `increase(…)` asks for the differences. */
+function readColumn(data: Data, column: string): { cells: Float64Array; isTotal: boolean } {
   const known = Object.keys(data.columns);
-  const key = findName(column, known);
-  if (key === undefined) throw new DataError(unknownName("column", column, known));
+  const total = findName(column, known) === undefined ? insideIncrease(column) : undefined;
+  const key = findName(total ?? column, known);
+  if (key === undefined) throw new DataError(unknownName("column", total ?? column, known));
   checkLength(`column ${show(key)}`, data.columns[key], data.t.length);
-  return Float64Array.from(data.columns[key], (value, k) => {
+  const cells = Float64Array.from(data.columns[key], (value, k) => {
     if (value === null || Number.isNaN(value)) return NaN;
     return Number.isFinite(value) ? value : checkFinite(`${key}[${k}]`, value, DataError);
   });
+  return { cells, isTotal: total !== undefined };
 }
 
-/** The entries whose increase is known to begin at the time before, or at the span's start. */
-function withIntervals(entries: Timeline["entries"], timeline: Timeline, column: string, warnings: string[]) {
-  const { times, start } = timeline;
-  const gaps = times.subarray(1).map((time, k) => time - times[k]);
-  const usual = median(gaps);
-  const long = entries.filter(({ slot }) => gaps[slot - 1] > UNEVEN * usual).map(({ row }) => row);
-  if (long.length > 0) {
-    warnings.push(
-      `${nameRows(long)}: ${show(column)} is taken as the increase since the row before, which is further back than ` +
-        `the usual ${brief(usual)}. If a period is missing, add a row with its time and no value.`,
-    );
-  }
-  const lead = times[0] - start;
-  const fromStart = lead > 0 && (gaps.length === 0 || gaps.some((gap) => lead <= UNEVEN * gap));
-  if (fromStart || entries[0]?.slot !== 0) return entries;
-  warnings.push(
-    `row ${entries[0].row}: ${show(column)} is left out, as no earlier row says where its increase begins. ` +
-      "To use it, add a row with that time and no value.",
+/** The values that a likelihood can give. */
+function supported(values: readonly Observation[], { support }: Likelihood, { column, warnings }: Context) {
+  if (support === "real") return values;
+  const tell = (test: (value: number) => boolean, text: string): void => {
+    const found = values.filter(({ value }) => test(value));
+    if (found.length > 0) warnings.push(`${rowsOf(found)}: ${show(column)} ${text}`);
+  };
+  tell(
+    (value) => value < 0,
+    "is negative, as after a correction, and is left out. --sum-by week sets such a day off against the others.",
   );
-  return entries.filter(({ slot }) => slot > 0);
-}
-
-function checkCounts({ column, values, entries }: Series, warnings: string[]): void {
-  const negative = values.findIndex((value) => value < 0);
-  if (negative >= 0) {
-    const cause = `row ${entries[negative].row}: ${show(column)} is ${values[negative]}, but a count cannot be negative.`;
-    throw new DataError(`${cause} Correct it, leave the cell empty, or use --likelihood normal.`);
+  if (support === "counts") {
+    tell(
+      (value) => value > 0 && !Number.isInteger(value),
+      "is not a whole number. This noise holds for raw counts only.",
+    );
+  } else {
+    const fix = "That biases the fit upwards: for counts, use --likelihood negbin.";
+    tell((value) => value === 0, `is 0, which has no logarithm, and is left out. ${fix}`);
   }
-  const broken = entries.filter((_, k) => !Number.isInteger(values[k])).map(({ row }) => row);
-  if (broken.length === 0) return;
-  warnings.push(`${nameRows(broken)}: ${show(column)} is not a whole number. Poisson errors hold for raw counts only.`);
+  return values.filter(({ value }) => value > 0 || (value === 0 && support === "counts"));
 }
 
 function readWeights(observed: readonly Observed[], weights: FitOptions["weights"] = {}): number[] {
@@ -72,7 +64,7 @@ function readWeights(observed: readonly Observed[], weights: FitOptions["weights
   const columns = observed.map(({ column }) => column);
   const result = observed.map(() => 1);
   for (const [key, weight] of Object.entries(weights)) {
-    const name = findName(key, columns);
+    const name = findName(key, columns) ?? findName(`increase(${key})`, columns);
     const places = observed.flatMap(({ column, quantity }, k) =>
       (name ? column === name : quantity === key) ? k : [],
     );
@@ -80,6 +72,28 @@ function readWeights(observed: readonly Observed[], weights: FitOptions["weights
     for (const k of places) result[k] = checkPositive(`the weight of ${key}`, weight);
   }
   return result;
+}
+
+/** The values of a column, each with the rows that it covers. */
+function observationsOf(data: Data, target: Observed, options: FitOptions, context: Context): readonly Observation[] {
+  const { column, increase } = target;
+  const { timeline, warnings } = context;
+  const { cells, isTotal } = readColumn(data, column);
+  const all = timeline.entries.map((entry) => ({ ...entry, first: entry.slot, value: cells[entry.index] }));
+  let values: readonly Observation[] = all.filter(({ value }) => !Number.isNaN(value));
+  if (isTotal) values = differences(values, context);
+  else {
+    warnings.push(...totalHints(target, values));
+    if (options.spanGaps && increase) values = spanGaps(values);
+    else if (increase && !options.sumBy) warnings.push(...batchHints(column, values));
+    if (increase) values = withBeginnings(values, context);
+    // An empty first row is how an increase is told where to begin.
+    const covered = !increase ? -1 : options.spanGaps ? (values.at(-1)?.slot ?? 0) : 0;
+    const missed = all.filter(({ slot, value }) => Number.isNaN(value) && slot > covered);
+    if (missed.length > 0) warnings.push(`${rowsOf(missed)}: ${show(column)} has no value, and is fitted without.`);
+  }
+  if (options.sumBy) values = sumByWeek(values, increase, context);
+  return supported(values, LIKELIHOODS[options.likelihood ?? "normal"], context);
 }
 
 export function collectSeries(
@@ -90,20 +104,23 @@ export function collectSeries(
   warnings: string[],
 ): Series[] {
   const weights = readWeights(observed, options.weights);
+  const { times, start } = timeline;
+  if (options.spanGaps && !observed.some(({ increase }) => increase)) {
+    throw new OptionError("--span-gaps is for new cases, as in --observe 'increase(C)=cases'.");
+  }
   return observed.map((target, k) => {
-    const { column, increase } = target;
-    const cells = readColumn(data, column);
-    const gaps = timeline.entries.filter(({ index }) => Number.isNaN(cells[index]));
-    const present = timeline.entries.filter(({ index }) => !Number.isNaN(cells[index]));
-    const entries = increase ? withIntervals(present, timeline, column, warnings) : present;
-    if (entries.length === 0) throw new DataError(`the column ${show(column)} has no value to fit.`);
-    // An empty first row is how an increase is told where to begin.
-    const missed = gaps.filter(({ slot }) => !increase || slot > 0).map(({ row }) => row);
-    if (missed.length > 0) warnings.push(`${nameRows(missed)}: ${show(column)} has no value, and is fitted without.`);
-    const values = Float64Array.from(entries, ({ index }) => cells[index]);
-    const series = { ...target, weight: weights[k], entries, values };
-    if (options.likelihood === "poisson") checkCounts(series, warnings);
-    return series;
+    const entries = observationsOf(data, target, options, { column: target.column, timeline, warnings });
+    if (entries.length === 0) throw new DataError(`the column ${show(target.column)} has no value to fit.`);
+    const periods = entries.map(({ first, slot }) =>
+      target.increase ? [times[first - 1] ?? start, times[slot]] : Array.from(times.subarray(first, slot + 1)),
+    );
+    return {
+      ...target,
+      weight: weights[k],
+      entries,
+      periods,
+      values: Float64Array.from(entries, ({ value }) => value),
+    };
   });
 }
 

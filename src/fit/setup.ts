@@ -1,6 +1,6 @@
 import { brief } from "../data/wording.js";
 import { DataError, OptionError } from "../errors.js";
-import { checkChoice, checkFunction, checkInteger, checkKeys, checkObject } from "../guards.js";
+import { checkChoice, checkFunction, checkInteger, checkKeys, checkObject, show } from "../guards.js";
 import { selectBackend } from "../kernels/select.js";
 import { METHODS } from "../methods/table.js";
 import { bindModel, type Model, type Params, parameterName, resized } from "../model/model.js";
@@ -10,11 +10,25 @@ import { LIKELIHOODS } from "./likelihood.js";
 import type { Task } from "./objective.js";
 import { resolveObserved } from "./observed.js";
 import { type Accuracy, Predictor } from "./predictor.js";
+import { type Formula, resolveReports } from "./reports.js";
 import { collectSeries, joinSeries, type Series } from "./series.js";
 import { arrangeRows, type Timeline } from "./timeline.js";
-import type { Data, FitOptions, LikelihoodName } from "./types.js";
+import type { Data, FitOptions, IntervalMethod, LikelihoodName } from "./types.js";
 
-const FIT_OPTIONS = ["free", "observe", "weights", "likelihood", "starts", "seed", "onProgress", "signal"];
+const FIT_OPTIONS = [
+  "free",
+  "observe",
+  "weights",
+  "spanGaps",
+  "sumBy",
+  "likelihood",
+  "intervals",
+  "report",
+  "starts",
+  "seed",
+  "onProgress",
+  "signal",
+];
 const MOST_STARTS = 1e6;
 /** The tolerances of the searches, by default and at the loosest, and that of the polish. */
 const [ROUGH_RTOL, LOOSEST_RTOL, FINE_RTOL] = [1e-8, 1e-5, 1e-10];
@@ -28,6 +42,8 @@ export interface Setup {
   readonly timeline: Timeline;
   readonly dates: readonly string[] | undefined;
   readonly likelihood: LikelihoodName;
+  readonly intervals: IntervalMethod;
+  readonly reports: readonly Formula[];
   readonly adaptive: boolean;
   readonly rough: Accuracy;
   readonly fine: Accuracy;
@@ -44,6 +60,10 @@ export interface Setup {
 function checkOptions(options: FitOptions): LikelihoodName {
   checkKeys("option", options, [...FIT_OPTIONS, ...SOLVER_OPTIONS]);
   const { free, starts = 1, seed = 0, onProgress, likelihood = "normal", params = {} } = options;
+  const { intervals = "wald", sumBy = "week", spanGaps = false } = options;
+  checkChoice("kind of interval", intervals, ["wald", "profile"]);
+  checkChoice("period to sum by", sumBy, ["week"]);
+  if (typeof spanGaps !== "boolean") throw new OptionError(`spanGaps: expected true or false, got ${show(spanGaps)}.`);
   checkObject("free", free);
   checkObject("params", params);
   if (checkInteger("starts", starts, 1) > MOST_STARTS) throw new OptionError("starts: the limit is 10^6.");
@@ -79,6 +99,7 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   );
   const base = { model, params: fixed, problem };
   const axes = resolveFree(base, options.free, warnings);
+  const reports = resolveReports(model, fixed, options.report);
 
   const timeline = arrangeRows(data, problem, warnings);
   const series = collectSeries(data, timeline, observed, options, warnings);
@@ -94,7 +115,7 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   const end = Math.max(last, problem.end);
   const { adaptive } = METHODS[method];
   const [rough, fine] = accuracies(solver, adaptive, last, end);
-  const predictor = new Predictor(model, series, timeline, options.signal);
+  const predictor = new Predictor(model, series, options.signal);
   return {
     model,
     task: { predictor, sample, likelihood: LIKELIHOODS[likelihood], axes, fixed },
@@ -102,6 +123,8 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
     timeline,
     dates: data.dates,
     likelihood,
+    intervals: options.intervals ?? "wald",
+    reports,
     adaptive,
     rough,
     fine,

@@ -1,69 +1,122 @@
-import { bindModel } from "../model/model.js";
+import { isoDate } from "../data/dates.js";
 import { gridPoint } from "../numerics/float.js";
-import { rootMeanSquare } from "../numerics/statistics.js";
-import type { Solution } from "../solve/solution.js";
+import { median, rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
+import { type Banded, bandsOf, predictionBand } from "./bands.js";
+import type { Estimation } from "./estimate.js";
+import { aicOf } from "./likelihood.js";
+import type { Point } from "./objective.js";
+import type { Readings } from "./predictor.js";
 import type { Found } from "./search.js";
+import type { Series } from "./series.js";
 import type { Setup } from "./setup.js";
-import type { FittedSeries, Optimum } from "./types.js";
-import type { Uncertainty } from "./uncertainty.js";
+import type { Expected, FittedSeries, Optimum } from "./types.js";
 
 const CURVE_SAMPLES = 401;
+const MOST_FORECASTS = 2000;
 
-/** The fitted model on a fine grid, as far as it can be solved. */
-function solveCurve({ model, curveEnd, warnings }: Setup, { objective, point }: Found): Solution {
+const endsOf = ({ periods }: Readings): Float64Array => Float64Array.from(periods, (times) => times[times.length - 1]);
+
+/** How far the fitted model can be solved towards the end that was asked for. */
+function reachableEnd({ model, last, curveEnd, warnings }: Setup, { objective, point }: Found): number {
+  if (curveEnd === last) return last;
   const { options } = objective.accuracy;
-  const params = objective.paramsAt(point.place);
-  const { start } = bindModel(model, params, curveEnd);
-  const times = Array.from({ length: CURVE_SAMPLES }, (_, k) => gridPoint(start, curveEnd, k, CURVE_SAMPLES - 1));
+  const tEnd = Math.max(curveEnd, options.tEnd ?? curveEnd);
   try {
-    return solve(model, { ...options, params, times, tEnd: Math.max(curveEnd, options.tEnd ?? curveEnd) });
+    solve(model, { ...options, params: objective.paramsAt(point.place), samples: 2, tEnd });
+    return curveEnd;
   } catch (error) {
     if (!(error instanceof SolveError)) throw error;
     warnings.push(`the fitted curve ${error.message}`);
-    return error.solution;
+    return Math.min(curveEnd, last + 0.99 * Math.max(0, error.time - last));
   }
 }
 
-/** Undefined for a formula that is not finite somewhere between the observations. */
-function curveOf(solution: Solution, name: string): FittedSeries["curve"] | undefined {
-  try {
-    return { t: solution.t, y: solution.get(name) };
-  } catch (error) {
-    if (error instanceof SolveError) return undefined;
-    throw error;
-  }
+/** Periods of the usual length, at the usual spacing, from the last of a series to `end`. */
+function forecastOf(series: Series, end: number): Readings {
+  const t = Float64Array.from(new Set(endsOf(series)));
+  const last = t[t.length - 1];
+  const lengths = series.periods.map((times) => times[times.length - 1] - times[0]);
+  const usual = series.periods[lengths.indexOf(median(lengths))];
+  const spacing = median(t.subarray(1).map((time, k) => time - t[k])) || median(lengths) || end - last;
+  const step = spacing * Math.ceil((end - last) / spacing / MOST_FORECASTS);
+  const periods = Array.from({ length: Math.floor((end - last) / step + 1e-9) || 0 }, (_, k) => {
+    const close = Math.min(end, last + (k + 1) * step);
+    return usual.map((time) => close - (usual[usual.length - 1] - time));
+  });
+  return { ...series, periods };
 }
 
-export function summarise(setup: Setup, found: Found, { estimates }: Uncertainty): Optimum {
-  const { axes, likelihood, sample } = found.objective.task;
-  const { means, cost } = found.point;
+/** A fine grid for a quantity that is observed at instants. */
+function curveOf(series: Series, start: number, end: number): Readings {
+  const length = series.periods.every((times) => times.length === 1) ? CURVE_SAMPLES : 0;
+  return { ...series, periods: Array.from({ length }, (_, k) => [gridPoint(start, end, k, CURVE_SAMPLES - 1)]) };
+}
+
+/** For each series: its observations, its forecast and its curve. A formula may be finite at the observations alone. */
+function outlook(setup: Setup, estimation: Estimation): (Banded & { t: Float64Array })[] {
+  const { series, timeline, last, warnings } = setup;
+  const end = reachableEnd(setup, estimation.found);
+  const none = (one: Series): Readings => ({ ...one, periods: [] });
+  const ahead = (one: Series): Readings => (end > last ? forecastOf(one, end) : none(one));
+  for (const [forecast, fine] of [
+    [ahead, (one: Series) => curveOf(one, timeline.start, end)],
+    [ahead, none],
+    [none, none],
+  ]) {
+    const readings = series.flatMap((one) => [one, forecast(one), fine(one)]);
+    const bands = bandsOf(estimation, readings, forecast === none ? last : end);
+    if (!bands) continue;
+    if (forecast === none) warnings.push("there is no forecast, as what is observed is not finite past the data.");
+    return bands.map((band, k) => ({ ...band, t: endsOf(readings[k]) }));
+  }
+  throw new Error("the optimum could not be solved again.");
+}
+
+export function aicAt({ likelihood, series }: Setup, { objective: { task } }: Found, { cost }: Point): number {
+  return aicOf(likelihood, cost, task.sample, task.axes.length, series.length);
+}
+
+export function summarise(setup: Setup, estimation: Estimation): Optimum {
+  const { found, uncertainty, params, reports } = estimation;
+  const { likelihood, sample, predictor } = found.objective.task;
+  const { means, noises } = found.point;
   const { timeline, dates } = setup;
-  const solution = solveCurve(setup, found);
-  let taken = 0;
-  const series = setup.series.map(({ quantity, name, increase, column, weight, entries, values }): FittedSeries => {
-    const fitted = means.slice(taken, taken + values.length);
-    taken += values.length;
-    const t = Float64Array.from(entries, ({ slot }) => timeline.times[slot]);
-    const residuals = values.map((value, k) => value - fitted[k]);
+  const { calendar } = timeline;
+  const bands = outlook(setup, estimation);
+  const series = setup.series.map(({ quantity, column, weight, entries, values }, k): FittedSeries => {
+    const [past, future, fine] = bands.slice(3 * k);
+    const reach = uncertainty.reach * Math.sqrt(uncertainty.scale / (likelihood.estimatesScale ? weight : 1));
+    const expected = (band: typeof past): Expected => {
+      const { t, y, lower, upper } = band;
+      return { t, fitted: y, lower, upper, prediction: predictionBand(band, noises[k], reach, likelihood) };
+    };
+    const joined = (key: keyof typeof past): Float64Array => Float64Array.from([...past[key], ...future[key]]);
+    const fitted = predictor.split(means)[k].slice();
+    const residuals = values.map((value, j) => value - fitted[j]);
+    const dated = dates?.some((date) => date.includes("T")) ? (day: number) => day : Math.round;
+    const futureDates = calendar && { dates: Array.from(future.t, (time) => isoDate(dated(calendar.dayAt(time)))) };
     return {
       quantity,
       column,
       weight,
-      t,
+      ...expected({ ...past, y: fitted }),
       ...(dates && { dates: entries.map(({ index }) => dates[index]) }),
       observed: values,
-      fitted,
       residuals,
       rmse: rootMeanSquare(residuals),
-      curve: (increase ? undefined : curveOf(solution, name)) ?? { t, y: fitted },
+      ...(setup.likelihood === "negbin" && { size: noises[k].size }),
+      curve:
+        fine.t.length > 0 ? fine : { t: joined("t"), y: joined("y"), lower: joined("lower"), upper: joined("upper") },
+      ...(future.t.length > 0 && { forecast: { ...expected(future), ...futureDates } }),
     };
   });
   return {
-    params: Object.fromEntries(axes.map(({ name }, i) => [name, estimates[i]])),
+    params,
+    reports,
     rmse: rootMeanSquare(means.map((mean, k) => mean - sample.observed[k])),
-    aic: likelihood.misfit(cost, sample) + 2 * axes.length,
+    aic: aicAt(setup, found, found.point),
     series,
   };
 }

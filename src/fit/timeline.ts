@@ -1,7 +1,16 @@
+import { type Calendar, calendarOf } from "../data/calendar.js";
+import { POOLED } from "../data/pooling.js";
 import { brief, nameRows } from "../data/wording.js";
 import { DataError } from "../errors.js";
 import { checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import type { Data } from "./types.js";
+
+/** A row: its index in the data, its place in its file, and the index of its time on the timeline. */
+export interface Entry {
+  readonly index: number;
+  readonly row: number;
+  readonly slot: number;
+}
 
 /** The rows of the data in order of time, on the model's clock. */
 export interface Timeline {
@@ -9,8 +18,8 @@ export interface Timeline {
   readonly start: number;
   /** The distinct times, rising. */
   readonly times: Float64Array;
-  /** For each row, in order of time: its index in the data, its place in its file, and its index in `times`. */
-  readonly entries: readonly { readonly index: number; readonly row: number; readonly slot: number }[];
+  readonly entries: readonly Entry[];
+  readonly calendar: Calendar | undefined;
 }
 
 /** Data that begin this many of their own lengths after the span's start are on another clock. */
@@ -41,7 +50,8 @@ function checkOnSpan({ start, times, entries }: Timeline, end: number): void {
   const [first, last] = [times[0], times[times.length - 1]];
   const where = `row ${entries[0].row}: the time ${first}`;
   if (first < start) {
-    const fix = "Start the span, with its initial values, no later than the data, or remove the earlier rows.";
+    const fix =
+      "Start the span, with its initial values, no later than the data, or leave the earlier rows out with --from.";
     throw new DataError(`${where} is before the span's start, ${start}. ${fix}`);
   }
   if (last === start)
@@ -57,6 +67,7 @@ function checkOnSpan({ start, times, entries }: Timeline, end: number): void {
 export function arrangeRows(data: Data, span: { start: number; end: number }, warnings: string[]): Timeline {
   const { start, end } = span;
   const t = checkData(data).map((time) => (data.dates ? start + time : time));
+  const { dates } = data;
   const order = Array.from(t.keys()).sort((a, b) => t[a] - t[b]);
   const times: number[] = [];
   const repeats: number[] = [];
@@ -66,11 +77,17 @@ export function arrangeRows(data: Data, span: { start: number; end: number }, wa
     else times.push(t[index]);
     return { index, row, slot: times.length - 1 };
   });
-  const timeline = { start, times: Float64Array.from(times), entries };
+  const calendar = calendarOf(
+    order.map((index) => t[index]),
+    dates && order.map((index) => dates[index]),
+  );
+  const timeline = { start, times: Float64Array.from(times), entries, calendar };
   checkOnSpan(timeline, end);
   for (const warning of data.warnings ?? []) warnings.push(warning);
-  if (repeats.length > 0) {
-    warnings.push(`${nameRows(repeats)}: the time is that of another row. Each row is fitted on its own, not summed.`);
+  if (repeats.length > 0 && !data.warnings?.some((warning) => String(warning).includes(POOLED))) {
+    warnings.push(
+      `${nameRows(repeats)}: the time is that of another row. Each row is fitted on its own. To add them up, give --sum-rows.`,
+    );
   }
   if (times[times.length - 1] - start > FAR * (end - start)) {
     const unit = data.dates ? "Is --time-unit the model's unit?" : "Are the times in the model's unit?";

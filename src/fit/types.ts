@@ -14,55 +14,96 @@ export interface Data {
 }
 
 export type Bounds = readonly [lower: number, upper: number];
-export type LikelihoodName = "normal" | "poisson";
+export type LikelihoodName = "normal" | "poisson" | "negbin" | "lognormal";
+export type IntervalMethod = "wald" | "profile";
 
 export interface FitOptions extends SolverOptions {
   /** The parameters and initial values to fit, each with its bounds, or `true` for the default ones. */
   readonly free: Readonly<Record<string, Bounds | true>>;
-  /** The column (or columns) that each quantity is fitted to: `{ I: "in_bed", "increase(C)": "cases" }`. */
+  /** The column (or columns) that each quantity is fitted to: `{ I: "in_bed", "increase(C)": "increase(total)" }`. */
   readonly observe: Readonly<Record<string, string | readonly string[]>>;
   /** By column: what its squared residuals, or its log-likelihood, are multiplied by. The default is 1. */
   readonly weights?: Readonly<Record<string, number>>;
-  /** `normal` (least squares; the default), or `poisson` for counts. */
+  /** Lets new cases cover the empty rows before them, as weekly totals in a daily table do. */
+  readonly spanGaps?: boolean;
+  /** Adds daily values up, in the data and in the model alike. */
+  readonly sumBy?: "week";
+  /** `normal` (least squares; the default), `poisson` or `negbin` for counts, or `lognormal` for relative errors. */
   readonly likelihood?: LikelihoodName;
+  /** `wald` (from the standard errors; the default), or `profile` (from the likelihood itself). */
+  readonly intervals?: IntervalMethod;
+  /** `r0`, or formulas of the parameters, to estimate with intervals: `["r0", "1/gamma"]`. */
+  readonly report?: string | readonly string[];
   /** The number of searches. Unset, more are made until several agree. */
   readonly starts?: number;
   /** Chooses the starting points. The default is 1. */
   readonly seed?: number;
-  /** Called after each search, with the share of the planned work that is done. */
+  /** Called after each search and each profile, with the share of the planned work that is done. */
   readonly onProgress?: (progress: { readonly fraction: number }) => void;
   /** Stops the fit, with a SolveError whose code is `aborted`. */
   readonly signal?: AbortSignal;
 }
 
-export interface Estimate {
+/** How much worse the best fit is when a quantity is held at each of some values. */
+export interface Profile {
+  readonly values: Float64Array;
+  /** The rise in −2·ln L, or in the sum of squares over the residual variance. */
+  readonly deviance: Float64Array;
+  /** The deviance at which the 95% interval ends. */
+  readonly threshold: number;
+}
+
+/** The estimate of a parameter, or of a formula of them. */
+export interface Report {
   readonly value: number;
-  /** Null where the data do not determine the parameter. */
+  /** Null where the data do not determine the value. */
   readonly stderr: number | null;
   /** The 95% interval, cut off at the bounds. */
   readonly interval: Bounds | null;
+  readonly profile?: Profile;
+}
+
+export interface Estimate extends Report {
   readonly bounds: Bounds;
 }
 
+/** The 95% band of the model's value at each of some times. NaN where it is not known. */
+export interface Band {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** The model's values for observations, made or to come, with their band. */
+export interface Expected extends Band {
+  readonly t: Float64Array;
+  readonly dates?: readonly string[];
+  readonly fitted: Float64Array;
+  /** The wider band in which 95% of observations should fall. */
+  readonly prediction: Band;
+}
+
 /** One column beside the model, at the times that were used, in rising order. */
-export interface FittedSeries {
+export interface FittedSeries extends Expected {
   readonly quantity: string;
   readonly column: string;
   readonly weight: number;
-  readonly t: Float64Array;
-  readonly dates?: readonly string[];
   readonly observed: Float64Array;
-  readonly fitted: Float64Array;
   /** Observed minus fitted. */
   readonly residuals: Float64Array;
   readonly rmse: number;
-  /** The fitted quantity on a fine grid. An increase has values at the observations only. */
-  readonly curve: { readonly t: Float64Array; readonly y: Float64Array };
+  /** For `negbin`: the counts have the variance μ + μ²/size. */
+  readonly size?: number;
+  /** The fitted quantity on a fine grid. An increase or a sum has values at the observations and the forecast only. */
+  readonly curve: Band & { readonly t: Float64Array; readonly y: Float64Array };
+  /** Further observations like these, from the last to `tEnd`, where that is later. */
+  readonly forecast?: Expected;
 }
 
 /** The best fit of one model. */
 export interface Optimum {
   readonly params: Readonly<Record<string, Estimate>>;
+  /** By formula: what `report` asked for. */
+  readonly reports: Readonly<Record<string, Report>>;
   /** The root of the mean squared residual, without weights. */
   readonly rmse: number;
   readonly aic: number;
@@ -71,6 +112,9 @@ export interface Optimum {
 
 export interface FitResult extends Optimum {
   readonly likelihood: LikelihoodName;
+  readonly intervals: IntervalMethod;
+  /** Distinct optima that fit about as well, the best first. */
+  readonly otherOptima: readonly { readonly params: Readonly<Record<string, number>>; readonly aic: number }[];
   /** The number of values that were fitted. */
   readonly observations: number;
   /** Where an order is free: the fit with it fixed at 1, and whether the data prefer that, by AIC. */

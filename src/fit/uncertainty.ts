@@ -4,7 +4,7 @@ import { clamp } from "./axis.js";
 import { gramOf } from "./box-step.js";
 import { differentiate } from "./derivatives.js";
 import type { Objective, Point } from "./objective.js";
-import type { Estimate } from "./types.js";
+import type { Bounds, Estimate, Report } from "./types.js";
 
 export interface Uncertainty {
   readonly estimates: readonly Estimate[];
@@ -17,12 +17,20 @@ export interface Uncertainty {
   /** Pearson's χ² over the degrees of freedom. */
   readonly dispersion: number;
   readonly freedom: number;
+  /** A rise in the cost, divided by this, is a deviance. */
+  readonly scale: number;
+  /** The half-width of a 95% interval, in standard errors. */
+  readonly reach: number;
+  /** The standard error of a function with this gradient on the unit cube. NaN where the data do not determine it. */
+  errorOf(gradient: readonly number[]): number;
 }
 
 /** With columns of length 1, an eigenvalue of JᵀJ below this is the error of the differences. */
 const NULL_EIGENVALUE = 1e-10;
 /** An axis takes part in the null space if this much of its square lies there. */
 const NULL_SHARE = 1e-6;
+/** From so many degrees of freedom on, the large-sample intervals cover 94% of the time. */
+const FEW = 50;
 
 /** The pseudo-inverse of a symmetric matrix, and the projection onto its null space. */
 function splitInverse(matrix: number[][]): { inverse: number[][]; projection: number[][] } {
@@ -50,10 +58,22 @@ export function linkedSets(members: readonly number[], linked: (i: number, j: nu
   return sets;
 }
 
+/**
+ * The variance that the cost is divided by, and the half-width of a 95% interval in standard errors. The negative
+ * binomial's size is fitted as if the residuals had lost no freedom, which matters where they have little.
+ */
+function calibrate({ task }: Objective, { noises, cost, means }: Point, freedom: number) {
+  if (task.likelihood.estimatesScale) return { scale: cost / freedom, reach: halfWidth95(freedom) };
+  const few = freedom < FEW && noises.some(({ size = Infinity }) => size < Infinity);
+  return few
+    ? { scale: means.length / freedom, reach: halfWidth95(freedom) }
+    : { scale: 1, reach: halfWidth95(Infinity) };
+}
+
 /** Standard errors from Fisher's information, Jᵀ·diag(weight/variance)·J, and what its null space shows. */
 export function assess(objective: Objective, point: Point): Uncertainty {
-  const { axes, likelihood, sample } = objective.task;
-  const roots = point.means.map((mean, k) => Math.sqrt(sample.weights[k] / likelihood.variance(mean)));
+  const { axes, sample } = objective.task;
+  const roots = objective.weighted(point.noises, point.means, (noise, _, mean) => 1 / Math.sqrt(noise.variance(mean)));
   const columns = differentiate(objective, point, true).map((column) => column.map((entry, k) => entry * roots[k]));
   const lengths = columns.map((column) => Math.sqrt(dot(column, column)));
   const units = columns.map((column, i) => column.map((entry) => entry / lengths[i] || 0));
@@ -63,16 +83,17 @@ export function assess(objective: Objective, point: Point): Uncertainty {
   const rank = axes.length - Math.round(all.reduce((total, i) => total + projection[i][i], 0));
   const freedom = point.means.length - rank;
   const pearson = point.means.map((mean, k) => (sample.observed[k] - mean) * roots[k]);
-  const dispersion = dot(pearson, pearson) / freedom;
-  const scale = likelihood.estimatesScale ? dispersion : 1;
-  const reach = halfWidth95(likelihood.estimatesScale ? freedom : Infinity);
+  const { scale, reach } = calibrate(objective, point, freedom);
+  const errorOf = (gradient: readonly number[]): number => {
+    const scaled = gradient.map((slope, i) => (slope === 0 ? 0 : slope / lengths[i]));
+    const form = (matrix: number[][]): number => matrix.reduce((sum, row, i) => sum + scaled[i] * dot(row, scaled), 0);
+    const determined = form(projection) <= NULL_SHARE * dot(scaled, scaled);
+    return determined ? Math.sqrt(scale * Math.max(0, form(inverse))) : NaN;
+  };
   const estimates = axes.map((axis, i): Estimate => {
     const { bounds } = axis;
-    const value = axis.value(point.place[i]);
-    const stderr = (axis.stretch(point.place[i]) * Math.sqrt(scale * inverse[i][i])) / lengths[i];
-    if (isLoose(i) || !Number.isFinite(stderr)) return { value, stderr: null, interval: null, bounds };
-    const interval = [clamp(value - reach * stderr, ...bounds), clamp(value + reach * stderr, ...bounds)] as const;
-    return { value, stderr, interval, bounds };
+    const stderr = errorOf(all.map((j) => (i === j ? axis.stretch(point.place[i]) : 0)));
+    return { ...waldReport(axis.value(point.place[i]), stderr, reach, bounds), bounds };
   });
   const tangled = all.filter((i) => lengths[i] > 0 && isLoose(i));
   return {
@@ -82,7 +103,25 @@ export function assess(objective: Objective, point: Point): Uncertainty {
     correlation: inverse.map((row, i) =>
       row.map((entry, j) => (isLoose(i) || isLoose(j) ? NaN : entry / Math.sqrt(inverse[i][i] * inverse[j][j]))),
     ),
-    dispersion,
+    dispersion: dot(pearson, pearson) / freedom,
     freedom,
+    scale,
+    reach,
+    errorOf,
+  };
+}
+
+/** A value with the interval of `reach` standard errors either way. */
+export function waldReport(
+  value: number,
+  stderr: number,
+  reach: number,
+  bounds: Bounds = [-Infinity, Infinity],
+): Report {
+  if (!Number.isFinite(stderr + value)) return { value, stderr: null, interval: null };
+  return {
+    value,
+    stderr,
+    interval: [clamp(value - reach * stderr, ...bounds), clamp(value + reach * stderr, ...bounds)],
   };
 }

@@ -38,7 +38,7 @@ export function chartPlot(panel: ChartPanel, width: number, height: number, look
   const ranges = rangesOf(panel);
   const equal = panel.equalScales && !ranges.some(({ log }) => log);
   const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
-  const [x, y] = [scaleOf(across, width, "across"), scaleOf(up, height, "up")];
+  const [x, y] = [scaleOf(across, width, "across", panel.x.dates), scaleOf(up, height, "up")];
   return {
     x,
     y,

@@ -11,6 +11,8 @@ export type Panel = ChartPanel | HeatPanel;
 export interface Axis {
   readonly label: string;
   readonly log?: boolean;
+  /** The values are days since 1970, and are shown as dates. */
+  readonly dates?: boolean;
   readonly min?: number;
   readonly max?: number;
 }

@@ -1,3 +1,4 @@
+import { dateTicks } from "./date-ticks.js";
 import type { Axis } from "./figure.js";
 import { textWidth } from "./text.js";
 
@@ -134,9 +135,9 @@ export function tickSpacing(ticks: readonly Tick[], direction: Direction): numbe
 }
 
 /** The densest round ticks that have room on an axis of `length` pixels. */
-export function scaleOf(range: Range, length: number, direction: Direction): Scale {
+export function scaleOf(range: Range, length: number, direction: Direction, dates = false): Scale {
   let chosen: Tick[] = [];
-  for (const ticks of range.log ? logTicks(range) : linearTicks(range)) {
+  for (const ticks of dates ? dateTicks(range.min, range.max) : range.log ? logTicks(range) : linearTicks(range)) {
     if (ticks.length < 2) {
       // One tick gives no scale: the ends of the denser set do.
       chosen = chosen.length > 1 ? [chosen[0], chosen[chosen.length - 1]] : ticks;

@@ -29,18 +29,17 @@ describe("fracsolve fit", () => {
     const result = JSON.parse(stdout);
     expect(status).toBe(0);
     expect(result).toMatchObject({ format: "fracsolve-fit", version: 1, warnings: [], orderOne: { preferred: false } });
-    for (const [name, truth] of Object.entries({ alpha: 0.85, beta: 0.5, reported: 0.3 })) {
+    for (const [name, truth] of Object.entries({ alpha: 0.85, beta: 0.35, reported: 0.3 })) {
       expect(Math.abs(result.params[name].value - truth)).toBeLessThan(3 * result.params[name].stderr);
     }
-    expect(result.series[0].residuals).toHaveLength(20);
+    expect(result.series[0].residuals).toHaveLength(15);
   });
 
   it("ships only data that say they are simulated", () => {
     const names = readdirSync(example("")).filter((name) => name.endsWith(".csv"));
-    expect(names.map((name) => readFileSync(example(name), "utf8").slice(0, 16))).toEqual([
-      "# Simulated data",
-      "# Simulated data",
-    ]);
+    expect(names.map((name) => readFileSync(example(name), "utf8").slice(0, 16))).toEqual(
+      Array(3).fill("# Simulated data"),
+    );
   });
 
   it("prints a report, and writes the model, the residuals and the plot", () => {
@@ -54,7 +53,7 @@ describe("fracsolve fit", () => {
     expect(stderr).toMatch(/^warning: c ended on its upper bound/);
     expect(read("line.fde")).toBe("c = 3 # the slope\r\nd = 0.5\r\ny' = c*d; y(0) = 0; t = 0 .. 4\r\n");
     const [header, first] = read("out.csv").split("\n");
-    expect(header).toBe("t,quantity,column,observed,fitted,residual");
+    expect(header).toBe("t,quantity,column,observed,fitted,residual,lower,upper,prediction_lower,prediction_upper");
     expect(first.split(",").slice(0, 4)).toEqual(["1", "y", "'=y", "2"]);
     expect(Number(first.split(",")[5])).toBeCloseTo(0.5, 9);
     expect(read("fit.svg")).toMatch(/<svg.*Residuals/s);

@@ -219,7 +219,6 @@ describe("bad input", () => {
     [{ t: [1, 2, 3], columns: { y: [NaN, NaN, NaN] } }, /no value/],
     [{ t: [1, -2, 3], columns: { y: [1, 2, 3] } }, /row 2: the time -2 is before/],
     [{ t: [2018, 2019, 2020], columns: { y: [1, 2, 3] } }, /far past the span/],
-    [{ t: [1, 2, 3], columns: { y: [1, -2, 3] } }, /row 2: .*cannot be negative/],
   ])("data %j", (data, message) => {
     const error = thrownBy(() => fit(decay, data, { ...decayOptions, likelihood: "poisson" }));
     expect(error).toBeInstanceOf(DataError);

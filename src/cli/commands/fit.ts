@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { type ReadOptions, readData } from "../../data/read.js";
+import { READ_OPTIONS, type ReadOptions } from "../../data/read.js";
 import { DataError, OptionError } from "../../errors.js";
 import { fit } from "../../fit/fit.js";
 import type { Bounds, Data, FitOptions, FitResult } from "../../fit/types.js";
-import { LIMITS } from "../../limits.js";
 import { fitFigure } from "../../plot/figures/fit.js";
-import { checkWritable, readBytes, statOf, writeWhole } from "../files.js";
+import { readDataFile } from "../data-file.js";
+import { checkWritable, statOf, writeWhole } from "../files.js";
 import {
   numberFlag,
   type OutputFlags,
@@ -25,8 +25,11 @@ import { clearProgress, progressBar, warn } from "../terminal.js";
 interface Flags
   extends SolverFlags,
     OutputFlags,
-    Omit<ReadOptions, "columns">,
-    Pick<FitOptions, "likelihood" | "starts" | "seed"> {
+    Omit<ReadOptions, "columns" | "where">,
+    Pick<FitOptions, "likelihood" | "intervals" | "spanGaps" | "sumBy" | "starts" | "seed"> {
+  readonly where?: string[];
+  readonly sheet?: string;
+  readonly report?: string[];
   readonly free?: string[];
   readonly observe?: string[];
   readonly weight?: string[];
@@ -38,6 +41,18 @@ function uniqueEntries<T>(flag: string, entries: readonly [string, T][]): Record
   const twice = entries.find(([name], k) => entries.findIndex(([other]) => other === name) < k);
   if (twice) throw new OptionError(`${flag}: ${twice[0]} is given twice. Keep one.`);
   return Object.fromEntries(entries);
+}
+
+/** Splits at each `mark` outside brackets. */
+function splitOutside(text: string, mark: RegExp): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const [k, character] of text.split("").entries()) {
+    depth += Number("([".includes(character)) - Number(")]".includes(character));
+    if (depth <= 0 && text.slice(k).search(mark) === 0) parts.push("");
+    else parts[parts.length - 1] += character;
+  }
+  return parts;
 }
 
 function parseFree(text: string): [string, Bounds | true] {
@@ -57,13 +72,9 @@ function parseFree(text: string): [string, Bounds | true] {
 function parseObserve(texts: readonly string[]): Record<string, string[]> {
   const observe = new Map<string, string[]>();
   for (const text of texts) {
-    let depth = 0;
-    const at = text.split("").findIndex((character) => {
-      depth += Number(character === "(") - Number(character === ")");
-      return character === "=" && depth <= 0;
-    });
-    const [quantity, column] = (at < 0 ? [text, text] : [text.slice(0, at), text.slice(at + 1)]).map((s) => s.trim());
-    if (quantity === "" || column === "" || (at < 0 && text.includes("="))) {
+    const [left, ...right] = splitOutside(text, /=/);
+    const [quantity, column] = [left, right.length > 0 ? right.join("=") : left].map((side) => side.trim());
+    if (quantity === "" || column === "" || (right.length === 0 && text.includes("="))) {
       throw new OptionError(`--observe: expected quantity=column, as in I=cases, got "${text}".`);
     }
     const columns = observe.get(quantity) ?? [];
@@ -78,25 +89,38 @@ function parseWeight(text: string): [string, number] {
   return [column, parseNumber(`--weight ${column}`, weight)];
 }
 
+/** A column that is named again may have either value. */
+function parseWhere(texts: readonly string[]): Record<string, string[]> {
+  const where = new Map<string, string[]>();
+  for (const text of texts) {
+    const [column, value] = splitAssignment("--where", text, "location=Italy");
+    where.set(column, [...(where.get(column) ?? []), value]);
+  }
+  return Object.fromEntries(where);
+}
+
 function fitOptions(flags: Flags): FitOptions {
-  const { free, observe, weight = [], likelihood, starts, seed } = flags;
+  const { free, observe, weight = [], report = [], likelihood, intervals, spanGaps, sumBy, starts, seed } = flags;
   if (!free) throw new OptionError("say what to fit, as in --free beta=0.1..5.");
   if (!observe) throw new OptionError("say which quantity follows which column, as in --observe I=cases.");
   // A comma before a digit is a decimal one, which gets its own advice.
-  const listed = free.flatMap((text) => text.split(/,(?!\d|[^[]*\])/));
+  const listed = free.flatMap((text) => splitOutside(text, /,(?!\d)/));
   return {
     ...solverOptions(flags),
     free: uniqueEntries("--free", listed.map(parseFree)),
     observe: parseObserve(observe),
     weights: uniqueEntries("--weight", weight.map(parseWeight)),
+    report: report.flatMap((text) => splitOutside(text, /,/)),
     likelihood,
+    intervals,
+    spanGaps,
+    sumBy,
     starts,
     seed,
   };
 }
 
 async function loadData(path: string, columns: string[], flags: Flags): Promise<Data> {
-  const { time, timeUnit, dateFormat, decimal } = flags;
   const input = statOf(path);
   for (const target of [flags.out, flags.save, flags.plot]) {
     const output = target === undefined ? undefined : statOf(target);
@@ -104,10 +128,15 @@ async function loadData(path: string, columns: string[], flags: Flags): Promise<
       throw new OptionError(`${target} is the data file, and would be overwritten. Choose another name.`);
     }
   }
-  return readData(await readBytes(path, LIMITS.dataBytes), { columns, time, timeUnit, dateFormat, decimal });
+  const given = { ...flags, columns, where: parseWhere(flags.where ?? []) };
+  return readDataFile(
+    path,
+    { ...Object.fromEntries(READ_OPTIONS.map((key) => [key, given[key]])), columns },
+    flags.sheet,
+  );
 }
 
-async function writeFiles(result: FitResult, { save, out, plot, timeUnit }: Flags): Promise<void> {
+async function writeFiles(result: FitResult, { save, out, plot }: Flags): Promise<void> {
   if (save !== undefined) await writeWhole(save, result.source ?? "");
   if (out !== undefined && isJsonPath(out)) await writeWhole(out, fitJson(result));
   else if (out !== undefined) {
@@ -116,7 +145,7 @@ async function writeFiles(result: FitResult, { save, out, plot, timeUnit }: Flag
     for (const row of rows) table.add(row);
     await table.finish(true);
   }
-  if (plot !== undefined) await writePlot(plot, fitFigure(result, timeUnit ?? "day"));
+  if (plot !== undefined) await writePlot(plot, fitFigure(result));
 }
 
 async function fitCommand(name: string, path: string, flags: Flags): Promise<void> {
@@ -146,14 +175,28 @@ export function addFit(program: Command): void {
     .command("fit")
     .description("fit orders and parameters to data, and compare with order 1")
     .argument("<model>", MODEL_HELP)
-    .argument("<data>", "a CSV file with a header row, or - for standard input")
+    .argument("<data>", "a CSV or .xlsx file with a header row, or - for standard input")
     .option("--free <name=low..high>", "fit this parameter, order or initial value (repeatable)", repeated)
-    .option("--observe <quantity=column>", "I=in_bed, 'k*I=cases' or 'increase(C)=cases' (repeatable)", repeated)
+    .option(
+      "--observe <quantity=column>",
+      "I=in_bed, 'increase(C)=cases' or 'increase(C)=increase(total)' (repeatable)",
+      repeated,
+    )
     .option("--weight <column=w>", "multiply a column's squared residuals by w (repeatable)", repeated)
-    .option("--likelihood <name>", "normal (least squares; default), or poisson for counts")
-    .option("--time <column>", "the column of times or dates (default: the first)")
+    .option("--likelihood <name>", "normal (least squares; default), poisson or negbin for counts, or lognormal")
+    .option("--intervals <kind>", "wald (from the standard errors; default), or profile")
+    .option("--report <formulas>", "also estimate these, with intervals: 'r0,1/gamma'", repeated)
+    .option("--where <column=value>", "keep only the rows with this value (repeatable)", repeated)
+    .option("--from <date>", "keep only the rows from this date or time on")
+    .option("--to <date>", "keep only the rows up to this date or time")
+    .option("--start-date <date>", "the date of the span's start (default: that of the first row kept)")
+    .option("--sum-rows", "add up the rows that share a time")
+    .option("--sum-by <period>", "week: add daily values up")
+    .option("--span-gaps", "new cases cover the empty rows before them")
+    .option("--sheet <name>", "the sheet of a workbook (default: the first with the columns)")
+    .option("--time <column>", "the column of times or dates, or YEAR,WEEK (default: the first)")
     .option("--time-unit <unit>", "the model's unit of time, for dates: day (default), week, month, year")
-    .option("--date-format <order>", "dmy, mdy, ymd or serial, where the dates leave a doubt")
+    .option("--date-format <name>", "where in doubt: dmy, mdy, ymd, serial, iso-week, cdc-week or month")
     .option("--decimal <mark>", "point or comma, where the numbers leave a doubt")
     .option("--starts <n>", "the number of searches (default: until several agree)", numberFlag("--starts"))
     .option("--seed <n>", "chooses the starting points (default: 1)", numberFlag("--seed"))

@@ -1,5 +1,6 @@
 import { alignColumns, type Cell, formatNumber } from "../../data/table.js";
-import type { Estimate, FitResult, Optimum } from "../../fit/types.js";
+import { MOST_SIZE } from "../../fit/counts.js";
+import type { Bounds, Expected, FitResult, FittedSeries, LikelihoodName, Optimum, Report } from "../../fit/types.js";
 
 /** A report lists the residuals if there are no more than these. */
 const LISTED_RESIDUALS = 40;
@@ -9,55 +10,83 @@ export function fitJson(result: FitResult): string {
   return `${JSON.stringify({ format: "fracsolve-fit", version: 1, ...result }, plain)}\n`;
 }
 
-/** A header, and a row for each value that was fitted. */
+const METHODS: Readonly<Record<LikelihoodName, string>> = {
+  normal: "Least-squares",
+  poisson: "Poisson",
+  negbin: "Negative binomial",
+  lognormal: "Lognormal",
+};
+
+/** A header, and a row for each value that was fitted or is forecast. */
 export function residualTable({ series }: FitResult): Cell[][] {
-  const header = ["t", ...(series[0].dates ? ["date"] : []), "quantity", "column", "observed", "fitted", "residual"];
-  const rows = series.flatMap(({ t, dates, quantity, column, observed, fitted, residuals }) =>
-    Array.from(t, (time, k) => [
-      time,
-      ...(dates ? [dates[k]] : []),
-      quantity,
-      column,
-      observed[k],
-      fitted[k],
-      residuals[k],
-    ]),
-  );
-  return [header, ...rows];
+  const dated = series[0].dates !== undefined;
+  const rowsOf = ({ quantity, column }: FittedSeries, part: Expected & Partial<FittedSeries>): Cell[][] =>
+    Array.from(part.t, (time, k) => {
+      const { observed, fitted, residuals, lower, upper, prediction } = part;
+      const numbers = [observed, fitted, residuals, lower, upper, prediction.lower, prediction.upper];
+      const cells = numbers.map((values) => (values && Number.isFinite(values[k]) ? values[k] : ""));
+      return [time, ...(dated ? [part.dates?.[k] ?? ""] : []), quantity, column, ...cells];
+    });
+  const header = "quantity column observed fitted residual lower upper prediction_lower prediction_upper".split(" ");
+  return [
+    ["t", ...(dated ? ["date"] : []), ...header],
+    ...series.flatMap((one) => [...rowsOf(one, one), ...(one.forecast ? rowsOf(one, one.forecast) : [])]),
+  ];
 }
 
-function estimateRow([name, { value, stderr, interval, bounds }]: [string, Estimate]): string[] {
+function estimateRow([name, { value, stderr, interval, bounds }]: [string, Report & { bounds?: Bounds }]): string[] {
   const range = interval?.map((end) => formatNumber(end, 5)).join(" .. ");
-  const remark = stderr === null ? "not determined" : bounds.includes(value) ? "on a bound" : "";
+  const remark = stderr === null ? "not determined" : bounds?.includes(value) ? "on a bound" : "";
   return [name, formatNumber(value), stderr === null ? "-" : formatNumber(stderr, 4), range ?? "-", remark];
 }
 
-function optimumLines({ params, rmse, aic, series }: Optimum): string[] {
-  const rows = Object.entries(params).map(estimateRow);
-  const table = rows.length > 0 ? alignColumns([["", "estimate", "std. error", "95% interval"], ...rows]) : [];
+function optimumLines({ params, reports, rmse, aic, series }: Optimum, { intervals }: FitResult): string[] {
+  const rows = [...Object.entries(params), ...Object.entries(reports)].map(estimateRow);
+  const header = ["", "estimate", "std. error", intervals === "profile" ? "95% profile interval" : "95% interval"];
+  const table = rows.length > 0 ? alignColumns([header, ...rows]) : [];
   const each = series.map((one) => `${one.column} ${formatNumber(one.rmse)}`).join(", ");
   const quality = `RMSE ${formatNumber(rmse)}${series.length > 1 ? ` (${each})` : ""}, AIC ${aic.toFixed(2)}`;
-  return [...table, quality].map((line) => `  ${line}`);
+  const sizes = series.flatMap(({ column, size }) => {
+    const shown = size === MOST_SIZE ? "unbounded, as for Poisson counts" : size && formatNumber(size, 5);
+    return shown ? `Size of the noise in ${column}: ${shown}` : [];
+  });
+  return [...table, quality, ...sizes].map((line) => `  ${line}`);
+}
+
+function otherLines({ params, otherOptima }: FitResult): string[] {
+  const rows = otherOptima.map((other) => [
+    other.aic.toFixed(2),
+    ...Object.values(other.params).map((value) => formatNumber(value, 4)),
+  ]);
+  const table = alignColumns([["AIC", ...Object.keys(params)], ...rows], 0);
+  return ["Other optima that fit about as well", ...table.map((line) => `  ${line}`)];
 }
 
 function residualLines(result: FitResult): string[] {
-  if (result.observations > LISTED_RESIDUALS) return ["For the fitted values and the residuals, add --out FILE.csv."];
   const table = residualTable(result);
-  const hidden = result.series.length > 1 ? ["quantity"] : ["quantity", "column"];
+  if (table.length > LISTED_RESIDUALS + 1) {
+    return ["For the fitted values, their bands and the residuals, add --out FILE.csv."];
+  }
+  const forecasts = result.series.some(({ forecast }) => forecast);
+  const hidden = [
+    "quantity",
+    ...(result.series.length > 1 ? [] : ["column"]),
+    ...(forecasts ? [] : ["prediction_lower", "prediction_upper"]),
+  ];
   const shown = table.map((row) => row.filter((_, k) => !hidden.includes(String(table[0][k]))));
   const text = shown.map((row) => row.map((cell) => (typeof cell === "number" ? formatNumber(cell) : String(cell))));
-  return ["Fitted values", ...alignColumns(text, 0).map((line) => `  ${line}`)];
+  return ["Fitted values, with their 95% band", ...alignColumns(text, 0).map((line) => `  ${line}`)];
 }
 
 export function fitReport(result: FitResult): string {
-  const { series, likelihood, observations, orderOne } = result;
+  const { series, likelihood, observations, orderOne, otherOptima } = result;
   const pairs = series.map(
     ({ quantity, column, weight }) => `${quantity} to ${column}${weight === 1 ? "" : ` (weight ${weight})`}`,
   );
-  const method = likelihood === "poisson" ? "Poisson" : "Least-squares";
   const blocks = [
-    [`${method} fit of ${pairs.join(", ")}: ${observations} values`, ...optimumLines(result)],
-    ...(orderOne ? [["With the order fixed at 1", ...optimumLines(orderOne)], [orderOne.verdict]] : []),
+    [`${METHODS[likelihood]} fit of ${pairs.join(", ")}: ${observations} values`, ...optimumLines(result, result)],
+    ...(otherOptima.length > 0 ? [otherLines(result)] : []),
+    ...(orderOne ? [["With the order fixed at 1", ...optimumLines(orderOne, result)], [orderOne.verdict]] : []),
     residualLines(result),
   ];
   return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;

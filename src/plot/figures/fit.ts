@@ -1,33 +1,80 @@
+import { calendarOf } from "../../data/calendar.js";
+import { dateOf } from "../../data/date-spelling.js";
 import { formatNumber } from "../../data/table.js";
-import type { FitResult, FittedSeries } from "../../fit/types.js";
-import type { ChartPanel, Figure, Series } from "../figure.js";
+import type { Band, FitResult, FittedSeries, Report } from "../../fit/types.js";
+import type { Axis, ChartPanel, Figure, Series } from "../figure.js";
 
-function panels(series: FittedSeries, rival: FittedSeries | undefined, unit: string): ChartPanel[] {
-  const { quantity, column, t, dates, observed, residuals, curve } = series;
-  const label = dates ? `t, in ${unit}s (${dates[0]} is ${formatNumber(t[0])})` : "t";
-  const x = { label, min: Math.min(t[0], curve.t[0]), max: Math.max(t[t.length - 1], curve.t[curve.t.length - 1]) };
-  const lines: Series[] = [{ kind: "line", name: "fit", color: 0, x: curve.t, y: curve.y }];
-  if (rival) lines.push({ kind: "dashed", name: "fit at order 1", color: 2, x: rival.curve.t, y: rival.curve.y });
-  const points = (y: Float64Array): Series => ({ kind: "points", name: "data", color: 1, x: t, y });
-  const zero: Series = { kind: "line", name: "fit", color: 0, x: [x.min, x.max], y: [0, 0] };
+/** A band that reaches past this multiple of the largest value is cut off, or the data would not show. */
+const HEADROOM = 3;
+
+const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value || 0), 0);
+
+/** The axis of a series, and the place of its times there: on the calendar, where it has dates. */
+function timeAxis({ t, dates, curve }: FittedSeries): { x: Axis; place(times: Float64Array): Float64Array } {
+  const calendar = calendarOf(t, dates);
+  const place = (times: Float64Array): Float64Array => (calendar ? times.map(calendar.dayAt) : times);
+  const ends = Float64Array.of(Math.min(t[0], curve.t[0]), Math.max(t[t.length - 1], curve.t[curve.t.length - 1]));
+  const [min, max] = place(ends);
+  const years = new Set([min, max].map((day) => dateOf(day).getUTCFullYear()));
+  return { x: { label: calendar ? `date (${[...years].join("–")})` : "t", dates: !!calendar, min, max }, place };
+}
+
+function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): ChartPanel[] {
+  const { quantity, column, t, observed, residuals, curve, prediction, forecast } = series;
+  const { x, place } = timeAxis(series);
+  const band = (name: string, color: number, times: Float64Array, { lower, upper }: Band): Series => {
+    return { kind: "band", name, color, x: place(times), y: lower, upper };
+  };
+  const onward = (past: Float64Array, future: Iterable<number> = []) => Float64Array.from([...past, ...future]);
+  const observations = {
+    lower: onward(prediction.lower, forecast?.prediction.lower),
+    upper: onward(prediction.upper, forecast?.prediction.upper),
+  };
+  const lines: Series[] = [
+    band("95% of observations", 5, onward(t, forecast?.t), observations),
+    band("fit, with 95% band", 0, curve.t, curve),
+    { kind: "line", name: "fit, with 95% band", color: 0, x: place(curve.t), y: curve.y },
+  ];
+  if (rival)
+    lines.push({ kind: "dashed", name: "fit at order 1", color: 2, x: place(rival.curve.t), y: rival.curve.y });
+  const points = (y: Float64Array): Series => ({ kind: "points", name: "data", color: 1, x: place(t), y });
+  const zero: Series = { kind: "line", color: 0, x: [x.min ?? 0, x.max ?? 0], y: [0, 0] };
+  const top = HEADROOM * Math.max(largest(observed), largest(curve.y));
   return [
     {
       kind: "chart",
       title: `${quantity} and ${column}`,
       x,
-      y: { label: column },
+      y: { label: column, ...(top > 0 && largest(observations.upper) > top && { max: top }) },
       series: [...lines, points(observed)],
     },
     { kind: "chart", title: "Residuals", x, y: { label: "data − fit" }, series: [zero, points(residuals)] },
   ];
 }
 
-/** Each series over its fitted curve, with its residuals. `unit` is that of the time, if the data have dates. */
-export function fitFigure({ params, series, orderOne }: FitResult, unit: string): Figure {
+function profilePanels([name, { profile }]: [string, Report]): ChartPanel[] {
+  if (!profile) return [];
+  const { values, deviance, threshold } = profile;
+  const [first, last] = [values[0], values[values.length - 1]];
+  const series: Series[] = [
+    { kind: "line", name: "profile", color: 6, x: values, y: deviance },
+    { kind: "dashed", name: "95% limit", color: 3, x: [first, last], y: [threshold, threshold] },
+  ];
+  const x = { label: name, log: first > 0 && last > 10 * first };
+  return [
+    { kind: "chart", title: `Profile of ${name}`, x, y: { label: "deviance", min: 0, max: 1.5 * threshold }, series },
+  ];
+}
+
+/** Each series over its fitted curve and bands, with its residuals; and then any profiles. */
+export function fitFigure({ params, reports, series, orderOne }: FitResult): Figure {
   const estimates = Object.entries(params).map(([name, { value }]) => `${name} = ${formatNumber(value, 4)}`);
   return {
     title: `Fit: ${estimates.slice(0, 5).join(", ")}${estimates.length > 5 ? ", …" : ""}`,
-    panels: series.flatMap((one, k) => panels(one, orderOne?.series[k], unit)),
+    panels: [
+      ...series.flatMap((one, k) => seriesPanels(one, orderOne?.series[k])),
+      ...Object.entries({ ...params, ...reports }).flatMap(profilePanels),
+    ],
     note: orderOne?.verdict,
   };
 }

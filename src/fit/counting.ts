@@ -1,0 +1,48 @@
+import { counters, symbolicDependence } from "../analysis/equilibria/counters.js";
+import { flatten, summands } from "../analysis/terms.js";
+import { brief } from "../data/wording.js";
+import type { Expr } from "../model/graph/graph.js";
+import type { Problem } from "../model/problem.js";
+
+/** Orders that differ by less than this count alike, to well within any data's error. */
+const SAME_ORDER = 1e-4;
+
+/** The factors of each term of a right-hand side. */
+function flowsOf(rhs: Expr): (readonly Expr[])[] {
+  const opens = ({ onState }: Expr): boolean => onState;
+  return summands(rhs, opens).map((term) => flatten(term).factors);
+}
+
+/**
+ * Whether a counter's term is a multiple of a flow. It must have the flow's rate too, unless it is a product of
+ * states: `cost*I` adds up days of illness, and is no count of `gamma*I`.
+ */
+function isShareOf(term: readonly Expr[], flow: readonly Expr[]): boolean {
+  const [own, theirs] = [term, flow].map((factors) => factors.filter(({ onState }) => onState));
+  if (theirs.length === 0 || own.length !== theirs.length || !theirs.every((node) => own.includes(node))) return false;
+  const hasRate = (node: Expr): boolean => term.includes(node) || (node.op === "pow" && term.includes(node.args[0]));
+  return theirs.length > 1 || (flow.length > 1 && flow.every(hasRate));
+}
+
+/** Tells of counters that add up a flow at another order than the states between which it runs. */
+export function countingWarnings({ symbolic, orders }: Problem): string[] {
+  if (!symbolic) return [];
+  const { equations } = symbolic;
+  const { states } = equations;
+  const counting = counters(symbolicDependence(equations), equations.infected);
+  const flows = states.map(({ rhs }) => flowsOf(rhs));
+  return counting.flatMap((counter) => {
+    const sources = Array.from(states.keys()).filter(
+      (i) => !counting.includes(i) && flows[i].some((flow) => flows[counter].some((term) => isShareOf(term, flow))),
+    );
+    const alike = (i: number): boolean => Math.abs(orders[i] - orders[counter]) < SAME_ORDER;
+    if (sources.length === 0 || orders[counter] !== 1 || sources.some(alike)) return [];
+    const [{ name }, source] = [states[counter], states[sources[0]]];
+    const order = equations.graph.names.get(source.order.node) ?? brief(orders[sources[0]]);
+    return (
+      `${name} has order 1, but counts a flow of ${source.name}, which has order ${brief(orders[sources[0]])}. So it is ` +
+      `not the number who moved: it can pass the population, and a share in it depends on the unit of time. ` +
+      `Write "D^${order} ${name} = …" for "${name}' = …".`
+    );
+  });
+}
