@@ -1,4 +1,5 @@
 import { dot } from "../numerics/statistics.js";
+import { clamp } from "./axis.js";
 import { boxStep, gramOf, predictedGain, type Quadratic } from "./box-step.js";
 import type { Objective, Point } from "./objective.js";
 
@@ -27,6 +28,8 @@ const REJECTIONS = 12;
 const IDLE_STEPS = 3;
 /** A step that gains less than this share of its promise is corrected, by at most that share of its length. */
 const [GOOD_GAIN, LONGEST_BEND] = [0.75, 0.75];
+/** A step that leaves less than this share of the cost is far from the optimum, and may be doubled so many times. */
+const [FAR_GAIN, DOUBLINGS] = [0.95, 3];
 /** The pace of a descent is taken over so many steps. */
 const PACE_STEPS = 5;
 
@@ -69,6 +72,17 @@ function difference(a: Float64Array, b: Float64Array): Float64Array {
   return a.map((entry, k) => entry - b[k]);
 }
 
+/** Doubles a good step while that gains. Far from an optimum steps fall short, and a new tangent takes many solves. */
+function stretch(objective: Objective, from: Point, trial: Point): Point {
+  let best = trial;
+  for (let k = 0; k < DOUBLINGS && best.cost < from.cost * FAR_GAIN; k++) {
+    const further = objective.at(best.place.map((entry, i) => clamp(2 * entry - from.place[i], 0, 1)));
+    if (!further || further.cost >= best.cost) break;
+    best = further;
+  }
+  return best;
+}
+
 /** Levenberg–Marquardt inside the unit cube, with Nielsen's rule for the damping. A failed solve is a rejected step. */
 export function descend(objective: Objective, from: Point, plan: DescentPlan): Descent {
   let point = from;
@@ -90,6 +104,7 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
       let trial = objective.at(next);
       failed = !trial;
       if (trial && cost - trial.cost < GOOD_GAIN * promised) trial = tangent.bend(trial, damping);
+      else if (trial && !plan.precise) trial = stretch(objective, point, trial);
       if (trial && trial.cost < cost) {
         damping *= Math.max(0.1, 1 - (2 * Math.min(1, (cost - trial.cost) / Math.abs(promised)) - 1) ** 3);
         point = trial;

@@ -6,6 +6,7 @@ import { type Descent, descend } from "./descend.js";
 import { EXACT_FIT } from "./likelihood.js";
 import { Objective, type Point, type Task } from "./objective.js";
 import type { Accuracy } from "./predictor.js";
+import { Trails } from "./trails.js";
 
 export interface SearchPlan {
   /** For the searches, and for the polish of the best. */
@@ -32,11 +33,11 @@ const CANDIDATES = 8;
 /** Rounds of starts are added until so many agree on the best cost, or the rounds or the solves run out. */
 const AGREEMENT = 3;
 const ROUNDS = 4;
+/** A round ends early when so many agree: a better optimum that draws half as many is then missed 2% of the time. */
+const CONSENSUS = 10;
 const SOLVES = 5000;
 /** Costs that differ by less than this share are the same optimum's. */
 const SAME_COST = 1e-4;
-/** A descent that comes this close to a known optimum, on every axis, would end there. */
-const SAME_PLACE = 2e-3;
 const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
 const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
 
@@ -68,6 +69,7 @@ class Tally {
   best: Point | undefined;
   starts = 0;
   readonly optima: Point[] = [];
+  private readonly trails = new Trails();
   private readonly costs: number[] = [];
 
   constructor(private readonly objective: Objective) {}
@@ -77,21 +79,21 @@ class Tally {
     return SAME_COST * cost + floor * Math.max(1, EXACT_FIT / accuracy.noise) ** 2;
   }
 
-  private knownNear({ place, cost }: Point): Point | undefined {
-    const isNear = (other: Point): boolean => other.place.every((entry, k) => Math.abs(entry - place[k]) < SAME_PLACE);
-    return this.optima.find((other) => other.cost <= cost && isNear(other));
-  }
-
   descendFrom(start: Point | undefined): void {
     this.starts++;
     if (!start) return;
     this.objective.task.predictor.limit(start);
+    const path = [start];
     const { point, end } = descend(this.objective, start, {
       ...ROUGH,
       record: this.best?.cost,
-      isKnown: (at) => !!this.knownNear(at),
+      isKnown: (at) => {
+        path.push(at);
+        return this.trails.endFrom(at) !== undefined;
+      },
     });
-    const known = this.knownNear(point);
+    const known = this.trails.endFrom(point);
+    this.trails.add(path, known ?? point);
     if (!known && end === "converged") this.optima.push(point);
     this.costs.push((known ?? point).cost);
     // On a tie the earlier stands, which keeps redundant parameters near the model's own values.
@@ -130,7 +132,9 @@ export function search(task: Task, plan: SearchPlan): Found {
   for (let round = 0; round < (plan.starts === undefined ? ROUNDS : 1) && seeded > 0; round++) {
     for (const start of seededStarts(rough, seeded, plan.seed + round * 2 ** 32)) {
       tally.descendFrom(start);
-      plan.onProgress(Math.min(1, tally.starts / (seeded + 1)));
+      const settled = plan.starts === undefined && tally.agreeing >= CONSENSUS;
+      plan.onProgress(settled ? 1 : Math.min(1, tally.starts / (seeded + 1)));
+      if (settled) break;
     }
     if (tally.agreeing >= AGREEMENT || stats.solves > budget) break;
   }
