@@ -28,7 +28,8 @@ describe("fracsolve fit", () => {
     ]);
     const result = JSON.parse(stdout);
     expect(status).toBe(0);
-    expect(result).toMatchObject({ format: "fracsolve-fit", version: 1, warnings: [], orderOne: { preferred: false } });
+    expect(result).toMatchObject({ format: "fracsolve-fit", version: 1, orderOne: { preferred: false } });
+    expect(result.warnings).toEqual([expect.stringMatching(/^alpha and beta can hardly be told apart/)]);
     for (const [name, truth] of Object.entries({ alpha: 0.85, beta: 0.35, reported: 0.3 })) {
       expect(Math.abs(result.params[name].value - truth)).toBeLessThan(3 * result.params[name].stderr);
     }
