@@ -57,6 +57,8 @@ for (const add of [
 // Each write reports its own failure; without a listener, the stream would throw it a second time.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 try {
+  const { node } = process.versions;
+  if (Number.parseInt(node, 10) < 20) throw new OptionError(`fracsolve needs Node 20 or later, and this is ${node}.`);
   await program.parseAsync();
 } catch (error) {
   process.exitCode = report(error);

@@ -33,3 +33,10 @@ test("escape codes in a flag, a file name or a column name are spelled out", () 
   expect(stdout).not.toContain("\x9b");
   expect(JSON.stringify(JSON.parse(stdout))).toContain(JSON.stringify(`n${code}`));
 });
+
+test("the command says so where Node is too old for it", () => {
+  const pose = 'Object.defineProperty(process.versions, "node", { value: "18.20.4" })';
+  const env = { ...process.env, NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(pose)}` };
+  const { status, stderr } = fracsolve(["solve", "relaxation"], { env });
+  expect([status, stderr]).toEqual([2, expect.stringContaining("needs Node 20 or later, and this is 18.20.4")]);
+});
