@@ -12,7 +12,7 @@ function abandonedDrafts(target: string, idle: number): OwnedFile[] {
   return ownedFiles(target, "partial").filter(({ alive, modified }) => !(alive ?? Date.now() - modified < idle));
 }
 
-function remove({ path }: OwnedFile): void {
+export function removeDraft(path: string): void {
   try {
     rmSync(path);
   } catch {
@@ -23,10 +23,10 @@ function remove({ path }: OwnedFile): void {
 /** Removes the drafts of killed runs but for the longest, which is all that is left of their work. */
 export function thinDrafts(target: string): void {
   const longestFirst = abandonedDrafts(target, IDLE_MILLISECONDS).sort((a, b) => b.size - a.size);
-  longestFirst.slice(1).forEach(remove);
+  for (const { path } of longestFirst.slice(1)) removeDraft(path);
 }
 
 /** Removes the drafts of killed runs, now that `target` is finished. */
 export function removeDrafts(target: string, idle = IDLE_MILLISECONDS): void {
-  abandonedDrafts(target, idle).forEach(remove);
+  for (const { path } of abandonedDrafts(target, idle)) removeDraft(path);
 }

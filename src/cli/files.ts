@@ -1,8 +1,9 @@
-import { accessSync, constants, createReadStream, realpathSync, rmSync, type Stats, statSync } from "node:fs";
+import { accessSync, constants, createReadStream, realpathSync, type Stats, statSync } from "node:fs";
 import { type FileHandle, open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { OptionError } from "../errors.js";
-import { draftName, removeDrafts, thinDrafts } from "./drafts.js";
+import { draftName, removeDraft, removeDrafts, thinDrafts } from "./drafts.js";
+import { notifyFailure } from "./terminal.js";
 
 /** Writing failed midway, as on a full disk. */
 export class WriteError extends Error {}
@@ -17,6 +18,7 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOSPC: "the disk is full",
   EDQUOT: "the disk quota is used up",
   EFBIG: "the file would be larger than is allowed",
+  ENAMETOOLONG: "its name is too long",
   EROFS: "the file system is read-only",
 };
 
@@ -53,6 +55,11 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+/** The file that a path leads to, through any links. */
+export function targetOf(path: string): string {
+  return statOf(path) ? realpathSync(path) : path;
+}
+
 /** Refuses, before any work is done, a path that has the wrong ending or cannot be written. */
 export function checkWritable(flag: string, path: string, endings: readonly string[]): void {
   if (!endings.includes(extname(path).toLowerCase())) {
@@ -62,7 +69,7 @@ export function checkWritable(flag: string, path: string, endings: readonly stri
   if (existing && !existing.isFile()) throw new OptionError(`${flag}: ${path} is not a regular file.`);
   try {
     accessSync(`${dirname(path)}/.`, constants.W_OK);
-    if (existing) accessSync(path, constants.W_OK);
+    if (statSync(path, { throwIfNoEntry: false })) accessSync(path, constants.W_OK);
   } catch (error) {
     throw new OptionError(`${flag}: cannot write ${path}: ${reasonOf(error)}.`);
   }
@@ -82,10 +89,10 @@ export class AtomicFile {
   private readonly target: string;
   private readonly draft: string;
   private handle: FileHandle | undefined;
-  private readonly removeDraft = (): void => rmSync(this.draft, { force: true });
+  private readonly removeDraft = (): void => removeDraft(this.draft);
 
   constructor(private readonly path: string) {
-    this.target = statOf(path) ? realpathSync(path) : path;
+    this.target = targetOf(path);
     this.draft = draftName(this.target);
   }
 
@@ -100,7 +107,7 @@ export class AtomicFile {
     });
   }
 
-  /** Puts the file in its place or, if it is not `whole`, beside it under a name that says so. Returns its path. */
+  /** Puts the file in its place or, if it is not `whole`, beside it under a name that says so. Returns where it is. */
   async finish(whole: boolean): Promise<string> {
     const path = whole ? this.target : pathBeside(this.path, "partial");
     await this.write("");
@@ -109,13 +116,19 @@ export class AtomicFile {
       await this.handle?.close();
     });
     process.off("exit", this.removeDraft);
-    await rename(this.draft, path).catch(() => this.copyInto(path));
+    const place = await rename(this.draft, path).then(
+      () => path,
+      () => this.copyInto(path),
+    );
     if (whole) removeDrafts(this.target);
-    return path;
+    return place;
   }
 
-  /** A file that is mounted into a container can be written, but not replaced. One that is open in Excel, neither. */
-  private async copyInto(path: string): Promise<void> {
+  /**
+   * A file that is mounted into a container can be written, but not replaced. One that is open in Excel, neither:
+   * that fails the command, but does not stop it, since it may have other files to make.
+   */
+  private async copyInto(path: string): Promise<string> {
     const spare = pathBeside(path, "new");
     const kept = await rename(this.draft, spare).then(
       () => spare,
@@ -129,11 +142,13 @@ export class AtomicFile {
       await file.sync();
     } catch (error) {
       const state = file ? "It is incomplete, and the" : "The";
-      throw new WriteError(`cannot write ${path}: ${reasonOf(error)}. ${state} result is kept in ${kept}.`);
+      notifyFailure(`cannot write ${path}: ${reasonOf(error)}. ${state} result is kept in ${kept}.`);
+      return kept;
     } finally {
       await file?.close();
     }
     await rm(kept, { force: true });
+    return path;
   }
 
   private async guarded(action: () => Promise<void>): Promise<void> {

@@ -54,6 +54,12 @@ export function warn(text: string): void {
   notify(`warning: ${text}`);
 }
 
+/** Tells of an error that leaves the command other work to finish, and makes its exit status 1. */
+export function notifyFailure(text: string): void {
+  notify(`error: ${text}`);
+  process.exitCode = 1;
+}
+
 function duration(seconds: number): string {
   if (seconds < 90) return `${Math.ceil(seconds)} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
@@ -82,9 +88,13 @@ export const INTERRUPTED = 130;
 /** `timeout` and `npm run` deliver one signal twice: to the process, and to its group. */
 const ECHO_MILLISECONDS = 100;
 
-/** A signal that Ctrl-C or a termination request aborts, so that the command can save its work. A second one kills. */
+let interrupt: AbortSignal | undefined;
+
+/** The signal that Ctrl-C or a termination request aborts, so that the command can save its work. A second one kills. */
 export function interruptSignal(): AbortSignal {
+  if (interrupt) return interrupt;
   const controller = new AbortController();
+  interrupt = controller.signal;
   let first: number | undefined;
   const stop = (): void => {
     first ??= performance.now();
@@ -92,5 +102,5 @@ export function interruptSignal(): AbortSignal {
     controller.abort();
   };
   for (const name of ["SIGINT", "SIGTERM"] as const) process.on(name, stop);
-  return controller.signal;
+  return interrupt;
 }

@@ -10,6 +10,12 @@ export interface TableFormat {
   footer(details: Readonly<Record<string, unknown>>): string;
 }
 
+/** The names of a table's own columns. One that the model also uses gives way, as `status_`. */
+export function apartFrom(taken: readonly string[], own: readonly string[]): string[] {
+  const free = (name: string): string => (taken.includes(name) ? free(`${name}_`) : name);
+  return own.map(free);
+}
+
 /** Text as a CSV field. A leading apostrophe keeps a spreadsheet from running it as a formula. */
 function csvText(text: string): string {
   const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;

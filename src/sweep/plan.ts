@@ -1,4 +1,5 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
+import { apartFrom } from "../data/table.js";
 import { ModelError, OptionError } from "../errors.js";
 import { checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../model/model.js";
@@ -127,8 +128,8 @@ export class Plan {
     const varied = this.design.names;
     const reports = readReports(model, options);
     this.protocol = { solver: readSolver(model, options, varied), varied, reports, ...readCurves(model, options) };
-    this.columns = [...varied, ...reports, "status"];
-    const clash = varied.find((name) => this.columns.lastIndexOf(name) >= varied.length);
+    this.columns = [...varied, ...reports, ...apartFrom(varied, ["status"])];
+    const clash = varied.find((name) => reports.includes(name));
     if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
     prepareNode?.(this.design);
     this.trial = this.tryOptions();

@@ -1,9 +1,10 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
+import { formatCount, LIMITS } from "../limits.js";
 import type { Nodes } from "../methods/method.js";
 import { type Model, type Params, quantityNames, resized } from "../model/model.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
-import { checkStorable, emptyNodes, Sampler } from "../solve/output.js";
+import { emptyNodes, Sampler } from "../solve/output.js";
 import { Run } from "../solve/run.js";
 import { Solution, SolveError } from "../solve/solution.js";
 import { DerivedGauge, type Gauge, NoValue, StateGauge } from "./gauges.js";
@@ -78,7 +79,12 @@ export class Study {
     this.reports = protocol.reports.map((text) => parseReport(model, text));
     this.layout = recordLayout(protocol);
     this.solves = protocol.trajectories.length > 0 || this.reports.some(({ measure }) => measure !== "r0");
-    checkStorable(this.layout.times, Math.max(model.states.length, protocol.trajectories.length));
+    const held = this.layout.times * (1 + Math.max(model.states.length, protocol.trajectories.length));
+    if (held > LIMITS.storedValues) {
+      throw new OptionError(
+        `a run would hold ${formatCount(held)} values, more than the limit of 2^27. Use fewer samples.`,
+      );
+    }
     this.samples = emptyNodes(this.layout.times, model.states.length);
     this.last = emptyNodes(1, model.states.length);
   }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { fracsolve, scratchFolder, startFracsolve } from "../support/cli.js";
@@ -43,6 +43,26 @@ describe("a finished result", () => {
     expect(read("out.csv")).toBe("old\n".repeat(100));
     expect(["out.new.csv", "all.csv"].map((name) => read(name).match(/,ok\n/g).length)).toEqual([2, 4]);
   });
+
+  test.each(["solve relaxation", "sweep relaxation --vary k=1,2", "perturb relaxation --in k --set k=0.1"])(
+    "that is refused does not cost the plot of: %s",
+    (line) => {
+      const { cwd } = folderWithOutput();
+      const args = `${line} --out out.csv --plot p.svg`.split(" ");
+      expect(fracsolve(args, { cwd, env: refusing("rename", "open") }).status).toBe(1);
+      expect(readdirSync(cwd).sort()).toEqual(["out.csv", "out.new.csv", "p.svg"]);
+    },
+  );
+
+  test("may have a name that leaves no room for a draft's ending, and a longer one is refused at once", () => {
+    const cwd = scratchFolder();
+    const sweepTo = (name) => fracsolve(["sweep", "relaxation", "--vary", "k=1,2", "--out", name], { cwd });
+    // 244 and 259 bytes.
+    const [fits, tooLong] = [80, 85].map((length) => `${"解".repeat(length)}.csv`);
+    expect(sweepTo(fits)).toMatchObject({ status: 0, stderr: "" });
+    expect(readdirSync(cwd)).toEqual([fits]);
+    if (process.platform === "linux") expect(sweepTo(tooLong).stderr).toMatch(/^error: --out: .*name is too long.\n$/);
+  });
 });
 
 test("one sweep owns its output until it dies, and the drafts of killed ones do not pile up", async () => {
@@ -61,6 +81,9 @@ test("one sweep owns its output until it dies, and the drafts of killed ones do 
   }
   expect(fracsolve([...SOLVE, "--out", "out.csv"], { cwd }).status).toBe(0);
   expect(drafts(cwd)).toEqual([owner.draft]);
+  symlinkSync("out.csv", join(cwd, "link.csv"));
+  const linked = fracsolve("sweep relaxation --vary k=1,2 --out link.csv".split(" "), { cwd });
+  expect([linked.status, linked.stderr]).toEqual([2, expect.stringContaining(`(process ${owner.child.pid})`)]);
   for (let kills = 1; ; kills++) {
     owner.child.kill("SIGKILL");
     await owner.ended;
@@ -85,6 +108,29 @@ test("trajectories are streamed: a run's text may be larger than the heap", () =
   const args = "sweep relaxation --vary k=1.2345678901234 --trajectories --samples 6e5 --out out.csv".split(" ");
   expect(fracsolve(args, { cwd, env })).toMatchObject({ status: 0, stderr: "" });
   expect(statSync(join(cwd, "out.csv")).size).toBeGreaterThan(30e6);
+});
+
+test("a varied parameter may be called status", () => {
+  const input = "status = 1; y' = status; y(0) = 0; t = 0 .. 1";
+  expect(fracsolve(["sweep", "-", "--vary", "status=0"], { input }).stdout).toBe("status,final(y),status_\n0,0,ok\n");
+});
+
+test("a run of more than 2^27 values is refused with advice that suits a sweep", () => {
+  const { status, stderr } = fracsolve(
+    `sweep relaxation --vary k=1 --trajectories --samples ${2 ** 26 + 1}`.split(" "),
+  );
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/134,217,730 values.*Use fewer samples/)]);
+});
+
+test("Ctrl-C is heard among the samples of one step", async () => {
+  const cwd = scratchFolder();
+  const input = "y' = 1; y(0) = 0; t = 0 .. 1";
+  const { child, ended } = startFracsolve("solve - --samples 1e9 --out out.csv".split(" "), { cwd });
+  child.stdin.end(input);
+  await until(() => drafts(cwd).length > 0);
+  child.kill("SIGINT");
+  expect(await ended).toMatchObject({ status: 130, stderr: expect.stringMatching(/stopped at t = (0\.0|[\d.]+e-)/) });
+  expect(readdirSync(cwd)).toEqual(["out.partial.csv"]);
 });
 
 test.each([

@@ -112,6 +112,15 @@ async function writeTable(run: Run, names: readonly string[], table: TableOutput
         await table.drain().catch(carryOn);
       }
       await pause();
+      // The run hears the signal only between blocks, and one block may hold millions of samples.
+      const time = chunk.t.at(-1) ?? problem.end;
+      if (interruptSignal().aborted && time < problem.end) {
+        throw new SolveError(`stopped at t = ${time}: the run was aborted.`, {
+          code: "aborted",
+          time,
+          solution: chunk,
+        });
+      }
     }
   } catch (error) {
     if (!(error instanceof SolveError)) throw error;

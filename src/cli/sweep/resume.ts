@@ -1,16 +1,21 @@
-import { realpathSync, rmSync } from "node:fs";
+import { lstatSync, rmSync } from "node:fs";
 import { OptionError } from "../../errors.js";
 import { holdsWork } from "../../sweep/node/journal.js";
 import { Lock } from "../../sweep/node/lock.js";
 import { removeDrafts } from "../drafts.js";
-import { statOf } from "../files.js";
+import { statOf, targetOf } from "../files.js";
 import { notify } from "../terminal.js";
 
-/** Makes this process the owner of `file` and its resume file, until it exits. */
-export async function ownOutput(file: string): Promise<Lock> {
-  const lock = await Lock.take(`${file}.resume`, file);
-  process.once("exit", () => lock.release());
-  return lock;
+/** Makes this process the owner of `files`, their resume files and what they link to, until it exits. */
+export async function ownOutputs(files: readonly string[]): Promise<Lock[]> {
+  const linked = files.filter((file) => statOf(file) && lstatSync(file).isSymbolicLink());
+  const locks: Lock[] = [];
+  for (const file of [...files, ...linked.map(targetOf)]) {
+    const lock = await Lock.take(`${file}.resume`, file);
+    process.once("exit", () => lock.release());
+    locks.push(lock);
+  }
+  return locks;
 }
 
 /** The resume file of a sweep that writes to `file`, once it is clear that no finished work will be lost or redone. */
@@ -37,5 +42,5 @@ export async function resumeFileFor(file: string | undefined, resume: boolean): 
 
 /** Removes the drafts of the sweep that was resumed, on whichever machine it was killed. */
 export function removeEarlierDrafts(file: string): void {
-  removeDrafts(realpathSync(file), 0);
+  removeDrafts(targetOf(file), 0);
 }

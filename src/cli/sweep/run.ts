@@ -16,9 +16,9 @@ import { optionsAt } from "../../sweep/study.js";
 import { solverOptions } from "../flags.js";
 import { loadModel } from "../load-model.js";
 import { writePlot } from "../output.js";
-import { clearProgress, interruptSignal, notify, progressBar, warn } from "../terminal.js";
+import { clearProgress, interruptSignal, notify, notifyFailure, progressBar, warn } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
-import { ownOutput, removeEarlierDrafts, resumeFileFor } from "./resume.js";
+import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
 
 function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
@@ -114,10 +114,7 @@ async function runInto(
 function reportFailures({ failed, design }: Plan, reason: string): void {
   if (failed < design.runs) {
     warn(`${formatCount(failed)} of ${formatCount(design.runs)} runs failed. The first: ${reason}`);
-    return;
-  }
-  notify(`error: every run failed. The first: ${reason}`);
-  process.exitCode = 1;
+  } else notifyFailure(`every run failed. The first: ${reason}`);
 }
 
 function libraryOptions(flags: SweepFlags): NodeSweepOptions {
@@ -134,8 +131,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
   const trajectories = keptQuantities(model, flags, plot);
   const files = tableFiles(flags);
-  const locks: Lock[] = [];
-  for (const file of files) locks.push(await ownOutput(file));
+  const [lock] = await ownOutputs(files);
   const resume = await resumeFileFor(files[0], flags.resume === true);
   const { onProgress, onResume } = followProgress(flags);
   const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume, onProgress });
@@ -145,7 +141,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
 
-  const reason = await runInto(plan, tables, store, locks[0], onResume);
+  const reason = await runInto(plan, tables, store, lock, onResume);
   clearProgress();
   const result = store && new SweepResult(store);
   await tables.finish(result);
@@ -160,7 +156,6 @@ export async function sweepCommand(name: string, flags: SweepFlags): Promise<voi
     await runSweep(name, flags);
   } catch (error) {
     if (!(error instanceof SweepError)) throw error;
-    notify(`error: ${error.message}`);
-    process.exitCode = 1;
+    notifyFailure(error.message);
   }
 }

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
-import type { Cell } from "../../data/table.js";
+import { apartFrom, type Cell } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
 import { cellOf, type PlacedBatch, rowOf, runsOf, type SweepRun } from "../../sweep/runs.js";
-import { WriteError } from "../files.js";
+import { targetOf } from "../files.js";
 import { ClosedPipe, TableOutput } from "../output.js";
 import { EXTRA_TABLES, type ExtraTable, type SweepFlags } from "./flags.js";
 
@@ -17,12 +17,6 @@ interface Layout {
 
 interface Table extends Layout {
   readonly output: TableOutput;
-}
-
-/** The names of a table's own columns. One that the model also uses gives way, as `status_`. */
-function apartFrom(taken: readonly string[], own: readonly string[]): string[] {
-  const free = (name: string): string => (taken.includes(name) ? free(`${name}_`) : name);
-  return own.map(free);
 }
 
 function* rowsOfBatch(
@@ -89,7 +83,8 @@ function prccTable({ design, protocol }: Plan): Layout {
 /** The files that tables go to, that of --out first. */
 export function tableFiles(flags: SweepFlags): string[] {
   const files = [flags.out, ...EXTRA_TABLES.map((name) => flags[name])].filter((file) => typeof file === "string");
-  const twice = files.find((file, k) => files.findIndex((other) => resolve(other) === resolve(file)) < k);
+  const targets = files.map((file) => resolve(targetOf(file)));
+  const twice = files.find((_, k) => targets.indexOf(targets[k]) < k);
   if (twice) throw new OptionError(`${twice} is named for two tables. Give each a file of its own.`);
   return files;
 }
@@ -130,20 +125,12 @@ export class Tables {
     });
   }
 
-  /** A file that cannot be written does not cost the others theirs. */
-  async finish(result: SweepResult | undefined): Promise<void> {
+  finish(result: SweepResult | undefined): Promise<void> {
     const { design, failed, warnings } = this.plan;
-    const refusals: string[] = [];
-    await this.each(async ({ output, rowsOfResult }) => {
-      try {
-        await output.addAll((result && rowsOfResult?.(result)) ?? []);
-        await output.finish(true, { runs: design.runs, failed, warnings });
-      } catch (error) {
-        if (!(error instanceof WriteError)) throw error;
-        refusals.push(error.message);
-      }
+    return this.each(async ({ output, rowsOfResult }) => {
+      await output.addAll((result && rowsOfResult?.(result)) ?? []);
+      await output.finish(true, { runs: design.runs, failed, warnings });
     });
-    if (refusals.length > 0) throw new WriteError(refusals.join("\n"));
   }
 
   /** Keeps the rows of a sweep that has stopped early. */

@@ -4,6 +4,8 @@ import { readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 
+const LONGEST_STEM = 200;
+
 export interface OwnedFile {
   readonly path: string;
   /** The owner's process id, if it ran where we can look for it: on this machine, and in this container. */
@@ -22,10 +24,14 @@ function attempt<T>(action: () => T): T | undefined {
   }
 }
 
+function shortHash(text: string): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, 6);
+}
+
 /** Names the space in which process ids are unique. */
 function hostTag(): string {
   const namespace = attempt(() => readlinkSync("/proc/self/ns/pid"));
-  return createHash("sha256").update(`${hostname()} ${namespace}`).digest("hex").slice(0, 6);
+  return shortHash(`${hostname()} ${namespace}`);
 }
 
 /** When a process began, which tells it from a later one with its id. Only Linux says; a zombie has "ended". */
@@ -43,14 +49,22 @@ function isRunning(pid: number, birth: string): boolean {
   return (birthOf(pid) ?? birth) === birth;
 }
 
+/** What the names beside `path` start with: its own, cut short and marked where they would pass 255 bytes. */
+function stemOf(path: string): string {
+  const name = basename(path);
+  if (Buffer.byteLength(name) <= LONGEST_STEM) return name;
+  return `${[...name].slice(0, 40).join("")}~${shortHash(name)}`;
+}
+
 /** A name beside `path` that is this process's, and new: `path.HOST-PID-BIRTH-RANDOM.ending`. */
 export function ownedName(path: string, ending: string): string {
-  return `${path}.${hostTag()}-${process.pid}-${birthOf(process.pid) ?? 0}-${randomBytes(2).toString("hex")}.${ending}`;
+  const owner = `${hostTag()}-${process.pid}-${birthOf(process.pid) ?? 0}-${randomBytes(2).toString("hex")}`;
+  return `${path.slice(0, path.lastIndexOf(basename(path)))}${stemOf(path)}.${owner}.${ending}`;
 }
 
 /** The files that `ownedName` has named, in any process, and those of release 0.1, which have only 8 hex digits. */
 export function ownedFiles(path: string, ending: string): OwnedFile[] {
-  const [folder, stem] = [dirname(path), basename(path)];
+  const [folder, stem] = [dirname(path), stemOf(path)];
   const pattern = new RegExp(`^\\.(?:([\\da-f]{6})-(\\d+)-(\\w+)-[\\da-f]{4}|[\\da-f]{8})\\.${ending}$`);
   return (attempt(() => readdirSync(folder)) ?? []).flatMap((name) => {
     const match = name.startsWith(stem) && pattern.exec(name.slice(stem.length));
