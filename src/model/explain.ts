@@ -1,12 +1,19 @@
 import { ModelError } from "../errors.js";
 import { assemble } from "./assemble.js";
 import { Faults } from "./faults.js";
-import { COUNTERPARTS, type Hints, hintFor, withIndices } from "./syntax/hints.js";
+import { COUNTERPARTS, type Hints, hintFor, LONGEST } from "./syntax/hints.js";
+import { NAME, Program } from "./syntax/program.js";
 import { type Token, textOf } from "./syntax/token.js";
 
 const CODE =
   'this is no part of a model, which has only equations, values and a span. Remove it, or start it with "#".';
 const write = (text: string): string => `write "${text}".`;
+const span = (start: string, end: string): string => write(`t = ${start} .. ${end}`);
+
+const pattern = (text: string): RegExp => new RegExp(text, "u");
+const IS = " ?(?:=|<-) ?";
+const TIMES = `^(?:t|t_?[sS]pan|times?)${IS}`;
+const NUMPY = String.raw`(?:(?:np|numpy)\.)?`;
 
 /** The parts of a text between those separators that stand outside brackets. */
 function parts(text: string, separator: RegExp): string[] {
@@ -20,9 +27,11 @@ function parts(text: string, separator: RegExp): string[] {
   return starts.map((start, k) => text.slice(start, cuts[k]?.index).trim()).filter(Boolean);
 }
 
-/** `a=1, b=2` as `a = 1; b = 2`. */
-const assignments = (text: string, suffix = ""): string =>
-  text.replace(/ *,? *(?<![\w.])([\p{L}_][\p{L}\d_.]*) *= */gu, `; $1${suffix} = `).slice(2);
+/** `a=1, S=2` as `a = 1; S(0) = 2`. */
+function assignments(text: string, isState: (name: string) => boolean = () => false): string {
+  const target = new RegExp(String.raw` *,? *(?<![\w.])(${NAME})(\(0\))? *= *`, "gu");
+  return text.replace(target, (_, name, zero) => `; ${name}${zero || isState(name) ? "(0)" : ""} = `).slice(2);
+}
 
 /** `[1 2; 3 4]` as `[[1, 2], [3, 4]]`. */
 function array(inside: string): string {
@@ -31,25 +40,14 @@ function array(inside: string): string {
   return `[${(isFlat ? rows.flat() : rows.map((row) => `[${row.join(", ")}]`)).join(", ")}]`;
 }
 
-function unpacking(left: string, right: string, isState: (name: string) => boolean): string {
-  const [names, values] = [parts(left, /,/), parts(right.replace(/^\((.*)\)$/, "$1"), /,/)];
-  const isPaired = values.length === names.length;
-  if (!isPaired && /[.(]/.test(right)) return CODE;
-  if (!isPaired && names.some(isState)) {
-    return `these are states, so give their initial values instead: "${names.join("(0) = …; ")}(0) = …".`;
-  }
-  return write(names.map((name, k) => `${name} = ${isPaired ? values[k] : `${right}[${k + 1}]`}`).join("; "));
-}
+const initialValues = (states: readonly string[]): string =>
+  `a state needs only its initial value: ${write(states.map((name) => `${name}(0) = …`).join("; "))}`;
 
-function rightHandSides(state: string, rows: string): string {
-  const equations = parts(rows, /;/).map((row, k) => `D^alpha ${state}[${k + 1}] = ${withIndices(row, state)}`);
-  return `for equations, write "${equations.join("; ")}".`;
-}
-
-const SYSTEM = [/^\S+ ?= ?@ ?\(t, ?(\w+).*?\) ?\[(.*;.*)\]$/, rightHandSides] as const;
-const TUPLE = /^(\p{L}[\p{L}\d_]*(?:, ?[\p{L}\d_]+)+) ?= ?([^=]+)$/u;
-const IS = "(?:=|<-)";
-const pattern = (text: string): RegExp => new RegExp(text, "u");
+const TUPLE = pattern(String.raw`^(\(?${NAME}(?:, ?${NAME})+\)?) ?= ?([^=(]*(?:\(.*)?)$`);
+const UNPACKED = pattern(String.raw`^(${NAME})${IS}([\p{L}_]\w*)(?:[.$]\w+|\(\d+\)|\[[^\]]+\]+)$`);
+const SYSTEM = /^\S+ ?= ?@ ?\(t, ?(\w+).*?\) ?\[(.*;.*)\]$/;
+const RATE = pattern(String.raw`^(${NAME})[([](\d+)(?:, ?1)?[)\]]${IS}(?:${NAME} = )?(.*)`);
+const RATES = pattern(String.raw`^(?:(${NAME})${IS}|return ?)\(?(?:${NUMPY}array\()?\[(.*)\]\)*$`);
 
 /** Statements of MATLAB, Python, R, Julia and XPPAUT that cannot be read, each with what to write for it. */
 const UNREADABLE: Hints = [
@@ -60,35 +58,34 @@ const UNREADABLE: Hints = [
   ],
   [/^for (\w+) ?(?:=|in)/, (i) => `there are no loops. End each statement with its range: "… for ${i} in 1..n".`],
   [
-    /^(p|par|params?|parameters?|number|aux|const) (\S+? ?=.*)/,
+    /^(p|par|params?|parameters?|num|number|aux|const) (\S+? ?=.*)/i,
     (word, rest) => `leave out "${word}": ${write(assignments(rest))}`,
   ],
-  [/^(i|init) (\w+ ?=.*)/, (word, rest) => `leave out "${word}": ${write(assignments(rest, "(0)"))}`],
-  [/^@.*\btotal ?= ?([\d.e]+)/i, (end) => write(`t = 0 .. ${end}`)],
+  [/^(i|init) (\S+? ?=.*)/i, (word, rest) => `leave out "${word}": ${write(assignments(rest, () => true))}`],
+  [/^@.*\btotal ?= ?([\d.e]+)/i, (end) => span("0", end)],
+  [pattern(String.raw`${TIMES}${NUMPY}a?range\(([^,]+)\)$`), (end) => span("0", end)],
   [
     pattern(
-      String.raw`^(?:t|t_?span|times?) ?${IS} ?(?:np\.)?(?:linspace|arange|seq|c)?[([](?:from ?= ?)?([^ ,]+),? ?(?:to ?= ?)?([^,)\]]+)`,
+      String.raw`${TIMES}${NUMPY}(?:linspace|arange|seq|c)?[([](?:from ?= ?)?([^ ,:]+)[, ] ?(?:to ?= ?)?([^,)\]]+)`,
     ),
-    (start, end) => write(`t = ${start} .. ${end}`),
+    span,
   ],
-  [pattern(`^(?:t|t_?span|times?) ?${IS} ?([^:]+):(?:.*:)?(.+)`), (start, end) => write(`t = ${start} .. ${end}`)],
+  [pattern(String.raw`${TIMES}\[?([^:]+):(?:.*:)?([^\]]+)\]?$`), span],
   [
-    pattern(String.raw`^\S+ ?${IS} ?(?:c|list|dict)\( ?(\w+ ?=.*)\)`),
-    (rest) => `write "${assignments(rest)}", with "(0)" after the name of each state.`,
-  ],
-  [
-    /^(?:@|(?:end|done|function|def|return|import|from|using|library|clear|clc|close|global|with)\b(?! ?=))|"|::|\{$|^\[.*\] ?=/,
+    /^(?:@|(?:end|done|def|return|import|from|using|clear|clc|close|global|with)\b(?! ?=))|"|::|[,([] ?:|: ?[,)\]]|\{$|^\[.*\] ?=/,
     () => CODE,
   ],
   [
-    pattern(String.raw`^(\S+?) ?${IS} ?(?:np\.array\()?\[([^[\]]*(?:;|[\w.] [-+]?[\w.])[^[\]]*|(?<=\(\[).*)\]\)?$`),
+    pattern(String.raw`^(\S+?)${IS}(?:${NUMPY}array\()?\[([^[\]]*(?:;|[\w.] [-+]?[\w.])[^[\]]*|(?<=\(\[).*)\]\)?$`),
     (name, inside) => write(`${name} = ${array(inside)}`),
   ],
-  [pattern(String.raw`^(\S+?) ?${IS} ?\(([^()]*,[^()]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
+  [pattern(String.raw`^(\S+?)${IS}\(([^()]*,[^()]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
+  [pattern(`^(${NAME})${IS}([^()=]+, [^()=]+)$`), (name, inside) => write(`${name} = [${inside}]`)],
   [/\b((?:np|numpy|math)\.)(?:exp|log|sqrt|sin|cos|tan|pi|abs)/, (prefix) => `leave out "${prefix}".`],
+  [/^-.*[d'].*=/, () => 'the left side cannot have a sign. Move it to the right, as in "x\' = -(…)".'],
   [
     pattern(
-      String.raw`^[\w.$]+\((?!.*\) ?${IS})|${IS} ?[\w.]+[.$]\w+\(|^(?!infected|incidence|operator|normalization|control|m..imize|at |every |when )(?!.*(?:[=^]|<-))`,
+      String.raw`^[\w.$!]+\((?!.*\)${IS})|${IS}[\w.]+[.$]\w+\(|^(?!infected|incidence|operator|normalization|control|m..imize|at |every |when )(?!.*(?:[=^]|<-))`,
     ),
     () => CODE,
   ],
@@ -96,41 +93,120 @@ const UNREADABLE: Hints = [
 
 /** Statements that read as calls of functions. They apply only where the model has no such function. */
 const CALLS: Hints = [
+  [pattern(String.raw`${TIMES}(?:linspace|seq|c)\(([^ ,=]+), ?([^,)=]+)`), span],
   [
-    pattern(String.raw`^(?:t|t_?span|times?) ?${IS} ?(?:linspace|seq|c)\(([^ ,=]+), ?([^,)=]+)`),
-    (start, end) => write(`t = ${start} .. ${end}`),
-  ],
-  [
-    pattern(String.raw`^(\S+?) ?${IS} ?(?:user|parameter)\(([^,=]*).*\)$`),
+    pattern(String.raw`^(\S+?)${IS}(?:user|parameter)\(([^,=]*).*\)$`),
     (name, value) => write(`${name} = ${value || "…"}`),
   ],
-  [pattern(String.raw`^(\S+?) ?${IS} ?c\(([^=]*,[^=]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
-  [pattern(String.raw`${IS} ?(?:ode\w*|fde\w*|solve\w*|lsoda|linspace|zeros|\w+Problem|\w+System)\(`), () => CODE],
+  [pattern(String.raw`^(\S+?)${IS}c\(([^=]*,[^=]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
+  [
+    pattern(
+      String.raw`${IS}(?:(?:ode|fde|FDE|solve)\w*|lsoda|linspace|zeros|figure|\w+Problem|\w+System)\(|${IS}function ?\([^()]*\)$`,
+    ),
+    () => CODE,
+  ],
 ];
 
 /** Knows the code of other programs. */
 class Advising extends Faults {
+  private readonly program: Program;
+
   constructor(private readonly source: string) {
     super();
+    this.program = new Program(source);
   }
 
-  private defines(name: string): boolean {
-    return new RegExp(String.raw`(?:^|;)\s*${name}(?:\(.*\))? *${IS}`, "m").test(this.source);
+  /** `S, I, R = y` and `a, b = 1, 2`. */
+  private unpacking(left: string, right: string): string {
+    const [names, values] = [left, right].map((side) => parts(side.replace(/^\((.*)\)$/, "$1"), /,/));
+    const isPaired = values.length === names.length;
+    if (!isPaired && /[.(]/.test(right)) return CODE;
+    if (names.some(this.program.isState) && (!isPaired || /[[(]/.test(right))) return initialValues(names);
+    const value = (k: number): string =>
+      isPaired ? values[k] : this.program.count(right) > 0 ? `${right}[${k + 1}]` : "…";
+    // Without brackets, this line itself has been counted for the last name.
+    const isNew = (name: string): boolean => isPaired || this.program.count(name) <= Number(left.endsWith(name));
+    const pairs = names.flatMap((name, k) => (isNew(name) ? `${name} = ${value(k)}` : []));
+    return pairs.length > 0 ? write(assignments(pairs.join(", "), this.program.isState)) : CODE;
+  }
+
+  /** The error for `S = y[1]`, `beta = p.beta` or `k = parms["k"]`, which unpack what a solver passes. */
+  private unpacked(tokens: readonly Token[]): ModelError | undefined {
+    const [, name, whole] = UNPACKED.exec(textOf(tokens)) ?? [];
+    if (!this.program.passed.has(whole)) return undefined;
+    const reason = this.program.isState(name) ? initialValues([name]) : `give its value here: ${write(`${name} = …`)}`;
+    return new ModelError(this.program.count(name) > 1 ? CODE : reason, tokens[0]);
+  }
+
+  /** Equations for the rates of a vector's entries, from index `first` on. Entries go by their names, if they have any. */
+  private equations(vector: string, first: number, rates: readonly string[]): string {
+    const { entries, order } = this.program;
+    if (rates.every((rate) => /^d[\p{L}\p{N}_]+$/u.test(rate) && this.program.count(rate) > 0)) return CODE;
+    const entry = (k: number): string => entries.get(k) ?? `${vector}[${k}]`;
+    const element = new RegExp(String.raw`(?<![\p{L}\p{N}_])${vector}[([](\d+)[)\]]`, "gu");
+    const texts = rates.map((rate, k) => {
+      const left = order ? `D^${order} ${entry(first + k)}` : `${entry(first + k)}'`;
+      return `${left} = ${rate.replace(element, (_, index) => entry(Number(index)))}`;
+    });
+    return `for an equation, write "${texts.join("; ")}", or "D^alpha ${entry(first)} = …" for another order.`;
+  }
+
+  /** A statement's text. Where no commas part the entries of a list, line breaks do, as in MATLAB. */
+  private withRows(tokens: readonly Token[]): string {
+    const breaksAfter = ({ to, kind, value }: Token, k: number): boolean =>
+      (kind !== "symbol" || value === ")") &&
+      /^(?!.*(\.\.\.|\\)).*[\n\r]/.test(this.source.slice(to, tokens[k + 1]?.from));
+    const isList = this.program.base === 1 && tokens.at(-1)?.text === "]";
+    const rows = (token: Token, k: number): Token =>
+      isList && k < tokens.length - 2 && breaksAfter(token, k) ? { ...token, text: `${token.text};` } : token;
+    return textOf(tokens.map(rows));
+  }
+
+  /** The error for `du[1] = -b*S*I`, `dydt = [a; b]`, `return [a, b]` or `f = @(t, y) [a; b]`. */
+  private rates(tokens: readonly Token[]): ModelError | undefined {
+    const { program } = this;
+    const text = this.withRows(tokens);
+    const [system, one, all] = [SYSTEM, RATE, RATES].map((form) => (text.length > LONGEST ? null : form.exec(text)));
+    let reason = system && this.equations(system[1], 1, parts(system[2], /;/));
+    if (program.vector && one && program.isRateVector(one[1]))
+      reason = this.equations(program.vector, Number(one[2]), [one[3]]);
+    if (program.vector && all && (!all[1] || program.isRateVector(all[1])))
+      reason = this.equations(program.vector, program.base, parts(all[2], /[,;]/));
+    return reason ? new ModelError(reason, tokens[0]) : undefined;
+  }
+
+  /** The error for a statement that may be readable, but does not mean here what it means in its program. */
+  private misfit(tokens: readonly Token[]): ModelError | undefined {
+    const text = textOf(tokens);
+    if (/^function (?!=)/.test(text)) return new ModelError(CODE, tokens[0]);
+    const called = /(?:=|<-) ?(\w+) ?\(/.exec(text)?.[1];
+    const call = called && this.program.count(called) === 0 ? hintFor([tokens], CALLS) : undefined;
+    return call ?? this.unpacked(tokens) ?? this.rates(tokens);
   }
 
   override vet(tokens: readonly Token[]): void {
-    const error = hintFor([tokens], CALLS);
-    const called = error && /(?:=|<-) ?(\w+)\(/.exec(textOf(tokens))?.[1];
-    if (called && !this.defines(called)) throw error;
+    const error = this.misfit(tokens);
+    if (error) throw error;
   }
 
   override refuse(lines: readonly Token[][], error: ModelError): void {
-    const isState = (name: string): boolean => this.defines(`d_?${name}(?:_?dt)?`);
-    const tuple = [TUPLE, (left: string, right: string) => unpacking(left, right, isState)] as const;
-    const better = hintFor(lines, [SYSTEM, ...COUNTERPARTS, tuple, ...UNREADABLE]) ?? error;
+    const lists: Hints = [
+      [TUPLE, this.unpacking.bind(this)],
+      [
+        pattern(String.raw`^\S+${IS}(?:c|list|dict)\( ?(${NAME} ?=.*)\)`),
+        (rest) => write(assignments(rest, this.program.isState)),
+      ],
+    ];
+    const better = this.misfit(lines[0]) ?? hintFor(lines, [...COUNTERPARTS, ...lists, ...UNREADABLE]) ?? error;
     this.add(better);
-    // A line that is to be removed defines nothing.
+    if (better.reason.startsWith("for an equation")) this.excuse(this.program.vector ?? "");
+    // A line that is to be removed defines nothing. After a brace, the next line was read as part of it.
     if (better.reason !== CODE) super.refuse(lines, better);
+    else
+      for (const [k, token] of lines[0].entries()) {
+        const before = lines[0][k - 1];
+        if (before?.text === "{" && before.line < token.line) this.add(new ModelError(CODE, token));
+      }
   }
 }
 

@@ -6,6 +6,12 @@ import { arrayName } from "./syntax/tree.js";
 /** How many errors are told, and after how many the reading stops. */
 const [MOST_TOLD, MOST_FOUND] = [10, 100];
 
+/** Kinds of error that are told together where there are too many: first those whose hints differ least. */
+const KINDS = [
+  /^unknown name(?=.*efine it: )|has no initial value|^a state needs|^give its value/,
+  /^for an equation|^leave out "\w+"/,
+];
+
 /** Collects a model's errors, so that one run tells them all, and none that merely follows from another. */
 export class Faults {
   private readonly found: ModelError[] = [];
@@ -52,8 +58,9 @@ export class Faults {
     tokens.forEach(({ kind, value }, k) => {
       if (value === "=" || value === "<") isLeft = false;
       if (kind !== "name" || !(isLeft || tokens[k + 1]?.value === "=")) return;
-      this.excuse(value);
-      if (/^(t_?span|times?)$/.test(value)) this.excuse("t");
+      // The t of S(t) is not the span.
+      if (value !== "t" || k === 0) this.excuse(value);
+      if (/^(t_?span|times?)$/i.test(value)) this.excuse("t");
       if (value[0] === "d" && tokens.some((token) => token.value === "dt")) this.excuse(value.slice(1));
     });
   }
@@ -70,8 +77,10 @@ export class Faults {
   /** Throws the first error in the text, with the rest as its `others`. */
   raise(): void {
     const place = ({ line = 2 ** 30, column = 0 }: ModelError): number => line * 2 ** 21 + column;
-    const found = this.found.toSorted((a, b) => place(a) - place(b));
-    const [first, ...others] = found.length > MOST_TOLD ? withoutRepeats(found) : found;
+    const [first, ...others] = KINDS.reduce(
+      (errors, kinds) => (errors.length > MOST_TOLD ? withoutRepeats(errors, kinds) : errors),
+      this.found.toSorted((a, b) => place(a) - place(b)),
+    );
     if (!first) return;
     first.others.push(...others.slice(0, MOST_TOLD - 1));
     throw first;
@@ -79,9 +88,8 @@ export class Faults {
 }
 
 /** One error for each kind, which names the other places that have it. */
-function withoutRepeats(errors: readonly ModelError[]): ModelError[] {
-  const kindOf = ({ reason }: ModelError): string =>
-    /^unknown name(?=.*efine it: )|has no initial value|^for an equation|^leave out "\w+"/.exec(reason)?.[0] ?? reason;
+function withoutRepeats(errors: readonly ModelError[], kinds: RegExp): ModelError[] {
+  const kindOf = ({ reason }: ModelError): string => kinds.exec(reason)?.[0] ?? reason;
   return errors.flatMap((error) => {
     const [first, ...alike] = errors.filter((other) => kindOf(other) === kindOf(error));
     if (first !== error || alike.length === 0) return first === error ? error : [];

@@ -86,6 +86,39 @@ test.each([
   expect(endOf(follow(text))[0]).toBeCloseTo(Math.exp(-2), 8);
 });
 
+const HEAD = { matlab: "function dy = f(t, y, p)", julia: "function f!(du, u, p, t)", r: "f <- function(t, y, p) {" };
+
+test.each([
+  `${HEAD.matlab}\nalpha = p(1);\nX = y(1);\nY = y(2);\ndy = zeros(2, 1);\ndy(1) = -alpha*Y/2;\ndy(2) = y(1);\nend\ntspan = [0 1];`,
+  `${HEAD.matlab}\nalpha = p.alpha;\nX = y(1);\nY = y(2);\ndy = [-alpha*Y/2; X];\nend\nt = [0:0.1:1];`,
+  `${HEAD.julia}\n(X, Y) = u\nk, m = p\ndu[1] = dX = 0 .- Y\ndu[2] = k*X/m\nend\ntSpan = (0, 1)\nt, z = FDEsolver(f!, h = 0.1)`,
+  `${HEAD.julia}\nX, Y = u\ndX = -Y\ndY = X\ndu[1] = dX\ndu[2] = dY\nend\ntspan = (0, 1)`,
+  `${HEAD.r}\nwith(as.list(y), {\nk <- p["k"]\ndX <- -Y\ndY <- k*X/4\n})\n}\np <- c(k = 4)\ny <- c(X = 2, Y = 2)\ntimes <- 0:1`,
+  "def f(y, t):\n  X, Y = y\n  return [-y[1], X]\ny0 = 2, 2\nt = numpy.linspace(0, 1, 9)",
+])("a program's own names for its states are kept: %j", (text) => {
+  const [X, Y] = endOf(follow(text).replaceAll("…", "2"));
+  expect([X, Y]).toEqual([-1, 1].map((sign) => expect.closeTo(2 * (Math.cos(1) + sign * Math.sin(1)), 8)));
+});
+
+test.each([
+  ["t = np.arange(150)", "t = 0 .. 150"],
+  ["f = @(t,y) [y(2); -y(1)]\n[t, y] = fde12(q, f, 0, 1)", "D^q y[1] = y[2]; D^q y[2] = -y[1]"],
+  // Here alpha is a rate, and must not become the order.
+  ["f = @(t,y) [alpha*y(2); -y(1)]\nalpha = 1.1", "y[1]' = alpha*y[2]; y[2]' = -y[1]"],
+  ["dy = [2*y(1)\n -y(2) ...\n + 1];\nfunction dy = f(~, y)", "y[1]' = 2*y[1]; y[2]' = -y[2] + 1"],
+  ["init y(0)=1, z=2", "y(0) = 1; z(0) = 2"],
+])("%j is to be written %j", (text, hint) => expect(quoted(errorsOf(text)[0])).toBe(hint));
+
+test("an unknown factor in LaTeX is named without the factors after it", () => {
+  const text = String.raw`\dot y = -k_Ny${REST}`;
+  const [, form] = /define "(.*?)"/.exec(errorsOf(text)[0].reason);
+  expect(endOf(`${text}\n${form.replace("…", "2")}`)[0]).toBeCloseTo(Math.exp(-2), 8);
+});
+
+test("a line with an error does not hide that the span is missing", () => {
+  expect(errorsOf("y'(t) = 2y; y(0) = 1").at(-1).reason).toMatch("no time span");
+});
+
 test("all errors are told at once, and none that follows from another", () => {
   const { line, others } = thrownBy(() => parseModel("k = (1 +\nx = 2k\ny' = -k*x*a + b*a\nz' = 1\ny(0) = 1"));
   expect([line, ...others.map((error) => error.text)]).toEqual([1, "k", "a", "b", "z", undefined]);

@@ -35,6 +35,11 @@ describe("indices", () => {
     expect(last(plate, "u[3, 3]")).toBeCloseTo(mittagLeffler(-2 * (12 * Math.sin(Math.PI / 12)) ** 2, 0.7), 8);
   });
 
+  test("a test on an index follows the parameters in it", () => {
+    const model = parseModel(`n = 2; k = 1; a[i] = if(i < n, 1, 2) + if(i > k, 10, 20) for i in 1..n${REST}`);
+    expect(solve(model, { params: { n: 3, k: 2.5 } }).params).toMatchObject({ "a[1]": 21, "a[2]": 21, "a[3]": 12 });
+  });
+
   test("each element may have its own order, and initial values may come as an array", () => {
     const text = "a = [0.5, 1]; D^a[i] u[i] = -u[i] for i in 1..2; u(0) = [1, 2]; t = 0 .. 1";
     expect(relativeError(solve(parseModel(text)).at(1), [0.427583576155807, 2 / Math.E])).toBeLessThan(1e-7);

@@ -21,6 +21,8 @@ import { tooLarge } from "./size.js";
 
 /** Expressions, with the functions that they call and the sizes that they use, may nest this deep. */
 const DEEPEST = 1300;
+/** The depth of a short formula. */
+const SHORT = 8;
 
 export function lookUp(locals: Locals | undefined, name: string): Syntax | undefined {
   let at = locals;
@@ -130,22 +132,27 @@ export abstract class Elements {
   }
 
   protected keyOf({ indices }: Reference, locals: Locals | undefined): string {
-    return indices.length === 0 ? "" : `[${indices.map((index) => this.index(index, locals))}]`;
+    let key = "";
+    for (const index of indices) key += `${key ? "," : "["}${this.index(index, locals)}`;
+    return key && `${key}]`;
   }
 
-  /** The value of `i`, `i + 1` or `n - 1`, without expanding it. NaN for anything else. */
-  private simpleIndex(syntax: Syntax, locals: Locals | undefined): number {
-    const numberOf = (part: Syntax): number => {
-      const name = part.kind === "reference" ? bareName(part) : undefined;
-      const known = name === undefined ? part : lookUp(locals, name);
-      return known ? (known.kind === "number" ? known.value : NaN) : (this.sizes.get(name as string) ?? NaN);
-    };
-    if (syntax.kind !== "operation" || (syntax.op !== "add" && syntax.op !== "sub")) return numberOf(syntax);
-    return numberOf(syntax.args[0]) + (syntax.op === "add" ? 1 : -1) * numberOf(syntax.args[1]);
+  /** The value of a short formula in indices and sizes, such as `i + 1` or `i < n`, without expanding it; or NaN. */
+  protected known(syntax: Syntax, locals: Locals | undefined, depth = 0): number {
+    if (syntax.kind === "number") return syntax.value;
+    if (syntax.kind === "reference") {
+      const name = bareName(syntax) ?? "";
+      const local = lookUp(locals, name);
+      return local ? this.known(local, undefined, depth) : (this.sizes.get(name) ?? NaN);
+    }
+    if (syntax.kind !== "operation" || syntax.args.length > 2 || depth === SHORT) return NaN;
+    const a = this.known(syntax.args[0], locals, depth + 1);
+    const b = syntax.args[1] && !Number.isNaN(a) ? this.known(syntax.args[1], locals, depth + 1) : a;
+    return Number.isNaN(b) ? b : OPERATIONS[syntax.op].apply(a, b, 0);
   }
 
   private index(syntax: Syntax, locals: Locals | undefined): number {
-    const value = this.simpleIndex(syntax, locals) || this.constant(this.plain(syntax, locals));
+    const value = this.known(syntax, locals) || this.constant(this.plain(syntax, locals));
     const whole = Math.round(value);
     // 0.3/0.1 is 3, but for rounding.
     if (Math.abs(value - whole) <= 1e-14 * Math.abs(whole) && Number.isSafeInteger(whole)) return whole + 0;

@@ -136,6 +136,8 @@ export class Expander extends Elements {
 
   /** In `if(i > 1, u[i - 1], 0)`, the branch that is not taken may name an element that does not exist. */
   private choice(syntax: Extract<Syntax, { kind: "operation" }>, locals: Locals | undefined): Syntax {
+    const settled = locals ? this.known(syntax.args[0], locals) : NaN;
+    if (!Number.isNaN(settled)) return this.expand(syntax.args[settled ? 1 : 2], locals);
     const test = this.expand(syntax.args[0], locals);
     const branches = syntax.args.slice(1).map((branch) => {
       try {

@@ -4,7 +4,7 @@ import { type Token, textOf } from "./token.js";
 import type { Statement } from "./tree.js";
 
 /** The longest statement that a hint repeats. */
-const LONGEST = 1000;
+export const LONGEST = 1000;
 
 export function formulaTokens({ written: { tokens, formula } }: Statement): Token[] {
   return tokens.filter(({ from, to }) => from >= formula.from && to <= formula.to);
@@ -47,7 +47,7 @@ export const PDF_DERIVATIVE = /^[C0 ]*D ?t? ?([α-ω]\d?|0\.\d+) ?(?:t(?! ?[(=])
 /** Statements of other languages that have a counterpart here. */
 export const COUNTERPARTS: Hints = [
   [
-    /^(\S+?) ?(?:=|<-) ?(?:(?:@|function) ?\((.*?)\)|lambda (.*?):|\(?([^()]*?)\)? ?->) ?(.+)/,
+    /^(\S+?) ?(?:=|<-) ?(?:(?:@|function) ?\(([^()]*)\)|lambda (.*?):|\(?([^()]*?)\)? ?->) ?(?! |\{[^}]*$)(.+)/,
     (name, a, b, c, body) => `for a function, write "${name}(${a ?? b ?? c}) = ${body}".`,
   ],
   [PDF_DERIVATIVE, (order, rest) => `the order has lost its superscript. Write "D^${order} ${rest}".`],

@@ -36,7 +36,8 @@ export function plainName(text: string): string {
 function command(name: string): Reading["tokens"] {
   if (Object.hasOwn(SYMBOLS, name)) return [["symbol", SYMBOLS[name]]];
   if (/^[dtc]?frac$/.test(name)) return [["symbol", "\\frac"]];
-  if (name === "sum") return [["error", 'write a sum as in "sum(C[i, j]*I[j] for j in 1..n)".']];
+  if (name === "sum")
+    return [["error", 'write a sum as in "sum(C[i, j]*I[j] for j in 1..n)", and S_i as S[i], with "for i in 1..n".']];
   return [["name", name.replace(/^arc/, "a")]];
 }
 

@@ -37,11 +37,20 @@ const GREEK =
 const spelledOut = (name: string): string =>
   name.replace(/[α-ω]/g, (letter) => GREEK.split(" ")[letter.charCodeAt(0) - 0x3b1]);
 
+/** Where the known names begin that `aSI` ends in; or 0. */
+function productStart(name: string, known: readonly string[]): number {
+  const names = new Set(known);
+  const startsProduct = (_: string, k: number) => k > 0 && name[k - 1] !== "_" && factorsOf(name.slice(k), names);
+  return Math.max(0, name.split("").findIndex(startsProduct));
+}
+
 /** The error for a name that the model does not define. */
 export function unknownName({ token, name, args, indices }: Reference, known: readonly string[]): ModelError {
   const spelling = OTHER_SPELLINGS.get(name);
   const functions = [...FUNCTION_NAMES, ...LIBRARY.keys()];
   const factors = factorsOf(name, new Set(known));
+  // In TeX, k_NI is k_N times I.
+  const cut = token.latex && /(?<!\\[a-zA-Z]*)[a-zA-Z]$/.test(token.text) ? productStart(name, known) : 0;
   const twin = known.find((other) => spelledOut(other) === spelledOut(name));
   let fix = ADVICE.get(name);
   if (args.length > 0) {
@@ -51,6 +60,7 @@ export function unknownName({ token, name, args, indices }: Reference, known: re
   } else if (indices.length > 0) fix = ` Define it, as in "${name} = [1, 2]" or "${name}[i] = … for i in 1..n".`;
   else if (twin) fix = ` Did you mean "${twin}"?`;
   else if (factors) fix = ` To multiply, write "${factors.join("*")}".`;
+  else if (cut) fix = ` If it is ${name.slice(0, cut)}*${name.slice(cut)}, define "${name.slice(0, cut)} = …".`;
   else fix ??= `${suggest(name, [...known, "t", "pi"]).replace("?", "? If not,")} Define it: "${name} = …".`;
   return new ModelError(`unknown name "${name}".${fix.replace(", Define", ", define")}`, token);
 }

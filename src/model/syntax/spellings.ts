@@ -2,8 +2,8 @@ import type { Reading } from "./latex-words.js";
 
 /** Each symbol's other spellings, as PDFs and word processors give them. */
 const SPELLINGS: Readonly<Record<string, readonly string[]>> = {
-  "-": ["−", "–", "—", "‐", "‑", "‒", "－"],
-  "+": ["＋"],
+  "-": ["−", "–", "—", "‐", "‑", "‒", "－", ".-"],
+  "+": ["＋", ".+"],
   "*": ["×", "·", "⋅", "∙", "∗", "•", ".*"],
   "/": ["÷", "∕", "⁄", "./"],
   "^": ["**", "ˆ", ".^"],

@@ -1,0 +1,60 @@
+export const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.]{0,80}`;
+
+/** What programs call the rate of `#`. */
+const RATES = ["#'", "d#", "d_#", "d#dt", "d#_dt", "d#/dt", "#dot", "#_dot"];
+const ratesOf = (name: string): string[] => RATES.map((form) => form.replace("#", name));
+
+/** What the text of a MATLAB, Python, R or Julia program tells about its names. It only guides advice. */
+export class Program {
+  /** How often each name, or each left side such as `S'`, is given a value. */
+  private readonly counts = new Map<string, number>();
+  /** The arguments in the heads of its functions. */
+  readonly passed: ReadonlySet<string>;
+  /** The argument that holds all states, and the names that its entries are given, by index. */
+  readonly vector: string | undefined;
+  readonly entries = new Map<number, string>();
+  /** Python counts from 0. */
+  readonly base: number;
+  /** The order that it passes to a fractional solver. */
+  readonly order: string | undefined;
+
+  constructor(source: string) {
+    const code = source.replace(/[#%].*/g, "");
+    const find = (text: string) => [...code.matchAll(new RegExp(text, "gmu"))];
+    const left = String.raw`(?<![\p{L}\p{N}_.])(D\^\S{1,40} )?(${NAME}(?:'|/dt)?)(?:[([][^()\n]{0,80}[)\]])?`;
+    for (const [, derivative, name] of find(`${left} {0,40}(?:=(?!=)|<-)`)) {
+      const key = derivative ? `${name}'` : name;
+      this.counts.set(key, this.count(key) + 1);
+    }
+    const heads = find(String.raw`\b(?:function|def)\b[^(\n]{0,200}\(([^)]{0,200})\)`).map(([, list]) =>
+      list.split(/[\s,]+/),
+    );
+    this.passed = new Set(heads.flat());
+    this.base = /^\s?def /m.test(code) ? 0 : 1;
+    this.order = /\b(?:fde12|flmm2|fde_pi\w+)\((\w+),/i.exec(code)?.[1];
+    const timed = heads.filter((names) => names.some((name) => /^(t|time|~)$/i.test(name))).flat();
+    this.vector = timed.find((name) => /^([uxyz]|states?)$/i.test(name));
+    if (!this.vector) return;
+    const start = String.raw`(?:^|;)[ \t]{0,40}`;
+    for (const [, name, index] of find(
+      String.raw`${start}(${NAME}) *(?:=|<-) *${this.vector}[([](\d+)[)\]][ \t]*(?=;|$)`,
+    ))
+      this.entries.set(Number(index), name);
+    const [tuple] = find(String.raw`${start}\(?(${NAME}(?: ?, *${NAME})+)\)? *= *${this.vector}[ \t]*(?=;|$)`);
+    for (const [k, name] of tuple?.[1].split(",").entries() ?? []) this.entries.set(k + this.base, name.trim());
+  }
+
+  count(name: string): number {
+    return this.counts.get(name) ?? 0;
+  }
+
+  /** Whether a name has an equation or a rate such as `dS_dt`, or is an entry of the vector of states. */
+  readonly isState = (name: string): boolean =>
+    [...this.entries.values()].includes(name) ||
+    [...ratesOf(name), ...ratesOf(name.toLowerCase())].some((rate) => this.counts.has(rate));
+
+  /** Whether a name holds the rates of all states, as `du` and `dydt` do. */
+  isRateVector(name: string): boolean {
+    return this.vector !== undefined && [this.vector, "x", "y"].flatMap(ratesOf).includes(name);
+  }
+}
