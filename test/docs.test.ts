@@ -114,7 +114,8 @@ describe.each(PAGES)("%s", (page) => {
   const text = readFileSync(join(ROOT, page), "utf8");
 
   test("its links lead to files and headings that exist", () => {
-    for (const [link, file, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+    const prose = text.replace(/^```.*?^```|`[^`\n]*`/gms, "");
+    for (const [link, file, anchor] of prose.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
       const target = readFileSync(join(ROOT, file ? join(dirname(page), file) : page), "utf8");
       const slug = (heading) =>
         heading
