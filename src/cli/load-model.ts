@@ -5,6 +5,7 @@ import { type BuiltInName, models } from "../model/built-in.js";
 import { explain } from "../model/explain.js";
 import { type Model, type Params, resized } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
+import { withSpan } from "../model/rewrite.js";
 import { decodeModel } from "../model/syntax/decode.js";
 import { readBytes, statOf } from "./files.js";
 
@@ -33,9 +34,10 @@ export async function loadModel(name: string, flags: { set?: Params; tEnd?: numb
     return resized(parseModel(bytes, { tEnd: flags.tEnd }), flags.set);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
-    const told = explain(decodeModel(bytes), error).map(
+    const source = decodeModel(bytes);
+    const told = explain(flags.tEnd === undefined ? source : withSpan(source, flags.tEnd), error).map(
       ({ line, column = 1, text = "", message }) =>
-        `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(decodeModel(bytes), line, column, text) : ""}`,
+        `${name === "-" ? "" : `${name}: `}${message}${line ? excerpt(source, line, column, text) : ""}`,
     );
     throw new ModelError(told.join("\nerror: "));
   }

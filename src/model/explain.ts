@@ -82,6 +82,7 @@ const UNREADABLE: Hints = [
   [pattern(String.raw`^(\S+?)${IS}\(([^()]*,[^()]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
   [pattern(`^(${NAME})${IS}([^()=]+, [^()=]+)$`), (name, inside) => write(`${name} = [${inside}]`)],
   [/\b((?:np|numpy|math)\.)(?:exp|log|sqrt|sin|cos|tan|pi|abs)/, (prefix) => `leave out "${prefix}".`],
+  [/, ?(t ?(?:>|\\ge)[^,]*?)[.,]?$/, (test) => `leave out "${test}". The span says when the equations hold.`],
   [/^-.*[d'].*=/, () => 'the left side cannot have a sign. Move it to the right, as in "x\' = -(…)".'],
   [
     pattern(
@@ -199,6 +200,7 @@ class Advising extends Faults {
     ];
     const better = this.misfit(lines[0]) ?? hintFor(lines, [...COUNTERPARTS, ...lists, ...UNREADABLE]) ?? error;
     this.add(better);
+    if (better.reason.startsWith('write "t = ')) this.excuse("t");
     if (better.reason.startsWith("for an equation")) this.excuse(this.program.vector ?? "");
     // A line that is to be removed defines nothing. After a brace, the next line was read as part of it.
     if (better.reason !== CODE) super.refuse(lines, better);

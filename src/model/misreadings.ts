@@ -40,5 +40,19 @@ export function misreadings(written: readonly Statement[], states: Names, derive
       }
     });
   }
+  for (const statement of [...ofKind(written, "definition"), ...ofKind(written, "initial")]) {
+    if (statement.value.kind !== "list") continue;
+    // MATLAB starts a new entry at the sign of [1 -2].
+    const brackets: string[] = [];
+    formulaTokens(statement).forEach(({ value, text, from, to, line }, k, tokens) => {
+      if (value === "(") brackets.push(text);
+      if (value === ")") brackets.pop();
+      const [before, after] = [tokens[k - 1], tokens[k + 1]];
+      if (!"+-".includes(value) || brackets.at(-1) !== "[" || before.to === from || after.from > to) return;
+      const what = textOf([before, tokens[k], after]);
+      if (before.kind !== "symbol" || before.value === ")")
+        warnings.set(what, `line ${line}: ${what} is read as one entry. For two, put a comma between them.`);
+    });
+  }
   return [...warnings.values()].slice(0, MOST_WARNINGS);
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { textsOf } from "../plot/read-svg.js";
@@ -46,6 +46,19 @@ test("every error is shown with its line", () => {
   const { status, stderr } = fracsolve(["solve", "-"], { input: "par k=1\ny' = -k*y*b\ny(0) = 1; t = 0 .. 1" });
   expect(status).toBe(2);
   expect(stderr).toMatch(/^error: line 1.*"k = 1".\n {2}par k=1\n {2}\^+\nerror: line 2.*unknown name "b"/);
+});
+
+test("a span from --t-end is not missed where there are errors", () => {
+  const { stderr } = fracsolve(["solve", "-", "--t-end", "1"], { input: "y' = -b*y; y(0) = 1" });
+  expect(stderr.match(/^error:.*/gm)).toEqual([expect.stringMatching('unknown name "b"')]);
+});
+
+test("elements are fitted and observed by flags", () => {
+  const data = join(scratchFolder(), "data.csv");
+  writeFileSync(data, `t,b\n${[0.5, 1, 1.5, 2].map((t) => `${t},${3 * Math.exp(-2 * t)}`).join("\n")}`);
+  const flags = ["--free", "u[1, 2](0)", "--observe", "u[1, 2]=b", "--json"];
+  const { stdout } = fracsolve(["fit", "-", data, ...flags], { input: `${GRID}; t = 0 .. 2` });
+  expect(JSON.parse(stdout).params["u[1,2](0)"].value).toBeCloseTo(3, 6);
 });
 
 test.each([

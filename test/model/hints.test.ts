@@ -141,6 +141,8 @@ test.each([
     0.02,
     /0.2E-1 is read as the number 0.02.*"0.2\*E-1"/,
   ],
+  ["k = [1 -2]; y' = k[1]; y(0) = 1; t = 0 .. 1", 0, /1 -2 is read as one entry/],
+  ["k = [1 - 2, -1, (3 -1), 2* -1]; y' = k[1]; y(0) = 1; t = 0 .. 1", 0, undefined],
   ["y' = -y/N; N = y(1); y(1) = 1; t = 1 .. 2", Math.exp(-1), undefined],
   ["y' = -y(0); y(0) = 1; t = 0 .. 1", 0, undefined],
   ["y' = k*1e-1; k = 0.2E-1; E' = 0; E(0) = 1; y(0) = 0; t = 0 .. 1", 0.002, undefined],
@@ -153,6 +155,7 @@ test.each([
 test.each([
   ["D^[a] [y] = -y[t]*[1 + 0]; a = [[1]]; y{0} = 1; t = [0] ... [1]", "y"],
   ["D(t) = t*0 + 1; deriv = 1; dy = 1; dS_/dt = -D*deriv*dy*S_{t}; S_{0} = 1; t = 0 .. 1", "S_"],
+  ["y' = -y*{\nk <- 1}; k = -2; y(0) = 1; t = 0 .. 1", "y"],
   ["alpha_t = 1; D^alpha_t sum = -sum(t); sum(0) = 1; t = 0 .. 1", "sum"],
 ])("%s means what it did before there were arrays", (text, state) => {
   expect(solve(parseModel(text)).get(state).at(-1)).toBeCloseTo(Math.exp(-1), 8);

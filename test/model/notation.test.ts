@@ -93,6 +93,7 @@ describe("indices", () => {
     ["a = 3; x = a.*2.^2./6 % a comment", 2],
     ["x = 1 + ...\n 2 + \\\n 3 +\n 4\n - 5", 5],
     ["β = 2; β′ = 3*β; x = β′ + β", 8],
+    ["%{\nx = 1 (\n  %}\nx = 2\n%{", 2],
     ["b(t) = 1 + t; x = b(2)", 3],
   ])("in %s, x is %d", (text, value) => {
     expect(parseModel(text + REST).params.x).toBeCloseTo(value, 13);
@@ -106,6 +107,7 @@ describe("indices", () => {
     ["a = [1, 2]; x = 2*a", /a is an array/],
     ["a[i] = 1 for i in 1..3; a[2] = 5", /a\[2\] is already given/],
     ["u[i]' = 1 for i in 1..3; u[i](0) = 0 for i in 1..2", /u\[3\] has no initial value/],
+    ["u[i]' = 1 for i in 1..3; u(0) = 1", /Write "u\[i\]\(0\) = … for i/],
     ["a = [[1, 2], [3]]", /rows differ in length/],
     ["f(x) = g(x); g(x) = f(x)", /f calls itself \(f → g → f\)/],
     ["f(x) = x; z = f(1, 2)", /write f\(x\)/],
@@ -166,6 +168,8 @@ test.each([
   String.raw`\begin{equation}\left\{\begin{array}{l} ^{C}_{0}D^{\alpha}_{t} y = -\beta_1y \end{array}\right.\end{equation}`,
   String.raw`$$ \frac{d^\alpha y}{dt^\alpha} = \beta_{1}\left(1 - y\right) - \beta_1 e^{0} \label{a} $$`,
   String.raw`{ }^{C}\mathcal{D}_{0^+}^{\alpha} y = k(1 - y) \\ \quad + y - k.`,
+  String.raw`\prescript{C}{0}{D}_t^{\alpha} y = -y`,
+  String.raw`\partial_t^\alpha y = -\mu^* y k^{\ast}; \mu^* = 2; k_star = 0.5`,
   "D^alpha_t y = -y",
 ])("%s is a relaxation", (equation) => {
   const text = `${equation}\n\\alpha = 0.5, \\quad \\beta_1 = 1; k = 2; y(0) = 1; t \\in [0, 1]`;

@@ -64,6 +64,12 @@ export function noElement(
 ): ModelError {
   const sorted = sortedByIndex(keys);
   const [first, last] = [sorted[0] ?? "[1]", sorted.at(-1)];
+  if (key === "" && inside === "0") {
+    return new ModelError(
+      `${name} is an array. Write "${name}[i](0) = … for i in 1..n", or "${name}(0) = [1, 2]".`,
+      token,
+    );
+  }
   if (key === "") {
     const element = name + (args.length > 0 && sorted.includes(`[${inside}]`) ? `[${inside}]` : first);
     return new ModelError(

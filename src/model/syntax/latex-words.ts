@@ -50,13 +50,14 @@ function prescripts(scripts: string): Reading["tokens"] {
 
 function createRules(): Rule[] {
   const scripts = String.raw`(?:${SPACE}[_^](?:${FONT})?(?:${GROUP}|[A-Z]+?|\w)){1,2}`;
-  const letterD = String.raw`(?:(?:${FONT})?\{D\}|D)(?:_(?:${GROUP}|[\w*]))?(?= *\^)`;
+  const letterD = String.raw`(?:(?:${FONT})?\{D\}|D|\\partial)(?:_(?:${GROUP}|[\w*]))?(?= *\^)`;
   const environment = String.raw`\\begin\{(?:array|alignat\*?|alignedat)\}${GROUP}|\\(?:begin|end)${GROUP}`;
   const argument = String.raw`\s*(\{\s*\\?\w+(?:\{\w+\})?\s*\}|\\[a-zA-Z]+|[a-zA-Z])`;
   const size = String.raw`\\(?:left|right|[bB]igg?[lr]?)(?![a-z])\s*`;
   const layout = String.raw`\\(?:q?quad|nonumber|notag|displaystyle|rm)(?![a-z])|\\(?:label|tag|hspace)\*?${GROUP}`;
   const rules: [string, Rule[1]][] = [
     [String.raw`(\{${scripts}\}|(?:\{ *\})?${scripts})${SPACE}${letterD}`, prescripts],
+    [String.raw`(?:\\prescript(${GROUP})${GROUP}|(?=\\partial_t))${letterD}`, (kind = "") => prescripts(kind)],
     [String.raw`${environment}|\\\\(?:\[[\d.]+[a-z]+\])?|\\[[\]]|\$+`, () => [["break", "\n"]]],
     [String.raw`${size}(?:\.|\\\{(?=\s*\\begin))|${layout}|\\[,;:! ()]|[&~]`, () => []],
     [String.raw`\^(?:\\prime|\{\\prime\})`, () => [["symbol", "'"]]],

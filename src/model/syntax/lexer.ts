@@ -17,6 +17,9 @@ const LINE_BREAK = /\r\n|[\n\r\u0085\u2028\u2029]/y;
 const BLANK = /[\p{Zs}\p{Cf}\t\v\f\x1a]+|#[^\n\r\u0085\u2028\u2029]*/uy;
 
 const PERCENT_COMMENT = /%[^\n\r\u0085\u2028\u2029]*/y;
+const REST_OF_LINE = /.+/y;
+/** The star of `\beta^*`. */
+const STAR = /\^(?:\*|\\ast|\{(?:\*|\\ast)\})/y;
 /** MATLAB's `...` and Python's `\` at the end of a line. */
 const CONTINUATION = /(?:\.\.\.|\\)[ \t]*(?:[%#].*)?(?=[\n\r])/y;
 const PERCENT = 'this may not be a comment. Start one with "#"; write mod(a, b) for a remainder, and 0.05 for 5%.';
@@ -48,6 +51,8 @@ class Lexer {
   private latex = false;
   private environments = 0;
   private continued = false;
+  /** Whether this is between MATLAB's `%{` and `%}`. */
+  private inComment = false;
   private readonly hasCommands: boolean;
   private readonly hasScripts: boolean;
   private underscored: Set<string> | undefined;
@@ -119,9 +124,8 @@ class Lexer {
   private assignsAfter(at: number): boolean {
     const [before, first] = [this.tokens[at - 1], this.tokens[at]];
     if (!this.source.startsWith(" <- ", this.position - 1) || first?.kind !== "name") return false;
-    return (
-      before.text === "{" || (isValue(before) && ![before, first].some(({ value }) => /^(and|or|not)$/.test(value)))
-    );
+    if (before.text === "{") return /^[(),]$/.test(this.tokens[at - 2]?.text);
+    return isValue(before) && ![before, first].some(({ value }) => /^(and|or|not)$/.test(value));
   }
 
   private take({ text, tokens }: Reading): void {
@@ -132,14 +136,15 @@ class Lexer {
   private read(): void {
     const { source, position } = this;
     const character = source[position];
-    if (".\\".includes(character) && this.matches(CONTINUATION)) this.continued = true;
+    if (this.inComment && this.matches(REST_OF_LINE)) this.inComment = this.text.trim() !== "%}";
+    else if (".\\".includes(character) && this.matches(CONTINUATION)) this.continued = true;
     else if (character === "%") this.readComment();
     else if (this.hasScripts && "\\{^_&~$".includes(character) && this.readLatex()) return;
     else if (this.matches(NUMBER)) {
       const { text } = this;
       const value = asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-");
       this.take(misreading(source, position) ?? { text, tokens: [["number", value]] });
-    } else if (this.matches(NAME)) this.emit("name", standardName(this.withSubscript()));
+    } else if (this.matches(NAME)) this.emit("name", standardName(this.withSubscript()) + this.star());
     else if (this.matches(SUPERSCRIPT)) {
       this.emit("symbol", "^");
       this.emit("number", this.text.normalize("NFKC").replace("−", "-"));
@@ -168,6 +173,14 @@ class Lexer {
     return text + plainName(subscript.slice(1));
   }
 
+  /** Reads on over the star of `S^*`, if there is one. */
+  private star(): string {
+    STAR.lastIndex = this.position + this.text.length;
+    const [star = ""] = STAR.exec(this.source) ?? [];
+    this.text += star;
+    return star && "_star";
+  }
+
   private readLatex(): boolean {
     const { source, position, tokens } = this;
     const [character, before] = [source[position], tokens.at(-1)];
@@ -181,8 +194,9 @@ class Lexer {
     if (!"{^_".includes(character) || reading.text.includes("\\")) this.latex = true;
     if (this.latex && !begins) before.latex = true;
     const subscript = kind === "name" ? readSubscript(source, position + reading.text.length) : "";
-    const text = reading.text + subscript;
-    this.take(subscript ? { text, tokens: [["name", value + plainName(subscript)], ...rest] } : reading);
+    this.text = reading.text + subscript;
+    const suffix = kind === "name" ? plainName(subscript) + this.star() : "";
+    this.take(suffix ? { text: this.text, tokens: [["name", value + suffix], ...rest] } : reading);
     return true;
   }
 
@@ -191,6 +205,8 @@ class Lexer {
     this.text = "%";
     const token = this.token("error", PERCENT);
     this.matches(PERCENT_COMMENT);
+    this.inComment =
+      before?.line !== this.line && this.text.trim() === "%{" && this.source.includes("%}", this.position);
     if (before?.line !== this.line || !isValue(before)) return;
     if (before.kind === "number" && before.to === this.position) this.tokens.push(token);
     else if (!before.value.includes("."))
