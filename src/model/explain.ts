@@ -27,10 +27,11 @@ function parts(text: string, separator: RegExp): string[] {
   return starts.map((start, k) => text.slice(start, cuts[k]?.index).trim()).filter(Boolean);
 }
 
-/** `a=1, S=2` as `a = 1; S(0) = 2`. */
-function assignments(text: string, isState: (name: string) => boolean = () => false): string {
+/** `a=1, b=b, S=2` as `a = 1; S(0) = 2`, given what follows each name. */
+function assignments(text: string, suffix: (name: string) => string = () => ""): string {
   const target = new RegExp(String.raw` *,? *(?<![\w.])(${NAME})(\(0\))? *= *`, "gu");
-  return text.replace(target, (_, name, zero) => `; ${name}${zero || isState(name) ? "(0)" : ""} = `).slice(2);
+  const all = text.replace(target, (_, name, zero) => `; ${name}${zero ?? suffix(name)} = `).split("; ");
+  return all.filter((one) => one && !/^([^ (]+)\S* = \1$/.test(one.trim())).join("; ");
 }
 
 /** `[1 2; 3 4]` as `[[1, 2], [3, 4]]`. */
@@ -40,14 +41,13 @@ function array(inside: string): string {
   return `[${(isFlat ? rows.flat() : rows.map((row) => `[${row.join(", ")}]`)).join(", ")}]`;
 }
 
-const initialValues = (states: readonly string[]): string =>
-  `a state needs only its initial value: ${write(states.map((name) => `${name}(0) = …`).join("; "))}`;
+const STATE = "a state needs only its initial value";
 
 const TUPLE = pattern(String.raw`^(\(?${NAME}(?:, ?${NAME})+\)?) ?= ?([^=(]*(?:\(.*)?)$`);
 const UNPACKED = pattern(String.raw`^(${NAME})${IS}([\p{L}_]\w*)(?:[.$]\w+|\(\d+\)|\[[^\]]+\]+)$`);
 const SYSTEM = /^\S+ ?= ?@ ?\(t, ?(\w+).*?\) ?\[(.*;.*)\]$/;
 const RATE = pattern(String.raw`^(${NAME})[([](\d+)(?:, ?1)?[)\]]${IS}(?:${NAME} = )?(.*)`);
-const RATES = pattern(String.raw`^(?:(${NAME})${IS}|return ?)\(?(?:${NUMPY}array\()?\[(.*)\]\)*$`);
+const RATES = pattern(String.raw`^(?:(${NAME})${IS}|return ?)\(?(?:${NUMPY}array\()?\[(.*)\](?:, ?[\w=]+)?\)*$`);
 
 /** Statements of MATLAB, Python, R, Julia and XPPAUT that cannot be read, each with what to write for it. */
 const UNREADABLE: Hints = [
@@ -61,7 +61,7 @@ const UNREADABLE: Hints = [
     /^(p|par|params?|parameters?|num|number|aux|const) (\S+? ?=.*)/i,
     (word, rest) => `leave out "${word}": ${write(assignments(rest))}`,
   ],
-  [/^(i|init) (\S+? ?=.*)/i, (word, rest) => `leave out "${word}": ${write(assignments(rest, () => true))}`],
+  [/^(i|init) (\S+? ?=.*)/i, (word, rest) => `leave out "${word}": ${write(assignments(rest, () => "(0)"))}`],
   [/^@.*\btotal ?= ?([\d.e]+)/i, (end) => span("0", end)],
   [pattern(String.raw`${TIMES}${NUMPY}a?range\(([^,]+)\)$`), (end) => span("0", end)],
   [
@@ -72,7 +72,7 @@ const UNREADABLE: Hints = [
   ],
   [pattern(String.raw`${TIMES}\[?([^:]+):(?:.*:)?([^\]]+)\]?$`), span],
   [
-    /^(?:@|(?:end|done|def|return|import|from|using|clear|clc|close|global|with)\b(?! ?=))|"|::|[,([] ?:|: ?[,)\]]|\{$|^\[.*\] ?=/,
+    /^(?:@|(?:end|done|def|return|import|from|using|clear|clc|close|global|with)\b(?! ?=))|"|::|[,([] ?:|: ?[,)\]]|\{$|^\[/,
     () => CODE,
   ],
   [
@@ -83,6 +83,7 @@ const UNREADABLE: Hints = [
   [pattern(`^(${NAME})${IS}([^()=]+, [^()=]+)$`), (name, inside) => write(`${name} = [${inside}]`)],
   [/\b((?:np|numpy|math)\.)(?:exp|log|sqrt|sin|cos|tan|pi|abs)/, (prefix) => `leave out "${prefix}".`],
   [/, ?(t ?(?:>|\\ge)[^,]*?)[.,]?$/, (test) => `leave out "${test}". The span says when the equations hold.`],
+  [pattern(String.raw`^${NAME}${IS}(?!if\()${NAME}\((?:[^=<>!]*, ?)?${NAME} ?=[^=]`), () => CODE],
   [/^-.*[d'].*=/, () => 'the left side cannot have a sign. Move it to the right, as in "x\' = -(…)".'],
   [
     pattern(
@@ -99,10 +100,11 @@ const CALLS: Hints = [
     pattern(String.raw`^(\S+?)${IS}(?:user|parameter)\(([^,=]*).*\)$`),
     (name, value) => write(`${name} = ${value || "…"}`),
   ],
-  [pattern(String.raw`^(\S+?)${IS}c\(([^=]*,[^=]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
+  [pattern(String.raw`${IS}c\((?:d\w+, ?)+d\w+\)$`), () => CODE],
+  [pattern(String.raw`^(\S+?)${IS}c\(([^="]*,[^="]*)\)$`), (name, inside) => write(`${name} = [${inside}]`)],
   [
     pattern(
-      String.raw`${IS}(?:(?:ode|fde|FDE|solve)\w*|lsoda|linspace|zeros|figure|\w+Problem|\w+System)\(|${IS}function ?\([^()]*\)$`,
+      String.raw`${IS}(?:(?:ode|fde|FDE|solve)\w*|lsoda|linspace|seq|zeros|figure|\w+Problem|\w+System)\(|${IS}function ?\([^()]*\)$`,
     ),
     () => CODE,
   ],
@@ -117,33 +119,58 @@ class Advising extends Faults {
     this.program = new Program(source);
   }
 
+  /** What to write for `a = 1, S = 2`: a state's value is its initial value. */
+  private values(text: string): string {
+    const { isState, start } = this.program;
+    const written = assignments(text, (name) => (isState(name) ? `(${start})` : ""));
+    return written ? write(written) : CODE;
+  }
+
+  private initialValues(states: readonly string[]): string {
+    return `${STATE}: ${write(states.map((name) => `${name}(${this.program.start}) = …`).join("; "))}`;
+  }
+
+  /** The error for `S = N - I`, where a program's function gives a rate for S. */
+  private started(tokens: readonly Token[]): ModelError | undefined {
+    const { program } = this;
+    if (program.passed.size === 0 || tokens[1]?.value !== "=" || !program.hasRate(tokens[0].value)) return undefined;
+    if (tokens.some(({ value }, k) => k > 0 && (value === "," || program.passed.has(value)))) return undefined;
+    const atStart = (token: Token): Token =>
+      program.hasRate(token.value) ? { ...token, text: `${token.text}(${program.start})` } : token;
+    return new ModelError(`${STATE}: ${write(textOf(tokens.map(atStart)))}`, tokens[0]);
+  }
+
   /** `S, I, R = y` and `a, b = 1, 2`. */
   private unpacking(left: string, right: string): string {
     const [names, values] = [left, right].map((side) => parts(side.replace(/^\((.*)\)$/, "$1"), /,/));
     const isPaired = values.length === names.length;
     if (!isPaired && /[.(]/.test(right)) return CODE;
-    if (names.some(this.program.isState) && (!isPaired || /[[(]/.test(right))) return initialValues(names);
+    if (names.some(this.program.isState) && (!isPaired || /[[(]/.test(right))) return this.initialValues(names);
     const value = (k: number): string =>
       isPaired ? values[k] : this.program.count(right) > 0 ? `${right}[${k + 1}]` : "…";
     // Without brackets, this line itself has been counted for the last name.
     const isNew = (name: string): boolean => isPaired || this.program.count(name) <= Number(left.endsWith(name));
     const pairs = names.flatMap((name, k) => (isNew(name) ? `${name} = ${value(k)}` : []));
-    return pairs.length > 0 ? write(assignments(pairs.join(", "), this.program.isState)) : CODE;
+    return this.values(pairs.join(", "));
   }
 
   /** The error for `S = y[1]`, `beta = p.beta` or `k = parms["k"]`, which unpack what a solver passes. */
   private unpacked(tokens: readonly Token[]): ModelError | undefined {
     const [, name, whole] = UNPACKED.exec(textOf(tokens)) ?? [];
     if (!this.program.passed.has(whole)) return undefined;
-    const reason = this.program.isState(name) ? initialValues([name]) : `give its value here: ${write(`${name} = …`)}`;
+    const reason = this.program.isState(name)
+      ? this.initialValues([name])
+      : `give its value here: ${write(`${name} = …`)}`;
     return new ModelError(this.program.count(name) > 1 ? CODE : reason, tokens[0]);
   }
 
   /** Equations for the rates of a vector's entries, from index `first` on. Entries go by their names, if they have any. */
   private equations(vector: string, first: number, rates: readonly string[]): string {
     const { entries, order } = this.program;
-    if (rates.every((rate) => /^d[\p{L}\p{N}_]+$/u.test(rate) && this.program.count(rate) > 0)) return CODE;
     const entry = (k: number): string => entries.get(k) ?? `${vector}[${k}]`;
+    const isGiven = (rate: string, k: number): boolean =>
+      this.program.hasRate(entry(first + k), rate) || (rate[0] === "d" && this.program.count(rate) > 0);
+    if (rates.every(isGiven)) return CODE;
     const element = new RegExp(String.raw`(?<![\p{L}\p{N}_])${vector}[([](\d+)[)\]]`, "gu");
     const texts = rates.map((rate, k) => {
       const left = order ? `D^${order} ${entry(first + k)}` : `${entry(first + k)}'`;
@@ -179,10 +206,10 @@ class Advising extends Faults {
   /** The error for a statement that may be readable, but does not mean here what it means in its program. */
   private misfit(tokens: readonly Token[]): ModelError | undefined {
     const text = textOf(tokens);
-    if (/^function (?!=)/.test(text)) return new ModelError(CODE, tokens[0]);
+    if (/^function (?!=)|^if __name__/.test(text)) return new ModelError(CODE, tokens[0]);
     const called = /(?:=|<-) ?(\w+) ?\(/.exec(text)?.[1];
-    const call = called && this.program.count(called) === 0 ? hintFor([tokens], CALLS) : undefined;
-    return call ?? this.unpacked(tokens) ?? this.rates(tokens);
+    const call = called && !this.program.functions.has(called) ? hintFor([tokens], CALLS) : undefined;
+    return call ?? this.unpacked(tokens) ?? this.rates(tokens) ?? this.started(tokens);
   }
 
   override vet(tokens: readonly Token[]): void {
@@ -193,10 +220,7 @@ class Advising extends Faults {
   override refuse(lines: readonly Token[][], error: ModelError): void {
     const lists: Hints = [
       [TUPLE, this.unpacking.bind(this)],
-      [
-        pattern(String.raw`^\S+${IS}(?:c|list|dict)\( ?(${NAME} ?=.*)\)`),
-        (rest) => write(assignments(rest, this.program.isState)),
-      ],
+      [pattern(String.raw`^\S+${IS}(?:c|list|dict)\( ?(${NAME} ?=.*)\)`), (rest) => this.values(rest)],
     ];
     const better = this.misfit(lines[0]) ?? hintFor(lines, [...COUNTERPARTS, ...lists, ...UNREADABLE]) ?? error;
     this.add(better);

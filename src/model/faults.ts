@@ -8,7 +8,7 @@ const [MOST_TOLD, MOST_FOUND] = [10, 100];
 
 /** Kinds of error that are told together where there are too many: first those whose hints differ least. */
 const KINDS = [
-  /^unknown name(?=.*efine it: )|has no initial value|^a state needs|^give its value/,
+  /^unknown name(?=.*efine it: )|has no initial value|^a state needs(?=.*…)|^give its value/,
   /^for an equation|^leave out "\w+"/,
 ];
 

@@ -14,8 +14,11 @@ const endOf = (text) => [...solve(parseModel(text), { times: [1] }).at(1)];
 /** Puts what each error advises in the place of its line, and drops the lines that are no part of a model. */
 function follow(text) {
   const lines = text.split("\n");
-  for (const error of errorsOf(text))
-    lines[error.line - 1] = /no part of a model/.test(error.reason) ? "" : quoted(error);
+  for (const error of errorsOf(text)) {
+    const isCode = /no part of a model/.test(error.reason);
+    lines[error.line - 1] = isCode ? "" : quoted(error);
+    for (const [, line] of isCode ? error.reason.matchAll(/\(line (\d+)\)/g) : []) lines[line - 1] = "";
+  }
   return lines.join("\n");
 }
 
@@ -94,6 +97,8 @@ test.each([
   `${HEAD.julia}\n(X, Y) = u\nk, m = p\ndu[1] = dX = 0 .- Y\ndu[2] = k*X/m\nend\ntSpan = (0, 1)\nt, z = FDEsolver(f!, h = 0.1)`,
   `${HEAD.julia}\nX, Y = u\ndX = -Y\ndY = X\ndu[1] = dX\ndu[2] = dY\nend\ntspan = (0, 1)`,
   `${HEAD.r}\nwith(as.list(y), {\nk <- p["k"]\ndX <- -Y\ndY <- k*X/4\n})\n}\np <- c(k = 4)\ny <- c(X = 2, Y = 2)\ntimes <- 0:1`,
+  "def f(t, r):\n  X, Y = r\n  X_dot = -Y\n  Y_dot = X\n  return array([X_dot, Y_dot], float)\nt_span = (0, 1)",
+  `${HEAD.r}\ndX = -Y\ndY = c*X\nres = c(dX, dY)\n}\nc = 1\nX = 2\nY = 4 - X\np = c(c = c)\ny = c(X = X, Y = Y)\ntimes = 0:1\nz = run(p = p)`,
   "def f(y, t):\n  X, Y = y\n  return [-y[1], X]\ny0 = 2, 2\nt = numpy.linspace(0, 1, 9)",
 ])("a program's own names for its states are kept: %j", (text) => {
   const [X, Y] = endOf(follow(text).replaceAll("…", "2"));
@@ -106,6 +111,7 @@ test.each([
   // Here alpha is a rate, and must not become the order.
   ["f = @(t,y) [alpha*y(2); -y(1)]\nalpha = 1.1", "y[1]' = alpha*y[2]; y[2]' = -y[1]"],
   ["dy = [2*y(1)\n -y(2) ...\n + 1];\nfunction dy = f(~, y)", "y[1]' = 2*y[1]; y[2]' = -y[2] + 1"],
+  ["y = c(S = 2, T = 1)\ndS = -T\ndt = 1\ntimes = 1:9", "S(1) = 2; T = 1"],
   ["init y(0)=1, z=2", "y(0) = 1; z(0) = 2"],
 ])("%j is to be written %j", (text, hint) => expect(quoted(errorsOf(text)[0])).toBe(hint));
 

@@ -116,6 +116,7 @@ describe("indices", () => {
     ["x = mittagLeffler(1, -1)", /comes out as NaN/],
     ["u[i]' = 1 for i in 1..1e9", /limit of [\d,]+ states/],
     ["x = sum(1 for i in 1..1e4 for j in 1..1e4)", /would expand past/],
+    ["f(n) = sum(i*j for i in 1..n for j in 1..n); x = f(5000)", /would expand past/],
     ["a[i] = 1 for i in 1..1e4; b[i] = sum(i*a) for i in 1..1e4", /would expand past/],
     [
       `f0(x) = x\n${Array.from({ length: 60 }, (_, k) => `f${k + 1}(x) = f${k}(f${k}(x))`).join("\n")}\nz = f60(1)`,

@@ -122,8 +122,12 @@ export abstract class Elements {
     const [first, last] = this.range(loops[k], outer);
     this.terms += Math.max(0, last - first);
     if (this.terms > 2 * LIMITS.terms) throw tooLarge(variable);
-    for (let index = first; index <= last; index++) {
+    for (let [index, least] = [first, Infinity]; index <= last; index++) {
+      const before = this.terms;
       this.repeat(loops, { name: variable.value, value: literal(variable, index), outer }, body, k + 1);
+      // A range in a function's argument is known only now. The least of three turns foretells the rest.
+      least = Math.min(least, this.terms - before);
+      if (index === first + 2 && least * (last - index) > 2 * LIMITS.terms) throw tooLarge(variable);
     }
   }
 

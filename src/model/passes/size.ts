@@ -28,6 +28,8 @@ export function checkStateCount(count: number, where: SourceLocation): void {
   throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`, where);
 }
 
+const entries = (value: Syntax): number => (value.kind === "list" ? value.args.length * entries(value.args[0]) : 1);
+
 /** Reckons what a model expands to, without expanding it. A range counts as its length times its middle term. */
 export class SizeCheck {
   private readonly sizes = new Map<string, number>();
@@ -47,7 +49,6 @@ export class SizeCheck {
 
   /** Throws if the statements pass a limit, or if a function calls itself. */
   check(statements: readonly Statement[]): void {
-    const entries = (value: Syntax): number => (value.kind === "list" ? value.args.length * entries(value.args[0]) : 1);
     for (const statement of statements) {
       if (statement.kind !== "definition" && statement.kind !== "equation") continue;
       const { target, value, written } = statement;
@@ -67,7 +68,7 @@ export class SizeCheck {
     if (kind === "equation") this.states += this.repeated(written.loops, undefined, () => 1);
     checkStateCount(this.states, token);
     this.terms += this.repeated(written.loops, undefined, (locals) => {
-      let size = STATEMENT_TERMS;
+      let size = STATEMENT_TERMS * ("value" in statement ? entries(statement.value) : 1);
       mapExpressions(statement, (syntax) => {
         size += this.size(syntax, locals);
         return syntax;

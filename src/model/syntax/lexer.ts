@@ -55,11 +55,13 @@ class Lexer {
   private inComment = false;
   private readonly hasCommands: boolean;
   private readonly hasScripts: boolean;
+  private readonly lastCommentEnd: number;
   private underscored: Set<string> | undefined;
   /** Comments after a value, each as the error that it is if it reads as a remainder. */
   private readonly percents: { at: number; token: Token; rest: string }[] = [];
 
   constructor(private readonly source: string) {
+    this.lastCommentEnd = source.lastIndexOf("%}");
     this.hasCommands = source.includes("\\");
     this.hasScripts = this.hasCommands || /&|[_^][{C]|_0/.test(source);
   }
@@ -205,8 +207,7 @@ class Lexer {
     this.text = "%";
     const token = this.token("error", PERCENT);
     this.matches(PERCENT_COMMENT);
-    this.inComment =
-      before?.line !== this.line && this.text.trim() === "%{" && this.source.includes("%}", this.position);
+    this.inComment = before?.line !== this.line && this.text.trim() === "%{" && this.position < this.lastCommentEnd;
     if (before?.line !== this.line || !isValue(before)) return;
     if (before.kind === "number" && before.to === this.position) this.tokens.push(token);
     else if (!before.value.includes("."))

@@ -18,6 +18,11 @@ export class Program {
   /** The order that it passes to a fractional solver. */
   readonly order: string | undefined;
 
+  /** The first of its times. */
+  readonly start: number;
+  /** The names that it defines with arguments. */
+  readonly functions: ReadonlySet<string>;
+
   constructor(source: string) {
     const code = source.replace(/[#%].*/g, "");
     const find = (text: string) => [...code.matchAll(new RegExp(text, "gmu"))];
@@ -32,8 +37,11 @@ export class Program {
     this.passed = new Set(heads.flat());
     this.base = /^\s?def /m.test(code) ? 0 : 1;
     this.order = /\b(?:fde12|flmm2|fde_pi\w+)\((\w+),/i.exec(code)?.[1];
+    this.start = Number(/\b(?:t_?span|times?) *(?:=|<-) *(?:[\w.]*[([])?([\d.]+) *[:,]/i.exec(code)?.[1] ?? 0);
+    this.functions = new Set(find(String.raw`(?<![\w.])(${NAME})\([^()\n]{0,80}\) ?=`).map(([, name]) => name));
     const timed = heads.filter((names) => names.some((name) => /^(t|time|~)$/i.test(name))).flat();
-    this.vector = timed.find((name) => /^([uxyz]|states?)$/i.test(name));
+    const pair = heads.find((names) => names.length === 2 && names.includes("t"));
+    this.vector = timed.find((name) => /^([uxyz]|states?)$/i.test(name)) ?? pair?.find((name) => name !== "t");
     if (!this.vector) return;
     const start = String.raw`(?:^|;)[ \t]{0,40}`;
     for (const [, name, index] of find(
@@ -50,8 +58,12 @@ export class Program {
 
   /** Whether a name has an equation or a rate such as `dS_dt`, or is an entry of the vector of states. */
   readonly isState = (name: string): boolean =>
-    [...this.entries.values()].includes(name) ||
-    [...ratesOf(name), ...ratesOf(name.toLowerCase())].some((rate) => this.counts.has(rate));
+    [...this.entries.values()].includes(name) || this.hasRate(name) || this.hasRate(name.toLowerCase());
+
+  /** Whether the program gives a rate for a name; if `rate` is given, that one. `dt` is a step. */
+  hasRate(name: string, rate?: string): boolean {
+    return ratesOf(name).some((form) => form !== "dt" && this.counts.has(form) && form === (rate ?? form));
+  }
 
   /** Whether a name holds the rates of all states, as `du` and `dydt` do. */
   isRateVector(name: string): boolean {
