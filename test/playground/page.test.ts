@@ -144,7 +144,7 @@ browserTest("a shared link opens the same model in another browser", async () =>
 browserTest("markup in a model stays text, even without the policy", async () => {
   const markup = '<img src="x" onerror="document.title = 1"></script><b>';
   const { page, requests } = await open(await encodeLink({ model: `# ${markup}\n${markup}` }), { bypassCSP: true });
-  await textOf(page, "#model-error").toContain("line 2, column 10");
+  await textOf(page, "#model-error").toContain('line 2, column 1, at "<"');
   await textOf(page, ".cm-content").toContain(markup);
   expect(await page.locator("main img[src=x], main b").count()).toBe(0);
   expect(requests.filter((request) => request.endsWith("/x"))).toEqual([]);
