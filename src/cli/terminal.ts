@@ -87,6 +87,7 @@ export function progressBar(): (fraction: number) => void {
 export const INTERRUPTED = 130;
 /** `timeout` and `npm run` deliver one signal twice: to the process, and to its group. */
 const ECHO_MILLISECONDS = 100;
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 let interrupt: AbortSignal | undefined;
 
@@ -101,6 +102,11 @@ export function interruptSignal(): AbortSignal {
     if (performance.now() - first > ECHO_MILLISECONDS) process.exit(INTERRUPTED);
     controller.abort();
   };
-  for (const name of ["SIGINT", "SIGTERM"] as const) process.on(name, stop);
+  for (const name of SIGNALS) process.on(name, stop);
   return interrupt;
+}
+
+/** Lets the first Ctrl-C kill again, ahead of long work that could not hear it. */
+export function stopCatchingInterrupts(): void {
+  for (const name of SIGNALS) process.removeAllListeners(name);
 }

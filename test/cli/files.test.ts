@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
@@ -131,6 +132,19 @@ test("Ctrl-C is heard among the samples of one step", async () => {
   child.kill("SIGINT");
   expect(await ended).toMatchObject({ status: 130, stderr: expect.stringMatching(/stopped at t = (0\.0|[\d.]+e-)/) });
   expect(readdirSync(cwd)).toEqual(["out.partial.csv"]);
+});
+
+test("Ctrl-C stops a sweep that is summing up, and its runs are kept", async () => {
+  const cwd = scratchFolder();
+  const args = "sweep relaxation --vary k=1..2 --sample 3 --samples 5e5 --bands b.csv --out out.csv".split(" ");
+  const { child, ended } = startFracsolve(args, { cwd });
+  await until(() => readdirSync(cwd).includes("out.csv"));
+  child.kill("SIGINT");
+  expect((await ended).signal).toBe("SIGINT");
+  const resumed = startFracsolve([...args, "--resume"], { cwd });
+  expect(String(await once(resumed.child.stderr, "data"))).toBe("Resuming: 3 of 3 runs are done.\n");
+  resumed.child.kill("SIGKILL");
+  await resumed.ended;
 });
 
 test.each([

@@ -16,7 +16,15 @@ import { optionsAt } from "../../sweep/study.js";
 import { solverOptions } from "../flags.js";
 import { loadModel } from "../load-model.js";
 import { writePlot } from "../output.js";
-import { clearProgress, interruptSignal, notify, notifyFailure, progressBar, warn } from "../terminal.js";
+import {
+  clearProgress,
+  interruptSignal,
+  notify,
+  notifyFailure,
+  progressBar,
+  stopCatchingInterrupts,
+  warn,
+} from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
 import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
@@ -144,6 +152,8 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const reason = await runInto(plan, tables, store, lock, onResume);
   clearProgress();
   const result = store && new SweepResult(store);
+  // Summing up a large sample takes many seconds, and the resume file holds the runs.
+  if (result) stopCatchingInterrupts();
   await tables.finish(result);
   if (reason !== undefined) reportFailures(plan, reason);
   if (plot && result) await writePlot(flags.plot as string, sweepFigure(plot, plan, result, levels));
