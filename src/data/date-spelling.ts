@@ -75,10 +75,11 @@ function numericReadings(fields: readonly string[]): Spelling["readings"] {
 }
 
 function namedReadings(fields: readonly string[], at: number): Omit<Spelling, "clock"> {
+  const numbers = fields.filter((_, k) => k !== at);
+  if (numbers.length === 0 || !numbers.every((field) => /^(\d\d?|\d{4})$/.test(field))) return { readings: {} };
   monthNames ??= listMonthNames();
   const month = monthNames.get(foldName(fields[at]));
-  const numbers = fields.filter((_, k) => k !== at);
-  if (!month || !numbers.every((field) => /^(\d\d?|\d{4})$/.test(field))) return { readings: {} };
+  if (!month) return { readings: {} };
   const [a, b] = numbers.map(Number);
   if (numbers.length === 1) return { readings: { ymd: [a, month, 1] }, yearInDoubt: a < 100 };
   if (numbers.length !== 2) return { readings: {} };

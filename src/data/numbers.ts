@@ -89,7 +89,8 @@ export function readNumbers(column: Column, context: NumberContext): Float64Arra
   const mark = context.decimal ?? chooseMark(column, context);
   return Float64Array.from(column.cells, (cell, index) => {
     const value = parseCell(cell, mark);
-    if (Number.isFinite(value) || isGap(cell)) return value;
+    // The CDC writes X where nothing was reported.
+    if (Number.isFinite(value) || isGap(cell) || cell === "X") return value;
     throw cellError(column, index, complaint(cell, mark));
   });
 }

@@ -4,7 +4,7 @@ import type { Layout } from "./layout.js";
 import { isNumeric } from "./numbers.js";
 import { joinNames, nameRows } from "./wording.js";
 
-/** Part of the warning on rows that are pooled, by which a fit knows that it need not give its own. */
+/** Part of the warning on rows that are pooled, by which a fit finds it. */
 export const POOLED = "share a time, but differ in";
 /** Labels are compared for so many distinct times. */
 const COMPARED = 2000;
@@ -51,7 +51,7 @@ export class Labels {
     const names = ranked.map(([k]) => this.layout.names[k]);
     const { rows, labels } = ranked[0][1];
     return [
-      `${nameRows(rows)} ${POOLED} ${joinNames(names.map(show))}. Such rows are fitted as repeats of one series. ` +
+      `${nameRows(rows)} ${POOLED} ${joinNames(names.map(show))}, so several series are mixed. ` +
         `Pick one, as in --where '${names[0]}=${labels[0] || labels[1]}', or add them up with --sum-rows.`,
     ];
   }

@@ -9,7 +9,7 @@ import { findLayout, indexOf, type Layout, namesOf, type Wanted } from "./layout
 import { DECIMAL_MARKS, type DecimalMark, type NumberContext, readNumbers } from "./numbers.js";
 import { groupByTime, Labels } from "./pooling.js";
 import { type DataFile, decodings } from "./source.js";
-import { DATE_FORMATS, readTimes, type TimeOptions } from "./time.js";
+import { DATE_FORMATS, periodEnds, readTimes, type TimeOptions } from "./time.js";
 import { checkRival, chooseTime } from "./time-column.js";
 import { Condition, checkWhere, foldValue, type Where } from "./where.js";
 import { Window, type WindowOptions } from "./window.js";
@@ -133,7 +133,8 @@ export function readData(file: DataFile, options: ReadOptions): FileData {
   const groups = options.sumRows ? groupByTime(moments, rows, warnings) : undefined;
   const summed = (values: Float64Array): Float64Array =>
     groups ? Float64Array.from(groups, (group) => group.reduce((sum, k) => sum + values[k], 0)) : values;
-  const t = groups ? Float64Array.from(groups, ([k]) => moments[k]) : moments;
+  const distinct = groups ? Float64Array.from(groups, ([k]) => moments[k]) : moments;
+  const t = start === undefined ? distinct : periodEnds(time.name, { ...times, values: distinct }, warnings);
   return {
     t: times.dated ? timesSince(start ?? rangeOf(t)[0], t, options.timeUnit ?? "day") : t,
     ...(times.dated && { dates: Array.from(t, isoDate) }),

@@ -55,6 +55,10 @@ class Candidates {
     return new Set(this.rows.map((cells) => cells[index])).size < this.rows.length;
   }
 
+  isConstant(index: number): boolean {
+    return this.rows.length > 2 && this.mostly(index, (cell) => cell === this.rows[0][index]);
+  }
+
   /** The first column that is not empty, but for the names of R's rows. */
   get first(): number {
     const { names, rowNames } = this.layout;
@@ -67,7 +71,8 @@ function defaultIndex(layout: Layout, observed: readonly number[], seen: Candida
   const { names, header } = layout;
   const { first, dated, parts } = seen;
   const named = seen.where(namesTime);
-  const isLabel = seen.mostly(first, isText);
+  const isCode = dated.length > 0 && !dated.includes(first) && named[0] !== first && seen.isConstant(first);
+  const isLabel = isCode || seen.mostly(first, isText);
   if (!isLabel && (named[0] === first || (named.length === 0 && !observed.includes(first)))) return first;
   const unfit = isLabel || observed.includes(first) || names[first] === "" || seen.repeats(first);
   const usable = named.filter((k) => !seen.mostly(k, isText));

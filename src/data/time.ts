@@ -4,7 +4,7 @@ import { type Column, cellError, foldName, isGap, startsAsNumber } from "./cells
 import { type FieldOrder, spellDate } from "./date-spelling.js";
 import { isoDate, readDates } from "./dates.js";
 import { isNumeric, type NumberContext, readNumbers } from "./numbers.js";
-import { type Period, readPeriods } from "./weeks.js";
+import { type Period, periodEnd, readPeriods } from "./weeks.js";
 
 const FIELD_ORDERS = ["dmy", "mdy", "ymd"] as const;
 const PERIODS = ["iso-week", "cdc-week", "month"] as const;
@@ -35,6 +35,7 @@ const SERIAL_1970 = 25569;
 const [LEAST_SERIAL, MOST_SERIAL] = [1e4, 8e4];
 /** Dates that are numbers too: 20200225 and 02.2020. */
 const NUMERIC_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$|^(0?[1-9]|1[0-2])\.(19|20)\d\d$/;
+const WEEK_START = /week(start|begin|commenc|of$)|(start|beginning)ofweek/;
 
 function namesDate(name: string): boolean {
   return /^(date|datum|data$|week(end|start|begin|commenc|of)|fecha|日期|تاريخ)|date$/.test(foldName(name));
@@ -68,6 +69,21 @@ function serialDays(
   if (!forced)
     warnings.push(`${show(column.name)} is read as a spreadsheet's dates: ${numbers[0]} is ${isoDate(days[0])}.`);
   return days;
+}
+
+/**
+ * The times at which rows end, if each names a week or a month by its first day. A count belongs to the end of its
+ * period, which matters once the span's start has a date of its own.
+ */
+export function periodEnds(name: string, { values, period }: Times, warnings: string[]): Float64Array {
+  const named = period ?? (WEEK_START.test(foldName(name)) ? "iso-week" : undefined);
+  if (!named) return values;
+  const ends = values.map((first) => periodEnd(named, first));
+  const kind = named === "month" ? named : "week";
+  warnings.push(
+    `with --start-date, each row is placed at the end of its ${kind}: that from ${isoDate(values[0])} at ${isoDate(ends[0])}.`,
+  );
+  return ends;
 }
 
 export function readTimes(column: Column, { timeUnit, dateFormat }: TimeOptions, context: NumberContext): Times {

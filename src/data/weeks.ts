@@ -1,6 +1,6 @@
 import { show } from "../guards.js";
 import { type Column, cellError, foldName } from "./cells.js";
-import { DAY_MILLISECONDS, WEEK_SYSTEMS, type WeekSystem, weekStart } from "./date-spelling.js";
+import { DAY_MILLISECONDS, dateOf, WEEK_SYSTEMS, type WeekSystem, weekStart } from "./date-spelling.js";
 import { isoDate, rangeOf } from "./dates.js";
 
 /** What the number after a year counts. */
@@ -33,6 +33,12 @@ export function splitCode(cell: string): Code | undefined {
 export function periodStart(period: Period, { year, number }: Omit<Code, "mark">): number {
   if (period !== "month") return weekStart(period, year, number);
   return number >= 1 && number <= 12 ? Date.UTC(year, number - 1) / DAY_MILLISECONDS : NaN;
+}
+
+/** The first day after the period that begins on `first`. */
+export function periodEnd(period: Period, first: number): number {
+  const date = dateOf(first);
+  return period === "month" ? Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1) / DAY_MILLISECONDS : first + 7;
 }
 
 export const isMarkedWeek = ({ mark }: Code): boolean => /w/i.test(mark);
@@ -77,8 +83,8 @@ function guessPeriod(column: Column, codes: readonly Code[], inMonths: boolean, 
   const first = periodStart(period, codes[0]);
   if (others.length > 0 && !Number.isNaN(first)) {
     warnings.push(
-      `${show(column.name)} is read as ${describe(period)}s, each dated by its first day: ${column.cells[0]} is ` +
-        `${isoDate(first)}. If that is wrong, give --date-format ${others.join(" or ")}.`,
+      `${show(column.name)} is read as ${describe(period)}s: ${column.cells[0]} begins on ${isoDate(first)}. ` +
+        `If that is wrong, give --date-format ${others.join(" or ")}.`,
     );
   }
   return period;

@@ -12,9 +12,9 @@ export type Where = Readonly<Record<string, Value | readonly Value[]>>;
 /** The verdicts on so many distinct cells of a column are remembered. */
 const REMEMBERED = 10_000;
 
-/** A cell as it is compared: without case or accents. */
+/** A cell as it is compared: without case, accents, or the curl of an apostrophe. */
 export function foldValue(cell: string): string {
-  return plainCell(cell).normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  return plainCell(cell).normalize("NFKD").replace(/\p{M}/gu, "").replace(/[‘’]/g, "'").toLowerCase();
 }
 
 export function checkWhere(where: Where): [column: string, values: string[]][] {
@@ -67,7 +67,7 @@ export class Condition {
     const longer = known.find((cell) => missing !== "" && foldValue(cell).includes(foldValue(missing)));
     const hint = suggest(missing, known) || (longer ? ` Did you mean "${longer}"?` : "");
     throw new DataError(
-      `no row${among} has ${show(missing)} in the column ${show(this.column)}.${hint} It holds: ${listNames(known)}.`,
+      `no row${among} has ${show(missing)} in the column ${show(this.column)}.${hint} It holds: ${listNames(known.map((cell) => (cell.includes(",") ? show(cell) : cell)))}.`,
     );
   }
 }

@@ -4,7 +4,7 @@ import { detached, plainCell } from "./cells.js";
 import { DAY_MILLISECONDS, spellDate } from "./date-spelling.js";
 import { isoDate, rangeOf, readDates } from "./dates.js";
 import { type DateFormat, fieldOrder, type Times } from "./time.js";
-import { isMarkedWeek, periodStart, splitCode } from "./weeks.js";
+import { isMarkedWeek, periodEnd, periodStart, splitCode } from "./weeks.js";
 import { nameRows } from "./wording.js";
 
 export interface WindowOptions {
@@ -90,8 +90,7 @@ export class Window {
       if (!(error instanceof DataError)) throw error;
     }
     if (Number.isNaN(first)) throw new OptionError(`${flag}: expected a date such as 2020-02-25, got ${show(text)}.`);
-    const month = code && period === "month" && dayOf(code.year, code.number + 1, 1) - first;
-    const days = month || (code ? 7 : Number(Number.isInteger(first)));
+    const days = code ? periodEnd(period, first) - first : Number(Number.isInteger(first));
     return [first, first + Math.max(0, days - 1e-6)];
   }
 

@@ -6,6 +6,8 @@ import type { Problem } from "../model/problem.js";
 
 /** Orders that differ by less than this count alike, to well within any data's error. */
 const SAME_ORDER = 1e-4;
+/** An indexed model may have a counter for each of many groups. */
+const TOLD = 3;
 
 /** The factors of each term of a right-hand side. */
 function flowsOf(rhs: Expr): (readonly Expr[])[] {
@@ -24,19 +26,20 @@ function isShareOf(term: readonly Expr[], flow: readonly Expr[]): boolean {
   return theirs.length > 1 || (flow.length > 1 && flow.every(hasRate));
 }
 
-/** Tells of counters that add up a flow at another order than the states between which it runs. */
+/** Tells of counters that add up a flow at order 1, where the states between which it runs have another. */
 export function countingWarnings({ symbolic, orders }: Problem): string[] {
-  if (!symbolic) return [];
+  const isOrdinary = (order: number): boolean => Math.abs(order - 1) < SAME_ORDER;
+  if (!symbolic || !orders.includes(1) || orders.every(isOrdinary)) return [];
   const { equations } = symbolic;
   const { states } = equations;
   const counting = counters(symbolicDependence(equations), equations.infected);
+  if (counting.length === 0) return [];
   const flows = states.map(({ rhs }) => flowsOf(rhs));
-  return counting.flatMap((counter) => {
-    const sources = Array.from(states.keys()).filter(
-      (i) => !counting.includes(i) && flows[i].some((flow) => flows[counter].some((term) => isShareOf(term, flow))),
-    );
-    const alike = (i: number): boolean => Math.abs(orders[i] - orders[counter]) < SAME_ORDER;
-    if (sources.length === 0 || orders[counter] !== 1 || sources.some(alike)) return [];
+  const others = Array.from(states.keys()).filter((i) => !counting.includes(i));
+  const warnings = counting.flatMap((counter) => {
+    if (orders[counter] !== 1) return [];
+    const sources = others.filter((i) => flows[i].some((flow) => flows[counter].some((term) => isShareOf(term, flow))));
+    if (sources.length === 0 || sources.some((i) => isOrdinary(orders[i]))) return [];
     const [{ name }, source] = [states[counter], states[sources[0]]];
     const order = equations.graph.names.get(source.order.node) ?? brief(orders[sources[0]]);
     return (
@@ -45,4 +48,6 @@ export function countingWarnings({ symbolic, orders }: Problem): string[] {
       `Write "D^${order} ${name} = …" for "${name}' = …".`
     );
   });
+  const more = warnings.length - TOLD;
+  return more > 0 ? [...warnings.slice(0, TOLD), `the same holds for ${more} more of the counters.`] : warnings;
 }

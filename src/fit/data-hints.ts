@@ -26,14 +26,17 @@ export function* totalHints(
     `--observe '${increase ? quantity : "increase(C)"}=increase(${column})'${increase ? "" : ", where C counts the cases"}.`;
 }
 
-/** Points out new cases that seem to have been saved up over rows that are empty, or hold 0. */
-export function* batchHints(column: string, values: readonly Observation[]): Generator<string> {
+/** Points out new cases that seem to have been saved up over rows that are empty. */
+export function* gapHints(column: string, values: readonly Observation[]): Generator<string> {
   const afterGaps = values.filter(({ slot }, k) => slot > (values[k - 1]?.slot ?? 0) + 1);
   if (afterGaps.length >= Math.max(3, values.length / 10)) {
     yield `${afterGaps.length} values of ${show(column)} follow empty rows, and each is fitted as the increase over ` +
       "its own row alone. If they are totals since the value before, as weekly counts in a daily table are, give --span-gaps.";
   }
-  // Days of the week on which nothing is ever reported, although the others have plenty.
+}
+
+/** Points out days of the week on which nothing is ever reported, although the others have plenty. */
+export function* batchHints(column: string, values: readonly Observation[]): Generator<string> {
   const byWeekday = Array.from({ length: 7 }, (_, day) => values.filter(({ slot }) => slot % 7 === day));
   const totals = byWeekday.map((day) => day.reduce((sum, { value }) => sum + Math.abs(value), 0));
   if (byWeekday.every(({ length }) => length >= 3) && totals.includes(0) && Math.max(...totals) >= 30) {

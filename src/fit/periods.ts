@@ -1,3 +1,4 @@
+import { POOLED } from "../data/pooling.js";
 import { brief, nameRows } from "../data/wording.js";
 import { DataError } from "../errors.js";
 import { show } from "../guards.js";
@@ -19,21 +20,23 @@ export interface Context {
 
 /** The spacing of monthly rows varies by a tenth. Beyond this factor, a row seems to be missing. */
 const UNEVEN = 1.25;
+/** The hour of a report may drift by this share of a day, or of its period if that is shorter. */
+const DRIFT = 0.4;
 
 export const rowsOf = (entries: readonly Entry[]): string => nameRows(entries.map(({ row }) => row));
 
-function checkDistinct(values: readonly Observation[], purpose: string): void {
+function checkDistinct(values: readonly Observation[], purpose: string, { warnings }: Context): void {
   const twice = values.findIndex(({ slot }, k) => slot === values[k - 1]?.slot);
   if (twice < 0) return;
-  throw new DataError(
-    `${rowsOf(values.slice(twice - 1, twice + 1))} share a time, but ${purpose} needs one value for each. ` +
-      "Pick one series with --where, or add the rows up with --sum-rows.",
-  );
+  const cause =
+    warnings.find((warning) => String(warning).includes(POOLED)) ??
+    `${rowsOf(values.slice(twice - 1, twice + 1))} share a time. Pick one series with --where, or add them up with --sum-rows.`;
+  throw new DataError(`${purpose} needs one value for each time: ${cause}`);
 }
 
 /** The rises of a running total from each value to the next. */
-export function differences(totals: readonly Observation[], { column }: Context): Observation[] {
-  checkDistinct(totals, show(column));
+export function differences(totals: readonly Observation[], context: Context): Observation[] {
+  checkDistinct(totals, show(context.column), context);
   return totals
     .slice(1)
     .map((total, k) => ({ ...total, first: totals[k].slot + 1, value: total.value - totals[k].value }));
@@ -64,9 +67,12 @@ export function withBeginnings(values: readonly Observation[], context: Context)
   const lead = times[0] - start;
   const fromStart = lead > 0 && (gaps.length === 0 || gaps.some((gap) => lead <= UNEVEN * gap));
   if (fromStart || values[0]?.slot !== 0) return values;
+  const fix =
+    timeline.calendar && lead === 0
+      ? "give that date as --start-date (for a day's count, the day before)"
+      : "add a row with that time and no value";
   warnings.push(
-    `row ${values[0].row}: ${show(column)} is left out, as no earlier row says where its increase begins. ` +
-      `To use it, ${timeline.calendar && lead === 0 ? "give that date as --start-date" : "add a row with that time and no value"}.`,
+    `row ${values[0].row}: ${show(column)} is left out, as no earlier row says where its increase begins. To use it, ${fix}.`,
   );
   return values.filter(({ slot }) => slot > 0);
 }
@@ -78,22 +84,23 @@ export function withBeginnings(values: readonly Observation[], context: Context)
 export function sumByWeek(values: readonly Observation[], increase: boolean, context: Context): Observation[] {
   const { column, timeline, warnings } = context;
   const { times, start, calendar } = timeline;
-  checkDistinct(values, "--sum-by week");
+  checkDistinct(values, "--sum-by week", context);
   if (values.length === 0) return [];
-  const dayOf = (time: number): number => Math.round((time - times[0]) * (calendar?.unit ?? 1) * 1e3) / 1e3;
+  const dayOf = (time: number): number => (time - times[0]) * (calendar?.unit ?? 1);
   const opens = ({ first }: Observation): number =>
     increase ? dayOf(times[first - 1] ?? start) : dayOf(times[first]) - 1;
   const days = (one: Observation): number =>
     increase ? dayOf(times[one.slot]) - opens(one) : one.slot - one.first + 1;
+  const drift = DRIFT * Math.min(1, median(values.map(days)));
   const weeks: Observation[][] = [];
   for (const one of values) {
-    const week = Math.max(0, Math.ceil((dayOf(times[one.slot]) - opens(values[0])) / 7) - 1);
+    const week = Math.max(0, Math.ceil((dayOf(times[one.slot]) - opens(values[0]) - drift) / 7) - 1);
     weeks[week] ??= [];
     weeks[week].push(one);
   }
   const isWhole = (week: readonly Observation[]): boolean =>
-    Math.abs(week.reduce((sum, one) => sum + days(one), 0) - 7) < 0.01 &&
-    Math.abs(dayOf(times[week[week.length - 1].slot]) - opens(week[0]) - 7) < 0.01;
+    Math.abs(week.reduce((sum, one) => sum + days(one), 0) - 7) < drift &&
+    Math.abs(dayOf(times[week[week.length - 1].slot]) - opens(week[0]) - 7) < drift;
   const whole = weeks.filter(isWhole);
   if (whole.length === 0) {
     const fix = calendar ? "If values cover the empty rows before them, give --span-gaps." : "Is the time in days?";

@@ -106,7 +106,7 @@ export class Profiler {
 
   private nodeAt(measure: Measure, point: Point): Node {
     if (point.cost < this.least.cost) this.least = point;
-    const z = Math.sqrt(Math.max(0, point.cost - this.optima[0].cost) / this.scale);
+    const z = Math.sqrt(this.uncertainty.steepen(Math.max(0, point.cost - this.optima[0].cost) / this.scale));
     return { x: measure.at(point.place), z, point };
   }
 

@@ -1,8 +1,10 @@
-import { reproductionNumber } from "../analysis/reproduction.js";
+import { checkAutonomous } from "../analysis/forcing.js";
+import { reproductionNumber, reproductionOf } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
 import { show } from "../guards.js";
 import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
+import type { Problem } from "../model/problem.js";
 import { tokensOf } from "./observed.js";
 import type { FitOptions } from "./types.js";
 
@@ -15,6 +17,28 @@ export interface Formula {
 
 const R0 = /^r[0₀]$/i;
 
+function dependsOnTime(problem: Problem): boolean {
+  try {
+    checkAutonomous(problem);
+    return false;
+  } catch (error) {
+    if (error instanceof ModelError) return true;
+    throw error;
+  }
+}
+
+/** R0 or, where rates that change with time leave none, as in a lockdown, R0 at the rates of the span's start. */
+function r0At(model: Model, params: Params, warnings: string[] = []): number {
+  try {
+    return reproductionNumber(model, params, warnings);
+  } catch (error) {
+    const problem = bindModel(model, params);
+    if (!problem.symbolic || model.infected.length === 0 || !dependsOnTime(problem)) throw error;
+    warnings.push(`the model depends on t, so R0 is that of its rates at the span's start, t = ${problem.start}.`);
+    return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings, warnings);
+  }
+}
+
 /** Defines the formula as a parameter in a copy of the model. Unless the model has its own, `r0` is R0. */
 function compile(model: Model, fixed: Params, text: string): Formula["at"] {
   const known = [...model.states, ...model.derived, ...Object.keys(model.params)];
@@ -22,7 +46,7 @@ function compile(model: Model, fixed: Params, text: string): Formula["at"] {
   const used = [...new Set(tokensOf(text).map(({ value }) => value))];
   const r0s = used.filter(isR0);
   // A model that has no R0 is refused before the search.
-  if (r0s.length > 0) reproductionNumber(model, fixed);
+  if (r0s.length > 0) r0At(model, fixed);
   if (model.source === undefined) {
     const name = parameterName(model, text);
     return (params) => params[name] ?? bindModel(model, params).params[name];
@@ -36,7 +60,7 @@ function compile(model: Model, fixed: Params, text: string): Formula["at"] {
     throw new ModelError("it depends on t or a state. Give a formula of the parameters.");
   }
   return (params, warnings) => {
-    const values = r0s.map((r0) => [r0, reproductionNumber(model, params, warnings)]);
+    const values = r0s.map((r0) => [r0, r0At(model, params, warnings)]);
     return bindModel(extended, { ...params, ...Object.fromEntries(values), [`${name}On`]: 1 }).params[name];
   };
 }

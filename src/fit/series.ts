@@ -1,7 +1,7 @@
 import { insideIncrease } from "../data/cells.js";
 import { DataError, OptionError } from "../errors.js";
 import { checkFinite, checkObject, checkPositive, show, unknownName } from "../guards.js";
-import { batchHints, totalHints } from "./data-hints.js";
+import { batchHints, gapHints, totalHints } from "./data-hints.js";
 import { LIKELIHOODS, type Likelihood, type Sample } from "./likelihood.js";
 import type { Observed } from "./observed.js";
 import { type Context, differences, type Observation, rowsOf, spanGaps, sumByWeek, withBeginnings } from "./periods.js";
@@ -85,7 +85,7 @@ function observationsOf(data: Data, target: Observed, options: FitOptions, conte
   else {
     warnings.push(...totalHints(target, values));
     if (options.spanGaps && increase) values = spanGaps(values);
-    else if (increase && !options.sumBy) warnings.push(...batchHints(column, values));
+    else if (increase && !options.sumBy) warnings.push(...gapHints(column, values));
     if (increase) values = withBeginnings(values, context);
     // An empty first row is how an increase is told where to begin.
     const covered = !increase ? -1 : options.spanGaps ? (values.at(-1)?.slot ?? 0) : 0;
@@ -93,6 +93,7 @@ function observationsOf(data: Data, target: Observed, options: FitOptions, conte
     if (missed.length > 0) warnings.push(`${rowsOf(missed)}: ${show(column)} has no value, and is fitted without.`);
   }
   if (options.sumBy) values = sumByWeek(values, increase, context);
+  else if (increase) warnings.push(...batchHints(column, values));
   return supported(values, LIKELIHOODS[options.likelihood ?? "normal"], context);
 }
 

@@ -86,7 +86,8 @@ export function arrangeRows(data: Data, span: { start: number; end: number }, wa
   for (const warning of data.warnings ?? []) warnings.push(warning);
   if (repeats.length > 0 && !data.warnings?.some((warning) => String(warning).includes(POOLED))) {
     warnings.push(
-      `${nameRows(repeats)}: the time is that of another row. Each row is fitted on its own. To add them up, give --sum-rows.`,
+      `${nameRows(repeats)}: the time is that of another row. Each row is fitted on its own. ` +
+        "If they are several series, pick one with --where, or add them up with --sum-rows.",
     );
   }
   if (times[times.length - 1] - start > FAR * (end - start)) {

@@ -17,8 +17,10 @@ export interface Uncertainty {
   /** Pearson's χ² over the degrees of freedom. */
   readonly dispersion: number;
   readonly freedom: number;
-  /** A rise in the cost, divided by this, is a deviance. */
+  /** A small rise in the cost, divided by this, is a deviance. */
   readonly scale: number;
+  /** Corrects that quotient for a rise of any size, so that it can be compared with reach². */
+  steepen(deviance: number): number;
   /** The half-width of a 95% interval, in standard errors. */
   readonly reach: number;
   /** The standard error of a function with this gradient on the unit cube. NaN where the data do not determine it. */
@@ -31,6 +33,8 @@ const NULL_EIGENVALUE = 1e-10;
 const NULL_SHARE = 1e-6;
 /** From so many degrees of freedom on, the large-sample intervals cover 94% of the time. */
 const FEW = 50;
+
+type Calibration = Pick<Uncertainty, "scale" | "steepen" | "reach">;
 
 /** The pseudo-inverse of a symmetric matrix, and the projection onto its null space. */
 function splitInverse(matrix: number[][]): { inverse: number[][]; projection: number[][] } {
@@ -59,15 +63,17 @@ export function linkedSets(members: readonly number[], linked: (i: number, j: nu
 }
 
 /**
- * The variance that the cost is divided by, and the half-width of a 95% interval in standard errors. The negative
- * binomial's size is fitted as if the residuals had lost no freedom, which matters where they have little.
+ * The negative binomial's size is fitted as if the residuals had lost no freedom, which matters where they have little.
+ * Its cost then rises like n·ln(RSS/RSS₀) in least squares, for which ν·(RSS/RSS₀ − 1) is the square of Student's t.
  */
-function calibrate({ task }: Objective, { noises, cost, means }: Point, freedom: number) {
-  if (task.likelihood.estimatesScale) return { scale: cost / freedom, reach: halfWidth95(freedom) };
-  const few = freedom < FEW && noises.some(({ size = Infinity }) => size < Infinity);
-  return few
-    ? { scale: means.length / freedom, reach: halfWidth95(freedom) }
-    : { scale: 1, reach: halfWidth95(Infinity) };
+function calibrate({ task }: Objective, { noises, cost, means }: Point, freedom: number): Calibration {
+  const same = (deviance: number): number => deviance;
+  if (task.likelihood.estimatesScale) return { scale: cost / freedom, steepen: same, reach: halfWidth95(freedom) };
+  if (freedom >= FEW || noises.every(({ size = Infinity }) => size === Infinity)) {
+    return { scale: 1, steepen: same, reach: halfWidth95(Infinity) };
+  }
+  const steepen = (deviance: number): number => freedom * Math.expm1(Math.min(deviance / freedom, 100));
+  return { scale: means.length / freedom, steepen, reach: halfWidth95(freedom) };
 }
 
 /** Standard errors from Fisher's information, Jᵀ·diag(weight/variance)·J, and what its null space shows. */
@@ -83,7 +89,7 @@ export function assess(objective: Objective, point: Point): Uncertainty {
   const rank = axes.length - Math.round(all.reduce((total, i) => total + projection[i][i], 0));
   const freedom = point.means.length - rank;
   const pearson = point.means.map((mean, k) => (sample.observed[k] - mean) * roots[k]);
-  const { scale, reach } = calibrate(objective, point, freedom);
+  const { scale, steepen, reach } = calibrate(objective, point, freedom);
   const errorOf = (gradient: readonly number[]): number => {
     const scaled = gradient.map((slope, i) => (slope === 0 ? 0 : slope / lengths[i]));
     const form = (matrix: number[][]): number => matrix.reduce((sum, row, i) => sum + scaled[i] * dot(row, scaled), 0);
@@ -106,6 +112,7 @@ export function assess(objective: Objective, point: Point): Uncertainty {
     dispersion: dot(pearson, pearson) / freedom,
     freedom,
     scale,
+    steepen,
     reach,
     errorOf,
   };

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
+import { countingWarnings } from "../../fit/counting.js";
 import { type Model, quantityName, quantityNames } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
 import { type Orbit, SketchedRun } from "../../plot/sketch.js";
@@ -148,6 +149,7 @@ async function solveCommand(name: string, flags: Flags): Promise<void> {
   const names = columns ? quantityNames(model, columns) : model.states;
   const table = new TableOutput(["t", ...names], flags.out, flags.json);
   const run = createRun(model, names, flags);
+  countingWarnings(run.problem).forEach(warn);
   const failure = await writeTable(run, names, table);
   if (run instanceof SketchedRun) await draw(run, flags.plot as string, flags, failure);
   const { stats } = run;

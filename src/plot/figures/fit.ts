@@ -1,11 +1,13 @@
 import { calendarOf } from "../../data/calendar.js";
 import { dateOf } from "../../data/date-spelling.js";
 import { formatNumber } from "../../data/table.js";
-import type { Band, FitResult, FittedSeries, Report } from "../../fit/types.js";
+import type { Band, FitResult, FittedSeries, Profile, Report } from "../../fit/types.js";
 import type { Axis, ChartPanel, Figure, Series } from "../figure.js";
 
 /** A band that reaches past this multiple of the largest value is cut off, or the data would not show. */
 const HEADROOM = 3;
+/** A profile is drawn in so many pieces from each of its points to the next. */
+const PIECES = 8;
 
 const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value || 0), 0);
 
@@ -52,15 +54,28 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
   ];
 }
 
+/** Points between those of a profile. The root of the deviance is nearly straight, where the deviance is a parabola. */
+function smoothed({ values, deviance }: Profile, log: boolean): { x: Float64Array; y: Float64Array } {
+  const between = (knots: Float64Array): Float64Array =>
+    Float64Array.from({ length: (knots.length - 1) * PIECES + 1 }, (_, k) => {
+      const [from, to] = [Math.floor(k / PIECES), Math.ceil(k / PIECES)];
+      return knots[from] + (k / PIECES - from) * (knots[to] - knots[from]);
+    });
+  return {
+    x: log ? between(values.map(Math.log)).map(Math.exp) : between(values),
+    y: between(deviance.map(Math.sqrt)).map((root) => root * root),
+  };
+}
+
 function profilePanels([name, { profile }]: [string, Report]): ChartPanel[] {
   if (!profile) return [];
-  const { values, deviance, threshold } = profile;
+  const { values, threshold } = profile;
   const [first, last] = [values[0], values[values.length - 1]];
+  const x = { label: name, log: first > 0 && last > 10 * first };
   const series: Series[] = [
-    { kind: "line", name: "profile", color: 6, x: values, y: deviance },
+    { kind: "line", name: "profile", color: 6, ...smoothed(profile, x.log) },
     { kind: "dashed", name: "95% limit", color: 3, x: [first, last], y: [threshold, threshold] },
   ];
-  const x = { label: name, log: first > 0 && last > 10 * first };
   return [
     { kind: "chart", title: `Profile of ${name}`, x, y: { label: "deviance", min: 0, max: 1.5 * threshold }, series },
   ];
