@@ -112,7 +112,8 @@ function tidy(block: string, delimiter: string): string {
   // 0x1a ends a DOS file.
   const text = (block.endsWith("\x1a") ? block.slice(0, -1) : block).replace(/\r\n?/g, "\n");
   if (delimiter !== " ") {
-    return text.includes(' "') ? text.replace(new RegExp(`(^|[${delimiter}]) +"`, "gm"), '$1"') : text;
+    const quotedCell = new RegExp(`(^|[${delimiter}]) *("[^"]*(?:""[^"]*)*"?)`, "gm");
+    return text.includes(' "') ? text.replace(quotedCell, "$1$2") : text;
   }
   return text
     .replace(/[ \t]+/g, " ")
@@ -131,7 +132,7 @@ export function eachRow(
   /** The start of a row whose quoted cell goes on in the next block. */
   let open = "";
   for (const block of blocks) {
-    const text = (open + tidy(block, delimiter)).replace(/^\ufeff+/, "");
+    const text = tidy((open + block).replace(/^\ufeff+/, ""), delimiter);
     let start = 0;
     open = "";
     Papa.parse<string[]>(text.endsWith("\n") ? text.slice(0, -1) : text, {

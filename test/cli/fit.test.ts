@@ -60,6 +60,17 @@ describe("fracsolve fit", () => {
     expect(read("fit.svg")).toMatch(/<svg.*Residuals/s);
   });
 
+  it("picks rows of a workbook, and reports formulas of an array's elements", () => {
+    const book = fileURLToPath(new URL("../cases/data/regions.xlsx", import.meta.url));
+    const input = "k = [[1, 0.1], [1, 1]]; y' = k[1, 2]*y; y(0) = 9; t = 0 .. 21";
+    const picks = "--where region=North --from 2020-01-12 --to 2020-01-19 --start-date 2020-01-05 --sheet Counts";
+    const flags = `${picks} --free k[1,2] --set y(0)=20 --observe y=cases --report k[1,2],max(k[1,1],2) --json`;
+    const { series, reports } = JSON.parse(fracsolve(["fit", "-", book, ...flags.split(" ")], { input }).stdout);
+    expect(series[0]).toMatchObject({ t: [7, 14], observed: [57, 162] });
+    expect(reports["k[1,2]"].value).toBeCloseTo(Math.log(162 / 20) / 14, 3);
+    expect(reports["max(k[1,1],2)"].value).toBe(2);
+  });
+
   it("reads the data from standard input", () => {
     const { cwd } = workplace();
     const { stdout } = fracsolve(["fit", "line.fde", "-", "--free", "c", "--observe", "y", "--json"], {
