@@ -1,6 +1,10 @@
 export { hatMatrix } from "./hat-matrix";
 export { convolve } from "./history";
 export { allocate, reset } from "./memory";
-export { absorbStep, prepareStep, recallPast } from "./mode-bank";
 export { addTerm, beginSums, pushInputs, startSums } from "./running-sum";
+export * from "./step/arrays";
+export { errorNorm, estimateErrors, measureNoise } from "./step/error";
+export { factor } from "./step/newton-matrix";
+export { accept, correct, predict } from "./step/stages";
+export { runTape } from "./step/tape";
 export { glWeights, panelWeights } from "./weights";

@@ -1,5 +1,8 @@
 import { at } from "./memory";
 
+/** The host's. AssemblyScript's own would add 6 kB of tables. */
+declare function pow(base: f64, exponent: f64): f64;
+
 /** w[0] = 1, w[k] = (1 − (1 + alpha) / k) · w[k − 1], up to k = n. */
 export function glWeights(out: usize, alpha: f64, n: i32): void {
   let weight = 1.0;
@@ -35,7 +38,7 @@ export function panelWeights(
       low = f64x2.add(f64x2.mul(low, ratio), v128.load(at(series, 4 * k)));
       high = f64x2.add(f64x2.mul(high, ratio), v128.load(at(series, 4 * k), 16));
     }
-    const power = f64x2.splat(distance ** (alpha - 1));
+    const power = f64x2.splat(pow(distance, alpha - 1));
     v128.store(at(out, 4 * lag), f64x2.mul(low, power));
     v128.store(at(out, 4 * lag), f64x2.mul(high, power), 16);
   }

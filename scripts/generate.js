@@ -1,12 +1,19 @@
-// Compiles the kernels, and inlines them and the built-in models as TypeScript modules.
+// Compiles the kernels, and inlines them, their tables and the built-in models as TypeScript modules.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
+import { RADAU_TABLES } from "./radau-tables.js";
 
 const { error } = await asc.main(["--config", "asconfig.json"], { stderr: process.stderr });
 if (error) throw error;
 
-const binary = readFileSync("build/kernels.wasm").toString("base64");
-writeFileSync("src/kernels/wasm/binary.generated.ts", `export const WASM_BASE64: string = "${binary}";\n`);
+// Hexadecimal compresses better than base64.
+const binary = readFileSync("build/kernels.wasm").toString("hex");
+writeFileSync("src/kernels/wasm/binary.generated.ts", `export const WASM_HEX: string = "${binary}";\n`);
+
+const tables = Object.entries(RADAU_TABLES).map(
+  ([name, table]) => `export const ${name} = ${JSON.stringify(table)};\n`,
+);
+writeFileSync("src/kernels/radau.generated.ts", tables.join(""));
 
 const texts = Object.fromEntries(
   readdirSync("models")

@@ -4,7 +4,9 @@ export const LIMITS = {
   nesting: 200,
   /** The numbers, names and operations of a model, once its ranges, sums and functions are written out. */
   terms: 4e6,
-  states: 2000,
+  states: 20_000,
+  /** Of a Jacobian, or of the factors of Newton's matrix. */
+  matrixEntries: 2 ** 24,
   steps: 1e9,
   storedValues: 2 ** 27,
   /** The rows of a data file that are kept, the file that they are picked from, and a workbook's unpacked parts. */

@@ -23,7 +23,7 @@ printTable("Whole solves, 49,152 steps, direct history", ["Method", "Model", "ts
 
 const binary = readFileSync(new URL("../../build/kernels.wasm", import.meta.url));
 const memory = new WebAssembly.Memory({ initial: 32 });
-const { instance } = await WebAssembly.instantiate(binary, { env: { memory, abort: process.abort } });
+const { instance } = await WebAssembly.instantiate(binary, { env: { memory, abort: process.abort }, weights: Math });
 const { allocate, convolve } = instance.exports;
 const weights = glWeights(-0.9, STEPS + 16);
 const values = new Float64Array(STEPS).map((_, j) => Math.sin(j));

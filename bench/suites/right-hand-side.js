@@ -21,12 +21,13 @@ function byHand(t, y, out, count) {
   }
 }
 
+const evaluate = problem.rhs.evaluator();
 const POINTS = 1000;
 const t = new Float64Array(POINTS).map((_, k) => k / 200);
 const y = new Float64Array(4 * POINTS).map((_, k) => problem.initial[k % 4]);
 const [compiledOut, handOut] = [y.slice(), y.slice()];
 const { compiled, hand } = await measure({
-  compiled: () => problem.rhs(t, y, compiledOut, POINTS),
+  compiled: () => evaluate(t, y, compiledOut, POINTS),
   hand: () => byHand(t, y, handOut, POINTS),
 });
 if (handOut.some((value, k) => !(Math.abs(value - compiledOut[k]) < 1e-14))) throw new Error("the two disagree");

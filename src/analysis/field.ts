@@ -2,7 +2,7 @@ import type { Equations } from "../model/equations.js";
 import type { Bindings } from "../model/graph/bindings.js";
 import { localPartials } from "../model/graph/derivative.js";
 import { type Expr, fold, type Graph, reachable } from "../model/graph/graph.js";
-import { JacobianProgram } from "../model/graph/jacobian.js";
+import { denseJacobian, JacobianProgram } from "../model/graph/jacobian.js";
 import { Program } from "../model/graph/program.js";
 import type { Problem } from "../model/problem.js";
 import { largestMagnitude } from "../numerics/eigenvalues.js";
@@ -62,7 +62,7 @@ export function symbolicField(equations: Equations, bindings: Bindings): Field {
   });
   const t = Float64Array.of(bindings.valueOf(equations.start.node));
   const value = programs.value.bind(bindings);
-  const jacobian = programs.jacobian.bind(bindings);
+  const jacobian = denseJacobian(programs.jacobian.bind(bindings));
   const gross = programs.gross.bind(bindings);
   return {
     size,
@@ -75,7 +75,9 @@ export function symbolicField(equations: Equations, bindings: Bindings): Field {
 }
 
 /** For a model that is only a function. The Jacobian is by central differences of fourth order. */
-function numericField({ rhs, initial, start }: Problem): Field {
+function numericField(problem: Problem): Field {
+  const { initial, start } = problem;
+  const rhs = problem.rhs.evaluator();
   const size = initial.length;
   const t = Float64Array.of(start);
   const [point, ahead, behind] = [0, 1, 2].map(() => new Float64Array(size));

@@ -63,7 +63,9 @@ function forcingMessage(equations: Equations, bindings: Bindings): string {
 }
 
 /** A function cannot be read, so it is tried at many times. */
-function probeForcing({ rhs, initial, start, end, states }: Problem): void {
+function probeForcing(problem: Problem): void {
+  const { initial, start, end, states } = problem;
+  const rhs = problem.rhs.evaluator();
   const random = seededRandom(1);
   const [first, later] = [0, 1].map(() => new Float64Array(initial.length));
   for (let k = 0; k < 1000; k++) {

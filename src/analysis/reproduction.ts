@@ -2,7 +2,7 @@ import { ModelError } from "../errors.js";
 import type { Equations, Located } from "../model/equations.js";
 import type { Bindings } from "../model/graph/bindings.js";
 import type { Expr } from "../model/graph/graph.js";
-import { JacobianProgram } from "../model/graph/jacobian.js";
+import { denseJacobian, JacobianProgram } from "../model/graph/jacobian.js";
 import { bindModel, type Model, type Params } from "../model/model.js";
 import { indices, irreducibleBlocks, spectralRadius, submatrix } from "../numerics/eigenvalues.js";
 import { Balance } from "./equilibria/balance.js";
@@ -88,7 +88,7 @@ export class Reproduction {
     const { infected, start } = this.equations;
     const [n, m] = [field.size, infected.length];
     const [jacobian, rows] = [new Float64Array(n * n), new Float64Array(m * n)];
-    const incidence = this.incidence.bind(bindings);
+    const incidence = denseJacobian(this.incidence.bind(bindings));
     const t = Float64Array.of(bindings.valueOf(start.node));
     jacobianFromAbove(field, x, jacobian);
     jacobianFromAbove({ jacobian: (at, out) => incidence(t, at, out), mayKink: field.mayKink }, x, rows);

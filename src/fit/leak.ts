@@ -20,12 +20,13 @@ function paths(model: Model, tEnd: number, params: Params = {}): Float64Array[] 
 /** The same equations, with every order 1. */
 function ordinaryTwin({ states, initial, start, end, rhs }: Problem): Model {
   const time = new Float64Array(1);
+  const evaluate = rhs.evaluator();
   return defineModel({
     states,
     orders: 1,
     initial,
     span: [start, end],
-    rhs: (t, y, dy) => rhs(time.fill(t), y, dy, 1),
+    rhs: (t, y, dy) => evaluate(time.fill(t), y, dy, 1),
   });
 }
 

@@ -1,7 +1,6 @@
 // For 0 < α < 1, t^(α−1)/Γ(α) = sin(πα)/π · ∫ λ^(1−α) e^(−λt) d(ln λ). The trapezoid rule in ln λ turns this into a
 // sum of exponentials whose rates form a geometric ladder, endless in both directions.
 import { sinPi } from "../numerics/gamma.js";
-import { LagrangeBasis } from "../numerics/lagrange.js";
 
 /** The spacing in ln λ. The rule's relative error is about 20·e^(−π²/SPACING) = 10⁻¹³. It is exact in binary. */
 const SPACING = 19 / 64;
@@ -12,11 +11,10 @@ const SLOWEST = 0.25;
  * The error is about 4·(SLOWEST/4)⁸/8! = 2·10⁻¹⁴. The first of them has rate 0.
  */
 export const SLOW_MODES = 8;
-/** Rungs this far below the start differ from rate 0 by less than rounding. */
-const MERGED_RUNGS = 128;
 
 const SLOW_RATES = Array.from({ length: SLOW_MODES }, (_, j) => Math.sin((Math.PI * j) / (2 * SLOW_MODES - 1)) ** 2);
-let slowShares: Float64Array[] | undefined;
+
+const densityFactor = (order: number): number => (SPACING * sinPi(order)) / Math.PI;
 
 /** The rates of the modes that stand for the kernel over a time `span`. They do not depend on the order. */
 export class Ladder {
@@ -38,34 +36,29 @@ export class Ladder {
     return SLOW_MODES + Math.max(0, Math.ceil((Math.log(rate) - Math.log(this.firstRung)) / SPACING) + 1);
   }
 
-  /** The weight of a rung that has this rate. */
-  weight(order: number, rate: number): number {
-    return ((SPACING * sinPi(order)) / Math.PI) * (rate / rate ** order);
+  /** Writes the weights of the rungs that have these rates, from out[at] on. */
+  fillWeights(order: number, rates: Float64Array, out: Float64Array, at: number): void {
+    const factor = densityFactor(order);
+    for (let m = 0; m < rates.length; m++) out[at + m] = factor * (rates[m] / rates[m] ** order);
   }
 
-  /** Σ weight/rate over all rungs above the one that has this rate. */
-  fastTail(order: number, rate: number): number {
-    return this.weight(order, rate) / rate / Math.expm1(SPACING * order);
-  }
-
-  /** The weights of the slow modes. Near order 1 they carry nearly all of the kernel. */
+  /**
+   * The weights of the slow modes, which have the first moments Σ weight·rateᵏ of the rungs that they replace. Those
+   * are geometric series, and Björck and Pereyra's recurrence solves the Vandermonde system.
+   */
   slowWeights(order: number): Float64Array {
-    slowShares ??= shareRungs();
+    const top = densityFactor(order) * this.firstRung ** (1 - order);
     const weights = new Float64Array(SLOW_MODES);
-    const top = this.weight(order, this.firstRung);
-    const ratio = Math.exp(-SPACING * (1 - order));
-    for (let rung = 0, weight = top * ratio; rung < MERGED_RUNGS; rung++, weight *= ratio) {
-      for (let j = 1; j < SLOW_MODES; j++) weights[j] += weight * slowShares[rung][j];
+    if (order === 1) return weights.fill(1, 0, 1);
+    const last = SLOW_MODES - 1;
+    for (let k = 0; k <= last; k++) weights[k] = top / Math.expm1(SPACING * (1 - order + k));
+    for (let k = 0; k < last; k++) for (let i = last; i > k; i--) weights[i] -= SLOW_RATES[k] * weights[i - 1];
+    for (let k = last - 1; k >= 0; k--) {
+      for (let i = k + 1; i <= last; i++) weights[i] /= SLOW_RATES[i] - SLOW_RATES[i - k - 1];
+      for (let i = k; i < last; i++) weights[i] -= weights[i + 1];
     }
-    // Rate 0 takes what is left of the whole geometric series.
-    weights[0] = top / Math.expm1(SPACING * (1 - order)) - weights.reduce((sum, weight) => sum + weight);
     return weights;
   }
-}
-
-function shareRungs(): Float64Array[] {
-  const basis = new LagrangeBasis(SLOW_RATES);
-  return Array.from({ length: MERGED_RUNGS }, (_, rung) => basis.evaluate(Math.exp(-SPACING * (rung + 1))));
 }
 
 /** t^(order−1)/Γ(order) ≈ Σ weights[m]·e^(−rates[m]·t) for t up to `span`, without the rates above `fastest`. */
@@ -75,8 +68,11 @@ export function sumOfExponentials(
   fastest: number,
 ): { rates: Float64Array; weights: Float64Array } {
   const ladder = new Ladder(span);
-  const rates = new Float64Array(ladder.countUpTo(fastest)).map((_, mode) => ladder.rate(mode));
-  const weights = rates.map((rate) => ladder.weight(order, rate));
+  const rates = new Float64Array(order === 1 ? SLOW_MODES : ladder.countUpTo(fastest)).map((_, mode) =>
+    ladder.rate(mode),
+  );
+  const weights = new Float64Array(rates.length);
+  ladder.fillWeights(order, rates, weights, 0);
   weights.set(ladder.slowWeights(order));
   return { rates, weights };
 }

@@ -26,9 +26,20 @@ const NEGLIGIBLE_DECAY = 36;
 /** The steps whose weights are computed before the run starts, for all orders together. */
 const FIRST_STEPS = 2 ** 18;
 
+/**
+ * Above order 1 the weights grow, and no modes can hold them. Their differences of this order can be held: they are
+ * summed, and the sum is then totalled as often.
+ */
+const differencesOf = (order: number): number => Math.ceil(order) - 1;
+
+/** A mode of order α − m, integrated m times and then differenced m times, gains the factor ((e^(λw) − 1)/λ)^m. */
 function modesFor(rule: Rule, order: number, steps: number, scale: number): Modes {
   const { width } = rule;
-  const { rates, weights } = sumOfExponentials(order, steps + WINDOW, NEGLIGIBLE_DECAY / (WINDOW * width));
+  const m = differencesOf(order);
+  const { rates, weights } = sumOfExponentials(order - m, steps + WINDOW, NEGLIGIBLE_DECAY / ((WINDOW - m) * width));
+  rates.forEach((rate, mode) => {
+    weights[mode] *= (rate === 0 ? width : Math.expm1(rate * width) / rate) ** m;
+  });
   const couplings = Array.from(rates, (rate) => rule.coupling(order, rate));
   const channels = Array.from({ length: width }, (_, p) => p);
   return {
@@ -49,6 +60,11 @@ function tableFor(backend: Backend, integral: Integral, order: number, length: n
   return new WeightTable(compute, length, atFirst);
 }
 
+/** Replaces a row by its m-th backward differences, with zeros in place of the entries before `first`. */
+function difference(row: Float64Array, first: number, m: number): void {
+  for (let pass = 0; pass < m; pass++) for (let k = row.length - 1; k > first; k--) row[k] -= row[k - 1];
+}
+
 /** The memory term of a fixed-step method. Arrays have a row for each node of a stride and a column for each state. */
 export class History implements Lease {
   /** The integrand at this stride's nodes, for the method to fill. */
@@ -59,6 +75,8 @@ export class History implements Lease {
   readonly ownWeights: Float64Array;
   private readonly running: RunningSum;
   private readonly growing: WeightTable[] = [];
+  /** The entries of `sums` that come from differenced weights. */
+  private readonly differenced: { at: number; offset: number; totals: Float64Array }[] = [];
   private stride = 0;
   private readonly hasTerms: boolean;
   private readonly states: number;
@@ -81,13 +99,17 @@ export class History implements Lease {
       const atFirst = (FIRST_STEPS / (width * distinct)) * (1 + filters.size / distinct);
       const table = tableFor(backend, integral, order, length, atFirst);
       if (!table.complete) this.growing.push(table);
-      const modes = summation === "soe" ? modesFor(rule, order, steps, step ** order) : undefined;
-      return { weights: table.weights, seedWeights: table.seedWeights, modes };
+      const { weights, seedWeights } = table;
+      if (summation !== "soe") return { weights, seedWeights, modes: undefined };
+      for (const row of weights) difference(row, 1, differencesOf(order));
+      for (const row of seedWeights) difference(row, 0, differencesOf(order));
+      return { weights, seedWeights, modes: modesFor(rule, order, steps, step ** order) };
     };
     const all = plan.map((summation, state): Term => {
       const filter = filters.get(orders[state]) ?? filterFor(orders[state], summation);
       filters.set(orders[state], filter);
-      return { state, filter, offset: offsets[state], seed: seeds[state] };
+      const differenced = summation === "soe" && orders[state] > 1;
+      return { state, filter, offset: differenced ? 0 : offsets[state], seed: seeds[state] };
     });
     const terms = all.filter(({ state }) => plan[state] !== "none");
     this.running = backend.runningSum(terms, states, width);
@@ -97,9 +119,15 @@ export class History implements Lease {
     this.states = states;
     this.width = width;
     this.ownWeights = new Float64Array(width * width * states);
-    for (const { state, filter, offset, seed } of all) {
+    for (const { state, filter, seed } of all) {
       for (let k = 0; k < width * width; k++) this.ownWeights[k * states + state] = filter.weights[k][0];
-      for (let q = 0; q < width; q++) this.sums[q * states + state] = offset + filter.seedWeights[q][0] * seed;
+      for (let q = 0; q < width; q++) {
+        const [at, first] = [q * states + state, filter.seedWeights[q][0] * seed];
+        const depth = plan[state] === "soe" ? differencesOf(orders[state]) : 0;
+        this.sums[at] = offsets[state] + first;
+        if (depth > 0)
+          this.differenced.push({ at, offset: offsets[state], totals: new Float64Array(depth).fill(first) });
+      }
     }
     const steady = rule.coupling(1, 0);
     const lagOne = filters.get(1)?.weights.map((row) => row[1]) ?? [];
@@ -113,6 +141,17 @@ export class History implements Lease {
     if (this.growing.length > 0) this.growTables();
     if (this.hasTerms) this.running.push();
     if (this.ordinary.length > 0) this.pushOrdinary();
+    if (this.differenced.length > 0) this.totalDifferences();
+  }
+
+  private totalDifferences(): void {
+    const { sums, differenced } = this;
+    for (let k = 0; k < differenced.length; k++) {
+      const { at, offset, totals } = differenced[k];
+      totals[0] += sums[at];
+      for (let level = 1; level < totals.length; level++) totals[level] += totals[level - 1];
+      sums[at] = offset + totals[totals.length - 1];
+    }
   }
 
   private growTables(): void {

@@ -1,101 +1,101 @@
-import { type Backend, type Lease, type ModeBank, STAGES } from "../kernels/backend.js";
+import { MODE_CAPACITY, MODE_STRIDE, MODES, ROW, STAGES, STEP, type StepArrays } from "../kernels/step.js";
 import { Ladder, SLOW_MODES } from "./exponentials.js";
 
 /** The shortest step that the modes can follow without overflow. */
 export const SHORTEST_STEP = 1e-275;
+/** Room for this many more modes is made at a time, so that a large model touches only the memory that it needs. */
+const SPARE_MODES = 96;
 
 /**
  * The past of an adaptive run, for orders up to 1: each state is the sum of its modes, z′ = −rate·z + weight·f.
  * The mode of rate 0 also holds the initial value; at order 1 it is the only one.
  * Modes much faster than the step add nothing, so they are kept only while the step is short.
  */
-export class ModeMemory implements Lease {
-  /** STAGES Legendre coefficients for each state: set by `recall`, and read by `absorb`. */
-  readonly coefficients: Float64Array;
-  /** Its one entry is the size of the coming step, for the method to set. */
-  readonly step: Float64Array;
-  private readonly bank: ModeBank;
+export class ModeMemory {
+  /** The most modes that a state can need. */
+  readonly capacity: number;
+  readonly fractional: boolean;
   private readonly ladder: Ladder;
-  private readonly distinctOrders: readonly number[];
-  private readonly orderIndex: Int32Array;
-  private readonly fractional: boolean;
   /** The largest rate·h that matters. */
   private readonly reach: number;
-  /** Modes that have their rates and weights; that follow the solution; and that the coming step uses. */
+  private arrays!: StepArrays;
+  private orders: readonly number[] = [];
+  /** Modes that have their rates and weights, and those that follow the solution. */
   private defined = SLOW_MODES;
   private live = SLOW_MODES;
-  private count = 2;
 
-  constructor(
-    backend: Backend,
-    private readonly orders: Float64Array,
-    initial: Float64Array,
-    span: number,
-    accuracy: number,
-  ) {
+  constructor(orders: readonly number[], span: number, accuracy: number) {
+    const lowest = orders.reduce((least, order) => Math.min(least, order || 1), 1);
     this.ladder = new Ladder(span);
-    this.distinctOrders = [...new Set(orders)];
-    this.orderIndex = new Int32Array(orders.map((order) => this.distinctOrders.indexOf(order)));
-    const lowest = Math.min(...this.distinctOrders);
     this.fractional = lowest < 1;
     // Within a step, the modes beyond x = rate·h add about STAGES²·x^(−1−α) of h^α·f.
     this.reach = (STAGES ** 2 / Math.max(accuracy, 1e-16)) ** (1 / (1 + lowest));
-    const capacity = this.fractional ? this.modesFor(SHORTEST_STEP) : SLOW_MODES;
-    const bank = backend.modeBank(capacity, orders.length, this.distinctOrders.length);
-    for (let mode = 0; mode < SLOW_MODES; mode++) bank.rates[mode] = this.ladder.rate(mode);
-    this.distinctOrders.forEach((order, row) => {
-      bank.weights.set(order === 1 ? [1, 0] : this.ladder.slowWeights(order), row * capacity);
+    this.capacity = this.fractional ? this.modesFor(SHORTEST_STEP) : SLOW_MODES;
+  }
+
+  /** Starts from the values that stand in `arrays`, whose groups have these orders. */
+  attach(arrays: StepArrays, orders: readonly number[]): void {
+    const { rates, weights, modes, counts, values, groups, modeCounts } = arrays;
+    this.arrays = arrays;
+    this.orders = orders;
+    counts[MODES] = 2;
+    counts[MODE_CAPACITY] = this.capacity;
+    counts[MODE_STRIDE] = SLOW_MODES;
+    for (let mode = 0; mode < SLOW_MODES; mode++) rates[mode] = this.ladder.rate(mode);
+    orders.forEach((order, group) => {
+      weights.set(this.ladder.slowWeights(order || 1), group * this.capacity);
+      modeCounts[group] = order === 0 ? 0 : 2;
     });
-    initial.forEach((value, state) => {
-      bank.values.fill(0, state * capacity, state * capacity + SLOW_MODES)[state * capacity] = value;
-    });
-    this.bank = bank;
-    this.coefficients = bank.coefficients;
-    this.step = bank.step;
+    modes.fill(0, 0, groups.length * SLOW_MODES);
+    for (let i = 0; i < groups.length; i++) modes[i * SLOW_MODES] = values[i * ROW];
   }
 
   private modesFor(h: number): number {
     return (this.ladder.countUpTo(this.reach / Math.max(h, SHORTEST_STEP)) + 1) & ~1;
   }
 
-  /** Sets the coefficients to what the past adds over the coming step. `slopes` is f just before it. */
-  recall(slopes: Float64Array): void {
-    const { bank, orders } = this;
-    if (this.fractional) this.count = this.modesFor(this.step[0]);
-    if (this.count > this.live) this.wake(slopes);
-    bank.prepare(this.count);
-    for (let state = 0; state < orders.length; state++) bank.recall(state, orders[state] === 1 ? 2 : this.count);
+  /** Chooses the modes for the coming step, and sets its h^α. */
+  prepare(): void {
+    const { orders } = this;
+    const { counts, modeCounts, powers, scalars } = this.arrays;
+    const step = scalars[STEP];
+    if (this.fractional) counts[MODES] = this.modesFor(step);
+    if (counts[MODES] > this.live) this.wake(counts[MODES]);
+    for (let group = 0; group < orders.length; group++) {
+      powers[group] = orders[group] === 1 ? step : step ** orders[group];
+      if (orders[group] % 1 !== 0) modeCounts[group] = counts[MODES];
+    }
+  }
+
+  /** Call when a step is accepted: the modes that it left out have fallen behind. */
+  complete(): void {
+    this.live = this.arrays.counts[MODES];
   }
 
   /** A mode that was too fast to keep has settled at z = weight·f/rate. */
-  private wake(slopes: Float64Array): void {
-    const { rates, weights, values } = this.bank;
-    const { distinctOrders, orderIndex, ladder, count } = this;
-    for (; this.defined < count; this.defined++) {
-      const rate = ladder.rate(this.defined);
-      rates[this.defined] = rate;
-      for (let row = 0; row < distinctOrders.length; row++) {
-        weights[row * rates.length + this.defined] = ladder.weight(distinctOrders[row], rate);
-      }
+  private wake(count: number): void {
+    const { rates, weights, modes, slopes, groups, counts } = this.arrays;
+    const { capacity, live } = this;
+    if (count > counts[MODE_STRIDE]) this.widen(Math.min(capacity, count + SPARE_MODES));
+    if (count > this.defined) {
+      for (let mode = this.defined; mode < count; mode++) rates[mode] = this.ladder.rate(mode);
+      this.orders.forEach((order, group) => {
+        this.ladder.fillWeights(order, rates.subarray(this.defined, count), weights, group * capacity + this.defined);
+      });
+      this.defined = count;
     }
-    for (let state = 0; state < orderIndex.length; state++) {
-      for (let mode = this.live; mode < count; mode++) {
-        values[state * rates.length + mode] =
-          (weights[orderIndex[state] * rates.length + mode] / rates[mode]) * slopes[state];
-      }
+    for (let i = 0, first = 0; i < groups.length; i++, first += counts[MODE_STRIDE]) {
+      const slope = slopes[i * ROW];
+      if (slope === 0) modes.fill(0, first + live, first + count);
+      else for (let m = live; m < count; m++) modes[first + m] = (weights[groups[i] * capacity + m] / rates[m]) * slope;
     }
     this.live = count;
   }
 
-  /** Completes the step that was last recalled, with the coefficients as those of f over it. */
-  absorb(): void {
-    const { bank, orders, orderIndex, count } = this;
-    for (let state = 0; state < orders.length; state++)
-      bank.absorb(state, orderIndex[state], orders[state] === 1 ? 2 : count);
-    this.live = count;
-  }
-
-  release(): void {
-    this.bank.release();
+  private widen(stride: number): void {
+    const { modes, groups, counts } = this.arrays;
+    const old = counts[MODE_STRIDE];
+    for (let i = groups.length - 1; i > 0; i--) modes.copyWithin(i * stride, i * old, i * old + this.live);
+    counts[MODE_STRIDE] = stride;
   }
 }

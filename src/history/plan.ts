@@ -14,6 +14,9 @@ const CROSSOVER: Readonly<Record<BackendName, Readonly<Record<1 | 3, number>>>> 
   ts: { 1: 400, 3: 300 },
 };
 
+/** Above this order, differencing the weights would cost them too many digits. */
+const HIGHEST_SOE_ORDER = 8;
+
 /** Multiplications that take about five seconds. */
 const LONG_RUN: Readonly<Record<BackendName, number>> = { wasm: 5e10, ts: 5e9 };
 
@@ -34,20 +37,22 @@ export function planSummation(
   const preferred = history === "auto" ? (steps < CROSSOVER[backend][width] ? "direct" : "soe") : history;
   const plan = Array.from(orders, (order): Summation => {
     if (order === 0 || order === 1) return "none";
-    if (order < 1) return preferred;
+    if (order <= HIGHEST_SOE_ORDER) return preferred;
     if (history !== "soe") return "direct";
-    throw new OptionError(`history "soe" needs orders up to 1, got ${order}. Use "auto", or the method "collocation".`);
+    throw new OptionError(
+      `history "soe" needs orders up to ${HIGHEST_SOE_ORDER}, got ${order}. Use "auto", or the method "collocation".`,
+    );
   });
   const direct = orders.filter((_, state) => plan[state] === "direct");
   const stored = steps * (direct.length + (width + 1) * new Set(direct).size);
-  const forced = direct.some((order) => order > 1);
+  const forced = direct.some((order) => order > HIGHEST_SOE_ORDER);
   const remedy = `Use fewer steps, or ${forced ? 'the method "collocation"' : 'history "soe"'}.`;
   if (stored > LIMITS.storedValues) {
     throw new OptionError(`direct history would keep ${formatCount(stored)} values; the limit is 2^27. ${remedy}`);
   }
   const work = (direct.length * steps * steps) / 2;
   if (work > LONG_RUN[backend]) {
-    const cause = forced ? "Orders above 1 need direct history, whose" : "Direct history's";
+    const cause = forced ? `Orders above ${HIGHEST_SOE_ORDER} need direct history, whose` : "Direct history's";
     const seconds = formatCount(Number(((5 * work) / LONG_RUN[backend]).toPrecision(1)));
     warn(`${cause} cost grows with the square of the steps: this run will be long, some ${seconds} s. ${remedy}`);
   }

@@ -1,9 +1,9 @@
+import type { StepKernels, StepShape } from "./step.js";
+
 export type BackendName = "wasm" | "ts";
 
 /** Lags up to this many strides are always summed exactly. */
 export const WINDOW = 16;
-/** The stages of a collocation step. */
-export const STAGES = 9;
 
 /** Weights beyond the window: weight[q][p](lag) = Σₘ outOf[q][m] · into[p][m] · e^(−rates[m]·lag). */
 export interface Modes {
@@ -45,24 +45,6 @@ export interface RunningSum extends Lease {
   push(): void;
 }
 
-/** Modes z′ = −rate·z + weight·f, advanced by Radau IIA steps. Functions of time pass as Legendre coefficients. */
-export interface ModeBank extends Lease {
-  readonly rates: Float64Array;
-  /** Rows as long as `rates`: one of weights for each order, and one of values for each state. */
-  readonly weights: Float64Array;
-  readonly values: Float64Array;
-  /** STAGES for each state. */
-  readonly coefficients: Float64Array;
-  /** Its one entry is the step size. */
-  readonly step: Float64Array;
-  /** Readies the first `count` modes for the step size. Counts are even. */
-  prepare(count: number): void;
-  /** Sets a state's coefficients to those of Σ z over the step, were f zero. */
-  recall(state: number, count: number): void;
-  /** Advances a state's modes over the step, with its coefficients as those of f. */
-  absorb(state: number, order: number, count: number): void;
-}
-
 /** The numerical kernels. Arrays that the first three return are the caller's own. */
 export interface Backend {
   readonly name: BackendName;
@@ -73,5 +55,5 @@ export interface Backend {
   /** The operational matrix from cubic panel weights: P[k + i][j] = scale · Σ wᵢ(j − k) over panel starts k < j. */
   hatMatrix(weights: Float64Array, n: number, scale: number): Float64Array;
   runningSum(terms: readonly Term[], states: number, width: 1 | 3): RunningSum;
-  modeBank(capacity: number, states: number, orders: number): ModeBank;
+  stepKernels(shape: StepShape): StepKernels;
 }

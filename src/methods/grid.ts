@@ -40,7 +40,7 @@ export class Grid {
   firstSlopes(): Float64Array {
     const { rhs, start, initial } = this.problem;
     const slopes = new Float64Array(initial.length);
-    rhs(Float64Array.of(start), initial, slopes, 1);
+    rhs.evaluator()(Float64Array.of(start), initial, slopes, 1);
     this.context.counters.evaluations++;
     const broken = slopes.findIndex((slope) => !Number.isFinite(slope));
     if (broken < 0) return slopes;

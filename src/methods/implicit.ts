@@ -21,8 +21,8 @@ export class ImplicitStepper implements Stepper {
     const history = context.history(integral);
     this.history = history;
     this.system = new StageSystem({
-      rhs: problem.rhs,
-      jacobian: problem.jacobian,
+      rhs: problem.rhs.evaluator(),
+      jacobian: problem.rhs.jacobian,
       states: problem.states.length,
       stages: integral.rule.width,
       times: grid.times,

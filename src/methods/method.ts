@@ -1,6 +1,7 @@
 import type { FailureCode } from "../errors.js";
 import type { History, Integral } from "../history/history.js";
-import type { ModeMemory } from "../history/mode-memory.js";
+import type { Summation } from "../history/plan.js";
+import type { Backend, Lease } from "../kernels/backend.js";
 import type { Problem } from "../model/problem.js";
 import type { Counters } from "./stage-system.js";
 
@@ -28,8 +29,10 @@ export interface Stepper {
 export interface Context {
   readonly problem: Problem;
   readonly counters: Counters;
+  readonly backend: Backend;
   history(integral: Integral): History;
-  modeMemory(orders: Float64Array, initial: Float64Array, accuracy: number): ModeMemory;
+  /** Has kernel memory released when the run ends, and notes how it sums the past. */
+  hold(lease: Lease, summation: Summation): void;
 }
 
 export interface Tolerances {

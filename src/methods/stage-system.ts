@@ -1,6 +1,7 @@
 import type { Jacobian } from "../model/graph/jacobian.js";
 import type { Evaluator } from "../model/graph/tape.js";
 import { LU, NEWTON_PIVOT } from "../numerics/lu.js";
+import { type StageMatrix, stageMatrix } from "./stage-matrix.js";
 
 /** The work that a run has done so far. */
 export interface Counters {
@@ -13,7 +14,8 @@ export interface Counters {
 
 export interface StageSetup {
   readonly rhs: Evaluator;
-  readonly jacobian: Jacobian;
+  /** Asked for only once a matrix is needed. */
+  jacobian(): Jacobian;
   readonly states: number;
   readonly stages: number;
   readonly times: Float64Array;
@@ -43,7 +45,7 @@ export class StageSystem {
   /** Until a matrix is factored, the Jacobian counts as zero, and Newton's method is fixed-point iteration. */
   factored = false;
   private stageLU: LU | undefined;
-  private matrix: { lu: LU; jacobian: Float64Array; time: Float64Array; point: Float64Array } | undefined;
+  private linear: (Jacobian & StageMatrix & Record<"entries" | "time" | "point" | "own", Float64Array>) | undefined;
 
   constructor(readonly setup: StageSetup) {
     const size = setup.states * setup.stages;
@@ -108,39 +110,46 @@ export class StageSystem {
   correct(): void {
     const { evaluated, slopes, slopeChange } = this;
     for (let k = 0; k < slopeChange.length; k++) slopeChange[k] = evaluated[k] - slopes[k];
-    if (this.factored) this.matrix?.lu.solve(slopeChange);
+    if (this.factored) this.linear?.lu.solve(slopeChange);
     this.weigh(slopeChange, this.valueChange);
   }
 
   /** Factors I − J·W at the present values. An infinite derivative counts as zero, and a singular matrix as I. */
   factor(): void {
     const { weights, states: n, stages, counters } = this.setup;
-    this.matrix ??= {
-      lu: new LU(n * stages),
-      jacobian: new Float64Array(n * n),
-      time: new Float64Array(1),
-      point: new Float64Array(n),
-    };
-    const { lu, jacobian, time, point } = this.matrix;
-    for (let q = 0; q < stages; q++) {
+    this.linear ??= this.prepareMatrix();
+    const { pattern, evaluate, lu, positions, pivots, entries, time, point, own } = this.linear;
+    const { rows, columns } = pattern;
+    const { noise } = this;
+    lu.re.fill(0);
+    for (let q = 0, at = 0; q < stages; q++) {
       time[0] = this.times[q];
-      for (let i = 0; i < n; i++) point[i] = this.values[q * n + i];
-      this.setup.jacobian(time, point, jacobian);
       for (let i = 0; i < n; i++) {
-        const row = (q * n + i) * lu.size;
-        let terms = 0;
-        for (let j = 0; j < n; j++) {
-          const entry = Number.isFinite(jacobian[i * n + j]) ? jacobian[i * n + j] : 0;
-          terms += Math.abs(entry * point[j]);
-          for (let p = 0; p < stages; p++) lu.re[row + p * n + j] = -entry * weights[(q * stages + p) * n + j];
-        }
-        const own = row + q * n + i;
-        this.noise[q * n + i] = Math.abs(weights[(q * stages + q) * n + i] * terms) / (1 + Math.abs(lu.re[own]));
-        lu.re[own] += 1;
+        point[i] = this.values[q * n + i];
+        own[i] = 0;
+      }
+      evaluate(time, point, entries);
+      for (let k = 0; k < entries.length; k++) {
+        const entry = Number.isFinite(entries[k]) ? entries[k] : 0;
+        own[rows[k]] += Math.abs(entry * point[columns[k]]);
+        for (let p = 0; p < stages; p++) lu.re[positions[at++]] = -entry * weights[(q * stages + p) * n + columns[k]];
+      }
+      for (let i = 0, k = q * n; i < n; i++, k++) {
+        noise[k] = Math.abs(weights[(q * stages + q) * n + i] * own[i]) / (1 + Math.abs(lu.re[pivots[k]]));
+        lu.re[pivots[k]] += 1;
       }
     }
     this.factored = lu.factor(NEWTON_PIVOT);
     counters.jacobians += stages;
     counters.factorizations++;
+  }
+
+  private prepareMatrix(): NonNullable<StageSystem["linear"]> {
+    const { states, stages } = this.setup;
+    const jacobian = this.setup.jacobian();
+    const [entries, time, point, own] = [jacobian.pattern.rows.length, 1, states, states].map(
+      (n) => new Float64Array(n),
+    );
+    return { ...jacobian, ...stageMatrix(jacobian.pattern, stages), entries, time, point, own };
   }
 }

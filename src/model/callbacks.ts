@@ -1,5 +1,7 @@
 import { ModelError } from "../errors.js";
-import type { Jacobian } from "./graph/jacobian.js";
+import { seededRandom } from "../numerics/random.js";
+import { independentColumns, type Pattern } from "../numerics/sparse/pattern.js";
+import type { Derivatives } from "./graph/jacobian.js";
 import type { Evaluator } from "./graph/tape.js";
 
 /** A user's function of one point: it fills `out`. */
@@ -30,30 +32,75 @@ export function wrapRhs<P>(rhs: PointFunction<P>, states: readonly string[], par
   };
 }
 
-export function wrapJacobian<P>(jacobian: PointFunction<P>, size: number, params: P): Jacobian {
+export function wrapJacobian<P>(jacobian: PointFunction<P>, size: number, params: P): Derivatives {
   const point = new Float64Array(size);
+  let entries: Float64Array | undefined;
   return (t, y, out) => {
     point.set(y);
-    const returned: unknown = jacobian(t[0], point, out.fill(0), params);
+    entries ??= new Float64Array(out.length);
+    const returned: unknown = jacobian(t[0], point, entries.fill(0), params);
     if (Array.isArray(returned)) {
       throw new ModelError("jacobian returned an array. Write ∂f[i]/∂y[j] to J[i * states.length + j] instead.");
     }
+    out.set(entries);
   };
 }
 
-/** Forward differences with the step √ε·|yⱼ|; a state near zero uses a share of its largest size so far. */
-export function numericalJacobian(rhs: Evaluator, size: number): Jacobian {
+/** A step of √ε·|y|, away from 0. A state near zero uses a share of its largest size so far. */
+function nudged(value: number, largest: number): number {
+  const scale = Math.max(Math.abs(value), 1e-4 * largest);
+  return value + (value < 0 ? -1 : 1) * Math.sqrt(Number.EPSILON) * (scale > 1e-290 ? scale : 1);
+}
+
+/** Forward differences, for several columns at once where they share no row. */
+export function numericalJacobian(rhs: Evaluator, pattern: Pattern): Derivatives {
+  const { size, rows } = pattern;
+  const { groups, starts, members } = independentColumns(pattern);
   const [point, centre, shifted, largest] = Array.from({ length: 4 }, () => new Float64Array(size));
   return (t, y, out) => {
     point.set(y);
     rhs(t, point, centre, 1);
-    for (let j = 0; j < size; j++) {
-      largest[j] = Math.max(largest[j], Math.abs(y[j]));
-      const scale = Math.max(Math.abs(y[j]), 1e-4 * largest[j]);
-      point[j] = y[j] + (y[j] < 0 ? -1 : 1) * Math.sqrt(Number.EPSILON) * (scale > 1e-290 ? scale : 1);
+    for (const group of groups) {
+      for (const j of group) {
+        largest[j] = Math.max(largest[j], Math.abs(y[j]));
+        point[j] = nudged(y[j], largest[j]);
+      }
       rhs(t, point, shifted, 1);
-      for (let i = 0; i < size; i++) out[i * size + j] = (shifted[i] - centre[i]) / (point[j] - y[j]);
-      point[j] = y[j];
+      for (const j of group) {
+        for (let k = starts[j]; k < starts[j + 1]; k++) {
+          const i = rows[members[k]];
+          out[members[k]] = (shifted[i] - centre[i]) / (point[j] - y[j]);
+        }
+        point[j] = y[j];
+      }
+    }
+  };
+}
+
+const PATTERN_TRIALS = 48;
+
+/** Moves random sets of states, and warns of a row that changes although its pattern holds none of them. */
+export function checkPattern(
+  given: Derivatives,
+  rhs: Evaluator,
+  pattern: Pattern,
+  warn: (row: number) => void,
+): Derivatives {
+  let checked = false;
+  return (t, y, out) => {
+    given(t, y, out);
+    if (checked) return;
+    checked = true;
+    const { size, rows, columns } = pattern;
+    const random = seededRandom(1);
+    const [centre, shifted] = [y.slice(), y.slice()];
+    rhs(t, y, centre, 1);
+    for (let trial = 0; trial < PATTERN_TRIALS; trial++) {
+      const point = y.map((value) => (random() * (size + rows.length) < size ? nudged(value, 0) : value));
+      rhs(t, point, shifted, 1);
+      for (let k = 0; k < rows.length; k++) if (point[columns[k]] !== y[columns[k]]) shifted[rows[k]] = NaN;
+      const row = shifted.findIndex((slope, i) => Math.abs(slope - centre[i]) > 0);
+      if (row >= 0) return warn(row);
     }
   };
 }
@@ -62,29 +109,27 @@ export function numericalJacobian(rhs: Evaluator, size: number): Jacobian {
 const CHECKED_JACOBIANS = 2;
 
 /** Warns of an entry that is far from the difference quotient: Newton's method would trust it, and could stop early. */
-export function checkJacobian(jacobian: Jacobian, rhs: Evaluator, size: number, warnings: string[]): Jacobian {
+export function checkJacobian(given: Derivatives, rhs: Evaluator, pattern: Pattern, warnings: string[]): Derivatives {
+  const { size, rows, columns } = pattern;
   let unchecked = CHECKED_JACOBIANS;
   return (t, y, out) => {
-    jacobian(t, y, out);
+    given(t, y, out);
     if (unchecked === 0) return;
     unchecked--;
-    const [differences, slopes] = [new Float64Array(size * size), new Float64Array(size)];
-    numericalJacobian(rhs, size)(t, y, differences);
+    const [differences, slopes] = [new Float64Array(rows.length), new Float64Array(size)];
+    numericalJacobian(rhs, pattern)(t, y, differences);
     rhs(t, y, slopes, 1);
-    for (let i = 0; i < size; i++) {
-      // Entries are weighed by their state's size, which makes those of a row comparable.
-      const terms = y.reduce((sum, value, j) => sum + Math.abs(differences[i * size + j] * value), Math.abs(slopes[i]));
-      const j = y.findIndex(
-        (value, k) => Math.abs((out[i * size + k] - differences[i * size + k]) * value) > terms / 2,
-      );
-      if (j < 0 || terms === 0) continue;
-      const [given, found] = [out, differences].map((matrix) => matrix[i * size + j].toPrecision(4));
-      warnings.push(
-        `jacobian gives J[${i * size + j}] = ${given} at t = ${t[0]}, but ∂f[${i}]/∂y[${j}] is about ${found}. ` +
-          "The result may be wrong: correct jacobian, or leave it out.",
-      );
-      unchecked = 0;
-      return;
-    }
+    // Entries are weighed by their state's size, which makes those of a row comparable.
+    const terms = slopes.map(Math.abs);
+    for (let k = 0; k < rows.length; k++) terms[rows[k]] += Math.abs(differences[k] * y[columns[k]]);
+    const k = rows.findIndex(
+      (i, at) => terms[i] > 0 && Math.abs((out[at] - differences[at]) * y[columns[at]]) > terms[i] / 2,
+    );
+    if (k < 0) return;
+    warnings.push(
+      `jacobian gives J[${k}] = ${out[k].toPrecision(4)} at t = ${t[0]}, but ∂f[${rows[k]}]/∂y[${columns[k]}] is about ` +
+        `${differences[k].toPrecision(4)}. The result may be wrong: correct jacobian, or leave it out.`,
+    );
+    unchecked = 0;
   };
 }

@@ -1,7 +1,8 @@
-import { ModelError } from "../errors.js";
+import { ModelError, OptionError } from "../errors.js";
 import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { formatCount, LIMITS } from "../limits.js";
-import { checkJacobian, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
+import { densePattern, type Pattern } from "../numerics/sparse/pattern.js";
+import { checkJacobian, checkPattern, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
 import type { Evaluator } from "./graph/tape.js";
 import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, initialLabel, type Problem, slopesFor } from "./problem.js";
@@ -20,13 +21,18 @@ export interface ModelDefinition<P extends Params = Params> {
   readonly params?: P;
   /** Sets every `dy[i]` to the right-hand side of state i. */
   rhs(t: number, y: Float64Array, dy: Float64Array, params: P): void;
-  /** Writes ∂fᵢ/∂yⱼ to `J[i * states.length + j]`, which starts as zeros. Unset, differences are used. */
+  /** For each state, the indices of the states that its right-hand side reads. Unset, it may read all. */
+  readonly pattern?: readonly ArrayLike<number>[];
+  /**
+   * Writes ∂fᵢ/∂yⱼ to `J[i * states.length + j]`, which starts as zeros. With a `pattern`, `J` holds only its entries,
+   * in its order. Unset, differences are used.
+   */
   jacobian?(t: number, y: Float64Array, J: Float64Array, params: P): void;
   /** Times at which `rhs` jumps or has a kink. */
   readonly breakpoints?: FromParams<ArrayLike<number>, P>;
 }
 
-const FIELDS = ["states", "orders", "initial", "span", "params", "rhs", "jacobian", "breakpoints"];
+const FIELDS = ["states", "orders", "initial", "span", "params", "rhs", "pattern", "jacobian", "breakpoints"];
 
 function checkStates(states: readonly string[]): string[] {
   if (!Array.isArray(states) || states.length === 0) {
@@ -35,10 +41,12 @@ function checkStates(states: readonly string[]): string[] {
   if (states.length > LIMITS.states) {
     throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`);
   }
+  const taken = new Set(["", "t"]);
   states.forEach((name, k) => {
-    if (typeof name !== "string" || name === "" || name === "t" || states.indexOf(name) < k) {
+    if (typeof name !== "string" || taken.has(name)) {
       throw new ModelError(`states[${k}]: expected a name that is neither "t" nor used before, got ${show(name)}.`);
     }
+    taken.add(name);
   });
   return [...states];
 }
@@ -48,6 +56,26 @@ function checkLength(field: string, values: ArrayLike<unknown>, size: number): v
     const found = Array.isArray(values) || ArrayBuffer.isView(values) ? values.length : show(values);
     throw new ModelError(`${field}: expected an array of ${size}, one for each state, got ${found}.`);
   }
+}
+
+function readPattern(lists: readonly ArrayLike<number>[], size: number): Pattern {
+  checkLength("pattern", lists, size);
+  const checked = Array.from(lists, (list, i) => {
+    const row = [...checkNumbers(`pattern[${i}]`, list, ModelError)];
+    if (new Set(row.filter((j) => Number.isInteger(j) && j >= 0 && j < size)).size === row.length) return row;
+    throw new ModelError(
+      `pattern[${i}]: expected distinct indices from 0 to ${size - 1}, got ${row.slice(0, 20).join(", ")}.`,
+    );
+  });
+  const rows = new Int32Array(checked.flatMap((row, i) => row.map(() => i)));
+  return { size, rows, columns: new Int32Array(checked.flat()) };
+}
+
+function fullPattern(size: number): Pattern {
+  if (size ** 2 <= LIMITS.matrixEntries) return densePattern(size);
+  throw new OptionError(
+    `the Jacobian of ${formatCount(size)} states is too large to treat as dense. Give defineModel a pattern, or use the explicit method "pece".`,
+  );
 }
 
 function selectColumns(columns: readonly number[], size: number): Evaluator {
@@ -66,6 +94,7 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
   const size = states.length;
   checkFunction("rhs", rhs, ModelError);
   if (jacobian !== undefined) checkFunction("jacobian", jacobian, ModelError);
+  let pattern = definition.pattern === undefined ? undefined : readPattern(definition.pattern, size);
   const span = checkNumbers("span", definition.span, ModelError);
   if (span.length !== 2) throw new ModelError(`span: expected [start, end], got ${span.length} numbers.`);
   const [start] = span;
@@ -111,10 +140,25 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
       slopes: states.map((name, i) => slopesFor({ name, order: checkedOrders[i], start }, rows[i].slice(1), warnings)),
       start,
       end,
-      rhs: evaluate,
-      jacobian: jacobian
-        ? checkJacobian(wrapJacobian(jacobian, size, params), evaluate, size, warnings)
-        : numericalJacobian(evaluate, size),
+      rhs: {
+        evaluator: () => evaluate,
+        jacobian: () => {
+          pattern ??= fullPattern(size);
+          const derivatives = jacobian
+            ? checkJacobian(wrapJacobian(jacobian, size, params), evaluate, pattern, warnings)
+            : numericalJacobian(evaluate, pattern);
+          const warn = (i: number): void => {
+            warnings.push(
+              `${states[i]} depends on a state that pattern[${i}] leaves out. The run may be slow or wrong: add it.`,
+            );
+          };
+          return {
+            pattern,
+            evaluate: definition.pattern ? checkPattern(derivatives, evaluate, pattern, warn) : derivatives,
+          };
+        },
+        formulas: () => undefined,
+      },
       quantities: (names) =>
         selectColumns(
           names.map((name) => states.indexOf(name)),

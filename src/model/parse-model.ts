@@ -4,11 +4,11 @@ import { assemble } from "./assemble.js";
 import type { Equations, Located } from "./equations.js";
 import { Bindings } from "./graph/bindings.js";
 import type { Expr } from "./graph/graph.js";
-import { type Jacobian, JacobianProgram } from "./graph/jacobian.js";
 import { Program } from "./graph/program.js";
 import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, type Problem, slopesFor } from "./problem.js";
 import { rewriteModel, withSpan } from "./rewrite.js";
+import { CompiledSystem } from "./right-hand-side.js";
 import { type Branch, branchesOnState, pulseTrains, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
 
@@ -18,10 +18,9 @@ class EquationBinder {
   private readonly settable: ReadonlyMap<string, Located>;
   private readonly quantities: ReadonlyMap<string, Expr>;
   private readonly roots: readonly Expr[];
-  private readonly rhs: Program;
+  private readonly system: CompiledSystem;
   private readonly quantityPrograms = new Map<string, Program>();
   private readonly mayKink: boolean;
-  private jacobian: JacobianProgram | undefined;
   private branches: Branch[] | undefined;
 
   constructor(private readonly equations: Equations) {
@@ -30,7 +29,7 @@ class EquationBinder {
     this.overridable = [...this.settable.keys()];
     this.quantities = new Map([...states.map(({ name, node }): [string, Expr] => [name, node]), ...derived]);
     this.roots = states.map((state) => state.rhs);
-    this.rhs = new Program(this.roots, states.length);
+    this.system = new CompiledSystem(equations.graph, this.roots);
     this.mayKink = branchesOnState(equations.graph, this.roots);
   }
 
@@ -52,7 +51,6 @@ class EquationBinder {
       const given = initial.slice(1).map((slope) => slope && value(slope));
       return slopesFor({ name, order: value(order), start, where: order.where }, given, warnings);
     });
-    let jacobian: Jacobian | undefined;
     return {
       states: states.map((state) => state.name),
       derived: [...equations.derived.keys()],
@@ -62,12 +60,7 @@ class EquationBinder {
       slopes,
       start,
       end,
-      rhs: this.rhs.bind(bindings),
-      jacobian: (t, y, out) => {
-        this.jacobian ??= new JacobianProgram(graph, roots, roots.length);
-        jacobian ??= this.jacobian.bind(bindings);
-        jacobian(t, y, out);
-      },
+      rhs: this.system.bind(bindings),
       quantities: (names) => this.quantityProgram(names).bind(bindings),
       switches: () => {
         this.branches ??= timeBranches(graph, roots);

@@ -1,8 +1,8 @@
 import { ModelError, type SourceLocation } from "../errors.js";
 import type { Equations } from "./equations.js";
 import type { Bindings } from "./graph/bindings.js";
-import type { Jacobian } from "./graph/jacobian.js";
 import type { Evaluator } from "./graph/tape.js";
+import type { RightHandSide } from "./right-hand-side.js";
 import type { SwitchFinder } from "./switches.js";
 
 /** A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y) from `start` to `end`. */
@@ -16,8 +16,7 @@ export interface Problem {
   readonly slopes: readonly (readonly number[])[];
   readonly start: number;
   readonly end: number;
-  readonly rhs: Evaluator;
-  readonly jacobian: Jacobian;
+  readonly rhs: RightHandSide;
   /** Evaluates states and derived quantities, by their exact names. */
   quantities(names: readonly string[]): Evaluator;
   /** A fresh search for switches in time. */

@@ -1,5 +1,4 @@
 import { History } from "../history/history.js";
-import { ModeMemory } from "../history/mode-memory.js";
 import { planSummation, type Summation } from "../history/plan.js";
 import type { Backend, Lease } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
@@ -88,6 +87,7 @@ export class Run {
     return {
       problem,
       counters,
+      backend,
       history: (integral) => {
         const steps = settings.steps as number;
         const request = { history: settings.history, backend: backend.name, steps, width: integral.rule.width };
@@ -95,9 +95,9 @@ export class Run {
         for (const summation of plan) this.summations.add(summation);
         return lend(new History(backend, integral, plan, steps));
       },
-      modeMemory: (orders, initial, accuracy) => {
-        if (orders.some((order) => order < 1)) this.summations.add("soe");
-        return lend(new ModeMemory(backend, orders, initial, problem.end - problem.start, accuracy));
+      hold: (lease, summation) => {
+        this.summations.add(summation);
+        lend(lease);
       },
     };
   }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { sumOfExponentials } from "../../src/history/exponentials.js";
-import { models, parseModel, solve, solveChunks } from "../../src/index.js";
+import { defineModel, models, parseModel, solve, solveChunks } from "../../src/index.js";
 import { gamma } from "../../src/numerics/gamma.js";
 import { reference, relativeError } from "../support/reference.js";
 
@@ -30,6 +30,19 @@ describe.each(["gl", "nsfd", "nsfd-uncorrected", "hat", "pece", "trapezoid"])("%
   });
 });
 
+describe.each(["gl", "hat", "pece", "trapezoid"])("%s above order 1", (method) => {
+  test.each([1.0001, 1.5, 1.9999, 2, 2.5, 3, 4.3, 7.9])("soe gives the numbers of direct at order %d", (order) => {
+    const slopes = Array.from({ length: Math.ceil(order) - 1 }, (_, k) => `y${"'".repeat(k + 1)}(0) = ${k % 2}`);
+    const model = parseModel(`D^${order} y = cos(t) - y; y(0) = 2; ${slopes.join("; ")}; t = 0 .. 12`);
+    const direct = solve(model, { method, steps: 6000, history: "direct" }).get("y");
+    const peak = Math.max(...direct.map(Math.abs));
+    for (const backend of ["wasm", "ts"]) {
+      const soe = solve(model, { method, steps: 6000, history: "soe", backend }).get("y");
+      expect(Math.max(...soe.map((value, k) => Math.abs(value - direct[k])))).toBeLessThan(1e-10 * peak);
+    }
+  });
+});
+
 test("rounding does not pile up over 10^7 trapezoid steps", () => {
   const { times, values } = reference("solutions").find(({ model }) => model === "relaxation.fde");
   const solution = solve(models.relaxation, { method: "trapezoid", steps: 1e7, times });
@@ -39,13 +52,15 @@ test("rounding does not pile up over 10^7 trapezoid steps", () => {
 
 test("auto chooses for each order, and order 1 needs no history", () => {
   const historyOf = (orders, steps) => {
-    const text = `D^${orders[0]} x = -x; D^${orders[1]} y = -y; x(0) = 1; y(0) = 1; y'(0) = 0; t = 0 .. 1`;
-    return solve(parseModel(text), { steps }).stats.history;
+    const rhs = (_t, y, dy) => dy.set(y);
+    const model = defineModel({ states: ["x", "y"], orders, initial: [1, Array(9).fill(1)], span: [0, 1], rhs });
+    return solve(model, { steps }).stats.history;
   };
   expect(historyOf([0.5, 1], 30)).toBe("direct");
   expect(historyOf([0.5, 1], 3000)).toBe("soe");
   expect(historyOf([1, 1], 3000)).toBe("none");
-  expect(historyOf([0.5, 1.5], 3000)).toBe("mixed");
+  expect(historyOf([0.5, 1.5], 3000)).toBe("soe");
+  expect(historyOf([0.5, 8.5], 3000)).toBe("mixed");
 });
 
 test.each(["gl", "nsfd", "hat", "trapezoid"])("%s keeps its relative accuracy in a deep decay at order 1", (method) => {
@@ -53,10 +68,11 @@ test.each(["gl", "nsfd", "hat", "trapezoid"])("%s keeps its relative accuracy in
   expect(relativeError(end, [Math.exp(-200)])).toBeLessThan(0.05);
 });
 
-test("a long run that needs direct history says so before it starts", () => {
+test("a long run with direct history says so before it starts", () => {
   const warnings = [];
-  const chunks = solveChunks(models.oscillator, { steps: 900_000, onWarning: (text) => warnings.push(text) });
+  const onWarning = (text) => warnings.push(text);
+  const chunks = solveChunks(models.oscillator, { steps: 900_000, history: "direct", onWarning });
   expect(chunks.next().value.t.at(-1)).toBeLessThan(0.1);
-  expect(warnings).toEqual([expect.stringMatching(/Orders above 1 need direct history.*will be long/)]);
+  expect(warnings).toEqual([expect.stringMatching(/square of the steps.*will be long.*"soe"/)]);
   chunks.return();
 });

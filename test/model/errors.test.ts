@@ -75,7 +75,7 @@ test.each([
   [`x = ${"(".repeat(201)}1${")".repeat(201)}${REST}`, /200 levels/],
   [`x = ${"-".repeat(100_000)}1${REST}`, /200 levels/],
   [`x = ${"2^".repeat(100_000)}1${REST}`, /200 levels/],
-  [`${states(2001)}\nt = 0 .. 1`, /2,000 states/],
+  [`${states(20_001)}\nt = 0 .. 1`, /20,000 states/],
   [undefined, /expected a model's text/],
 ])("whole models are checked: %#", (text, message) => {
   expect(() => parseModel(text)).toThrow(ModelError);

@@ -7,6 +7,7 @@ import { differentiate } from "../../src/model/graph/derivative.js";
 import { Graph } from "../../src/model/graph/graph.js";
 import { interpret } from "../../src/model/graph/interpreter.js";
 import { enclose } from "../../src/model/graph/interval.js";
+import { denseJacobian } from "../../src/model/graph/jacobian.js";
 import { OPERATIONS } from "../../src/model/graph/operations.js";
 import { printExpr } from "../../src/model/graph/print.js";
 import { Program } from "../../src/model/graph/program.js";
@@ -70,11 +71,11 @@ test.each([
   const { equations, bindings } = problem.symbolic;
   const { graph, states } = equations;
   const point = [0.4, 0.7];
-  const f = (dx, dy) => evaluate(problem.rhs, [point[0] + dx, point[1] + dy], 2)[0];
+  const f = (dx, dy) => evaluate(problem.rhs.evaluator(), [point[0] + dx, point[1] + dy], 2)[0];
   const differences = [(f(1e-6, 0) - f(-1e-6, 0)) / 2e-6, (f(0, 1e-6) - f(0, -1e-6)) / 2e-6, 1, 0];
   const symbolic = states.map((state) => differentiate(graph, [states[0].rhs], state.node)[0]);
   const slopes = [
-    ...evaluate(problem.jacobian, point, 4),
+    ...evaluate(denseJacobian(problem.rhs.jacobian()), point, 4),
     ...evaluate(new Program(symbolic, 2).bind(bindings), point, 2),
   ];
   for (const [k, slope] of slopes.entries()) expect(slope).toBeCloseTo(differences[k % 4], 7);
@@ -89,5 +90,5 @@ test("nothing that a user typed reaches generated code", () => {
 
 test("a tape that is too long to compile gives the right values", () => {
   const terms = Array.from({ length: 1500 }, (_, k) => `${k}*(x + y)`);
-  expect(evaluate(problemOf(terms.join(" + ")).rhs, [1, 2], 2)).toEqual([(3 * 1499 * 1500) / 2, 1]);
+  expect(evaluate(problemOf(terms.join(" + ")).rhs.evaluator(), [1, 2], 2)).toEqual([(3 * 1499 * 1500) / 2, 1]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ModelError, models, OptionError, parseModel, solve } from "../../src/index.js";
+import { defineModel, ModelError, models, OptionError, parseModel, solve } from "../../src/index.js";
 import { relativeError, thrownBy } from "../support/reference.js";
 
 const hiv = models["hiv-endemic"];
@@ -52,8 +52,10 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
-test("soe is refused above order 1, and text in place of a model", () => {
-  expect(() => solve(models.oscillator, { steps: 9, history: "soe" })).toThrow(/orders up to 1/);
+test("soe is refused above order 8, and text in place of a model", () => {
+  const rhs = (_t, y, dy) => dy.set(y);
+  const model = defineModel({ states: ["y"], orders: 9, initial: [Array(9).fill(1)], span: [0, 1], rhs });
+  expect(() => solve(model, { steps: 9, history: "soe" })).toThrow(/orders up to 8/);
   expect(() => solve(hiv.source)).toThrow(ModelError);
 });
 

@@ -108,8 +108,8 @@ test.each([
 });
 
 test("an option that the method refuses at every point is bad input too", () => {
-  const options = { vary: { "y(0)": [1, 2] }, steps: 30, history: "soe" };
-  expect(() => sweep(models.oscillator, options)).toThrow(/needs orders up to 1/);
+  const options = { vary: { "y(0)": [1, 2] }, steps: 30, method: "nsfd" };
+  expect(() => sweep(models.oscillator, options)).toThrow(/orders up to 1/);
 });
 
 test("a run without an R0 keeps its other reports, and gives the reason on one line", () => {

@@ -15,8 +15,10 @@ export function symbolicDependence(equations: Equations): Dependence {
 }
 
 /** Read from the expressions or, for a function, found by moving one state at a time. */
-export function dependenceOf({ symbolic, rhs, initial, start }: Problem): Dependence {
+export function dependenceOf(problem: Problem): Dependence {
+  const { symbolic, initial, start } = problem;
   if (symbolic) return symbolicDependence(symbolic.equations);
+  const rhs = problem.rhs.evaluator();
   const random = seededRandom(3);
   const uses = indices(initial.length).map(() => new Set<number>());
   const [before, after] = [0, 1].map(() => new Float64Array(initial.length));

@@ -95,7 +95,7 @@ export class PerturbationSeries {
     const { orders, start, slopes } = problem;
     const row = solution.at(time);
     const rhs = new Float64Array(row.length);
-    problem.rhs(Float64Array.of(time), row, rhs, 1);
+    problem.rhs.evaluator()(Float64Array.of(time), row, rhs, 1);
     const rates = this.#sums(rhs, value);
     if (orders.every((order) => order === 1)) return rates;
     const known = (entry: number): number | undefined => (time === start ? slopes[entry][0] : undefined);

@@ -2,11 +2,11 @@ import { ModelError } from "../../errors.js";
 import type { Equations, Located } from "../../model/equations.js";
 import { Bindings } from "../../model/graph/bindings.js";
 import { type Expr, fold, Graph, reachable } from "../../model/graph/graph.js";
-import { JacobianProgram } from "../../model/graph/jacobian.js";
 import { printExpr } from "../../model/graph/print.js";
 import { Program } from "../../model/graph/program.js";
 import { createModel, type Model } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
+import { CompiledSystem } from "../../model/right-hand-side.js";
 import { searchSwitches, timeBranches } from "../../model/switches.js";
 import { indices } from "../../numerics/eigenvalues.js";
 import { type Series, SeriesArithmetic } from "./arithmetic.js";
@@ -131,8 +131,7 @@ export class CoefficientSystem {
     const { graph, roots, problem, starts } = this;
     const size = roots.length;
     const none = new Bindings();
-    const rhs = new Program(roots, size).bind(none);
-    const jacobian = new JacobianProgram(graph, roots, size).bind(none);
+    const rhs = new CompiledSystem(graph, roots).bind(none);
     const branches = timeBranches(graph, roots);
     const bind = (): Problem => {
       const warnings: string[] = [];
@@ -144,7 +143,6 @@ export class CoefficientSystem {
         initial: Float64Array.from(starts, ([value]) => value),
         slopes: starts.map(([, ...slopes]) => slopes),
         rhs,
-        jacobian,
         quantities: (wanted) =>
           new Program(
             wanted.map((name) => graph.state(names.indexOf(name))),

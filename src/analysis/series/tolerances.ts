@@ -27,7 +27,9 @@ function solveRoughly(model: Model, { backend, signal }: SolveOptions): Solution
 
 /** For a coefficient that starts at 0 and whose equation cancels, how far rounding can move it. For others, 0. */
 function roundingOf(model: Model, solution: Solution): Float64Array {
-  const { rhs, initial, orders, start, end } = bindModel(model);
+  const problem = bindModel(model);
+  const { initial, orders, start, end } = problem;
+  const rhs = problem.rhs.evaluator();
   const random = seededRandom(6);
   const jitter = (value: number): number => value * (1 + JITTER * random());
   const [here, there, sizes, shifts] = [0, 1, 2, 3].map(() => new Float64Array(initial.length));

@@ -1,7 +1,7 @@
 import { nearWeights, PANEL_STRIDE, panelSeries, SERIES_TERMS } from "../../numerics/panel-series.js";
 import type { Backend } from "../backend.js";
-import { PlainModeBank } from "./mode-bank.js";
 import { PlainRunningSum } from "./running-sum.js";
+import { PlainStepKernels } from "./step/kernels.js";
 
 function glWeights(alpha: number, n: number): Float64Array {
   const weights = new Float64Array(n + 1);
@@ -45,5 +45,5 @@ export const tsBackend: Backend = {
   panelWeights,
   hatMatrix,
   runningSum: (terms, states, width) => new PlainRunningSum(terms, states, width),
-  modeBank: (capacity, states, orders) => new PlainModeBank(capacity, states, orders),
+  stepKernels: (shape) => new PlainStepKernels(shape),
 };

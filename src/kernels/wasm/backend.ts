@@ -1,8 +1,8 @@
 import { nearWeights, PANEL_STRIDE, panelSeries, SERIES_TERMS } from "../../numerics/panel-series.js";
 import type { Backend } from "../backend.js";
 import { Arena } from "./instance.js";
-import { WasmModeBank } from "./mode-bank.js";
 import { wasmRunningSum } from "./running-sum.js";
+import { wasmStepKernels } from "./step.js";
 
 /** Has `fill` write `count` doubles in WASM memory, from an input no longer, and returns a copy of them. */
 function computed(count: number, fill: (arena: Arena, out: number) => void): Float64Array {
@@ -43,5 +43,5 @@ export const wasmBackend: Backend = {
   panelWeights,
   hatMatrix,
   runningSum: wasmRunningSum,
-  modeBank: (capacity, states, orders) => new WasmModeBank(capacity, states, orders),
+  stepKernels: wasmStepKernels,
 };

@@ -1,7 +1,8 @@
 import { instantiateSync } from "@assemblyscript/loader";
 import { OptionError } from "../../errors.js";
 import type { Lease } from "../backend.js";
-import { WASM_BASE64 } from "./binary.generated.js";
+import type { StepKernels } from "../step.js";
+import { WASM_HEX } from "./binary.generated.js";
 
 /** The exports of `assembly/index.ts`. Arrays pass as addresses. */
 export type Kernels = {
@@ -32,18 +33,8 @@ export type Kernels = {
   ): void;
   startSums(): void;
   pushInputs(): void;
-  prepareStep(table: number, losses: number, rates: number, count: number, step: number): void;
-  recallPast(out: number, table: number, values: number, count: number): void;
-  absorbStep(
-    values: number,
-    weights: number,
-    table: number,
-    losses: number,
-    input: number,
-    count: number,
-    step: number,
-  ): void;
-};
+  runTape(code: number, rows: number, from: number, to: number): number;
+} & Omit<StepKernels, "arrays" | "formulas" | "release">;
 
 const PAGE = 65_536;
 const LEAST_PAGES = 32;
@@ -55,11 +46,17 @@ let compiled: WebAssembly.Module | undefined;
 let obstacle: string | undefined;
 const idle: Kernels[] = [];
 
+/** A loop over the bytes takes a millisecond on a first call, which Node's decoder saves. */
+function decode(hex: string): Uint8Array<ArrayBuffer> {
+  if (globalThis.Buffer) return globalThis.Buffer.from(hex, "hex");
+  return new Uint8Array(hex.length / 2).map((_, k) => Number.parseInt(hex.slice(2 * k, 2 * k + 2), 16));
+}
+
 function instantiate(pages: number): Kernels {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0)));
+  compiled ??= new WebAssembly.Module(decode(WASM_HEX));
   const memory = new WebAssembly.Memory({ initial: pages });
   // The loader's own `exports` wraps each function; the instance's are called directly.
-  return instantiateSync(compiled, { env: { memory } }).instance.exports as Kernels;
+  return instantiateSync(compiled, { env: { memory }, weights: { pow: Math.pow } }).instance.exports as Kernels;
 }
 
 /**

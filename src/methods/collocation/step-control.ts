@@ -1,11 +1,11 @@
-import { STAGES } from "../../kernels/backend.js";
+import { STAGES } from "../../kernels/step.js";
 
 /** The error of a step falls like h^ORDER. */
 export const ORDER = STAGES + 1;
 const SAFETY = 0.85;
 const MOST_GROWTH = 4;
 
-/** Chooses the next step from the errors of the last two. Errors are in units of the allowance. */
+/** Chooses the next step from the errors of the last two. Errors are in units of what is allowed. */
 export class StepControl {
   wanted = 0.5;
   private lastError = 0;

@@ -1,52 +1,51 @@
-import { STAGES } from "../../kernels/backend.js";
-import type { LastStep } from "./last-step.js";
-import type { Stages } from "./stages.js";
+import { ROW } from "../../kernels/step.js";
+import type { StageEquations } from "./equations.js";
 
-/** Writes f at one point. */
-type Probe = (time: number, state: Float64Array, out: Float64Array) => void;
+/** Once this many unknowns have truly crossed zero in one step, the rest are believed. */
+const MOST_PROBED = 32;
 
 /**
  * A state cannot first pass through zero unless f points across there. An uptake −y/(K + y) with a tiny K looks
  * constant on both sides of zero, so a step can jump that barrier unseen by any estimate from its nodes.
  */
 export class ZeroBarrier {
-  /** The sign that each state has always had: 0 before it has one, and NaN once it has had both. */
-  private readonly sides: Float64Array;
-  private readonly point: Float64Array;
-  private readonly slopes: Float64Array;
+  private crossed: number[] = [];
 
-  constructor(
-    private readonly stages: Stages,
-    private readonly last: LastStep,
-    private readonly probe: Probe,
-  ) {
-    this.sides = new Float64Array(last.state.length);
-    this.point = this.sides.slice();
-    this.slopes = this.sides.slice();
+  constructor(private readonly equations: StageEquations) {
+    const { signs } = equations.arrays;
+    const { initial } = equations.unknowns;
+    for (let i = 0; i < signs.length; i++) signs[i] = initial[i] < 0 ? -1 : 1;
   }
 
-  /** Raises the error of each state that ends the step beyond its barrier, to its distance from that. */
-  raise(errors: Float64Array): void {
-    const { sides, last } = this;
-    const { values } = this.stages;
-    const n = sides.length;
-    for (let i = 0; i < n; i++) {
-      if (sides[i] === 0) sides[i] = Math.sign(last.state[i]);
-      else if (sides[i] * last.state[i] < 0) sides[i] = NaN;
-      const overshoot = -sides[i] * values[(STAGES - 1) * n + i];
-      if (!(overshoot > errors[i])) continue;
-      let stage = 0;
-      while (sides[i] * values[stage * n + i] >= 0) stage++;
-      if (this.blocks(i, stage) && this.blocks(i, Math.max(0, stage - 1))) errors[i] = overshoot;
+  /** Raises the error of each unknown that the step takes beyond its barrier, to its distance from that. */
+  raise(): void {
+    const { values, signs, errors, allowed, noise } = this.equations.arrays;
+    this.crossed = [];
+    for (let i = 0; i < signs.length; i++) {
+      let overshoot = 0;
+      let first = 0;
+      for (let q = ROW - 1; q > 0; q--) {
+        const beyond = -signs[i] * values[i * ROW + q];
+        overshoot = Math.max(overshoot, beyond);
+        if (beyond > 0) first = q;
+      }
+      if (overshoot <= 0.5 * (allowed[i] + noise[i])) continue;
+      const blocked = this.crossed.length < MOST_PROBED && this.blocks(i, first) && this.blocks(i, first - 1);
+      if (blocked) errors[i] = Math.max(errors[i], overshoot);
+      else this.crossed.push(i);
     }
   }
 
-  /** Whether f fails to point across zero, at a stage with this entry set to zero. */
-  private blocks(entry: number, stage: number): boolean {
-    const { point, slopes, stages } = this;
-    for (let i = 0; i < point.length; i++) point[i] = stages.values[stage * point.length + i];
-    point[entry] = 0;
-    this.probe(stages.times[stage], point, slopes);
-    return this.sides[entry] * slopes[entry] >= 0;
+  /** The unknowns that have crossed have no barrier any more. */
+  accept(): void {
+    for (const i of this.crossed) this.equations.arrays.signs[i] = 0;
+  }
+
+  /** Whether f fails to point across zero, at a stage with this unknown set to zero. */
+  private blocks(i: number, stage: number): boolean {
+    const { equations } = this;
+    const point = equations.stage(stage);
+    point[i] = 0;
+    return equations.arrays.signs[i] * equations.slopesAt(equations.times[stage], point)[i] >= 0;
   }
 }

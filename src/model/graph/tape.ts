@@ -16,6 +16,12 @@ export interface Tape {
   readonly roots: readonly Expr[];
 }
 
+/** A tape with the values of its constants. */
+export interface Formulas {
+  readonly tape: Tape;
+  readonly constants: Float64Array;
+}
+
 export type EvaluatorFactory = (constants: Float64Array) => Evaluator;
 
 export function recordTape(roots: readonly Expr[], width: number): Tape {

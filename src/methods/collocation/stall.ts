@@ -2,7 +2,7 @@ import { formatCount, LIMITS } from "../../limits.js";
 import type { Problem } from "../../model/problem.js";
 import { DOMAIN_ADVICE, StepFailure } from "../method.js";
 import type { Counters } from "../stage-system.js";
-import type { Clock } from "./clock.js";
+import type { Mesh } from "./mesh.js";
 
 /** Attempts between two looks at the pace. The hardest start, from 10⁻²⁷⁰, takes a few thousand. */
 const PATIENCE = 20_000;
@@ -14,14 +14,14 @@ export interface Suspect {
   readonly name: string;
   readonly value: number;
   /** Whether it grows without bound. */
-  readonly soaring: boolean;
+  readonly unbounded: boolean;
   readonly notFinite: boolean;
 }
 
 /** The failure of a run whose steps have become too short, for the reason `symptom`. */
-export function stalled({ name, value, soaring, notFinite }: Suspect, symptom: string): StepFailure {
+export function stalled({ name, value, unbounded, notFinite }: Suspect, symptom: string): StepFailure {
   const reached = value.toPrecision(6);
-  if (soaring) {
+  if (unbounded) {
     const remedy = "Check the signs and the parameters of its equation, or end the run earlier.";
     return new StepFailure("blow-up", name, `${name} blows up (it has reached ${reached})`, remedy);
   }
@@ -41,7 +41,7 @@ export function stalled({ name, value, soaring, notFinite }: Suspect, symptom: s
 }
 
 /** Notices a run that moves, but too slowly ever to end. */
-export class Watchdog {
+export class StallDetector {
   private attempts = 0;
   private rejected = 0;
   private time: number;
@@ -54,14 +54,14 @@ export class Watchdog {
   }
 
   /** Call once an attempt. Returns the symptom if the run should stop. */
-  check(clock: Clock): string | undefined {
+  check(mesh: Mesh): string | undefined {
     if (++this.attempts % PATIENCE !== 0) return undefined;
-    const covered = clock.time - this.time;
+    const covered = mesh.time - this.time;
     const chattering = this.counters.rejectedSteps - this.rejected > PATIENCE / 4;
     const speedingUp = !chattering && covered > 2 * (this.time - this.problem.start) && covered > 0;
-    this.time = clock.time;
+    this.time = mesh.time;
     this.rejected = this.counters.rejectedSteps;
-    const needed = (PATIENCE * (this.problem.end - clock.time)) / covered;
+    const needed = (PATIENCE * (this.problem.end - mesh.time)) / covered;
     const most = chattering ? CHATTERING_STEPS : LIMITS.steps;
     return speedingUp || needed <= most ? undefined : `at this pace the run would need over ${formatCount(most)} steps`;
   }

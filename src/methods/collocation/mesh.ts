@@ -1,8 +1,7 @@
-import { STAGES } from "../../kernels/backend.js";
+import { ROW, TABLES } from "../../kernels/step.js";
 import type { Problem } from "../../model/problem.js";
 import type { SwitchFinder } from "../../model/switches.js";
 import { nextUp } from "../../numerics/float.js";
-import { NODES } from "./radau.js";
 
 /** Steps that end sooner than this after t = 0 are not reported: they may be too short to meet the tolerance. */
 const FIRST_REPORT = 1e-240;
@@ -11,7 +10,7 @@ const FIRST_REPORT = 1e-240;
  * Time, counted from the last switch. So steps far shorter than the rounding of t can resolve the singularity that
  * follows a switch. Such steps are not reported; every step that is ends on a double.
  */
-export class Clock {
+export class Mesh {
   /** The end of the last reported step. */
   time: number;
   /** The switch that opened this stretch, the time since, and the switch that closes it. */
@@ -55,7 +54,7 @@ export class Clock {
     return jumps;
   }
 
-  /** Sets `step` to about `wanted`, and the stages' times. */
+  /** Sets `step` to about `wanted`, and the times of its start and its stages. */
   plan(wanted: number, times: Float64Array): void {
     const { origin, elapsed, time } = this;
     const grain = time === 0 ? FIRST_REPORT : Number.EPSILON * Math.abs(time);
@@ -66,8 +65,8 @@ export class Clock {
     if (remaining <= 1.05 * wanted) this.arrival = target;
     else this.arrival = fine ? NaN : time + step;
     this.step = Number.isNaN(this.arrival) ? step : this.arrival - origin - elapsed;
-    for (let q = 0; q < STAGES; q++) {
-      times[q] = Math.min(Math.max(origin + (elapsed + NODES[q] * this.step), this.earliest), this.latest);
+    for (let q = 0; q < ROW; q++) {
+      times[q] = Math.min(Math.max(origin + (elapsed + TABLES.nodes[q] * this.step), this.earliest), this.latest);
     }
   }
 

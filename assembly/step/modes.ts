@@ -1,0 +1,121 @@
+// Exponential modes z′ = −λz + f, advanced by Radau IIA in the Legendre basis, two modes at a time. With x = λh and X
+// the method's tridiagonal matrix, all that a step needs is v = (I + xX)⁻¹e₀. Its signs alternate. For each pair of
+// modes, `responses` holds ten vectors: g = |v|, and the share x·g₀ that a mode loses.
+import { at } from "../memory";
+import { counts, MODES, rates, responses, STEP, scalars } from "./arrays";
+import { getInt, plusProduct, STAGES, total } from "./rows";
+
+const PAIR: usize = 160;
+
+/** X's off-diagonal entries, 1 / (2·√(4k² − 1)), for k from 1. */
+const COUPLING = memory.data<f64>([
+  0.2886751345948129, 0.12909944487358055, 0.08451542547285165, 0.0629940788348712, 0.050251890762960605,
+  0.04181210050035454, 0.03580574370197165, 0.03131121455425748,
+]);
+
+/** gₖ = Π(x·ξⱼ, j ≤ k) · dₖ₊₁/d₀, where dₖ is the determinant from row k on. No term is negative, so none cancels. */
+export function prepareModes(): void {
+  const one = f64x2.splat(1);
+  const h = v128.load64_splat(at(scalars, STEP));
+  const count = getInt(counts, MODES);
+  for (let mode = 0, table = responses; mode < count; mode += 2, table += PAIR) {
+    const x = f64x2.mul(v128.load(at(rates, mode)), h);
+    const x1 = f64x2.mul(x, v128.load64_splat(COUPLING, 0));
+    const x2 = f64x2.mul(x, v128.load64_splat(COUPLING, 8));
+    const x3 = f64x2.mul(x, v128.load64_splat(COUPLING, 16));
+    const x4 = f64x2.mul(x, v128.load64_splat(COUPLING, 24));
+    const x5 = f64x2.mul(x, v128.load64_splat(COUPLING, 32));
+    const x6 = f64x2.mul(x, v128.load64_splat(COUPLING, 40));
+    const x7 = f64x2.mul(x, v128.load64_splat(COUPLING, 48));
+    const x8 = f64x2.mul(x, v128.load64_splat(COUPLING, 56));
+    const d8 = plusProduct(one, x, f64x2.splat(1.0 / (4 * STAGES - 2)));
+    const d7 = plusProduct(d8, x8, x8);
+    const d6 = plusProduct(d7, f64x2.mul(x7, x7), d8);
+    const d5 = plusProduct(d6, f64x2.mul(x6, x6), d7);
+    const d4 = plusProduct(d5, f64x2.mul(x5, x5), d6);
+    const d3 = plusProduct(d4, f64x2.mul(x4, x4), d5);
+    const d2 = plusProduct(d3, f64x2.mul(x3, x3), d4);
+    const d1 = plusProduct(d2, f64x2.mul(x2, x2), d3);
+    const d0 = plusProduct(plusProduct(d1, f64x2.mul(x1, x1), d2), f64x2.mul(x, f64x2.splat(0.5)), d1);
+    let factor = f64x2.div(one, d0);
+    v128.store(table, f64x2.mul(factor, d1), 0);
+    v128.store(table, f64x2.mul(x, f64x2.mul(factor, d1)), 144);
+    factor = f64x2.mul(factor, x1);
+    v128.store(table, f64x2.mul(factor, d2), 16);
+    factor = f64x2.mul(factor, x2);
+    v128.store(table, f64x2.mul(factor, d3), 32);
+    factor = f64x2.mul(factor, x3);
+    v128.store(table, f64x2.mul(factor, d4), 48);
+    factor = f64x2.mul(factor, x4);
+    v128.store(table, f64x2.mul(factor, d5), 64);
+    factor = f64x2.mul(factor, x5);
+    v128.store(table, f64x2.mul(factor, d6), 80);
+    factor = f64x2.mul(factor, x6);
+    v128.store(table, f64x2.mul(factor, d7), 96);
+    factor = f64x2.mul(factor, x7);
+    v128.store(table, f64x2.mul(factor, d8), 112);
+    v128.store(table, f64x2.mul(factor, x8), 128);
+  }
+}
+
+/** out[1 + k] = Σₘ vₖ(m)·z[m]: the Legendre series of what the past adds over the coming step. */
+export function recall(out: usize, z: usize, count: i32): void {
+  let sum0 = f64x2.splat(0);
+  let sum1 = f64x2.splat(0);
+  let sum2 = f64x2.splat(0);
+  let sum3 = f64x2.splat(0);
+  let sum4 = f64x2.splat(0);
+  let sum5 = f64x2.splat(0);
+  let sum6 = f64x2.splat(0);
+  let sum7 = f64x2.splat(0);
+  let sum8 = f64x2.splat(0);
+  for (let table = responses, end = at(z, count); z < end; z += 16, table += PAIR) {
+    const value = v128.load(z);
+    sum0 = plusProduct(sum0, value, v128.load(table, 0));
+    sum1 = plusProduct(sum1, value, v128.load(table, 16));
+    sum2 = plusProduct(sum2, value, v128.load(table, 32));
+    sum3 = plusProduct(sum3, value, v128.load(table, 48));
+    sum4 = plusProduct(sum4, value, v128.load(table, 64));
+    sum5 = plusProduct(sum5, value, v128.load(table, 80));
+    sum6 = plusProduct(sum6, value, v128.load(table, 96));
+    sum7 = plusProduct(sum7, value, v128.load(table, 112));
+    sum8 = plusProduct(sum8, value, v128.load(table, 128));
+  }
+  store<f64>(out, total(sum0), 8);
+  store<f64>(out, -total(sum1), 16);
+  store<f64>(out, total(sum2), 24);
+  store<f64>(out, -total(sum3), 32);
+  store<f64>(out, total(sum4), 40);
+  store<f64>(out, -total(sum5), 48);
+  store<f64>(out, total(sum6), 56);
+  store<f64>(out, -total(sum7), 64);
+  store<f64>(out, total(sum8), 72);
+}
+
+/** z[m] += h·weights[m]·Σₖ gₖ(m)·input[1 + k] − x·g₀(m)·z[m], where `input` is f's Legendre series. */
+export function absorb(z: usize, weights: usize, input: usize, count: i32): void {
+  const h = v128.load64_splat(at(scalars, STEP));
+  const input0 = v128.load64_splat(input, 8);
+  const input1 = v128.load64_splat(input, 16);
+  const input2 = v128.load64_splat(input, 24);
+  const input3 = v128.load64_splat(input, 32);
+  const input4 = v128.load64_splat(input, 40);
+  const input5 = v128.load64_splat(input, 48);
+  const input6 = v128.load64_splat(input, 56);
+  const input7 = v128.load64_splat(input, 64);
+  const input8 = v128.load64_splat(input, 72);
+  for (let table = responses, end = at(z, count); z < end; z += 16, weights += 16, table += PAIR) {
+    let high = f64x2.mul(input8, v128.load(table, 128));
+    high = plusProduct(high, input7, v128.load(table, 112));
+    high = plusProduct(high, input6, v128.load(table, 96));
+    high = plusProduct(high, input5, v128.load(table, 80));
+    let low = f64x2.mul(input4, v128.load(table, 64));
+    low = plusProduct(low, input3, v128.load(table, 48));
+    low = plusProduct(low, input2, v128.load(table, 32));
+    low = plusProduct(low, input1, v128.load(table, 16));
+    const input = plusProduct(f64x2.add(high, low), input0, v128.load(table, 0));
+    const gain = f64x2.mul(input, f64x2.mul(h, v128.load(weights)));
+    const value = v128.load(z);
+    v128.store(z, f64x2.add(value, f64x2.sub(gain, f64x2.mul(value, v128.load(table, 144)))));
+  }
+}

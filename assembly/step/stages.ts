@@ -1,0 +1,178 @@
+// The stage equations mass·F = f(t, Y), with Y = past + (hA)^α·F: prediction, Newton's correction, and the step's end.
+import { at } from "../memory";
+import {
+  counts,
+  diagonal,
+  firstResiduals,
+  floors,
+  fromEigen,
+  fromLegendre,
+  groups,
+  integrals,
+  MODE_CAPACITY,
+  MODE_STRIDE,
+  mass,
+  modeCounts,
+  modes,
+  NORM,
+  nodes,
+  noise,
+  peaks,
+  powers,
+  residuals,
+  STEP_RATIO,
+  SUSPECT,
+  scalars,
+  series,
+  sizes,
+  slopes,
+  sources,
+  toEigen,
+  tolerances,
+  UNKNOWNS,
+  values,
+  weights,
+  work,
+} from "./arrays";
+import { absorb, prepareModes, recall } from "./modes";
+import { solve } from "./newton-matrix";
+import {
+  combine,
+  fill,
+  get,
+  getInt,
+  larger,
+  largest,
+  row,
+  STAGES,
+  set,
+  setInt,
+  smaller,
+  sumOfSizes,
+  transform,
+} from "./rows";
+
+const MIDDLE = 5;
+const NEWTON_SHARE = 0.01;
+const SCRATCH = memory.data(80, 16);
+/** The last step's Legendre polynomials at this step's nodes. */
+const EXTENSION = memory.data(720, 16);
+
+function extendLegendre(): void {
+  const ratio = f64x2.splat(2 * get(scalars, STEP_RATIO));
+  for (let q = 0; q <= STAGES; q += 2) {
+    const x = f64x2.add(f64x2.splat(1), f64x2.mul(ratio, v128.load(at(nodes, q))));
+    let lower = f64x2.splat(0);
+    let current = f64x2.splat(1);
+    for (let k = 0; k < STAGES; k++) {
+      // At the last node, Pₖ is its norm.
+      v128.store(at(row(EXTENSION, k), q), f64x2.mul(current, v128.load64_splat(row(fromLegendre, k), 72)));
+      const rise = f64x2.splat(((2 * k + 1) as f64) / ((k + 1) as f64));
+      const next = f64x2.add(f64x2.mul(rise, f64x2.sub(f64x2.mul(x, current), lower)), lower);
+      lower = current;
+      current = next;
+    }
+  }
+}
+
+/** Extends a series of the last step over this one, cut where its terms are smallest. */
+function extend(coefficients: usize, out: usize): void {
+  let degree = 0;
+  let least = Infinity;
+  let before = abs(get(coefficients, 1));
+  for (let k = 1; k < STAGES; k++) {
+    const term = abs(get(coefficients, k + 1)) * get(row(EXTENSION, k), STAGES);
+    const rest = term + 0.25 * before;
+    degree = select(select(k, k - 1, term < before), degree, rest < least);
+    least = smaller(rest, least);
+    before = term;
+  }
+  for (let k = 0; k < STAGES; k++) set(SCRATCH, k + 1, k <= degree ? get(coefficients, k + 1) : 0);
+  transform(EXTENSION, SCRATCH, out);
+}
+
+function modesOf(i: i32): usize {
+  return at(modes, i * getInt(counts, MODE_STRIDE));
+}
+
+export function predict(): void {
+  const extending = get(scalars, STEP_RATIO) > 0;
+  prepareModes();
+  if (extending) extendLegendre();
+  for (let i = 0, size = getInt(counts, UNKNOWNS); i < size; i++) {
+    const group = getInt(groups, i);
+    const slope = row(slopes, i);
+    const value = row(values, i);
+    const startSlope = load<f64>(slope);
+    const start = load<f64>(value);
+    if (extending) extend(row(series, i), slope);
+    else fill(slope, startSlope);
+    store<f64>(slope, startSlope);
+    recall(value, modesOf(i), getInt(modeCounts, group));
+    transform(fromLegendre, value, value);
+    transform(row(integrals, STAGES * group), slope, SCRATCH);
+    combine(value, value, get(powers, group), SCRATCH);
+    store<f64>(value, start);
+    set(sizes, i, abs(start));
+  }
+}
+
+export function correct(first: bool): i32 {
+  const size = getInt(counts, UNKNOWNS);
+  for (let i = 0; i < size; i++) {
+    const residual = row(work, i);
+    combine(residual, row(values, getInt(sources, i)), -get(mass, i), row(slopes, i));
+    set(residuals, i, get(residual, MIDDLE));
+    transform(toEigen, residual, residual);
+    if (!(abs(get(residual, 1)) < Infinity)) return ~i;
+  }
+  solve();
+  let worst: f64 = 0;
+  let culprit = 0;
+  setInt(counts, SUSPECT, -1);
+  for (let i = 0; i < size; i++) {
+    const group = getInt(groups, i);
+    const power = get(powers, group);
+    const change = row(work, i);
+    transform(fromEigen, change, change);
+    store<f64>(change, 0);
+    combine(row(slopes, i), row(slopes, i), 1, change);
+    transform(row(integrals, STAGES * group), change, change);
+    store<f64>(change, 0);
+    combine(row(values, i), row(values, i), power, change);
+    const magnitude = largest(row(values, i));
+    set(sizes, i, magnitude);
+    const scale = smaller(magnitude, larger(get(peaks, i), magnitude / 64));
+    const tolerance = get(floors, i) + get(tolerances, group) * scale;
+    const enough = NEWTON_SHARE * tolerance + 0.1 * get(noise, i) + 2 * f64.EPSILON * magnitude;
+    const correction = (power * sumOfSizes(change)) / (STAGES * enough);
+    if (!(correction <= worst)) {
+      worst = smaller(correction, Infinity);
+      culprit = i;
+    }
+    const residual = abs(get(residuals, i));
+    if (first) set(firstResiduals, i, residual);
+    const bound = tolerance + get(noise, i);
+    if (
+      power * residual > bound &&
+      2 * residual >= get(firstResiduals, i) &&
+      get(diagonal, i) * bound >= 10 * residual
+    ) {
+      setInt(counts, SUSPECT, i);
+    }
+  }
+  set(scalars, NORM, worst);
+  return culprit;
+}
+
+export function accept(): void {
+  for (let i = 0, size = getInt(counts, UNKNOWNS); i < size; i++) {
+    const group = getInt(groups, i);
+    const groupWeights = at(weights, group * getInt(counts, MODE_CAPACITY));
+    absorb(modesOf(i), groupWeights, row(work, i), getInt(modeCounts, group));
+    combine(row(series, i), row(work, i), 0, nodes);
+    store<f64>(row(values, i), get(row(values, i), STAGES));
+    store<f64>(row(slopes, i), get(row(slopes, i), STAGES));
+    set(peaks, i, larger(get(peaks, i), get(sizes, i)));
+  }
+}

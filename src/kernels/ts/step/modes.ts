@@ -1,0 +1,64 @@
+import { legendreCoupling } from "../../../numerics/quadrature.js";
+import { MODE_CAPACITY, MODE_STRIDE, MODES, ROW, STAGES, STEP, type StepArrays } from "../../step.js";
+
+/** The off-diagonal entries ξₖ of Radau IIA's matrix X in the Legendre basis. */
+const COUPLING = /* @__PURE__ */ Float64Array.from({ length: STAGES }, (_, k) => legendreCoupling(k));
+
+/** The twin of `assembly/step/modes.ts`, which gives the formulas. */
+export class PlainModes {
+  private readonly responses: Float64Array;
+
+  constructor(private readonly arrays: StepArrays) {
+    this.responses = new Float64Array(STAGES * arrays.rates.length);
+  }
+
+  prepare(): void {
+    const { responses } = this;
+    const { rates, scalars, counts } = this.arrays;
+    for (let m = 0, at = 0; m < counts[MODES]; m++, at += STAGES) {
+      const x = rates[m] * scalars[STEP];
+      let later = 1;
+      let current = 1 + x / (4 * STAGES - 2);
+      for (let k = STAGES - 1; k > 0; k--) {
+        responses[at + k] = later;
+        const link = x * COUPLING[k];
+        const next = current + link * link * later;
+        later = current;
+        current = next;
+      }
+      let factor = 1 / (current + 0.5 * x * later);
+      responses[at] = factor * later;
+      for (let k = 1; k < STAGES; k++) {
+        factor *= x * COUPLING[k];
+        responses[at + k] *= factor;
+      }
+    }
+  }
+
+  /** Sets an unknown's row of `values` to the Legendre series of what the past adds. */
+  recall(i: number): void {
+    const { responses } = this;
+    const { values, modes, modeCounts, groups, counts } = this.arrays;
+    const first = i * counts[MODE_STRIDE];
+    const count = modeCounts[groups[i]];
+    for (let k = 0; k < STAGES; k++) {
+      let sum = 0;
+      for (let m = 0; m < count; m++) sum += responses[m * STAGES + k] * modes[first + m];
+      values[i * ROW + 1 + k] = k % 2 === 0 ? sum : -sum;
+    }
+  }
+
+  /** Advances an unknown's modes, given the series of its f in `work`. */
+  absorb(i: number): void {
+    const { responses } = this;
+    const { work, modes, rates, weights, modeCounts, groups, counts, scalars } = this.arrays;
+    const h = scalars[STEP];
+    const first = i * counts[MODE_STRIDE];
+    const firstWeight = groups[i] * counts[MODE_CAPACITY];
+    for (let m = 0, count = modeCounts[groups[i]]; m < count; m++) {
+      let gain = 0;
+      for (let k = STAGES - 1; k >= 0; k--) gain += responses[m * STAGES + k] * work[i * ROW + 1 + k];
+      modes[first + m] += h * weights[firstWeight + m] * gain - rates[m] * h * responses[m * STAGES] * modes[first + m];
+    }
+  }
+}

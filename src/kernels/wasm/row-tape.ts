@@ -1,0 +1,97 @@
+import { type Expr, isNumber } from "../../model/graph/graph.js";
+import { OPERATIONS, type Operation } from "../../model/graph/operations.js";
+import type { Tape } from "../../model/graph/tape.js";
+import { ROW } from "../step.js";
+
+/** The operations of `assembly/step/tape.ts`, by their numbers there, and then those that the host does. */
+const KINDS = [
+  ...new Set(["mul", "add", "sub", "div", "neg", "sqrt", "abs", "min", "max", "if", ...Object.keys(OPERATIONS)]),
+] as Operation[];
+export const INSTRUCTION = 5;
+const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
+
+/** A tape as instructions on rows: the unknowns, the time, the inputs, the constants, and then results. */
+export interface RowTape {
+  readonly code: Int32Array;
+  /** The instructions before this one do not read the unknowns. */
+  readonly firstVarying: number;
+  readonly firstConstant: number;
+  readonly rows: number;
+  readonly outputs: Int32Array;
+}
+
+/** A row is reused once its last reader has run, so that a long tape stays in the cache. */
+function compile({ width, constants, steps, roots }: Tape, unknowns: number): RowTape {
+  const firstConstant = unknowns + 1 + width - roots.length;
+  const lastId = Math.max(constants.at(-1)?.id ?? 0, steps.at(-1)?.id ?? 0);
+  const rowOfId = new Int32Array(lastId + 1);
+  const lastReader = new Int32Array(lastId + 1);
+  const varying = new Uint8Array(lastId + 1);
+  const varies = (node: Expr): boolean => (node.op === "state" ? node.value < roots.length : varying[node.id] === 1);
+  const rowOf = (node: Expr): number => {
+    if (node.op === "state") return varies(node) ? node.value : unknowns + 1 + node.value - roots.length;
+    return node.op === "time" ? unknowns : rowOfId[node.id];
+  };
+  let rows = firstConstant;
+  for (const node of constants) rowOfId[node.id] = rows++;
+  for (const node of steps) {
+    varying[node.id] = Number(node.args.some(varies));
+    for (const arg of node.args) lastReader[arg.id] = node.id;
+  }
+  for (const root of roots) lastReader[root.id] = -1;
+  const code: number[] = [];
+  const free: number[] = [];
+  const emit = (op: Operation, out: number, a: number, b = a, c = a): void => {
+    code.push(KINDS.indexOf(op), out * ROW_BYTES, a * ROW_BYTES, b * ROW_BYTES, c * ROW_BYTES);
+  };
+  const translate = (node: Expr): void => {
+    const out = free.pop() ?? rows++;
+    const { args } = node;
+    const a = rowOf(args[0]);
+    const cube = node.op === "pow" && isNumber(args[1], 3);
+    if (cube || (node.op === "pow" && isNumber(args[1], 2))) emit("mul", out, a);
+    else emit(node.op as Operation, out, a, args[1] && rowOf(args[1]), args[2] && rowOf(args[2]));
+    if (cube) emit("mul", out, out, a);
+    rowOfId[node.id] = out;
+    for (const arg of args) {
+      if (!varying[arg.id] || lastReader[arg.id] !== node.id) continue;
+      lastReader[arg.id] = -1;
+      free.push(rowOfId[arg.id]);
+    }
+  };
+  for (const node of steps) if (!varying[node.id]) translate(node);
+  const firstVarying = code.length / INSTRUCTION;
+  for (const node of steps) if (varying[node.id]) translate(node);
+  return { code: new Int32Array(code), firstVarying, firstConstant, rows, outputs: new Int32Array(roots.map(rowOf)) };
+}
+
+const compiled = new WeakMap<Tape, RowTape & { readonly unknowns: number }>();
+
+/** The tape reads as many unknowns as it has outputs. The rest of its width is inputs. */
+export function rowTape(tape: Tape, unknowns: number): RowTape {
+  let known = compiled.get(tape);
+  if (known?.unknowns !== unknowns) {
+    known = { ...compile(tape, unknowns), unknowns };
+    compiled.set(tape, known);
+  }
+  return known;
+}
+
+/** Runs an instruction that the kernel leaves to the host, so that sin or exp has the same value everywhere. */
+export function runOnHost(code: Int32Array, instruction: number, values: Float64Array): void {
+  const at = INSTRUCTION * instruction;
+  const op = KINDS[code[at]];
+  const out = code[at + 1] >> 3;
+  const a = code[at + 2] >> 3;
+  const b = code[at + 3] >> 3;
+  // The commonest are called by name: through a variable, each number would be boxed.
+  if (op === "sin") for (let q = 0; q < ROW; q++) values[out + q] = Math.sin(values[a + q]);
+  else if (op === "cos") for (let q = 0; q < ROW; q++) values[out + q] = Math.cos(values[a + q]);
+  else if (op === "exp") for (let q = 0; q < ROW; q++) values[out + q] = Math.exp(values[a + q]);
+  else if (op === "pow") for (let q = 0; q < ROW; q++) values[out + q] = values[a + q] ** values[b + q];
+  else {
+    const { apply } = OPERATIONS[op];
+    const c = code[at + 4] >> 3;
+    for (let q = 0; q < ROW; q++) values[out + q] = apply(values[a + q], values[b + q], values[c + q]);
+  }
+}

@@ -1,0 +1,81 @@
+import { SHORTEST_STEP } from "../../history/mode-memory.js";
+import { NORM, ROW, STAGES, SUSPECT } from "../../kernels/step.js";
+import type { StageEquations } from "./equations.js";
+import type { Mesh } from "./mesh.js";
+import { ZeroBarrier } from "./zero-barrier.js";
+
+/** From a step of this share of the time to one of its rounding, 1/t grows 10⁸-fold, and 1/√t only 10⁴-fold. */
+const SHORT_STEP = 1e-7;
+const POLE_GROWTH = 1e4;
+/** Where a singular start is too slow to resolve, the first step is about this short. */
+const UNRESOLVED_STEP = 1e10 * SHORTEST_STEP;
+
+/** Weighs a solved step's estimated errors against what is allowed, and against what rounding makes unavoidable. */
+export class ErrorTest {
+  /** The unknown with the largest error. */
+  culprit = 0;
+  private readonly barrier: ZeroBarrier;
+  /** How far f has grown over the latest run of short and shrinking steps. */
+  private growth = 1;
+
+  constructor(
+    private readonly equations: StageEquations,
+    private readonly mesh: Mesh,
+    private readonly rtol: number,
+  ) {
+    this.barrier = new ZeroBarrier(equations);
+  }
+
+  /** The step's largest error, in units of what is allowed. */
+  error(): number {
+    const { kernels, arrays } = this.equations;
+    const { time, elapsed, step } = this.mesh;
+    kernels.estimateErrors();
+    if (arrays.counts[SUSPECT] >= 0) this.barrier.raise();
+    this.culprit = kernels.errorNorm();
+    const rounding = Number.EPSILON * Math.max(Math.abs(time), elapsed) + UNRESOLVED_STEP;
+    if (arrays.scalars[NORM] > 0.1 && rounding > Math.min(1e-2 * this.rtol, 1e-10) * step) {
+      this.allowForTime();
+      this.culprit = kernels.errorNorm();
+    }
+    return arrays.scalars[NORM];
+  }
+
+  /** Call before the step that was last tested is completed. */
+  accept(shrinking: boolean): void {
+    const { slopes, counts } = this.equations.arrays;
+    const row = this.culprit * ROW;
+    if (counts[SUSPECT] >= 0) this.barrier.accept();
+    if (this.mesh.step > SHORT_STEP * this.mesh.elapsed) this.growth = 1;
+    else if (shrinking) this.growth *= Math.min(10, Math.abs(slopes[row + STAGES] / slopes[row])) || 1;
+  }
+
+  /** A value counts as right if it is right for a time within rounding. That carries the run over a jump, not a pole. */
+  private allowForTime(): void {
+    const { equations } = this;
+    const { values, noise, powers, groups, damping } = equations.arrays;
+    const { elapsed, step } = this.mesh;
+    if (this.growth > POLE_GROWTH) return;
+    // It fades with the square of the step, so that it does not loosen the ordinary steps of a long run.
+    const rounding = (32 * Number.EPSILON * elapsed + 1e4 * SHORTEST_STEP) / step;
+    const blur = rounding * Math.min(1, 1e4 * rounding);
+    // Where the step is short beside t, f sees time in stairs.
+    const [time, point] = [equations.times[1], equations.stage(1)];
+    const below = equations.slopesAt(time, point);
+    const above = equations.slopesAt(Math.min(time + Number.EPSILON * Math.abs(time), this.mesh.latest), point);
+    for (let i = 0; i < noise.length; i++) {
+      if (elapsed === 0 && step < UNRESOLVED_STEP && this.startsOnPole(i)) continue;
+      const stair = powers[groups[i]] * damping[i] * Math.abs(above[i] - below[i]) || 0;
+      noise[i] += stair + blur * Math.abs(values[i * ROW + STAGES] - values[i * ROW]);
+    }
+  }
+
+  /** Whether the integral of f over an unresolved first step, as of 1/t, would still show at the stretch's end. */
+  private startsOnPole(i: number): boolean {
+    const { arrays, unknowns } = this.equations;
+    const { step, stop, origin } = this.mesh;
+    const effect = step * Math.abs(arrays.slopes[i * ROW + STAGES]) * (stop - origin) ** (unknowns.orders[i] - 1);
+    // Below order 1 a pole inflates the state itself, so its size is no yardstick.
+    return effect > this.rtol * Math.min(1, arrays.sizes[i]);
+  }
+}

@@ -1,0 +1,139 @@
+import { ROW } from "../../kernels/step.js";
+import { groupBy } from "../../numerics/sparse/pattern.js";
+import type { Tolerances } from "../method.js";
+import type { StageEquations } from "./equations.js";
+import type { Mesh } from "./mesh.js";
+
+/** The share of a stretch from which a state that rises from zero has its relative accuracy. */
+const ONSET = 1e-7;
+/** Beyond this many links from a source, a state rises too steeply for that: it follows the last one that does not. */
+const MOST_LINKS = 8;
+const SHARE_OF_ANCHOR = 1e-6;
+/** Setbacks in a row that show a rising state to be drowned in noise. */
+const MOST_SETBACKS = 10;
+const ROUNDING = 16 * Number.EPSILON;
+
+/**
+ * The error allowed in a step is floor + rtol·min(|y|, its peak so far). Without `atol` that is purely relative: an
+ * epidemic that falls to 10⁻⁶⁰ must come back on time. But a state that rises from zero has no relative accuracy at
+ * first. Until the onset it has a floor, which a trial step to that time sets from the state's own size.
+ */
+export class ErrorWeights {
+  /** The time of the onset since the last switch, while a trial step to it is still wanted. */
+  trial = 0;
+  private onset = 0;
+  /** The unknowns that have no `atol`, and were zero at the last switch. */
+  private rising: number[] = [];
+  /** The unknowns that reach the states only through an integral. */
+  private readonly integrated: readonly number[];
+  /** For each unknown: its floor until the onset, its floor after that, and its size in a long trial step. */
+  private readonly early: Float64Array;
+  private readonly lasting: Float64Array;
+  private readonly expected: Float64Array;
+  private anchors: (readonly [unknown: number, anchor: number])[] = [];
+  private setbacks = { unknown: -1, count: 0, peak: 0 };
+  private settled = false;
+
+  constructor(
+    private readonly equations: StageEquations,
+    private readonly mesh: Mesh,
+    private readonly tolerances: Tolerances,
+  ) {
+    const { size, arrays } = equations;
+    const { orders, owners, initial } = equations.unknowns;
+    const floors = new Float64Array(3 * size);
+    [this.early, this.lasting, this.expected] = [0, 1, 2].map((k) => floors.subarray(k * size, (k + 1) * size));
+    if (tolerances.atol) this.lasting.set(tolerances.atol);
+    this.integrated = owners.flatMap((owner, i) => (owner !== i && orders[i] < 1 ? i : []));
+    arrays.tolerances.fill(tolerances.rtol);
+    for (let i = 0; i < size; i++) {
+      arrays.peaks[i] = Math.abs(initial[i]);
+      arrays.roundsToPeak[i] = Number(orders[i] < 1);
+    }
+  }
+
+  restart(): void {
+    const { peaks } = this.equations.arrays;
+    this.rising = [];
+    for (let i = this.tolerances.atol?.length ?? 0; i < peaks.length; i++) if (peaks[i] === 0) this.rising.push(i);
+    this.onset = ONSET * (this.mesh.stop - this.mesh.origin);
+    this.trial = this.rising.length > 0 ? this.onset : 0;
+    this.settled = false;
+    this.update();
+  }
+
+  /** Learns the scale of the rising states from a first step. */
+  calibrate(): void {
+    const { sizes } = this.equations.arrays;
+    for (const i of this.rising) this.expected[i] = Math.max(this.expected[i], sizes[i]);
+    if (this.mesh.step > 2 * this.trial) return;
+    for (const i of this.rising) this.early[i] = 0.1 * this.tolerances.rtol * sizes[i];
+    if (this.rising.length > MOST_LINKS) this.findAnchors();
+    this.trial = 0;
+  }
+
+  /** A breadth-first search along the Jacobian, from the states that are not zero and then from the largest. */
+  private findAnchors(): void {
+    const { pattern, size, arrays } = this.equations;
+    const { sizes, peaks, jacobian } = arrays;
+    const { starts, members } = groupBy(pattern.columns, size);
+    const links = new Int32Array(size).fill(-1);
+    const anchor = links.map((_, i) => i);
+    const spread = (queue: number[]): void => {
+      for (const j of queue) links[j] = 0;
+      for (const j of queue) {
+        for (let k = starts[j]; k < starts[j + 1]; k++) {
+          const i = pattern.rows[members[k]];
+          if (links[i] >= 0 || jacobian[members[k]] === 0) continue;
+          links[i] = links[j] + 1;
+          if (links[i] > MOST_LINKS) anchor[i] = anchor[j];
+          queue.push(i);
+        }
+      }
+    };
+    spread([...anchor].filter((i) => peaks[i] > 0));
+    for (const i of this.rising.toSorted((a, b) => sizes[b] - sizes[a])) if (links[i] < 0) spread([i]);
+    const found = this.rising.filter((i) => anchor[i] !== i).map((i) => [i, anchor[i]] as const);
+    this.anchors = [...new Map([...this.anchors, ...found])];
+  }
+
+  /** Sets the floors for the step that was just solved. */
+  update(): void {
+    if (this.settled) return;
+    const { floors, sizes, peaks } = this.equations.arrays;
+    const { elapsed, step } = this.mesh;
+    const { rtol } = this.tolerances;
+    floors.set(this.lasting);
+    for (const [i, anchor] of this.anchors) {
+      const scale = SHARE_OF_ANCHOR * (peaks[anchor] || sizes[anchor]);
+      if (peaks[i] < scale) floors[i] += rtol * scale;
+    }
+    this.settled = elapsed >= this.onset && this.anchors.length === 0;
+    if (elapsed >= this.onset) return;
+    for (const i of this.rising) floors[i] += this.early[i];
+    // An error at the time τ in a derivative of order β shows in its integral at the onset as (τ/onset)^(1−β) of it.
+    for (const i of this.integrated) {
+      const gain = (this.onset / (elapsed + step)) ** (1 - this.equations.unknowns.orders[i]);
+      floors[i] += rtol * gain * sizes[i];
+    }
+  }
+
+  /** Rounding that J does not show, as in 1 − exp(y), can drown a rising state. It shows as steps that keep failing. */
+  noteSetback(i: number): void {
+    const { peaks, floors } = this.equations.arrays;
+    const { rtol } = this.tolerances;
+    if (peaks[i] >= this.expected[i]) return;
+    if (i !== this.setbacks.unknown || peaks[i] > 2 * this.setbacks.peak) {
+      this.setbacks = { unknown: i, count: 0, peak: peaks[i] };
+    }
+    if (++this.setbacks.count < MOST_SETBACKS && this.lasting[i] === 0) return;
+    this.lasting[i] = Math.min(rtol * this.expected[i], 16 * Math.max(floors[i], rtol * peaks[i]));
+    this.settled = false;
+  }
+
+  /** A state that reaches zero in finite time, as with y′ = −√y, cannot keep its relative accuracy to the end. */
+  releaseExtinct(): void {
+    const { values, peaks, roundsToPeak } = this.equations.arrays;
+    for (let i = 0; i < peaks.length; i++) if (Math.abs(values[i * ROW]) < ROUNDING * peaks[i]) roundsToPeak[i] = 1;
+  }
+}

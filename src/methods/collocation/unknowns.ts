@@ -1,0 +1,49 @@
+import type { Problem } from "../../model/problem.js";
+import type { Pattern } from "../../numerics/sparse/pattern.js";
+
+/** A problem with no order above 1. The model's states come first, and then their derivatives. */
+export interface Unknowns {
+  readonly orders: readonly number[];
+  readonly initial: readonly number[];
+  /** The state that each unknown is, or is a derivative of. */
+  readonly owners: readonly number[];
+  /** The unknown that is each one's derivative; −1 where that is its owner's f. */
+  readonly next: readonly number[];
+}
+
+/** Writes D^(m+β) y = f as y′ = v₁, …, v′ₘ₋₁ = vₘ and D^β vₘ = f. */
+export function reduceOrders(problem: Pick<Problem, "orders" | "initial" | "slopes">): Unknowns {
+  const orders = Array.from(problem.orders);
+  const initial = Array.from(problem.initial);
+  const owners = orders.map((_, i) => i);
+  const next = owners.map(() => -1);
+  problem.slopes.forEach((slopes, owner) => {
+    let last = owner;
+    for (const slope of slopes) {
+      orders.push(orders[last] - 1);
+      orders[last] = 1;
+      next[last] = owners.length;
+      last = owners.length;
+      owners.push(owner);
+      initial.push(slope);
+      next.push(-1);
+    }
+  });
+  return { orders, initial, owners, next };
+}
+
+/** The pattern of the unknowns' Jacobian: the states' entries in their order, and then a 1 for each derivative. */
+export function reducedPattern(pattern: Pattern, { owners, next }: Unknowns): Pattern {
+  const size = owners.length;
+  if (size === pattern.size) return pattern;
+  const top = new Int32Array(pattern.size);
+  const rows = new Int32Array(pattern.rows.length + size - pattern.size);
+  const columns = new Int32Array(rows.length);
+  columns.set(pattern.columns);
+  for (let i = 0, k = pattern.rows.length; i < size; i++) {
+    if (next[i] < 0) top[owners[i]] = i;
+    else [rows[k], columns[k++]] = [i, next[i]];
+  }
+  rows.set(pattern.rows.map((row) => top[row]));
+  return { size, rows, columns };
+}
