@@ -1,12 +1,12 @@
 // The analysis of small and large models, R0 alone as a sweep asks for it, and series against one solve.
-import { analyze, models, parseModel, perturb, solve, sweep } from "../../dist/index.js";
-import { formatTime, measure, printTable, verdict } from "../measure.js";
+import { analyze, models, parseModel, perturb, solve, sweep } from "fracsolve";
+import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
 
-const each = (count, make) => Array.from({ length: count }, (_, k) => make(k));
+const each = (count: number, make: (k: number) => string) => Array.from({ length: count }, (_, k) => make(k));
 
 /** SIR groups that all mix, with a parameter for each pair. */
-function groups(count, orderOf) {
-  const group = (i) => `
+function groups(count: number, orderOf: (group: number) => number) {
+  const group = (i: number) => `
     ${each(count, (j) => `b${i}_${j} = ${0.01 + ((7 * i + 3 * j) % 5) / 100}`).join("; ")}
     f${i} = ${each(count, (j) => `b${i}_${j}*I${j}/(S${j} + I${j} + R${j})`).join(" + ")}
     D^${orderOf(i)} S${i} = m*${1000 * (i + 1)} - f${i}*S${i} - m*S${i}
@@ -45,18 +45,23 @@ printTable(
   [[formatTime(swept / RUNS), verdict((analyses["hiv-endemic"] * RUNS) / swept, { atLeast: 30 })]],
 );
 
-const rows = [];
-for (const [name, parameter] of Object.entries({ "hiv-ecology": "alpha", "rsv-seirs": "b1" })) {
-  const cases = [3, 12].map((order) => [order, () => perturb(models[name], { parameter, order })]);
-  const times = await measure({ solve: () => solve(models[name], { rtol: 1e-10 }), ...Object.fromEntries(cases) });
+const rows: Cell[][] = [];
+for (const [name, parameter] of [
+  ["hiv-ecology", "alpha"],
+  ["rsv-seirs", "b1"],
+] as const) {
+  const cases = [3, 12].map((order) => [order, () => perturb(models[name], { parameter, order })] as const);
+  const times = await measure<string>({
+    solve: () => solve(models[name], { rtol: 1e-10 }),
+    ...Object.fromEntries(cases),
+  });
   for (const [order] of cases) {
     // Order k has k + 1 times the states, and a product of two series costs (k + 1)² operations.
     rows.push([
-      name,
-      order,
+      `${name}, order ${order}`,
       formatTime(times[order]),
       verdict(times[order] / times.solve, { atMost: (order + 1) ** 2 }),
     ]);
   }
 }
-printTable("perturb", ["Model", "Order", "Time", "Against one solve"], rows);
+printTable("perturb", ["Series", "Time", "Against one solve"], rows);

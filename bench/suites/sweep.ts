@@ -1,11 +1,10 @@
 // Sweeps of several seconds: on worker threads, and through a queue. Every thread starts cold, within the time.
-// V8 spends over a second on optimising collocation in each, which a lone worker does on the idle core.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
-import { models, sweep } from "../../dist/node.js";
+import { models, type NodeSweepOptions, sweep } from "fracsolve/node";
 import { hasRedis, NO_REDIS, startRedis } from "../../test/support/redis.js";
-import { formatTime, printTable, verdict } from "../measure.js";
+import { type Cell, formatTime, printTable, verdict } from "../measure.js";
 
 const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 const model = models["rsv-seirs"];
@@ -13,14 +12,14 @@ const DESIGN = {
   vary: { alpha: { from: 0.85, to: 1 }, b0: { from: 60, to: 100 }, nu: { from: 30, to: 40 } },
   report: ["max(I)", "argmax(I)", "integral(I)"],
 };
-const STUDIES = {
+const STUDIES: Record<string, NodeSweepOptions> = {
   "600 by nsfd, 50,000 steps": { ...DESIGN, sample: 600, method: "nsfd", steps: 50_000 },
   "8,000 by collocation": { ...DESIGN, sample: 8000 },
   "24,000 by collocation": { ...DESIGN, sample: 24_000 },
 };
 
-const firstTables = new Map();
-async function timed(study, where) {
+const firstTables = new Map<NodeSweepOptions, string>();
+async function timed(study: NodeSweepOptions, where: { workers: number } | { queue: string }) {
   const began = performance.now();
   const { rows, failed } = await sweep(model, { ...study, ...where });
   const seconds = (performance.now() - began) / 1000;
@@ -29,7 +28,7 @@ async function timed(study, where) {
   return seconds;
 }
 
-async function timeQueue(study) {
+async function timeQueue(study: NodeSweepOptions) {
   const redis = await startRedis();
   const workers = [1, 2].map(() => spawn(process.execPath, [CLI, "worker", "--queue", redis.url, "--workers", "1"]));
   try {
@@ -41,7 +40,7 @@ async function timeQueue(study) {
   }
 }
 
-const rows = [];
+const rows: Cell[][] = [];
 for (const [name, study] of Object.entries(STUDIES)) {
   const one = await timed(study, { workers: 1 });
   const two = await timed(study, { workers: 2 });

@@ -1,19 +1,20 @@
 // Direct history, whose cost grows with the square of the steps: whole solves, the kernel alone, and hat matrices.
 import { readFileSync } from "node:fs";
-import { glWeights, hatMatrix, models, solve } from "../../dist/index.js";
+import { type BackendName, glWeights, hatMatrix, models, solve } from "fracsolve";
 import { blockedHistory } from "../blocked-history.js";
-import { formatTime, measure, printTable, timeOnce, verdict } from "../measure.js";
+import { type Cell, formatTime, measure, printTable, timeOnce, verdict } from "../measure.js";
 import { plainHistory } from "../plain-history.js";
 
 const STEPS = 49_152;
 
-const solves = [];
+const solves: Cell[][] = [];
 for (const [method, model] of [
   ["nsfd", "hiv-endemic"],
   ["gl", "hiv-endemic"],
   ["hat", "rsv-seirs"],
-]) {
-  const run = (backend, steps) => () => solve(models[model], { method, steps, backend, history: "direct" });
+] as const) {
+  const run = (backend: BackendName, steps: number) => () =>
+    solve(models[model], { method, steps, backend, history: "direct" });
   run("ts", 6000)();
   const ts = timeOnce(run("ts", STEPS));
   const { wasm } = await measure({ wasm: run("wasm", STEPS) }, { samples: 3 });
@@ -23,8 +24,11 @@ printTable("Whole solves, 49,152 steps, direct history", ["Method", "Model", "ts
 
 const binary = readFileSync(new URL("../../build/kernels.wasm", import.meta.url));
 const memory = new WebAssembly.Memory({ initial: 32 });
-const { instance } = await WebAssembly.instantiate(binary, { env: { memory, abort: process.abort }, weights: Math });
-const { allocate, convolve } = instance.exports;
+const { instance } = await WebAssembly.instantiate(binary, {
+  env: { memory, abort: process.abort },
+  weights: Math as unknown as WebAssembly.ModuleImports,
+});
+const { allocate, convolve } = instance.exports as Record<string, (...args: number[]) => number>;
 const weights = glWeights(-0.9, STEPS + 16);
 const values = new Float64Array(STEPS).map((_, j) => Math.sin(j));
 const sums = new Float64Array(16);
@@ -59,9 +63,9 @@ printTable(
   ]),
 );
 
-const assemblies = [];
+const assemblies: Cell[][] = [];
 for (const n of [192, 1536]) {
-  const build = (backend) => () => hatMatrix(0.993, n, 5, { backend });
+  const build = (backend: BackendName) => () => hatMatrix(0.993, n, 5, { backend });
   const { ts, wasm } = await measure({ ts: build("ts"), wasm: build("wasm") });
   assemblies.push([n, formatTime(ts), formatTime(wasm), `${(ts / wasm).toFixed(1)}×`]);
 }

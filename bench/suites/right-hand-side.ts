@@ -1,16 +1,12 @@
 // A compiled right-hand side against the same one written by hand, in the engine's own calling convention.
-import { buildSync } from "esbuild";
+import { models } from "../../src/model/built-in.js";
+import { bindModel } from "../../src/model/model.js";
 import { formatTime, measure, printTable } from "../measure.js";
-
-const contents = 'export { models } from "./built-in.ts"; export { bindModel } from "./model.ts";';
-const stdin = { contents, resolveDir: "src/model", loader: "ts" };
-const [bundle] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
-const { models, bindModel } = await import(`data:text/javascript,${encodeURIComponent(bundle.text)}`);
 
 const problem = bindModel(models["rsv-seirs"]);
 const { mu, nu, gamma, epsilon, b0, b1, c1, Phi } = problem.params;
 
-function byHand(t, y, out, count) {
+function byHand(t: Float64Array, y: Float64Array, out: Float64Array, count: number) {
   for (let k = 0, i = 0; k < count; k++, i += 4) {
     const season = Math.cos(2 * Math.PI * t[k] + Phi);
     const infections = b0 * (1 + b1 * season) * y[i] * y[i + 2];

@@ -5,7 +5,7 @@
  * Four outputs at a time stay in registers, and so does the window of weights as it slides past them: 16 products
  * need only 8 loads.
  */
-export function blockedHistory(out, weights, values, count) {
+export function blockedHistory(out: Float64Array, weights: Float64Array, values: Float64Array, count: number): void {
   for (let first = 0; first < 16; first += 4) {
     let s0 = 0;
     let s1 = 0;

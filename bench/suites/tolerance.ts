@@ -1,10 +1,9 @@
 // Collocation: ten digits against a yardstick, and how its time grows with the span and with the states.
-import { readFileSync } from "node:fs";
-import { glWeights, models, parseModel, solve } from "../../dist/index.js";
-import { formatTime, measure, printTable, verdict } from "../measure.js";
-import { plainHistory } from "../plain-history.js";
 
-const references = JSON.parse(readFileSync(new URL("../../test/reference/solutions.json", import.meta.url), "utf8"));
+import { type BackendName, glWeights, models, parseModel, solve } from "fracsolve";
+import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
+import { plainHistory } from "../plain-history.js";
+import { errorOf, referenceOf } from "../reference.js";
 
 const weights = glWeights(0.9, 2048);
 const past = new Float64Array(2049).fill(1);
@@ -13,19 +12,16 @@ function yardstick() {
   for (let state = 0; state < 4; state++) for (let n = 1; n <= 2048; n++) past[n] = -plainHistory(weights, past, n);
 }
 
-const rows = [];
+const rows: Cell[][] = [];
 for (const [name, atMost] of [
   ["rsv-seirs", 1],
   ["brusselator", 1],
   ["relaxation", 0.25],
-]) {
-  const { times, values } = references.find(({ model }) => model === `${name}.fde`);
-  const run = (backend) => () => solve(models[name], { rtol: 1e-10, times, backend });
+] as const) {
+  const reference = referenceOf(name);
+  const run = (backend: BackendName) => () => solve(models[name], { rtol: 1e-10, times: reference.times, backend });
   const solution = run("wasm")();
-  const errors = Object.entries(values).flatMap(([state, exact]) =>
-    exact.map((x, k) => Math.abs(solution.get(state)[k] / x - 1)),
-  );
-  const error = Math.max(...errors);
+  const error = errorOf(solution, reference);
   if (!(error <= 1e-10)) throw new Error(`${name} has an error of ${error}, which is not ten digits`);
   const { wasm, ts, yard } = await measure({ wasm: run("wasm"), ts: run("ts"), yard: yardstick }, { seconds: 1 });
   const timings = [wasm, ts, yard].map(formatTime);
@@ -37,7 +33,7 @@ printTable(
   rows,
 );
 
-const spans = [];
+const spans: Cell[][] = [];
 for (const tEnd of [50, 100, 200, 500]) {
   const run = () => solve(models["rsv-seirs"], { tEnd, samples: 501 });
   const { seconds } = await measure({ seconds: run });
@@ -46,9 +42,9 @@ for (const tEnd of [50, 100, 200, 500]) {
 printTable("rsv-seirs over long spans (default tolerance)", ["Years", "Steps", "Time", "A year"], spans);
 
 /** Regions of S and I. Each infects all others; with `travel`, people also move between neighbours at that rate. */
-function regions(count, travel) {
+function regions(count: number, travel: number) {
   const all = Array.from({ length: count }, (_, i) => i);
-  const move = (X, i) =>
+  const move = (X: string, i: number) =>
     travel ? ` + ${travel}*(${X}${(i + 1) % count} - 2*${X}${i} + ${X}${(i + count - 1) % count})` : "";
   const lines = all.map(
     (i) => `force${i} = ${all.map((j) => `${(6 / count / (1 + Math.abs(i - j) / count)).toFixed(6)}*I${j}`).join(" + ")}
@@ -58,11 +54,11 @@ function regions(count, travel) {
   return parseModel(`${lines.join("\n")}\nt = 0 .. 50`);
 }
 
-const sizes = [];
+const sizes: Cell[][] = [];
 for (const [label, travel] of [
   ["every region infects every other", 0],
   ["the same, with stiff travel", 1e4],
-]) {
+] as const) {
   const [small, large] = [10, 100].map((count) => regions(count, travel));
   const { at20, at200 } = await measure({ at20: () => solve(small), at200: () => solve(large) }, { samples: 3 });
   sizes.push([label, formatTime(at20), formatTime(at200), `${(at200 / at20).toFixed(0)}×`]);

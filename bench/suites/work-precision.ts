@@ -5,4 +5,4 @@ import { fileURLToPath } from "node:url";
 const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 
 console.log("\n## Work against precision\n");
-process.exitCode = spawnSync(process.execPath, [cli, "compare", "rsv-seirs"], { stdio: "inherit" }).status;
+process.exitCode = spawnSync(process.execPath, [cli, "compare", "rsv-seirs"], { stdio: "inherit" }).status ?? 1;
