@@ -83,6 +83,25 @@ const readInfection: Part<"infected" | "incidence"> = (statements, scope, faults
   return { infected: [...infected], incidence };
 };
 
+const readControl: Part<"controls" | "objectives"> = (statements, scope) => ({
+  controls: ofKind(statements, "definition").flatMap((statement) => {
+    const where = statement.token;
+    const bounds = statement.bounds?.map((bound) => scope.constant(bound, "a bound", where).node);
+    return bounds ? { node: scope.build(statement), where, bounds } : [];
+  }),
+  objectives: ofKind(statements, "objective").map(({ token, value }) => {
+    const integrals = new Map<Expr, Expr[]>();
+    const parts = new Set([value]);
+    for (const part of parts) {
+      if (part.kind === "reference" && part.name === "integral" && part.args[0]) {
+        const args = part.args.map((arg) => scope.build(arg));
+        integrals.set(scope.standIn(part), args);
+      } else if (part.kind !== "number") for (const arg of part.args) parts.add(arg);
+    }
+    return { node: scope.build(value), where: token, integrals };
+  }),
+});
+
 function noSpan(written: readonly Statement[]): ModelError {
   const named = ofKind(written, "definition").find(({ target }) => /^(t_?span|times?)$/i.test(target.name));
   const span = named?.value.kind === "list" && named.value.args.length === 2 ? formulaText(named) : "0 .. 10";
@@ -99,6 +118,7 @@ export function assemble(source: string, faults = new Faults()): Equations {
   const definitions = readDefinitions(statements, scope, faults);
   const states = readStates(statements, scope, faults);
   const infection = readInfection(statements, scope, faults);
+  const control = readControl(statements, scope, faults);
 
   const [span, second] = ofKind(statements, "span");
   if (second) faults.add(new ModelError(`the span is already given, on line ${span.token.line}.`, second.token));
@@ -110,5 +130,5 @@ export function assemble(source: string, faults = new Faults()): Equations {
 
   const { graph, initialTimes } = scope;
   const warnings = misreadings(written, scope.states, definitions.derived);
-  return { graph, ...definitions, ...states, ...infection, initialTimes, start, end, sizes, warnings };
+  return { graph, ...definitions, ...states, ...infection, ...control, initialTimes, start, end, sizes, warnings };
 }

@@ -16,6 +16,18 @@ export interface StateEquation {
   readonly initial: readonly (Located | undefined)[];
 }
 
+/** A function of time to optimise. In the expressions it is the parameter `node`. */
+export interface Control extends Located {
+  /** Lower and upper. One that is not given is infinite. */
+  readonly bounds: readonly Expr[];
+}
+
+/** A `minimize` or `maximize` line, with that word as the text of `where`. */
+export interface Objective extends Located {
+  /** The nodes that stand for its `integral(…)`, each with its arguments. They are not among the model's states. */
+  readonly integrals: ReadonlyMap<Expr, readonly Expr[]>;
+}
+
 /** A parsed model: its expressions, before any parameter has a value. */
 export interface Equations {
   readonly graph: Graph;
@@ -33,6 +45,8 @@ export interface Equations {
   readonly infected: readonly number[];
   /** New infections by state index, where the text gives them. */
   readonly incidence: ReadonlyMap<number, Expr>;
+  readonly controls: readonly Control[];
+  readonly objectives: readonly Objective[];
   /** The parameters that an index or a range depends on, with their values. Other values make another model. */
   readonly sizes: ReadonlyMap<string, number>;
   /** Doubts about the text, for every run to repeat. */

@@ -52,6 +52,11 @@ const RATES = pattern(String.raw`^(?:(${NAME})${IS}|return ?)\(?(?:${NUMPY}array
 /** Statements of MATLAB, Python, R, Julia and XPPAUT that cannot be read, each with what to write for it. */
 const UNREADABLE: Hints = [
   [
+    pattern(`^controls? (${NAME}(?:, ?${NAME})+)( in .*)?$`),
+    (names, bounds = "") => write(`control ${names.split(/, ?/).join(`${bounds}; control `)}${bounds}`),
+  ],
+  [pattern(`^(m..imi[sz]e) ${NAME} ?= ?(.*)`), (word, cost) => write(`${word} ${cost}`)],
+  [
     /^global (-?)\d \{?(.+?)\}? ?\{(.*)\}/,
     (falls, test, jumps) =>
       `for an event, ${write(`when ${test} ${falls ? "<=" : ">="} 0: ${jumps.replaceAll(";", ", ")}`)}`,
@@ -87,7 +92,7 @@ const UNREADABLE: Hints = [
   [/^-.*[d'].*=/, () => 'the left side cannot have a sign. Move it to the right, as in "x\' = -(…)".'],
   [
     pattern(
-      String.raw`^[\w.$!]+\((?!.*\)${IS})|${IS}[\w.]+[.$]\w+\(|^(?!infected|incidence|operator|normalization|control|m..imize|at |every |when )(?!.*(?:[=^]|<-))`,
+      String.raw`^[\w.$!]+\((?!.*\)${IS})|${IS}[\w.]+[.$]\w+\(|^(?!infected|incidence|operator|normalization|control|m..imi[sz]e|at |every |when )(?!.*(?:[=^]|<-))`,
     ),
     () => CODE,
   ],

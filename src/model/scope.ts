@@ -125,6 +125,13 @@ export class Scope {
     }
   }
 
+  /** A new node that stands for an expression, which is then not built. */
+  standIn(syntax: Syntax): Expr {
+    const node = this.graph.parameter(syntax.token.value, this.graph.zero);
+    this.built.set(syntax, node);
+    return node;
+  }
+
   /** Builds an expression that must be fixed for the whole run. */
   constant(syntax: Syntax, role: string, where: SourceLocation): Located {
     const node = this.build(syntax);

@@ -5,7 +5,16 @@ import { ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
 import { blockLength } from "./hints.js";
 import { endAfter, statementTokens } from "./lexer.js";
 import { groupEnd, type Stretch, type Token } from "./token.js";
-import { type Content, isCurrent, literal, named, type Reference, type Statement, type Syntax } from "./tree.js";
+import {
+  type Content,
+  isCurrent,
+  literal,
+  named,
+  operation,
+  type Reference,
+  type Statement,
+  type Syntax,
+} from "./tree.js";
 
 const FORMS = 'Write "name = …", "D^alpha x = …", "x\' = …", "x(0) = …" or "t = 0 .. 10".';
 
@@ -51,6 +60,11 @@ class StatementParser extends ExpressionParser {
       this.next();
       return { kind: "incidence", target: this.state(), value: this.rightSide() };
     }
+    if (first.value === "control" && second.kind === "name") return this.control();
+    if (/^m(in|ax)imi[sz]e$/.test(first.value) && !/^[='<]/.test(this.tokens[this.afterBrackets()]?.value)) {
+      this.next();
+      return { kind: "objective", value: this.lastExpression() };
+    }
     const derivative = this.derivative();
     if (derivative) return { kind: "equation", ...derivative, value: this.rightSide() };
     const target = this.reference(checkFree(this.next()));
@@ -79,15 +93,38 @@ class StatementParser extends ExpressionParser {
     return value;
   }
 
-  /** `t = 0 .. 10` or `t = [0, 10]`. */
-  private span(): Content {
-    const token = this.next();
-    this.next();
+  /** The position after the next token and the brackets that follow it. */
+  private afterBrackets(): number {
+    let after = this.position + 1;
+    while (this.tokens[after]?.value === "(") after = groupEnd(this.tokens, after);
+    return after;
+  }
+
+  /** `0 .. 10` or `[0, 10]`. */
+  private interval(advice: string, token: Token): Syntax[] {
     const open = !this.tokens.some(({ value }) => value === "..") && this.accept("(");
     const start = this.expression();
     const end = this.accept(open ? "," : "..") && this.lastExpression();
-    if (end && (!open || this.accept(")"))) return { kind: "span", start, end };
-    throw new ModelError('t is the time. Write its span as "t = 0 .. 10".', token);
+    if (end && (!open || this.accept(")"))) return [start, end];
+    throw new ModelError(advice, token);
+  }
+
+  private span(): Content {
+    const token = this.next();
+    this.next();
+    const [start, end] = this.interval('t is the time. Write its span as "t = 0 .. 10".', token);
+    return { kind: "span", start, end };
+  }
+
+  /** `control u in 0 .. 1`, `control u >= 0` or `control u`. It defines u(t) as 0, or as the nearest bound. */
+  private control(): Content {
+    const token = this.next();
+    const target = { ...this.state(), args: [named(token, "t")] };
+    const bounds = this.accept("in")
+      ? this.interval('write "control u in 0 .. 1".', token)
+      : [">=", "<="].map((sign, k) => (this.accept(sign) ? this.expression() : literal(token, (k - 0.5) * Infinity)));
+    const value = operation(token, "min", operation(token, "max", literal(token, 0), bounds[0]), bounds[1]);
+    return { kind: "definition", target, value, bounds };
   }
 
   private infected(): Content {
@@ -114,8 +151,7 @@ class StatementParser extends ExpressionParser {
   private derivative(): { order: Syntax; target: Reference } | undefined {
     const first = this.peek();
     if (this.peek(1).value === "^" && first.value.replace(D_SUBSCRIPT, "") === "D") return this.caputo();
-    let slash = this.position + 1;
-    while (this.tokens[slash]?.value === "(") slash = groupEnd(this.tokens, slash);
+    const slash = this.afterBrackets();
     const isRatio = this.tokens[slash]?.value === "/" && this.tokens[slash + 1]?.value === "dt";
     if (!isRatio || !/^d./u.test(first.value)) return undefined;
     const target = this.reference(checkFree({ ...this.next(), value: first.value.slice(1) }));

@@ -48,7 +48,9 @@ export interface Written {
 
 /** What a statement says. Passes find its expressions in any field, so a new kind needs no change to them. */
 export type Content =
-  | { readonly kind: "definition"; readonly target: Reference; readonly value: Syntax }
+  /** With `bounds` it declares a control, and its value is the one for commands that do not optimise. */
+  | { readonly kind: "definition"; readonly target: Reference; readonly value: Syntax; readonly bounds?: Syntax[] }
+  | { readonly kind: "objective"; readonly value: Syntax }
   | { readonly kind: "function"; readonly target: Reference; readonly value: Syntax }
   | { readonly kind: "equation"; readonly target: Reference; readonly order: Syntax; readonly value: Syntax }
   | { readonly kind: "initial"; readonly target: Reference; readonly value: Syntax }
