@@ -42,6 +42,11 @@ export function detached(cell: string): string {
   return ` ${cell}`.slice(1);
 }
 
+/** `2020` for `2020.0` or `2.02e3`, as programs write a column of whole numbers that they hold as floats. */
+export function wholeNumber(cell: string): string {
+  return /^\d+\.00?$|^\d(\.\d+)?e\+?\d+$/i.test(cell) ? String(Number(cell)) : cell;
+}
+
 export function isGap(cell: string): boolean {
   return /^(|#?n\/?a|<na>|n\.[ad]\.?|nan|null|none|missing|-{1,3}|\.{1,3}|…|\?)$/i.test(cell);
 }

@@ -1,7 +1,7 @@
 import { DataError } from "../errors.js";
 import { show } from "../guards.js";
 import { LIMITS } from "../limits.js";
-import { type Column, detached, isGap, plainCell, startsAsNumber } from "./cells.js";
+import { type Column, detached, isGap, plainCell, startsAsNumber, wholeNumber } from "./cells.js";
 import type { Layout } from "./layout.js";
 import type { Labels } from "./pooling.js";
 import { eachRow, tooLarge } from "./source.js";
@@ -47,6 +47,7 @@ export function collect(layout: Layout, selection: Selection, warnings: string[]
   const titles = [time.map((k) => names[k]).join(","), ...sources.map((k) => names[k])];
   const columns = titles.map((name) => ({ name, cells: [] as string[], rows }));
   const valueCells = across?.map(({ index }) => index) ?? observed;
+  const timePart = time.length > 1 ? wholeNumber : String;
   let [example, size] = ["", 0];
 
   const keep = (cells: readonly string[], moment: string, row: number): void => {
@@ -66,7 +67,7 @@ export function collect(layout: Layout, selection: Selection, warnings: string[]
     const row = index + 1;
     if (broken) throw new DataError(`row ${row}: a quotation mark is not closed, or text follows it. Mend the cell.`);
     for (const condition of conditions) if (!condition.holds(cells)) return;
-    const moment = across ? "" : time.map((k) => plainCell(cells[k] ?? "")).join("-");
+    const moment = across ? "" : time.map((k) => timePart(plainCell(cells[k] ?? ""))).join("-");
     const values = valueCells.map((k) => plainCell(cells[k] ?? ""));
     const isTotal = across
       ? conditions.length === 0 && TOTAL.test(cells[0])
@@ -85,6 +86,7 @@ export function collect(layout: Layout, selection: Selection, warnings: string[]
     }
   });
   for (const [k, condition] of conditions.entries()) condition.checkMet(conditions.slice(0, k));
+  for (const condition of conditions) warnings.push(...condition.warnings());
   if (rows.length === 0) throw new DataError(`there are no rows of data below the header in row ${header + 1}.`);
   if (skipped.length > 0) warnings.push(`${nameRows(skipped)}: left out as text or a total (${show(example)}).`);
   if (short.length > 0)

@@ -68,10 +68,13 @@ function noSuchDate(column: Column, tried: readonly { order: FieldOrder; days: F
 
 /** The dates of a column, in days since 1970. One order of day, month and year must hold for all of them. */
 export function readDates(column: Column, given: FieldOrder | undefined): Float64Array {
+  // A file of many regions has each date many times.
+  const known = new Map<string, Spelling>();
   const spellings = column.cells.map((cell, index) => {
-    const spelling = spellDate(cell);
-    if (spelling) return spelling;
-    throw cellError(column, index, "is not a date with a year. Write it as in 2020-02-25.");
+    const spelling = known.get(cell) ?? spellDate(cell);
+    if (!spelling) throw cellError(column, index, "is not a date with a year. Write it as in 2020-02-25.");
+    known.set(cell, spelling);
+    return spelling;
   });
   checkYears(column, spellings, given);
   const unique = spellings.every(({ readings }) => !readings.dmy);

@@ -1,7 +1,7 @@
 import { DataError } from "../errors.js";
 import { show } from "../guards.js";
 import { TIME_UNITS } from "./calendar.js";
-import { type Column, foldName, startsAsNumber } from "./cells.js";
+import { type Column, foldName, startsAsNumber, wholeNumber } from "./cells.js";
 import { spellDate } from "./date-spelling.js";
 import { isText, type Layout } from "./layout.js";
 import { isNumeric, type NumberContext } from "./numbers.js";
@@ -34,7 +34,7 @@ class Candidates {
     const isDate = (cell: string): boolean => !!splitCode(cell) || (!isNumeric(cell) && !!spellDate(cell));
     this.dated = this.where((_, k) => this.mostly(k, isDate));
     const counting = (named: (name: string) => boolean, pattern: RegExp): number | undefined =>
-      this.where((name, k) => named(name) && this.mostly(k, (cell) => pattern.test(cell)))[0];
+      this.where((name, k) => named(name) && this.mostly(k, (cell) => pattern.test(wholeNumber(cell))))[0];
     const year = counting(namesYear, /^\d{4}$/);
     const [week, month, day] = [namesWeek, namesMonth, (name: string) => foldName(name) === "day"].map((named) =>
       counting(named, /^W?\d\d?$/i),

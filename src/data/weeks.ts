@@ -1,5 +1,5 @@
 import { show } from "../guards.js";
-import { type Column, cellError, foldName } from "./cells.js";
+import { type Column, cellError, foldName, wholeNumber } from "./cells.js";
 import { DAY_MILLISECONDS, dateOf, WEEK_SYSTEMS, type WeekSystem, weekStart } from "./date-spelling.js";
 import { isoDate, rangeOf } from "./dates.js";
 
@@ -23,7 +23,9 @@ export const namesMonth = (name: string): boolean => MONTH_NAME.test(foldName(na
 
 /** Reads `2020-W05`, `2020-05` and `202005`. */
 export function splitCode(cell: string): Code | undefined {
-  const match = /^(1[6-9]\d\d|20\d\d)([-_/ ]?(?:E?W|wk)-?|[-_/ ])(\d\d?)$|^(19\d\d|20\d\d)()([0-5]\d)$/i.exec(cell);
+  const match = /^(1[6-9]\d\d|20\d\d)([-_/ ]?(?:E?W|wk)-?|[-_/ ])(\d\d?)$|^(19\d\d|20\d\d)()([0-5]\d)$/i.exec(
+    wholeNumber(cell),
+  );
   if (!match) return undefined;
   const [year, mark, number] = match.slice(match[1] ? 1 : 4);
   return { year: Number(year), number: Number(number), mark };

@@ -58,6 +58,14 @@ export class Condition {
     return verdict;
   }
 
+  /** Tells of a value that was left out although only a mark at its ends, such as a footnote's, sets it apart. */
+  *warnings(): Generator<string> {
+    const bare = (cell: string): string => foldValue(cell).replace(/^\p{P}+|\p{P}+$/gu, "");
+    const wanted = this.values.map(bare);
+    const [near] = [...this.verdicts].find(([cell, kept]) => !kept && wanted.includes(bare(cell))) ?? [];
+    if (near) yield `the rows with ${show(near)} are left out. To keep them too, add --where '${this.column}=${near}'.`;
+  }
+
   /** Refuses a value that no row had, among those that passed the `earlier` conditions. */
   checkMet(earlier: readonly Condition[]): void {
     const missing = this.values.find((_, k) => !this.found.has(this.folded[k]));

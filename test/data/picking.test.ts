@@ -41,6 +41,11 @@ describe("where", () => {
     expect(() => pick({ country: [] })).toThrow(/expected a text, a number or an array/);
   });
 
+  it("tells of a value that differs by a footnote's mark", () => {
+    const { warnings } = read(table("t,land,cases", "1,Taiwan*,1", "2,Taiwan,2"), { where: { land: "Taiwan" } });
+    expect(warnings).toEqual([expect.stringMatching(/left out.*--where 'land=Taiwan\*'/)]);
+  });
+
   it("takes no constant code for the time", () => {
     expect(read(world, { where: { country: "Italy", age: "old" } }).dates).toEqual(["2020-03-01", "2020-03-02"]);
   });
@@ -104,6 +109,8 @@ describe("weeks and months", () => {
     ["date", ["2020-01", "2020-02"], {}, ["2020-01-01", "2020-02-01"]],
     ["week", ["2020-01", "2020-02"], { dateFormat: "month" }, ["2020-01-01", "2020-02-01"]],
     ["year,week", ["2019,52", "2020,1"], { time: "year,week" }, ["2019-12-23", "2019-12-30"]],
+    ["year,week", ["2019.0,51.0", "2019.0,52.0"], {}, ["2019-12-16", "2019-12-23"]],
+    ["epiweek", ["202001.0", "2.02002e+05"], {}, ["2019-12-29", "2020-01-05"]],
     ["year,month", ["2019,11", "2019,12", "2020,1"], {}, ["2019-11-01", "2019-12-01", "2020-01-01"]],
     ["year,month,day", ["2020,2,29", "2020,3,1"], {}, ["2020-02-29", "2020-03-01"]],
   ])("in %s: %j with %j", (name, cells, options, dates) => {
