@@ -1,10 +1,7 @@
 import benny from "benny";
+import { median } from "./probe.js";
 
 export { timeOnce } from "./probe.js";
-
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
 
 /** Times each of `cases`, which may be async, with benny. Returns their median seconds. */
 export async function measure<Name extends string>(

@@ -14,10 +14,14 @@ export function referenceOf(name: BuiltInName): Reference {
   return found;
 }
 
+export interface Table {
+  get(state: string): ArrayLike<number> | undefined;
+}
+
 /** The largest relative error of any state at any of the reference's times. */
-export function errorOf(solution: { get(state: string): ArrayLike<number> }, { values }: Reference): number {
+export function errorOf(solution: Table, { values }: Reference): number {
   const errors = Object.entries(values).flatMap(([state, exact]) =>
-    exact.map((value, k) => Math.abs(solution.get(state)[k] / value - 1)),
+    exact.map((value, k) => Math.abs((solution.get(state)?.[k] ?? Number.NaN) / value - 1)),
   );
   return Math.max(...errors);
 }
