@@ -1,6 +1,6 @@
 // The builds that a suite compares: the working tree's and, with --against, an earlier commit's.
 import { execFileSync, execSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Cell, formatRatio, type Target, verdict } from "./measure.js";
 
@@ -37,15 +37,20 @@ export function buildCommit(name: string): string {
 export interface Build {
   readonly name: string;
   readonly dist: string;
+  /** The executable. */
+  readonly bin: string;
+}
+
+function buildIn(folder: string, name: string): Build {
+  const { bin } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+  return { name, dist: resolve(folder, "dist"), bin: resolve(folder, bin.fracsolve) };
 }
 
 /** run.ts hands each suite the hash. */
 const against: string | undefined = process.argv[2];
 
-export const CURRENT: Build = { name: "this tree", dist: resolve("dist") };
-export const EARLIER: Build | undefined = against
-  ? { name: against.slice(0, 7), dist: resolve(CACHE, against, "dist") }
-  : undefined;
+export const CURRENT = buildIn(".", "this tree");
+export const EARLIER = against ? buildIn(`${CACHE}/${against}`, against.slice(0, 7)) : undefined;
 export const BUILDS = EARLIER ? [CURRENT, EARLIER] : [CURRENT];
 
 /** A speed-up over the earlier build, judged if that is release 1. */

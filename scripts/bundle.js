@@ -1,5 +1,6 @@
 // Bundles the library, the command and the playground into dist/. What package.json lists under dependencies and
-// peerDependencies stays outside; all else is bundled, so that the library loads in a browser without an import map.
+// peerDependencies stays outside the modules; all else is bundled, so that the library loads in a browser without an
+// import map.
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { licenceNotices } from "./notices.js";
@@ -10,7 +11,6 @@ const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("pac
 const ENTRIES = {
   index: "src/index.ts",
   node: "src/node.ts",
-  cli: "src/cli/main.ts",
   "sweep-thread": "src/sweep/node/thread.ts",
 };
 
@@ -21,6 +21,22 @@ const ENTRIES = {
 const SEAMS = {
   "seams/solve": "src/solve/solve.ts",
   "seams/parse": "src/model/parse-model.ts",
+};
+
+const MODULES = {
+  outdir: "dist",
+  splitting: true,
+  format: "esm",
+  platform: "neutral",
+  mainFields: ["module", "browser", "main"],
+  external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
+};
+
+/** The script of `solve` shares the chart library with the other commands. */
+const PLOTS_APART = {
+  name: "plots-apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/plot\/svg\.js$/ }, () => ({ path: "./cli-plot.js", external: true })),
 };
 
 async function bundle(options) {
@@ -34,20 +50,11 @@ async function bundle(options) {
     logLevel: "warning",
     ...options,
   });
-  writeFileSync(`${options.outdir}/licenses.txt`, licenceNotices(metafile));
+  return metafile.outputs;
 }
 
 rmSync("dist", { recursive: true, force: true });
-await Promise.all([
-  bundle({
-    entryPoints: { ...ENTRIES, ...SEAMS },
-    outdir: "dist",
-    splitting: true,
-    format: "esm",
-    platform: "neutral",
-    mainFields: ["module", "browser", "main"],
-    external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
-  }),
+const [page, ...others] = await Promise.all([
   bundle({
     entryPoints: {
       page: "src/playground/page/main.ts",
@@ -58,11 +65,34 @@ await Promise.all([
     minify: true,
     legalComments: "none",
   }),
+  bundle({ ...MODULES, entryPoints: { ...ENTRIES, ...SEAMS } }),
+  // Apart from the library, which would otherwise be cut into a chunk for each set of commands.
+  bundle({
+    ...MODULES,
+    entryPoints: { cli: "src/cli/main.ts", "cli-plot": "src/plot/svg.ts" },
+    chunkNames: "cli-[name]-[hash]",
+  }),
+  bundle({ entryPoints: ["src/cli/start/bin.ts"], outfile: "dist/fracsolve.cjs", platform: "node" }),
+  bundle({
+    entryPoints: ["src/cli/start/solve.ts"],
+    outfile: "dist/cli-solve.cjs",
+    platform: "node",
+    plugins: [PLOTS_APART],
+    minifyWhitespace: true,
+    lineLimit: 200,
+  }),
 ]);
+writeFileSync("dist/playground/licenses.txt", licenceNotices({ outputs: page }));
+writeFileSync("dist/licenses.txt", licenceNotices({ outputs: Object.assign({}, ...others) }));
 rmSync("dist/seams", { recursive: true });
 cpSync("src/playground/static", "dist/playground", { recursive: true });
 
+function rewrite(file, pattern, replacement) {
+  writeFileSync(`dist/${file}`, readFileSync(`dist/${file}`, "utf8").replaceAll(pattern, replacement));
+}
+
+rewrite("cli-solve.cjs", /\bimport(?=\(\s*"\.)/g, "importBeside");
 // esbuild also imports chunks for their effects. They have none, and a user's bundler would warn of each.
 for (const file of readdirSync("dist").filter((name) => name.endsWith(".js"))) {
-  writeFileSync(`dist/${file}`, readFileSync(`dist/${file}`, "utf8").replace(/^import "\.\/chunk-\w+\.js";\n/gm, ""));
+  rewrite(file, /^import "\.\/(cli-)?chunk-\w+\.js";\n/gm, "");
 }

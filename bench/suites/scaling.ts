@@ -45,7 +45,11 @@ function chain(n: number, build?: Build) {
   return run(source, {}, { times, values }, 1e-4, build);
 }
 
-const [short, long, earlier] = inTurns(3, [chain(200), chain(2000), ...(EARLIER ? [chain(2000, EARLIER)] : [])]);
+const chains = [chain(200), chain(2000)];
+const [short, long] = inTurns(3, chains);
+// Release 1 takes a minute, so it runs once, between two runs of this tree.
+const earlier = EARLIER && chain(2000, EARLIER)();
+const around = (long.first + chains[1]().first) / 2;
 printTable(
   "A stiff tridiagonal chain",
   ["States", ...HEADER],
@@ -53,10 +57,10 @@ printTable(
     line("200", short),
     line("2,000", long),
     ratioLine("2,000 against 200", verdict(long.first / short.first, { atMost: 15 })),
-    ...(EARLIER
+    ...(earlier
       ? [
-          line(`2,000, ${EARLIER.name}`, earlier),
-          ratioLine("Speed-up", speedUp(earlier.first / long.first, { atLeast: 15 })),
+          line(`2,000, ${EARLIER?.name}`, earlier),
+          ratioLine("Speed-up", speedUp(earlier.first / around, { atLeast: 15 })),
         ]
       : []),
   ],

@@ -1,7 +1,7 @@
 // What one answer costs: the first solve in a process beside a warm one, and the whole command.
 import { execFileSync } from "node:child_process";
 import { models } from "fracsolve";
-import { BUILDS, EARLIER, speedUp } from "../builds.js";
+import { BUILDS, CURRENT, EARLIER, speedUp } from "../builds.js";
 import { type Cell, formatRatio, formatTime, inTurns, printTable, timeOnce, verdict } from "../measure.js";
 import { probe } from "../probe.js";
 import type { SolveFigures, SolveQuestion } from "../probes/solve.js";
@@ -38,24 +38,28 @@ if (EARLIER) {
 }
 printTable("rsv-seirs at rtol 1e-9", ["Build", "Error", "Import", "Parse and first solve", "Warm solve"], rows);
 
-/** Node reads these certificates at every start, which would pad both sides of the ratio and flatter it. */
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-const node =
-  (...args: string[]) =>
-  () => ({ seconds: timeOnce(() => execFileSync(process.execPath, args, { env })) });
-const [bare, ...commands] = inTurns(31, [
-  node("-e", "0"),
-  ...BUILDS.map(({ dist }) => node(`${dist}/cli.js`, "solve", "rsv-seirs")),
-]);
-printTable(
-  "The command, from start to exit",
-  ["Command", "Time", "Against node -e 0"],
-  [
-    ["node -e 0", formatTime(bare.seconds), ""],
-    ...commands.map(({ seconds }, k) => [
-      `fracsolve solve rsv-seirs, ${BUILDS[k].name}`,
-      formatTime(seconds),
-      k === 0 ? verdict(seconds / bare.seconds, { atMost: 1.9 }) : formatRatio(seconds / bare.seconds),
-    ]),
-  ],
-);
+function timeCommand(title: string, settings: NodeJS.ProcessEnv): void {
+  const node = (args: string[], more?: NodeJS.ProcessEnv) => () => {
+    const env = { ...process.env, ...settings, ...more };
+    return { seconds: timeOnce(() => execFileSync(process.execPath, args, { env })) };
+  };
+  const solve = ["solve", "rsv-seirs"];
+  const cases = {
+    "node -e 0": node(["-e", "0"]),
+    "fracsolve solve rsv-seirs": node([CURRENT.bin, ...solve]),
+    "the same, without its code cache": node([CURRENT.bin, ...solve], { NODE_DISABLE_COMPILE_CACHE: "1" }),
+    ...(EARLIER && { [`the same, ${EARLIER.name}`]: node([EARLIER.bin, ...solve]) }),
+  };
+  const times = inTurns(21, Object.values(cases)).map(({ seconds }) => seconds);
+  const lines = Object.keys(cases).map((name, k) => {
+    const ratio = times[k] / times[0];
+    return [name, formatTime(times[k]), k === 1 ? verdict(ratio, { atMost: 1.9 }) : formatRatio(ratio)];
+  });
+  printTable(title, ["Command", "Time", "Against node -e 0"], lines);
+}
+
+timeCommand("The command, from start to exit", {});
+// Node reads these certificates at every start, which pads both sides of the ratio and flatters it.
+if (process.env.NODE_EXTRA_CA_CERTS) {
+  timeCommand("The command, with NODE_EXTRA_CA_CERTS unset", { NODE_EXTRA_CA_CERTS: undefined });
+}

@@ -1,12 +1,11 @@
 // Sweeps of several seconds: on worker threads, and through a queue. Every thread starts cold, within the time.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { fileURLToPath } from "node:url";
 import { hasRedis, NO_REDIS, startRedis } from "../../test/support/redis.js";
+import { CURRENT } from "../builds.js";
 import { type Cell, formatTime, printTable, verdict } from "../measure.js";
 import { sweepTimer } from "../sweeps.js";
 
-const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 const STUDIES = {
   "600 by nsfd, 50,000 steps": { sample: 600, method: "nsfd", steps: 50_000 },
   "8,000 by collocation": { sample: 8000 },
@@ -15,7 +14,9 @@ const STUDIES = {
 
 async function timeQueue(timed: ReturnType<typeof sweepTimer>) {
   const redis = await startRedis();
-  const workers = [1, 2].map(() => spawn(process.execPath, [CLI, "worker", "--queue", redis.url, "--workers", "1"]));
+  const workers = [1, 2].map(() =>
+    spawn(process.execPath, [CURRENT.bin, "worker", "--queue", redis.url, "--workers", "1"]),
+  );
   try {
     await Promise.all(workers.map((worker) => once(worker.stderr, "data")));
     return timed({ queue: redis.url });

@@ -1,4 +1,4 @@
-import { accessSync, constants, createReadStream, realpathSync, type Stats, statSync } from "node:fs";
+import { accessSync, constants, createReadStream, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { type FileHandle, open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { OptionError } from "../errors.js";
@@ -31,6 +31,9 @@ export function reasonOf(error: unknown): string {
 export async function readBytes(path: string, limit: number): Promise<Uint8Array> {
   let handle: FileHandle | undefined;
   try {
+    // Streams take longer to load than a model does to read.
+    const stats = path === "-" ? undefined : statOf(path);
+    if (stats?.isFile() && stats.size > 0 && stats.size <= limit) return readFileSync(path);
     handle = path === "-" ? undefined : await open(path);
     const chunks: Buffer[] = [];
     let size = 0;

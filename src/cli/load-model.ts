@@ -2,7 +2,6 @@ import { ModelError, OptionError } from "../errors.js";
 import { listNames, suggest } from "../guards.js";
 import { LIMITS } from "../limits.js";
 import { type BuiltInName, models } from "../model/built-in.js";
-import { explain } from "../model/explain.js";
 import { type Model, type Params, resized } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
 import { withSpan } from "../model/rewrite.js";
@@ -34,6 +33,7 @@ export async function loadModel(name: string, flags: { set?: Params; tEnd?: numb
     return resized(parseModel(bytes, { tEnd: flags.tEnd }), flags.set);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
+    const { explain } = await import("../model/explain.js");
     const source = decodeModel(bytes);
     const told = explain(flags.tEnd === undefined ? source : withSpan(source, flags.tEnd), error).map(
       ({ line, column = 1, text = "", message }) =>

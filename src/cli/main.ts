@@ -1,67 +1,20 @@
 #!/usr/bin/env node
-import { inspect } from "node:util";
-import { Command, CommanderError } from "commander";
-import { DataError, ModelError, OptionError } from "../errors.js";
-import { SolveError } from "../solve/solution.js";
-import { addAnalyze } from "./commands/analyze.js";
-import { addCompare } from "./commands/compare.js";
-import { addFit } from "./commands/fit.js";
-import { addModels } from "./commands/models.js";
-import { addPerturb } from "./commands/perturb.js";
-import { addPlayground } from "./commands/playground.js";
-import { addSolve } from "./commands/solve.js";
-import { addSweep } from "./commands/sweep.js";
-import { addWorker } from "./commands/worker.js";
-import { WriteError } from "./files.js";
-import { ClosedPipe } from "./output.js";
-import { clearProgress, INTERRUPTED, notify } from "./terminal.js";
+import { type AddCommand, runProgram } from "./program.js";
 
-/** Set by the build, from package.json. */
-declare const VERSION: string;
+/** In the order of the help. */
+const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
+  solve: async () => (await import("./commands/solve.js")).addSolve,
+  analyze: async () => (await import("./commands/analyze.js")).addAnalyze,
+  perturb: async () => (await import("./commands/perturb.js")).addPerturb,
+  fit: async () => (await import("./commands/fit.js")).addFit,
+  sweep: async () => (await import("./commands/sweep.js")).addSweep,
+  worker: async () => (await import("./commands/worker.js")).addWorker,
+  compare: async () => (await import("./commands/compare.js")).addCompare,
+  models: async () => (await import("./commands/models.js")).addModels,
+  playground: async () => (await import("./commands/playground.js")).addPlayground,
+};
 
-const [DONE, FAILED, BAD_INPUT] = [0, 1, 2];
-
-/** Reports an error, and returns the exit status. Only a fault of the program itself shows a stack trace. */
-function report(error: unknown): number {
-  if (error instanceof ClosedPipe) return DONE;
-  if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : BAD_INPUT;
-  const badInput = error instanceof ModelError || error instanceof OptionError || error instanceof DataError;
-  if (!badInput && !(error instanceof SolveError || error instanceof WriteError)) {
-    notify(inspect(error));
-    process.exit(FAILED);
-  }
-  notify(`error: ${error.message}`);
-  if (badInput) return BAD_INPUT;
-  return error instanceof SolveError && error.code === "aborted" ? INTERRUPTED : FAILED;
-}
-
-const program = new Command("fracsolve")
-  .description("Solve, analyse, fit and sweep fractional-order (Caputo) differential equations.")
-  .version(VERSION)
-  .configureOutput({ writeErr: (text) => notify(text.trimEnd()) })
-  .exitOverride();
-for (const add of [
-  addSolve,
-  addAnalyze,
-  addPerturb,
-  addFit,
-  addSweep,
-  addWorker,
-  addCompare,
-  addModels,
-  addPlayground,
-]) {
-  add(program);
-}
-
-// Each write reports its own failure; without a listener, the stream would throw it a second time.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-try {
-  const { node } = process.versions;
-  if (Number.parseInt(node, 10) < 20) throw new OptionError(`fracsolve needs Node 20 or later, and this is ${node}.`);
-  await program.parseAsync();
-} catch (error) {
-  process.exitCode = report(error);
-} finally {
-  clearProgress();
-}
+// The help, an alias and a mistyped name need them all.
+const name = process.argv[2];
+const needed = Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS);
+await runProgram(await Promise.all(needed.map((load) => load())));

@@ -1,9 +1,10 @@
+import { fstatSync, writeSync } from "node:fs";
 import { extname } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../data/table.js";
 import type { Figure } from "../plot/figure.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
-import { clearProgress, notify, printable } from "./terminal.js";
+import { clearProgress, notify, printable, standardStream } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
@@ -13,11 +14,32 @@ const PATIENCE = 200;
 /** The reader of standard output has gone, as `head` does. The command then ends quietly. */
 export class ClosedPipe extends Error {}
 
+/** What an empty pipe takes without making its writer wait, deaf to Ctrl-C. */
+const PIPE_BYTES = process.platform === "linux" ? 1 << 16 : 1 << 12;
+
+let printed = false;
+
+/** Writes a short first text to a file or a pipe without Node's stream. Returns the bytes that were taken. */
+function writeDirectly(bytes: Buffer): number {
+  if (printed || bytes.length > PIPE_BYTES) return 0;
+  try {
+    return fstatSync(1).isCharacterDevice() ? 0 : writeSync(1, bytes);
+  } catch {
+    // The stream will wait, or tell what is wrong.
+    return 0;
+  }
+}
+
 /** Writes to standard output, and resolves once it has been taken. */
-export function print(text: string): Promise<void> {
-  if (process.stdout.isTTY) clearProgress();
+export async function print(text: string): Promise<void> {
+  const bytes = Buffer.from(printable(text));
+  const taken = writeDirectly(bytes);
+  printed = true;
+  if (taken === bytes.length) return;
+  const stream = standardStream("stdout");
+  if (stream.isTTY) clearProgress();
   return new Promise((resolve, reject) => {
-    process.stdout.write(printable(text), (error) => {
+    stream.write(bytes.subarray(taken), (error) => {
       if (!error) resolve();
       else if (["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) reject(new ClosedPipe());
       else reject(new WriteError(`cannot write to standard output: ${reasonOf(error)}.`));

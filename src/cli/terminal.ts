@@ -5,10 +5,20 @@ const LABEL_WIDTH = " 100%  89 min left".length;
 const BAR_DELAY = 1000;
 const BAR_INTERVAL = 100;
 
+const opened = new WeakSet<object>();
+
+/** Node takes milliseconds to make these streams, so nothing touches them before it must. */
+export function standardStream(name: "stdout" | "stderr"): NodeJS.WriteStream {
+  const stream = process[name];
+  // Each write reports its own failure; without a listener, the stream would throw it a second time.
+  if (!opened.has(stream)) opened.add(stream.on("error", () => {}));
+  return stream;
+}
+
 let barShown = false;
 
 export function clearProgress(): void {
-  if (barShown) process.stderr.write(ERASE_LINE);
+  if (barShown) standardStream("stderr").write(ERASE_LINE);
   barShown = false;
 }
 
@@ -47,7 +57,7 @@ function withoutSecrets(text: string): string {
 /** Writes a line to standard error. All that the command says there passes through here. */
 export function notify(text: string): void {
   clearProgress();
-  process.stderr.write(`${printable(withoutSecrets(text))}\n`);
+  standardStream("stderr").write(`${printable(withoutSecrets(text))}\n`);
 }
 
 export function warn(text: string): void {
@@ -71,14 +81,14 @@ export function progressBar(): (fraction: number) => void {
   let due = began + BAR_DELAY;
   return (fraction) => {
     const now = performance.now();
-    if (!process.stderr.isTTY || now < due) return;
+    if (now < due || !process.stderr.isTTY) return;
     due = now + BAR_INTERVAL;
     const left = fraction > 1e-6 ? `  ${duration(((now - began) / 1000) * (1 / fraction - 1))} left` : "";
     // A line that wraps could not be erased.
     const room = (process.stderr.columns || 80) - 1;
     const width = Math.max(0, Math.min(BAR_WIDTH, room - LABEL_WIDTH));
     const bar = "█".repeat(Math.floor(fraction * width)).padEnd(width, "░");
-    process.stderr.write(ERASE_LINE + `${bar} ${Math.floor(100 * fraction)}%${left}`.slice(0, room));
+    standardStream("stderr").write(ERASE_LINE + `${bar} ${Math.floor(100 * fraction)}%${left}`.slice(0, room));
     barShown = true;
   };
 }

@@ -2,6 +2,11 @@ import { afterEach, expect, test, vi } from "vitest";
 import { print } from "../../src/cli/output.js";
 import { progressBar } from "../../src/cli/terminal.js";
 
+vi.mock("node:fs", async (original) => ({
+  ...(await original()),
+  fstatSync: () => ({ isCharacterDevice: () => true }),
+}));
+
 const ERASE = "\r\x1b[K";
 
 afterEach(() => {
@@ -13,10 +18,10 @@ afterEach(() => {
 function terminalWithBar(columns) {
   const screen = [];
   const write = (text, done) => {
-    screen.push(text);
+    screen.push(String(text));
     done?.();
   };
-  const stream = { isTTY: true, columns, write };
+  const stream = { isTTY: true, columns, write, on: () => stream };
   vi.stubGlobal("process", { ...process, stdout: stream, stderr: stream });
   const draw = progressBar();
   vi.spyOn(performance, "now").mockReturnValue(performance.now() + 60_000);

@@ -162,10 +162,11 @@ describe("what gets loaded", () => {
     expect(sources.filter((path) => /cli\/|plot\/|playground|sweep\/node|echarts|zrender/.test(path))).toEqual([]);
   });
 
-  test("the command starts without the chart, thread and queue libraries", () => {
+  test("the program starts without the code of any command, and without the chart, thread and queue libraries", () => {
     const sources = loadedAtStart("cli.js");
     expect(sources).toContain("commander");
-    expect(sources.filter((path) => /echarts|zrender|worker_threads|bullmq|ioredis|node:http/.test(path))).toEqual([]);
+    const unwanted = /commands\/|echarts|zrender|worker_threads|bullmq|ioredis|node:http/;
+    expect(sources.filter((path) => unwanted.test(path))).toEqual([]);
   });
 });
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
-export const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
+export const CLI = fileURLToPath(new URL("../../dist/fracsolve.cjs", import.meta.url));
 
 /** Runs the built command to its end. Returns { status, stdout, stderr }. */
 export function fracsolve(args, options = {}) {

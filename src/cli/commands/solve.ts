@@ -47,7 +47,7 @@ function createRun(model: Model, names: readonly string[], flags: Flags): Run {
   const { plot, phase, logX, logY } = flags;
   const logFlag = (logX && "--log-x") || (logY && "--log-y");
   const bar = progressBar();
-  const scrolls = flags.out === undefined && process.stdout.isTTY && flags.samples === "all";
+  const scrolls = flags.out === undefined && flags.samples === "all" && process.stdout.isTTY;
   const options: SolveOptions = {
     ...solverOptions(flags),
     ...timeOptions(flags),
