@@ -41,7 +41,7 @@ test("the help, a failed run and NODE_DISABLE_COMPILE_CACHE keep none", () => {
 test("the code of an earlier script is not run, even if the two are of one length", () => {
   const { script, run } = freshInstall();
   run();
-  writeFileSync(script, readFileSync(script, "utf8").replace('["t",', '["x",'));
+  writeFileSync(script, readFileSync(script, "utf8").replace(/(TableOutput\(\s*\[\s*)"t"/, '$1"x"'));
   expect(run()).toEqual([0, TABLE.replace("t", "x"), ""]);
 });
 
