@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { cpus, loadavg } from "node:os";
 import { parseArgs } from "node:util";
-import { buildCommit } from "./builds.js";
+import { buildCommit } from "./commits.js";
 
 const known = readdirSync("build/suites").map((file) => file.replace(/\.js$/, ""));
 

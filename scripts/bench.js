@@ -16,7 +16,7 @@ await build({
   platform: "node",
   target: "node20",
   packages: "external",
-  external: ["fracsolve", "../../dist/*"],
+  external: ["fracsolve"],
   logLevel: "warning",
 });
 await import("../build/run.js");
