@@ -21,10 +21,10 @@ const solves = inTurns(
         probe<SolveFigures>("solve", { ...question, dist, warmSeconds: 1 } satisfies SolveQuestion),
   ),
 );
-const rows = solves.map(({ error, load, first, warm }, k): Cell[] => [
+const rows = solves.map(({ error, load, parse, first, warm }, k): Cell[] => [
   BUILDS[k].name,
   error.toExponential(1),
-  ...[load, first, warm].map(formatTime),
+  ...[load, parse, first - parse, first, warm].map(formatTime),
 ]);
 if (EARLIER) {
   const [now, then] = solves;
@@ -32,11 +32,17 @@ if (EARLIER) {
     "Speed-up",
     "",
     speedUp(then.load / now.load),
-    speedUp(then.first / now.first, { atLeast: 3.5 }),
+    speedUp(then.parse / now.parse),
+    speedUp((then.first - then.parse) / (now.first - now.parse), { atLeast: 3.5 }),
+    speedUp(then.first / now.first),
     speedUp(then.warm / now.warm, { atLeast: 2 }),
   ]);
 }
-printTable("rsv-seirs at rtol 1e-9", ["Build", "Error", "Import", "Parse and first solve", "Warm solve"], rows);
+printTable(
+  "rsv-seirs at rtol 1e-9",
+  ["Build", "Error", "Import", "Parsing", "First solve", "The two together", "Warm solve"],
+  rows,
+);
 
 function timeCommand(title: string, settings: NodeJS.ProcessEnv): void {
   const node = (args: string[], more?: NodeJS.ProcessEnv) => () => {
