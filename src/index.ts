@@ -1,4 +1,5 @@
 export * from "./analysis/index.js";
+export * from "./control/index.js";
 export { type ReadOptions, readData } from "./data/read.js";
 export { readWorkbook, type WorkbookOptions } from "./data/workbook.js";
 export { DataError, type FailureCode, ModelError, OptionError } from "./errors.js";

@@ -7,6 +7,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   analyze: async () => (await import("./commands/analyze.js")).addAnalyze,
   perturb: async () => (await import("./commands/perturb.js")).addPerturb,
   fit: async () => (await import("./commands/fit.js")).addFit,
+  control: async () => (await import("./commands/control.js")).addControl,
   sweep: async () => (await import("./commands/sweep.js")).addSweep,
   worker: async () => (await import("./commands/worker.js")).addWorker,
   compare: async () => (await import("./commands/compare.js")).addCompare,

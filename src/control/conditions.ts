@@ -1,0 +1,172 @@
+import { type Expr, isConstant, reachable } from "../model/graph/graph.js";
+import { latexName, printLatex } from "../model/graph/latex.js";
+import { printExpr } from "../model/graph/print.js";
+import { indices } from "../numerics/eigenvalues.js";
+import { type ControlSystem, gradient, type Lever } from "./system.js";
+import { tidy } from "./tidy.js";
+import type { Conditions, Formula } from "./types.js";
+
+/** The most parts of an expression that are printed. */
+const BUDGET = 2000;
+
+const line = (text: string, latex: string): Formula => ({ text, latex });
+
+/** Writes Pontryagin's conditions as papers do, with H = L + Σ λᵢ·fᵢ and the objective's own sign. */
+class ConditionWriter {
+  private readonly taken: Set<string>;
+  private readonly costates: ReadonlySet<Expr>;
+  private readonly end: string;
+  private readonly hamiltonian: string;
+  private readonly definitions: Formula[] = [];
+  private readonly lastValues = new Map<Expr, Expr>();
+  /** What each unknown's rate is multiplied by in H: a costate or, for an integral, its weight in the objective. */
+  private readonly factors: readonly Expr[];
+
+  constructor(
+    private readonly system: ControlSystem,
+    private readonly isConvex: readonly boolean[],
+  ) {
+    const { graph, equations, unknowns, problem } = system;
+    const { states } = equations;
+    this.taken = new Set([...equations.graph.names.values(), ...equations.derived.keys()]);
+    this.costates = new Set(unknowns.map(({ costate }) => costate));
+    this.end = `${problem.end}`;
+    this.hamiltonian = this.freeName("H");
+    const isFree = (letter: string): boolean => states.every(({ name }) => !this.taken.has(`${letter}_${name}`));
+    const letter = ["lambda", "p", "psi"].find(isFree) ?? "costate";
+    for (const [i, { node, costate }] of unknowns.entries()) {
+      if (i < states.length) graph.names.set(costate, `${letter}_${states[i].name}`);
+      else graph.names.set(node, this.freeName(`J_${i + 1 - states.length}`));
+    }
+    this.factors = unknowns.map(({ costate }, i) => (i < states.length ? costate : this.weight(i)));
+    const finals = reachable(system.finalSlopes);
+    for (const { node, rhs, order } of unknowns.slice(states.length)) {
+      if (!finals.includes(node)) continue;
+      const [name, integrand, alpha] = [node, rhs, order].map((part) => this.print(part));
+      const isPlain = order === graph.one;
+      const integral = isPlain
+        ? `\\int_{${problem.start}}^{t} \\left(${integrand.latex}\\right) dt`
+        : `I^{${alpha.latex}} \\left(${integrand.latex}\\right)`;
+      this.definitions.push(
+        line(
+          `${name.text} = integral(${integrand.text}${isPlain ? "" : `, ${alpha.text}`})`,
+          `${name.latex} = ${integral}`,
+        ),
+      );
+    }
+  }
+
+  private freeName(name: string): string {
+    return this.taken.has(name) ? this.freeName(`${name}_c`) : name;
+  }
+
+  private print(node: Expr): Formula {
+    return line(printExpr(this.system.graph, node, BUDGET), printLatex(this.system.graph, node, BUDGET));
+  }
+
+  private tidy(node: Expr): Expr {
+    return tidy(this.system.graph, node, this.costates);
+  }
+
+  /** ∂cost/∂y of an unknown, in terms of values at the end. */
+  private finalSlope(i: number): Expr {
+    const { graph, problem, finalSlopes } = this.system;
+    const atEnd = (variable: Expr): Expr => {
+      if (variable === graph.time) return graph.number(problem.end);
+      const value =
+        this.lastValues.get(variable) ?? graph.parameter(`${graph.names.get(variable)}(${this.end})`, graph.zero);
+      this.lastValues.set(variable, value);
+      return value;
+    };
+    return this.tidy(this.system.substitute([finalSlopes[i]], atEnd)[0]);
+  }
+
+  /** The costate of integral(x, β) is ∂cost/∂J·(T − t)^(β−1)/Γ(β). */
+  private weight(i: number): Expr {
+    const { graph: g, unknowns, problem } = this.system;
+    const { order } = unknowns[i];
+    if (order === g.one) return this.finalSlope(i);
+    const power = g.apply("pow", g.sub(g.number(problem.end), g.time), g.sub(order, g.one));
+    return this.tidy(g.mul(this.finalSlope(i), g.div(power, g.apply("Gamma", order))));
+  }
+
+  write(): Conditions {
+    const { graph, unknowns, controls, equations } = this.system;
+    const n = equations.states.length;
+    const rates = unknowns.map(({ rhs }) => rhs);
+    const terms = rates.map((rate, i) => graph.mul(this.factors[i], rate));
+    const sum = this.print([...terms.slice(n), ...terms.slice(0, n)].reduce((all, term) => graph.add(all, term)));
+    const variables = [...unknowns.slice(0, n), ...controls].map(({ node }) => node);
+    const partials = gradient(graph, rates, this.factors, variables).map((partial) => this.tidy(partial));
+    return {
+      hamiltonian: [
+        line(`${this.hamiltonian} = ${sum.text}`, `${latexName(this.hamiltonian)} = ${sum.latex}`),
+        ...this.definitions,
+      ],
+      costates: indices(n).map((i) => this.costateEquation(i, partials[i])),
+      transversality: indices(n).flatMap((i) => this.transversality(i)),
+      controls: controls.flatMap((control, j) => this.controlCondition(control, partials[n + j], this.isConvex[j])),
+    };
+  }
+
+  /** The two sides of D^order λ = value. At a whole order, the right-sided derivative is (−d/dt)^order. */
+  private sides(i: number, order: number, power: Expr, value: Expr): Formula[] {
+    const { graph, unknowns } = this.system;
+    const costate = this.print(unknowns[i].costate);
+    if (Number.isInteger(order)) {
+      const primes = "'".repeat(order);
+      return [line(costate.text + primes, costate.latex + primes), this.print(order % 2 ? this.tidy(graph.neg(value)) : value)];
+    }
+    const [letter, size] = order > 0 ? ["D", this.tidy(power)] : ["I", this.tidy(graph.neg(power))];
+    const { text, latex } = this.print(size);
+    const exponent = size.args.length > 0 && !graph.names.has(size) ? `(${text})` : text;
+    const left = line(`${letter}_right^${exponent} ${costate.text}`, `{}_{t}${letter}_{${this.end}}^{${latex}} ${costate.latex}`);
+    return [left, this.print(value)];
+  }
+
+  private costateEquation(i: number, rate: Expr): Formula {
+    const [left, right] = this.sides(i, this.system.problem.orders[i], this.system.unknowns[i].order, rate);
+    return line(`${left.text} = ${right.text}`, `${left.latex} = ${right.latex}`);
+  }
+
+  /** D^(α−1) λ = ∂cost/∂y at the end, and each D^(α−k) λ = 0. Without a final cost, λ and its derivatives vanish there. */
+  private transversality(i: number): Formula[] {
+    const { graph, unknowns, problem } = this.system;
+    const [order, slope] = [problem.orders[i], this.finalSlope(i)];
+    return indices(Math.ceil(order)).map((k) => {
+      const power = graph.sub(unknowns[i].order, graph.number(k + 1));
+      const [left, right] = this.sides(i, slope === graph.zero ? k : order - k - 1, power, k === 0 ? slope : graph.zero);
+      return line(`${left.text}(${this.end}) = ${right.text}`, `${left.latex}(${this.end}) = ${right.latex}`);
+    });
+  }
+
+  /** ∂H/∂u and, where H is linear or quadratic in u, the best u. */
+  private controlCondition({ node, lower, upper, bounds }: Lever, slope: Expr, isConvex: boolean): Formula[] {
+    const { graph: g, sign } = this.system;
+    const [name, formula] = [node, slope].map((part) => this.print(part));
+    const partial = line(
+      `d${this.hamiltonian}/d${name.text}`,
+      `\\frac{\\partial ${latexName(this.hamiltonian)}}{\\partial ${name.latex}}`,
+    );
+    const lines = [line(`${partial.text} = ${formula.text}`, `${partial.latex} = ${formula.latex}`)];
+    const curvature = this.tidy(gradient(g, [slope], [g.one], [node])[0]);
+    if (!reachable([slope], isConstant).includes(node)) {
+      const [rising, falling] = (sign > 0 ? bounds : bounds.toReversed()).map((bound) => this.print(bound));
+      const text = `${name.text} = ${rising.text} where ${partial.text} > 0, and ${falling.text} where ${partial.text} < 0`;
+      const cases = `${rising.latex} & ${partial.latex} > 0 \\\\ ${falling.latex} & ${partial.latex} < 0`;
+      return [...lines, line(text, `${name.latex} = \\begin{cases} ${cases} \\end{cases}`)];
+    }
+    if (curvature === g.zero || reachable([curvature]).includes(node) || !isConvex) return lines;
+    const [atZero] = this.system.substitute([slope], (variable) => (variable === node ? g.zero : variable));
+    let best = this.tidy(g.neg(g.div(atZero, curvature)));
+    if (lower > -Infinity) best = g.apply("max", best, bounds[0]);
+    if (upper < Infinity) best = g.apply("min", best, bounds[1]);
+    const value = this.print(best);
+    return [...lines, line(`${name.text} = ${value.text}`, `${name.latex} = ${value.latex}`)];
+  }
+}
+
+/** `isConvex` tells for each control whether H curved the right way along the result. */
+export function conditionsOf(system: ControlSystem, isConvex: readonly boolean[]): Conditions {
+  return new ConditionWriter(system, isConvex).write();
+}

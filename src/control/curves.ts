@@ -1,0 +1,63 @@
+import { OptionError } from "../errors.js";
+import { checkFinite } from "../guards.js";
+import type { Expr } from "../model/graph/graph.js";
+import { matchName, quantityName } from "../model/model.js";
+import { type Schedule, snapToSpan } from "../solve/options.js";
+import { checkStorable } from "../solve/output.js";
+import type { Course, Dynamics } from "./dynamics.js";
+import type { ControlResult } from "./types.js";
+
+/** Reads a course in the model's own time. */
+export function curves(
+  dynamics: Dynamics,
+  { policy, states }: Course,
+  schedule: Schedule | undefined,
+): Pick<ControlResult, "t" | "mesh" | "at" | "get"> {
+  const { system, width } = dynamics;
+  const { problem, equations, unknowns, controls } = system;
+  const { start, end } = problem;
+  const inModelTime = (times: Float64Array): Float64Array =>
+    Float64Array.from(new Set(times.map((time, k) => (k === 0 ? start : end + time))));
+  if (schedule) checkStorable(schedule.count, width);
+  const t = schedule ? new Float64Array(schedule.count).map((_, k) => schedule.time(k)) : inModelTime(states.steps);
+  const row = new Float64Array(width);
+  const fill = (time: number): void => {
+    states.evaluate(time - end, row, 0);
+    policy.space.evaluate(policy.coefficients, time - end, row, unknowns.length);
+  };
+  // A parameter that follows from a control varies too.
+  const named = new Map<string, Expr>([
+    ...[...equations.parameters].map(([name, { node }]) => [name, node] as const),
+    ...equations.derived,
+    ...equations.states.map(({ name, node }) => [name, node] as const),
+  ]);
+  return {
+    t,
+    mesh: inModelTime(policy.space.breaks),
+    at(time) {
+      const inside = snapToSpan(checkFinite("time", time), start, end);
+      if (inside < start || inside > end) throw new OptionError(`t = ${time} is outside the span ${start} .. ${end}.`);
+      fill(inside);
+      return Float64Array.of(
+        ...row.subarray(0, problem.states.length),
+        ...row.subarray(unknowns.length, unknowns.length + controls.length),
+      );
+    },
+    get(name) {
+      const exact =
+        matchName(name, [...named.keys()]) ??
+        quantityName(
+          { states: problem.states, derived: [...controls.map((control) => control.name), ...problem.derived] },
+          name,
+        );
+      const evaluate = dynamics.compile(system.copy([named.get(exact) as Expr]));
+      const value = new Float64Array(1);
+      return t.map((time) => {
+        fill(time);
+        evaluate(Float64Array.of(time - end), row, value, 1);
+        return value[0];
+      });
+    },
+  };
+}
+

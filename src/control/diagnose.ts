@@ -1,0 +1,63 @@
+import { brief } from "../data/wording.js";
+import { ModelError } from "../errors.js";
+import { printExpr } from "../model/graph/print.js";
+import { jumpsOnState } from "./checks.js";
+import type { Course, Dynamics } from "./dynamics.js";
+import type { Hamiltonian } from "./hamiltonian.js";
+import type { Search } from "./search.js";
+
+/** A control is singular if the mesh has closed in on the end, and it grows by a fifth over this last share of the span. */
+const END_SHARE = 1e-4;
+
+/** Returns a check that no condition on a state changes along a course: the costates would jump there. */
+export function smoothnessCheck(dynamics: Dynamics): (hamiltonian: Hamiltonian) => void {
+  const { graph, unknowns, problem } = dynamics.system;
+  const steps = jumpsOnState(
+    graph,
+    unknowns.map(({ rhs }) => rhs),
+  );
+  const evaluate = dynamics.compile([...steps.values()]);
+  return ({ times, rows }) => {
+    const values = new Float64Array(times.length * steps.size);
+    if (steps.size > 0) evaluate(times, rows, values, times.length);
+    const change = values.findIndex((value, at) => value !== values[at % steps.size]);
+    if (change < 0) return;
+    const formula = printExpr(graph, { ...[...steps.keys()][change % steps.size] });
+    const time = brief(problem.end + times[Math.floor(change / steps.size)], 3);
+    throw new ModelError(
+      `optimal control does not support a switch on a state, and "${formula}" switches near t = ${time}. Use min, max or tanh instead.`,
+    );
+  };
+}
+
+/** The controls that grow like (T − t)^(α−1). */
+function singularControls({ system, span }: Dynamics, { policy: { space, coefficients } }: Course): string[] {
+  if (space.breaks[space.elements - 1] < -END_SHARE * span) return [];
+  const [last, earlier] = [0, -END_SHARE * span].map((time) => {
+    const values = new Float64Array(system.controls.length);
+    space.evaluate(coefficients, time, values, 0);
+    return values;
+  });
+  return system.controls.flatMap(({ name, lower, upper }, j) => {
+    const isFree = last[j] > 0 ? upper === Infinity : lower === -Infinity;
+    return isFree && Math.abs(last[j]) > 1.2 * Math.abs(earlier[j]) ? name : [];
+  });
+}
+
+/** `course` is the search's result, solved again more finely. */
+export function* warningsOn(dynamics: Dynamics, search: Search, course: Course, optimality: number, rtol: number): Generator<string> {
+  for (const name of singularControls(dynamics, course)) {
+    yield `${name} grows without bound at the very end, as a final cost makes it do below order 1. Its last value depends on the mesh; bounds would hold it.`;
+  }
+  const measure = `(optimality ${brief(optimality, 2)})`;
+  if (!search.converged) {
+    const advice = `try bounds, a cost such as ${dynamics.system.controls[0].name}^2, or a looser rtol`;
+    yield `the search stalled before the cost met the tolerance ${measure}, and this is its best control. The problem may have a kink or no optimum: ${advice}.`;
+  } else if (optimality > 10 * Math.sqrt(rtol)) {
+    yield `this is only a local optimum ${measure}: at some times, a quite different value of a control would improve H.`;
+  }
+  const drift = Math.abs(course.cost - search.cost) / search.scale;
+  if (drift > 10 * rtol) {
+    yield `the cost moved by ${brief(drift, 2)} of itself in a finer solve, so the model is too sensitive for this rtol. Tighten it.`;
+  }
+}

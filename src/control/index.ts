@@ -1,0 +1,2 @@
+export { optimalControl } from "./optimal-control.js";
+export type { Conditions, ControlOptions, ControlResult } from "./types.js";

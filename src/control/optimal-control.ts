@@ -1,0 +1,107 @@
+import { ModelError, OptionError } from "../errors.js";
+import { checkFunction, checkKeys, checkPositive, show } from "../guards.js";
+import { type Model, resized } from "../model/model.js";
+import { resolveSettings } from "../solve/options.js";
+import { type Solution, SolveError } from "../solve/solution.js";
+import { solve } from "../solve/solve.js";
+import { checkTimes } from "./checks.js";
+import { conditionsOf } from "./conditions.js";
+import { curves } from "./curves.js";
+import { smoothnessCheck, warningsOn } from "./diagnose.js";
+import { type Course, Dynamics } from "./dynamics.js";
+import { attempt, type Search, type SearchSetup } from "./search.js";
+import { constantPolicy, searchTwice } from "./starts.js";
+import { ControlSystem } from "./system.js";
+import type { ControlOptions, ControlResult } from "./types.js";
+
+const OPTIONS = ["params", "tEnd", "backend", "times", "samples", "rtol", "only", "onProgress", "signal"];
+const DEFAULT_RTOL = 1e-7;
+
+function checkOptions(options: ControlOptions): number {
+  checkKeys("option", options, OPTIONS);
+  const { rtol = DEFAULT_RTOL, only, onProgress } = options;
+  if (onProgress !== undefined) checkFunction("onProgress", onProgress);
+  if (only !== undefined && !Array.isArray(only))
+    throw new OptionError(`only: expected an array of names, got ${show(only)}.`);
+  if (checkPositive("rtol", rtol) >= 1e-12 && rtol <= 0.01) return rtol;
+  throw new OptionError(`rtol: expected 1e-12 to 0.01, as in 1e-7, got ${rtol}.`);
+}
+
+/** The model without control, as far as it can be solved. */
+function solveBaseline(model: Model, options: ControlOptions, warnings: string[]): Solution {
+  const { params, tEnd, backend, signal } = options;
+  try {
+    return solve(model, { params, tEnd, backend, signal });
+  } catch (error) {
+    if (!(error instanceof SolveError) || error.code === "aborted") throw error;
+    warnings.push(`without control, the run ${error.message}`);
+    return error.solution;
+  }
+}
+
+/** Solves once more for the controls that were found. A search that has stalled may have run up to a blow-up. */
+function verify(dynamics: Dynamics, { course, converged }: Search, rtol: number): Course {
+  try {
+    return dynamics.follow(course.policy, rtol);
+  } catch (error) {
+    if (converged || !(error instanceof SolveError) || error.code !== "blow-up") throw error;
+    const { sign, objective } = dynamics.system;
+    const reason = `the objective has no ${sign > 0 ? "lower" : "upper"} bound: the controls can make ${error.state} blow up.`;
+    throw new ModelError(`${reason} Narrow their bounds, or shorten the span.`, objective.where);
+  }
+}
+
+/** Finds the controls that minimise or maximise a model's objective. */
+export function optimalControl(model: Model, options: ControlOptions = {}): ControlResult {
+  const rtol = checkOptions(options);
+  const { params, tEnd, backend, times, samples, signal, only, onProgress } = options;
+  const { problem, schedule } = resolveSettings(model, { params, tEnd, times, samples, signal });
+  const system = new ControlSystem(problem, only);
+  checkTimes(system, resized(model, params).source as string);
+  const dynamics = new Dynamics(system, { backend, signal });
+  const warnings = [...problem.warnings, ...dynamics.warnings];
+  const derivatives = dynamics.compile([...system.slopes, ...system.curvatures]);
+  const checkSmooth = smoothnessCheck(dynamics);
+  let fraction = 0;
+  const setup = ([from, to]: readonly number[]): SearchSetup => ({
+    dynamics,
+    derivatives,
+    watch(hamiltonian, gap) {
+      checkSmooth(hamiltonian);
+      fraction = Math.max(fraction, from + (to - from) * Math.min(0.95, Math.log(gap) / Math.log(rtol)) || 0);
+      onProgress?.({ fraction });
+    },
+  });
+  const searches = searchTwice(setup, rtol, warnings);
+  const [best] = searches;
+
+  const fine = Math.max(1e-13, rtol / 1000);
+  const course = verify(dynamics, best, fine);
+  const resting = constantPolicy(
+    { dynamics },
+    system.controls.map(({ rest }) => rest),
+  );
+  const uncontrolled = attempt(() => dynamics.follow(resting, fine))?.cost ?? NaN;
+  const baseline = solveBaseline(model, options, warnings);
+  const optimality = best.optimality();
+  warnings.push(...warningsOn(dynamics, best, course, optimality, rtol));
+  const isConvex = best.hamiltonian.convexity();
+  onProgress?.({ fraction: 1 });
+  let conditions: ControlResult["conditions"] | undefined;
+  return {
+    ...curves(dynamics, course, schedule),
+    states: problem.states,
+    controls: system.controls.map(({ name }) => name),
+    cost: system.sign * course.cost + 0,
+    uncontrolled: Number.isFinite(uncontrolled) ? system.sign * uncontrolled + 0 : null,
+    baseline,
+    optimality,
+    converged: best.converged,
+    get conditions() {
+      conditions ??= conditionsOf(system, isConvex);
+      return conditions;
+    },
+    warnings,
+    stats: { iterations: searches.reduce((count, { iterations }) => count + iterations, 0), solves: dynamics.solves },
+  };
+}

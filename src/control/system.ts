@@ -1,0 +1,169 @@
+import { ModelError, OptionError } from "../errors.js";
+import { unknownName } from "../guards.js";
+import type { Control, Equations, Objective } from "../model/equations.js";
+import type { Bindings } from "../model/graph/bindings.js";
+import { localPartials } from "../model/graph/derivative.js";
+import { type Expr, fold, Graph, reachable } from "../model/graph/graph.js";
+import type { Operation } from "../model/graph/operations.js";
+import { matchName } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
+import { arrayName } from "../model/syntax/tree.js";
+import { checkControls, checkDeclarations } from "./checks.js";
+
+/** A control that is optimised. */
+export interface Lever {
+  readonly name: string;
+  readonly node: Expr;
+  readonly lower: number;
+  readonly upper: number;
+  /** Its value without control: 0, or the nearest bound. */
+  readonly rest: number;
+  /** The bounds as they are written. */
+  readonly bounds: readonly Expr[];
+}
+
+/** A state of the model, or an integral of the objective: D^order node = rhs. */
+export interface Unknown {
+  readonly node: Expr;
+  readonly costate: Expr;
+  readonly rhs: Expr;
+  readonly order: Expr;
+}
+
+/** ∂(Σ seedₖ·rootₖ)/∂x for each of the `variables`, by one backward sweep. */
+export function gradient(g: Graph, roots: readonly Expr[], seeds: readonly Expr[], variables: readonly Expr[]): Expr[] {
+  const adjoints = new Map<Expr, Expr>();
+  const add = (node: Expr, term: Expr): unknown => adjoints.set(node, g.add(adjoints.get(node) ?? g.zero, term));
+  for (const [k, root] of roots.entries()) add(root, seeds[k]);
+  for (const node of reachable(roots, ({ onState }) => !onState).reverse()) {
+    const adjoint = adjoints.get(node);
+    if (!adjoint || !node.onState) continue;
+    for (const [k, partial] of localPartials(g, node).entries()) add(node.args[k], g.mul(adjoint, partial, "chain"));
+  }
+  return variables.map((variable) => adjoints.get(variable) ?? g.zero);
+}
+
+/**
+ * A control problem in Mayer's form: each integral of the objective is one more unknown, so the cost is a function of
+ * the unknowns at the end, and H = λ·f. A row of inputs holds the unknowns, the controls, and then the costates.
+ */
+export class ControlSystem {
+  readonly graph = new Graph();
+  /** The model's states, and then the objective's integrals. */
+  readonly unknowns: readonly Unknown[];
+  readonly controls: readonly Lever[];
+  /** 1 to minimise, −1 to maximise. */
+  readonly sign: number;
+  readonly objective: Objective;
+  readonly cost: Expr;
+  /** ∂cost/∂y and ∂H/∂y for each unknown; ∂H/∂u and ∂²H/∂u² for each control. */
+  readonly finalSlopes: readonly Expr[];
+  readonly costateRates: readonly Expr[];
+  readonly slopes: readonly Expr[];
+  readonly curvatures: readonly Expr[];
+  readonly equations: Equations;
+  private readonly bindings: Bindings;
+  /** The nodes of this graph that stand for the model's. */
+  private readonly copies = new Map<Expr, Expr>();
+  private readonly nonNegative = new Set<Expr>();
+
+  constructor(
+    readonly problem: Problem,
+    only: readonly string[] | undefined,
+  ) {
+    if (!problem.symbolic) throw new ModelError('optimal control needs a model from text, with a "control" line.');
+    const { graph } = this;
+    const { equations, bindings } = problem.symbolic;
+    [this.equations, this.bindings] = [equations, bindings];
+    this.objective = checkDeclarations(equations);
+    this.sign = this.objective.where.text.startsWith("max") ? -1 : 1;
+    const { states } = equations;
+    const { integrals } = this.objective;
+    const chosen = this.choose(only);
+    const variables = [...states.map(({ node }) => node), ...integrals.keys(), ...chosen.map(({ node }) => node)];
+    for (const [k, node] of variables.entries()) this.remember(node, graph.state(k));
+    this.controls = chosen.map((control) => this.lever(control));
+    for (const { node, lower } of this.controls) if (lower >= 0) this.nonNegative.add(node);
+    const parts = [...states.map(({ rhs, order }) => [rhs, order.node]), ...integrals.values()];
+    const copies = this.copy(parts.flat());
+    this.unknowns = parts.map(({ length }, k) => {
+      const [rhs, order = graph.one] = copies.splice(0, length);
+      return { node: graph.state(k), costate: graph.state(variables.length + k), rhs, order };
+    });
+    [this.cost] = this.copy([this.objective.node]);
+    checkControls(this, chosen);
+
+    const [nodes, rates, costates] = (["node", "rhs", "costate"] as const).map((part) =>
+      this.unknowns.map((unknown) => unknown[part]),
+    );
+    this.finalSlopes = gradient(graph, [this.cost], [graph.one], nodes);
+    const partials = gradient(graph, rates, costates, [...nodes, ...this.controls.map(({ node }) => node)]);
+    this.costateRates = partials.slice(0, nodes.length);
+    this.slopes = partials.slice(nodes.length);
+    this.curvatures = this.controls.map(({ node }, j) => gradient(graph, [this.slopes[j]], [graph.one], [node])[0]);
+  }
+
+  private nameOf(node: Expr): string {
+    return this.equations.graph.names.get(node) as string;
+  }
+
+  /** The controls to optimise. One that is given a value keeps it. */
+  private choose(only: readonly string[] | undefined): Control[] {
+    const { controls } = this.equations;
+    const known = controls.flatMap(({ node }) => [this.nameOf(node), arrayName(this.nameOf(node))]);
+    const wanted = only?.map((name) => {
+      const found = matchName(name, known);
+      if (found === undefined) throw new OptionError(`only: ${unknownName("control", name, [...new Set(known)])}`);
+      return found;
+    });
+    const chosen = controls.filter(({ node }) => {
+      const name = this.nameOf(node);
+      const isSet = this.bindings.overrides.has(node);
+      if (isSet && wanted?.includes(name)) throw new OptionError(`${name} is both set and optimised. Choose one.`);
+      return !isSet && (!wanted || wanted.includes(name) || wanted.includes(arrayName(name)));
+    });
+    if (chosen.length > 0) return chosen;
+    throw new OptionError("no control is left to optimise: each is set to a value, or left out of only.");
+  }
+
+  private lever({ node, bounds, where }: Control): Lever {
+    const name = this.nameOf(node);
+    const [lower, upper, rest] = this.bindings.valuesOf([...bounds, node]);
+    if (lower <= upper) return { name, node: this.copy([node])[0], lower, upper, rest, bounds: this.copy(bounds) };
+    throw new ModelError(`the bounds of ${name} are reversed: ${lower} .. ${upper}. Put the lower one first.`, where);
+  }
+
+  private remember(node: Expr, copy: Expr): Expr {
+    const name = this.equations.graph.names.get(node);
+    if (name !== undefined && copy.op !== "number" && !this.graph.names.has(copy)) this.graph.names.set(copy, name);
+    this.copies.set(node, copy);
+    return copy;
+  }
+
+  /** Expressions of the model in this graph. A parameter that follows from a control comes to vary with it. */
+  copy(roots: readonly Expr[]): Expr[] {
+    const { graph, bindings, copies } = this;
+    const visit = (node: Expr, args: Expr[]): Expr => {
+      if (node.op === "number") return graph.number(node.value);
+      if (node.op === "time") return graph.time;
+      // So that a control which rests at 0 has the slope of the side that it can move to.
+      if (node.op === "abs" && this.nonNegative.has(args[0])) return args[0];
+      if (node.op !== "parameter") return graph.apply(node.op as Operation, ...args);
+      return args[0]?.onState ? args[0] : graph.parameter(this.nameOf(node), graph.number(bindings.valueOf(node)));
+    };
+    return fold<Expr>(
+      roots,
+      (node, args) => copies.get(node) ?? this.remember(node, visit(node, args)),
+      (node) => copies.has(node) || bindings.overrides.has(node),
+    );
+  }
+
+  /** `roots` with some of their variables replaced. */
+  substitute(roots: readonly Expr[], replace: (variable: Expr) => Expr): Expr[] {
+    const visit = (node: Expr, args: Expr[]): Expr => {
+      if (args.length > 0) return this.graph.apply(node.op as Operation, ...args);
+      return node.op === "state" || node.op === "time" ? replace(node) : node;
+    };
+    return fold(roots, visit, (node) => !node.onState && !node.onTime);
+  }
+}

@@ -1,0 +1,57 @@
+import type { SolveOptions } from "../solve/options.js";
+import type { Solution } from "../solve/solution.js";
+
+export interface ControlOptions extends Pick<SolveOptions, "params" | "tEnd" | "backend" | "times" | "samples"> {
+  /** The relative tolerance of the cost, from 1e-12 to 0.01. The default is 1e-7. */
+  readonly rtol?: number;
+  /** Optimise only these controls. The others stay at 0, or their nearest bound. */
+  readonly only?: readonly string[];
+  /** Called after each step of the search. */
+  readonly onProgress?: (progress: { readonly fraction: number }) => void;
+  /** Stops the search, with a SolveError whose code is `aborted`. */
+  readonly signal?: AbortSignal;
+}
+
+/** An equation, in plain text and in LaTeX. */
+export interface Formula {
+  readonly text: string;
+  readonly latex: string;
+}
+
+/** Pontryagin's conditions. The derivatives of costates are right-sided, of Riemann–Liouville's kind. */
+export interface Conditions {
+  /** H, and then any integral that it refers to. */
+  readonly hamiltonian: readonly Formula[];
+  readonly costates: readonly Formula[];
+  /** What holds for the costates at the span's end. */
+  readonly transversality: readonly Formula[];
+  /** For each control ∂H/∂u and, where H is linear or quadratic in it, its best value. */
+  readonly controls: readonly Formula[];
+}
+
+export interface ControlResult {
+  /** The times that were asked for, or else the solver's steps. */
+  readonly t: Float64Array;
+  readonly states: readonly string[];
+  /** The controls that were optimised. */
+  readonly controls: readonly string[];
+  /** A state, a control or a derived quantity, at each time in `t`. */
+  get(name: string): Float64Array;
+  /** The states and then the controls, at any time of the span. */
+  at(time: number): Float64Array;
+  /** The objective's value for these controls, from a solve of its own. */
+  readonly cost: number;
+  /** Its value without control; null where the model then has no solution, or no finite cost. */
+  readonly uncontrolled: number | null;
+  /** The model without control, as far as it can be solved. */
+  readonly baseline: Solution;
+  /** How much the best control at each instant would improve ∫H dt, as a share of the cost. It is 0 at an optimum. */
+  readonly optimality: number;
+  /** False if the search stalled. The controls are then the best that it found. */
+  readonly converged: boolean;
+  /** The times between which each control is one quadratic. */
+  readonly mesh: Float64Array;
+  readonly conditions: Conditions;
+  readonly warnings: readonly string[];
+  readonly stats: { readonly iterations: number; readonly solves: number };
+}
