@@ -76,7 +76,8 @@ export function checkControls(posed: Posed, chosen: readonly Control[]): void {
     }
   }
   if (jumpsOnState(posed.graph, [cost]).size > 0) {
-    const reason = "a condition, sign, floor or mod in a final cost has no gradient. Use a penalty, as in max(x - 1, 0)^2.";
+    const reason =
+      "a condition, sign, floor or mod in a final cost has no gradient. Use a penalty, as in max(x - 1, 0)^2.";
     throw new ModelError(reason, objective.where);
   }
   if (!cost.onState) {

@@ -115,12 +115,18 @@ class ConditionWriter {
     const costate = this.print(unknowns[i].costate);
     if (Number.isInteger(order)) {
       const primes = "'".repeat(order);
-      return [line(costate.text + primes, costate.latex + primes), this.print(order % 2 ? this.tidy(graph.neg(value)) : value)];
+      return [
+        line(costate.text + primes, costate.latex + primes),
+        this.print(order % 2 ? this.tidy(graph.neg(value)) : value),
+      ];
     }
     const [letter, size] = order > 0 ? ["D", this.tidy(power)] : ["I", this.tidy(graph.neg(power))];
     const { text, latex } = this.print(size);
     const exponent = size.args.length > 0 && !graph.names.has(size) ? `(${text})` : text;
-    const left = line(`${letter}_right^${exponent} ${costate.text}`, `{}_{t}${letter}_{${this.end}}^{${latex}} ${costate.latex}`);
+    const left = line(
+      `${letter}_right^${exponent} ${costate.text}`,
+      `{}_{t}${letter}_{${this.end}}^{${latex}} ${costate.latex}`,
+    );
     return [left, this.print(value)];
   }
 
@@ -135,7 +141,12 @@ class ConditionWriter {
     const [order, slope] = [problem.orders[i], this.finalSlope(i)];
     return indices(Math.ceil(order)).map((k) => {
       const power = graph.sub(unknowns[i].order, graph.number(k + 1));
-      const [left, right] = this.sides(i, slope === graph.zero ? k : order - k - 1, power, k === 0 ? slope : graph.zero);
+      const [left, right] = this.sides(
+        i,
+        slope === graph.zero ? k : order - k - 1,
+        power,
+        k === 0 ? slope : graph.zero,
+      );
       return line(`${left.text}(${this.end}) = ${right.text}`, `${left.latex}(${this.end}) = ${right.latex}`);
     });
   }

@@ -6,8 +6,8 @@ import type { Course, Dynamics } from "./dynamics.js";
 import type { Hamiltonian } from "./hamiltonian.js";
 import type { Search } from "./search.js";
 
-/** A control is singular if the mesh has closed in on the end, and it grows by a fifth over this last share of the span. */
-const END_SHARE = 1e-4;
+/** A control is singular if it grows by a fifth over this last share of the span. */
+const END_SHARE = 1e-2;
 
 /** Returns a check that no condition on a state changes along a course: the costates would jump there. */
 export function smoothnessCheck(dynamics: Dynamics): (hamiltonian: Hamiltonian) => void {
@@ -31,8 +31,8 @@ export function smoothnessCheck(dynamics: Dynamics): (hamiltonian: Hamiltonian) 
 }
 
 /** The controls that grow like (T − t)^(α−1). */
-function singularControls({ system, span }: Dynamics, { policy: { space, coefficients } }: Course): string[] {
-  if (space.breaks[space.elements - 1] < -END_SHARE * span) return [];
+function singularControls({ system, span }: Dynamics, { policy: { space, coefficients }, finalSlopes }: Course): string[] {
+  if (!finalSlopes.some((slope, i) => slope !== 0 && system.problem.orders[i] < 1)) return [];
   const [last, earlier] = [0, -END_SHARE * span].map((time) => {
     const values = new Float64Array(system.controls.length);
     space.evaluate(coefficients, time, values, 0);
@@ -45,7 +45,13 @@ function singularControls({ system, span }: Dynamics, { policy: { space, coeffic
 }
 
 /** `course` is the search's result, solved again more finely. */
-export function* warningsOn(dynamics: Dynamics, search: Search, course: Course, optimality: number, rtol: number): Generator<string> {
+export function* warningsOn(
+  dynamics: Dynamics,
+  search: Search,
+  course: Course,
+  optimality: number,
+  rtol: number,
+): Generator<string> {
   for (const name of singularControls(dynamics, course)) {
     yield `${name} grows without bound at the very end, as a final cost makes it do below order 1. Its last value depends on the mesh; bounds would hold it.`;
   }

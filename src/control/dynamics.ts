@@ -7,6 +7,7 @@ import type { Problem } from "../model/problem.js";
 import { CompiledSystem } from "../model/right-hand-side.js";
 import { branchesOnState, pulseTrains, type Switch, searchSwitches, timeBranches } from "../model/switches.js";
 import { nextDown, nextUp } from "../numerics/float.js";
+import { gaussRule } from "../numerics/quadrature.js";
 import type { SolveOptions } from "../solve/options.js";
 import { SolveError } from "../solve/solution.js";
 import { driven, finderOf, type Inputs, Trajectory } from "./driven.js";
@@ -129,6 +130,22 @@ export class Dynamics {
     states.evaluate(0, row, 0);
     this.final(Float64Array.of(0), row, results, 1);
     return { policy, states, cost: sign * results[0], finalSlopes: results.subarray(1).map((slope) => sign * slope) };
+  }
+
+  /** Roughly the objective, if the states kept their initial values. */
+  frozenCost({ space, coefficients }: Policy): number {
+    const { unknowns, problem } = this.system;
+    const integrands = this.compile(unknowns.map(({ rhs }) => rhs));
+    const [row, last, results] = [0, 1, 2].map(() => new Float64Array(this.width));
+    for (const values of [row, last]) values.set(problem.initial);
+    const { nodes, weights } = gaussRule(12);
+    nodes.forEach((node, q) => {
+      space.evaluate(coefficients, -node * this.span, row, unknowns.length);
+      integrands(Float64Array.of(-node * this.span), row, results, 1);
+      for (let i = problem.initial.length; i < unknowns.length; i++) last[i] += weights[q] * this.span * results[i];
+    });
+    this.final(Float64Array.of(0), last, results, 1);
+    return results[0];
   }
 
   /**

@@ -2,13 +2,13 @@ import type { Switch } from "../model/switches.js";
 import { gridPoint } from "../numerics/float.js";
 import { SplineSpace } from "./spline.js";
 
-const FIRST_ELEMENTS = 12;
+const [FIRST_ELEMENTS, END_ELEMENTS] = [12, 4];
 /** The last element is halved up to this often at once, as a control can be singular at the end. */
 const MOST_HALVINGS = 8;
 /** No element is shorter than these shares of the time left and of the span. */
-const [FINEST_SHARE, FINEST_END] = [1e-11, 1e-30];
+const [FINEST_SHARE, FINEST_END] = [1e-11, 1e-40];
 
-/** Equal elements from −span to 0. Where the model jumps in time, the controls may too. */
+/** Equal elements from −span to 0, with the last one graded: controls go like (T − t)^α there. Where the model jumps, they may too. */
 export function firstMesh(span: number, switches: readonly Switch[]): SplineSpace {
   const near = (span / FIRST_ELEMENTS) * 0.1;
   const jumps = switches
@@ -16,7 +16,8 @@ export function firstMesh(span: number, switches: readonly Switch[]): SplineSpac
     .map(({ after }) => after)
     .filter((time, k, all) => k === 0 || time - all[k - 1] > span * FINEST_SHARE);
   const even = Array.from({ length: FIRST_ELEMENTS - 1 }, (_, k) => gridPoint(-span, 0, k + 1, FIRST_ELEMENTS));
-  const inner = even.filter((time) => jumps.every((jump) => Math.abs(jump - time) > near));
+  const graded = Array.from({ length: END_ELEMENTS }, (_, k) => -span / FIRST_ELEMENTS / 3 ** (k + 1));
+  const inner = [...even, ...graded].filter((time) => jumps.every((jump) => Math.abs(jump - time) > near));
   return new SplineSpace(Float64Array.of(-span, 0)).with([...inner, ...jumps, ...jumps, ...jumps]);
 }
 

@@ -55,6 +55,8 @@ export class Search {
   /** Stands in for the curvature that is not yet learnt, in units of the gap. */
   private damping = 1;
   private readonly first: number;
+  /** What a cost must be small against, to count as 0. The first cost of an unstable model is far too large for that. */
+  private readonly yardstick: number;
 
   /** Throws the SolveError of a start that cannot be solved. */
   constructor(
@@ -65,6 +67,7 @@ export class Search {
     this.policy = start;
     this.point = this.complete(this.follow(start));
     this.first = this.cost;
+    this.yardstick = Math.min(Math.abs(this.first), Math.abs(setup.dynamics.frozenCost(start)) || Infinity);
   }
 
   get course(): Course {
@@ -81,7 +84,7 @@ export class Search {
 
   /** What errors of the cost are measured against. */
   get scale(): number {
-    return Math.abs(this.vanishes ? this.first : this.cost);
+    return this.vanishes ? this.yardstick : Math.abs(this.cost);
   }
 
   get isSound(): boolean {
@@ -194,7 +197,7 @@ export class Search {
       costs.push(cost);
       const [older, old] = [costs[costs.length - 3], costs[costs.length - 2]];
       const size = Math.abs(cost);
-      this.vanishes = size <= (size < Math.abs(old) / 2 ? rtol / 100 : rtol ** 2) * Math.abs(this.first);
+      this.vanishes = size <= (size < Math.abs(old) / 2 ? rtol / 100 : rtol ** 2) * this.yardstick;
       if (this.vanishes) return true;
       if (Math.abs(older - cost) <= target / 2) return reachable <= Math.sqrt(rtol) * size;
       if (!this.refine(errors, isStuck ? Infinity : Math.max(target / 3, reachable / 1000))) return false;

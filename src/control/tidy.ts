@@ -19,7 +19,8 @@ export function tidy(g: Graph, root: Expr, gathered: ReadonlySet<Expr>): Expr {
     if (node.args.some((arg) => gathered.has(arg))) return 4;
     return (isConstant(node) ? 0 : node.onState ? 2 : 1) + (isNamed(node) ? 0 : 0.5);
   };
-  const keyOf = (...lists: (readonly Expr[])[]): string => lists.map((factors) => factors.map(({ id }) => id)).join("/");
+  const keyOf = (...lists: (readonly Expr[])[]): string =>
+    lists.map((factors) => factors.map(({ id }) => id)).join("/");
   const sorted = (factors: readonly Expr[]): Expr[] =>
     factors.toSorted((a, b) => rank(a) - rank(b) || a.value - b.value || a.id - b.id);
   const atom = (node: Expr): Term[] => [{ coefficient: 1, top: [node], bottom: [] }];
@@ -98,7 +99,7 @@ export function tidy(g: Graph, root: Expr, gathered: ReadonlySet<Expr>): Expr {
     if (isNamed(node)) return atom(node);
     switch (node.op) {
       case "neg":
-        return scaled(a, -1);
+        return scaled(node === root || a.length < 2 ? a : [single(a)], -1);
       case "add":
       case "sub":
         return collect([...a, ...scaled(b, node.op === "add" ? 1 : -1)]);

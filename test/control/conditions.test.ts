@@ -30,17 +30,25 @@ describe("Pontryagin's conditions", () => {
   });
 
   it("give the switching function of a control that enters linearly, and avoid the model's names", () => {
-    const found = conditions("lambda_H = 1; H' = u; H(0) = 0; t = 0 .. 2; control u in 0 .. 1; maximize integral(H - u)");
+    const found = conditions(
+      "lambda_H = 1; H' = u; H(0) = 0; t = 0 .. 2; control u in 0 .. 1; maximize integral(H - u)",
+    );
     expect(texts(found.controls)).toEqual(["dH_c/du = p_H - 1", "u = 1 where dH_c/du > 0, and 0 where dH_c/du < 0"]);
   });
 
   it("hold the derivatives of the Hamiltonian that they print", () => {
     const values = "c = 0.7; x = 1.3; y = 0.4; u = 0.2; lambda_x = 0.9; lambda_y = -0.6";
-    const found = conditions(`c = 0.7; D^0.9 x = -(1 - u)*x*y/(3*(x + y)) - exp(-c*x)/7; D^0.9 y = (1 - u)*x*y/(3*(x + y)) - y^3*u
+    const found =
+      conditions(`c = 0.7; D^0.9 x = -(1 - u)*x*y/(3*(x + y)) - exp(-c*x)/7; D^0.9 y = (1 - u)*x*y/(3*(x + y)) - y^3*u
       x(0) = 1; y(0) = 1; t = 0 .. 1; control u in 0 .. 1; minimize integral(sqrt(1 + x*x) - x/y + c*u^2)/3`);
     const evaluate = ({ text }, params = {}) =>
-      solve(parseModel(`${values}; value = ${text.split(" = ")[1]}; z' = 0; z(0) = 0; t = 0 .. 1`), { params }).params.value;
-    for (const [name, at, formula] of [["x", 1.3, found.costates[0]], ["y", 0.4, found.costates[1]], ["u", 0.2, found.controls[0]]]) {
+      solve(parseModel(`${values}; value = ${text.split(" = ")[1]}; z' = 0; z(0) = 0; t = 0 .. 1`), { params }).params
+        .value;
+    for (const [name, at, formula] of [
+      ["x", 1.3, found.costates[0]],
+      ["y", 0.4, found.costates[1]],
+      ["u", 0.2, found.controls[0]],
+    ]) {
       const [above, below] = [1e-5, -1e-5].map((change) => evaluate(found.hamiltonian[0], { [name]: at + change }));
       expect(evaluate(formula)).toBeCloseTo((above - below) / 2e-5, 8);
     }

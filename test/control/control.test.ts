@@ -35,7 +35,9 @@ describe("the cases", () => {
   it("switches a bang-bang control at the right time, and keeps it within its bounds", () => {
     const result = optimalControl(load("bang-bang"), { samples: 4001 });
     const u = result.get("u");
-    expect(u.every((value, k) => (k < 1995 ? value === 1 : k > 2005 ? value === 0 : value >= 0 && value <= 1))).toBe(true);
+    expect(u.every((value, k) => (k < 1995 ? value === 1 : k > 2005 ? value === 0 : value >= 0 && value <= 1))).toBe(
+      true,
+    );
   });
 
   it("meets a tighter tolerance", () => {
@@ -101,10 +103,22 @@ describe("closed forms", () => {
       "x' = if(t < 0.3, 1, 3)*u; x(0) = 0; t = 0 .. 1; control u; maximize x - integral(u^2)/2",
       (0.3 + 9 * 0.7) / 2,
     ],
-    ["no finite cost at rest", "x' = -u; x(0) = 1; t = 0 .. 1; control u >= 0; maximize integral(log(u)) + 2*x", 1 - Math.LN2],
-    ["no finite slope at rest", "x' = -u; x(0) = 1; t = 0 .. 1; control u in 0 .. 5; maximize integral(sqrt(u)) + x", 1.25],
+    [
+      "no finite cost at rest",
+      "x' = -u; x(0) = 1; t = 0 .. 1; control u >= 0; maximize integral(log(u)) + 2*x",
+      1 - Math.LN2,
+    ],
+    [
+      "no finite slope at rest",
+      "x' = -u; x(0) = 1; t = 0 .. 1; control u in 0 .. 5; maximize integral(sqrt(u)) + x",
+      1.25,
+    ],
     ["abs of a control", "x' = u; x(0) = 0; t = 0 .. 2; control u in 0 .. 1; maximize integral(x - abs(u))", 0.5],
-    ["a parameter that follows a control", "b = 2*u; x' = b; x(0) = 0; t = 0 .. 1; control u; maximize x - integral(u^2)", 1],
+    [
+      "a parameter that follows a control",
+      "b = 2*u; x' = b; x(0) = 0; t = 0 .. 1; control u; maximize x - integral(u^2)",
+      1,
+    ],
   ])("handles %s", (_, text, cost) => expectCost(optimise(text), cost));
 });
 
@@ -121,7 +135,8 @@ it("has the gradient that differences give", () => {
   const derivatives = dynamics.compile([...system.slopes, ...system.curvatures]);
   const { gradient } = new Hamiltonian(dynamics, derivatives, course, dynamics.costates(course, 1e-9), space);
   for (const i of [0, 5, space.size - 1, space.size, space.size + 9, 2 * space.size - 1]) {
-    const cost = (change) => dynamics.follow({ space, coefficients: coefficients.with(i, coefficients[i] + change) }, 1e-11).cost;
+    const cost = (change) =>
+      dynamics.follow({ space, coefficients: coefficients.with(i, coefficients[i] + change) }, 1e-11).cost;
     expect(gap(gradient[i], (cost(1e-3) - cost(-1e-3)) / 2e-3)).toBeLessThan(2e-4);
   }
 });
@@ -137,7 +152,7 @@ describe("the result", () => {
       orders: [0.8, 1],
       initial: [1, 0],
       span: [0, 1],
-      rhs(t, y, _, dy) {
+      rhs(t, y, dy) {
         dy[0] = u(t) - y[0];
         dy[1] = (y[0] ** 2 + u(t) ** 2) / 2;
       },
@@ -155,7 +170,8 @@ describe("the result", () => {
   });
 
   it("takes an array of controls", () => {
-    const text = "x' = sum(i*u[i] for i in 1..3); x(0) = 0; t = 0 .. 1; control u[i] for i in 1..3; maximize x - integral(sum(u^2))/2";
+    const text =
+      "x' = sum(i*u[i] for i in 1..3); x(0) = 0; t = 0 .. 1; control u[i] for i in 1..3; maximize x - integral(sum(u^2))/2";
     expectCost(optimise(text, { only: ["u"] }), 7);
     expectCost(optimise(text, { only: ["u[2]"] }), 2);
   });
@@ -179,16 +195,28 @@ describe("the result", () => {
   });
 
   it("warns where a distant value of a control is better", () => {
-    const result = optimise("x' = u; x(0) = 0; t = 0 .. 1; control u in 0 .. 1; minimize 1 + integral(u*(1 - u) + (t - 0.5)*u)");
+    const result = optimise(
+      "x' = u; x(0) = 0; t = 0 .. 1; control u in 0 .. 1; minimize 1 + integral(u*(1 - u) + (t - 0.5)*u)",
+    );
     expect(result.optimality).toBeCloseTo(0.125, 3);
     expect(result.warnings).toContainEqual(expect.stringContaining("only a local optimum"));
   });
 
   it("says that it stalled, and keeps its best control", () => {
-    const result = optimise("x' = u - x; x(0) = -1; t = 0 .. 2; control u in -1 .. 1; minimize integral(x^2 + 0.1*abs(u))");
+    const result = optimise(
+      "x' = u - x; x(0) = -1; t = 0 .. 2; control u in -1 .. 1; minimize integral(x^2 + 0.1*abs(u))",
+    );
     expect(result.converged).toBe(false);
     expect(result.cost).toBeLessThan(0.8 * result.uncontrolled);
     expect(result.warnings).toContainEqual(expect.stringContaining("the search stalled"));
+  });
+
+  it("does not take a cost for 0 because an unstable model's is 10^17", () => {
+    // u = −2 until x reaches 0, at t = ln 2.
+    const result = optimise("x' = x + u; x(0) = 1; t = 0 .. 20; control u in -2 .. 2; minimize integral(x^2)", {
+      rtol: 1e-4,
+    });
+    expect(result.converged).toBe(gap(result.cost, 4 * Math.LN2 - 2.5) < 1e-4);
   });
 
   it("reports progress, and stops at a signal", () => {
