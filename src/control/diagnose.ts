@@ -31,7 +31,10 @@ export function smoothnessCheck(dynamics: Dynamics): (hamiltonian: Hamiltonian) 
 }
 
 /** The controls that grow like (T − t)^(α−1). */
-function singularControls({ system, span }: Dynamics, { policy: { space, coefficients }, finalSlopes }: Course): string[] {
+function singularControls(
+  { system, span }: Dynamics,
+  { policy: { space, coefficients }, finalSlopes }: Course,
+): string[] {
   if (!finalSlopes.some((slope, i) => slope !== 0 && system.problem.orders[i] < 1)) return [];
   const [last, earlier] = [0, -END_SHARE * span].map((time) => {
     const values = new Float64Array(system.controls.length);

@@ -15,7 +15,7 @@ import type { Policy } from "./spline.js";
 import type { ControlSystem } from "./system.js";
 
 /** The width of the pulse that stands for a final cost, as a share of the last element. */
-const PULSE_SHARE = 1e-4;
+const PULSE_SHARE = 1e-6;
 
 /** A policy, and what follows from it. */
 export interface Course {

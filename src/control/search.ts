@@ -20,6 +20,8 @@ const MOST_TRIALS = 12;
 const MESH_SHARE = 0.3;
 /** or once this many iterations together gain next to nothing. */
 const PATIENCE = 5;
+/** The number of steps and refinements over which a search must make headway. */
+const WINDOW = 40;
 /** A control of this size has run off to infinity. */
 const RUNAWAY = 1e30;
 /** H is probed at the ends of this many parts of a control's range. */
@@ -30,6 +32,11 @@ interface Point {
   readonly course: Course;
   readonly costates: Trajectory;
   readonly hamiltonian: Hamiltonian;
+}
+
+interface Mark {
+  readonly cost: number;
+  readonly gap: number;
 }
 
 export interface SearchSetup {
@@ -181,12 +188,15 @@ export class Search {
   private descend(): boolean {
     const { rtol } = this;
     const costs: number[] = [];
+    const trail: Mark[] = [];
     for (let gains: number[] = []; this.iterations < MOST_ITERATIONS; ) {
       const gap = this.gap();
       const { cost, target } = this;
       this.setup.watch(this.hamiltonian, gap / Math.abs(cost));
       if (gap <= target) return true;
       const [reachable, errors] = [sum(this.hamiltonian.gaps(this.sizes)), this.meshErrors()];
+      trail.push({ cost, gap: reachable });
+      if (isHopeless(trail)) return false;
       const isStuck = gains.length >= PATIENCE && sum(gains.slice(-PATIENCE)) < target / 10;
       if (!isStuck && (gains.length === 0 || sum(errors) < (1 - MESH_SHARE) * reachable)) {
         const gain = this.iterate();
@@ -280,6 +290,14 @@ export class Search {
     });
     return this.policy !== policy;
   }
+}
+
+/** Whether the gap has not halved of late, while the cost has closed less than a hundredth of it. */
+function isHopeless(trail: readonly Mark[]): boolean {
+  if (trail.length <= WINDOW) return false;
+  const [before, lately] = [trail.slice(0, -WINDOW), trail.slice(-WINDOW)];
+  const [old, least] = [before, lately].map((marks) => Math.min(...marks.map(({ gap }) => gap)));
+  return least > old / 2 && lately[0].cost - lately[WINDOW - 1].cost < least / 100;
 }
 
 function isSound({ course, hamiltonian }: Point): boolean {
