@@ -36,4 +36,5 @@ export class DataError extends Error {
   override readonly name = "DataError";
 }
 
-export type FailureCode = "not-finite" | "blow-up" | "newton" | "tolerance" | "aborted";
+export type FailureCode =
+  "not-finite" | "blow-up" | "newton" | "tolerance" | "singular" | "delay" | "event" | "aborted";

@@ -8,6 +8,7 @@ import { printExpr } from "../model/graph/print.js";
 import type { Problem } from "../model/problem.js";
 import { gridPoint } from "../numerics/float.js";
 import { seededRandom } from "../numerics/random.js";
+import { refuseFeatures } from "./features.js";
 import { summands } from "./terms.js";
 
 /** Which of `roots` change with time under these values. A forcing that is multiplied by 0 does not. */
@@ -82,6 +83,7 @@ function probeForcing(problem: Problem): void {
 
 /** Refuses a model that depends on time, and names the terms that do. */
 export function checkAutonomous(problem: Problem): void {
+  refuseFeatures(problem, "the analysis");
   if (problem.symbolic) {
     const { equations, bindings } = problem.symbolic;
     const roots = equations.states.map((state) => state.rhs).filter((rhs) => rhs.onTime);

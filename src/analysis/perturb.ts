@@ -8,6 +8,7 @@ import { checkStorable } from "../solve/output.js";
 import type { Solution } from "../solve/solution.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
+import { refuseFeatures } from "./features.js";
 import { checkGuards, refined } from "./series/guards.js";
 import { PerturbationSeries } from "./series/perturbation-series.js";
 import { CoefficientSystem } from "./series/system.js";
@@ -71,6 +72,7 @@ export function perturb(original: Model, options: PerturbOptions): PerturbationS
   if (!problem.symbolic) {
     throw new ModelError("a series is built from the model's expressions, and defineModel has none. Use parseModel.");
   }
+  refuseFeatures(problem, "a perturbation series");
   if (typeof parameter !== "string") {
     throw new OptionError(`parameter: expected the name of the small parameter, got ${show(parameter)}.`);
   }

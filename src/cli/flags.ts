@@ -56,12 +56,16 @@ export function withSetFlag(command: Command): Command {
   );
 }
 
+export function withOperatorFlag(command: Command): Command {
+  return command.option("--operator <name>", "what D^ means: caputo, ABC or CF");
+}
+
 export function withEndFlag(command: Command): Command {
   return command.option("--t-end <t>", "override the span's end, or supply it", numberFlag("--t-end"));
 }
 
 export function withSolverFlags(command: Command): Command {
-  return withEndFlag(withSetFlag(command))
+  return withOperatorFlag(withEndFlag(withSetFlag(command)))
     .option("--method <name>", `${METHOD_NAMES.join(", ")} (default: collocation, or hat with --steps)`)
     .option("--rtol <x>", "relative tolerance, for collocation", numberFlag("--rtol"))
     .option("--atol <x>", "absolute tolerance, for collocation", numberFlag("--atol"))

@@ -30,7 +30,7 @@ function isShareOf(term: readonly Expr[], flow: readonly Expr[]): boolean {
 export function countingWarnings({ symbolic, orders }: Problem): string[] {
   const isOrdinary = (order: number): boolean => Math.abs(order - 1) < SAME_ORDER;
   if (!symbolic || !orders.includes(1) || orders.every(isOrdinary)) return [];
-  const { equations } = symbolic;
+  const equations = symbolic.stated;
   const { states } = equations;
   const counting = counters(symbolicDependence(equations), equations.infected);
   if (counting.length === 0) return [];

@@ -95,6 +95,12 @@ export class Predictor {
         signal.aborted = steps > stepLimit || outer?.aborted === true;
       },
     });
+    if (solution.t.length < times.length) {
+      const { name, t } = solution.events[solution.events.length - 1];
+      throw new OptionError(
+        `the event "${name}" stops the run at t = ${t}, before the data end. Leave out "stop" to fit.`,
+      );
+    }
     const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;
     for (const [at, { name, increase }] of this.readings.entries()) {

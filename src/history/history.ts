@@ -50,10 +50,16 @@ function modesFor(rule: Rule, order: number, steps: number, scale: number): Mode
   };
 }
 
+/** The weights of order 0, for two lags. */
+function identity(width: number): Omit<Filter, "modes"> {
+  const weights = Array.from({ length: width ** 2 }, (_, k) => Float64Array.of(Number(k % (width + 1) === 0), 0));
+  return { weights, seedWeights: Array.from({ length: width }, () => new Float64Array(2)) };
+}
+
 function tableFor(backend: Backend, integral: Integral, order: number, length: number, atFirst: number): WeightTable {
   const scale = integral.step ** order;
   const compute = (lags: number): Omit<Filter, "modes"> => {
-    const rows = integral.rule.tables(backend, order, lags);
+    const rows = order === 0 ? identity(integral.rule.width) : integral.rule.tables(backend, order, lags);
     for (const row of [...rows.weights, ...rows.seedWeights]) for (let k = 0; k < lags; k++) row[k] *= scale;
     return rows;
   };

@@ -33,21 +33,47 @@ export class ModeMemory {
     this.capacity = this.fractional ? this.modesFor(SHORTEST_STEP) : SLOW_MODES;
   }
 
-  /** Starts from the values that stand in `arrays`, whose groups have these orders. */
-  attach(arrays: StepArrays, orders: readonly number[]): void {
+  /**
+   * Moves into `arrays`, whose groups have these orders. It starts from the values there or, if it was attached before,
+   * takes each unknown's modes from the place that `formerly` gives.
+   */
+  attach(arrays: StepArrays, orders: readonly number[], formerly: readonly number[]): void {
     const { rates, weights, modes, counts, values, groups, modeCounts } = arrays;
+    const old: StepArrays | undefined = this.arrays;
+    const stride = old?.counts[MODE_STRIDE] ?? SLOW_MODES;
+    this.defined = SLOW_MODES;
     this.arrays = arrays;
     this.orders = orders;
     counts[MODES] = 2;
     counts[MODE_CAPACITY] = this.capacity;
-    counts[MODE_STRIDE] = SLOW_MODES;
+    counts[MODE_STRIDE] = stride;
     for (let mode = 0; mode < SLOW_MODES; mode++) rates[mode] = this.ladder.rate(mode);
     orders.forEach((order, group) => {
       weights.set(this.ladder.slowWeights(order || 1), group * this.capacity);
       modeCounts[group] = order === 0 ? 0 : 2;
     });
-    modes.fill(0, 0, groups.length * SLOW_MODES);
-    for (let i = 0; i < groups.length; i++) modes[i * SLOW_MODES] = values[i * ROW];
+    this.define(this.live);
+    modes.fill(0, 0, groups.length * stride);
+    for (let i = 0; i < groups.length; i++) {
+      if (!old) modes[i * stride] = values[i * ROW];
+      else modes.set(old.modes.subarray(formerly[i] * stride, formerly[i] * stride + this.live), i * stride);
+    }
+  }
+
+  /** A jump leaves the memory alone. */
+  jump(i: number, change: number): void {
+    this.arrays.modes[i * this.arrays.counts[MODE_STRIDE]] += change;
+  }
+
+  private define(count: number): void {
+    const { rates, weights } = this.arrays;
+    const { defined, ladder } = this;
+    if (count <= defined) return;
+    for (let mode = defined; mode < count; mode++) rates[mode] = ladder.rate(mode);
+    this.orders.forEach((order, group) => {
+      ladder.fillWeights(order, rates.subarray(defined, count), weights, group * this.capacity + defined);
+    });
+    this.defined = count;
   }
 
   private modesFor(h: number): number {
@@ -77,13 +103,7 @@ export class ModeMemory {
     const { rates, weights, modes, slopes, groups, counts } = this.arrays;
     const { capacity, live } = this;
     if (count > counts[MODE_STRIDE]) this.widen(Math.min(capacity, count + SPARE_MODES));
-    if (count > this.defined) {
-      for (let mode = this.defined; mode < count; mode++) rates[mode] = this.ladder.rate(mode);
-      this.orders.forEach((order, group) => {
-        this.ladder.fillWeights(order, rates.subarray(this.defined, count), weights, group * capacity + this.defined);
-      });
-      this.defined = count;
-    }
+    this.define(count);
     for (let i = 0, first = 0; i < groups.length; i++, first += counts[MODE_STRIDE]) {
       const slope = slopes[i * ROW];
       if (slope === 0) modes.fill(0, first + live, first + count);

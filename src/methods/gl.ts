@@ -1,5 +1,4 @@
 import { GRUNWALD } from "../history/rules.js";
-import { Grid } from "./grid.js";
 import { ImplicitStepper } from "./implicit.js";
 import { type FixedStepMethod, STRAIGHT } from "./method.js";
 
@@ -12,8 +11,5 @@ export const gl: FixedStepMethod = {
   adaptive: false,
   interpolant: STRAIGHT,
   order: () => 1,
-  create(context, steps) {
-    const grid = new Grid(context, steps, 1);
-    return new ImplicitStepper(context, grid, grid.integral(GRUNWALD, new Float64Array(grid.state.length)));
-  },
+  create: (context, steps) => new ImplicitStepper(context, steps, GRUNWALD, false),
 };

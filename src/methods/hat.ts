@@ -1,5 +1,4 @@
 import { CUBIC } from "../history/rules.js";
-import { Grid } from "./grid.js";
 import { ImplicitStepper } from "./implicit.js";
 import type { FixedStepMethod } from "./method.js";
 
@@ -11,8 +10,5 @@ export const hat: FixedStepMethod = {
   adaptive: false,
   interpolant: { nodes: [0, 1 / 3, 2 / 3, 1], innerSteps: true },
   order: (alpha) => (alpha === 1 ? 4 : 1 + alpha),
-  create(context, steps) {
-    const grid = new Grid(context, steps, 3);
-    return new ImplicitStepper(context, grid, grid.integral(CUBIC, grid.firstSlopes()));
-  },
+  create: (context, steps) => new ImplicitStepper(context, steps, CUBIC, true),
 };

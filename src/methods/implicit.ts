@@ -1,46 +1,48 @@
-import type { History, Integral } from "../history/history.js";
-import type { Grid } from "./grid.js";
-import { type Context, type Nodes, StepFailure, type Stepper } from "./method.js";
+import type { History } from "../history/history.js";
+import type { Rule } from "../history/rules.js";
+import { singular } from "./algebraic.js";
+import { Grid } from "./grid.js";
+import { type Context, type Nodes, StepFailure } from "./method.js";
 import { Newton } from "./newton.js";
 import { StageSystem } from "./stage-system.js";
 
 /** Solves y = y(0) + I^α f(t, y), discretised by a rule, one stride at a time. */
-export class ImplicitStepper implements Stepper {
+export class ImplicitStepper extends Grid {
   private readonly history: History;
   private readonly system: StageSystem;
   private readonly newton: Newton;
   /** For each state, f at the three newest nodes, oldest first. */
   private readonly recent: Float64Array;
 
-  constructor(
-    private readonly context: Context,
-    private readonly grid: Grid,
-    integral: Integral,
-  ) {
-    const { problem, counters } = context;
-    const history = context.history(integral);
+  /** A rule that is not `seeded` takes no notice of f at the start. */
+  constructor(context: Context, steps: number, rule: Rule, seeded: boolean) {
+    super(context, steps, rule.width);
+    const n = this.state.length;
+    const seeds = seeded ? this.firstSlopes() : new Float64Array(n);
+    const history = this.integral(rule, seeds);
+    const { rhs, jacobian, counters } = this.equations(true);
     this.history = history;
     this.system = new StageSystem({
-      rhs: problem.rhs.evaluator(),
-      jacobian: problem.rhs.jacobian,
-      states: problem.states.length,
-      stages: integral.rule.width,
-      times: grid.times,
+      rhs,
+      jacobian,
+      states: n,
+      stages: rule.width,
+      times: this.times,
       weights: history.ownWeights,
       base: history.sums,
       slopes: history.input,
       counters,
     });
     this.newton = new Newton(this.system);
-    this.recent = new Float64Array(3 * problem.states.length).map((_, k) => integral.seeds[Math.floor(k / 3)]);
-    for (let k = 0; k < history.input.length; k++) history.input[k] = integral.seeds[k % problem.states.length];
+    this.recent = new Float64Array(3 * n).map((_, k) => seeds[Math.floor(k / 3)]);
+    for (let k = 0; k < history.input.length; k++) history.input[k] = seeds[k % n];
   }
 
   step(out: Nodes): void {
-    const { grid, history } = this;
-    grid.addTaylorTerms(history.sums);
-    if (!this.newton.solve(grid.state)) throw this.failure();
-    grid.complete(this.system.values, out);
+    const { history } = this;
+    this.addTaylorTerms(history.sums);
+    if (!this.newton.solve(this.state)) throw this.failure();
+    this.complete(this.system.values, out);
     history.push();
     this.predict();
   }
@@ -49,7 +51,7 @@ export class ImplicitStepper implements Stepper {
   private predict(): void {
     const { recent } = this;
     const slopes = this.history.input;
-    const n = this.grid.state.length;
+    const n = this.state.length;
     const single = slopes.length === n;
     for (let i = 0; i < n; i++) {
       const a = single ? recent[3 * i] : recent[3 * i + 2];
@@ -67,14 +69,15 @@ export class ImplicitStepper implements Stepper {
   }
 
   private failure(): StepFailure {
-    const { states } = this.context.problem;
+    const { states } = this.problem;
     const index = this.newton.culprit % states.length;
-    if (this.newton.notFinite) return this.grid.notFinite(index);
+    if (this.newton.notFinite) return this.notFinite(index);
     const name = states[index];
+    if (this.problem.orders[index] === 0) return singular(name);
     return new StepFailure(
       "newton",
       name,
-      `Newton's method finds no next value of ${name} (it is ${this.grid.state[index].toPrecision(6)})`,
+      `Newton's method finds no next value of ${name} (it is ${this.state[index].toPrecision(6)})`,
       'The solution may blow up here, or the step may be too long: use more steps, or the method "collocation".',
     );
   }

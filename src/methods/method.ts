@@ -21,8 +21,14 @@ export interface Interpolant {
 }
 
 export interface Stepper {
-  /** Makes one attempt to advance, and appends the nodes of the piece that it completes, if any. */
+  /** The states at the start, after any jump there. */
+  readonly initial: Float64Array;
+  /** Whether an event has ended the run. */
+  readonly stopped: boolean;
+  /** Makes one attempt to advance, and appends the piece that it completes, if any, and one for a jump at its end. */
   step(out: Nodes): void;
+  /** Raises each entry to the size below which that state has been lost in the errors allowed. */
+  resolve?(resolution: Float64Array): void;
 }
 
 /** Where a method gets its memory. The run chooses the back end and the summation, and releases what it lent. */

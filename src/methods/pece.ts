@@ -1,39 +1,36 @@
 import type { History } from "../history/history.js";
 import { LINEAR, RECTANGLE } from "../history/rules.js";
 import type { Evaluator } from "../model/graph/tape.js";
-import { Grid } from "./grid.js";
-import { type Context, type FixedStepMethod, type Nodes, STRAIGHT, type Stepper } from "./method.js";
+import { checkExplicit, Grid } from "./grid.js";
+import { type Context, type FixedStepMethod, type Nodes, STRAIGHT } from "./method.js";
 
-class PeceStepper implements Stepper {
-  private readonly grid: Grid;
+class PeceStepper extends Grid {
   private readonly predictor: History;
   private readonly corrector: History;
   private readonly values: Float64Array;
   private readonly rhs: Evaluator;
 
-  constructor(
-    private readonly context: Context,
-    steps: number,
-  ) {
-    this.grid = new Grid(context, steps, 1);
-    const seeds = this.grid.firstSlopes();
-    this.predictor = context.history(this.grid.integral(RECTANGLE, seeds));
-    this.corrector = context.history(this.grid.integral(LINEAR, seeds));
+  constructor(context: Context, steps: number) {
+    checkExplicit("pece", context.problem);
+    super(context, steps, 1);
+    const seeds = this.firstSlopes();
+    this.predictor = this.integral(RECTANGLE, seeds);
+    this.corrector = this.integral(LINEAR, seeds);
     this.values = new Float64Array(seeds.length);
-    this.rhs = context.problem.rhs.evaluator();
+    this.rhs = this.equations(true).rhs;
   }
 
   step(out: Nodes): void {
-    const { grid, predictor, corrector, values } = this;
+    const { predictor, corrector, values } = this;
     const { counters } = this.context;
     const { input: slopes, sums, ownWeights } = corrector;
-    grid.addTaylorTerms(predictor.sums);
-    grid.addTaylorTerms(sums);
-    this.rhs(grid.times, predictor.sums, slopes, 1);
+    this.addTaylorTerms(predictor.sums);
+    this.addTaylorTerms(sums);
+    this.rhs(this.times, predictor.sums, slopes, 1);
     for (let i = 0; i < values.length; i++) values[i] = sums[i] + ownWeights[i] * slopes[i];
-    this.rhs(grid.times, values, slopes, 1);
+    this.rhs(this.times, values, slopes, 1);
     counters.evaluations += 2;
-    grid.complete(values, out);
+    this.complete(values, out);
     for (let i = 0; i < values.length; i++) predictor.input[i] = slopes[i];
     predictor.push();
     corrector.push();

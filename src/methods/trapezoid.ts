@@ -1,5 +1,4 @@
 import { LINEAR } from "../history/rules.js";
-import { Grid } from "./grid.js";
 import { ImplicitStepper } from "./implicit.js";
 import { type FixedStepMethod, STRAIGHT } from "./method.js";
 
@@ -8,8 +7,5 @@ export const trapezoid: FixedStepMethod = {
   adaptive: false,
   interpolant: STRAIGHT,
   order: (alpha) => 1 + alpha,
-  create(context, steps) {
-    const grid = new Grid(context, steps, 1);
-    return new ImplicitStepper(context, grid, grid.integral(LINEAR, grid.firstSlopes()));
-  },
+  create: (context, steps) => new ImplicitStepper(context, steps, LINEAR, true),
 };

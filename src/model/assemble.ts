@@ -1,12 +1,14 @@
 import { ModelError } from "../errors.js";
-import type { Equations, Located, StateEquation } from "./equations.js";
+import type { Equations, EventEquation, Located, OperatorName, StateEquation } from "./equations.js";
 import { Faults } from "./faults.js";
 import { type Expr, isConstant } from "./graph/graph.js";
 import { misreadings } from "./misreadings.js";
+import { indexValues } from "./passes/arrays.js";
 import { plainStatements } from "./passes/index.js";
 import { Scope } from "./scope.js";
 import { formulaText } from "./syntax/hints.js";
-import { arrayName, labelOf, ofKind, type Statement } from "./syntax/tree.js";
+import { textOf } from "./syntax/token.js";
+import { arrayName, bareName, isCurrent, labelOf, ofKind, type Statement } from "./syntax/tree.js";
 
 type Part<Keys extends keyof Equations> = (
   statements: readonly Statement[],
@@ -46,7 +48,7 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
   const [span] = ofKind(statements, "span");
   const start = span?.start.kind === "number" ? span.start.value : 0;
   const states = ofKind(statements, "equation").map(
-    ({ target: { name, token }, order, value }, index): StateEquation => {
+    ({ target: { name, token }, order, value, left }, index): StateEquation => {
       if (!initial.get(name)?.[0] && !faults.isExcused(name)) {
         faults.add(new ModelError(`${name} has no initial value. Add "${name}(${start}) = …".`, token));
       }
@@ -55,6 +57,7 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
         node: scope.graph.state(index),
         order: scope.constant(order, "an order", order.token),
         rhs: scope.build(value),
+        left: left && scope.build(left),
         initial: Array.from(initial.get(name) ?? []),
       };
     },
@@ -102,6 +105,76 @@ const readControl: Part<"controls" | "objectives"> = (statements, scope) => ({
   }),
 });
 
+const readHistory: Part<"history"> = (statements, scope, faults) => {
+  const history = new Map<number, Expr>();
+  for (const { token, state, value } of ofKind(statements, "history")) {
+    faults.attempt(() => {
+      const [index, node] = [scope.stateIndex(state), scope.build(value)];
+      if (history.has(index)) throw new ModelError(`${state.name} already has a history. Keep one.`, token);
+      if (node.onState) throw new ModelError("a history may use only t, parameters and initial values.", token);
+      history.set(index, node);
+    });
+  }
+  return { history };
+};
+
+/** The jumps that a `for` clause writes out for one trigger are one event. */
+const readEvents: Part<"events"> = (statements, scope, faults) => {
+  const events = new Map<string, EventEquation & { jumps: Map<Expr, Expr> }>();
+  for (const { token, written, stops, ...event } of ofKind(statements, "event")) {
+    const trigger = token.value as EventEquation["trigger"];
+    const head = written.tokens.slice(
+      0,
+      written.tokens.findIndex(({ value }) => value === ":"),
+    );
+    const args = event.args.map((arg) =>
+      trigger === "when" ? scope.build(arg) : scope.constant(arg, "an event's time", token).node,
+    );
+    const key = `${token.from} ${args.map(({ id }) => id)}`;
+    const indices = written.locals && trigger === "when" ? ` for ${indexValues(written.locals, "=").join(", ")}` : "";
+    const where = { ...token, text: textOf(head) + indices };
+    const { jumps } = events.get(key) ?? { jumps: new Map<Expr, Expr>() };
+    events.set(key, events.get(key) ?? { where, trigger, args, jumps, stops });
+    if (trigger === "when" && !faults.any && (isConstant(args[0]) || !/^([lg][te]|and|or|not|if)$/.test(args[0].op))) {
+      faults.add(
+        new ModelError('expected a condition that can turn true, such as "y >= 1" or "t > 5 and y < 2".', where),
+      );
+    }
+    for (const [target, value] of event.jumps) {
+      faults.attempt(() => {
+        const isState = target.kind === "reference" && isCurrent(target) && scope.stateIndex(target) >= 0;
+        if (isState && !jumps.has(scope.build(target))) return jumps.set(scope.build(target), scope.build(value));
+        throw new ModelError('an event gives each state at most one new value, as in "y = y + 1".', target.token);
+      });
+    }
+  }
+  return { events: [...events.values()] };
+};
+
+const readOperator: Part<"operator"> = (statements, scope, faults) => {
+  const [chosen, scale] = (["operator", "normalization"] as const).map((kind) => {
+    const [first, second] = ofKind(statements, kind);
+    if (second) faults.add(new ModelError(`the ${kind} is already given, on line ${first.token.line}.`, second.token));
+    return first;
+  });
+  const [name = "caputo", continuous] = chosen?.kind === "operator" ? chosen.words.split(" ") : [];
+  let normalization: Expr | undefined;
+  if (scale?.kind === "normalization") {
+    // In a model without an alpha, that name stands for each order.
+    const parts = new Set([scale.value]);
+    for (const part of parts) {
+      if (part.kind === "reference" && /^(alpha|α)$/.test(part.name) && !scope.isGiven(part.name))
+        scope.standIn(part, scope.graph.time);
+      else if (part.kind !== "number") for (const arg of part.args) parts.add(arg);
+    }
+    normalization = scope.build(scale.value);
+    if (normalization.onState || [...parts].some((part) => bareName(part) === "t")) {
+      faults.add(new ModelError("the normalization may use only parameters.", scale.token));
+    }
+  }
+  return { operator: { name: name as OperatorName, continuous: continuous !== undefined, normalization } };
+};
+
 function noSpan(written: readonly Statement[]): ModelError {
   const named = ofKind(written, "definition").find(({ target }) => /^(t_?span|times?)$/i.test(target.name));
   const span = named?.value.kind === "list" && named.value.args.length === 2 ? formulaText(named) : "0 .. 10";
@@ -120,6 +193,10 @@ export function assemble(source: string, faults = new Faults()): Equations {
   const infection = readInfection(statements, scope, faults);
   const control = readControl(statements, scope, faults);
 
+  const history = readHistory(statements, scope, faults);
+  const events = readEvents(statements, scope, faults);
+  const operator = readOperator(statements, scope, faults);
+
   const [span, second] = ofKind(statements, "span");
   if (second) faults.add(new ModelError(`the span is already given, on line ${span.token.line}.`, second.token));
   if (!span && !faults.isExcused("t")) faults.add(noSpan(written));
@@ -129,6 +206,21 @@ export function assemble(source: string, faults = new Faults()): Equations {
   faults.raise();
 
   const { graph, initialTimes } = scope;
-  const warnings = misreadings(written, scope.states, definitions.derived);
-  return { graph, ...definitions, ...states, ...infection, ...control, initialTimes, start, end, sizes, warnings };
+  const warnings = [...misreadings(written, scope.states, definitions.derived), ...scope.doubts.slice(0, 3)];
+  return {
+    graph,
+    shown: states.states.length,
+    ...events,
+    ...history,
+    ...operator,
+    ...definitions,
+    ...states,
+    ...infection,
+    ...control,
+    initialTimes,
+    start,
+    end,
+    sizes,
+    warnings,
+  };
 }

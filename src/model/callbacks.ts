@@ -4,24 +4,41 @@ import { independentColumns, type Pattern } from "../numerics/sparse/pattern.js"
 import type { Derivatives } from "./graph/jacobian.js";
 import type { Evaluator } from "./graph/tape.js";
 
-/** A user's function of one point: it fills `out`. */
-export type PointFunction<P> = (t: number, y: Float64Array, out: Float64Array, params: P) => void;
+/** A user's function of one point: it fills `out`. `past` has the states at each delayed time. */
+export type PointFunction<P> = (t: number, y: Float64Array, out: Float64Array, params: P, past: Float64Array[]) => void;
+
+/** The entries of a row: its states, so many vectors of past values, and in all. */
+export interface RowShape {
+  readonly size: number;
+  readonly delays: number;
+  readonly width: number;
+}
+
+/** Arrays for a user's function, and a way to fill them from the row at y[at]. */
+function pointFor({ size, delays }: RowShape) {
+  const [point, ...past] = Array.from({ length: 1 + delays }, () => new Float64Array(size));
+  const load = (y: Float64Array, at: number): void => {
+    for (let i = 0; i < size; i++) point[i] = y[at + i];
+    for (let k = 0, pair = at + size; k < delays; k++) {
+      for (let i = 0; i < size; i++, pair += 2) past[k][i] = y[pair] + y[pair + 1] * point[i];
+    }
+  };
+  return { point, past, load };
+}
 
 /** Marks an entry of `dy` that the user's function has not written. No computation gives it by chance. */
 const UNSET = -1.2345678987654321e300;
 
 /** Calls a user's `rhs` on arrays of its own, so that nothing it does to them can disturb the solver. */
-export function wrapRhs<P>(rhs: PointFunction<P>, states: readonly string[], params: P): Evaluator {
-  const size = states.length;
-  const point = new Float64Array(size);
+export function wrapRhs<P>(rhs: PointFunction<P>, states: readonly string[], params: P, shape: RowShape): Evaluator {
+  const { size, width } = shape;
+  const { point, past, load } = pointFor(shape);
   const slope = new Float64Array(size);
   return (t, y, out, count) => {
     for (let k = 0; k < count; k++) {
-      for (let i = 0; i < size; i++) {
-        point[i] = y[k * size + i];
-        slope[i] = UNSET;
-      }
-      rhs(t[k], point, slope, params);
+      load(y, k * width);
+      for (let i = 0; i < size; i++) slope[i] = UNSET;
+      rhs(t[k], point, slope, params, past);
       for (let i = 0; i < size; i++) {
         if (slope[i] === UNSET) {
           throw new ModelError(`rhs did not set dy[${i}], for ${states[i]}. Assign every entry of dy; return nothing.`);
@@ -32,13 +49,13 @@ export function wrapRhs<P>(rhs: PointFunction<P>, states: readonly string[], par
   };
 }
 
-export function wrapJacobian<P>(jacobian: PointFunction<P>, size: number, params: P): Derivatives {
-  const point = new Float64Array(size);
+export function wrapJacobian<P>(jacobian: PointFunction<P>, params: P, shape: RowShape): Derivatives {
+  const { point, past, load } = pointFor(shape);
   let entries: Float64Array | undefined;
   return (t, y, out) => {
-    point.set(y);
+    load(y, 0);
     entries ??= new Float64Array(out.length);
-    const returned: unknown = jacobian(t[0], point, entries.fill(0), params);
+    const returned: unknown = jacobian(t[0], point, entries.fill(0), params, past);
     if (Array.isArray(returned)) {
       throw new ModelError("jacobian returned an array. Write ∂f[i]/∂y[j] to J[i * states.length + j] instead.");
     }
@@ -56,8 +73,10 @@ function nudged(value: number, largest: number): number {
 export function numericalJacobian(rhs: Evaluator, pattern: Pattern): Derivatives {
   const { size, rows } = pattern;
   const { groups, starts, members } = independentColumns(pattern);
-  const [point, centre, shifted, largest] = Array.from({ length: 4 }, () => new Float64Array(size));
+  const [centre, shifted, largest] = Array.from({ length: 3 }, () => new Float64Array(size));
+  let point = centre.slice();
   return (t, y, out) => {
+    if (point.length < y.length) point = y.slice();
     point.set(y);
     rhs(t, point, centre, 1);
     for (const group of groups) {
@@ -96,7 +115,9 @@ export function checkPattern(
     const [centre, shifted] = [y.slice(), y.slice()];
     rhs(t, y, centre, 1);
     for (let trial = 0; trial < PATTERN_TRIALS; trial++) {
-      const point = y.map((value) => (random() * (size + rows.length) < size ? nudged(value, 0) : value));
+      const point = y.map((value, j) =>
+        j < size && random() * (size + rows.length) < size ? nudged(value, 0) : value,
+      );
       rhs(t, point, shifted, 1);
       for (let k = 0; k < rows.length; k++) if (point[columns[k]] !== y[columns[k]]) shifted[rows[k]] = NaN;
       const row = shifted.findIndex((slope, i) => Math.abs(slope - centre[i]) > 0);

@@ -3,13 +3,20 @@ import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show 
 import { formatCount, LIMITS } from "../limits.js";
 import { densePattern, type Pattern } from "../numerics/sparse/pattern.js";
 import { checkJacobian, checkPattern, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
+import {
+  bindDelays,
+  bindEvents,
+  type Delay,
+  type EventDefinition,
+  type FromParams,
+  resolve,
+} from "./define-changes.js";
+import type { OperatorName } from "./equations.js";
 import type { Evaluator } from "./graph/tape.js";
 import { createModel, type Model, type Params } from "./model.js";
 import { checkSpan, initialLabel, type Problem, slopesFor } from "./problem.js";
+import type { RightHandSide } from "./right-hand-side.js";
 import { listedSwitches } from "./switches.js";
-
-/** A value, or a function that computes it from the parameters. */
-export type FromParams<T, P> = T | ((params: P) => T);
 
 export interface ModelDefinition<P extends Params = Params> {
   readonly states: readonly string[];
@@ -19,20 +26,37 @@ export interface ModelDefinition<P extends Params = Params> {
   readonly initial: FromParams<ArrayLike<number | readonly number[]>, P>;
   readonly span: readonly [start: number, end: number];
   readonly params?: P;
-  /** Sets every `dy[i]` to the right-hand side of state i. */
-  rhs(t: number, y: Float64Array, dy: Float64Array, params: P): void;
+  /** Sets every `dy[i]` to the right-hand side of state i. `past[k]` has the states at the time t − delays[k]. */
+  rhs(t: number, y: Float64Array, dy: Float64Array, params: P, past: Float64Array[]): void;
+  readonly delays?: FromParams<readonly Delay<P>[], P>;
+  /** Sets the states before the start. `y` arrives with the initial values. */
+  history?(t: number, y: Float64Array, params: P): void;
+  readonly events?: readonly EventDefinition<P>[];
   /** For each state, the indices of the states that its right-hand side reads. Unset, it may read all. */
   readonly pattern?: readonly ArrayLike<number>[];
   /**
    * Writes ∂fᵢ/∂yⱼ to `J[i * states.length + j]`, which starts as zeros. With a `pattern`, `J` holds only its entries,
    * in its order. Unset, differences are used.
    */
-  jacobian?(t: number, y: Float64Array, J: Float64Array, params: P): void;
+  jacobian?(t: number, y: Float64Array, J: Float64Array, params: P, past: Float64Array[]): void;
   /** Times at which `rhs` jumps or has a kink. */
   readonly breakpoints?: FromParams<ArrayLike<number>, P>;
 }
 
-const FIELDS = ["states", "orders", "initial", "span", "params", "rhs", "pattern", "jacobian", "breakpoints"];
+const FIELDS = [
+  "states",
+  "orders",
+  "initial",
+  "span",
+  "params",
+  "rhs",
+  "pattern",
+  "jacobian",
+  "breakpoints",
+  "delays",
+  "history",
+  "events",
+];
 
 function checkStates(states: readonly string[]): string[] {
   if (!Array.isArray(states) || states.length === 0) {
@@ -94,6 +118,7 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
   const size = states.length;
   checkFunction("rhs", rhs, ModelError);
   if (jacobian !== undefined) checkFunction("jacobian", jacobian, ModelError);
+  if (definition.history !== undefined) checkFunction("history", definition.history, ModelError);
   let pattern = definition.pattern === undefined ? undefined : readPattern(definition.pattern, size);
   const span = checkNumbers("span", definition.span, ModelError);
   if (span.length !== 2) throw new ModelError(`span: expected [start, end], got ${span.length} numbers.`);
@@ -101,7 +126,6 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
   checkObject("params", given, ModelError);
   const defaults = Object.entries(given).map(([name, value]) => [name, checkFinite(name, value, ModelError)] as const);
 
-  const resolve = <T>(field: FromParams<T, P>, params: P): T => (field instanceof Function ? field(params) : field);
   const initialRows = (params: P): number[][] => {
     const entries = resolve(initial, params);
     checkLength("initial", entries, size);
@@ -115,7 +139,8 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
     row.map((_, k) => initialLabel(states[i], k, start)),
   );
 
-  const bind = (overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem => {
+  const bind = (overrides: ReadonlyMap<string, number>, tEnd: number | undefined, operator?: OperatorName): Problem => {
+    if (operator && operator !== "caputo") throw new ModelError("another operator needs a model from parseModel.");
     const params = Object.freeze(
       Object.fromEntries(defaults.map(([name, value]) => [name, overrides.get(name) ?? value])),
     ) as P;
@@ -129,42 +154,63 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
       row.map((value, k) => overrides.get(initialLabel(states[i], k, start)) ?? value),
     );
     const times = checkNumbers("breakpoints", resolve(breakpoints, params), ModelError).sort();
-    const evaluate = wrapRhs(rhs, states, params);
     const warnings: string[] = [];
-    return {
-      states,
-      derived: [],
-      params,
-      orders: checkedOrders,
-      initial: Float64Array.from(rows, (row) => row[0]),
-      slopes: states.map((name, i) => slopesFor({ name, order: checkedOrders[i], start }, rows[i].slice(1), warnings)),
-      start,
-      end,
-      rhs: {
+    const first = Float64Array.from(rows, (row) => row[0]);
+    const delays = bindDelays(resolve(definition.delays ?? [], params), definition.history, first, params);
+    const { events, tested, tests } = bindEvents(definition.events ?? [], [start, end], size, params);
+    const width = size + 2 * (delays?.pairs ?? 0);
+    const rightHandSide = (levels: number): RightHandSide => {
+      const shape = { size, delays: delays?.times.length ?? 0, width: width + levels };
+      const evaluate = wrapRhs(rhs, states, params, shape);
+      const warn = (i: number): void => {
+        warnings.push(
+          `${states[i]} depends on a state that pattern[${i}] leaves out. The run may be slow or wrong: add it.`,
+        );
+      };
+      return {
         evaluator: () => evaluate,
         jacobian: () => {
           pattern ??= fullPattern(size);
-          const derivatives = jacobian
-            ? checkJacobian(wrapJacobian(jacobian, size, params), evaluate, pattern, warnings)
-            : numericalJacobian(evaluate, pattern);
-          const warn = (i: number): void => {
-            warnings.push(
-              `${states[i]} depends on a state that pattern[${i}] leaves out. The run may be slow or wrong: add it.`,
-            );
-          };
+          const given = jacobian && wrapJacobian(jacobian, params, shape);
+          // Differences also see a past value that lies within the step, so they may differ from a right Jacobian.
+          const checked = given && !delays ? checkJacobian(given, evaluate, pattern, warnings) : given;
+          const derivatives = checked ?? numericalJacobian(evaluate, pattern);
           return {
             pattern,
             evaluate: definition.pattern ? checkPattern(derivatives, evaluate, pattern, warn) : derivatives,
           };
         },
         formulas: () => undefined,
-      },
+      };
+    };
+    const thresholds = Array.from({ length: tested }, () => ({
+      whole: false,
+      effect: "event" as const,
+      label: () => "",
+    }));
+    return {
+      states,
+      shown: size,
+      highest: [...checkedOrders],
+      derived: [],
+      params,
+      orders: checkedOrders,
+      initial: first,
+      slopes: states.map((name, i) => slopesFor({ name, order: checkedOrders[i], start }, rows[i].slice(1), warnings)),
+      start,
+      end,
+      rhs: rightHandSide(0),
       quantities: (names) =>
         selectColumns(
           names.map((name) => states.indexOf(name)),
           size,
         ),
       switches: () => listedSwitches(times, end),
+      piecewise:
+        tested > 0 ? { thresholds, hold: () => ({ rhs: rightHandSide(tested), tests: tests(width) }) } : undefined,
+      delays,
+      events,
+      fired: [],
       mayKink: true,
       symbolic: undefined,
       warnings,

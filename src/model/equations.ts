@@ -12,8 +12,34 @@ export interface StateEquation {
   readonly node: Expr;
   readonly order: Located;
   readonly rhs: Expr;
+  /** Set where the left side is more than the derivative of `order`, which is then one of its terms. */
+  readonly left?: Expr | undefined;
   /** y, y′, … at the start, as far as they are given. Each is a parameter node, named as in `y'(0)`. */
   readonly initial: readonly (Located | undefined)[];
+}
+
+export const OPERATOR_NAMES = ["caputo", "ABC", "CF"] as const;
+export type OperatorName = (typeof OPERATOR_NAMES)[number];
+
+/** What `D^` means. */
+export interface Operator {
+  readonly name: OperatorName;
+  /** Whether f at the start is taken out of the term that has no integral. */
+  readonly continuous: boolean;
+  /** B(α) or M(α) where the text gives it, with the time in the place of α. */
+  readonly normalization: Expr | undefined;
+}
+
+/** An `at`, `every` or `when` line. */
+export interface EventEquation {
+  /** Its text up to the colon. */
+  readonly where: SourceLocation;
+  readonly trigger: "at" | "every" | "when";
+  /** The times, the period, or the condition. */
+  readonly args: readonly Expr[];
+  /** The new value of each state, or derivative, that jumps. */
+  readonly jumps: ReadonlyMap<Expr, Expr>;
+  readonly stops: boolean;
 }
 
 /** A function of time to optimise. In the expressions it is the parameter `node`. */
@@ -31,7 +57,15 @@ export interface Objective extends Located {
 /** A parsed model: its expressions, before any parameter has a value. */
 export interface Equations {
   readonly graph: Graph;
+  /** The model's own come first, and then those that a pass has added. */
   readonly states: readonly StateEquation[];
+  readonly shown: number;
+  readonly operator: Operator;
+  /** In the core form: the coefficient of each highest derivative, where that is constant. */
+  readonly leading?: readonly (Located | undefined)[];
+  readonly events: readonly EventEquation[];
+  /** States before the start, by index, where the text gives them. */
+  readonly history: ReadonlyMap<number, Expr>;
   /** In the order of the text. */
   readonly parameters: ReadonlyMap<string, Located>;
   readonly derived: ReadonlyMap<string, Expr>;

@@ -89,10 +89,9 @@ const UNREADABLE: Hints = [
   [/\b((?:np|numpy|math)\.)(?:exp|log|sqrt|sin|cos|tan|pi|abs)/, (prefix) => `leave out "${prefix}".`],
   [/, ?(t ?(?:>|\\ge)[^,]*?)[.,]?$/, (test) => `leave out "${test}". The span says when the equations hold.`],
   [pattern(String.raw`^${NAME}${IS}(?!if\()${NAME}\((?:[^=<>!]*, ?)?${NAME} ?=[^=]`), () => CODE],
-  [/^-.*[d'].*=/, () => 'the left side cannot have a sign. Move it to the right, as in "x\' = -(…)".'],
   [
     pattern(
-      String.raw`^[\w.$!]+\((?!.*\)${IS})|${IS}[\w.]+[.$]\w+\(|^(?!infected|incidence|operator|normalization|control|m..imi[sz]e|at |every |when )(?!.*(?:[=^]|<-))`,
+      String.raw`^[\w.$!]+\((?!.*\)${IS})|${IS}[\w.]+[.$]\w+\(|^(?!infected|incidence|history|operator|normalization|control|m..imi[sz]e|at |every |when )(?!.*(?:[=^]|<-))`,
     ),
     () => CODE,
   ],

@@ -1,5 +1,6 @@
 import { ModelError, OptionError } from "../errors.js";
-import { checkFinite, checkObject, show, unknownName } from "../guards.js";
+import { checkChoice, checkFinite, checkObject, show, unknownName } from "../guards.js";
+import { OPERATOR_NAMES, type OperatorName } from "./equations.js";
 import { sortedByIndex } from "./passes/arrays.js";
 import type { Problem } from "./problem.js";
 import { standardName } from "./syntax/lexer.js";
@@ -26,7 +27,7 @@ export interface Model {
 interface Binder {
   /** The names that `params` may override. */
   readonly overridable: readonly string[];
-  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem;
+  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined, operator?: OperatorName): Problem;
 }
 
 /** The parameters that decide which elements a model has, and how to make it with other values for them. */
@@ -40,14 +41,14 @@ const binders = new WeakMap<Model, Binder>();
 const sizings = new WeakMap<Model, Sizing>();
 
 export function createModel(binder: Binder, extras: Pick<Model, "infected" | "source"> & { sizing?: Sizing }): Model {
-  const { states, derived, params, orders, initial, start, end } = binder.bind(new Map(), undefined);
+  const { states, shown, derived, params, highest, initial, start, end } = binder.bind(new Map(), undefined);
   const { freeze } = Object;
   const model: Model = freeze({
-    states: freeze(states),
+    states: freeze(states.slice(0, shown)),
     derived: freeze(derived),
     params: freeze(params),
-    orders: freeze([...orders]),
-    initial: freeze([...initial]),
+    orders: freeze(highest),
+    initial: freeze([...initial.subarray(0, shown)]),
     span: freeze([start, end] as const),
     infected: freeze(extras.infected),
     source: extras.source,
@@ -133,7 +134,7 @@ export function quantityNames(model: Quantities, names: readonly string[]): stri
 }
 
 /** Runs a step on a model that was sound when it was made, so that an error in it is the fault of the `changes`. */
-function blaming<T>(changes: Iterable<readonly [string, number]>, step: () => T): T {
+function blaming<T>(changes: Iterable<readonly [string, number | string]>, step: () => T): T {
   try {
     return step();
   } catch (error) {
@@ -166,7 +167,7 @@ export function resized(model: Model, params: Params = {}): Model {
 }
 
 /** The problem that a model poses under a user's overrides. Its states are those of `resized(original, params)`. */
-export function bindModel(original: Model, params: Params = {}, tEnd?: number): Problem {
+export function bindModel(original: Model, params: Params = {}, tEnd?: number, operator?: OperatorName): Problem {
   const model = resized(original, params);
   const binder = binderOf(model);
   checkObject("params", params);
@@ -174,5 +175,7 @@ export function bindModel(original: Model, params: Params = {}, tEnd?: number): 
   for (const [name, value] of Object.entries(params))
     overrides.set(parameterName(model, name), checkFinite(name, value));
   const changes = tEnd === undefined ? overrides : [...overrides, ["tEnd", checkFinite("tEnd", tEnd)] as const];
-  return blaming(changes, () => binder.bind(overrides, tEnd));
+  if (operator === undefined) return blaming(changes, () => binder.bind(overrides, tEnd));
+  const chosen = checkChoice("operator", operator, OPERATOR_NAMES);
+  return blaming([...changes, ["operator", chosen]], () => binder.bind(overrides, tEnd, chosen));
 }

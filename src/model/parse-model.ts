@@ -1,41 +1,32 @@
 import { ModelError } from "../errors.js";
 import { checkFinite } from "../guards.js";
 import { assemble } from "./assemble.js";
-import type { Equations, Located } from "./equations.js";
+import { CoreSystem } from "./core-system.js";
+import type { Equations, Located, OperatorName } from "./equations.js";
 import { Bindings } from "./graph/bindings.js";
 import type { Expr } from "./graph/graph.js";
-import { Program } from "./graph/program.js";
 import { createModel, type Model, type Params } from "./model.js";
-import { checkSpan, type Problem, slopesFor } from "./problem.js";
+import { CoreForm } from "./passes/core-form.js";
+import { checkSpan, type Problem } from "./problem.js";
 import { rewriteModel, withSpan } from "./rewrite.js";
-import { CompiledSystem } from "./right-hand-side.js";
-import { type Branch, branchesOnState, pulseTrains, searchSwitches, timeBranches } from "./switches.js";
 import { decodeModel } from "./syntax/decode.js";
 
 /** Binds a parsed model to values. What it compiles is kept for every later run. */
 class EquationBinder {
   readonly overridable: readonly string[];
   private readonly settable: ReadonlyMap<string, Located>;
-  private readonly quantities: ReadonlyMap<string, Expr>;
-  private readonly roots: readonly Expr[];
-  private readonly system: CompiledSystem;
-  private readonly quantityPrograms = new Map<string, Program>();
-  private readonly mayKink: boolean;
-  private branches: Branch[] | undefined;
+  private readonly form: CoreForm;
+  /** The core form can change with the parameters, as when one order passes another. */
+  private readonly cores = new Map<string, CoreSystem>();
 
   constructor(private readonly equations: Equations) {
-    const { states, parameters, initialValues, derived } = equations;
-    this.settable = new Map([...parameters, ...initialValues]);
+    this.settable = new Map([...equations.parameters, ...equations.initialValues]);
     this.overridable = [...this.settable.keys()];
-    this.quantities = new Map([...states.map(({ name, node }): [string, Expr] => [name, node]), ...derived]);
-    this.roots = states.map((state) => state.rhs);
-    this.system = new CompiledSystem(equations.graph, this.roots);
-    this.mayKink = branchesOnState(equations.graph, this.roots);
+    this.form = new CoreForm(equations);
   }
 
-  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined): Problem {
-    const { equations, roots } = this;
-    const { graph, states } = equations;
+  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined, chosen?: OperatorName): Problem {
+    const { equations } = this;
     const bindings = this.bindingsFor(overrides);
     const value = ({ node }: Located): number => bindings.valueOf(node);
     const start = value(equations.start);
@@ -47,29 +38,37 @@ class EquationBinder {
       throw new ModelError(`${reason} Change one of the two, or write "*" if you meant to multiply.`, misplaced.where);
     }
     const warnings = [...equations.warnings];
-    const slopes = states.map(({ name, order, initial }) => {
-      const given = initial.slice(1).map((slope) => slope && value(slope));
-      return slopesFor({ name, order: value(order), start, where: order.where }, given, warnings);
+    const operator = chosen ?? equations.operator.name;
+    const { key, highest } = this.form.choose(bindings, operator, start, warnings);
+    const core = this.cores.get(key) ?? new CoreSystem(this.form.build(bindings, operator), equations, operator);
+    this.cores.set(key, core);
+    const { states, shown, leading = [] } = core.equations;
+    leading.forEach((coefficient, i) => {
+      if (!coefficient || Math.abs(value(coefficient)) > 0) return;
+      const reason = `this equation does not determine D^${highest[i]} ${states[i].name}, the highest derivative in the model.`;
+      throw new ModelError(
+        `${reason} Give that a coefficient other than 0 here, or leave it out everywhere.`,
+        coefficient.where,
+      );
     });
     return {
       states: states.map((state) => state.name),
+      shown,
+      highest,
       derived: [...equations.derived.keys()],
       params: Object.fromEntries([...equations.parameters].map(([name, parameter]) => [name, value(parameter)])),
       orders: new Float64Array(states.map((state) => value(state.order))),
       initial: new Float64Array(states.map((state) => value(state.initial[0] as Located))),
-      slopes,
+      slopes: states.map(({ initial, order }) =>
+        Array.from({ length: Math.ceil(value(order)) - 1 }, (_, k) =>
+          initial[k + 1] ? value(initial[k + 1] as Located) : 0,
+        ),
+      ),
       start,
       end,
-      rhs: this.system.bind(bindings),
-      quantities: (names) => this.quantityProgram(names).bind(bindings),
-      switches: () => {
-        this.branches ??= timeBranches(graph, roots);
-        const branches = [...this.branches, ...pulseTrains(graph, roots, bindings, [start, end])];
-        return searchSwitches(graph, branches, bindings, end, warnings);
-      },
-      mayKink: this.mayKink,
-      symbolic: { equations, bindings },
+      ...core.bind(bindings, start, end, warnings),
       warnings,
+      fired: [],
     };
   }
 
@@ -85,14 +84,6 @@ class EquationBinder {
     const reason = `${broken} comes out as ${bindings.valueOf(nodeOf(broken))}.`;
     const fix = "Look for a division by zero, an overflow, or a root or logarithm of a negative number.";
     throw new ModelError(`${reason} ${fix}`, this.settable.get(broken)?.where);
-  }
-
-  private quantityProgram(names: readonly string[]): Program {
-    const key = names.join(" ");
-    const roots = names.map((name) => this.quantities.get(name) as Expr);
-    const program = this.quantityPrograms.get(key) ?? new Program(roots, this.roots.length);
-    this.quantityPrograms.set(key, program);
-    return program;
   }
 }
 

@@ -1,13 +1,92 @@
 import { ModelError, type SourceLocation } from "../errors.js";
-import type { Equations } from "./equations.js";
+import { formatCount, LIMITS } from "../limits.js";
+import type { Equations, OperatorName } from "./equations.js";
 import type { Bindings } from "./graph/bindings.js";
+import type { Expr } from "./graph/graph.js";
 import type { Evaluator } from "./graph/tape.js";
 import type { RightHandSide } from "./right-hand-side.js";
 import type { SwitchFinder } from "./switches.js";
 
-/** A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y) from `start` to `end`. */
+/**
+ * The past values that f reads. They follow the states in its rows, each as a pair (a, b) that stands for a + b·y:
+ * so the Jacobian sees a past value that lies within the step.
+ */
+export interface Delays {
+  /** For each time that is read: its text, and each state that is read there, with the index of its pair. */
+  readonly times: readonly {
+    readonly label: string;
+    readonly reads: readonly (readonly [state: number, pair: number])[];
+  }[];
+  readonly pairs: number;
+  /** Gives those times. They may depend on past values, to this depth; 0 if they depend on t alone. */
+  readonly locate: Evaluator;
+  readonly depth: number;
+  /** Gives all states before the start, and the times at which they are not smooth there. */
+  readonly history: Evaluator;
+  readonly breaks: readonly number[];
+  /** No earlier time than this is read from `time` on. */
+  earliest(time: number): number;
+}
+
+export interface ModelEvent {
+  readonly name: string;
+  /** The time of its occurrence `count`, from 0; Infinity where there is none. */
+  timeOf(count: number): number;
+  /** Whether its condition holds. Unset for an event at given times. */
+  readonly holds: ((t: Float64Array, row: Float64Array) => boolean) | undefined;
+  /** Changes the states in the row. */
+  jump(t: Float64Array, row: Float64Array): void;
+  readonly stops: boolean;
+}
+
+/** An event that has happened. */
+export interface FiredEvent {
+  readonly t: number;
+  /** Its place among the model's events, from 0, and its text. */
+  readonly index: number;
+  readonly name: string;
+}
+
+/** Where a test g(t, y) passes 0, or any whole number, f jumps or has a kink, or an event's condition changes. */
+export interface Threshold {
+  readonly whole: boolean;
+  readonly effect: "jump" | "kink" | "event";
+  label(): string;
+}
+
+/** Thresholds that coincide, and on which the solution slides. The side +1 is that on which the first's test is high. */
+export type Slide = readonly (readonly [threshold: number, side: number])[];
+
+/**
+ * f with each threshold's level as an input: the sign of its test, or the floor. A row holds the states, a blend θ for
+ * each slide, the past values, the levels, and for each slide the value at which its test is held.
+ */
+export interface Piecewise {
+  readonly thresholds: readonly Threshold[];
+  /** `rhs` has a constraint for each slide. `tests` gives each threshold's test, and then each event's condition. */
+  hold(slides: readonly Slide[]): { readonly rhs: RightHandSide; readonly tests: Evaluator };
+}
+
+export interface Symbolic {
+  /** The expressions in the core form, and as the text states them. */
+  readonly equations: Equations;
+  readonly stated: Equations;
+  readonly operator: OperatorName;
+  readonly bindings: Bindings;
+  /** Each past value in terms of a row's entries. */
+  readonly pasts: ReadonlyMap<Expr, Expr>;
+}
+
+/**
+ * A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y, past values) from `start` to `end`, with jumps at
+ * events. Order 0 makes a state algebraic.
+ */
 export interface Problem {
+  /** The first `shown` are the model's own. Each of the rest has the name that messages use for it. */
   readonly states: readonly string[];
+  readonly shown: number;
+  /** The highest order of each of those, as the model states it. */
+  readonly highest: readonly number[];
   readonly derived: readonly string[];
   readonly params: Readonly<Record<string, number>>;
   readonly orders: Float64Array;
@@ -21,12 +100,38 @@ export interface Problem {
   quantities(names: readonly string[]): Evaluator;
   /** A fresh search for switches in time. */
   switches(): SwitchFinder;
-  /** False where f is known to be smooth between those switches. */
+  /** Unset where nothing depends on a threshold in the states. */
+  readonly piecewise: Piecewise | undefined;
+  readonly delays: Delays | undefined;
+  readonly events: readonly ModelEvent[];
+  /** False where f is known to be smooth between those switches and thresholds. */
   readonly mayKink: boolean;
-  /** The expressions, for a model that was parsed from text. */
-  readonly symbolic: { readonly equations: Equations; readonly bindings: Bindings } | undefined;
-  /** Grows while the problem is solved. */
+  /** Set for a model that was parsed from text. */
+  readonly symbolic: Symbolic | undefined;
+  /** These grow while the problem is solved. */
   readonly warnings: string[];
+  readonly fired: FiredEvent[];
+}
+
+/** The times of an event that recurs. They are rounded as decimals, so that the third of every 0.1 is at 0.3. */
+export function periodicTimes(
+  period: number,
+  start: number,
+  end: number,
+  where?: SourceLocation,
+): ModelEvent["timeOf"] {
+  if (!(period > 0)) throw new ModelError(`an event's period must be positive, got ${period}.`, where);
+  if ((end - start) / period <= LIMITS.events) return (count) => Number((start + (count + 1) * period).toPrecision(15));
+  throw new ModelError(
+    `this period gives more than the limit of ${formatCount(LIMITS.events)} events. Lengthen it.`,
+    where,
+  );
+}
+
+export function listedTimes(times: Float64Array, start: number, where?: SourceLocation): ModelEvent["timeOf"] {
+  const wrong = times.sort().find((time) => !(time >= start));
+  if (wrong === undefined) return (count) => times[count] ?? Infinity;
+  throw new ModelError(`an event at t = ${wrong} is not within the span, which starts at ${start}.`, where);
 }
 
 /** The name of an initial value: `y(0)`, `y'(0)`. */

@@ -4,6 +4,7 @@ import type { Located } from "./equations.js";
 import type { Faults } from "./faults.js";
 import { type Expr, fold, Graph, isConstant, reachable } from "./graph/graph.js";
 import type { Operation } from "./graph/operations.js";
+import { printExpr } from "./graph/print.js";
 import { notCallable, unknownName } from "./syntax/name-hints.js";
 import type { Token } from "./syntax/token.js";
 import {
@@ -22,6 +23,8 @@ import {
 type Definition = StatementOf<"definition" | "initial">;
 type Item = Syntax | Definition;
 
+const NO_PAST_DERIVATIVE = "a derivative is known only at the time t. Make it a state of its own.";
+
 /** Initial values share one table with names, under keys that no name can equal. */
 const initialKey = (state: string, primes: number): string => `${state}(${primes}`;
 const primedName = ({ name, primes }: Reference): string => (primes > 0 ? name + "'".repeat(primes) : name);
@@ -31,6 +34,7 @@ export class Scope {
   readonly graph = new Graph();
   readonly states = new Map<string, { readonly node: Expr; readonly token: Token }>();
   readonly initialTimes: Located[] = [];
+  readonly doubts: string[] = [];
   /** Stands for whatever has an error, or uses something that has. */
   private readonly broken = this.graph.parameter("?", this.graph.zero);
   private readonly definitions = new Map<string, Definition>();
@@ -112,7 +116,7 @@ export class Scope {
         }
         continue;
       }
-      if (item.kind === "reference" && nodes.length === 2) {
+      if (item.kind === "reference" && nodes.length === 2 && !this.isIntegral(item)) {
         frame.needs = [...needs, ...this.initialsFor(item, nodes)];
         if (frame.needs.length > 2) continue;
       }
@@ -125,9 +129,8 @@ export class Scope {
     }
   }
 
-  /** A new node that stands for an expression, which is then not built. */
-  standIn(syntax: Syntax): Expr {
-    const node = this.graph.parameter(syntax.token.value, this.graph.zero);
+  /** A node that stands for an expression, which is then not built. */
+  standIn(syntax: Syntax, node = this.graph.parameter(syntax.token.value, this.graph.zero)): Expr {
     this.built.set(syntax, node);
     return node;
   }
@@ -142,11 +145,20 @@ export class Scope {
   private needsOf(item: Item): readonly Item[] {
     if ("target" in item) return [item.value];
     if (item.kind !== "reference") return item.kind === "number" ? NONE : item.args;
+    if (this.isIntegral(item)) return item.args;
     const atTime = !isCurrent(item);
     const key = atTime && this.states.has(item.name) ? initialKey(item.name, item.primes) : primedName(item);
     const definition = this.definitions.get(key);
     if (!atTime) return definition ? [definition] : NONE;
     return definition ? [item.args[0], definition] : [item.args[0]];
+  }
+
+  private isIntegral({ name, args }: Reference): boolean {
+    return name === "integral" && args.length > 0 && !this.isGiven(name);
+  }
+
+  isGiven(name: string): boolean {
+    return this.definitions.has(name) || this.states.has(name);
   }
 
   /** `N(0)` needs the initial values of the states in N, which are known only once N is built. */
@@ -162,8 +174,11 @@ export class Scope {
   private combine(item: Item, nodes: Expr[]): Expr {
     const { graph, broken } = this;
     if (item.kind === "number") return graph.number(item.value);
-    if (item.kind === "reference" && !isCurrent(item)) return this.valueAt(item, nodes);
+    const isIntegral = item.kind === "reference" && this.isIntegral(item);
+    if (item.kind === "reference" && !isCurrent(item) && !isIntegral) return this.valueAt(item, nodes);
     if (nodes.includes(broken)) return broken;
+    if (isIntegral || (item.kind === "operation" && item.op === "derivative"))
+      return this.calculus(item as Syntax, nodes);
     if (item.kind === "operation") return graph.apply(item.op, ...nodes);
     if (item.kind === "reference") return this.currentValue(item, nodes[0]);
     const [node] = nodes;
@@ -174,13 +189,28 @@ export class Scope {
     return node;
   }
 
+  /** `D^order x`, `integral(x)` or `integral(x, order)`. */
+  private calculus({ kind, token }: Syntax, [x, order = this.graph.one, extra]: Expr[]): Expr {
+    checkConstant(order, "an order", token);
+    if (extra)
+      throw new ModelError("write integral(x), or integral(x, order). Both run from the span's start to t.", token);
+    if (kind === "reference") return this.graph.apply("integral", x, order);
+    if (x.op !== "state") {
+      const fix = this.isGiven("D") ? 'To multiply a power of D, write "*".' : "Give it an equation of its own.";
+      throw new ModelError(`only a state has derivatives, and ${printExpr(this.graph, x)} is none. ${fix}`, token);
+    }
+    if (!this.isGiven(token.value) || token.value !== "D") return this.graph.apply("derivative", x, order);
+    throw new ModelError(
+      'this is ambiguous, as the model has its own D. Write "D^…*" to multiply, or "D_t^…" for a derivative.',
+      token,
+    );
+  }
+
   private currentValue(reference: Reference, defined: Expr | undefined): Expr {
     const { token, name, primes, args } = reference;
-    if (primes > 0 && this.states.has(name)) {
-      const fix = `Make it a state of its own: "${name}' = v", and an equation for v.`;
-      throw new ModelError(`a derivative cannot stand on a right-hand side. ${fix}`, token);
-    }
-    const node = defined ?? this.states.get(name)?.node ?? this.builtIn(primedName(reference));
+    const state = this.states.get(name)?.node;
+    if (primes > 0 && state) return this.graph.apply("derivative", state, this.graph.number(primes));
+    const node = defined ?? state ?? this.builtIn(primedName(reference));
     if (!node) throw this.unknown(reference);
     if (args.length > 0 && isConstant(node) && !this.takesTime(reference)) {
       throw new ModelError(`${name} does not depend on t. Write "${name}", or define it as "${name}(t) = …".`, token);
@@ -219,9 +249,16 @@ export class Scope {
     const definition = isState ? undefined : this.definitions.get(primedName(reference));
     if (args.length > 1 || (!isState && isConstant(node) && !this.takesTime(reference)))
       throw notCallable(reference, definition);
-    if (time.onState && !time.onTime) throw notCallable(reference, definition, where);
-    if (time.onTime && (isState || node.onState))
-      throw new ModelError(`delays are not supported. To multiply, write "${name}*(…)".`, where);
+    if (time.onState && !time.onTime && !isState) throw notCallable(reference, definition, where);
+    if (!isConstant(time) && isState) {
+      if (reference.primes > 0) throw new ModelError(NO_PAST_DERIVATIVE, where);
+      if (!time.onTime)
+        this.doubts.push(
+          `line ${token.line}: ${label} is read as ${name} at that time. To multiply, write "${name}*(…)".`,
+        );
+      return this.graph.apply("past", this.states.get(name)?.node as Expr, time);
+    }
+    if (!isConstant(time) && node.onState) return this.shift(node, time, where);
     if (!node) {
       throw this.faults.missing(
         name,
@@ -235,18 +272,25 @@ export class Scope {
         where,
       );
     }
-    return isState ? node : this.shift(node, time);
+    return isState ? node : this.shift(node, time, where);
   }
 
-  /** `root` with `time` in the place of t, and each state at its initial value. */
-  private shift(root: Expr, time: Expr): Expr {
+  /** `root` with `time` in the place of t, and each state at its past value or, at a fixed time, its initial value. */
+  private shift(root: Expr, time: Expr, where: SourceLocation): Expr {
+    const { graph } = this;
     const key = `${root.id} ${time.id}`;
     const replace = (node: Expr, args: Expr[]): Expr => {
-      if (args.length > 0) return this.graph.apply(node.op as Operation, ...args);
-      if (node.op === "state") return this.built.get(this.initialOf(node) as Definition) ?? this.broken;
-      return node.op === "time" ? time : node;
+      if (node.op === "derivative") throw new ModelError(NO_PAST_DERIVATIVE, where);
+      if (node.op === "past" && isConstant(time))
+        throw new ModelError("this would need a past value at a fixed time. Write out its formula.", where);
+      if (node.op === "past") return graph.apply("past", node.args[0], args[1]);
+      if (node.op !== "state" && node.op !== "integral")
+        return args[0] ? graph.apply(node.op as Operation, ...args) : node === graph.time ? time : node;
+      if (!isConstant(time)) return graph.apply("past", node, time);
+      return node.op === "state" ? (this.built.get(this.initialOf(node) as Definition) ?? this.broken) : graph.zero;
     };
-    const result = this.shifted.get(key) ?? fold([root], replace, isConstant)[0];
+    const result =
+      this.shifted.get(key) ?? fold([root], replace, (node) => isConstant(node) || node.op === "integral")[0];
     this.shifted.set(key, result);
     return result;
   }

@@ -19,6 +19,8 @@ export interface Switch {
 export interface Branch {
   readonly node: Expr;
   readonly smooth: boolean;
+  /** Set where other branches find the same pulses. */
+  readonly spare?: boolean;
 }
 
 /** Gives the first switch with `before ≥ from`, for rising values of `from`. */
@@ -26,7 +28,7 @@ export type SwitchFinder = (from: number) => Switch | undefined;
 
 /** Bisection needs 100 to 300 looks for a switch. */
 const MOST_LOOKS = 20_000;
-/** Up to this power, or this swing of an exponent, the crests of a wave stay too wide to step over. */
+/** Up to this swing of an exponent, a crest stays too wide to step over. */
 const MILD_EXPONENT = 8;
 
 /** An expression whose value changes exactly where `node` changes branch. */
@@ -54,33 +56,20 @@ function branchOf(g: Graph, node: Expr): Expr | undefined {
   }
 }
 
-/** A smooth pulse or ramp, as in exp(−((t − 50)/w)²) or tanh(k·(t − 50)), could be stepped over: stop at its centre. */
-function centreOf(g: Graph, node: Expr): Expr | undefined {
-  const [a, b] = node.args;
-  const peaked = ["pow", "tanh", "atan", "cosh", "exp"].includes(node.op) || (node.op === "mul" && a === b);
-  if (!peaked || a === g.time || !a.onTime || reachable([a], isConstant).length > 16) return undefined;
-  return isConstant(differentiate(g, [a], g.time)[0]) ? g.apply("lt", a, g.zero) : undefined;
-}
-
-export function branchesOnState(g: Graph, roots: readonly Expr[]): boolean {
-  return reachable(roots, (node) => !node.onState).some((node) => node.onState && branchOf(g, node));
-}
-
 function timeNodes(roots: readonly Expr[]): Expr[] {
   return reachable(roots, (node) => !node.onTime).filter((node) => node.onTime && !node.onState);
 }
 
 export function timeBranches(g: Graph, roots: readonly Expr[]): Branch[] {
-  const timed = timeNodes(roots);
-  const distinct = (find: typeof branchOf): Expr[] => [...new Set(timed.flatMap((node) => find(g, node) ?? []))];
-  return [
-    ...distinct(branchOf).map((node) => ({ node, smooth: false })),
-    ...distinct(centreOf).map((node) => ({ node, smooth: true })),
-  ];
+  const nodes = new Set(timeNodes(roots).flatMap((node) => branchOf(g, node) ?? []));
+  return Array.from(nodes, (node) => ({ node, smooth: false }));
 }
 
-/** The ranges of expressions of time alone, and of their parts, as a function of the range of time. */
-function rangesFunction(roots: readonly Expr[], bindings: Bindings): (time: Interval) => (node: Expr) => Interval {
+/** The ranges of expressions, and of their parts, as a function of the range of time. A state may have any value. */
+export function rangesFunction(
+  roots: readonly Expr[],
+  bindings: Bindings,
+): (time: Interval) => (node: Expr) => Interval {
   const nodes = reachable(roots, isConstant);
   const ranges = new Map<Expr, Interval>();
   for (const node of nodes.filter(isConstant)) ranges.set(node, [bindings.valueOf(node), bindings.valueOf(node)]);
@@ -97,18 +86,31 @@ function rangeFunction(root: Expr, bindings: Bindings): (time: Interval) => Inte
   return (time) => rangesOver(time)(root);
 }
 
-/** A wave makes a train of pulses in exp(−k·cos(t)²) or sin(t)^200: stop at each of its crests, troughs and zeros. */
-export function pulseTrains(g: Graph, roots: readonly Expr[], bindings: Bindings, span: Interval): Branch[] {
-  const shapers = timeNodes(roots).filter((node) => ["pow", "exp", "tanh", "cosh"].includes(node.op));
+const SHAPERS = ["exp", "tanh", "atan", "cosh", "sinh", "pow", "div"];
+
+/**
+ * A smooth pulse or ramp could be stepped over. It arises where the argument of an exponential, a high power or a
+ * divisor swings widely, and it is centred on a turning point or a zero of that argument: steps end there.
+ */
+export function pulseBranches(g: Graph, roots: readonly Expr[], bindings: Bindings, span: Interval): Branch[] {
+  const shapers = reachable(roots, (node) => !node.onTime).filter(
+    (node) => SHAPERS.includes(node.op) && node.args.some((arg) => arg.onTime && !arg.onState),
+  );
   if (shapers.length === 0) return [];
   const rangeOf = rangesFunction(shapers, bindings)(span);
-  const isSharp = ({ op, args }: Expr): boolean => {
-    const [low, high] = rangeOf(args[args.length - 1]);
-    return (op === "pow" ? Math.max(-low, high) : high - low) > MILD_EXPONENT;
-  };
-  return reachable(shapers.filter(isSharp), isConstant)
-    .filter((node) => node.onTime && (node.op === "sin" || node.op === "cos"))
-    .map((wave) => ({ node: g.apply("floor", g.div(wave.args[0], g.number(Math.PI / 2))), smooth: true }));
+  const isWide = (node: Expr): boolean => !(rangeOf(node)[1] - rangeOf(node)[0] <= MILD_EXPONENT);
+  const isUneven = (node: Expr): boolean =>
+    !(Math.abs(Math.log(rangeOf(node)[1] / rangeOf(node)[0])) <= MILD_EXPONENT / 2);
+  const swinging = shapers.flatMap(({ op, args: [a, b] }) => {
+    if (op === "div") return isUneven(b) ? b : [];
+    if (op !== "pow") return isWide(a) ? a : [];
+    const [low, high] = rangeOf(b);
+    return [...(isWide(b) ? [b] : []), ...(high > MILD_EXPONENT || (low < 0 && isUneven(a)) ? [a] : [])];
+  });
+  const shapes = [...new Set(swinging)].filter((node) => node.onTime && !node.onState && node !== g.time);
+  const signOf = (spare: boolean) => (node: Expr) => ({ node: g.apply("lt", node, g.zero), smooth: true, spare });
+  const slopes = differentiate(g, shapes, g.time).filter((slope) => slope.onTime);
+  return [...slopes.map(signOf(false)), ...shapes.map(signOf(true))];
 }
 
 /** Doubles crowd around 0, so a stretch that touches it is cut near it and not in half. */
@@ -150,7 +152,7 @@ export function searchSwitches(
     let first: Switch | undefined;
     upcoming.forEach((known, k) => {
       const found = known && known.before < from ? firstChange(ranges[k], from, end) : known;
-      if (found === "lost") {
+      if (found === "lost" && !branches[k].spare) {
         const where = printExpr(graph, branches[k].node);
         warnings.push(`Could not locate the switches of "${where}" after t = ${from}; a short pulse may be missed.`);
       }

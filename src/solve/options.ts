@@ -14,6 +14,7 @@ import type { BackendName } from "../kernels/backend.js";
 import { formatCount, LIMITS } from "../limits.js";
 import type { Tolerances } from "../methods/method.js";
 import { METHOD_NAMES, METHODS, type MethodName } from "../methods/table.js";
+import type { OperatorName } from "../model/equations.js";
 import { bindModel, type Model, type Params } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { gridPoint } from "../numerics/float.js";
@@ -45,6 +46,8 @@ export interface SolverOptions {
   readonly params?: Params;
   /** Overrides the span's end. */
   readonly tEnd?: number;
+  /** Overrides what `D^` means. */
+  readonly operator?: OperatorName;
 }
 
 export interface SolveOptions extends SolverOptions {
@@ -60,7 +63,18 @@ export interface SolveOptions extends SolverOptions {
   readonly signal?: AbortSignal;
 }
 
-export const SOLVER_OPTIONS = ["method", "steps", "h", "rtol", "atol", "history", "backend", "params", "tEnd"] as const;
+export const SOLVER_OPTIONS = [
+  "method",
+  "steps",
+  "h",
+  "rtol",
+  "atol",
+  "history",
+  "backend",
+  "params",
+  "tEnd",
+  "operator",
+] as const;
 const SOLVE_OPTIONS = [...SOLVER_OPTIONS, "times", "samples", "onProgress", "onWarning", "signal"];
 const DEFAULT_RTOL = 1e-8;
 
@@ -68,6 +82,8 @@ const DEFAULT_RTOL = 1e-8;
 export interface Schedule {
   readonly count: number;
   time(index: number): number;
+  /** Set for equally spaced times, which give way to an event's own. */
+  readonly even?: boolean;
 }
 
 /** Options that have been checked against a model. */
@@ -126,7 +142,7 @@ function readSchedule({ times, samples }: SolveOptions, { start, end }: Problem)
     if (checkInteger("samples", samples, 2) > LIMITS.steps) {
       throw new OptionError(`${formatCount(samples)} samples are more than the limit of 10^9.`);
     }
-    return { count: samples, time: (index) => gridPoint(start, end, index, samples - 1) };
+    return { count: samples, even: true, time: (index) => gridPoint(start, end, index, samples - 1) };
   }
   if (times === undefined) return undefined;
   const list = checkNumbers("times", times).map((time) => snapToSpan(time, start, end));
@@ -165,7 +181,7 @@ export function resolveSettings(model: Model, options: SolveOptions): Settings {
   if (signal !== undefined && typeof signal?.aborted !== "boolean") {
     throw new OptionError(`signal: expected an AbortSignal, got ${show(signal)}.`);
   }
-  const problem = bindModel(model, options.params, options.tEnd);
+  const problem = bindModel(model, options.params, options.tEnd, options.operator);
   const { method: named = steps === undefined && h === undefined ? "collocation" : "hat", history = "auto" } = options;
   const method = checkChoice("method", named, METHOD_NAMES);
   checkChoice("history", history, HISTORY_NAMES);
@@ -178,7 +194,7 @@ export function resolveSettings(model: Model, options: SolveOptions): Settings {
     method,
     history,
     steps: adaptive ? undefined : countSteps(options, method, problem),
-    tolerances: readTolerances(options, problem.states.length),
+    tolerances: readTolerances(options, problem.shown),
     schedule: readSchedule(options, problem),
   };
 }

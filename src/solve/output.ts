@@ -1,6 +1,7 @@
 import { OptionError } from "../errors.js";
 import { formatCount, LIMITS } from "../limits.js";
 import type { Nodes } from "../methods/method.js";
+import type { Problem } from "../model/problem.js";
 import type { Schedule } from "./options.js";
 import type { Pieces } from "./pieces.js";
 
@@ -57,28 +58,46 @@ export class NodeStore {
   }
 }
 
-/** Interpolates at scheduled times as the blocks go by. */
+/** Interpolates at a run's scheduled times as its blocks go by. */
 export class Sampler {
   private next = 0;
+  /** The first event that is not before the last sample. */
+  private event = 0;
+  private closed = false;
 
   constructor(
     private readonly schedule: Schedule,
-    private readonly pieces: Pieces,
-    private readonly states: number,
+    private readonly run: { readonly problem: Problem; readonly pieces: Pieces; readonly stopped: boolean },
   ) {}
+
+  /** The next time to sample. An even one that rounding puts just before an event is the event's; so is the last. */
+  private nextTime(block: Nodes): number {
+    const { schedule, run } = this;
+    const { fired } = run.problem;
+    const time = this.next < schedule.count && !this.closed ? schedule.time(this.next) : Infinity;
+    if (!schedule.even || fired.length === 0 || time === Infinity) return time;
+    while (fired[this.event]?.t < time) this.event++;
+    if (fired[this.event]?.t - time < 8 * Number.EPSILON * Math.abs(time)) return fired[this.event].t;
+    return run.stopped ? Math.min(time, block.t[block.rows - 1]) : time;
+  }
 
   /** Whether a scheduled time within this block is still to be sampled. */
   wants(block: Nodes): boolean {
-    return this.next < this.schedule.count && this.schedule.time(this.next) <= block.t[block.rows - 1];
+    return this.nextTime(block) <= block.t[block.rows - 1];
   }
 
-  /** Appends this block's samples to `out`, until that is full. */
-  sample(block: Nodes, out: Nodes): void {
-    const { pieces, schedule } = this;
-    for (; out.rows < out.t.length && this.wants(block); out.rows++, this.next++) {
-      const time = schedule.time(this.next);
+  /** Appends this block's samples to `out`, until that is full or has `most` more. */
+  sample(block: Nodes, out: Nodes, most = Infinity): void {
+    const { pieces, problem, stopped } = this.run;
+    for (
+      const end = Math.min(out.t.length, out.rows + most);
+      out.rows < end && this.wants(block);
+      out.rows++, this.next++
+    ) {
+      const time = this.nextTime(block);
       out.t[out.rows] = time;
-      pieces.evaluate(block, pieces.find(block, time), time, out.y, out.rows * this.states);
+      pieces.evaluate(block, pieces.find(block, time), time, out.y, out.rows * problem.states.length);
+      this.closed = stopped && this.schedule.even === true && time === block.t[block.rows - 1];
     }
   }
 }

@@ -8,9 +8,11 @@ import { METHODS } from "../methods/table.js";
 import type { Model } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { resolveSettings, type Settings, type SolveOptions } from "./options.js";
+import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import type { Solution } from "./solution.js";
 import { SolveError } from "./solution.js";
+import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
 
 /** A block holds about this many values, which stay in the cache. */
@@ -25,6 +27,8 @@ export class Run {
   readonly problem: Problem;
   readonly method: Method;
   readonly pieces: Pieces;
+  /** Whether an event has ended the run. */
+  stopped = false;
   private readonly counters: Counters = { steps: 0, rejectedSteps: 0, evaluations: 0, jacobians: 0, factorizations: 0 };
   private readonly backend: Backend;
   private readonly fallback: string | undefined;
@@ -43,7 +47,7 @@ export class Run {
     this.settings = resolveSettings(model, options);
     this.problem = this.settings.problem;
     this.method = METHODS[this.settings.method];
-    this.pieces = new Pieces(this.method.interpolant, this.problem.states.length);
+    this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
     this.time = this.problem.start;
     ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
   }
@@ -67,6 +71,7 @@ export class Run {
       this.stepper = method.adaptive
         ? method.create(context, settings.tolerances)
         : method.create(context, settings.steps as number);
+      this.problem.warnings.push(...startWarnings(this.problem, this.stepper.initial));
     } catch (error) {
       this.release();
       if (!(error instanceof StepFailure)) throw error;
@@ -112,13 +117,10 @@ export class Run {
     const { degree } = this.pieces;
     const planned = (this.settings.steps ?? 64 * degree) / degree;
     const capacity = Math.min(planned, Math.ceil(BLOCK_VALUES / (n * degree)));
-    const block = {
-      t: new Float64Array(capacity * degree + 1),
-      y: new Float64Array((capacity * degree + 1) * n),
-      rows: 1,
-    };
-    block.t[0] = start;
-    block.y.set(initial);
+    const jumps = this.problem.events.length > 0 || this.problem.orders.includes(0);
+    const block = emptyNodes((jumps ? 2 : 1) * capacity * degree + 1, n);
+    block.t[block.rows++] = start;
+    block.y.set(this.stepper?.initial ?? initial);
     try {
       this.announceWarnings();
       for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
@@ -130,8 +132,10 @@ export class Run {
         this.time = block.t[block.rows - 1];
         this.announceWarnings();
         this.reportProgress(now);
+        this.stepper?.resolve?.(this.pieces.resolution);
+        this.stopped = this.stepper?.stopped ?? false;
         yield block;
-        if (this.failure || this.time === end) return;
+        if (this.failure || this.stopped || this.time === end) return;
         block.t[0] = this.time;
         block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
         block.rows = 1;
@@ -141,13 +145,18 @@ export class Run {
     }
   }
 
+  /** Whether the signal has stopped the run. */
+  get aborted(): boolean {
+    if (this.options.signal?.aborted) this.failure ??= new StepFailure("aborted", undefined, "the run was aborted", "");
+    return this.failure?.code === "aborted";
+  }
+
   private fill(block: Nodes, attempts: number): void {
     const { stepper } = this;
     const { end } = this.problem;
-    if (this.options.signal?.aborted) this.failure ??= new StepFailure("aborted", undefined, "the run was aborted", "");
-    if (!stepper || this.failure) return;
+    if (this.aborted || !stepper || this.failure) return;
     try {
-      for (let k = 0; k < attempts && block.t[block.rows - 1] < end; k++) stepper.step(block);
+      for (let k = 0; k < attempts && block.t[block.rows - 1] < end && !stepper.stopped; k++) stepper.step(block);
     } catch (error) {
       if (!(error instanceof StepFailure)) throw error;
       this.failure = error;

@@ -2,7 +2,7 @@ import { type FailureCode, OptionError } from "../errors.js";
 import { checkFinite } from "../guards.js";
 import type { Nodes } from "../methods/method.js";
 import { type Params, quantityName } from "../model/model.js";
-import type { Problem } from "../model/problem.js";
+import type { FiredEvent, Problem } from "../model/problem.js";
 import { snapToSpan } from "./options.js";
 import type { Pieces } from "./pieces.js";
 import type { Stats } from "./stats.js";
@@ -25,6 +25,8 @@ export class Solution {
   readonly params: Params;
   readonly stats: Stats;
   readonly warnings: readonly string[];
+  /** The events that fired, in order. A chunk has those since the chunk before. */
+  readonly events: readonly FiredEvent[];
   readonly #problem: Problem;
   readonly #pieces: Pieces;
   readonly #kept: Nodes;
@@ -32,10 +34,11 @@ export class Solution {
   readonly #columns = new Map<string, Float64Array>();
 
   /** @internal */
-  constructor(run: Origin, kept: Nodes, dense?: Nodes) {
+  constructor(run: Origin, kept: Nodes, dense?: Nodes, events: readonly FiredEvent[] = run.problem.fired) {
     const { problem } = run;
     this.t = kept.t.length === kept.rows && kept !== dense ? kept.t : kept.t.slice(0, kept.rows);
-    this.states = problem.states;
+    this.states = problem.shown < problem.states.length ? problem.states.slice(0, problem.shown) : problem.states;
+    this.events = events;
     this.derived = problem.derived;
     this.params = problem.params;
     this.stats = run.stats;
@@ -56,7 +59,7 @@ export class Solution {
   #compute(name: string): Float64Array {
     const { t, y, rows } = this.#kept;
     const column = new Float64Array(rows);
-    const n = this.states.length;
+    const n = this.#problem.states.length;
     const index = this.states.indexOf(name);
     if (index >= 0) {
       for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
@@ -73,12 +76,12 @@ export class Solution {
   at(time: number): Float64Array {
     checkFinite("time", time);
     const nodes = this.#dense ?? this.#kept;
-    const n = this.states.length;
+    const n = this.#problem.states.length;
     if (!this.#dense) {
       const exact = this.t.indexOf(time);
       const row =
         exact >= 0 ? exact : this.t.findIndex((kept) => Math.abs(kept - time) <= 4 * Number.EPSILON * Math.abs(time));
-      if (row >= 0) return nodes.y.slice(row * n, (row + 1) * n);
+      if (row >= 0) return nodes.y.slice(row * n, row * n + this.states.length);
       throw new OptionError(`t = ${time} was not kept. Add it to times, or call solve without times and samples.`);
     }
     const [first, last] = [nodes.t[0], nodes.t[nodes.rows - 1]];
@@ -87,7 +90,7 @@ export class Solution {
       throw new OptionError(`t = ${time} is outside what was solved, ${first} .. ${last}.`);
     const values = new Float64Array(n);
     this.#pieces.evaluate(nodes, this.#pieces.find(nodes, inside), inside, values, 0);
-    return values;
+    return n > this.states.length ? values.slice(0, this.states.length) : values;
   }
 }
 

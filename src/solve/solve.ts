@@ -22,9 +22,12 @@ function* collect(run: Run): Generator<void, Solution> {
   let solution: Solution;
   if (schedule) {
     checkStorable(schedule.count, n);
-    const sampler = new Sampler(schedule, run.pieces, n);
+    const sampler = new Sampler(schedule, run);
     const samples = emptyNodes(schedule.count, n);
-    for (const block of run.start().blocks()) yield sampler.sample(block, samples);
+    for (const block of run.start().blocks()) {
+      do yield sampler.sample(block, samples, CHUNK_VALUES);
+      while (sampler.wants(block) && !run.aborted);
+    }
     solution = new Solution(run, samples);
   } else {
     const store = new NodeStore((steps ?? 0) + 1, n);
@@ -70,13 +73,17 @@ export async function solveAsync(model: Model, options: SolveOptions = {}): Prom
 export function* chunksOf(run: Run): Generator<Solution, void> {
   const { schedule } = run.settings;
   const n = run.problem.states.length;
-  const sampler = schedule && new Sampler(schedule, run.pieces, n);
+  const sampler = schedule && new Sampler(schedule, run);
   const stride = stepStride(run);
   const samples = emptyNodes(sampler ? Math.ceil(CHUNK_VALUES / n) : 0, n);
   let first = 0;
+  let told = 0;
   let latest: Solution | undefined;
   const chunk = (nodes: Nodes): Solution => {
-    const solution = new Solution(run, nodes);
+    const last = nodes.rows > 0 ? nodes.t[nodes.rows - 1] : -Infinity;
+    const from = told;
+    while (run.problem.fired[told]?.t <= last) told++;
+    const solution = new Solution(run, nodes, undefined, run.problem.fired.slice(from, told));
     if (nodes.rows > 0 || !latest) latest = solution;
     return solution;
   };
@@ -85,7 +92,7 @@ export function* chunksOf(run: Run): Generator<Solution, void> {
       samples.rows = 0;
       sampler?.sample(block, samples);
       yield chunk(sampler ? pickRows(samples, n, 0, 1) : pickRows(block, n, first, stride));
-    } while (sampler?.wants(block));
+    } while (sampler?.wants(block) && !run.aborted);
     first = stride;
   }
   run.throwIfFailed(latest as Solution);

@@ -1,5 +1,6 @@
 import type { Nodes } from "../methods/method.js";
 import type { Evaluator } from "../model/graph/tape.js";
+import { isJump } from "../solve/pieces.js";
 import type { Run } from "../solve/run.js";
 import { Tally } from "./tally.js";
 
@@ -39,7 +40,8 @@ export class StateGauge implements Gauge {
     const degree = values.length - 1;
     for (let first = 0; first + degree < rows; first += degree) {
       for (let j = 0; j <= degree; j++) values[j] = y[(first + j) * states + index];
-      tally.add(t[first], t[first + degree]);
+      if (isJump(t, first, degree)) tally.addRough(t[first], t[first + degree]);
+      else tally.add(t[first], t[first + degree]);
     }
   }
 }

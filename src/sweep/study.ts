@@ -1,7 +1,6 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
 import { formatCount, LIMITS } from "../limits.js";
-import type { Nodes } from "../methods/method.js";
 import { type Model, type Params, quantityNames, resized } from "../model/model.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
@@ -67,8 +66,8 @@ export class Study {
   private readonly layout: RecordLayout;
   private readonly solves: boolean;
   private readonly gauges = new Map<string, Gauge>();
-  private readonly samples: Nodes;
-  private readonly last: Nodes;
+  private samples = emptyNodes(0, 0);
+  private last = emptyNodes(0, 0);
   private warnings = new Set<string>();
 
   constructor(
@@ -85,8 +84,6 @@ export class Study {
         `a run would hold ${formatCount(held)} values, more than the limit of 2^27. Use fewer samples.`,
       );
     }
-    this.samples = emptyNodes(this.layout.times, model.states.length);
-    this.last = emptyNodes(1, model.states.length);
   }
 
   /** Runs the points in order: all of them or, if `milliseconds` pass first, at least one. */
@@ -146,11 +143,24 @@ export class Study {
       study.solve(options, record);
       return;
     }
-    const { samples, last } = this;
     const run = new Run(model, options);
-    const n = last.y.length;
+    const n = run.problem.states.length;
+    // The number of hidden states can change with the orders.
+    if (n !== this.last.y.length) {
+      [this.samples, this.last] = [emptyNodes(this.layout.times, n), emptyNodes(1, n)];
+      this.gauges.clear();
+    }
+    const { samples, last } = this;
     const gauges = this.gaugesFor(run);
-    const sampler = run.settings.schedule && new Sampler(run.settings.schedule, run.pieces, n);
+    const sampler =
+      run.settings.schedule &&
+      new Sampler(
+        {
+          ...run.settings.schedule,
+          even: !run.problem.events.some(({ stops }) => stops) && run.settings.schedule.even,
+        },
+        run,
+      );
     samples.rows = 0;
     for (const block of run.start().blocks()) {
       sampler?.sample(block, samples);
@@ -170,8 +180,8 @@ export class Study {
     for (const { measure, quantity } of this.reports) {
       if (measure === "r0" || measure === "final" || this.gauges.has(quantity)) continue;
       const gauge = states.includes(quantity)
-        ? new StateGauge(states.indexOf(quantity), states.length, run.method.interpolant.nodes)
-        : new DerivedGauge(quantity, states.length, run.method.adaptive);
+        ? new StateGauge(states.indexOf(quantity), run.problem.states.length, run.method.interpolant.nodes)
+        : new DerivedGauge(quantity, run.problem.states.length, run.method.adaptive);
       this.gauges.set(quantity, gauge);
     }
     const gauges = [...this.gauges.values()];

@@ -1,22 +1,9 @@
+import { bernsteinRows } from "../numerics/bernstein.js";
 import { LagrangeBasis } from "../numerics/lagrange.js";
 
 /** A piece is halved at most this often to tell its turning points apart. */
 const DEPTH = 26;
 const BISECTIONS = 52;
-
-/** The Bernstein coefficients of Lⱼ, built up a factor (x − node) at a time. */
-function bernsteinOfLagrange(nodes: readonly number[], j: number): number[] {
-  let product = [1];
-  for (const [k, node] of nodes.entries()) {
-    if (k === j) continue;
-    const lower = product;
-    const n = lower.length;
-    product = [...lower, 0].map(
-      (same, i) => (i * (1 - node) * (lower[i - 1] ?? 0) - (n - i) * node * same) / (n * (nodes[j] - node)),
-    );
-  }
-  return product;
-}
 
 /** The greatest value of `sign` times a function so far, and the first time that it was reached. */
 class Peak {
@@ -56,7 +43,7 @@ export class Tally {
     this.basis = new LagrangeBasis(nodes);
     this.values = new Float64Array(nodes.length);
     this.scratch = new Float64Array(nodes.length);
-    this.toBernstein = Float64Array.from(nodes.flatMap((_, j) => bernsteinOfLagrange(nodes, j)));
+    this.toBernstein = Float64Array.from(bernsteinRows(nodes).flat());
     this.levels = Array.from({ length: DEPTH + 1 }, () => new Float64Array(nodes.length));
   }
 

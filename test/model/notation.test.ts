@@ -180,5 +180,5 @@ test.each([
 test("products without a sign are read only in LaTeX, and never where they are ambiguous", () => {
   expect(() => parseModel(`\\beta = 1\nx = 2 beta${REST}`)).toThrow(/operator is missing/);
   expect(() => parseModel(`\\beta = 1\nx = 1/2 \\beta${REST}`)).toThrow(/may or may not be under/);
-  expect(() => parseModel(`{}^{RL} D^{0.5} x = 1${REST}`)).toThrow(/not Caputo's/);
+  expect(() => parseModel(`{}^{RL} D^{0.5} x = 1${REST}`)).toThrow(/another derivative than Caputo's/);
 });

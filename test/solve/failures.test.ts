@@ -48,8 +48,6 @@ test.each([
   ["y' = 1/t; y(0) = 1; t = 0 .. 2", "tolerance"],
   ["D^0.5 y = 1/t; y(0) = 1; t = 0 .. 2", "tolerance"],
   ["y' = -1/y; y(0) = 1; t = 0 .. 2", "tolerance"],
-  ["y' = -sign(y); y(0) = 1; t = 0 .. 2", "tolerance"],
-  ["D^0.6 y = if(y > 1, -1, 1); y(0) = 0; t = 0 .. 20", "tolerance"],
   ["y' = sin(1e12*t); y(0) = 0; t = 0 .. 100", "tolerance"],
   ["y' = if(sqrt(1 - t) > 5, 1, 0); y(0) = 0; t = 0 .. 2", "not-finite"],
 ])("collocation ends soon on %s", (text, code) => {

@@ -138,6 +138,10 @@ export class CoefficientSystem {
       return {
         ...problem,
         states: names,
+        shown: size,
+        highest: names.map((_, entry) => problem.orders[entry % problem.orders.length]),
+        piecewise: undefined,
+        mayKink: problem.mayKink || problem.piecewise !== undefined,
         derived: [],
         orders: new Float64Array(size).map((_, entry) => problem.orders[entry % problem.orders.length]),
         initial: Float64Array.from(starts, ([value]) => value),

@@ -1,6 +1,7 @@
-import { ModeMemory, SHORTEST_STEP } from "../../history/mode-memory.js";
+import { SHORTEST_STEP } from "../../history/mode-memory.js";
 import { NODES } from "../../kernels/radau.generated.js";
-import { ROUGH_WEIGHT, ROW, STAGES, STEP, STEP_RATIO, TABLES } from "../../kernels/step.js";
+import { ROW, STAGES, TABLES } from "../../kernels/step.js";
+import { commitPast } from "../events.js";
 import {
   type AdaptiveMethod,
   type Context,
@@ -9,23 +10,15 @@ import {
   type Stepper,
   type Tolerances,
 } from "../method.js";
-import { StageEquations } from "./equations.js";
-import { ErrorTest } from "./error-test.js";
-import { ErrorWeights } from "./error-weights.js";
-import { solveByFullNewton } from "./full-newton.js";
+import type { Exit } from "./crossings.js";
+import { Discontinuities } from "./discontinuities.js";
 import { Mesh } from "./mesh.js";
-import { NewtonMatrix } from "./newton-matrix.js";
-import { type Outcome, Stages } from "./stages.js";
 import { StallDetector, stalled } from "./stall.js";
 import { ORDER, StepControl } from "./step-control.js";
-import { reduceOrders } from "./unknowns.js";
+import { Workspace } from "./workspace.js";
 
 /** The least relative error that rounding leaves room for. */
 const FINEST_TOLERANCE = 1e-14;
-/** The memory's share of the tolerance. It is small, as its error is relative to h^α·f, which can far exceed y. */
-const MEMORY_SHARE = 1e-5;
-/** Errors at kinks that were not located add up and are hard to estimate, so they count for this much more. */
-const KINK_WEIGHT = 400;
 /** The share of a stretch that its first, trial step covers. */
 const TRIAL_SHARE = 0.1;
 /** If the iteration still fails on a first step of this share, shortening it does not help. */
@@ -37,18 +30,19 @@ const COLLAPSED_SHARE = 1e-9;
 const FULL_NEWTON_SIZE = 24;
 
 class CollocationStepper implements Stepper {
+  readonly initial: Float64Array;
   private readonly mesh: Mesh;
-  private readonly equations: StageEquations;
-  private readonly memory: ModeMemory;
-  private readonly matrix: NewtonMatrix;
-  private readonly stages: Stages;
-  private readonly weights: ErrorWeights;
-  private readonly test: ErrorTest;
+  private readonly workspace: Workspace;
+  private readonly discontinuities: Discontinuities;
   private readonly control = new StepControl();
   private readonly stall: StallDetector;
   /** The length of the last step; 0 at the start and after a switch, when it says nothing about what follows. */
   private lastStep = 0;
-  private outcome: Outcome = "converged";
+  /** The exponent with which f changed at the last switch. */
+  private exponent = 0;
+  /** The exit that the next attempt is to end at, and the step that leads there. */
+  private aim: Exit | undefined;
+  private aimedStep = 0.5;
   private fullNewton = false;
 
   constructor(
@@ -57,108 +51,141 @@ class CollocationStepper implements Stepper {
   ) {
     const { problem, counters } = context;
     checkTolerance(tolerances, problem.states);
-    const unknowns = reduceOrders(problem);
     this.mesh = new Mesh(problem);
-    this.memory = new ModeMemory(unknowns.orders, problem.end - problem.start, MEMORY_SHARE * tolerances.rtol);
-    this.equations = new StageEquations(context.backend, problem.rhs, unknowns, this.memory.capacity, counters);
-    context.hold(this.equations.kernels, this.memory.fractional ? "soe" : "none");
-    this.memory.attach(this.equations.arrays, this.equations.orders);
-    this.equations.arrays.scalars[ROUGH_WEIGHT] = problem.mayKink ? KINK_WEIGHT : 0;
-    this.matrix = new NewtonMatrix(this.equations, counters);
-    this.stages = new Stages(this.equations, this.matrix);
-    this.weights = new ErrorWeights(this.equations, this.mesh, tolerances);
-    this.test = new ErrorTest(this.equations, this.mesh, tolerances.rtol);
+    this.workspace = new Workspace(context, this.mesh, tolerances);
+    this.discontinuities = new Discontinuities(problem, this.workspace, this.mesh);
     this.stall = new StallDetector(problem, counters);
+    this.settle(0, undefined);
+    this.initial = this.discontinuities.state;
+  }
+
+  get stopped(): boolean {
+    return this.discontinuities.stopped;
+  }
+
+  resolve(resolution: Float64Array): void {
+    const { floors, peaks } = this.workspace.equations.arrays;
+    for (let i = 0; i < resolution.length; i++) resolution[i] = Math.max(resolution[i], floors[i] + 1e-14 * peaks[i]);
   }
 
   step(out: Nodes): void {
-    const { control, mesh, weights } = this;
-    if (mesh.atStop && mesh.openStretch()) this.restart(false);
+    const { control, mesh, workspace, aim } = this;
+    const { surfaces } = this.discontinuities;
     const shortest = 2 * Number.EPSILON * mesh.elapsed + SHORTEST_STEP;
     const symptom = control.wanted < shortest ? "the step has shrunk to nothing" : this.stall.check(mesh);
-    if (symptom) throw this.failure(symptom);
-    this.outcome = this.solveStages();
-    let error = Infinity;
-    if (this.outcome === "converged") {
-      if (weights.trial > 0) weights.calibrate();
-      weights.update();
-      error = this.test.error();
+    if (symptom) {
+      // The formula that was held may have no value beyond a wall, as in if(y > 0, sqrt(y), 0).
+      const exit = workspace.outcome !== "converged" && surfaces?.exitAtStart();
+      if (!exit) throw stalled(this.context.problem, workspace, mesh.elapsed, this.lastStep, symptom);
+      this.cross(exit, out);
+      return;
     }
-    if (error <= 1) this.accept(error, out);
-    else this.reject(error);
+    this.aim = undefined;
+    mesh.plan(aim ? this.aimedStep : control.wanted, aim !== undefined, workspace.equations.times);
+    const error = workspace.attempt(this.lastStep, this.fullNewton && this.lastStep === 0);
+    const exit = workspace.outcome === "converged" ? surfaces?.locate(aim) : undefined;
+    if (exit) this.approach(exit, error, out);
+    else if (error <= 1 && !this.readsAhead()) this.accept(error, aim, out);
+    else this.reject(error > 1 ? error : 1e3);
   }
 
-  /** The unknown that did worst in the last attempt. */
-  private get culprit(): number {
-    return this.outcome === "converged" ? this.test.culprit : this.stages.culprit;
+  /** A step in which a delay turns negative is shortened, so that the run fails at that time and not before. */
+  private readsAhead(): boolean {
+    const { step, stop, origin } = this.mesh;
+    return (this.workspace.past?.ahead ?? -1) >= 0 && step > STUCK_SHARE ** 2 * (stop - origin);
   }
 
-  private restart(fullNewton: boolean): void {
-    this.control.restart(TRIAL_SHARE * (this.mesh.stop - this.mesh.origin));
-    this.matrix.restart();
-    this.weights.restart();
+  /** The step has passed a wall: ends the next attempt there, or goes through it if it is at hand. */
+  private approach(exit: Exit, error: number, out: Nodes): void {
+    const { mesh, control } = this;
+    const step = exit.share * mesh.step;
+    const distant = step > mesh.grain;
+    if (error > 1 && (!distant || this.lastStep === 0)) this.reject(error);
+    else this.context.counters.rejectedSteps++;
+    if (exit.direction === 0) control.wanted = Math.min(control.wanted, step);
+    else if (!distant && error <= 1) this.cross(exit, out);
+    else if (distant && step <= 1.05 * control.wanted) {
+      this.aim = exit;
+      this.aimedStep = step;
+    }
+  }
+
+  private cross(exit: Exit, out: Nodes): void {
+    this.settle(this.discontinuities.surfaces?.take(exit) as number, out, false);
+  }
+
+  /** Passes whatever happens at the present time. f changes there with this exponent at most. */
+  private settle(exponent: number, out: Nodes | undefined, stepped = true): void {
+    const { mesh, discontinuities } = this;
+    const elapsed = mesh.time - mesh.origin;
+    this.exponent = discontinuities.pass(exponent, out, stepped);
+    if (this.exponent === Infinity) return;
+    // A threshold that is crossed often sets the pace, and the scale on which its test is judged.
+    const pace = exponent < Infinity && out ? Math.max(elapsed, this.control.wanted) : Infinity;
+    this.restart(false, Math.min(pace, discontinuities.interval));
+  }
+
+  private restart(fullNewton: boolean, longest: number): void {
+    const { stop, origin } = this.mesh;
+    this.control.restart(Math.min(longest, TRIAL_SHARE * (stop - origin)));
+    this.workspace.matrix.restart();
+    this.workspace.weights.restart();
     this.lastStep = 0;
     this.fullNewton = fullNewton;
   }
 
-  private solveStages(): Outcome {
-    const { mesh, equations, lastStep } = this;
-    const { scalars } = equations.arrays;
-    mesh.plan(this.control.wanted, equations.times);
-    scalars[STEP] = mesh.step;
-    scalars[STEP_RATIO] = lastStep > 0 ? mesh.step / lastStep : 0;
-    this.memory.prepare();
-    equations.prepare();
-    equations.kernels.predict();
-    if (this.fullNewton && lastStep === 0 && solveByFullNewton(equations, this.context.counters)) return "converged";
-    return this.stages.solve();
-  }
-
   private reject(error: number): void {
-    const { control, matrix, weights, equations } = this;
+    const { control } = this;
+    const { matrix, weights, equations, culprit, outcome } = this.workspace;
     const { step, elapsed, stop, origin } = this.mesh;
-    const converged = this.outcome === "converged";
+    const converged = outcome === "converged";
     const share = step / (stop - origin);
     this.context.counters.rejectedSteps++;
     if (this.lastStep > 0) {
-      if (!converged || step < STUCK_SHARE * elapsed) weights.noteSetback(this.culprit);
+      if (!converged || step < STUCK_SHARE * elapsed) weights.noteSetback(culprit);
       if (step < COLLAPSED_SHARE * elapsed) weights.releaseExtinct();
       if (converged) control.reject(step, error);
       else if (!matrix.improve()) control.shrink(step, 0.4);
       return;
     }
     matrix.expire();
-    // The floor of a derivative rises as the step shrinks, so that its error ratio falls like h.
-    const { orders, owners } = equations.unknowns;
-    const order = owners[this.culprit] === this.culprit ? orders[this.culprit] : Math.max(0.9, orders[this.culprit]);
-    if (converged) control.rejectFirst(step, error, order);
-    else if (share < HOPELESS_SHARE && !this.fullNewton && equations.size <= FULL_NEWTON_SIZE) this.restart(true);
+    const { orders, blends } = equations.unknowns;
+    // The floor of a hidden unknown rises as the step shrinks, so that its error ratio falls like h.
+    const order = culprit < this.context.problem.shown ? orders[culprit] || 0.5 : Math.max(0.9, orders[culprit]);
+    const hopeless = share < HOPELESS_SHARE && !this.fullNewton && equations.size <= FULL_NEWTON_SIZE && !blends[0];
+    if (converged) control.rejectFirst(step, error, order, this.exponent);
+    else if (hopeless) this.restart(true, Infinity);
     else control.shrink(step, Math.min(0.1, share ** 0.25));
     if (weights.trial > 0 && step > 2 * weights.trial)
       control.wanted = Math.max(weights.trial, converged ? 0 : control.wanted);
     control.wanted = Math.max(control.wanted, Math.min(step / 2, 100 * SHORTEST_STEP));
   }
 
-  private accept(error: number, out: Nodes): void {
-    const { mesh, matrix } = this;
+  private accept(error: number, aim: Exit | undefined, out: Nodes): void {
+    const { mesh, workspace } = this;
+    const { matrix, weights, past } = workspace;
     const { step, elapsed, time } = mesh;
-    const shrinking = step < this.lastStep;
-    if (shrinking && step < STUCK_SHARE * elapsed) this.weights.noteSetback(this.culprit);
-    this.test.accept(shrinking);
-    this.control.accept(step, error, 1 + step / elapsed, matrix.costly);
-    if (this.stages.iterations > 12) matrix.expire();
-    if (mesh.advance()) this.report(time, out);
-    this.equations.kernels.accept();
-    this.memory.complete();
-    this.weights.trial = 0;
+    const shrinking = step < this.lastStep && !aim;
+    if (shrinking && step < STUCK_SHARE * elapsed) weights.noteSetback(workspace.culprit);
+    workspace.test.accept(shrinking);
+    if (!aim) this.control.accept(step, error, 1 + step / elapsed, matrix.costly);
+    if (workspace.stages.iterations > 12) matrix.expire();
+    if (past && mesh.reports) commitPast(past);
+    const reported = mesh.advance();
+    if (reported) this.report(time, out);
+    workspace.equations.kernels.accept();
+    workspace.memory.complete();
+    weights.trial = 0;
     this.lastStep = step;
+    const exponent = this.discontinuities.surfaces?.arrive(aim) ?? NaN;
+    if (exponent >= 0 || mesh.atStop) this.settle(exponent >= 0 ? exponent : Infinity, out, reported);
   }
 
   /** Appends the step's nodes. A value that is on the wrong side of zero, by less than its error, counts as zero. */
   private report(from: number, out: Nodes): void {
-    const { values, signs } = this.equations.arrays;
+    const { values, signs } = this.workspace.equations.arrays;
     const { t, y, rows } = out;
-    const n = this.context.problem.states.length;
+    const n = this.initial.length;
     const to = this.mesh.time;
     for (let q = 1; q < STAGES; q++) t[rows + q - 1] = from + TABLES.nodes[q] * (to - from);
     t[rows + STAGES - 1] = to;
@@ -170,21 +197,6 @@ class CollocationStepper implements Stepper {
     }
     out.rows += STAGES;
     this.context.counters.steps++;
-  }
-
-  private failure(symptom: string): StepFailure {
-    const { states, initial } = this.context.problem;
-    const { arrays, unknowns } = this.equations;
-    const { values, slopes } = arrays;
-    // A state is unbounded if it is near overflow, or grows by a visible share within a step of next to no length.
-    const unbounded = states.findIndex((_, i) => {
-      const size = Math.abs(values[i * ROW]);
-      const share = (slopes[i * ROW] * this.lastStep ** unknowns.orders[i]) / values[i * ROW];
-      return size > 1e100 || (size > 2 * Math.abs(initial[i]) && share * (this.mesh.elapsed / this.lastStep) > 1e9);
-    });
-    const index = unbounded < 0 ? unknowns.owners[this.culprit] : unbounded;
-    const notFinite = this.outcome === "not-finite";
-    return stalled({ name: states[index], value: values[index * ROW], unbounded: unbounded >= 0, notFinite }, symptom);
   }
 }
 

@@ -1,11 +1,12 @@
-import type { Backend } from "../../kernels/backend.js";
+import type { Past } from "../../history/past.js";
 import { ENTRIES, MIDDLE, ROW, STAGES, type StepArrays, type StepKernels, UNKNOWNS } from "../../kernels/step.js";
-import type { Jacobian } from "../../model/graph/jacobian.js";
+import type { Derivatives, Jacobian } from "../../model/graph/jacobian.js";
 import type { Evaluator } from "../../model/graph/tape.js";
 import type { RightHandSide } from "../../model/right-hand-side.js";
 import { type Elimination, planElimination } from "../../numerics/sparse/elimination.js";
 import type { Pattern } from "../../numerics/sparse/pattern.js";
-import type { Counters } from "../stage-system.js";
+import type { Context } from "../method.js";
+import type { Counters, StageSetup } from "../stage-system.js";
 import { radauPower } from "./radau.js";
 import { reducedPattern, type Unknowns } from "./unknowns.js";
 
@@ -16,36 +17,45 @@ export class StageEquations {
   readonly kernels: StepKernels;
   readonly arrays: StepArrays;
   readonly size: number;
+  private readonly counters: Counters;
   /** The order of each group of unknowns. */
   readonly orders: readonly number[];
   readonly pattern: Pattern;
   readonly plan: Elimination;
   /** The times of the step's start and of its stages. */
   readonly times: Float64Array;
+  /** The entries of a point: the states, the blends, and the inputs. */
+  readonly width: number;
+  /** A point for each of `times`, as of the last `gather`. */
+  readonly points: Float64Array;
+  private readonly stageTimes: Float64Array;
+  private readonly stagePoints: Float64Array;
+  private readonly results: Float64Array;
+  private readonly time = new Float64Array(1);
+  private readonly point: Float64Array;
   private readonly outputs: number;
   private readonly jacobian: Jacobian;
   private readonly derivatives: Float64Array;
   private evaluator: Evaluator | undefined;
-  /** For the calls that take points one after another: the nine stages, and then the start. */
-  private readonly pointTimes = new Float64Array(ROW);
-  private readonly points: Float64Array;
-  private readonly results: Float64Array;
-  private readonly point: Float64Array;
 
+  /** A point's inputs are the values that it reads from `past`, and then `held`. */
   constructor(
-    backend: Backend,
+    { backend, counters }: Context,
     private readonly rhs: RightHandSide,
     readonly unknowns: Unknowns,
     modes: number,
-    private readonly counters: Counters,
+    private readonly past: Past | undefined,
+    private readonly held: Float64Array,
   ) {
     const size = unknowns.orders.length;
     this.size = size;
+    this.counters = counters;
     this.jacobian = rhs.jacobian();
     const { size: outputs, rows } = this.jacobian.pattern;
     this.outputs = outputs;
+    this.width = outputs + 2 * (past?.delays.pairs ?? 0) + held.length;
     this.pattern = reducedPattern(this.jacobian.pattern, unknowns);
-    this.plan = plans.get(this.pattern) ?? planElimination(this.pattern);
+    this.plan = plans.get(this.pattern) ?? planElimination(this.pattern, unknowns.blends);
     plans.set(this.pattern, this.plan);
     this.orders = [...new Set(unknowns.orders)];
     this.kernels = backend.stepKernels({
@@ -59,11 +69,12 @@ export class StageEquations {
     });
     this.arrays = this.kernels.arrays;
     this.times = this.arrays.values.subarray(size * ROW, (size + 1) * ROW);
+    this.stageTimes = this.times.subarray(1);
     this.derivatives = this.arrays.jacobian.fill(1).subarray(0, rows.length);
-    this.point = new Float64Array(outputs);
-    const points = this.kernels.formulas ? 1 : ROW;
-    this.points = new Float64Array(points * outputs);
-    this.results = new Float64Array(points * outputs);
+    this.point = new Float64Array(this.width);
+    this.points = new Float64Array(ROW * this.width);
+    this.stagePoints = this.points.subarray(this.width);
+    this.results = new Float64Array((this.kernels.formulas ? 1 : ROW) * outputs);
     this.fillArrays();
   }
 
@@ -84,48 +95,71 @@ export class StageEquations {
       arrays.values[i * ROW] = initial[i];
       arrays.mass[i] = 1;
     }
+    for (const i of this.unknowns.blends) arrays.mass[i] = 0;
     arrays.entryRows.set(pattern.rows);
     arrays.entryColumns.set(pattern.columns);
     arrays.counts[UNKNOWNS] = size;
     arrays.counts[ENTRIES] = pattern.rows.length;
   }
 
-  /** Call once `times` is set. */
+  /** Copies the step into `points`, and makes it the present for the delays. */
+  gather(): void {
+    const { points, times, outputs, width } = this;
+    const { values } = this.arrays;
+    for (let i = 0; i < outputs; i++) for (let q = 0; q < ROW; q++) points[q * width + i] = values[i * ROW + q];
+    this.past?.draft(times[0], times[STAGES], points, this.stagePoints, width);
+    if (width > outputs) for (let q = 0; q < ROW; q++) this.addInputs(times, q, points, q * width);
+  }
+
+  private addInputs(t: Float64Array, k: number, points: Float64Array, at: number): void {
+    const { held, width } = this;
+    const row = this.past?.fill(t, k, points, at);
+    const first = at + width - held.length;
+    if (row) for (let to = at + this.outputs; to < first; to++) points[to] = row[row.length + to - first];
+    for (let j = 0; j < held.length; j++) points[first + j] = held[j];
+  }
+
+  /** Computes what does not change in Newton's iteration. Call once the step is predicted. */
   prepare(): void {
-    this.kernels.formulas?.prepare();
+    const { formulas } = this.kernels;
+    const { points, outputs, width } = this;
+    if (width > outputs) this.gather();
+    if (!formulas) return;
+    for (let j = outputs, at = (this.size + 1) * ROW; j < width; j++) {
+      for (let q = 0; q < ROW; q++) this.arrays.values[at++] = points[q * width + j];
+    }
+    formulas.prepare();
   }
 
   /** Sets f at the stages and, where that is asked for or costs nothing, at the step's start. */
   evaluate(atStart: boolean): void {
+    const { past } = this;
     const { formulas } = this.kernels;
     this.counters.evaluations += atStart ? ROW : STAGES;
+    if (formulas && past && (past.overlapped || past.delays.depth > 0)) this.prepare();
     if (formulas) formulas.evaluate();
-    else this.evaluateByPoints(atStart ? ROW : STAGES);
+    else this.evaluateByPoints(atStart ? 0 : 1);
   }
 
-  private evaluateByPoints(count: number): void {
-    const { points, results, pointTimes, outputs } = this;
+  private evaluateByPoints(first: number): void {
+    const { results, outputs } = this;
     const { values } = this.arrays;
-    for (let k = 0; k < count; k++) {
-      const q = (k + 1) % ROW;
-      pointTimes[k] = this.times[q];
-      for (let i = 0; i < outputs; i++) points[k * outputs + i] = values[i * ROW + q];
-    }
+    this.gather();
     this.evaluator ??= this.rhs.evaluator();
-    this.evaluator(pointTimes, points, results, count);
-    for (let k = 0; k < count; k++) {
-      const first = (this.size + 1) * ROW + ((k + 1) % ROW);
-      for (let i = 0; i < outputs; i++) values[first + i * ROW] = results[k * outputs + i];
+    this.evaluator(first ? this.stageTimes : this.times, first ? this.stagePoints : this.points, results, ROW - first);
+    for (let i = 0, at = (this.size + 1) * ROW; i < outputs; i++, at += ROW) {
+      for (let q = first; q < ROW; q++) values[at + q] = results[(q - first) * outputs + i];
     }
   }
 
   /** Takes the Jacobian at the middle stage. */
   differentiate(): void {
-    const { point, pointTimes } = this;
+    const { point, time, outputs, width } = this;
     const { values } = this.arrays;
-    for (let i = 0; i < point.length; i++) point[i] = values[i * ROW + MIDDLE];
-    pointTimes[0] = this.times[MIDDLE];
-    this.jacobian.evaluate(pointTimes, point, this.derivatives);
+    for (let i = 0; i < outputs; i++) point[i] = values[i * ROW + MIDDLE];
+    for (let j = outputs; j < width; j++) point[j] = this.points[MIDDLE * width + j];
+    time[0] = this.times[MIDDLE];
+    this.jacobian.evaluate(time, point, this.derivatives);
     this.counters.jacobians++;
   }
 
@@ -134,19 +168,33 @@ export class StageEquations {
     return new Float64Array(this.size).map((_, i) => this.arrays.values[i * ROW + q]);
   }
 
+  /** The point for the unknowns `y` at the time t[0]. It is overwritten by the next. */
+  pointAt(t: Float64Array, y: Float64Array): Float64Array {
+    for (let i = 0; i < this.outputs; i++) this.point[i] = y[i];
+    this.addInputs(t, 0, this.point, 0);
+    return this.point;
+  }
+
   /** f for all unknowns at one point, outside the step's own arrays. */
   slopesAt(time: number, y: Float64Array): Float64Array {
     const { owners, next } = this.unknowns;
-    this.pointTimes[0] = time;
-    this.points.set(y.subarray(0, this.outputs));
     this.evaluator ??= this.rhs.evaluator();
-    this.evaluator(this.pointTimes, this.points, this.results, 1);
+    this.evaluator(this.time.fill(time), this.pointAt(this.time, y), this.results, 1);
     this.counters.evaluations++;
     return y.map((_, i) => (next[i] < 0 ? this.results[owners[i]] : y[next[i]]));
   }
 
-  /** The Jacobian of `slopesAt`. */
-  derivativesAt(time: Float64Array, y: Float64Array, out: Float64Array): void {
-    this.jacobian.evaluate(time, y.subarray(0, this.outputs), out.fill(1).subarray(0, this.derivatives.length));
+  /** The equations of all unknowns, for Newton's method outside the kernels. */
+  pointwise(): Pick<StageSetup, "rhs" | "jacobian" | "counters"> {
+    const { size, pattern, counters } = this;
+    const evaluate: Derivatives = (t, y, out) =>
+      this.jacobian.evaluate(t, this.pointAt(t, y), out.fill(1).subarray(0, this.derivatives.length));
+    return {
+      rhs: (t, y, out, count) => {
+        for (let k = 0; k < count; k++) out.set(this.slopesAt(t[k], y.subarray(k * size, (k + 1) * size)), k * size);
+      },
+      jacobian: () => ({ pattern, evaluate }),
+      counters,
+    };
   }
 }

@@ -22,8 +22,9 @@ export class ErrorTest {
     private readonly equations: StageEquations,
     private readonly mesh: Mesh,
     private readonly rtol: number,
+    shown: number,
   ) {
-    this.barrier = new ZeroBarrier(equations);
+    this.barrier = new ZeroBarrier(equations, shown);
   }
 
   /** The step's largest error, in units of what is allowed. */

@@ -22,9 +22,9 @@ export class ErrorWeights {
   /** The time of the onset since the last switch, while a trial step to it is still wanted. */
   trial = 0;
   private onset = 0;
-  /** The unknowns that have no `atol`, and were zero at the last switch. */
+  /** The unknowns that have no `atol`, and had not risen from zero at the last switch. */
   private rising: number[] = [];
-  /** The unknowns that reach the states only through an integral. */
+  /** The hidden unknowns of orders below 1, which may be too slow to start for any step to follow. */
   private readonly integrated: readonly number[];
   /** For each unknown: its floor until the onset, its floor after that, and its size in a long trial step. */
   private readonly early: Float64Array;
@@ -38,24 +38,28 @@ export class ErrorWeights {
     private readonly equations: StageEquations,
     private readonly mesh: Mesh,
     private readonly tolerances: Tolerances,
+    shown: number,
   ) {
     const { size, arrays } = equations;
-    const { orders, owners, initial } = equations.unknowns;
+    const { orders, initial, blends } = equations.unknowns;
     const floors = new Float64Array(3 * size);
     [this.early, this.lasting, this.expected] = [0, 1, 2].map((k) => floors.subarray(k * size, (k + 1) * size));
     if (tolerances.atol) this.lasting.set(tolerances.atol);
-    this.integrated = owners.flatMap((owner, i) => (owner !== i && orders[i] < 1 ? i : []));
+    // A blend is judged by its effect on the states.
+    for (const i of blends) this.lasting[i] = 1e100;
+    this.integrated = orders.flatMap((order, i) => (i >= shown && order < 1 ? i : []));
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);
-      arrays.roundsToPeak[i] = Number(orders[i] < 1);
+      arrays.roundsToPeak[i] = Number(orders[i] % 1 !== 0);
     }
   }
 
   restart(): void {
     const { peaks } = this.equations.arrays;
     this.rising = [];
-    for (let i = this.tolerances.atol?.length ?? 0; i < peaks.length; i++) if (peaks[i] === 0) this.rising.push(i);
+    for (let i = this.tolerances.atol?.length ?? 0; i < peaks.length; i++)
+      if (peaks[i] <= this.early[i] && this.lasting[i] < 1e100) this.rising.push(i);
     this.onset = ONSET * (this.mesh.stop - this.mesh.origin);
     this.trial = this.rising.length > 0 ? this.onset : 0;
     this.settled = false;

@@ -1,14 +1,14 @@
 import { ROW, STAGES } from "../../kernels/step.js";
 import { Newton } from "../newton.js";
-import { type Counters, StageSystem } from "../stage-system.js";
+import { StageSystem } from "../stage-system.js";
 import type { StageEquations } from "./equations.js";
 
 /**
  * Solves a predicted step by damped Newton iteration with a Jacobian for each stage. It is slow, but it converges where
  * the Jacobian changes manyfold within any step, however short: with sqrt(y) as y rises from 0.
  */
-export function solveByFullNewton(equations: StageEquations, counters: Counters): boolean {
-  const { size, pattern } = equations;
+export function solveByFullNewton(equations: StageEquations): boolean {
+  const { size } = equations;
   const { values, slopes, sizes, integrals, powers, groups } = equations.arrays;
   const byStage = (rows: Float64Array): Float64Array =>
     new Float64Array(STAGES * size).map((_, k) => rows[(k % size) * ROW + 1 + Math.floor(k / size)]);
@@ -17,17 +17,13 @@ export function solveByFullNewton(equations: StageEquations, counters: Counters)
     return powers[group] * integrals[(group * STAGES + (place % STAGES)) * ROW + 1 + Math.floor(place / STAGES)];
   });
   const system = new StageSystem({
-    rhs: (t, y, out, count) => {
-      for (let k = 0; k < count; k++) out.set(equations.slopesAt(t[k], y.subarray(k * size, (k + 1) * size)), k * size);
-    },
-    jacobian: () => ({ pattern, evaluate: (t, y, out) => equations.derivativesAt(t, y, out) }),
+    ...equations.pointwise(),
     states: size,
     stages: STAGES,
     times: equations.times.slice(1),
     weights,
     base: byStage(values),
     slopes: byStage(slopes),
-    counters,
   });
   system.weigh(system.slopes, system.values);
   for (let k = 0; k < system.base.length; k++) system.base[k] -= system.values[k];

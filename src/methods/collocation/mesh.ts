@@ -1,6 +1,7 @@
+import { SHORTEST_STEP } from "../../history/mode-memory.js";
 import { ROW, TABLES } from "../../kernels/step.js";
 import type { Problem } from "../../model/problem.js";
-import type { SwitchFinder } from "../../model/switches.js";
+import type { Switch, SwitchFinder } from "../../model/switches.js";
 import { nextUp } from "../../numerics/float.js";
 
 /** Steps that end sooner than this after t = 0 are not reported: they may be too short to meet the tolerance. */
@@ -23,46 +24,58 @@ export class Mesh {
   /** The times between which the model has this stretch's formula. */
   earliest: number;
   latest: number;
-  private resume: number;
-  private smoothStop = false;
-  private readonly nextSwitch: SwitchFinder;
+  private next: Switch | undefined;
+  private readonly findSwitch: SwitchFinder;
 
   constructor(private readonly problem: Problem) {
-    this.nextSwitch = problem.switches();
-    this.time = this.origin = this.stop = this.earliest = this.latest = this.resume = problem.start;
+    this.findSwitch = problem.switches();
+    this.time = this.origin = this.stop = this.earliest = this.latest = problem.start;
+    this.next = this.findSwitch(problem.start);
   }
 
   get atStop(): boolean {
     return this.time === this.stop;
   }
 
-  /** Moves on to the stretch that starts here. Returns whether the model may jump at its start. */
-  openStretch(): boolean {
-    const { end } = this.problem;
-    this.origin = this.time;
-    this.elapsed = 0;
+  /** The shortest step that can be told from none. */
+  get grain(): number {
+    return 4 * Number.EPSILON * this.elapsed + 1e10 * SHORTEST_STEP;
+  }
+
+  /** Passes the switches that lie at the present time. Returns whether the model may jump at one. */
+  passSwitches(): boolean {
     let jumps = false;
-    do {
-      jumps ||= !this.smoothStop;
-      this.earliest = this.resume;
-      const next = this.nextSwitch(this.earliest);
-      this.stop = next?.time ?? end;
-      this.latest = next?.before ?? end;
-      this.resume = next?.after ?? end;
-      this.smoothStop = next?.smooth ?? false;
-    } while (this.stop < end && this.stop - this.origin < FIRST_REPORT);
+    this.earliest = Math.max(this.earliest, this.time);
+    for (; this.next && this.next.time - this.time < FIRST_REPORT; this.next = this.findSwitch(this.next.after)) {
+      jumps ||= !this.next.smooth;
+      this.earliest = Math.min(this.next.after, this.problem.end);
+    }
     return jumps;
   }
 
-  /** Sets `step` to about `wanted`, and the times of its start and its stages. */
-  plan(wanted: number, times: Float64Array): void {
+  /** Starts a stretch here. It ends at the next switch, or at `scheduled`. */
+  openStretch(scheduled: number): void {
+    const { end } = this.problem;
+    this.origin = this.time;
+    this.elapsed = 0;
+    this.stop = Math.min(this.next?.time ?? end, scheduled, end);
+    this.latest = Math.min(this.next?.before ?? end, this.stop);
+  }
+
+  /** Moves on to the next time that can be reported, without a step. */
+  tick(): void {
+    this.time = Math.min(this.time === 0 ? FIRST_REPORT : nextUp(this.time), this.stop);
+  }
+
+  /** Sets `step` to about `wanted`, or `exactly` that, and the times of its start and its stages. */
+  plan(wanted: number, exactly: boolean, times: Float64Array): void {
     const { origin, elapsed, time } = this;
     const grain = time === 0 ? FIRST_REPORT : Number.EPSILON * Math.abs(time);
     const fine = wanted < grain || elapsed !== time - origin;
     const target = fine ? Math.min(time === 0 ? FIRST_REPORT : nextUp(time), this.stop) : this.stop;
     const remaining = target - origin - elapsed;
-    const step = remaining < 2 * wanted ? remaining / 2 : wanted;
-    if (remaining <= 1.05 * wanted) this.arrival = target;
+    const step = remaining < 2 * wanted && !exactly ? remaining / 2 : wanted;
+    if (remaining <= (exactly ? 1 : 1.05) * wanted) this.arrival = target;
     else this.arrival = fine ? NaN : time + step;
     this.step = Number.isNaN(this.arrival) ? step : this.arrival - origin - elapsed;
     for (let q = 0; q < ROW; q++) {
@@ -70,9 +83,14 @@ export class Mesh {
     }
   }
 
-  /** Completes the planned step. Returns whether it is one to report. */
+  /** Whether the planned step is one to report. */
+  get reports(): boolean {
+    return !Number.isNaN(this.arrival);
+  }
+
+  /** Completes the planned step. Returns whether it is reported. */
   advance(): boolean {
-    const reported = !Number.isNaN(this.arrival);
+    const reported = this.reports;
     if (reported) this.time = this.arrival;
     this.elapsed = reported ? this.time - this.origin : this.elapsed + this.step;
     return reported;

@@ -28,7 +28,8 @@ export class NewtonMatrix {
     private readonly equations: StageEquations,
     private readonly counters: Counters,
   ) {
-    this.cost = equations.plan.work / (STEP_WORK * equations.size);
+    // A constraint has no diagonal.
+    this.cost = equations.unknowns.blends.length > 0 ? 0 : equations.plan.work / (STEP_WORK * equations.size);
     this.factoredPowers = new Float64Array(equations.orders.length);
     this.choose(this.cost <= 1);
   }

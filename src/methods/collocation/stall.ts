@@ -1,34 +1,47 @@
+import { ROW } from "../../kernels/step.js";
 import { formatCount, LIMITS } from "../../limits.js";
 import type { Problem } from "../../model/problem.js";
+import { singular } from "../algebraic.js";
 import { DOMAIN_ADVICE, StepFailure } from "../method.js";
 import type { Counters } from "../stage-system.js";
 import type { Mesh } from "./mesh.js";
+import type { Workspace } from "./workspace.js";
 
 /** Attempts between two looks at the pace. The hardest start, from 10⁻²⁷⁰, takes a few thousand. */
 const PATIENCE = 20_000;
 /** A run that has a quarter of its attempts rejected is chattering, and gets fewer steps than a smooth one. */
 const CHATTERING_STEPS = 2e6;
 
-/** What is known of the state that holds the run up. */
-export interface Suspect {
-  readonly name: string;
-  readonly value: number;
-  /** Whether it grows without bound. */
-  readonly unbounded: boolean;
-  readonly notFinite: boolean;
-}
-
 /** The failure of a run whose steps have become too short, for the reason `symptom`. */
-export function stalled({ name, value, unbounded, notFinite }: Suspect, symptom: string): StepFailure {
-  const reached = value.toPrecision(6);
-  if (unbounded) {
+export function stalled(
+  problem: Problem,
+  workspace: Workspace,
+  elapsed: number,
+  lastStep: number,
+  symptom: string,
+): StepFailure {
+  const { arrays, unknowns } = workspace.equations;
+  const { values, slopes } = arrays;
+  // A state is unbounded if it is near overflow, or grows by a visible share within a step of next to no length.
+  const unbounded = problem.initial.findIndex((initial, i) => {
+    const size = Math.abs(values[i * ROW]);
+    const share = (slopes[i * ROW] * lastStep ** unknowns.orders[i]) / values[i * ROW];
+    return (
+      size > 1e100 || (unknowns.orders[i] > 0 && size > 2 * Math.abs(initial) && share * (elapsed / lastStep) > 1e9)
+    );
+  });
+  const index = unbounded < 0 ? unknowns.owners[workspace.culprit] % problem.states.length : unbounded;
+  const name = problem.states[index];
+  const reached = values[index * ROW].toPrecision(6);
+  if (unbounded >= 0) {
     const remedy = "Check the signs and the parameters of its equation, or end the run earlier.";
     return new StepFailure("blow-up", name, `${name} blows up (it has reached ${reached})`, remedy);
   }
-  if (notFinite) {
+  if (workspace.outcome === "not-finite") {
     const cause = `the equation of ${name} gives NaN or infinity (${name} is ${reached})`;
     return new StepFailure("not-finite", name, cause, DOMAIN_ADVICE);
   }
+  if (problem.orders.subarray(0, problem.shown).includes(0) || problem.orders[index] === 0) return singular(name);
   const remedy =
     "Its right-hand side may be singular or noisy here, or flip back and forth at a jump: smooth the jump with " +
     'tanh, loosen rtol or atol, or use the explicit method "pece".';

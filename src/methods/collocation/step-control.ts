@@ -41,9 +41,9 @@ export class StepControl {
     this.shrink(step, Math.max(0.2, Math.min(SAFETY * error ** (-1 / ORDER), this.cautious ? 0.5 : 1)));
   }
 
-  /** The first step of a state of order α has an error like h^α; at order 1 it is smooth, or in a stiff layer. */
-  rejectFirst(step: number, error: number, order: number): void {
-    const factor = order < 1 ? (0.3 / error) ** (1 / order) : SAFETY * error ** (-1 / (STAGES - 3));
+  /** Where f starts like t^p, a state of order α has an error like h^(α+p); at order 1 it is smooth, or in a stiff layer. */
+  rejectFirst(step: number, error: number, order: number, p: number): void {
+    const factor = order < 1 ? (0.3 / error) ** (1 / (order + p)) : SAFETY * error ** (-1 / (STAGES - 3));
     this.shrink(step, Math.max(1e-40, factor));
     this.cautious = false;
   }

@@ -1,7 +1,7 @@
 import type { Problem } from "../../model/problem.js";
 import type { Pattern } from "../../numerics/sparse/pattern.js";
 
-/** A problem with no order above 1. The model's states come first, and then their derivatives. */
+/** A problem with no order above 1. The states come first, then the blends of slides, and then derivatives. */
 export interface Unknowns {
   readonly orders: readonly number[];
   readonly initial: readonly number[];
@@ -9,12 +9,18 @@ export interface Unknowns {
   readonly owners: readonly number[];
   /** The unknown that is each one's derivative; −1 where that is its owner's f. */
   readonly next: readonly number[];
+  /** The unknowns whose equation is a constraint, 0 = f. */
+  readonly blends: readonly number[];
 }
 
 /** Writes D^(m+β) y = f as y′ = v₁, …, v′ₘ₋₁ = vₘ and D^β vₘ = f. */
-export function reduceOrders(problem: Pick<Problem, "orders" | "initial" | "slopes">): Unknowns {
+export function reduceOrders(
+  problem: Pick<Problem, "orders" | "initial" | "slopes">,
+  thetas: readonly number[],
+): Unknowns {
   const orders = Array.from(problem.orders);
-  const initial = Array.from(problem.initial);
+  const initial = Array.from(problem.initial).concat(thetas);
+  const blends = thetas.map(() => orders.push(0) - 1);
   const owners = orders.map((_, i) => i);
   const next = owners.map(() => -1);
   problem.slopes.forEach((slopes, owner) => {
@@ -29,7 +35,7 @@ export function reduceOrders(problem: Pick<Problem, "orders" | "initial" | "slop
       next.push(-1);
     }
   });
-  return { orders, initial, owners, next };
+  return { orders, initial, owners, next, blends };
 }
 
 /** The pattern of the unknowns' Jacobian: the states' entries in their order, and then a 1 for each derivative. */

@@ -11,10 +11,14 @@ const MOST_PROBED = 32;
 export class ZeroBarrier {
   private crossed: number[] = [];
 
-  constructor(private readonly equations: StageEquations) {
+  /** Only the first `shown` unknowns have a barrier. */
+  constructor(
+    private readonly equations: StageEquations,
+    shown: number,
+  ) {
     const { signs } = equations.arrays;
-    const { initial } = equations.unknowns;
-    for (let i = 0; i < signs.length; i++) signs[i] = initial[i] < 0 ? -1 : 1;
+    const { initial, orders } = equations.unknowns;
+    for (let i = 0; i < shown; i++) signs[i] = orders[i] === 0 ? 0 : initial[i] < 0 ? -1 : 1;
   }
 
   /** Raises the error of each unknown that the step takes beyond its barrier, to its distance from that. */
@@ -31,7 +35,8 @@ export class ZeroBarrier {
       }
       if (overshoot <= 0.5 * (allowed[i] + noise[i])) continue;
       const blocked = this.crossed.length < MOST_PROBED && this.blocks(i, first) && this.blocks(i, first - 1);
-      if (blocked) errors[i] = Math.max(errors[i], overshoot);
+      // A threshold at zero may have left it just beyond.
+      if (blocked) errors[i] = Math.max(errors[i], overshoot + Math.min(0, signs[i] * values[i * ROW]));
       else this.crossed.push(i);
     }
   }

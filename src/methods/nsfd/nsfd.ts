@@ -2,47 +2,51 @@ import { OptionError } from "../../errors.js";
 import type { History } from "../../history/history.js";
 import { GRUNWALD } from "../../history/rules.js";
 import type { Equations } from "../../model/equations.js";
-import { type Expr, fold } from "../../model/graph/graph.js";
-import type { Operation } from "../../model/graph/operations.js";
+import { type Expr, rewrite } from "../../model/graph/graph.js";
 import { Program } from "../../model/graph/program.js";
 import type { Evaluator } from "../../model/graph/tape.js";
-import type { Problem } from "../../model/problem.js";
-import { Grid } from "../grid.js";
-import { type Context, type FixedStepMethod, type Nodes, STRAIGHT, StepFailure, type Stepper } from "../method.js";
+import type { Problem, Symbolic } from "../../model/problem.js";
+import { checkExplicit, Grid } from "../grid.js";
+import { type Context, type FixedStepMethod, type Nodes, STRAIGHT, StepFailure } from "../method.js";
 import { type Split, Splitter } from "./split.js";
+
+/** Under Patankar's device, a state that should pass through 0 falls to less than this share of itself in one step. */
+const SINKING = 0.2;
 
 const sweeps = new WeakMap<Equations, Map<string, Program>>();
 
 /**
- * One program for a whole step. Its input is the old states, then c·memory for each, then c for each. Every state
- * becomes (gain + c·memory) / (c + lossRate), with the new values of the states before it.
+ * One program for a whole step. Its input is the old states, the past values, then c·memory for each state, and then c
+ * for each. Every state becomes (gain + c·memory) / (c + lossRate), with the new values of the states before it.
  */
-function compileSweep(equations: Equations, splits: readonly Split[]): Program {
+function compileSweep({ equations, pasts }: Symbolic, splits: readonly Split[]): Program {
   const known = sweeps.get(equations) ?? new Map<string, Program>();
   sweeps.set(equations, known);
-  const key = splits.map(({ gain, lossRate }) => `${gain.id} ${lossRate.id}`).join();
+  const key = splits.map(({ gain, lossRate, lateLoss }) => `${gain.id} ${lossRate.id} ${lateLoss.id}`).join();
   const compiled = known.get(key);
   if (compiled) return compiled;
   const g = equations.graph;
   const n = splits.length;
   const updated: Expr[] = [];
-  const withNewest = (node: Expr, args: Expr[]): Expr => {
-    if (node.op === "state") return updated[node.value] ?? node;
-    return node.onState ? g.apply(node.op as Operation, ...args) : node;
-  };
+  const first = n + 2 * pasts.size;
+  const withNewest = (node: Expr): Expr | undefined => (node.op === "state" ? updated[node.value] : pasts.get(node));
   splits.forEach((split, i) => {
-    const [gain, lossRate] = fold([split.gain, split.lossRate], withNewest, (node) => !node.onState);
-    updated.push(g.div(g.add(gain, g.state(n + i)), g.add(g.state(2 * n + i), lossRate)));
+    const [gain, lossRate, lateLoss] = rewrite(g, [split.gain, split.lossRate, split.lateLoss], withNewest);
+    // Patankar's device: a loss that is not proportional to the state is divided by its last value.
+    const lateRate = g.choose(lateLoss, g.div(lateLoss, g.state(i)), g.zero);
+    updated.push(g.div(g.add(gain, g.state(first + i)), g.add(g.add(g.state(first + n + i), lossRate), lateRate)));
   });
-  const program = new Program(updated, 3 * n);
+  const program = new Program(updated, first + 2 * n);
   known.set(key, program);
   return program;
 }
 
-function checkApplicable({ symbolic, states, orders, initial }: Problem): NonNullable<Problem["symbolic"]> {
+function checkApplicable(problem: Problem): Symbolic {
+  const { symbolic, states, orders, initial } = problem;
   const instead = 'Use the method "gl" instead.';
   if (!symbolic)
     throw new OptionError(`nsfd reads gains and losses from a model's text, so it needs parseModel. ${instead}`);
+  checkExplicit("nsfd", problem);
   states.forEach((name, i) => {
     if (orders[i] > 1) throw new OptionError(`nsfd needs orders up to 1, but ${name} has ${orders[i]}. ${instead}`);
     if (initial[i] < 0)
@@ -55,30 +59,30 @@ function checkApplicable({ symbolic, states, orders, initial }: Problem): NonNul
  * The memory y₀ − Σ w_k (y_{n−k} − y₀) is summed by parts, as y_{n−1} − Σ b_k (y_{n−k} − y_{n−k−1}) with b the
  * weights of the integral of order 1 − α. That is the same number, but errors in the sum are not magnified by h^−α.
  */
-class NsfdStepper implements Stepper {
-  private readonly grid: Grid;
+class NsfdStepper extends Grid {
   private readonly history: History;
   private readonly sweep: Evaluator;
   private readonly input: Float64Array;
   private readonly values: Float64Array;
+  /** Whether each state has a delayed loss, which could drive it below 0, where the scheme cannot follow. */
+  private readonly late: readonly boolean[];
 
-  constructor(
-    private readonly context: Context,
-    steps: number,
-    corrected: boolean,
-  ) {
+  constructor(context: Context, steps: number, corrected: boolean) {
     const { problem } = context;
-    const { equations, bindings } = checkApplicable(problem);
+    const symbolic = checkApplicable(problem);
+    super(context, steps, 1);
+    const { equations, bindings, pasts } = symbolic;
     const splitter = new Splitter(equations, bindings, [problem.start, problem.end]);
     const splits = equations.states.map((state) => splitter.split(state));
     const n = splits.length;
-    this.grid = new Grid(context, steps, 1);
-    this.sweep = compileSweep(equations, splits).bind(bindings);
+    this.sweep = compileSweep(symbolic, splits).bind(bindings);
     this.values = new Float64Array(n);
-    this.input = new Float64Array(3 * n);
-    const h = this.grid.step;
+    this.input = new Float64Array(3 * n + 2 * pasts.size);
+    this.late = splits.map(({ lateLoss }) => lateLoss !== equations.graph.zero);
+    const { h } = this;
     splits.forEach(({ constantRate: r }, i) => {
-      this.input[2 * n + i] = (r * h > 0 ? Math.expm1(r * h) / r : h) ** -problem.orders[i];
+      const order = problem.orders[i];
+      this.input[this.input.length - n + i] = order === 0 ? 1 : (r * h > 0 ? Math.expm1(r * h) / r : h) ** -order;
     });
     // Leaving out y₀ is the same as a first increment from 0 to y₀.
     const zeros = new Float64Array(n);
@@ -88,33 +92,54 @@ class NsfdStepper implements Stepper {
       step: 1,
       orders,
       offsets: zeros,
-      seeds: corrected ? zeros : problem.initial,
+      seeds: corrected ? zeros : this.initial,
     });
   }
 
   step(out: Nodes): void {
-    const { grid, history, input, values } = this;
-    const { state } = grid;
+    const { history, input, values, state, past } = this;
+    const { orders } = this.problem;
     const { sums, input: increments } = history;
     const n = state.length;
+    const first = input.length - 2 * n;
+    if (past) {
+      this.draft(state);
+      input.set(past.fill(this.times, 0, state, 0));
+    }
     for (let i = 0; i < n; i++) {
-      // The memory is a mean of past values, so only rounding could make it negative.
+      // The memory is a mean of past values, so without jumps only rounding could make it negative.
       const memory = state[i] - sums[i];
       input[i] = state[i];
-      input[n + i] = memory > 0 ? input[2 * n + i] * memory : 0;
+      input[first + i] = memory > 0 && orders[i] > 0 ? input[first + n + i] * memory : 0;
     }
-    this.sweep(grid.times, input, values, 1);
+    this.sweep(this.times, input, values, 1);
     this.context.counters.evaluations++;
+    if (past || this.problem.fired.length > 0) for (let i = 0; i < this.problem.shown; i++) this.checkPositive(i);
     for (let i = 0; i < n; i++) {
       if (values[i] < 0) throw this.negative(i);
       increments[i] = values[i] - state[i];
     }
-    grid.complete(values, out);
+    this.complete(values, out);
     history.push();
   }
 
+  private checkPositive(i: number): void {
+    const { state, values, problem } = this;
+    const sum = this.history.sums[i];
+    const sinks = problem.fired.length > 0 && (state[i] < 0 || state[i] < sum - 1e-9 * Math.abs(sum));
+    if (!sinks && !(this.late[i] && values[i] < SINKING * state[i])) return;
+    const name = problem.states[i];
+    const cause = `nsfd cannot keep ${name} non-negative: ${sinks ? "a jump" : "a delayed loss, which does not fall with it,"} takes it below 0`;
+    throw new StepFailure(
+      "not-finite",
+      name,
+      cause,
+      'The model itself goes there, or the step is far too long. Use the method "gl".',
+    );
+  }
+
   private negative(index: number): StepFailure {
-    const name = this.context.problem.states[index];
+    const name = this.problem.states[index];
     const cause = `a divisor in the equation of ${name} has become negative, so its gains and losses have no fixed sign`;
     return new StepFailure("not-finite", name, cause, 'Use more steps, or the method "gl".');
   }

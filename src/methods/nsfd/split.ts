@@ -5,10 +5,12 @@ import { type Expr, fold, type Graph, isConstant, reachable } from "../../model/
 import { enclose, type Interval } from "../../model/graph/interval.js";
 import { printExpr } from "../../model/graph/print.js";
 
-/** f = gain − lossRate·y, where neither part is negative while no state is. */
+/** f = gain − lossRate·y − lateLoss, where no part is negative while no state is. */
 export interface Split {
   readonly gain: Expr;
   readonly lossRate: Expr;
+  /** The losses that hold a past value, and are not proportional to y. */
+  readonly lateLoss: Expr;
   /** The part of the loss rate that depends on neither time nor state. */
   readonly constantRate: number;
 }
@@ -31,7 +33,8 @@ export class Splitter {
     const roots = equations.states.map((state) => state.rhs);
     for (const node of reachable(roots, isConstant)) {
       if (isConstant(node)) this.ranges.set(node, [bindings.valueOf(node), bindings.valueOf(node)]);
-      else if (node.args.length === 0) this.ranges.set(node, node.op === "time" ? span : [0, Infinity]);
+      else if (node.args.length === 0 || node.op === "past")
+        this.ranges.set(node, node.op === "time" ? span : [0, Infinity]);
       else
         this.ranges.set(
           node,
@@ -46,13 +49,27 @@ export class Splitter {
 
   split(state: StateEquation): Split {
     const [gain, loss] = this.partsOf(state.rhs);
-    const lossRate = this.perCapita(loss, state.node);
-    if (lossRate) return { gain, lossRate, constantRate: this.constantPart(lossRate) };
+    const { g } = this;
+    const [prompt, lateLoss] = this.perCapita(loss, state.node) ? [loss, g.zero] : this.lateParts(loss, state.node);
+    const lossRate = this.perCapita(prompt, state.node);
+    if (lossRate) return { gain, lossRate, lateLoss, constantRate: this.constantPart(lossRate) };
     const { name } = state;
     throw new OptionError(
       `nsfd cannot keep ${name} non-negative: the term "${printExpr(this.g, this.obstacle(state))}" in its equation ` +
         `can lower ${name} without being proportional to it. Write it as a rate times ${name}, or use the method "gl".`,
     );
+  }
+
+  /** Parts the terms of a sum that hold a past value, and from which y cannot be cancelled, from the others. */
+  private lateParts(loss: Expr, y: Expr): Parts {
+    const { g } = this;
+    const isLate = (term: Expr): boolean =>
+      reachable([term]).some(({ op }) => op === "past") && !this.perCapita(term, y);
+    const part = (node: Expr, [a, b]: Parts[]): Parts => {
+      if (node.op === "add") return [g.add(a[0], b[0]), g.add(a[1], b[1])];
+      return isLate(node) ? [g.zero, node] : [node, g.zero];
+    };
+    return fold([loss], part, (node) => node.op !== "add")[0];
   }
 
   private rangeOf(node: Expr): Interval {

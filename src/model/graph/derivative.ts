@@ -29,6 +29,8 @@ export function localPartials(g: Graph, node: Expr): Expr[] {
       return [one];
     case "add":
       return [one, one];
+    case "past":
+      return [one, zero];
     case "sub":
       return [one, g.neg(one)];
     case "neg":

@@ -48,6 +48,22 @@ export function fold<T>(
   return roots.map(resultOf);
 }
 
+/** Copies of `roots`, in which `change` may put another node for each that varies, given its changed arguments. */
+export function rewrite(
+  g: Graph,
+  roots: readonly Expr[],
+  change: (node: Expr, args: Expr[]) => Expr | undefined,
+): Expr[] {
+  const visit = (node: Expr, args: Expr[]): Expr => {
+    const changed = isConstant(node) ? node : change(node, args);
+    if (changed || args.every((arg, k) => arg === node.args[k])) return changed ?? node;
+    const copy = g.apply(node.op as Operation, ...args);
+    if (g.names.has(node) && !g.names.has(copy)) g.names.set(copy, g.names.get(node) as string);
+    return copy;
+  };
+  return fold(roots, visit, isConstant);
+}
+
 /** Builds expressions so that equal ones are one node. */
 export class Graph {
   private size = 0;
@@ -60,7 +76,7 @@ export class Graph {
 
   private create(op: Expr["op"], args: readonly Expr[], value: number): Expr {
     const onTime = op === "time" || args.some((arg) => arg.onTime);
-    const onState = op === "state" || args.some((arg) => arg.onState);
+    const onState = op === "state" || op === "integral" || args.some((arg) => arg.onState);
     return { id: this.size++, op, args, value, onTime, onState };
   }
 

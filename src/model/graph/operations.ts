@@ -12,6 +12,11 @@ const unary = (apply: Definition["apply"], code: Definition["code"]): Definition
 const binary = (apply: Definition["apply"], code: Definition["code"]): Definition => ({ arity: 2, apply, code });
 const math = (apply: (x: number) => number): Definition => unary(apply, (a) => `Math.${apply.name}(${a})`);
 
+const REWRITTEN = binary(
+  () => NaN,
+  () => "NaN",
+);
+
 /** 1 or 0; NaN where an operand is, so that a test never hides one. */
 const truth = (holds: boolean, a: number, b: number): number => (Number.isNaN(a) || Number.isNaN(b) ? NaN : +holds);
 const comparison = (symbol: string, holds: (a: number, b: number) => boolean): Definition =>
@@ -107,6 +112,14 @@ export const OPERATIONS = {
   ),
   /** Not among the functions, as its name is not reserved. */
   mittagLeffler: { arity: 3, apply: mittagLeffler, code: (z, a, b) => `mittagLeffler(${z},${a},${b})` },
+  /** The state a at the time b. Solvers read it from the past; as an operation it has its value at an equilibrium. */
+  past: binary(
+    (a) => a,
+    (a) => a,
+  ),
+  /** D^b of the state a, and I^b of a. A pass turns them into states. */
+  derivative: REWRITTEN,
+  integral: REWRITTEN,
   /** ψ⁽ᵃ⁾(b): arises only in derivatives of Gamma. */
   polygamma: binary(polygamma, (a, b) => `polygamma(${a},${b})`),
   /** a·b, but 0 where either is, even against ∞ or NaN: the chain rule's product, where a branch is not taken. */

@@ -32,6 +32,9 @@ export function printExpr(graph: Graph, root: Expr, budget = 80): string {
     const [a, b] = node.args;
     if (node.op === "neg") return bracket(`-${print(a, PRODUCT)}`, PRODUCT);
     if (node.op === "not") return bracket(`not ${print(a, NOT)}`, NOT);
+    if (node.op === "past") return `${print(a, 0)}(${print(b, 0)})`;
+    if (node.op === "derivative") return bracket(`D^${print(b, 9)} ${print(a, 9)}`, PRODUCT);
+    if (node.op === "integral" && b === graph.one) return `integral(${print(a, 0)})`;
     const infix = INFIX[node.op];
     if (!infix) return `${node.op}(${node.args.map((arg) => print(arg, 0)).join(", ")})`;
     const [symbol, binding] = infix;

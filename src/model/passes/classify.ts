@@ -1,12 +1,27 @@
-import type { Usage } from "../syntax/expression-parser.js";
+import { D_SUBSCRIPT, type Usage } from "../syntax/expression-parser.js";
 import { formulaTokens } from "../syntax/hints.js";
-import { D_SUBSCRIPT } from "../syntax/statement-parser.js";
-import { bareName, NONE, named, ofKind, type Statement, type StatementOf } from "../syntax/tree.js";
+import { bareName, NONE, named, ofKind, type Statement, type StatementOf, type Term } from "../syntax/tree.js";
+
+/** An equation with several derivatives is for the first state among them that has an initial value and no other. */
+function assignStates(statements: readonly Statement[]): readonly Statement[] {
+  const started = new Set(ofKind(statements, "initial").map(({ target }) => target.name));
+  const taken = new Set(ofKind(statements, "equation").flatMap(({ target, terms }) => (terms ? [] : target.name)));
+  return statements.map((statement) => {
+    if (statement.kind !== "equation" || !statement.terms) return statement;
+    const { terms, ...rest } = statement;
+    const height = ({ order }: Term): number => (order.kind === "number" ? order.value : 0.5);
+    const free = terms.filter(({ target }) => started.has(target.name) && !taken.has(target.name));
+    const chosen = free.sort((a, b) => height(b) - height(a))[0] ?? terms[0];
+    taken.add(chosen.target.name);
+    return { ...rest, ...chosen, token: chosen.target.token };
+  });
+}
 
 /** Settles the statements whose kind depends on the rest of the model. */
-export function classify(statements: readonly Statement[], usage: Usage): Statement[] {
-  const namesOf = (all: StatementOf<"equation" | "initial" | "definition">[]): Set<string> =>
-    new Set(all.map(({ target }) => target.name));
+export function classify(all: readonly Statement[], usage: Usage): Statement[] {
+  const statements = assignStates(all);
+  const namesOf = (some: StatementOf<"equation" | "initial" | "definition">[]): Set<string> =>
+    new Set(some.map(({ target }) => target.name));
   const equations = ofKind(statements, "equation");
   const [states, single] = [namesOf(equations), namesOf(equations.filter(({ target }) => target.indices === NONE))];
   const [started, defined] = [namesOf(ofKind(statements, "initial")), namesOf(ofKind(statements, "definition"))];

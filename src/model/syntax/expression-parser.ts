@@ -1,8 +1,19 @@
 import { ModelError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { arityOf, isFunctionName, type Operation } from "../graph/operations.js";
-import { endsStatement, type Stretch, type Token } from "./token.js";
-import { bareName, isCurrent, LIBRARY, type Loop, NONE, operation, type Reference, type Syntax } from "./tree.js";
+import { endsStatement, groupEnd, type Stretch, type Token } from "./token.js";
+import {
+  bareName,
+  isCurrent,
+  LIBRARY,
+  type Loop,
+  literal,
+  NONE,
+  operation,
+  type Reference,
+  type Syntax,
+  type Term,
+} from "./tree.js";
 
 type Operators = ReadonlyMap<string, Operation>;
 const operators = (table: Record<string, Operation>): Operators => new Map(Object.entries(table));
@@ -12,6 +23,8 @@ const AND = operators({ and: "and" });
 const COMPARISONS = operators({ "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne" });
 const SUMS = operators({ "+": "add", "-": "sub" });
 const PRODUCTS = operators({ "*": "mul", "/": "div" });
+/** The subscripts that a derivative's `D` may carry: `_t`, `_0+`, `_*`. */
+export const D_SUBSCRIPT = /_(t|\*|[0a]\+?(_t)?|t_0\+?)$/;
 export const KEYWORDS: readonly string[] = ["and", "or", "not"];
 
 /** What the expressions of a model use, so that it is spared the passes that it does not need. */
@@ -30,6 +43,8 @@ export interface Usage {
 export class ExpressionParser {
   protected position = 0;
   private depth = 0;
+  /** The derivatives that have been read. */
+  protected terms: Term[] = [];
 
   constructor(
     protected readonly tokens: readonly Token[],
@@ -142,7 +157,34 @@ export class ExpressionParser {
     return token.value === "-" ? operation(token, "neg", operand) : operand;
   }
 
+  /** Whether `D^`, an order and a state stand here. Without a state after it, that is a power of some D. */
+  protected get atDerivative(): boolean {
+    if (this.peek(1).value !== "^" || this.peek().value.replace(D_SUBSCRIPT, "") !== "D") return false;
+    const first = this.position + 2;
+    const opens = (at: number): boolean => this.tokens[at]?.value === "(";
+    const isIndexed = this.peek(3).text === "[" && this.peek(2).kind === "name";
+    const at = opens(first) ? groupEnd(this.tokens, first) : isIndexed ? groupEnd(this.tokens, first + 1) : first + 1;
+    const next = this.peek(at - this.position);
+    if (next.kind === "name") return ![...KEYWORDS, "for", "in"].includes(next.value);
+    return (
+      next.text === "(" &&
+      (this.peek(2).kind !== "name" || next.from > this.peek(2).to) &&
+      !isFunctionName(this.peek(2).value)
+    );
+  }
+
+  /** A derivative within an expression, if one stands here. */
+  protected term(): Term | undefined {
+    return undefined;
+  }
+
   private power(): Syntax {
+    const token = this.peek();
+    const term = this.term();
+    return term ? operation(token, "derivative", term.target, term.order) : this.plainPower();
+  }
+
+  private plainPower(): Syntax {
     const base = this.primary();
     if (this.peek().value !== "^") return base;
     const token = this.next();
@@ -154,15 +196,15 @@ export class ExpressionParser {
     const token = this.peek();
     if (token.kind === "number") return this.number();
     if (token.value === "(") return token.text === "[" ? this.list() : this.bracketed();
-    if (token.latex && token.value === "D_t" && this.peek(1).value === "^") {
-      throw new ModelError("a derivative cannot stand on a right-hand side.", token);
-    }
     if (token.kind === "name" && !KEYWORDS.includes(token.value)) {
       if (isFunctionName(token.value)) return this.call(token.value);
       if (token.value === "sum" && this.peek(1).value === "(") return this.sum();
       const reference = this.reference();
       const { names, calls } = this.usage;
       names.add(token.value + "'".repeat(reference.primes));
+      if (reference.primes > 0 && isCurrent(reference)) {
+        this.terms.push({ target: { ...reference, primes: 0 }, order: literal(token, reference.primes) });
+      }
       if (!isCurrent(reference))
         calls.get(token.value)?.push(reference.args) ?? calls.set(token.value, [reference.args]);
       return reference;

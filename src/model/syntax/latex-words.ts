@@ -45,7 +45,9 @@ function command(name: string): Reading["tokens"] {
 function prescripts(scripts: string): Reading["tokens"] {
   const kind = plainName(scripts.replace(new RegExp(`_(?:${GROUP}|.)`), ""));
   if (/^(c|caputo)?$/i.test(kind)) return [["name", "D_t"]];
-  return [["error", `${kind} marks a derivative that is not Caputo's, and is not supported.`]];
+  return [
+    ["error", `leave out ${kind} here. For another derivative than Caputo's, add "operator ABC" or "operator CF".`],
+  ];
 }
 
 function createRules(): Rule[] {

@@ -1,7 +1,7 @@
 import { ModelError } from "../../errors.js";
 import type { Faults } from "../faults.js";
 import { isFunctionName } from "../graph/operations.js";
-import { ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
+import { D_SUBSCRIPT, ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
 import { blockLength } from "./hints.js";
 import { endAfter, statementTokens } from "./lexer.js";
 import { groupEnd, type Stretch, type Token } from "./token.js";
@@ -14,15 +14,13 @@ import {
   type Reference,
   type Statement,
   type Syntax,
+  type Term,
 } from "./tree.js";
 
 const FORMS = 'Write "name = …", "D^alpha x = …", "x\' = …", "x(0) = …" or "t = 0 .. 10".';
 
 /** The most statements that are taken for the block of an `if`. */
 const LONGEST_BLOCK = 12;
-
-/** The subscripts that a derivative's `D` may carry: `_t`, `_0+`, `_*`. */
-export const D_SUBSCRIPT = /_(t|\*|[0a]\+?(_t)?|t_0\+?)$/;
 
 function checkFree(token: Token): Token {
   if (token.kind !== "name") throw new ModelError(`expected a name. ${FORMS}`, token);
@@ -34,6 +32,8 @@ function checkFree(token: Token): Token {
 
 class StatementParser extends ExpressionParser {
   private formula: Stretch = { from: 0, to: 0 };
+  /** On a left side, dy/dt is a derivative. On the right it may be a quotient. */
+  private onLeft = false;
 
   /** The statements of one line. As in a paper, a comma may part them, and a comma or a full stop may end them. */
   *statements(): Generator<Statement> {
@@ -65,6 +65,29 @@ class StatementParser extends ExpressionParser {
       this.next();
       return { kind: "objective", value: this.lastExpression() };
     }
+    if (first.value === "history" && second.kind === "name") {
+      this.next();
+      return { kind: "history", state: this.state(), value: this.rightSide() };
+    }
+    const isWord = !/^[='<]/.test(this.tokens[this.afterBrackets()]?.value);
+    if (isWord && first.value === "operator") return this.operator();
+    if (isWord && /^normali[sz]ation$/.test(first.value) && this.next())
+      return { kind: "normalization", value: this.lastExpression() };
+    if (isWord && /^(at|every|when)$/.test(first.value) && second.kind !== "end") return this.event();
+    const start = this.position;
+    try {
+      return this.assignment();
+    } catch (error) {
+      const passedSign = this.tokens.slice(start, this.position).some(({ value }) => value === "=");
+      this.position = start;
+      const equation = !passedSign && this.generalEquation();
+      if (equation) return equation;
+      throw error;
+    }
+  }
+
+  private assignment(): Content {
+    const first = this.peek();
     const derivative = this.derivative();
     if (derivative) return { kind: "equation", ...derivative, value: this.rightSide() };
     const target = this.reference(checkFree(this.next()));
@@ -72,6 +95,57 @@ class StatementParser extends ExpressionParser {
     if (!isCurrent(target)) return { kind: "initial", target, value };
     if (target.primes === 0) return { kind: "definition", target, value };
     return { kind: "equation", target, order: literal(first, target.primes), value };
+  }
+
+  /** `y'' + D^1.5 y + y = f`, or `0 = y'' + y`. */
+  private generalEquation(): Content | undefined {
+    let left: Syntax;
+    [this.terms, this.onLeft] = [[], true];
+    try {
+      left = this.expression();
+    } catch {
+      return undefined;
+    } finally {
+      this.onLeft = false;
+    }
+    if (this.peek().value !== "=" || (this.terms.length === 0 && left.kind !== "number")) return undefined;
+    const value = this.rightSide();
+    const { terms } = this;
+    return terms[0] && { kind: "equation", ...terms[0], terms, left, value };
+  }
+
+  protected override term(): Term | undefined {
+    const term = this.onLeft || this.atDerivative ? this.derivative(this.atDerivative) : undefined;
+    if (term) this.terms.push(term);
+    return term;
+  }
+
+  private operator(): Content {
+    const token = this.next();
+    const words: string[] = [];
+    while (this.peek().kind === "name") words.push(this.next().value);
+    const [, name, rest = ""] = /^(caputo|ABC|CF)( continuous)?$/i.exec(words.join(" ")) ?? [];
+    if (name) return { kind: "operator", words: (name.length > 3 ? "caputo" : name.toUpperCase()) + rest };
+    throw new ModelError(
+      'write "operator caputo", "operator ABC" or "operator CF", and perhaps "continuous" after it.',
+      token,
+    );
+  }
+
+  /** `at 5, 12: S = 0.7*S, V = V + 0.3*S`, `every 7: …` or `when v >= 30: stop`. */
+  private event(): Content {
+    const token = this.next();
+    const example = `"${token.value} ${token.value === "when" ? "y > 1" : 5}: y = y + 1"`;
+    const args = [this.expression()];
+    while (token.value === "at" && this.accept(",")) args.push(this.expression());
+    if (!this.accept(":") || this.atStatementEnd) throw new ModelError(`write an event as in ${example}.`, token);
+    const jumps: Syntax[][] = [];
+    let stops = false;
+    do {
+      if (this.peek().value === "stop" && this.peek(1).value !== "=") stops = Boolean(this.next());
+      else jumps.push([this.reference(checkFree(this.next())), this.rightSide()]);
+    } while (this.accept(","));
+    return { kind: "event", args, jumps, stops };
   }
 
   private lastExpression(): Syntax {
@@ -148,9 +222,9 @@ class StatementParser extends ExpressionParser {
   }
 
   /** `D^alpha x` or `dx/dt`, if one stands here. */
-  private derivative(): { order: Syntax; target: Reference } | undefined {
+  private derivative(mayBeCaputo = true): Term | undefined {
     const first = this.peek();
-    if (this.peek(1).value === "^" && first.value.replace(D_SUBSCRIPT, "") === "D") return this.caputo();
+    if (mayBeCaputo && this.peek(1).value === "^" && first.value.replace(D_SUBSCRIPT, "") === "D") return this.caputo();
     const slash = this.afterBrackets();
     const isRatio = this.tokens[slash]?.value === "/" && this.tokens[slash + 1]?.value === "dt";
     if (!isRatio || !/^d./u.test(first.value)) return undefined;
@@ -160,7 +234,7 @@ class StatementParser extends ExpressionParser {
     return { order: literal(first, 1), target };
   }
 
-  private caputo(): { order: Syntax; target: Reference } {
+  private caputo(): Term {
     this.position += 2;
     const order = this.order();
     if (this.peek().value === ",") throw this.unexpected();

@@ -46,13 +46,25 @@ export interface Written {
   readonly locals?: Locals | undefined;
 }
 
+/** A derivative of a state. */
+export interface Term {
+  readonly target: Reference;
+  readonly order: Syntax;
+}
+
 /** What a statement says. Passes find its expressions in any field, so a new kind needs no change to them. */
 export type Content =
   /** With `bounds` it declares a control, and its value is the one for commands that do not optimise. */
   | { readonly kind: "definition"; readonly target: Reference; readonly value: Syntax; readonly bounds?: Syntax[] }
   | { readonly kind: "objective"; readonly value: Syntax }
   | { readonly kind: "function"; readonly target: Reference; readonly value: Syntax }
-  | { readonly kind: "equation"; readonly target: Reference; readonly order: Syntax; readonly value: Syntax }
+  /** With `left`, the left side is more than one derivative. `terms` are those it holds, until one is chosen. */
+  | ({ readonly kind: "equation"; readonly value: Syntax; readonly left?: Syntax; readonly terms?: Term[] } & Term)
+  | { readonly kind: "history"; readonly state: Reference; readonly value: Syntax }
+  /** `jumps` has a state and then its new value, for each. */
+  | { readonly kind: "event"; readonly args: Syntax[]; readonly jumps: Syntax[][]; readonly stops: boolean }
+  | { readonly kind: "operator"; readonly words: string }
+  | { readonly kind: "normalization"; readonly value: Syntax }
   | { readonly kind: "initial"; readonly target: Reference; readonly value: Syntax }
   | { readonly kind: "span"; readonly start: Syntax; readonly end: Syntax }
   | { readonly kind: "infected"; readonly names: readonly Reference[] }

@@ -49,15 +49,15 @@ function neighbourLists({ size, rows, columns }: Pattern): number[][] {
 
 /**
  * Minimum degree on the graph of A + Aᵀ. Returns the unknowns eliminated, in order, with the neighbours that each had
- * then. It leaves out the last `late` unknowns, those joined to nearly all others, and what remains once that is dense.
+ * then. It leaves out the `late` unknowns, those joined to nearly all others, and what remains once that is dense.
  */
-function minimumDegree(pattern: Pattern, late: number): { order: number[]; neighbours: number[][] } {
+function minimumDegree(pattern: Pattern, late: readonly number[]): { order: number[]; neighbours: number[][] } {
   const { size } = pattern;
   const order: number[] = [];
   if (size <= SMALL || pattern.rows.length > size ** 2 / 2) return { order, neighbours: [] };
   const neighbours = neighbourLists(pattern);
   const waiting = Uint8Array.from(neighbours, (list, i) =>
-    Number(i < size - late && list.length < 10 * Math.sqrt(size)),
+    Number(!late.includes(i) && list.length < 10 * Math.sqrt(size)),
   );
   const byDegree: number[][] = [];
   let degree = 0;
@@ -91,15 +91,16 @@ function minimumDegree(pattern: Pattern, late: number): { order: number[]; neigh
   return { order, neighbours };
 }
 
-/** A fill-reducing order and its factors' structure. The last `late` unknowns, whose diagonal may be 0, come last. */
-export function planElimination(pattern: Pattern, late = 0): Elimination {
+/** A fill-reducing order and its factors' structure. The `late` unknowns, whose diagonal may be 0, come last. */
+export function planElimination(pattern: Pattern, late: readonly number[] = []): Elimination {
   const { size } = pattern;
   const { order, neighbours } = minimumDegree(pattern, late);
   const sparseCount = order.length;
   const denseCount = size - sparseCount;
   const rank = new Int32Array(size).fill(-1);
   for (let step = 0; step < sparseCount; step++) rank[order[step]] = step;
-  for (let i = 0; i < size; i++) if (rank[i] < 0) rank[i] = order.push(i) - 1;
+  for (let i = 0; i < size; i++) if (rank[i] < 0 && !late.includes(i)) rank[i] = order.push(i) - 1;
+  for (const i of late) rank[i] = order.push(i) - 1;
   const rowStarts = new Int32Array(size);
   const pivots = new Int32Array(size);
   const rowEnds = new Int32Array(size);

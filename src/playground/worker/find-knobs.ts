@@ -46,7 +46,7 @@ function orderRange(value: number, order: number): Range {
 /** A knob for each parameter, and for each order that names no parameter. Orders come first, and followers last. */
 export function findKnobs(model: Model): Knob[] {
   const source = model.source ?? "";
-  const { states, parameters, sizes } = (bindModel(model).symbolic as { equations: Equations }).equations;
+  const { states, parameters, sizes } = (bindModel(model).symbolic as { stated: Equations }).stated;
   const orderParameters = states.map(({ order }) => parametersIn([order.node]));
   const orderSetBy = new Map<Expr, number>(
     orderParameters.flatMap((nodes, i) => nodes.map((node) => [node, model.orders[i]])),

@@ -34,8 +34,8 @@ export function solveJob(model: Model, { scene, view: label = "" }: Job, send: S
   const onProgress = ({ fraction }: { fraction: number }): void => send({ kind: "progress", fraction });
   const run = new Run(model, { method, steps, rtol, samples: SAMPLES, onProgress });
   const sketch = new Sketch(run, view.names, view.pairs);
-  const sampler = new Sampler(run.settings.schedule as Schedule, run.pieces, model.states.length);
-  const samples = emptyNodes(SAMPLES, model.states.length);
+  const sampler = new Sampler(run.settings.schedule as Schedule, run);
+  const samples = emptyNodes(SAMPLES, run.problem.states.length);
   for (const block of run.start().blocks()) {
     sketch.add(block);
     sampler.sample(block, samples);
@@ -43,7 +43,7 @@ export function solveJob(model: Model, { scene, view: label = "" }: Job, send: S
   const milliseconds = performance.now() - began;
   const solution = new Solution(run, samples);
   const { stats, warnings } = solution;
-  const complete = samples.rows === SAMPLES;
+  const complete = samples.rows === SAMPLES || run.stopped;
   const figure = view.figure(sketch);
   send({ kind: "solved", solved: { figure, ...tableOf(solution), complete, stats, warnings, milliseconds } });
   run.throwIfFailed(solution);

@@ -1,0 +1,129 @@
+import { LIMITS } from "../limits.js";
+import type { Delays } from "../model/problem.js";
+import { LagrangeBasis } from "../numerics/lagrange.js";
+
+/** The pieces of the solution that delays may still read, and the one that is being solved. */
+export class Past {
+  /** The times that the last `fill` read. */
+  readonly times: Float64Array;
+  /** A time is moved into this range before it is read, which keeps it on one side of a jump. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** Since the last draft: whether it was read, and the index of a time that lay in the future, or −1. */
+  overlapped = false;
+  ahead = -1;
+  /** The states that are kept, and each state's place among them. */
+  private readonly kept: readonly number[];
+  private readonly places: Int32Array;
+  private readonly basis: LagrangeBasis;
+  private readonly weights: Float64Array;
+  /** A piece is its start, its end, and each kept state's nodes. The draft follows the `count` complete ones. */
+  private readonly pieceLength: number;
+  private pieces: Float64Array;
+  private count = 0;
+  private readonly time = new Float64Array(1);
+  private readonly before: Float64Array;
+  /** The states of one point, and then its past values. */
+  readonly row: Float64Array;
+
+  constructor(
+    readonly delays: Delays,
+    nodes: readonly number[],
+    private readonly states: number,
+    private readonly start: number,
+  ) {
+    this.times = new Float64Array(delays.times.length);
+    this.lower = this.times.map(() => -Infinity);
+    this.upper = this.times.map(() => Infinity);
+    this.kept = [...new Set(delays.times.flatMap(({ reads }) => reads.map(([state]) => state)))];
+    this.places = new Int32Array(states);
+    for (const [place, state] of this.kept.entries()) this.places[state] = place;
+    this.basis = new LagrangeBasis(nodes);
+    this.weights = new Float64Array(nodes.length);
+    this.pieceLength = 2 + nodes.length * this.kept.length;
+    this.pieces = new Float64Array(64 * this.pieceLength).fill(start, 0, 2);
+    this.before = new Float64Array(states);
+    this.row = new Float64Array(states + 2 * delays.pairs);
+  }
+
+  /** Sets the piece that is being solved. Its nodes after the first are the rows of `stages`, `width` apart. */
+  draft(from: number, to: number, first: Float64Array, stages: Float64Array, width: number): void {
+    const { pieces, kept } = this;
+    let at = this.count * this.pieceLength;
+    pieces[at++] = from;
+    pieces[at++] = to;
+    for (let k = 0; k < kept.length; k++) {
+      pieces[at++] = first[kept[k]];
+      for (let q = 0; q < this.weights.length - 1; q++) pieces[at++] = stages[q * width + kept[k]];
+    }
+    this.overlapped = false;
+    this.ahead = -1;
+  }
+
+  /** Keeps the draft, and forgets what no delay can reach any more. Returns false if the rest does not fit. */
+  commit(): boolean {
+    const { pieceLength } = this;
+    const now = this.pieces[this.count++ * pieceLength + 1];
+    if ((this.count + 1) * pieceLength > this.pieces.length) {
+      const dropped = Math.max(0, this.find(this.delays.earliest(now), this.count - 1) - 1);
+      this.count -= dropped;
+      const length = Math.max(this.pieces.length, 2 * this.count * pieceLength);
+      if (length > LIMITS.storedValues) return false;
+      const live = this.pieces.subarray(dropped * pieceLength);
+      if (length > this.pieces.length) this.pieces = new Float64Array(length);
+      this.pieces.set(live);
+    }
+    this.pieces.fill(now, this.count * pieceLength, this.count * pieceLength + 2);
+    return true;
+  }
+
+  /** The first piece that reaches `time`, or else the piece `last`. */
+  private find(time: number, last: number): number {
+    let low = 0;
+    for (let high = last; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (this.pieces[middle * this.pieceLength + 1] < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** Fills `row` for the time t[k] and the states from y[at] on. */
+  fill(t: Float64Array, k: number, y: Float64Array, at: number): Float64Array {
+    const { row, time, times, delays } = this;
+    for (let i = 0; i < this.states; i++) row[i] = y[at + i];
+    for (let pass = 0; pass < Math.max(1, delays.depth); pass++) {
+      time[0] = t[k];
+      delays.locate(time, row, times, 1);
+      for (let index = 0; index < times.length; index++) this.read(index, t, k, pass + 1 >= delays.depth);
+    }
+    return row;
+  }
+
+  private read(index: number, t: Float64Array, k: number, final: boolean): void {
+    const { row, pieces, weights, states } = this;
+    const { reads } = this.delays.times[index];
+    const draft = this.count * this.pieceLength;
+    const step = pieces[draft + 1] - pieces[draft];
+    if (final && this.times[index] - t[k] > 1e-6 * step + 4 * Number.EPSILON * Math.abs(t[k])) this.ahead = index;
+    const time = Math.min(Math.max(this.times[index], this.lower[index]), this.upper[index]);
+    const present = time >= t[k] && this.upper[index] >= t[k];
+    const piece = this.find(time, this.count) * this.pieceLength;
+    // The share of a change in the present state that shows in the past value.
+    const share = present ? 1 : time > pieces[draft] ? 1 - (t[k] - time) / step : 0;
+    if (share > 0) this.overlapped = true;
+    if (time <= this.start) {
+      this.time[0] = time;
+      this.delays.history(this.time, row, this.before, 1);
+    } else this.basis.evaluate(Math.max(0, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece])), weights);
+    for (let r = 0; r < reads.length; r++) {
+      const state = reads[r][0];
+      const first = piece + 2 + this.places[state] * weights.length;
+      let change = 0;
+      for (let q = 1; q < weights.length; q++) change += weights[q] * (pieces[first + q] - pieces[first]);
+      const value = time <= this.start ? this.before[state] : pieces[first] + change;
+      row[states + 2 * reads[r][1]] = present ? 0 : value - share * row[state];
+      row[states + 2 * reads[r][1] + 1] = share;
+    }
+  }
+}

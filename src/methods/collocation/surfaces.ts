@@ -1,0 +1,313 @@
+import { MIDDLE, ROW, STAGES } from "../../kernels/step.js";
+import type { Problem, Slide, Threshold } from "../../model/problem.js";
+import { nextDown, nextUp } from "../../numerics/float.js";
+import { type Exit, findExit, isNear, type Surface } from "./crossings.js";
+import { Echoes } from "./echoes.js";
+import type { Mesh } from "./mesh.js";
+import type { Workspace } from "./workspace.js";
+
+/** The exponent with which f changes at each kind of threshold. */
+const EXPONENTS = { jump: 0, kink: 1, event: Infinity };
+/** Below this share of its stretch, a step is not shortened for the sake of a test, which may have a pole. */
+const LEAST_HALVED = 1e-9;
+const MOST_REPORTED = 3;
+
+interface Sliding {
+  readonly slide: Slide;
+  readonly since: number;
+  readonly offset: number;
+  /** The blend, between its walls 0 and 1. */
+  readonly surface: Surface;
+}
+
+const newSurface = (lower: number, upper: number): Surface => ({
+  lower,
+  upper,
+  nodes: new Float64Array(ROW),
+  slack: 0,
+  rounding: 0,
+  cleared: true,
+});
+
+/**
+ * Keeps each threshold's test, and each time that a delay reads, between the walls at which something changes. Where a
+ * test comes straight back through a wall at which f jumps, the solution slides along that wall.
+ * Methods that change a level return the exponent with which f changes: 0 for a jump, and Infinity for no change.
+ */
+export class Surfaces {
+  /** The events' conditions, as of the last `refresh`. */
+  readonly truths: Float64Array | undefined;
+  private readonly thresholds: readonly Threshold[];
+  /** One for each threshold, and then one for each delayed time. */
+  private readonly surfaces: readonly Surface[];
+  private slides: Sliding[] = [];
+  private all: readonly Surface[];
+  private readonly echoes: Echoes | undefined;
+  private readonly results: Float64Array;
+  private readonly sample: Float64Array;
+  private readonly time = new Float64Array(1);
+  /** How each surface responds to a few perturbations of the states, if that is known for this step. */
+  private responses: Float64Array[] | undefined;
+  /** Crossings since the last step. If they go round in a circle, they widen the slack. */
+  private crossings = 0;
+  private reported = 0;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly workspace: Workspace,
+    private readonly mesh: Mesh,
+  ) {
+    const { piecewise, delays, events } = problem;
+    this.thresholds = piecewise?.thresholds ?? [];
+    this.sample = new Float64Array(this.thresholds.length + (delays?.times.length ?? 0));
+    this.surfaces = this.all = Array.from(this.sample, () => newSurface(Infinity, -Infinity));
+    this.results = new Float64Array(this.thresholds.length + events.length);
+    this.truths = piecewise && this.results.subarray(this.thresholds.length);
+    this.echoes = delays && new Echoes(problem, delays, workspace.tolerances.rtol);
+  }
+
+  /** All surfaces' values for the unknowns `y`, at the time in `time`. */
+  private measure(y: Float64Array): Float64Array {
+    const { sample, results, time, thresholds } = this;
+    const { equations, tests, past } = this.workspace;
+    const point = equations.pointAt(time, y);
+    tests?.(time, point, results, 1);
+    for (let s = 0; s < sample.length; s++)
+      sample[s] = s < thresholds.length ? results[s] : (past?.times[s - thresholds.length] as number);
+    return sample;
+  }
+
+  /** The first exit within the step that was just solved. `aim` is the exit that it was meant to end at. */
+  locate(aim: Exit | undefined): Exit | undefined {
+    const { equations } = this.workspace;
+    const { surfaces, slides, mesh, all } = this;
+    const { points, times, width, arrays } = equations;
+    equations.gather();
+    for (let q = 0; q < ROW; q++) {
+      this.time[0] = times[q];
+      const sample = this.measure(points.subarray(q * width));
+      for (let s = 0; s < surfaces.length; s++) surfaces[s].nodes[q] = sample[s];
+      for (let j = 0; j < slides.length; j++)
+        slides[j].surface.nodes[q] = arrays.values[equations.unknowns.blends[j] * ROW + q];
+    }
+    this.responses = undefined;
+    let first: Exit | undefined;
+    for (let s = 0; s < all.length; s++) {
+      if (!isNear(all[s])) continue;
+      const mayHalve = mesh.step > LEAST_HALVED * (mesh.stop - mesh.origin);
+      const exit = findExit(all[s], all[s] === aim?.surface, mayHalve, this.weigh);
+      if (exit && exit.share < (first?.share ?? 1)) first = exit;
+    }
+    return first;
+  }
+
+  /** Sets the slacks. The states are moved by their tolerance, with signs that tell any two of them apart. */
+  private readonly weigh = (): void => {
+    if (this.responses) return;
+    const { equations, tolerances } = this.workspace;
+    const { allowed, noise, powers, groups, jacobian, entryRows, entryColumns } = equations.arrays;
+    const n = this.problem.states.length;
+    const magnify = Math.max(1, 1e-7 / tolerances.rtol);
+    const middle = equations.stage(MIDDLE);
+    this.time[0] = equations.times[MIDDLE];
+    const responses = Array.from({ length: Math.ceil(Math.log2(n)) + 1 }, (_, bit) => {
+      const moved = middle.map(
+        (y, i) => y + (i < n ? ((i >> bit) & 1 ? -magnify : magnify) * (allowed[i] + noise[i]) : 0),
+      );
+      return this.measure(moved).map((value, s) => (value - this.surfaces[s].nodes[MIDDLE]) / magnify || 0);
+    });
+    const widening = 4 ** Math.max(0, this.crossings - 4 - 2 * this.all.length);
+    this.responses = responses;
+    this.surfaces.forEach((surface, s) => {
+      const finite = surface.nodes.filter(Number.isFinite);
+      const [least, most] = [Math.min(...finite), Math.max(...finite)];
+      const size = Math.max(most, -least, s < this.thresholds.length ? 0 : Math.abs(this.mesh.time));
+      const inTime = (most - least) * Math.min(0.01, (Number.EPSILON * Math.abs(this.mesh.time)) / this.mesh.step);
+      const doubt = Math.max(...responses.map((response) => Math.abs(response[s])));
+      // A test of past values alone does not respond, but they have their tolerance too.
+      const delayed = this.echoes && s < this.thresholds.length ? tolerances.rtol * size : 0;
+      surface.rounding = 2 * (Number.EPSILON * size + inTime);
+      surface.slack = widening * (doubt + delayed + 8 * surface.rounding);
+    });
+    this.slides.forEach(({ surface }, j) => {
+      // A blend is in doubt by as much as would move no state by more than its tolerance.
+      surface.slack = jacobian.reduce((least, entry, k) => {
+        const i = entryRows[k];
+        const effect = entryColumns[k] === n + j ? powers[groups[i]] * Math.abs(entry) : 0;
+        return effect > 0 ? Math.min(least, (10 * widening * (allowed[i] + noise[i])) / effect) : least;
+      }, 1e100);
+    });
+  };
+
+  /** Call when a step is accepted. If it was aimed at an exit, passes through every wall that it has reached. */
+  arrive(aim: Exit | undefined): number {
+    let exponent = Infinity;
+    let crossed = false;
+    this.crossings = 0;
+    for (const surface of this.all) {
+      const { nodes, lower, upper, slack } = surface;
+      const margin = Math.min(nodes[STAGES] - lower, upper - nodes[STAGES]);
+      const moving = surface === aim?.surface || (surface.cleared && Math.abs(nodes[STAGES] - nodes[0]) > slack);
+      if (aim && moving && margin < (this.surfaces.indexOf(surface) < this.thresholds.length ? 0 : slack)) {
+        exponent = Math.min(exponent, this.pass(surface, nodes[STAGES] - lower > margin ? 1 : -1, nodes[STAGES]));
+        crossed = true;
+      } else if (margin > slack) surface.cleared = true;
+    }
+    return crossed ? exponent : NaN;
+  }
+
+  /** Takes an exit that lies at the step's start. */
+  take({ surface, direction, returns }: Exit): number {
+    const s = this.surfaces.indexOf(surface);
+    this.crossings++;
+    if (!returns || this.thresholds[s]?.effect !== "jump") return this.pass(surface, direction, surface.nodes[0]);
+    return this.beginSlide(s, direction, surface.nodes[0]);
+  }
+
+  /** The exit of a surface that stands at a wall, for a run that cannot take another step. */
+  exitAtStart(): Exit | undefined {
+    const sliding = this.slides.find(({ since }) => since === this.mesh.time)?.surface;
+    const surface =
+      sliding ??
+      this.surfaces.find(({ nodes, lower, upper, cleared }) => {
+        const margin = Math.min(nodes[STAGES] - lower, upper - nodes[STAGES]);
+        return cleared && margin < 100 * Math.abs(nodes[STAGES] - nodes[0]);
+      });
+    if (!surface || this.crossings > 20) return undefined;
+    const end = surface.nodes[STAGES];
+    surface.nodes[0] = end;
+    return { surface, share: 0, direction: end - surface.lower > surface.upper - end ? 1 : -1, returns: false };
+  }
+
+  private pass(surface: Surface, direction: number, value: number): number {
+    const sliding = this.slides.find((other) => other.surface === surface);
+    if (sliding) {
+      for (const [s, side] of sliding.slide)
+        this.place(s, (side === direction ? nextUp : nextDown)(this.workspace.held[s]));
+      this.endSlide(sliding);
+      return 0;
+    }
+    const s = this.surfaces.indexOf(surface);
+    const wall = direction > 0 ? surface.upper : surface.lower;
+    const beyond = direction > 0 ? nextUp(wall) : nextDown(wall);
+    this.place(s, direction * (value - beyond) > 0 ? value : beyond);
+    return s < this.thresholds.length
+      ? EXPONENTS[this.thresholds[s].effect]
+      : (this.echoes?.exponentAt(wall) as number);
+  }
+
+  /** Sets a surface's level and walls to those that hold at `value`. */
+  private place(s: number, value: number): void {
+    const { held, past } = this.workspace;
+    const surface = this.surfaces[s];
+    const k = s - this.thresholds.length;
+    surface.cleared = false;
+    if (past && k >= 0) {
+      [surface.lower, surface.upper] = (this.echoes as Echoes).around(value);
+      if (surface.lower > -Infinity) past.lower[k] = nextUp(surface.lower);
+      else past.lower[k] = -Infinity;
+      past.upper[k] = surface.upper < Infinity ? nextDown(surface.upper) : Infinity;
+    } else if (this.thresholds[s].whole) {
+      held[s] = surface.lower = Math.floor(value);
+      surface.upper = held[s] + 1;
+    } else {
+      held[s] = Math.sign(value);
+      surface.lower = value < 0 ? -Infinity : 0;
+      surface.upper = value > 0 ? Infinity : 0;
+    }
+  }
+
+  /** Other thresholds slide too, if they stand at a wall and respond alike, as `I > c*N` and `I/N > c` do. */
+  private beginSlide(first: number, direction: number, offset: number): number {
+    const { surfaces, thresholds } = this;
+    const product = (a: number, b: number): number =>
+      this.responses?.reduce((sum, row) => sum + row[a] * row[b], 0) ?? 0;
+    const slide = [first, ...thresholds.keys()].flatMap((s, k): Slide => {
+      const { nodes, lower, upper, slack } = surfaces[s];
+      const wall = nodes[0] - lower > upper - nodes[0] ? upper : lower;
+      const cosine = product(first, s) / Math.sqrt(product(first, first)) / Math.sqrt(product(s, s));
+      const tied = s !== first && Math.abs(nodes[0] - wall) <= 2 * slack && Math.abs(cosine) > 0.9999;
+      if (k > 0 && !tied) return [];
+      this.workspace.held[s] = wall;
+      Object.assign(surfaces[s], { lower: -Infinity, upper: Infinity });
+      return [[s, k > 0 ? Math.sign(cosine) : 1]];
+    });
+    const surface = newSurface(0, 1);
+    surface.nodes.fill(direction > 0 ? 1 : 0);
+    this.setSlides([...this.slides, { slide, since: this.mesh.time, offset, surface }]);
+    return 0;
+  }
+
+  private endSlide(sliding: Sliding): void {
+    this.report(sliding);
+    this.setSlides(this.slides.filter((other) => other !== sliding));
+  }
+
+  private setSlides(slides: Sliding[]): void {
+    this.slides = slides;
+    this.all = [...this.surfaces, ...slides.map(({ surface }) => surface)];
+    this.workspace.held.set(
+      slides.map(({ offset }) => offset),
+      this.thresholds.length,
+    );
+    const thetas = slides.map(({ surface }) => Math.min(1, Math.max(0, surface.nodes[STAGES])) || 0);
+    this.workspace.reshape(
+      slides.map(({ slide }) => slide),
+      thetas,
+    );
+  }
+
+  private report({ slide, since }: Sliding): void {
+    const [from, to] = [since, this.mesh.time].map((time) => Number(time.toPrecision(8)));
+    if (from === to || ++this.reported > MOST_REPORTED + 1) return;
+    const sliding = `the solution slides along "${this.thresholds[slide[0][0]].label()}" from t = ${from} to ${to}`;
+    const reason =
+      ": that would flip back and forth, so the equations blend its two sides. Derived quantities show one side.";
+    const rest = this.reported === 1 ? reason : this.reported > MOST_REPORTED ? ". Later slides are not listed." : ".";
+    this.problem.warnings.push(sliding + rest);
+  }
+
+  /** Call when the run ends. */
+  finish(): void {
+    for (const sliding of this.slides) this.report(sliding);
+  }
+
+  /**
+   * Moves one surface that a jump has carried through a wall, or any whose level is not set yet. Returns NaN if there
+   * is none. `y` has the states.
+   */
+  refresh(y: Float64Array): number {
+    const unknowns = this.workspace.equations.stage(0);
+    unknowns.set(y);
+    this.time[0] = this.mesh.earliest;
+    const sample = this.measure(unknowns);
+    const left = this.slides.find(
+      ({ slide: [[s]], offset }) => Math.abs(sample[s] - offset) > 4 * this.surfaces[s].slack,
+    );
+    if (left) {
+      for (const [s] of left.slide) this.place(s, sample[s]);
+      this.endSlide(left);
+      return 0;
+    }
+    let exponent = NaN;
+    this.surfaces.forEach((surface, s) => {
+      const { lower, upper, slack } = surface;
+      if (!(sample[s] < lower - slack || sample[s] > upper + slack)) return;
+      this.place(s, sample[s]);
+      surface.cleared = true;
+      exponent = Math.min(exponent >= 0 ? exponent : Infinity, EXPONENTS[this.thresholds[s]?.effect ?? "jump"]);
+    });
+    return exponent;
+  }
+
+  /** Notes that f has this exponent now, or that the states have jumped, for the delays to follow. */
+  echo(exponent: number, jumped: boolean): void {
+    if (!this.echoes?.add(this.mesh.time, exponent, jumped)) return;
+    this.surfaces.forEach((surface, s) => {
+      if (s < this.thresholds.length || surface.upper < Infinity) return;
+      const { cleared } = surface;
+      this.place(s, Math.min(this.sample[s], this.mesh.time));
+      surface.cleared = cleared;
+    });
+  }
+}

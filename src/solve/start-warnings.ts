@@ -1,0 +1,23 @@
+import type { Problem } from "../model/problem.js";
+
+const MOST_NAMED = 3;
+
+const brief = (value: number): number => Number(value.toPrecision(6));
+
+/** What a user should know of a run that begins with the states `begun`. */
+export function startWarnings({ symbolic, states, shown, orders, initial }: Problem, begun: Float64Array): string[] {
+  if (!symbolic || symbolic.operator === "caputo") return [];
+  const jumps = states
+    .slice(0, shown)
+    .flatMap((name, i) =>
+      orders[i] === 0 && brief(begun[i]) !== brief(initial[i])
+        ? `${name} from ${brief(initial[i])} to ${brief(begun[i])}`
+        : [],
+    );
+  if (jumps.length === 0) return [];
+  const { operator } = symbolic;
+  return [
+    `under ${operator} the solution jumps at the start: ${jumps.slice(0, MOST_NAMED).join(", ")}${jumps.length > MOST_NAMED ? ", …" : ""}. ` +
+      `That derivative is 0 there, and the right-hand side is not. "operator ${operator} continuous" avoids the jump, by subtracting its first value.`,
+  ];
+}
