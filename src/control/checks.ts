@@ -1,13 +1,15 @@
 import { ModelError } from "../errors.js";
-import type { Control, Equations, Located, Objective } from "../model/equations.js";
+import type { Control, Equations, Located, Objective, OperatorName } from "../model/equations.js";
 import { Faults } from "../model/faults.js";
 import { type Expr, type Graph, isConstant, reachable } from "../model/graph/graph.js";
 import { plainStatements } from "../model/passes/index.js";
-import { isCurrent, labelOf, type Syntax } from "../model/syntax/tree.js";
+import type { Problem } from "../model/problem.js";
+import { isCurrent, labelOf, mapExpressions, type Syntax } from "../model/syntax/tree.js";
 
 /** What the checks read of a control problem. */
 interface Posed {
   readonly graph: Graph;
+  readonly problem: Problem;
   readonly equations: Equations;
   readonly objective: Objective;
   readonly unknowns: readonly { readonly rhs: Expr; readonly order: Expr }[];
@@ -26,11 +28,23 @@ export function jumpsOnState(g: Graph, roots: readonly Expr[]): Map<Expr, Expr> 
 }
 
 /** Returns the model's one objective. */
-export function checkDeclarations({ controls, objectives: [objective, second] }: Equations): Objective {
+export function checkDeclarations(equations: Equations, operator: OperatorName): Objective {
+  const {
+    controls,
+    objectives: [objective, second],
+    events: [event],
+  } = equations;
   if (controls.length === 0) throw new ModelError('the model has no control. Add one, such as "control u in 0 .. 1".');
   if (!objective) {
     const example = `minimize integral(… + ${controls[0].where.text}^2)`;
     throw new ModelError(`the model has no objective. Add one, such as "${example}".`);
+  }
+  if (event) {
+    const fix = "Write it as a rate that acts for a short time, with a condition on t.";
+    throw new ModelError(`optimal control does not support events. ${fix}`, event.where);
+  }
+  if (operator !== "caputo" && equations.operator.continuous) {
+    throw new ModelError(`optimal control does not support "operator ${operator} continuous". Leave out "continuous".`);
   }
   if (!second) return objective;
   const reason = `there is already an objective, on line ${objective.where.line}. Add the two up, with weights.`;
@@ -51,6 +65,7 @@ export function checkControls(posed: Posed, chosen: readonly Control[]): void {
   const fixed = Object.entries({
     "an order": nodesOf(states.map(({ order }) => order)),
     "an initial value": nodesOf(initialValues.values()),
+    "a history": [...equations.history.values()],
     "the span": nodesOf([start, end]),
     "a bound": controls.flatMap(({ bounds }) => bounds),
   }).map(([role, nodes]) => [role, new Set(reachable(posed.copy(nodes)))] as const);
@@ -80,6 +95,16 @@ export function checkControls(posed: Posed, chosen: readonly Control[]): void {
       "a condition, sign, floor or mod in a final cost has no gradient. Use a penalty, as in max(x - 1, 0)^2.";
     throw new ModelError(reason, objective.where);
   }
+  const algebraic = [...final].find(({ op, value }) => op === "state" && posed.problem.orders[value] === 0);
+  if (algebraic || reachable([objective.node]).some(({ op }) => op === "past")) {
+    const what = algebraic
+      ? `${states[algebraic.value].name}, which has no derivative of its own (as under ABC and CF)`
+      : "a past value";
+    throw new ModelError(
+      `optimal control does not support a final cost on ${what}. Put it into the integral.`,
+      objective.where,
+    );
+  }
   if (!cost.onState) {
     throw new ModelError("the objective is a constant. Let it depend on a state or an integral.", objective.where);
   }
@@ -90,7 +115,13 @@ export function checkTimes(posed: Posed, source: string): void {
   const { parameters, derived, controls } = posed.equations;
   const steered = new Set(posed.copy(controls.map(({ node }) => node)).filter(({ onState }) => onState));
   const { statements } = plainStatements(source, new Faults());
-  const parts = new Set<Syntax>(statements.flatMap((statement) => ("value" in statement ? statement.value : [])));
+  const parts = new Set<Syntax>();
+  for (const statement of statements) {
+    mapExpressions(statement, (syntax, field) => {
+      if (field !== "target") parts.add(syntax);
+      return syntax;
+    });
+  }
   for (const part of parts) {
     if (part.kind === "number") continue;
     for (const arg of part.args) parts.add(arg);

@@ -1,7 +1,8 @@
-import { type Expr, isConstant, reachable } from "../model/graph/graph.js";
+import { type Expr, isConstant, reachable, rewrite } from "../model/graph/graph.js";
 import { latexName, printLatex } from "../model/graph/latex.js";
 import { printExpr } from "../model/graph/print.js";
 import { indices } from "../numerics/eigenvalues.js";
+import type { Lag } from "./lags.js";
 import { type ControlSystem, gradient, type Lever } from "./system.js";
 import { tidy } from "./tidy.js";
 import type { Conditions, Formula } from "./types.js";
@@ -11,10 +12,13 @@ const BUDGET = 2000;
 
 const line = (text: string, latex: string): Formula => ({ text, latex });
 
+const exponent = (text: string): string => (/[-+*/^]/.test(text) ? `(${text})` : text);
+
 /** Writes Pontryagin's conditions as papers do, with H = L + Σ λᵢ·fᵢ and the objective's own sign. */
 class ConditionWriter {
   private readonly taken: Set<string>;
   private readonly costates: ReadonlySet<Expr>;
+  private readonly pasts: ReadonlyMap<Expr, Expr>;
   private readonly end: string;
   private readonly hamiltonian: string;
   private readonly definitions: Formula[] = [];
@@ -32,13 +36,20 @@ class ConditionWriter {
     this.costates = new Set(unknowns.map(({ costate }) => costate));
     this.end = `${problem.end}`;
     this.hamiltonian = this.freeName("H");
-    const isFree = (letter: string): boolean => states.every(({ name }) => !this.taken.has(`${letter}_${name}`));
-    const letter = ["lambda", "p", "psi"].find(isFree) ?? "costate";
-    for (const [i, { node, costate }] of unknowns.entries()) {
-      if (i < states.length) graph.names.set(costate, `${letter}_${states[i].name}`);
-      else graph.names.set(node, this.freeName(`J_${i + 1 - states.length}`));
+    for (const [i, { node }] of unknowns.entries()) {
+      if (i >= states.length) graph.names.set(node, this.freeName(`J_${i + 1 - states.length}`));
+      else if (i >= problem.shown) graph.names.set(node, this.freeName(`z_${i + 1 - problem.shown}`));
     }
+    const names = states.map((_, i) => graph.names.get(unknowns[i].node));
+    const letter =
+      ["lambda", "p", "psi"].find((first) => names.every((name) => !this.taken.has(`${first}_${name}`))) ?? "costate";
+    for (const [i, name] of names.entries()) graph.names.set(unknowns[i].costate, `${letter}_${name}`);
+    this.pasts = new Map(
+      system.lags.map(({ node, state, delay }) => [node, this.at(state, this.tidy(graph.sub(graph.time, delay)))]),
+    );
     this.factors = unknowns.map(({ costate }, i) => (i < states.length ? costate : this.weight(i)));
+    if (states.length > problem.shown)
+      this.definitions.push(...indices(states.length).map((i) => this.stateEquation(i)));
     const finals = reachable(system.finalSlopes);
     for (const { node, rhs, order } of unknowns.slice(states.length)) {
       if (!finals.includes(node)) continue;
@@ -56,12 +67,44 @@ class ConditionWriter {
     }
   }
 
+  /** A state's equation in the core form, which the conditions refer to where it has added states. */
+  private stateEquation(i: number): Formula {
+    const { unknowns, problem } = this.system;
+    const { node, rhs, order } = unknowns[i];
+    const [name, rate, power] = [node, this.tidy(rhs), this.tidy(order)].map((part) => this.print(part));
+    if (problem.orders[i] === 0) return line(`${name.text} = ${rate.text}`, `${name.latex} = ${rate.latex}`);
+    return line(
+      `D^${exponent(power.text)} ${name.text} = ${rate.text}`,
+      `D^{${power.latex}} ${name.latex} = ${rate.latex}`,
+    );
+  }
+
+  /** Entry `variable` of a row, at another time. */
+  private at(variable: number, time: Expr): Expr {
+    const { graph } = this.system;
+    return time === graph.time ? graph.state(variable) : graph.apply("past", graph.state(variable), time);
+  }
+
+  /** What a delayed state adds to its costate's equation: ∂H by the past value, at t + τ while that is in the span. */
+  private advanced(rate: Expr, { delay }: Lag): Expr {
+    const { graph: g, lags, problem } = this.system;
+    const later = this.tidy(g.add(g.time, delay));
+    const [moved] = this.system.substitute([rate], (variable) => {
+      const lag = lags.find(({ node }) => node === variable);
+      if (lag) return this.at(lag.state, this.tidy(g.sub(g.add(g.time, delay), lag.delay)));
+      return variable === g.time ? later : this.at(variable.value, later);
+    });
+    return g.choose(g.apply("lt", later, g.number(problem.end)), moved, g.zero);
+  }
+
   private freeName(name: string): string {
     return this.taken.has(name) ? this.freeName(`${name}_c`) : name;
   }
 
   private print(node: Expr): Formula {
-    return line(printExpr(this.system.graph, node, BUDGET), printLatex(this.system.graph, node, BUDGET));
+    const { graph } = this.system;
+    const [shown] = rewrite(graph, [node], (part) => this.pasts.get(part));
+    return line(printExpr(graph, shown, BUDGET), printLatex(graph, shown, BUDGET));
   }
 
   private tidy(node: Expr): Expr {
@@ -91,13 +134,16 @@ class ConditionWriter {
   }
 
   write(): Conditions {
-    const { graph, unknowns, controls, equations } = this.system;
+    const { graph, unknowns, controls, equations, lags } = this.system;
     const n = equations.states.length;
     const rates = unknowns.map(({ rhs }) => rhs);
     const terms = rates.map((rate, i) => graph.mul(this.factors[i], rate));
     const sum = this.print([...terms.slice(n), ...terms.slice(0, n)].reduce((all, term) => graph.add(all, term)));
-    const variables = [...unknowns.slice(0, n), ...controls].map(({ node }) => node);
+    const variables = [...unknowns.slice(0, n), ...controls, ...lags].map(({ node }) => node);
     const partials = gradient(graph, rates, this.factors, variables).map((partial) => this.tidy(partial));
+    for (const [k, lag] of lags.entries()) {
+      partials[lag.state] = graph.add(partials[lag.state], this.advanced(partials[n + controls.length + k], lag));
+    }
     return {
       hamiltonian: [
         line(`${this.hamiltonian} = ${sum.text}`, `${latexName(this.hamiltonian)} = ${sum.latex}`),
@@ -122,9 +168,8 @@ class ConditionWriter {
     }
     const [letter, size] = order > 0 ? ["D", this.tidy(power)] : ["I", this.tidy(graph.neg(power))];
     const { text, latex } = this.print(size);
-    const exponent = size.args.length > 0 && !graph.names.has(size) ? `(${text})` : text;
     const left = line(
-      `${letter}_right^${exponent} ${costate.text}`,
+      `${letter}_right^${exponent(text)} ${costate.text}`,
       `{}_{t}${letter}_{${this.end}}^{${latex}} ${costate.latex}`,
     );
     return [left, this.print(value)];

@@ -10,7 +10,7 @@ import type { ControlResult } from "./types.js";
 /** Reads a course in the model's own time. */
 export function curves(
   dynamics: Dynamics,
-  { policy, states }: Course,
+  { policy, states, read }: Course,
   schedule: Schedule | undefined,
 ): Pick<ControlResult, "t" | "mesh" | "at" | "get"> {
   const { system, width } = dynamics;
@@ -21,15 +21,13 @@ export function curves(
   if (schedule) checkStorable(schedule.count, width);
   const t = schedule ? new Float64Array(schedule.count).map((_, k) => schedule.time(k)) : inModelTime(states.steps);
   const row = new Float64Array(width);
-  const fill = (time: number): void => {
-    states.evaluate(time - end, row, 0);
-    policy.space.evaluate(policy.coefficients, time - end, row, unknowns.length);
-  };
+  const fill = (time: number): void => read(time - end, row, 0);
+  const shown = equations.states.slice(0, problem.shown);
   // A parameter that follows from a control varies too.
   const named = new Map<string, Expr>([
     ...[...equations.parameters].map(([name, { node }]) => [name, node] as const),
     ...equations.derived,
-    ...equations.states.map(({ name, node }) => [name, node] as const),
+    ...shown.map(({ name, node }) => [name, node] as const),
   ]);
   return {
     t,
@@ -39,7 +37,7 @@ export function curves(
       if (inside < start || inside > end) throw new OptionError(`t = ${time} is outside the span ${start} .. ${end}.`);
       fill(inside);
       return Float64Array.of(
-        ...row.subarray(0, problem.states.length),
+        ...row.subarray(0, shown.length),
         ...row.subarray(unknowns.length, unknowns.length + controls.length),
       );
     },
@@ -47,7 +45,10 @@ export function curves(
       const exact =
         matchName(name, [...named.keys()]) ??
         quantityName(
-          { states: problem.states, derived: [...controls.map((control) => control.name), ...problem.derived] },
+          {
+            states: shown.map((state) => state.name),
+            derived: [...controls.map((control) => control.name), ...problem.derived],
+          },
           name,
         );
       const evaluate = dynamics.compile(system.copy([named.get(exact) as Expr]));

@@ -1,48 +1,73 @@
 import type { Nodes } from "../methods/method.js";
+import { DelaySystem } from "../model/delays.js";
 import { Bindings } from "../model/graph/bindings.js";
+import type { Expr } from "../model/graph/graph.js";
 import type { Evaluator } from "../model/graph/tape.js";
 import { createModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
-import type { CompiledSystem, RightHandSide } from "../model/right-hand-side.js";
+import { CompiledSystem, type RightHandSide } from "../model/right-hand-side.js";
 import type { Switch, SwitchFinder } from "../model/switches.js";
 import type { SolveOptions } from "../solve/options.js";
 import { NodeStore } from "../solve/output.js";
 import type { Pieces } from "../solve/pieces.js";
 import { Run } from "../solve/run.js";
 import { Solution } from "../solve/solution.js";
+import type { ControlSystem } from "./system.js";
 
 /** Writes the inputs that a system has at a time, from out[at] on. */
 export type Inputs = (time: number, out: Float64Array, at: number) => void;
 
-/** The right-hand side of a system whose inputs are known functions of time. */
-export function driven(system: CompiledSystem, inputs: Inputs): RightHandSide {
-  const { width } = system;
-  const n = system.roots.length;
-  const whole = system.bind(new Bindings());
-  /** Newton's iteration comes back to the same times, whose inputs are kept. */
-  const widener = (): ((t: Float64Array, y: Float64Array, count: number) => Float64Array) => {
+/**
+ * Equations with inputs that are known functions of time. In `roots`, the variables from roots.length up to `width` are
+ * the inputs, and `past` nodes are the solver's to read.
+ */
+export class DrivenSystem {
+  private readonly compiled: CompiledSystem;
+  private readonly delays: DelaySystem;
+
+  constructor(system: ControlSystem, roots: readonly Expr[], width: number, history: readonly Expr[]) {
+    const { graph, equations } = system;
+    const states = roots.map(() => equations.states[0]);
+    this.delays = new DelaySystem({ ...equations, graph, states, history: new Map(history.entries()) }, roots);
+    // The solver puts the past values right after the states.
+    const added = this.delays.width - roots.length;
+    const moved = system.substitute(roots, (node) =>
+      node.value < roots.length ? node : graph.state(node.value + added),
+    );
+    this.compiled = new CompiledSystem(graph, this.delays.lower(moved), width + added);
+  }
+
+  bind(inputs: Inputs, start: number, end: number): Pick<Problem, "rhs" | "delays" | "start" | "end"> {
+    const none = new Bindings();
+    const whole = this.compiled.bind(none);
+    const rhs: RightHandSide = {
+      evaluator: (): Evaluator => {
+        const [evaluate, widen] = [whole.evaluator(), this.widener(inputs)];
+        return (t, y, out, count) => evaluate(t, widen(t, y, count), out, count);
+      },
+      jacobian: () => {
+        const [{ pattern, evaluate }, widen] = [whole.jacobian(), this.widener(inputs)];
+        return { pattern, evaluate: (t, y, out) => evaluate(t, widen(t, y, 1), out) };
+      },
+      formulas: () => undefined,
+    };
+    return { rhs, delays: this.delays.bind(none, start, end), start, end };
+  }
+
+  /** Adds the inputs to the solver's rows. Newton's iteration comes back to the same times, whose inputs are kept. */
+  private widener(inputs: Inputs): (t: Float64Array, y: Float64Array, count: number) => Float64Array {
+    const [given, width] = [this.delays.width, this.compiled.width];
     let [times, rows] = [new Float64Array(0), new Float64Array(0)];
     return (t, y, count) => {
       if (count > times.length) [times, rows] = [new Float64Array(count).fill(NaN), new Float64Array(count * width)];
       for (let k = 0; k < count; k++) {
-        for (let i = 0; i < n; i++) rows[k * width + i] = y[k * n + i];
-        if (times[k] !== t[k]) inputs(t[k], rows, k * width + n);
+        for (let i = 0; i < given; i++) rows[k * width + i] = y[k * given + i];
+        if (times[k] !== t[k]) inputs(t[k], rows, k * width + given);
         times[k] = t[k];
       }
       return rows;
     };
-  };
-  return {
-    evaluator: (): Evaluator => {
-      const [evaluate, widen] = [whole.evaluator(), widener()];
-      return (t, y, out, count) => evaluate(t, widen(t, y, count), out, count);
-    },
-    jacobian: () => {
-      const [{ pattern, evaluate }, widen] = [whole.jacobian(), widener()];
-      return { pattern, evaluate: (t, y, out) => evaluate(t, widen(t, y, 1), out) };
-    },
-    formulas: () => undefined,
-  };
+  }
 }
 
 /** Finds the given switches. Of those that share a time, one with a jump counts. */

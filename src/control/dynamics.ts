@@ -1,16 +1,15 @@
 import { ModelError } from "../errors.js";
 import { Bindings } from "../model/graph/bindings.js";
-import type { Expr } from "../model/graph/graph.js";
+import { type Expr, reachable } from "../model/graph/graph.js";
 import { Program } from "../model/graph/program.js";
 import type { Evaluator } from "../model/graph/tape.js";
 import type { Problem } from "../model/problem.js";
-import { CompiledSystem } from "../model/right-hand-side.js";
-import { branchesOnState, pulseTrains, type Switch, searchSwitches, timeBranches } from "../model/switches.js";
+import { pulseBranches, type Switch, searchSwitches, timeBranches } from "../model/switches.js";
 import { nextDown, nextUp } from "../numerics/float.js";
 import { gaussRule } from "../numerics/quadrature.js";
 import type { SolveOptions } from "../solve/options.js";
 import { SolveError } from "../solve/solution.js";
-import { driven, finderOf, type Inputs, Trajectory } from "./driven.js";
+import { DrivenSystem, finderOf, type Inputs, Trajectory } from "./driven.js";
 import type { Policy } from "./spline.js";
 import type { ControlSystem } from "./system.js";
 
@@ -21,6 +20,8 @@ const PULSE_SHARE = 1e-6;
 export interface Course {
   readonly policy: Policy;
   readonly states: Trajectory;
+  /** Writes the unknowns, the controls and the past values at a time. */
+  readonly read: Inputs;
   /** The cost to minimise: the objective, or its negative. */
   readonly cost: number;
   /** Its derivative by each unknown's last value. */
@@ -35,30 +36,30 @@ export class Dynamics {
   readonly warnings: string[] = [];
   solves = 0;
   private readonly base: Problem;
-  private readonly forward: CompiledSystem;
-  private readonly backward: CompiledSystem;
+  private readonly forward: DrivenSystem;
+  private readonly backward: DrivenSystem;
+  /** 0, and each delay: ∂H/∂y has a part from that far ahead. */
+  private readonly leads: readonly number[];
+  private readonly history: Evaluator;
   private readonly final: Evaluator;
 
   constructor(
     readonly system: ControlSystem,
     private readonly options: Pick<SolveOptions, "backend" | "signal">,
   ) {
-    const { graph, problem, unknowns, controls } = system;
-    const [n, width] = [unknowns.length, unknowns.length + controls.length];
+    const { graph, problem, unknowns, controls, lags } = system;
     const none = new Bindings();
     this.span = problem.end - problem.start;
+    this.leads = [...new Set([0, ...lags.map(({ length }) => length)])];
     const rates = this.shifted(unknowns.map(({ rhs }) => rhs));
-    this.forward = new CompiledSystem(graph, rates, width);
-    // In reversed time the costates are the states. Their inputs are the unknowns, the controls and the pulses.
-    const reversed = system.substitute(system.costateRates, (variable) => {
-      if (variable === graph.time) return graph.sub(graph.number(problem.end), graph.time);
-      return graph.state(variable.value < width ? variable.value + n : variable.value - width);
-    });
-    const pulsed = reversed.map((rate, i) => graph.add(rate, graph.state(n + width + i)));
-    this.backward = new CompiledSystem(graph, pulsed, 2 * n + width);
+    const pasts = new Map(lags.map(({ node, state, length }) => [node, this.past(state, length)]));
+    const delayed = system.substitute(rates, (variable) => pasts.get(variable) ?? variable);
+    this.forward = new DrivenSystem(system, delayed, unknowns.length + controls.length, this.shifted(system.history));
+    this.backward = this.reverse();
     this.final = this.compile([system.cost, ...system.finalSlopes]);
+    this.history = this.compile(system.history);
 
-    const branches = [...timeBranches(graph, rates), ...pulseTrains(graph, rates, none, [-this.span, 0])];
+    const branches = [...timeBranches(graph, rates), ...pulseBranches(graph, rates, none, [-this.span, 0])];
     const next = searchSwitches(graph, branches, none, 0, this.warnings);
     for (let found = next(-this.span); found; found = next(found.after)) this.switches.push(found);
 
@@ -69,13 +70,58 @@ export class Dynamics {
     this.base = {
       ...problem,
       states: unknowns.map((_, i) => problem.states[i] ?? "the objective's integral"),
+      shown: unknowns.length,
+      highest: [...orders],
       derived: [],
       orders,
       initial: orders.map((_, i) => problem.initial[i] ?? 0),
       slopes: Array.from(orders, (order, i) => problem.slopes[i] ?? Array(Math.ceil(order) - 1).fill(0)),
-      mayKink: branchesOnState(graph, rates),
+      piecewise: undefined,
+      mayKink: reachable(rates).some(({ op, onState }) => onState && /^(min|max|abs)$/.test(op)),
       symbolic: undefined,
       warnings: [],
+    };
+  }
+
+  private past(state: number, length: number): Expr {
+    const { graph } = this.system;
+    return length === 0
+      ? graph.state(state)
+      : graph.apply("past", graph.state(state), graph.sub(graph.time, graph.number(length)));
+  }
+
+  /**
+   * In reversed time the costates are the states, and what a state does later, through a delay, lies in their past.
+   * The inputs are the pulses, and then the known part of a row for each lead.
+   */
+  private reverse(): DrivenSystem {
+    const { system, leads } = this;
+    const { graph: g, problem, lags, known, costateRates, lagRates } = system;
+    const n = costateRates.length;
+    const ahead = (roots: readonly Expr[], lead: number): Expr[] =>
+      system.substitute(roots, (variable) => {
+        if (variable === g.time) return g.sub(g.number(problem.end), g.sub(g.time, g.number(lead)));
+        const { value } = variable;
+        return value < known ? g.state(2 * n + leads.indexOf(lead) * known + value) : this.past(value - known, lead);
+      });
+    const rates = ahead(costateRates, 0).map((rate, i) => g.add(rate, g.state(n + i)));
+    for (const [k, { state, length }] of lags.entries())
+      rates[state] = g.add(rates[state], ahead([lagRates[k]], length)[0]);
+    return new DrivenSystem(system, rates, 2 * n + leads.length * known, Array(n).fill(g.zero));
+  }
+
+  private reader({ space, coefficients }: Policy, states: Trajectory): Inputs {
+    const { unknowns, lags } = this.system;
+    const [earlier, row] = [new Float64Array(1), new Float64Array(this.width)];
+    return (time, out, at) => {
+      states.evaluate(time, out, at);
+      space.evaluate(coefficients, time, out, at + unknowns.length);
+      for (let k = 0; k < lags.length; k++) {
+        earlier[0] = time - lags[k].length;
+        if (time > lags[k].length - this.span) states.evaluate(Math.max(earlier[0], -this.span), row, 0);
+        else this.history(earlier, row, row, 1);
+        out[at + lags[k].node.value] = row[lags[k].state];
+      }
     };
   }
 
@@ -85,13 +131,13 @@ export class Dynamics {
     return this.system.substitute(roots, (variable) => (variable === graph.time ? time : variable));
   }
 
-  /** Evaluates expressions on rows of unknowns, controls and costates. */
+  /** Evaluates expressions on whole rows. */
   compile(roots: readonly Expr[]): Evaluator {
     return new Program(this.shifted(roots), this.width).bind(new Bindings());
   }
 
   get width(): number {
-    return 2 * this.system.unknowns.length + this.system.controls.length;
+    return this.system.known + this.system.unknowns.length;
   }
 
   /** Steps end at each break. The solver starts afresh where a control leaves its rest, as a state may rise from 0. */
@@ -123,13 +169,14 @@ export class Dynamics {
   follow(policy: Policy, rtol: number): Course {
     const { space, coefficients } = policy;
     const { sign, problem, unknowns } = this.system;
-    const rhs = driven(this.forward, (time, out, at) => space.evaluate(coefficients, time, out, at));
+    const driven = this.forward.bind((time, out, at) => space.evaluate(coefficients, time, out, at), -this.span, 0);
     const switches = finderOf(this.stops(policy));
-    const states = this.solve({ start: -this.span, end: 0, rhs, switches }, rtol, (time) => problem.end + time);
+    const states = this.solve({ ...driven, switches }, rtol, (time) => problem.end + time);
     const [row, results] = [new Float64Array(this.width), new Float64Array(1 + unknowns.length)];
     states.evaluate(0, row, 0);
     this.final(Float64Array.of(0), row, results, 1);
-    return { policy, states, cost: sign * results[0], finalSlopes: results.subarray(1).map((slope) => sign * slope) };
+    const finalSlopes = results.subarray(1).map((slope) => sign * slope);
+    return { policy, states, read: this.reader(policy, states), cost: sign * results[0], finalSlopes };
   }
 
   /** Roughly the objective, if the states kept their initial values. */
@@ -138,6 +185,7 @@ export class Dynamics {
     const integrands = this.compile(unknowns.map(({ rhs }) => rhs));
     const [row, last, results] = [0, 1, 2].map(() => new Float64Array(this.width));
     for (const values of [row, last]) values.set(problem.initial);
+    for (const { node, state } of this.system.lags) row[node.value] = row[state];
     const { nodes, weights } = gaussRule(12);
     nodes.forEach((node, q) => {
       space.evaluate(coefficients, -node * this.span, row, unknowns.length);
@@ -152,16 +200,16 @@ export class Dynamics {
    * The costates, as functions of the time s that is left: D^α λ = ∂H/∂y + δ(s)·∂cost/∂y. At order 1 the impulse is an
    * initial value. At others it is a short pulse, whose response is the singular s^(α−1)/Γ(α).
    */
-  costates({ policy, states, finalSlopes }: Course, rtol: number): Trajectory {
-    const { space, coefficients } = policy;
+  costates({ policy, read, finalSlopes }: Course, rtol: number): Trajectory {
+    const { space } = policy;
+    const { leads } = this;
     const { orders, slopes } = this.base;
-    const [n, m] = [orders.length, this.system.controls.length];
+    const [n, known] = [orders.length, this.system.known];
     const pulse = -PULSE_SHARE * space.breaks[space.elements - 1];
     const heights = finalSlopes.map((slope, i) => (orders[i] === 1 ? 0 : slope / pulse));
     const inputs: Inputs = (left, out, at) => {
-      states.evaluate(-left, out, at);
-      space.evaluate(coefficients, -left, out, at + n);
-      for (let i = 0; i < n; i++) out[at + n + m + i] = left < pulse ? heights[i] : 0;
+      for (let i = 0; i < n; i++) out[at + i] = left < pulse ? heights[i] : 0;
+      for (let k = 0; k < leads.length; k++) read(Math.min(0, leads[k] - left), out, at + n + k * known);
     };
     const stops = this.stops(policy).map(
       ({ time, before, after }, k): Switch => ({
@@ -176,9 +224,7 @@ export class Dynamics {
       states: this.base.states.map((name) => `the costate of ${name}`),
       initial: finalSlopes.map((slope, i) => (orders[i] === 1 ? slope : 0)),
       slopes: slopes.map((given) => given.map(() => 0)),
-      start: 0,
-      end: this.span,
-      rhs: driven(this.backward, inputs),
+      ...this.backward.bind(inputs, 0, this.span),
       switches: finderOf(stops),
     };
     return this.solve(problem, rtol, (left) => this.system.problem.end - left);

@@ -37,7 +37,7 @@ export class Banded implements Operator {
  */
 export class Hamiltonian {
   readonly times: Float64Array;
-  /** The unknowns, the controls and the costates at each time. */
+  /** A row for each time. */
   readonly rows: Float64Array;
   /** The cost's derivative by each coefficient: ∫ ∂H/∂u·φ dt. */
   readonly gradient: Float64Array;
@@ -50,13 +50,13 @@ export class Hamiltonian {
   constructor(
     private readonly dynamics: Dynamics,
     evaluate: Evaluator,
-    { states, policy }: Course,
+    { states, read }: Course,
     costates: Trajectory,
     readonly space: SplineSpace,
   ) {
     const { span, width, system } = dynamics;
     this.controls = system.controls;
-    const [n, m] = [system.unknowns.length, system.controls.length];
+    const m = system.controls.length;
     const ends = END_SHARES.flatMap((share) => [-share * span, (share - 1) * span]);
     const cuts = Float64Array.from(
       new Set([...states.steps, ...costates.steps.map((s) => 0 - s), ...space.breaks, ...ends]),
@@ -74,9 +74,8 @@ export class Hamiltonian {
         this.times[k] = time;
         this.weights[k] = RULE.weights[q] * length;
         this.elements[k] = element;
-        states.evaluate(time, this.rows, k * width);
-        policy.space.evaluate(policy.coefficients, time, this.rows, k * width + n);
-        costates.evaluate(-time, this.rows, k * width + n + m);
+        read(time, this.rows, k * width);
+        costates.evaluate(-time, this.rows, k * width + system.known);
       }
     }
     this.derivatives = new Float64Array(count * 2 * m);

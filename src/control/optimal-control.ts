@@ -14,7 +14,7 @@ import { constantPolicy, searchTwice } from "./starts.js";
 import { ControlSystem } from "./system.js";
 import type { ControlOptions, ControlResult } from "./types.js";
 
-const OPTIONS = ["params", "tEnd", "backend", "times", "samples", "rtol", "only", "onProgress", "signal"];
+const OPTIONS = ["params", "tEnd", "operator", "backend", "times", "samples", "rtol", "only", "onProgress", "signal"];
 const DEFAULT_RTOL = 1e-7;
 
 function checkOptions(options: ControlOptions): number {
@@ -29,9 +29,9 @@ function checkOptions(options: ControlOptions): number {
 
 /** The model without control, as far as it can be solved. */
 function solveBaseline(model: Model, options: ControlOptions, warnings: string[]): Solution {
-  const { params, tEnd, backend, signal } = options;
+  const { params, tEnd, operator, backend, signal } = options;
   try {
-    return solve(model, { params, tEnd, backend, signal });
+    return solve(model, { params, tEnd, operator, backend, signal });
   } catch (error) {
     if (!(error instanceof SolveError) || error.code === "aborted") throw error;
     warnings.push(`without control, the run ${error.message}`);
@@ -54,12 +54,12 @@ function verify(dynamics: Dynamics, { course, converged }: Search, rtol: number)
 /** Finds the controls that minimise or maximise a model's objective. */
 export function optimalControl(model: Model, options: ControlOptions = {}): ControlResult {
   const rtol = checkOptions(options);
-  const { params, tEnd, backend, times, samples, signal, only, onProgress } = options;
-  const { problem, schedule } = resolveSettings(model, { params, tEnd, times, samples, signal });
+  const { params, tEnd, operator, backend, times, samples, signal, only, onProgress } = options;
+  const { problem, schedule } = resolveSettings(model, { params, tEnd, operator, times, samples, signal });
   const system = new ControlSystem(problem, only);
   checkTimes(system, resized(model, params).source as string);
   const dynamics = new Dynamics(system, { backend, signal });
-  const warnings = [...problem.warnings, ...dynamics.warnings];
+  const warnings = [...dynamics.warnings];
   const derivatives = dynamics.compile([...system.slopes, ...system.curvatures]);
   const checkSmooth = smoothnessCheck(dynamics);
   let fraction = 0;
@@ -90,7 +90,7 @@ export function optimalControl(model: Model, options: ControlOptions = {}): Cont
   let conditions: ControlResult["conditions"] | undefined;
   return {
     ...curves(dynamics, course, schedule),
-    states: problem.states,
+    states: baseline.states,
     controls: system.controls.map(({ name }) => name),
     cost: system.sign * course.cost + 0,
     uncontrolled: Number.isFinite(uncontrolled) ? system.sign * uncontrolled + 0 : null,
@@ -101,7 +101,7 @@ export function optimalControl(model: Model, options: ControlOptions = {}): Cont
       conditions ??= conditionsOf(system, isConvex);
       return conditions;
     },
-    warnings,
+    warnings: [...new Set([...baseline.warnings, ...warnings])],
     stats: { iterations: searches.reduce((count, { iterations }) => count + iterations, 0), solves: dynamics.solves },
   };
 }

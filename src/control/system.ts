@@ -3,12 +3,14 @@ import { unknownName } from "../guards.js";
 import type { Control, Equations, Objective } from "../model/equations.js";
 import type { Bindings } from "../model/graph/bindings.js";
 import { localPartials } from "../model/graph/derivative.js";
-import { type Expr, fold, Graph, reachable } from "../model/graph/graph.js";
+import { type Expr, fold, Graph, isConstant, reachable, rewrite } from "../model/graph/graph.js";
 import type { Operation } from "../model/graph/operations.js";
+import { printExpr } from "../model/graph/print.js";
 import { matchName } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { arrayName } from "../model/syntax/tree.js";
 import { checkControls, checkDeclarations } from "./checks.js";
+import { delayOf, type Lag } from "./lags.js";
 
 /** A control that is optimised. */
 export interface Lever {
@@ -43,22 +45,42 @@ export function gradient(g: Graph, roots: readonly Expr[], seeds: readonly Expr[
   return variables.map((variable) => adjoints.get(variable) ?? g.zero);
 }
 
+/** An objective may use derivatives and further integrals through the model's named quantities, which have their states. */
+function inCoreForm(objective: Objective, stated: Equations, core: Equations): { cost: Expr; integrals: Expr[][] } {
+  const isCalculus = ({ op }: Expr): boolean => op === "derivative" || op === "integral";
+  const named = new Map([...stated.derived].map(([name, node]) => [node, core.derived.get(name)]));
+  const lower = (roots: readonly Expr[]): Expr[] => {
+    const lowered = rewrite(core.graph, roots, (node) =>
+      named.has(node) && reachable([node]).some(isCalculus) ? named.get(node) : undefined,
+    );
+    const left = reachable(lowered).find(isCalculus);
+    if (!left) return lowered;
+    const formula = printExpr(core.graph, left);
+    throw new ModelError(`give ${formula} a name, as in "z = ${formula}", and use that here.`, objective.where);
+  };
+  return { cost: lower([objective.node])[0], integrals: Array.from(objective.integrals.values(), lower) };
+}
+
 /**
  * A control problem in Mayer's form: each integral of the objective is one more unknown, so the cost is a function of
- * the unknowns at the end, and H = λ·f. A row of inputs holds the unknowns, the controls, and then the costates.
+ * the unknowns at the end, and H = λ·f. A row of inputs holds the unknowns, the controls, the past values, and then the costates.
  */
 export class ControlSystem {
   readonly graph = new Graph();
-  /** The model's states, and then the objective's integrals. */
+  /** The model's states, hidden ones too, and then the objective's integrals. */
   readonly unknowns: readonly Unknown[];
   readonly controls: readonly Lever[];
+  readonly lags: readonly Lag[];
+  /** Each unknown before the start. */
+  readonly history: readonly Expr[];
   /** 1 to minimise, −1 to maximise. */
   readonly sign: number;
   readonly objective: Objective;
   readonly cost: Expr;
-  /** ∂cost/∂y and ∂H/∂y for each unknown; ∂H/∂u and ∂²H/∂u² for each control. */
+  /** ∂cost/∂y and ∂H/∂y for each unknown; ∂H by each lag; ∂H/∂u and ∂²H/∂u² for each control. */
   readonly finalSlopes: readonly Expr[];
   readonly costateRates: readonly Expr[];
+  readonly lagRates: readonly Expr[];
   readonly slopes: readonly Expr[];
   readonly curvatures: readonly Expr[];
   readonly equations: Equations;
@@ -73,34 +95,58 @@ export class ControlSystem {
   ) {
     if (!problem.symbolic) throw new ModelError('optimal control needs a model from text, with a "control" line.');
     const { graph } = this;
-    const { equations, bindings } = problem.symbolic;
+    const { equations, bindings, stated, operator } = problem.symbolic;
     [this.equations, this.bindings] = [equations, bindings];
-    this.objective = checkDeclarations(equations);
+    this.objective = checkDeclarations(equations, operator);
     this.sign = this.objective.where.text.startsWith("max") ? -1 : 1;
     const { states } = equations;
-    const { integrals } = this.objective;
+    const { integrals, cost } = inCoreForm(this.objective, stated, equations);
+    const parts = [...states.map(({ rhs, order }) => [rhs, order.node]), ...integrals];
     const chosen = this.choose(only);
-    const variables = [...states.map(({ node }) => node), ...integrals.keys(), ...chosen.map(({ node }) => node)];
+    const pasts = reachable(parts.flat()).filter(({ op }) => op === "past");
+    const variables = [
+      ...states.map(({ node }) => node),
+      ...this.objective.integrals.keys(),
+      ...chosen.map(({ node }) => node),
+      ...pasts,
+    ];
     for (const [k, node] of variables.entries()) this.remember(node, graph.state(k));
     this.controls = chosen.map((control) => this.lever(control));
     for (const { node, lower } of this.controls) if (lower >= 0) this.nonNegative.add(node);
-    const parts = [...states.map(({ rhs, order }) => [rhs, order.node]), ...integrals.values()];
+    this.lags = pasts.map((past) => {
+      const [node, state, time] = this.copy([past, ...past.args]);
+      return { node, state: state.value, ...delayOf(graph, time, printExpr(equations.graph, { ...past })) };
+    });
     const copies = this.copy(parts.flat());
     this.unknowns = parts.map(({ length }, k) => {
       const [rhs, order = graph.one] = copies.splice(0, length);
       return { node: graph.state(k), costate: graph.state(variables.length + k), rhs, order };
     });
-    [this.cost] = this.copy([this.objective.node]);
+    this.history = parts.map((_, i) => {
+      const given = equations.history.get(i);
+      return given ? this.copy([given])[0] : graph.number(problem.initial[i] ?? 0);
+    });
+    [this.cost] = this.copy([cost]);
     checkControls(this, chosen);
 
     const [nodes, rates, costates] = (["node", "rhs", "costate"] as const).map((part) =>
       this.unknowns.map((unknown) => unknown[part]),
     );
     this.finalSlopes = gradient(graph, [this.cost], [graph.one], nodes);
-    const partials = gradient(graph, rates, costates, [...nodes, ...this.controls.map(({ node }) => node)]);
-    this.costateRates = partials.slice(0, nodes.length);
-    this.slopes = partials.slice(nodes.length);
+    [this.costateRates, this.lagRates, this.slopes] = [this.unknowns, this.lags, this.controls].map((all) =>
+      gradient(
+        graph,
+        rates,
+        costates,
+        all.map(({ node }) => node),
+      ),
+    );
     this.curvatures = this.controls.map(({ node }, j) => gradient(graph, [this.slopes[j]], [graph.one], [node])[0]);
+  }
+
+  /** The entries of a row that come before the costates. */
+  get known(): number {
+    return this.unknowns[0].costate.value;
   }
 
   private nameOf(node: Expr): string {
@@ -161,9 +207,9 @@ export class ControlSystem {
   /** `roots` with some of their variables replaced. */
   substitute(roots: readonly Expr[], replace: (variable: Expr) => Expr): Expr[] {
     const visit = (node: Expr, args: Expr[]): Expr => {
-      if (args.length > 0) return this.graph.apply(node.op as Operation, ...args);
-      return node.op === "state" || node.op === "time" ? replace(node) : node;
+      if (isConstant(node)) return node;
+      return args.length > 0 ? this.graph.apply(node.op as Operation, ...args) : replace(node);
     };
-    return fold(roots, visit, (node) => !node.onState && !node.onTime);
+    return fold(roots, visit, isConstant);
   }
 }

@@ -1,7 +1,8 @@
 import type { SolveOptions } from "../solve/options.js";
 import type { Solution } from "../solve/solution.js";
 
-export interface ControlOptions extends Pick<SolveOptions, "params" | "tEnd" | "backend" | "times" | "samples"> {
+export interface ControlOptions
+  extends Pick<SolveOptions, "params" | "tEnd" | "operator" | "backend" | "times" | "samples"> {
   /** The relative tolerance of the cost, from 1e-12 to 0.01. The default is 1e-7. */
   readonly rtol?: number;
   /** Optimise only these controls. The others stay at 0, or their nearest bound. */
@@ -20,7 +21,7 @@ export interface Formula {
 
 /** Pontryagin's conditions. The derivatives of costates are right-sided, of Riemann–Liouville's kind. */
 export interface Conditions {
-  /** H, and then any integral that it refers to. */
+  /** H, and then the equations of any added states and integrals that it refers to. */
   readonly hamiltonian: readonly Formula[];
   readonly costates: readonly Formula[];
   /** What holds for the costates at the span's end. */

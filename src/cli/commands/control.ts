@@ -11,6 +11,7 @@ import {
   type TimeFlags,
   timeOptions,
   withEndFlag,
+  withOperatorFlag,
   withOutputFlags,
   withSetFlag,
   withTimeFlags,
@@ -22,7 +23,7 @@ import { clearProgress, notify, progressBar, warn } from "../terminal.js";
 
 const FORMATS = { text: conditionsText, latex: conditionsLatex };
 
-interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "rtol" | "backend">, TimeFlags, OutputFlags {
+interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator" | "rtol" | "backend">, TimeFlags, OutputFlags {
   readonly only?: string[];
   readonly conditions?: keyof typeof FORMATS | true;
   readonly json?: boolean;
@@ -39,11 +40,12 @@ async function writeTable(result: ControlResult, { out, json }: Flags): Promise<
 }
 
 async function controlCommand(name: string, flags: Flags): Promise<void> {
-  const { set: params, tEnd, rtol, backend, only, conditions, out, json, plot } = flags;
+  const { set: params, tEnd, operator, rtol, backend, only, conditions, out, json, plot } = flags;
   const bar = progressBar();
   const result = optimalControl(await loadModel(name, flags), {
     params,
     tEnd,
+    operator,
     rtol,
     backend,
     only,
@@ -77,7 +79,7 @@ export function addControl(program: Command): void {
       checkChoice("format", text, Object.keys(FORMATS)),
     )
     .option("--rtol <x>", "the cost's relative tolerance (default: 1e-7)", numberFlag("--rtol"));
-  withOutputFlags(withTimeFlags(withEndFlag(withSetFlag(command))))
+  withOutputFlags(withTimeFlags(withOperatorFlag(withEndFlag(withSetFlag(command)))))
     .option("--backend <name>", "wasm (default) or ts")
     .option("--json", "print JSON")
     .action(controlCommand);

@@ -62,6 +62,7 @@ const FORMS: Partial<Record<Expr["op"], (...args: string[]) => string>> = {
   log: (a) => `\\ln${brackets(a)}`,
   if: (test, a, b) => `\\left\\{\\begin{array}{ll} ${a} & ${test} \\\\ ${b} & \\text{otherwise} \\end{array}\\right.`,
   mittagLeffler: (z, alpha, beta) => `E_{${alpha},${beta}}${brackets(z)}`,
+  past: (state, time) => `${state}(${time})`,
   polygamma: (order, a) => `\\psi^{(${order})}${brackets(a)}`,
 };
 
