@@ -1,7 +1,8 @@
 import type { GridComponentOption, XAXisComponentOption, YAXisComponentOption } from "echarts";
 import { type Scale, shareOf } from "./scale.js";
 import type { SeriesOption } from "./series.js";
-import { FONT, type Graphic, INK, TEXT_SIZE } from "./text.js";
+import { FONT, type Graphic, LINE_HEIGHT, TEXT_SIZE } from "./text.js";
+import type { Theme } from "./theme.js";
 
 /** A rectangle, in pixels. */
 export interface Box {
@@ -14,7 +15,12 @@ export interface Box {
 /** From a frame to the labels of its ticks, in pixels. */
 export const TICK_ROOM = 7;
 
-const RULE = { color: "#555555", width: 1 };
+export interface TextStyle {
+  readonly size?: number;
+  readonly align?: "left" | "center";
+  /** Reads upwards. */
+  readonly turned?: boolean;
+}
 
 /** A frame's content, once its size is known. */
 export interface Plot {
@@ -26,7 +32,7 @@ export interface Plot {
 }
 
 /** To ECharts every axis runs from 0 to 1: its own scales round to 20 decimals, and fail on ranges beyond that. */
-function axisOption(scale: Scale, gridIndex: number, ruled: boolean): object {
+function axisOption(scale: Scale, gridIndex: number, ruled: boolean, theme: Theme): object {
   const { ticks } = scale;
   const labels = new Map(ticks.map(({ value, label }) => [shareOf(scale, value), label]));
   const customValues = [...labels.keys()];
@@ -36,8 +42,8 @@ function axisOption(scale: Scale, gridIndex: number, ruled: boolean): object {
     min: 0,
     max: 1,
     axisLine: { show: false, onZero: false },
-    axisTick: { show: ticks.length > 0, customValues, length: 4, lineStyle: RULE },
-    splitLine: { show: ruled, lineStyle: { color: "#e9e9e9" } },
+    axisTick: { show: ticks.length > 0, customValues, length: 4, lineStyle: { color: theme.rule, width: 1 } },
+    splitLine: { show: ruled, lineStyle: { color: theme.grid } },
     axisLabel: {
       show: ticks.length > 0,
       customValues,
@@ -45,7 +51,7 @@ function axisOption(scale: Scale, gridIndex: number, ruled: boolean): object {
       showMinLabel: true,
       showMaxLabel: true,
       margin: TICK_ROOM,
-      color: INK,
+      color: theme.ink,
       fontSize: TEXT_SIZE,
       fontFamily: FONT,
     },
@@ -60,14 +66,31 @@ export class Canvas {
   readonly series: SeriesOption[] = [];
   readonly graphic: Graphic[] = [];
 
+  constructor(readonly theme: Theme) {}
+
+  /** Lines of text, the first with its top at (x, y). With no `rich` styles and no formatter, ECharts parses nothing. */
+  addText(lines: readonly string[], x: number, y: number, style: TextStyle = {}): void {
+    const { size = TEXT_SIZE, align = "center", turned = false } = style;
+    for (const [k, text] of lines.entries()) {
+      this.graphic.push({
+        type: "text",
+        silent: true,
+        x: x + (turned ? (k + 0.5) * LINE_HEIGHT : 0),
+        y: y + (turned ? 0 : (k + 0.5) * LINE_HEIGHT),
+        rotation: turned ? Math.PI / 2 : 0,
+        style: { text, fill: this.theme.ink, fontSize: size, fontFamily: FONT, align, verticalAlign: "middle" },
+      });
+    }
+  }
+
   /** Adds a frame with its two axes, and returns their index. */
   addFrame(box: Box, x: Scale, y: Scale, { ruled = false, side = "left" as "left" | "right" } = {}): number {
     const index = this.grid.length;
     this.grid.push({ ...box, outerBoundsMode: "none" });
-    this.xAxis.push(axisOption(x, index, ruled));
-    this.yAxis.push({ ...axisOption(y, index, ruled), position: side });
+    this.xAxis.push(axisOption(x, index, ruled, this.theme));
+    this.yAxis.push({ ...axisOption(y, index, ruled, this.theme), position: side });
     const shape = { x: box.left + 0.5, y: box.top + 0.5, width: box.width, height: box.height };
-    const style = { fill: "none", stroke: RULE.color, lineWidth: RULE.width };
+    const style = { fill: "none", stroke: this.theme.rule, lineWidth: 1 };
     this.graphic.push({ type: "rect", silent: true, z: 2, shape, style });
     return index;
   }

@@ -14,7 +14,6 @@ import {
 } from "./scale.js";
 import type { Graphic } from "./text.js";
 
-const MISSING = "#d0d0d0";
 const [BAR_GAP, BAR_WIDTH] = [14, 12];
 /** Colours are rounded to this many, which the eye cannot tell apart, so that neighbours can merge. */
 const SHADES = 128;
@@ -89,12 +88,13 @@ export function heatPlot(panel: HeatPanel, width: number, height: number): Plot 
   const [x, y] = [cellScale(panel.x.values, width, "across"), cellScale(panel.y.values, height, "up")];
   const colors = scaleOf(rangeOf({ label: "" }, [panel.values], 0), height, "up");
   const shades = Array.from({ length: SHADES + 1 }, (_, k) => rampColor(k / SHADES));
-  const colorOf = (value: number): string => shades[Math.round(SHADES * shareOf(colors, value))] ?? MISSING;
   return {
     x,
     y,
     right: BAR_GAP + BAR_WIDTH + TICK_ROOM + widestLabel(colors.ticks),
     draw(canvas, box) {
+      const colorOf = (value: number): string =>
+        shades[Math.round(SHADES * shareOf(colors, value))] ?? canvas.theme.missing;
       for (const cell of cells(panel, colorOf, box)) canvas.graphic.push(cell);
       canvas.addFrame(box, x, y);
       const bar = { ...box, left: box.left + box.width + BAR_GAP, width: BAR_WIDTH };

@@ -1,6 +1,7 @@
+import type { Canvas } from "./canvas.js";
 import type { Series } from "./figure.js";
 import { FILL, type Look, type Looks } from "./palette.js";
-import { type Graphic, LINE_HEIGHT, textBlock, textWidth, wrapText } from "./text.js";
+import { type Graphic, LINE_HEIGHT, textWidth, wrapText } from "./text.js";
 
 const KEY_WIDTH = 22;
 const KEY_GAP = 5;
@@ -18,7 +19,7 @@ const CORNERS = {
 
 export interface Legend {
   readonly height: number;
-  draw(centre: number, top: number): Graphic[];
+  draw(canvas: Canvas, centre: number, top: number): void;
 }
 
 interface Entry {
@@ -83,16 +84,16 @@ export function legendOf(all: readonly Series[], looks: Looks, width: number): L
     if (row && widthOf([...row, entry]) <= width) row.push(entry);
     else rows.push([entry]);
   }
-  const drawRow = (row: readonly Entry[], centre: number, top: number): Graphic[] =>
-    row.flatMap((entry, k) => {
-      const x = centre - widthOf(row) / 2 + widthOf(row.slice(0, k)) + ENTRY_GAP;
-      return [
-        ...entry.keys.flatMap((series) => key(series, looks.of(series), x, top + LINE_HEIGHT / 2)),
-        ...textBlock([entry.label], x + indent(entry), top, { align: "left" }),
-      ];
-    });
   return {
     height: rows.length * LINE_HEIGHT,
-    draw: (centre, top) => rows.flatMap((row, k) => drawRow(row, centre, top + k * LINE_HEIGHT)),
+    draw(canvas, centre, top) {
+      for (const [r, row] of rows.entries()) {
+        for (const [k, entry] of row.entries()) {
+          const [x, y] = [centre - widthOf(row) / 2 + widthOf(row.slice(0, k)) + ENTRY_GAP, top + r * LINE_HEIGHT];
+          canvas.graphic.push(...entry.keys.flatMap((series) => key(series, looks.of(series), x, y + LINE_HEIGHT / 2)));
+          canvas.addText([entry.label], x + indent(entry), y, { align: "left" });
+        }
+      }
+    },
   };
 }

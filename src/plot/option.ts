@@ -7,7 +7,8 @@ import { heatNotes, heatPlot } from "./heat.js";
 import { type Legend, legendOf } from "./legend.js";
 import { type Looks, looksFor } from "./palette.js";
 import { widestLabel } from "./scale.js";
-import { type Graphic, LINE_HEIGHT, textBlock, textWidth, wrapText } from "./text.js";
+import { LINE_HEIGHT, textWidth, wrapText } from "./text.js";
+import { LIGHT, type Theme } from "./theme.js";
 
 /** An ECharts option that is laid out in pixels, and the size that it needs. */
 export interface Drawing {
@@ -60,8 +61,14 @@ function sharesNames(panels: readonly Panel[]): boolean {
   return new Set(names).size < names.length;
 }
 
-function cellOf(panel: Panel, { cellWidth, frameHeight }: Grid, shared: Looks | undefined, bins: number): Cell {
-  const looks = shared ?? looksFor(seriesOf(panel));
+function cellOf(
+  panel: Panel,
+  { cellWidth, frameHeight }: Grid,
+  shared: Looks | undefined,
+  bins: number,
+  theme: Theme,
+): Cell {
+  const looks = shared ?? looksFor(seriesOf(panel), theme);
   // Text is centred on the frame, which the y axis pushes to the right.
   const room = cellWidth - 70;
   return {
@@ -95,9 +102,9 @@ function headHeight({ title, legend }: Cell): number {
 }
 
 /** A short label stays upright: on its side, an I reads as a dash. */
-function yLabel(lines: readonly string[], edge: number, middle: number): Graphic[] {
-  if (textWidth(lines.join("")) > LINE_HEIGHT) return textBlock(lines, edge, middle, { turned: true });
-  return textBlock(lines, edge + LINE_HEIGHT / 2, middle - LINE_HEIGHT / 2);
+function drawYLabel(canvas: Canvas, lines: readonly string[], edge: number, middle: number): void {
+  if (textWidth(lines.join("")) > LINE_HEIGHT) canvas.addText(lines, edge, middle, { turned: true });
+  else canvas.addText(lines, edge + LINE_HEIGHT / 2, middle - LINE_HEIGHT / 2);
 }
 
 /** Draws a cell whose left edge is at `edge`, and returns its foot. */
@@ -105,12 +112,10 @@ function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
   const centre = box.left + box.width / 2;
   const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
   cell.plot(box.width, box.height).draw(canvas, box);
-  canvas.graphic.push(
-    ...textBlock(cell.title, centre, box.top - headHeight(cell)),
-    ...cell.legend.draw(centre, box.top - GAP - cell.legend.height),
-    ...textBlock(cell.xLabel, centre, below),
-    ...yLabel(cell.yLabel, edge, box.top + box.height / 2),
-  );
+  canvas.addText(cell.title, centre, box.top - headHeight(cell));
+  cell.legend.draw(canvas, centre, box.top - GAP - cell.legend.height);
+  canvas.addText(cell.xLabel, centre, below);
+  drawYLabel(canvas, cell.yLabel, edge, box.top + box.height / 2);
   return below + cell.xLabel.length * LINE_HEIGHT;
 }
 
@@ -143,27 +148,28 @@ function notesOn({ panels, note = "" }: Figure): string {
 }
 
 /** Lays a figure out, for a page or at a given `width` in pixels. The option needs the modules in `modules.ts`. */
-export function figureOption(figure: Figure, width?: number): Drawing {
+export function figureOption(figure: Figure, width?: number, theme: Theme = LIGHT): Drawing {
   const { panels } = figure;
   const grid = gridFor(panels, width);
   const [centre, room] = [grid.width / 2, grid.width - 2 * PADDING];
   const all = panels.flatMap(seriesOf);
-  const shared = sharesNames(panels) ? looksFor(all) : undefined;
-  const canvas = new Canvas();
+  const shared = sharesNames(panels) ? looksFor(all, theme) : undefined;
+  const canvas = new Canvas(theme);
 
   const title = wrapText(figure.title ?? "", room, 3, TITLE_SIZE);
-  canvas.graphic.push(...textBlock(title, centre, PADDING, { size: TITLE_SIZE }));
+  canvas.addText(title, centre, PADDING, { size: TITLE_SIZE });
   let top = PADDING + (title.length > 0 ? title.length * LINE_HEIGHT + GAP : 0);
   if (shared) {
     const legend = legendOf(all, shared, room);
-    canvas.graphic.push(...legend.draw(centre, top));
+    legend.draw(canvas, centre, top);
     top += legend.height + GAP;
   }
-  const cells = panels.map((panel) => cellOf(panel, grid, shared, binsFor(all.length)));
+  const cells = panels.map((panel) => cellOf(panel, grid, shared, binsFor(all.length), theme));
   top = drawCells(canvas, cells, grid, top);
   const notes = wrapText(notesOn(figure), room, 6, NOTE_SIZE);
-  canvas.graphic.push(...textBlock(notes, PADDING, top, { size: NOTE_SIZE, align: "left" }));
+  canvas.addText(notes, PADDING, top, { size: NOTE_SIZE, align: "left" });
 
-  const option = { animation: false, backgroundColor: "#ffffff", ...canvas };
+  const { theme: _, ...lists } = canvas;
+  const option = { animation: false, backgroundColor: theme.background, ...lists };
   return { option, width: grid.width, height: top + notes.length * LINE_HEIGHT + GAP };
 }

@@ -1,12 +1,9 @@
 import type { Series } from "./figure.js";
+import type { Theme } from "./theme.js";
 
-/** Okabe and Ito's colours for colour-blind readers, less the yellow, which is faint on white. */
-const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const MARKERS = ["circle", "rect", "triangle", "diamond"] as const;
 /** Viridis at nine equal steps. Its lightness rises evenly, so it also reads in grey. */
 export const RAMP = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
-/** Lines stop short of the ramp's yellow end. */
-const LINE_RAMP_END = 0.85;
 const [DASHES, DOTS] = [
   [7, 5],
   [1.5, 2.5],
@@ -59,19 +56,19 @@ function placeNames(all: readonly Series[]): Map<string | undefined, number> {
  * Looks that tell series apart. When the colours run out they come round again, dotted. Series that are more still,
  * or whose names differ only in a number, are graded along the ramp.
  */
-export function looksFor(all: readonly Series[]): Looks {
+export function looksFor(all: readonly Series[], { colors, lineRamp: [from, to] }: Theme): Looks {
   const places = placeNames(all);
   const placeOf = ({ color, name }: Series): number => color ?? places.get(name) ?? 0;
   const last = all.reduce((most, series) => Math.max(most, placeOf(series)), 0);
   const stems = new Set([...places.keys()].map((name) => name?.replace(/-?[\d.]+(e[-+]?\d+)?/g, "")));
-  const graded = last >= (stems.size > 1 ? 2 : 1) * COLORS.length;
+  const graded = last >= (stems.size > 1 ? 2 : 1) * colors.length;
   return {
     graded,
     of(series) {
       const place = placeOf(series);
-      const dots = !graded && place >= COLORS.length ? DOTS : undefined;
+      const dots = !graded && place >= colors.length ? DOTS : undefined;
       return {
-        color: graded ? rampColor((LINE_RAMP_END * place) / last) : COLORS[place % COLORS.length],
+        color: graded ? rampColor(from + ((to - from) * place) / last) : colors[place % colors.length],
         marker: MARKERS[place % MARKERS.length],
         dash: series.kind === "dashed" ? DASHES : dots,
       };

@@ -1,7 +1,6 @@
 import type { GraphicComponentOption } from "echarts";
 
 export const FONT = "Helvetica, Arial, sans-serif";
-export const INK = "#222222";
 export const TEXT_SIZE = 12;
 export const LINE_HEIGHT = 16;
 
@@ -57,24 +56,4 @@ export function wrapText(text: string, width: number, most: number, size = TEXT_
     rest = rest.slice(space > 0 ? space + 1 : fitting);
   }
   return lines;
-}
-
-export interface TextStyle {
-  readonly size?: number;
-  readonly align?: "left" | "center";
-  /** Reads upwards. */
-  readonly turned?: boolean;
-}
-
-/** Lines of text, the first with its top at (x, y). With no `rich` styles and no formatter, ECharts parses nothing. */
-export function textBlock(lines: readonly string[], x: number, y: number, style: TextStyle = {}): Graphic[] {
-  const { size = TEXT_SIZE, align = "center", turned = false } = style;
-  return lines.map((text, k) => ({
-    type: "text",
-    silent: true,
-    x: x + (turned ? (k + 0.5) * LINE_HEIGHT : 0),
-    y: y + (turned ? 0 : (k + 0.5) * LINE_HEIGHT),
-    rotation: turned ? Math.PI / 2 : 0,
-    style: { text, fill: INK, fontSize: size, fontFamily: FONT, align, verticalAlign: "middle" },
-  }));
 }
