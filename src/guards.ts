@@ -99,3 +99,8 @@ export function checkNumbers(name: string, value: unknown, Fault: Complaint = Op
     Number.isFinite(entry) ? (entry as number) : checkFinite(`${name}[${k}]`, entry, Fault),
   );
 }
+
+/** A number in a message. */
+export function brief(value: number, digits = 4): string {
+  return String(Number(value.toPrecision(digits)));
+}

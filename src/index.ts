@@ -16,7 +16,7 @@ export { parseModel } from "./model/parse-model.js";
 export type { FiredEvent } from "./model/problem.js";
 export { mittagLeffler } from "./numerics/mittag-leffler.js";
 export type { Progress, SolveOptions, SolverOptions } from "./solve/options.js";
-export { Solution, SolveError } from "./solve/solution.js";
+export { Solution, type SolutionData, SolveError } from "./solve/solution.js";
 export { solve, solveAsync, solveChunks } from "./solve/solve.js";
 export type { Stats } from "./solve/stats.js";
 export * from "./sweep/index.js";

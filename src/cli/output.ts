@@ -64,8 +64,8 @@ export class TableOutput {
   private rows = 0;
   private due = performance.now() + PATIENCE;
 
-  constructor(columns: readonly string[], out: string | undefined, json = false) {
-    if (out !== undefined) checkWritable("--out", out, json ? [".json"] : [".csv", ".json"]);
+  constructor(columns: readonly string[], out: string | undefined, json = false, flag = "--out") {
+    if (out !== undefined) checkWritable(flag, out, json ? [".json"] : [".csv", ".json"]);
     this.format = json || isJsonPath(out) ? JSON_TABLE : CSV;
     this.file = out === undefined ? undefined : new AtomicFile(out);
     this.pending = this.format.header(columns);

@@ -1,7 +1,4 @@
-/** A number in a message. */
-export function brief(value: number, digits = 4): string {
-  return String(Number(value.toPrecision(digits)));
-}
+export { brief } from "../guards.js";
 
 /** `a`, `a and b`, `a, b and c`. */
 export function joinNames(names: readonly (string | number)[]): string {

@@ -15,7 +15,6 @@ import {
   streakiness,
 } from "./diagnose.js";
 import { type Estimation, estimate } from "./estimate.js";
-import { leakWarnings } from "./leak.js";
 import { noiseWarnings, overdispersion } from "./noise-check.js";
 import type { Task } from "./objective.js";
 import { type Setup, setUp } from "./setup.js";
@@ -88,7 +87,6 @@ function* warningsOn(setup: Setup, outcome: Outcome, rival: Outcome | undefined)
   }
   yield* searchWarnings(found);
   if (rival) for (const warning of searchWarnings(rival.found)) yield `at order 1, ${warning}`;
-  yield* leakWarnings(setup.model, values, setup.last);
   yield* stepWarnings(setup, outcome);
   if (!optimum.series.every(isExact)) yield* noiseWarnings(setup.likelihood, optimum.series, uncertainty);
   for (const [k, series] of setup.series.entries()) {

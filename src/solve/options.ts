@@ -55,6 +55,8 @@ export interface SolveOptions extends SolverOptions {
   readonly times?: ArrayLike<number>;
   /** Keep only this many equally spaced times, both ends included. */
   readonly samples?: number;
+  /** Solves again more finely, to estimate the true error. `"quick"` gives that about the run's own time, or 0.2 s. */
+  readonly verify?: boolean | "quick";
   /** Called at most about a hundred times, and at least every 0.1 s besides. */
   readonly onProgress?: (progress: Progress) => void;
   /** Called with each of `warnings` as it arises, so before a long run and not after it. */
@@ -75,7 +77,7 @@ export const SOLVER_OPTIONS = [
   "tEnd",
   "operator",
 ] as const;
-const SOLVE_OPTIONS = [...SOLVER_OPTIONS, "times", "samples", "onProgress", "onWarning", "signal"];
+const SOLVE_OPTIONS = [...SOLVER_OPTIONS, "times", "samples", "verify", "onProgress", "onWarning", "signal"];
 const DEFAULT_RTOL = 1e-8;
 
 /** Output times, computed on demand. */
@@ -136,7 +138,10 @@ function readTolerances({ rtol = DEFAULT_RTOL, atol }: SolverOptions, states: nu
   return { rtol, atol: each };
 }
 
-function readSchedule({ times, samples }: SolveOptions, { start, end }: Problem): Schedule | undefined {
+export function readSchedule(
+  { times, samples }: SolveOptions,
+  { start, end }: Pick<Problem, "start" | "end">,
+): Schedule | undefined {
   if (times !== undefined && samples !== undefined) throw new OptionError("give times or samples, not both.");
   if (samples !== undefined) {
     if (checkInteger("samples", samples, 2) > LIMITS.steps) {
@@ -175,7 +180,10 @@ function refuseUnused(
 
 export function resolveSettings(model: Model, options: SolveOptions): Settings {
   checkKeys("option", options, SOLVE_OPTIONS);
-  const { onProgress, onWarning, signal, steps, h } = options;
+  const { onProgress, onWarning, signal, steps, h, verify } = options;
+  if (![undefined, true, false, "quick"].includes(verify)) {
+    throw new OptionError(`verify: expected true, false or "quick", got ${show(verify)}.`);
+  }
   if (onProgress !== undefined) checkFunction("onProgress", onProgress);
   if (onWarning !== undefined) checkFunction("onWarning", onWarning);
   if (signal !== undefined && typeof signal?.aborted !== "boolean") {

@@ -20,6 +20,11 @@ export function pickRows({ t, y, rows }: Nodes, states: number, first: number, s
   return picked;
 }
 
+export function storableNodes(rows: number, states: number): Nodes {
+  checkStorable(rows, states);
+  return emptyNodes(rows, states);
+}
+
 export function checkStorable(rows: number, states: number): void {
   if (rows * (states + 1) <= LIMITS.storedValues) return;
   throw new OptionError(
@@ -36,8 +41,7 @@ export class NodeStore {
     capacity: number,
     private readonly states: number,
   ) {
-    checkStorable(capacity, states);
-    this.nodes = emptyNodes(capacity, states);
+    this.nodes = storableNodes(capacity, states);
   }
 
   /** Adds a block, whose first row is the last one held. */
@@ -46,8 +50,8 @@ export class NodeStore {
     const from = Math.max(0, this.nodes.rows - 1);
     const rows = from + block.rows;
     if (rows > this.nodes.t.length) {
-      checkStorable(rows, states);
-      const larger = emptyNodes(Math.min(2 * rows, Math.floor(LIMITS.storedValues / (states + 1))), states);
+      const most = Math.floor(LIMITS.storedValues / (states + 1));
+      const larger = storableNodes(Math.max(rows, Math.min(2 * rows, most)), states);
       larger.t.set(this.nodes.t);
       larger.y.set(this.nodes.y);
       this.nodes = larger;

@@ -7,6 +7,7 @@ import type { Counters } from "../methods/stage-system.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
+import { LeakWatch } from "./leak.js";
 import { resolveSettings, type Settings, type SolveOptions } from "./options.js";
 import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
@@ -14,12 +15,15 @@ import type { Solution } from "./solution.js";
 import { SolveError } from "./solution.js";
 import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
+import { Checkpoints, type Estimate, estimateError, finerOptions } from "./verify.js";
 
 /** A block holds about this many values, which stay in the cache. */
 const BLOCK_VALUES = 8192;
 /** A block takes no longer than about this, so that progress and signals are prompt. */
 const BLOCK_MILLISECONDS = 8;
 const PROGRESS_MILLISECONDS = 100;
+/** A quick check may take this long, or 1.5 times as long as the run. */
+const CHECK_MILLISECONDS = 200;
 
 /** One solve: the stepping loop that drives every method. */
 export class Run {
@@ -29,6 +33,8 @@ export class Run {
   readonly pieces: Pieces;
   /** Whether an event has ended the run. */
   stopped = false;
+  /** Set by `verify`, before the last block. */
+  estimate: Estimate | undefined;
   private readonly counters: Counters = { steps: 0, rejectedSteps: 0, evaluations: 0, jacobians: 0, factorizations: 0 };
   private readonly backend: Backend;
   private readonly fallback: string | undefined;
@@ -41,7 +47,7 @@ export class Run {
   private lastReport = { fraction: 0, at: performance.now() };
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly options: SolveOptions,
   ) {
     this.settings = resolveSettings(model, options);
@@ -121,21 +127,29 @@ export class Run {
     const block = emptyNodes((jumps ? 2 : 1) * capacity * degree + 1, n);
     block.t[block.rows++] = start;
     block.y.set(this.stepper?.initial ?? initial);
+    const leaks = new LeakWatch(this.problem);
+    const checkpoints = this.options.verify && new Checkpoints(this, this.settings.steps);
     try {
       this.announceWarnings();
-      for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
+      for (let spent = 0, attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
         const began = performance.now();
         this.fill(block, attempts);
         const now = performance.now();
         const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
         this.time = block.t[block.rows - 1];
-        this.announceWarnings();
-        this.reportProgress(now);
+        spent += now - began;
         this.stepper?.resolve?.(this.pieces.resolution);
         this.stopped = this.stepper?.stopped ?? false;
+        const done = this.stopped || this.time === end;
+        leaks.watch(block);
+        if (checkpoints) checkpoints.watch(block);
+        if (done) this.problem.warnings.push(...leaks.warnings());
+        if (done && checkpoints) yield* this.verify(checkpoints, block, Math.max(CHECK_MILLISECONDS, 1.5 * spent));
+        this.announceWarnings();
+        this.reportProgress(now);
         yield block;
-        if (this.failure || this.stopped || this.time === end) return;
+        if (this.failure || done) return;
         block.t[0] = this.time;
         block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
         block.rows = 1;
@@ -143,6 +157,23 @@ export class Run {
     } finally {
       this.release();
     }
+  }
+
+  /** Solves again, and meanwhile yields just the first node of the `last` block, so that callers stay responsive. */
+  private *verify(own: Checkpoints, last: Nodes, quickMilliseconds: number): Generator<Nodes, void> {
+    const { options, settings, stopped } = this;
+    const deadline = performance.now() + (options.verify === "quick" ? quickMilliseconds : Infinity);
+    this.release();
+    this.stopped = false;
+    const run = new Run(this.model, finerOptions(options, settings));
+    const finer = new Checkpoints(run, settings.steps);
+    for (const block of run.start().blocks()) {
+      finer.watch(block);
+      if (performance.now() > deadline || options.signal?.aborted) break;
+      yield { ...last, rows: 1 };
+    }
+    this.stopped = stopped;
+    this.estimate = estimateError(own, finer, run.failure?.message);
   }
 
   /** Whether the signal has stopped the run. */
@@ -182,6 +213,8 @@ export class Run {
   /** Throws the SolveError of a run that ended early, carrying `solution`. */
   throwIfFailed(solution: Solution): void {
     if (!this.failure) return;
+    // A signal may be heard among the samples of one block.
+    if (this.failure.code === "aborted" && this.settings.schedule) this.time = solution.t.at(-1) ?? this.problem.start;
     const { code, state, message, remedy } = this.failure;
     const text = `stopped at t = ${this.time}: ${message}. ${remedy}`.trimEnd();
     throw new SolveError(text, { code, state, time: this.time, solution });

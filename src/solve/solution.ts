@@ -3,15 +3,25 @@ import { checkFinite } from "../guards.js";
 import type { Nodes } from "../methods/method.js";
 import { type Params, quantityName } from "../model/model.js";
 import type { FiredEvent, Problem } from "../model/problem.js";
-import { snapToSpan } from "./options.js";
+import { readSchedule, snapToSpan } from "./options.js";
+import { Sampler, storableNodes } from "./output.js";
 import type { Pieces } from "./pieces.js";
 import type { Stats } from "./stats.js";
+import type { Estimate } from "./verify.js";
 
 /** What a solution needs of the run that made it. */
 interface Origin {
   readonly problem: Problem;
   readonly pieces: Pieces;
   readonly stats: Stats;
+  readonly estimate?: Estimate | undefined;
+}
+
+/** What `JSON.stringify` keeps of a solution. A derived quantity that is not finite becomes null. */
+export interface SolutionData
+  extends Pick<Solution, "states" | "derived" | "params" | "stats" | "warnings" | "events" | "error"> {
+  readonly t: number[];
+  readonly values: Record<string, number[]>;
 }
 
 /** The result of a solve. Its arrays are its own, and hold only finite numbers. */
@@ -27,6 +37,8 @@ export class Solution {
   readonly warnings: readonly string[];
   /** The events that fired, in order. A chunk has those since the chunk before. */
   readonly events: readonly FiredEvent[];
+  /** From `verify`: the largest error of any state, as a share of its peak. Unset if the check was not finished. */
+  readonly error: number | undefined;
   readonly #problem: Problem;
   readonly #pieces: Pieces;
   readonly #kept: Nodes;
@@ -43,6 +55,7 @@ export class Solution {
     this.params = problem.params;
     this.stats = run.stats;
     this.warnings = [...problem.warnings];
+    this.error = run.estimate?.whole ? run.estimate.error : undefined;
     this.#problem = problem;
     this.#pieces = run.pieces;
     this.#kept = kept;
@@ -51,7 +64,16 @@ export class Solution {
 
   /** A state or a derived quantity, at each time in `t`. */
   get(name: string): Float64Array {
-    const column = this.#columns.get(name) ?? this.#compute(quantityName(this, name));
+    const known = this.#columns.get(name);
+    if (known) return known;
+    const state = quantityName(this, name);
+    const column = this.#compute(state);
+    const broken = column.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) {
+      const time = this.t[broken];
+      const message = `${state} is ${column[broken]} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`;
+      throw new SolveError(message, { code: "not-finite", time, state, solution: this });
+    }
     this.#columns.set(name, column);
     return column;
   }
@@ -61,15 +83,17 @@ export class Solution {
     const column = new Float64Array(rows);
     const n = this.#problem.states.length;
     const index = this.states.indexOf(name);
-    if (index >= 0) {
-      for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
-      return column;
-    }
-    this.#problem.quantities([name])(t, y, column, rows);
-    const broken = column.findIndex((value) => !Number.isFinite(value));
-    if (broken < 0) return column;
-    const message = `${name} is ${column[broken]} at t = ${t[broken]}. Guard its formula, as in if(b > 0, a/b, 0).`;
-    throw new SolveError(message, { code: "not-finite", time: t[broken], state: name, solution: this });
+    if (index < 0) this.#problem.quantities([name])(t, y, column, rows);
+    else for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
+    return column;
+  }
+
+  /** @internal The rows before `row`. */
+  before(row: number): Solution {
+    return new Solution(
+      { problem: this.#problem, pieces: this.#pieces, stats: this.stats },
+      { ...this.#kept, rows: row },
+    );
   }
 
   /** All states at any time that was reached, interpolated at the method's accuracy. */
@@ -91,6 +115,25 @@ export class Solution {
     const values = new Float64Array(n);
     this.#pieces.evaluate(nodes, this.#pieces.find(nodes, inside), inside, values, 0);
     return n > this.states.length ? values.slice(0, this.states.length) : values;
+  }
+
+  /** The solution at so many equally spaced times, or at the given ones, interpolated like `at`. */
+  resample(times: number | ArrayLike<number>): Solution {
+    const dense = this.#dense;
+    if (!dense) throw new OptionError("only the samples were kept. To resample, call solve without times and samples.");
+    const span = { start: dense.t[0], end: dense.t[dense.rows - 1] };
+    const schedule = readSchedule(typeof times === "number" ? { samples: times } : { times }, span);
+    if (!schedule) throw new OptionError("resample: expected a number of samples, or a list of times.");
+    const origin = { problem: this.#problem, pieces: this.#pieces, stats: this.stats, stopped: false };
+    const samples = storableNodes(schedule.count, origin.problem.states.length);
+    new Sampler(schedule, origin).sample(dense, samples);
+    return Object.assign(new Solution(origin, samples, dense), { error: this.error });
+  }
+
+  /** Plain data: the fields above, and in `values` each state and derived quantity at the times `t`. */
+  toJSON(): SolutionData {
+    const values = [...this.states, ...this.derived].map((name) => [name, [...this.#compute(name)]]);
+    return { ...this, t: [...this.t], values: Object.fromEntries(values) };
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Nodes } from "../methods/method.js";
 import type { Model } from "../model/model.js";
 import type { SolveOptions } from "./options.js";
-import { checkStorable, emptyNodes, NodeStore, pickRows, Sampler } from "./output.js";
+import { emptyNodes, NodeStore, pickRows, Sampler, storableNodes } from "./output.js";
 import { Run } from "./run.js";
 import { Solution } from "./solution.js";
 
@@ -21,9 +21,8 @@ function* collect(run: Run): Generator<void, Solution> {
   const n = run.problem.states.length;
   let solution: Solution;
   if (schedule) {
-    checkStorable(schedule.count, n);
     const sampler = new Sampler(schedule, run);
-    const samples = emptyNodes(schedule.count, n);
+    const samples = storableNodes(schedule.count, n);
     for (const block of run.start().blocks()) {
       do yield sampler.sample(block, samples, CHUNK_VALUES);
       while (sampler.wants(block) && !run.aborted);

@@ -1,8 +1,7 @@
+import { brief } from "../guards.js";
 import type { Problem } from "../model/problem.js";
 
 const MOST_NAMED = 3;
-
-const brief = (value: number): number => Number(value.toPrecision(6));
 
 /** What a user should know of a run that begins with the states `begun`. */
 export function startWarnings({ symbolic, states, shown, orders, initial }: Problem, begun: Float64Array): string[] {
@@ -10,8 +9,8 @@ export function startWarnings({ symbolic, states, shown, orders, initial }: Prob
   const jumps = states
     .slice(0, shown)
     .flatMap((name, i) =>
-      orders[i] === 0 && brief(begun[i]) !== brief(initial[i])
-        ? `${name} from ${brief(initial[i])} to ${brief(begun[i])}`
+      orders[i] === 0 && brief(begun[i], 6) !== brief(initial[i], 6)
+        ? `${name} from ${brief(initial[i], 6)} to ${brief(begun[i], 6)}`
         : [],
     );
   if (jumps.length === 0) return [];

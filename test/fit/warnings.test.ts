@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { leakWarnings } from "../../src/fit/leak.js";
-import { fit, models, parseModel } from "../../src/index.js";
+import { fit, models, parseModel, solve } from "../../src/index.js";
 import { errorsOf, noise, range } from "./simulate.js";
 
 const t = range(20, (k) => (k + 1) / 4);
@@ -91,16 +90,14 @@ describe("a leak", () => {
   it.each([[""], [counter], [counter, "0.1"]])(
     "is found in a closed population with unequal orders (%s)",
     (...rest) => {
-      expect(leakWarnings(sir("0.95", ...rest), {}, 20)).toEqual([
-        saying(/S \+ I \+ R should stay at 100, but reaches/),
-      ]);
+      expect(solve(sir("0.95", ...rest)).warnings).toEqual([saying(/S \+ I \+ R should stay at 100, but reaches/)]);
     },
   );
 
   it("is not made up for equal orders, a counter of cases, or an open population", () => {
     const open = parseModel("D^0.9 x = x - x*y; D^0.8 y = x*y - y; x(0) = 2; y(0) = 1; t = 0 .. 5");
     for (const model of [sir("a"), sir("a", counter), open, models["rsv-seirs"]])
-      expect(leakWarnings(model, {}, 5)).toEqual([]);
+      expect(solve(model, { tEnd: 5 }).warnings).toEqual([]);
   });
 
   it("is among a fit's warnings", () => {

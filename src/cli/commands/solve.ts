@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
 import { countingWarnings } from "../../fit/counting.js";
+import { brief } from "../../guards.js";
 import { type Model, quantityName, quantityNames } from "../../model/model.js";
-import type { Problem } from "../../model/problem.js";
 import { type Orbit, SketchedRun } from "../../plot/sketch.js";
 import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
 import type { SolveOptions } from "../../solve/options.js";
@@ -35,6 +35,8 @@ interface Flags extends SolverFlags, TimeFlags, OutputFlags {
   readonly logY?: boolean;
   readonly json?: boolean;
   readonly stats?: boolean;
+  readonly verify: boolean;
+  readonly events?: string;
 }
 
 function phasePair(model: Model, text: string): Orbit["names"] {
@@ -51,6 +53,7 @@ function createRun(model: Model, names: readonly string[], flags: Flags): Run {
   const options: SolveOptions = {
     ...solverOptions(flags),
     ...timeOptions(flags),
+    verify: flags.verify && "quick",
     signal: interruptSignal(),
     onWarning: warn,
     onProgress: scrolls ? undefined : ({ fraction }) => bar(fraction),
@@ -69,23 +72,12 @@ function createRun(model: Model, names: readonly string[], flags: Flags): Run {
 }
 
 /** Adds the rows up to the first at which a derived quantity is not finite, and throws for that one. */
-function addSoundRows(table: TableOutput, chunk: Solution, names: readonly string[], problem: Problem): void {
-  const evaluate = problem.quantities(names);
-  const row = new Float64Array(names.length);
-  for (const time of chunk.t) {
-    evaluate(Float64Array.of(time), chunk.at(time), row, 1);
-    const broken = row.findIndex((value) => !Number.isFinite(value));
-    if (broken >= 0) chunk.get(names[broken]);
-    table.add([time, ...row]);
-  }
-}
-
-function addRows(table: TableOutput, chunk: Solution, names: readonly string[], problem: Problem): void {
+function addRows(table: TableOutput, chunk: Solution, names: readonly string[]): void {
   let columns: Float64Array[];
   try {
     columns = [chunk.t, ...names.map((name) => chunk.get(name))];
   } catch (error) {
-    if (error instanceof SolveError) addSoundRows(table, chunk, names, problem);
+    if (error instanceof SolveError) addRows(table, chunk.before(chunk.t.indexOf(error.time)), names);
     throw error;
   }
   const row = columns.map(() => 0);
@@ -109,25 +101,24 @@ async function writeTable(run: Run, names: readonly string[], table: TableOutput
   try {
     for (const chunk of chunksOf(run.start())) {
       if (read) {
-        addRows(table, chunk, names, problem);
+        addRows(table, chunk, names);
         await table.drain().catch(carryOn);
       }
       await pause();
-      // The run hears the signal only between blocks, and one block may hold millions of samples.
-      const time = chunk.t.at(-1) ?? problem.end;
-      if (interruptSignal().aborted && time < problem.end) {
-        throw new SolveError(`stopped at t = ${time}: the run was aborted.`, {
-          code: "aborted",
-          time,
-          solution: chunk,
-        });
-      }
     }
   } catch (error) {
     if (!(error instanceof SolveError)) throw error;
     failure = error;
   }
-  const details = { params: problem.params, stats: run.stats, warnings: problem.warnings };
+  const { params, warnings, fired, events } = problem;
+  const error = run.estimate?.whole ? run.estimate.error : undefined;
+  const details = {
+    params,
+    stats: run.stats,
+    warnings,
+    ...(error === undefined ? {} : { error }),
+    ...(events.length > 0 && { events: fired }),
+  };
   if (read) await table.finish(!failure, details).catch(carryOn);
   return failure;
 }
@@ -143,18 +134,33 @@ async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags
   if (failure) notify(`The part that was done is drawn in ${written}.`);
 }
 
+/** What `--stats` tells of the check. */
+function errorFact({ estimate, problem }: Run): string {
+  if (!estimate) return "not checked";
+  const size = `about ${Math.max(estimate.error, 1e-16).toExponential(0)} of a state's peak`;
+  if (estimate.whole) return size;
+  if (estimate.until === problem.start) return "there was no time to check it";
+  return `${size} up to t = ${brief(estimate.until)}, and the check got no further in the time it had`;
+}
+
 async function solveCommand(name: string, flags: Flags): Promise<void> {
   const model = await loadModel(name, flags);
   const columns = flags.columns?.filter((column) => column !== "t");
   const names = columns ? quantityNames(model, columns) : model.states;
   const table = new TableOutput(["t", ...names], flags.out, flags.json);
+  const events =
+    flags.events === undefined ? undefined : new TableOutput(["t", "index", "event"], flags.events, false, "--events");
   const run = createRun(model, names, flags);
   countingWarnings(run.problem).forEach(warn);
   const failure = await writeTable(run, names, table);
+  await events?.addAll(run.problem.fired.map(({ t, index, name }) => [t, index, name]));
+  await events?.finish(!failure);
+  if (run.stopped)
+    notify(`The event "${run.problem.fired.at(-1)?.name}" ended the run at t = ${run.problem.fired.at(-1)?.t}.`);
   if (run instanceof SketchedRun) await draw(run, flags.plot as string, flags, failure);
   const { stats } = run;
   if (stats.fallback) warn(`${stats.fallback}; the slower ts back end was used.`);
-  const facts = Object.entries(stats).map((entry) => entry.join(": "));
+  const facts = Object.entries({ ...stats, error: errorFact(run) }).map((entry) => entry.join(": "));
   if (flags.stats) notify(facts.join(", "));
   if (failure) throw failure;
 }
@@ -167,6 +173,8 @@ export function addSolve(program: Command): void {
     .option("--log-x", "plot on a logarithmic time axis")
     .option("--log-y", "plot on a logarithmic y axis")
     .option("--json", "print JSON")
-    .option("--stats", "tell the method, the back end and the work done, on standard error")
+    .option("--events <file>", "write the events that fired to a .csv or .json file")
+    .option("--no-verify", "do not check the answer against a finer solve")
+    .option("--stats", "tell the method, the work done and the estimated error, on standard error")
     .action(solveCommand);
 }

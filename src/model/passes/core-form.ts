@@ -68,7 +68,7 @@ export class CoreForm {
     const { graph, states } = this.equations;
     const checked = (order: Expr, owner: () => string, where?: Located["where"]): number => {
       const value = bindings.valueOf(order);
-      if (!(value > 0 && value < 1e3))
+      if (!(value >= 0 && value < 1e3))
         throw new ModelError(`the order of ${owner()} must be a positive number, got ${value}.`, where);
       if (operator === "caputo" || value <= 1 || isWhole(order) || !where) return value;
       throw new ModelError(
@@ -84,6 +84,10 @@ export class CoreForm {
       const top = Math.max(...orders);
       if (others.length > 0 || operator !== "caputo")
         key += orders.map((b) => ` ${Math.floor(b) + Math.ceil(b)}${b === top ? "!" : ""}`);
+      if (top > 0 && orders.includes(0) && bindings.valueOf((initial[0] as Located).node) !== 0)
+        warnings.push(
+          `D^0 ${name} is taken as ${name}, but an order just above 0 gives ${name} less its initial value.`,
+        );
       const given = initial.slice(1).map((slope) => slope && bindings.valueOf(slope.node));
       slopesFor({ name, order: top, start, where: order.where }, given, warnings);
       return top;
@@ -169,7 +173,8 @@ class Rewriting {
       const [b, order] = [term.args[1], orderOf(term)];
       const whole = chain[Math.ceil(order)]?.node;
       let value = order === orderOf(highest) ? w : whole;
-      if (Number.isInteger(order)) value = g.mul(normalizationOf(this.equations, operator, b), value);
+      if (order === 0) value = y;
+      else if (Number.isInteger(order)) value = g.mul(normalizationOf(this.equations, operator, b), value);
       else if (value !== w && operator !== "caputo") value = addMemory(b, (z, factor) => g.div(g.sub(y, z), factor));
       else if (value !== w) value = this.add(name, g.sub(whole ? g.number(Math.ceil(order)) : a, b), whole ?? w).node;
       this.values.set(term, value);
