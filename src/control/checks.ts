@@ -129,6 +129,8 @@ export function checkTimes(posed: Posed, source: string): void {
     const node = parameters.get(part.name)?.node ?? derived.get(part.name);
     if (!node || !reachable(posed.copy([node])).some((used) => steered.has(used))) continue;
     const reason = "optimal control does not support a delayed control, or its value at one time.";
-    throw new ModelError(`${reason} Write ${part.name} alone.`, { ...part.token, text: labelOf(part) });
+    const fix = "Only states may be delayed, as in (1 - u)*I(t - 2).";
+    const link = steered.has(posed.copy([node])[0]) ? "" : ` ${part.name} depends on a control.`;
+    throw new ModelError(`${reason}${link} ${fix}`, { ...part.token, text: labelOf(part) });
   }
 }

@@ -14,6 +14,20 @@ const line = (text: string, latex: string): Formula => ({ text, latex });
 
 const exponent = (text: string): string => (/[-+*/^]/.test(text) ? `(${text})` : text);
 
+/** The model's own states, and the added ones that they or the cost depend on. The rest serve output only. */
+function statesThatCount({ unknowns, lags, cost, problem, equations }: ControlSystem): number[] {
+  const { length } = equations.states;
+  const counted = new Set(indices(unknowns.length).filter((i) => i < problem.shown || i >= length));
+  const pastOf = new Map(lags.map(({ node, state }) => [node.value, state]));
+  for (let size = 0; size < counted.size; ) {
+    size = counted.size;
+    for (const { op, value } of reachable([cost, ...Array.from(counted, (i) => unknowns[i].rhs)])) {
+      if (op === "state" && (value < length || pastOf.has(value))) counted.add(pastOf.get(value) ?? value);
+    }
+  }
+  return indices(length).filter((i) => counted.has(i));
+}
+
 /** Writes Pontryagin's conditions as papers do, with H = L + Σ λᵢ·fᵢ and the objective's own sign. */
 class ConditionWriter {
   private readonly taken: Set<string>;
@@ -25,6 +39,8 @@ class ConditionWriter {
   private readonly lastValues = new Map<Expr, Expr>();
   /** What each unknown's rate is multiplied by in H: a costate or, for an integral, its weight in the objective. */
   private readonly factors: readonly Expr[];
+  /** The states that have a costate. */
+  private readonly stated: readonly number[];
 
   constructor(
     private readonly system: ControlSystem,
@@ -36,10 +52,11 @@ class ConditionWriter {
     this.costates = new Set(unknowns.map(({ costate }) => costate));
     this.end = `${problem.end}`;
     this.hamiltonian = this.freeName("H");
-    for (const [i, { node }] of unknowns.entries()) {
-      if (i >= states.length) graph.names.set(node, this.freeName(`J_${i + 1 - states.length}`));
-      else if (i >= problem.shown) graph.names.set(node, this.freeName(`z_${i + 1 - problem.shown}`));
-    }
+    this.stated = statesThatCount(system);
+    const added = this.stated.slice(problem.shown).map((i) => unknowns[i]);
+    for (const [k, { node }] of added.entries()) graph.names.set(node, this.freeName(`z_${k + 1}`));
+    for (const [k, { node }] of unknowns.slice(states.length).entries())
+      graph.names.set(node, this.freeName(`J_${k + 1}`));
     const names = states.map((_, i) => graph.names.get(unknowns[i].node));
     const letter =
       ["lambda", "p", "psi"].find((first) => names.every((name) => !this.taken.has(`${first}_${name}`))) ?? "costate";
@@ -47,9 +64,10 @@ class ConditionWriter {
     this.pasts = new Map(
       system.lags.map(({ node, state, delay }) => [node, this.at(state, this.tidy(graph.sub(graph.time, delay)))]),
     );
-    this.factors = unknowns.map(({ costate }, i) => (i < states.length ? costate : this.weight(i)));
-    if (states.length > problem.shown)
-      this.definitions.push(...indices(states.length).map((i) => this.stateEquation(i)));
+    const factors = unknowns.map((_, i) => (i < states.length ? graph.zero : this.weight(i)));
+    for (const i of this.stated) factors[i] = unknowns[i].costate;
+    this.factors = factors;
+    if (added.length > 0) this.definitions.push(...this.stated.map((i) => this.stateEquation(i)));
     const finals = reachable(system.finalSlopes);
     for (const { node, rhs, order } of unknowns.slice(states.length)) {
       if (!finals.includes(node)) continue;
@@ -137,20 +155,21 @@ class ConditionWriter {
     const { graph, unknowns, controls, equations, lags } = this.system;
     const n = equations.states.length;
     const rates = unknowns.map(({ rhs }) => rhs);
-    const terms = rates.map((rate, i) => graph.mul(this.factors[i], rate));
-    const sum = this.print([...terms.slice(n), ...terms.slice(0, n)].reduce((all, term) => graph.add(all, term)));
+    const terms = [...indices(rates.length).slice(n), ...this.stated].map((i) => graph.mul(this.factors[i], rates[i]));
+    const sum = this.print(terms.reduce((all, term) => graph.add(all, term)));
     const variables = [...unknowns.slice(0, n), ...controls, ...lags].map(({ node }) => node);
     const partials = gradient(graph, rates, this.factors, variables).map((partial) => this.tidy(partial));
     for (const [k, lag] of lags.entries()) {
-      partials[lag.state] = graph.add(partials[lag.state], this.advanced(partials[n + controls.length + k], lag));
+      const rate = partials[n + controls.length + k];
+      if (rate !== graph.zero) partials[lag.state] = graph.add(partials[lag.state], this.advanced(rate, lag));
     }
     return {
       hamiltonian: [
         line(`${this.hamiltonian} = ${sum.text}`, `${latexName(this.hamiltonian)} = ${sum.latex}`),
         ...this.definitions,
       ],
-      costates: indices(n).map((i) => this.costateEquation(i, partials[i])),
-      transversality: indices(n).flatMap((i) => this.transversality(i)),
+      costates: this.stated.map((i) => this.costateEquation(i, partials[i])),
+      transversality: this.stated.flatMap((i) => this.transversality(i)),
       controls: controls.flatMap((control, j) => this.controlCondition(control, partials[n + j], this.isConvex[j])),
     };
   }

@@ -18,7 +18,7 @@ export function delayOf(g: Graph, time: Expr, label: string): Pick<Lag, "delay" 
     (node) => isConstant(node) || /^(time|add|sub|neg)$/.test(node.op),
   );
   if (!isShift || none.valueOf(differentiate(g, [time], g.time)[0]) !== 1) {
-    throw new ModelError(`optimal control supports only constant delays, as in x(t - 2), and ${label} has none.`);
+    throw new ModelError(`optimal control supports only constant delays, as in x(t - 2), and not ${label}.`);
   }
   const delay = g.neg(rewrite(g, [time], (node) => (node === g.time ? g.zero : undefined))[0]);
   return { delay, length: none.valueOf(delay) };

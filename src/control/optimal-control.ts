@@ -39,6 +39,11 @@ function solveBaseline(model: Model, options: ControlOptions, warnings: string[]
   }
 }
 
+/** A jump at the start depends on the controls, and the operator that would avoid it is not served. */
+function aboutBaseline(warning: string): string {
+  return warning.replace(/^(under \w+ the solution jumps.*) "operator \w+ continuous".*/, "without control, $1");
+}
+
 /** Solves once more for the controls that were found. A search that has stalled may have run up to a blow-up. */
 function verify(dynamics: Dynamics, { course, converged }: Search, rtol: number): Course {
   try {
@@ -101,7 +106,7 @@ export function optimalControl(model: Model, options: ControlOptions = {}): Cont
       conditions ??= conditionsOf(system, isConvex);
       return conditions;
     },
-    warnings: [...new Set([...baseline.warnings, ...warnings])],
+    warnings: [...new Set([...baseline.warnings.map(aboutBaseline), ...warnings])],
     stats: { iterations: searches.reduce((count, { iterations }) => count + iterations, 0), solves: dynamics.solves },
   };
 }

@@ -101,9 +101,16 @@ export class ControlSystem {
     this.sign = this.objective.where.text.startsWith("max") ? -1 : 1;
     const { states } = equations;
     const { integrals, cost } = inCoreForm(this.objective, stated, equations);
-    const parts = [...states.map(({ rhs, order }) => [rhs, order.node]), ...integrals];
+    // A state that only holds a past value for output stays 0 here, where a row has that value itself.
+    const holders = states.filter(({ rhs }, i) => i >= problem.shown && problem.orders[i] === 0 && rhs.op === "past");
+    const parts = [
+      ...states.map((state) =>
+        holders.includes(state) ? [equations.graph.zero, equations.graph.one] : [state.rhs, state.order.node],
+      ),
+      ...integrals,
+    ];
     const chosen = this.choose(only);
-    const pasts = reachable(parts.flat()).filter(({ op }) => op === "past");
+    const pasts = reachable([...parts.flat(), ...holders.map(({ rhs }) => rhs)]).filter(({ op }) => op === "past");
     const variables = [
       ...states.map(({ node }) => node),
       ...this.objective.integrals.keys(),
@@ -111,6 +118,7 @@ export class ControlSystem {
       ...pasts,
     ];
     for (const [k, node] of variables.entries()) this.remember(node, graph.state(k));
+    for (const { node, rhs } of holders) this.copies.set(node, this.copy([rhs])[0]);
     this.controls = chosen.map((control) => this.lever(control));
     for (const { node, lower } of this.controls) if (lower >= 0) this.nonNegative.add(node);
     this.lags = pasts.map((past) => {

@@ -36,6 +36,24 @@ describe("Pontryagin's conditions", () => {
     expect(texts(found.controls)).toEqual(["dH_c/du = p_H - 1", "u = 1 where dH_c/du > 0, and 0 where dH_c/du < 0"]);
   });
 
+  it("look ahead by each delay, and leave out a state that serves output only", () => {
+    const found = conditions("f = x(t - 1)*u; x' = f; x(0) = 1; t = 0 .. 2; control u; minimize integral(x + u^2)");
+    expect(texts([...found.hamiltonian, ...found.costates])).toEqual([
+      "H = x + u^2 + lambda_x*f",
+      "lambda_x' = -1 - if(t + 1 < 2, u(t + 1)*lambda_x(t + 1), 0)",
+    ]);
+  });
+
+  it("state the equations of added states", () => {
+    const found = conditions("x' + D^0.4 x = u; x(0) = 1; t = 0 .. 2; control u; minimize integral(x + u^2)");
+    expect(texts([...found.hamiltonian.slice(1), ...found.costates])).toEqual([
+      "D^1 x = u - z_1",
+      "D^0.6 z_1 = u - z_1",
+      "lambda_x' = -1",
+      "D_right^0.6 lambda_z_1 = -lambda_x - lambda_z_1",
+    ]);
+  });
+
   it("hold the derivatives of the Hamiltonian that they print", () => {
     const values = "c = 0.7; x = 1.3; y = 0.4; u = 0.2; lambda_x = 0.9; lambda_y = -0.6";
     const found =

@@ -122,11 +122,73 @@ describe("closed forms", () => {
   ])("handles %s", (_, text, cost) => expectCost(optimise(text), cost));
 });
 
-it("has the gradient that differences give", () => {
-  const model = parseModel(`
-    D^0.7 S = -(1 - u)*S*I - v*S + sin(3*t); D^1.4 I = (1 - u)*S*I - 0.3*I; R' = v*S
-    S(0) = 1; I(0) = 0.2; I'(0) = 0.1; R(0) = 0; t = 0 .. 2; control u; control v
-    minimize integral(I*S + u^2 + v^2)/(1 + R^2) + integral(u*I, 0.6) + S*I`);
+describe("delays, several derivatives and other operators", () => {
+  // With x linear in u and R its response to a unit step, the most of ∫ x − u²/2 is ∫ R²/2. R is a finite series for
+  // the delay, and otherwise Talbot's inverse of its Laplace transform, by mpmath.
+  it.each([
+    ["D^0.7 x = u - x(t - 0.6)", 0.5497213261197207],
+    ["x'' + D^1.5 x + x = u; x'(0) = 0", 0.1792135737308605],
+    ["x' + D^0.5 x + x = u", 0.15886197987075],
+    ["D^0.8 x + integral(x, 0.5) = u", 0.3868505512782497],
+    ["D^0.7 x = u - x; operator ABC", 0.33686305742891],
+    ["D^0.7 x = u - x; operator CF", 0.3009070404865203],
+  ])("steers %s", (equation, cost) => {
+    expectCost(optimise(`${equation}; x(0) = 0; t = 0 .. 2; control u; maximize integral(x - u^2/2)`), cost);
+  });
+
+  it.each([
+    // The same, with the response to an impulse.
+    ["D^0.8 x = u - x(t - 0.6); x(0) = 0; maximize x - integral(u^2)/2", 0.5136588509189303],
+    // The first step's history is x = t − 1, and then u = −λ with λ' = −1 until t = 1.5.
+    ["x' = u; x(0) = 0; history x = t - 1; minimize integral(x(t - 0.5) + u^2/2)", -0.625 - 1.5 ** 3 / 6],
+    // 1/(1 + ∫ r²) with r = 1.
+    ["x'' = u; v = x'; x(0) = 0; x'(0) = 1; minimize integral(u^2) + v^2", 1 / 3],
+  ])("finds the cost of %s", (text, cost) => expectCost(optimise(`${text}; t = 0 .. 2; control u`), cost));
+
+  // By the product trapezoid rule and L-BFGS-B, extrapolated from 100, 200 and 400 steps.
+  it.each([
+    ["I(t - 2)", "caputo", 4.9140303],
+    ["I", "ABC", 5.3255341],
+  ])("controls an epidemic that is spread by %s, under %s", (spreaders, operator, cost) => {
+    const text = `f = (1 - u)*0.8*S*${spreaders}; D^0.9 S = -f; D^0.9 I = f - 0.2*I; S(0) = 0.9; I(0) = 0.1
+      t = 0 .. 20; control u in 0 .. 0.8; minimize integral(I + u^2)`;
+    const result = optimise(text, { operator });
+    expectCost(result, cost);
+    expect([result.states, result.at(1).length]).toEqual([["S", "I"], 3]);
+    const jump = expect.stringMatching(/^without control, under ABC the solution jumps.*is not\.$/);
+    expect(result.warnings).toEqual(operator === "ABC" ? [jump] : []);
+  });
+
+  it("reads a past value that has a name", () => {
+    const text = "z = x(t - 0.3); x' = u - z; x(0) = 1; t = 0 .. 1; control u; minimize integral(z^2 + u^2)";
+    const result = optimise(text, { times: [0.1, 0.8] });
+    expect([...result.get("z")]).toEqual([1, expect.closeTo(result.at(0.5)[0], 9)]);
+  });
+});
+
+it.each([
+  [
+    "unequal orders",
+    `D^0.7 S = -(1 - u)*S*I - v*S + sin(3*t); D^1.4 I = (1 - u)*S*I - 0.3*I; R' = v*S; I'(0) = 0.1
+     minimize integral(I*S + u^2 + v^2)/(1 + R^2) + integral(u*I, 0.6) + S*I`,
+  ],
+  [
+    "delays",
+    `f = if(t < 1.3, 1, 2)*(1 - u)*S(t - 0.45)*I(t - 0.7); history I = if(t < -0.2, 0, cos(t))
+     D^0.7 S = -f - v*S; I' = f - 0.3*I; D^0.9 R = v*S(t - 0.45); minimize integral(t*I(t - 0.3)^2 + u^2 + v^2) + R*I`,
+  ],
+  [
+    "several derivatives",
+    `S' + D^0.4 S = -(1 - u)*S*I - v*S; I'' + S*D^1.5 I = u*S - integral(I, 0.6); R' + R'^3 = v*S; I'(0) = 0.1
+     speed = I'; minimize integral(I*S + u^2 + v^2) + R*speed`,
+  ],
+  [
+    "ABC and a delay",
+    `operator ABC; D^0.7 S = -(1 - u)*S*I(t - 0.7) - v*S; D^0.9 I = (1 - u)*S*I - 0.3*I; R' = v*S
+     minimize integral(I*S + u^2 + v^2) + R^2`,
+  ],
+])("has the gradient that differences give, with %s", (_, text) => {
+  const model = parseModel(`${text}; S(0) = 1; I(0) = 0.2; R(0) = 0; t = 0 .. 2; control u; control v`);
   const system = new ControlSystem(bindModel(model), undefined);
   const dynamics = new Dynamics(system, {});
   const space = firstMesh(dynamics.span, []);
@@ -252,7 +314,15 @@ describe("bad input", () => {
     ["control u in 0 .. 1\nminimize integral(x + (u > 0))", /of u has no gradient/],
     [`control u; y' = if(x > 0.5, 1, 0); y(0) = 0${COST}`, /switch on a state, and "x > 0.5" switches near t = 0.69/],
     [`control u; y' = u(t - 1); y(0) = 0${COST}`, /"u\(t-1\)".*delayed control/],
-    [`control u; b(t) = u*t; y' = b(t/2); y(0) = 0${COST}`, /delayed control/],
+    [`control u; b(t) = u*t; y' = b(t/2); y(0) = 0${COST}`, /delayed control.*b depends on a control/],
+    [`control u; y' = x(t/2); y(0) = 0${COST}`, /only constant delays.*not x\(t\/2\)/],
+    [`control u; y' = x(t - u); y(0) = 0${COST}`, /only constant delays/],
+    [`control u; y' = x(t - x); y(0) = 0${COST}`, /only constant delays/],
+    [`control u; at 0.5: x = 2${COST}`, /"at 0.5": optimal control does not support events/],
+    [`control u; operator CF continuous${COST}`, /does not support "operator CF continuous"/],
+    ["control u; operator ABC; D^0.5 y = u; y(0) = 0\nminimize y + integral(u^2)", /final cost on y/],
+    ["control u\nminimize x(t - 0.5) + integral(u^2)", /final cost on a past value/],
+    ["control u\nminimize integral((D^0.5 x)^2 + u^2)", /give D\^0.5 x a name/],
     [`control u; y' = 1; y(0) = u${COST}`, /an initial value cannot depend on the control u/],
     [`control u; D^(1 - u) y = 1; y(0) = 0${COST}`, /an order cannot depend/],
     [`control u; control v in 0 .. u${COST}`, /a bound cannot depend/],
