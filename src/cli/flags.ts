@@ -6,12 +6,16 @@ import type { Params } from "../model/model.js";
 import { asciiDigits } from "../model/syntax/lexer.js";
 import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
 import { checkWritable } from "./files.js";
+import { valueOfFormula } from "./formula.js";
 
-/** A decimal number, as typed after a flag. */
+/** A decimal number, or a formula such as 1/7, as typed after a flag. */
 export function parseNumber(flag: string, text: string): number {
   const plain = asciiDigits(text).trim().replaceAll("−", "-");
   if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
-  const hint = /\d,\d/.test(plain) ? " Write it with a decimal point, and without separators." : "";
+  const value = valueOfFormula(plain);
+  if (value !== undefined) return value;
+  const formula = /[*/^(]/.test(plain) ? " A formula may hold numbers and functions, and must be finite." : "";
+  const hint = /\d,\d/.test(plain) ? " Write it with a decimal point, and without separators." : formula;
   throw new OptionError(`${flag}: expected a number, got "${text}".${hint}`);
 }
 
@@ -40,6 +44,12 @@ export function splitAssignment(flag: string, text: string, example: string): [n
 function addOverride(text: string, earlier: Params = {}): Params {
   const [name, value] = splitAssignment("--set", text, "alpha=0.8");
   if (Object.hasOwn(earlier, name)) throw new OptionError(`--set: ${name} is set twice. Keep one.`);
+  if (/,[^=]*=/.test(value)) throw new OptionError(`--set takes one name. Repeat it: --set ${name}=… --set ….`);
+  if (/^[^()]*(,|\.\.)/.test(value)) {
+    const point = /^-?\d+,\d+$/.test(value) ? "For one number, use a decimal point and no separators. " : "";
+    const several = `For several, use fracsolve sweep with --vary ${name}=${value}.`;
+    throw new OptionError(`--set ${name}: expected one value, got "${value}". ${point}${several}`);
+  }
   return { ...earlier, [name]: parseNumber(`--set ${name}`, value) };
 }
 
@@ -51,7 +61,7 @@ export interface SolverFlags extends Omit<SolverOptions, "params"> {
 export function withSetFlag(command: Command): Command {
   return command.option(
     "--set <name=value>",
-    "override a parameter, or an initial value: 'S(0)=900' (repeatable)",
+    "override a parameter or an initial value: gamma=1/7, 'S(0)=900' (repeatable)",
     addOverride,
   );
 }

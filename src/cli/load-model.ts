@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { ModelError, OptionError } from "../errors.js";
 import { listNames, suggest } from "../guards.js";
 import { LIMITS } from "../limits.js";
@@ -7,13 +8,43 @@ import { parseModel } from "../model/parse-model.js";
 import { withSpan } from "../model/rewrite.js";
 import { decodeModel } from "../model/syntax/decode.js";
 import { readBytes, statOf } from "./files.js";
+import { warn } from "./terminal.js";
 
 export const MODEL_HELP = "a .fde file, - for standard input, or a built-in name (see: fracsolve models)";
 
-export function builtInModel(name: string): Model {
+const ENDING = ".fde";
+
+/** `nearby` are further names that a mistyped one may have been meant for. */
+export function builtInModel(name: string, nearby: () => string[] = () => []): Model {
   if (Object.hasOwn(models, name)) return models[name as BuiltInName];
   const names = Object.keys(models);
-  throw new OptionError(`there is no model "${name}".${suggest(name, names)} The built-in ones: ${listNames(names)}.`);
+  const hint = suggest(name, [...nearby(), ...names]);
+  throw new OptionError(`there is no model "${name}".${hint} The built-in ones: ${listNames(names)}.`);
+}
+
+/** The models in the working folder, without their ending. */
+function modelsHere(): string[] {
+  try {
+    return readdirSync(".").flatMap((file) => (file.endsWith(ENDING) ? file.slice(0, -ENDING.length) : []));
+  } catch {
+    return [];
+  }
+}
+
+/** The file that `name` stands for: itself, or else, unless a built-in model has that name, the same with .fde. */
+export function modelFile(name: string): string | undefined {
+  const paths = Object.hasOwn(models, name) ? [name] : [name, name + ENDING];
+  return paths.find((path) => statOf(path)?.isDirectory() === false);
+}
+
+/** Someone who has edited a copy of a built-in model must not take the original's results for its own. */
+async function warnOfNamesake(name: string, { source }: Model): Promise<void> {
+  const path = name + ENDING;
+  if (!statOf(path)?.isFile()) return;
+  const bytes = await readBytes(path, LIMITS.modelBytes).catch(() => undefined);
+  if (bytes && Buffer.from(bytes).toString() !== source) {
+    warn(`${name} is the built-in model. For the file of that name, write ${path}.`);
+  }
 }
 
 /** The line of an error with a mark under its place, cut to fit a terminal. */
@@ -25,9 +56,17 @@ function excerpt(source: string, line: number, column: number, text: string): st
 }
 
 /** The model in a file or, where there is no such file, the built-in one of that name. Flags may set its size and span. */
-export async function loadModel(name: string, flags: { set?: Params; tEnd?: number } = {}): Promise<Model> {
-  const isPath = name === "-" || /[./\\]/.test(name) || statOf(name)?.isDirectory() === false;
-  if (!isPath) return resized(builtInModel(name), flags.set);
+export async function loadModel(typed: string, flags: { set?: Params; tEnd?: number } = {}): Promise<Model> {
+  const name = typed === "-" ? typed : (modelFile(typed) ?? (/[./\\]/.test(typed) ? typed : undefined));
+  if (name === undefined) {
+    const model = builtInModel(typed, modelsHere);
+    await warnOfNamesake(typed, model);
+    return resized(model, flags.set);
+  }
+  const stem = name.slice(0, -ENDING.length);
+  if (name.endsWith(ENDING) && Object.hasOwn(models, stem) && !statOf(name)) {
+    throw new OptionError(`there is no file ${name}. For the built-in model, write ${stem}.`);
+  }
   const bytes = await readBytes(name, LIMITS.modelBytes);
   try {
     return resized(parseModel(bytes, { tEnd: flags.tEnd }), flags.set);

@@ -1,3 +1,5 @@
+import { withFlagNames } from "./flag-names.js";
+
 const ERASE_LINE = "\r\x1b[K";
 const BAR_WIDTH = 30;
 const LABEL_WIDTH = " 100%  89 min left".length;
@@ -61,12 +63,12 @@ export function notify(text: string): void {
 }
 
 export function warn(text: string): void {
-  notify(`warning: ${text}`);
+  notify(`warning: ${withFlagNames(text)}`);
 }
 
 /** Tells of an error that leaves the command other work to finish, and makes its exit status 1. */
 export function notifyFailure(text: string): void {
-  notify(`error: ${text}`);
+  notify(`error: ${withFlagNames(text)}`);
   process.exitCode = 1;
 }
 

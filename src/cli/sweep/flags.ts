@@ -70,13 +70,7 @@ export function withWorkersFlag(command: Command): Command {
   return command.option("--workers <n>", "the number of threads (default: all cores)", numberFlag("--workers"));
 }
 
-const EXAMPLES = `
-Without a file, --trajectories, --bands or --prcc takes the place of the table of runs.
-
-Examples:
-  fracsolve sweep hiv-endemic --vary alpha=0.7,0.8,0.9,1 --plot orders.svg
-  fracsolve sweep rsv-seirs --vary b0=60..100:41 --report 'max(I)'
-  fracsolve sweep school-influenza --vary beta=1..2 --vary gamma=0.3..0.6 --sample 1000 --report 'max(I),r0' --prcc`;
+const TABLES_HELP = "\nWithout a file, --trajectories, --bands or --prcc takes the place of the table of runs.";
 
 export function withSweepFlags(command: Command): Command {
   const columnsHint = "Choose the quantities with --columns.";
@@ -108,5 +102,5 @@ export function withSweepFlags(command: Command): Command {
     .option("--queue <redis://…>", "hand the runs to the workers of this queue (see: fracsolve worker)")
     .option("--resume", "continue an interrupted sweep that was writing to a file")
     .option("--json", "print JSON")
-    .addHelpText("after", EXAMPLES);
+    .addHelpText("after", TABLES_HELP);
 }
