@@ -1,7 +1,7 @@
 import type { GridComponentOption, XAXisComponentOption, YAXisComponentOption } from "echarts";
 import { type Scale, shareOf } from "./scale.js";
 import type { SeriesOption } from "./series.js";
-import { FONT, type Graphic, LINE_HEIGHT, TEXT_SIZE } from "./text.js";
+import { FONT, type Graphic, LINE_HEIGHT, safeAsKey, TEXT_SIZE } from "./text.js";
 import type { Theme } from "./theme.js";
 
 /** A rectangle, in pixels. */
@@ -17,15 +17,22 @@ export const TICK_ROOM = 7;
 
 export interface TextStyle {
   readonly size?: number;
-  readonly align?: "left" | "center";
+  readonly align?: "left" | "center" | "right";
   /** Reads upwards. */
   readonly turned?: boolean;
+}
+
+interface AxisStyle {
+  readonly ruled?: boolean;
+  readonly side?: "left" | "right";
 }
 
 /** A frame's content, once its size is known. */
 export interface Plot {
   readonly x: Scale;
   readonly y: Scale;
+  /** Scales that are not along its frame, such as that of its colours. */
+  readonly others?: readonly Scale[];
   /** The pixels that it needs to the right of its frame. */
   readonly right: number;
   draw(canvas: Canvas, box: Box): void;
@@ -34,7 +41,7 @@ export interface Plot {
 /** To ECharts every axis runs from 0 to 1: its own scales round to 20 decimals, and fail on ranges beyond that. */
 function axisOption(scale: Scale, gridIndex: number, ruled: boolean, theme: Theme): object {
   const { ticks } = scale;
-  const labels = new Map(ticks.map(({ value, label }) => [shareOf(scale, value), label]));
+  const labels = new Map(ticks.map(({ value, label }) => [shareOf(scale, value), safeAsKey(label)]));
   const customValues = [...labels.keys()];
   return {
     type: "value",
@@ -71,7 +78,7 @@ export class Canvas {
   /** Lines of text, the first with its top at (x, y). With no `rich` styles and no formatter, ECharts parses nothing. */
   addText(lines: readonly string[], x: number, y: number, style: TextStyle = {}): void {
     const { size = TEXT_SIZE, align = "center", turned = false } = style;
-    for (const [k, text] of lines.entries()) {
+    for (const [k, text] of lines.map(safeAsKey).entries()) {
       this.graphic.push({
         type: "text",
         silent: true,
@@ -83,15 +90,25 @@ export class Canvas {
     }
   }
 
-  /** Adds a frame with its two axes, and returns their index. */
-  addFrame(box: Box, x: Scale, y: Scale, { ruled = false, side = "left" as "left" | "right" } = {}): number {
+  addLine([x1, y1]: readonly number[], [x2, y2]: readonly number[], stroke: string, lineWidth = 1): void {
+    const style = { stroke, lineWidth, lineCap: "round" } as const;
+    this.graphic.push({ type: "line", silent: true, shape: { x1, y1, x2, y2 }, style });
+  }
+
+  /** Adds two axes, and returns their index. */
+  addAxes(box: Box, x: Scale, y: Scale, { ruled = false, side = "left" }: AxisStyle = {}): number {
     const index = this.grid.length;
     this.grid.push({ ...box, outerBoundsMode: "none" });
     this.xAxis.push(axisOption(x, index, ruled, this.theme));
     this.yAxis.push({ ...axisOption(y, index, ruled, this.theme), position: side });
+    return index;
+  }
+
+  /** Adds a frame with its two axes, and returns their index. */
+  addFrame(box: Box, x: Scale, y: Scale, axisStyle?: AxisStyle): number {
     const shape = { x: box.left + 0.5, y: box.top + 0.5, width: box.width, height: box.height };
     const style = { fill: "none", stroke: this.theme.rule, lineWidth: 1 };
     this.graphic.push({ type: "rect", silent: true, z: 2, shape, style });
-    return index;
+    return this.addAxes(box, x, y, axisStyle);
   }
 }

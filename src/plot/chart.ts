@@ -1,20 +1,45 @@
 import type { Plot } from "./canvas.js";
-import type { Axis, ChartPanel } from "./figure.js";
+import type { Axis, ChartPanel, Series } from "./figure.js";
 import type { Looks } from "./palette.js";
-import { equalize, MARGIN, type Range, rangeOf, scaleOf, widestLabel } from "./scale.js";
+import { equalize, MARGIN, type Range, type Room, rangeOf, type Scale, scaleOf, widestLabel } from "./scale.js";
 import { seriesOptions } from "./series.js";
+import { wrapText } from "./text.js";
+
+/** The pixels that the name of a bar may take. */
+const WIDEST_CATEGORY = 110;
 
 /** Whether the panel holds only curves over x, which may run from edge to edge. */
 function fillsWidth({ series }: ChartPanel): boolean {
   return series.every(({ kind, x }) => {
     for (let k = 1; k < x.length; k++) if (!(x[k] >= x[k - 1])) return false;
-    return kind !== "points" && kind !== "line-points";
+    return kind !== "points" && kind !== "line-points" && kind !== "bars";
   });
 }
 
+/** The values of a curve between the limits of its x axis, with those at which it crosses them. */
+function between(x: Series["x"], y: Series["y"], { min = -Infinity, max = Infinity }: Axis): ArrayLike<number> {
+  if (min === -Infinity && max === Infinity) return y;
+  const seen: number[] = [];
+  for (let k = 0; k < x.length; k++) {
+    if (x[k] >= min && x[k] <= max) seen.push(y[k]);
+    for (const limit of [min, max]) {
+      const share = (limit - x[k - 1]) / (x[k] - x[k - 1]);
+      if (share > 0 && share < 1) seen.push(y[k - 1] + share * (y[k] - y[k - 1]));
+    }
+  }
+  return seen;
+}
+
+function categoryScale(names: readonly string[]): Scale {
+  const ticks = names.map((name, value) => ({ value, label: wrapText(name, WIDEST_CATEGORY, 1)[0] ?? "" }));
+  return { min: -0.6, max: names.length - 0.4, log: false, ticks };
+}
+
 function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
-  const xs = panel.series.map(({ x }) => x);
-  const ys = panel.series.flatMap(({ y, upper }) => (upper ? [y, upper] : [y]));
+  const xs = panel.series.flatMap(({ kind, x }) => (kind === "bars" ? [x, [0]] : [x]));
+  const ys = panel.series.flatMap(({ x, y, upper }) =>
+    (upper ? [y, upper] : [y]).map((edge) => between(x, edge, panel.x)),
+  );
   return [rangeOf(panel.x, xs, fillsWidth(panel) ? 0 : MARGIN), rangeOf(panel.y, ys, MARGIN)];
 }
 
@@ -34,11 +59,12 @@ export function chartNotes(panel: ChartPanel): string[] {
   return hidden ? ["Values of 0 or less are left off logarithmic axes."] : [];
 }
 
-export function chartPlot(panel: ChartPanel, width: number, height: number, looks: Looks, bins: number): Plot {
+export function chartPlot(panel: ChartPanel, { width, height, powers }: Room, looks: Looks, bins: number): Plot {
   const ranges = rangesOf(panel);
   const equal = panel.equalScales && !ranges.some(({ log }) => log);
   const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
-  const [x, y] = [scaleOf(across, width, "across", panel.x.dates), scaleOf(up, height, "up")];
+  const x = scaleOf(across, width, "across", powers, panel.x.dates);
+  const y = panel.y.categories ? categoryScale(panel.y.categories) : scaleOf(up, height, "up", powers);
   return {
     x,
     y,

@@ -1,10 +1,13 @@
-import { type Box, type Plot, TICK_ROOM } from "./canvas.js";
+import { type Box, type Canvas, type Plot, TICK_ROOM } from "./canvas.js";
+import { contourSegments } from "./contour.js";
 import type { HeatPanel } from "./figure.js";
-import { RAMP, rampColor } from "./palette.js";
+import { rampColor } from "./palette.js";
 import {
+  BARE,
   type Direction,
   labelled,
   type Range,
+  type Room,
   rangeOf,
   type Scale,
   scaleOf,
@@ -39,14 +42,14 @@ function evenRange(values: readonly number[], log: boolean): Range | undefined {
 }
 
 /** An axis on which all cells are as wide. Many equally spaced values get round ticks; others label their cells. */
-function cellScale(all: ArrayLike<number>, length: number, direction: Direction): Scale {
+function cellScale(all: ArrayLike<number>, length: number, direction: Direction, powers: boolean): Scale {
   const values = Array.from(all).sort((a, b) => a - b);
   const count = values.length;
   const range = count > FEW_CELLS && (evenRange(values, false) ?? evenRange(values, true));
-  if (range) return scaleOf(range, length, direction);
+  if (range) return scaleOf(range, length, direction, powers);
   let digits = 3;
   while (digits < 14 && new Set(values.map((value) => value.toPrecision(digits))).size < new Set(values).size) digits++;
-  const ticks = values.map((value, k) => ({ value: k + 0.5, label: labelled([value], digits + 1)[0].label }));
+  const ticks = labelled(values, powers, digits + 1).map(({ label }, k) => ({ value: k + 0.5, label }));
   const stride = Math.ceil(
     (tickSpacing(
       cellsAlong(values).map((k) => ticks[k]),
@@ -74,9 +77,27 @@ function cells({ x, y, values }: HeatPanel, colorOf: (value: number) => string, 
   });
 }
 
+/** The contour's pieces, with the map's width and height as units, and from its lower left corner. */
+export function contourOf({ x, y, contour }: HeatPanel): number[][][] {
+  if (!contour) return [];
+  const [columns, rows] = [cellsAlong(x.values), cellsAlong(y.values)];
+  const excess = rows.map((row) => columns.map((k) => contour.values[row * x.values.length + k] - contour.level));
+  return contourSegments(excess).map((ends) =>
+    ends.map(([i, j]) => [(i + 0.5) / columns.length, (j + 0.5) / rows.length]),
+  );
+}
+
+/** Black within white, which shows on every colour. */
+function drawContour(canvas: Canvas, panel: HeatPanel, { left, top, width, height }: Box): void {
+  const segments = contourOf(panel).map((ends) => ends.map(([u, v]) => [left + u * width, top + (1 - v) * height]));
+  for (const [from, to] of segments) canvas.addLine(from, to, "#ffffff", 3.6);
+  for (const [from, to] of segments) canvas.addLine(from, to, "#000000", 1.6);
+}
+
 /** What the map leaves out, in words. */
-export function heatNotes({ x, y, values }: HeatPanel): string[] {
-  const notes = Array.from(values).every(Number.isFinite) ? [] : ["Grey cells have no value."];
+export function heatNotes({ x, y, values, log }: HeatPanel, grey = false): string[] {
+  const whole = Array.from(values).every((value) => Number.isFinite(value) && !(log && value <= 0));
+  const notes = whole ? [] : [`${grey ? "White" : "Grey"} cells have no value${log ? " above 0" : ""}.`];
   const sampled = [x, y].filter((axis) => axis.values.length > MOST_CELLS);
   return [
     ...notes,
@@ -84,28 +105,31 @@ export function heatNotes({ x, y, values }: HeatPanel): string[] {
   ];
 }
 
-export function heatPlot(panel: HeatPanel, width: number, height: number): Plot {
-  const [x, y] = [cellScale(panel.x.values, width, "across"), cellScale(panel.y.values, height, "up")];
-  const colors = scaleOf(rangeOf({ label: "" }, [panel.values], 0), height, "up");
-  const shades = Array.from({ length: SHADES + 1 }, (_, k) => rampColor(k / SHADES));
+export function heatPlot(panel: HeatPanel, { width, height, powers }: Room): Plot {
+  const [x, y] = [cellScale(panel.x.values, width, "across", powers), cellScale(panel.y.values, height, "up", powers)];
+  const colors = scaleOf(rangeOf({ label: "", log: panel.log }, [panel.values], 0), height, "up", powers);
   return {
     x,
     y,
+    others: [colors],
     right: BAR_GAP + BAR_WIDTH + TICK_ROOM + widestLabel(colors.ticks),
     draw(canvas, box) {
+      const { ramp } = canvas.theme;
+      const shades = Array.from({ length: SHADES + 1 }, (_, k) => rampColor(ramp, k / SHADES));
       const colorOf = (value: number): string =>
         shades[Math.round(SHADES * shareOf(colors, value))] ?? canvas.theme.missing;
       for (const cell of cells(panel, colorOf, box)) canvas.graphic.push(cell);
+      drawContour(canvas, panel, box);
       canvas.addFrame(box, x, y);
       const bar = { ...box, left: box.left + box.width + BAR_GAP, width: BAR_WIDTH };
-      const colorStops = RAMP.map((color, k) => ({ offset: k / (RAMP.length - 1), color }));
+      const colorStops = ramp.map((color, k) => ({ offset: k / (ramp.length - 1), color }));
       canvas.graphic.push({
         type: "rect",
         silent: true,
         shape: { x: bar.left, y: bar.top, width: bar.width, height: bar.height },
         style: { fill: { type: "linear", x: 0, y: 1, x2: 0, y2: 0, colorStops } },
       });
-      canvas.addFrame(bar, { min: 0, max: 1, log: false, ticks: [] }, colors, { side: "right" });
+      canvas.addFrame(bar, BARE, colors, { side: "right" });
     },
   };
 }

@@ -3,7 +3,7 @@ import type { Series } from "./figure.js";
 import { FILL, type Look, type Looks } from "./palette.js";
 import { type Graphic, LINE_HEIGHT, textWidth, wrapText } from "./text.js";
 
-const KEY_WIDTH = 22;
+const KEY_WIDTH = 26;
 const KEY_GAP = 5;
 const ENTRY_GAP = 16;
 /** A legend of graded colours names no more series than this. */
@@ -37,19 +37,21 @@ function marker({ marker, color }: Look, x: number, y: number): Graphic {
 }
 
 /** A small sample of a series, from (x, y) to the right. */
-function key({ kind }: Series, look: Look, x: number, y: number): Graphic[] {
-  if (kind === "band" || kind === "region") {
+function key({ kind, layers = 1 }: Series, look: Look, x: number, y: number): Graphic[] {
+  if (kind === "band" || kind === "region" || kind === "bars") {
     const shape = { x, y: y - 5, width: KEY_WIDTH, height: 10 };
-    return [{ type: "rect", silent: true, shape, style: { fill: look.color, opacity: FILL[kind] } }];
+    return [
+      { type: "rect", silent: true, shape, style: { fill: look.color, opacity: 1 - (1 - FILL[kind]) ** layers } },
+    ];
   }
   const line: Graphic = {
     type: "line",
     silent: true,
     shape: { x1: x, y1: y, x2: x + KEY_WIDTH, y2: y },
-    style: { stroke: look.color, lineWidth: 2, lineDash: look.dash },
+    style: { stroke: look.color, lineWidth: kind === "guide" ? 1 : 1.6, lineDash: look.dash },
   };
   const point = marker(look, x + KEY_WIDTH / 2, y);
-  return { line: [line], dashed: [line], points: [point], "line-points": [line, point] }[kind];
+  return { line: [line], dashed: [line], guide: [line], points: [point], "line-points": [line, point] }[kind];
 }
 
 function entriesOf(all: readonly Series[], looks: Looks, width: number): Entry[] {

@@ -3,12 +3,13 @@ import { type Box, Canvas, type Plot, TICK_ROOM } from "./canvas.js";
 import { aspectOf, chartNotes, chartPlot } from "./chart.js";
 import { binsFor } from "./envelope.js";
 import type { Figure, Panel, Series } from "./figure.js";
-import { heatNotes, heatPlot } from "./heat.js";
+import { contourOf, heatNotes, heatPlot } from "./heat.js";
 import { type Legend, legendOf } from "./legend.js";
-import { type Looks, looksFor } from "./palette.js";
-import { widestLabel } from "./scale.js";
-import { LINE_HEIGHT, textWidth, wrapText } from "./text.js";
-import { LIGHT, type Theme } from "./theme.js";
+import { type Looks, looksFor, NEUTRAL } from "./palette.js";
+import { hasPowers, type Room, widestLabel } from "./scale.js";
+import { spacePlot } from "./space.js";
+import { LINE_HEIGHT, panelLetter, textWidth, wrapText } from "./text.js";
+import { GREY, LIGHT, type Theme } from "./theme.js";
 
 /** An ECharts option that is laid out in pixels, and the size that it needs. */
 export interface Drawing {
@@ -19,7 +20,8 @@ export interface Drawing {
 
 const [PADDING, GAP, GUTTER] = [10, 6, 18];
 const [TITLE_SIZE, NOTE_SIZE] = [14, 11];
-const NARROWEST_PANEL = 280;
+const NARROWEST_PANEL = 210;
+const LOWEST_FRAME = 40;
 
 /** The place of each panel. */
 interface Grid {
@@ -27,10 +29,13 @@ interface Grid {
   readonly columns: number;
   readonly cellWidth: number;
   readonly frameHeight: number;
+  /** Some axis has powers of ten. */
+  readonly powers: boolean;
 }
 
 /** A panel with all that stands around its frame. */
 interface Cell {
+  readonly letter: string;
   readonly title: string[];
   readonly legend: Legend;
   readonly xLabel: string[];
@@ -41,18 +46,31 @@ interface Cell {
 }
 
 function seriesOf(panel: Panel): readonly Series[] {
-  return panel.kind === "chart" ? panel.series : [];
+  if (panel.kind === "chart") return panel.series;
+  return contourOf(panel).length > 0 ? [{ kind: "line", name: panel.contour?.name, color: NEUTRAL, x: [], y: [] }] : [];
 }
 
-function gridFor(panels: readonly Panel[], wanted: number | undefined): Grid {
+/** The height that a frame needs for its bars' names, or for a box in three dimensions. */
+function leastHeight(panel: Panel, cellWidth: number): number {
+  if (panel.kind === "heat") return 0;
+  return panel.z ? Math.min(0.85 * cellWidth, 440) : LINE_HEIGHT * (panel.y.categories?.length ?? 0);
+}
+
+function gridFor(panels: readonly Panel[], wanted: number | undefined, perRow: number | undefined): Grid {
   const count = panels.length;
-  const square = panels.some((panel) => panel.kind === "heat" || panel.equalScales);
-  const natural = count <= 1 || (count === 3 && !square) ? 1 : count <= 8 ? 2 : 3;
-  const width = wanted ?? [560, 760, 1020][natural - 1];
-  const columns = Math.max(1, Math.min(natural, Math.floor(width / NARROWEST_PANEL)));
+  const square = panels.some((panel) => panel.kind === "heat" || panel.equalScales || panel.z);
+  const natural = Math.min(count, perRow ?? (count === 3 && !square ? 1 : count <= 8 ? 2 : 3));
+  const width = wanted ?? (natural <= 1 ? 560 : Math.max(720, 250 * natural));
+  const columns = Math.max(1, Math.min(natural, perRow ?? Math.floor(width / NARROWEST_PANEL)));
   const cellWidth = (width - 2 * PADDING + GUTTER) / columns - GUTTER;
   const tallest = count <= 1 ? 320 : square || count <= columns ? 240 : columns === 1 ? 140 : 170;
-  return { width, columns, cellWidth, frameHeight: Math.round(Math.min(tallest, 0.7 * cellWidth)) };
+  const heights = [Math.min(tallest, 0.65 * cellWidth), ...panels.map((panel) => leastHeight(panel, cellWidth))];
+  return { width, columns, cellWidth, frameHeight: Math.round(Math.max(...heights)), powers: false };
+}
+
+function plotOf(panel: Panel, room: Room, looks: Looks, bins: number): Plot {
+  if (panel.kind === "heat") return heatPlot(panel, room);
+  return (panel.z ? spacePlot : chartPlot)(panel, room, looks, bins);
 }
 
 /** Panels that have a name in common share one legend. Otherwise each has its own. */
@@ -61,30 +79,26 @@ function sharesNames(panels: readonly Panel[]): boolean {
   return new Set(names).size < names.length;
 }
 
-function cellOf(
-  panel: Panel,
-  { cellWidth, frameHeight }: Grid,
-  shared: Looks | undefined,
-  bins: number,
-  theme: Theme,
-): Cell {
+function cellOf(panel: Panel, letter: string, grid: Grid, shared: Looks | undefined, bins: number, theme: Theme): Cell {
+  const { cellWidth, frameHeight, powers } = grid;
   const looks = shared ?? looksFor(seriesOf(panel), theme);
   // Text is centred on the frame, which the y axis pushes to the right.
   const room = cellWidth - 70;
+  const flat = panel.kind === "heat" || !panel.z;
   return {
-    title: wrapText(panel.title ?? "", room, 3),
+    letter,
+    title: wrapText(panel.title ?? "", room, 4),
     legend: legendOf(shared ? [] : seriesOf(panel), looks, room),
-    xLabel: wrapText(panel.x.label, room, 2),
-    yLabel: wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2),
+    xLabel: flat ? wrapText(panel.x.label, room, 2) : [],
+    yLabel: flat ? wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2) : [],
     aspect: panel.kind === "chart" ? aspectOf(panel) : undefined,
-    plot: (width, height = frameHeight) =>
-      panel.kind === "heat" ? heatPlot(panel, width, height) : chartPlot(panel, width, height, looks, bins),
+    plot: (width, height = frameHeight) => plotOf(panel, { width, height, powers }, looks, bins),
   };
 }
 
 /** The room to the left and right of a column's frames. Ticks and room depend on each other, so it is found in rounds. */
 function marginsOf(cells: readonly Cell[], cellWidth: number): [left: number, right: number] {
-  let [left, right] = [40, 10];
+  let [left, right] = [10, 10];
   for (let before = 0; left + right > before; ) {
     before = left + right;
     for (const cell of cells) {
@@ -97,8 +111,8 @@ function marginsOf(cells: readonly Cell[], cellWidth: number): [left: number, ri
   return [left, right];
 }
 
-function headHeight({ title, legend }: Cell): number {
-  return title.length * LINE_HEIGHT + legend.height + GAP;
+function headHeight({ letter, title, legend }: Cell): number {
+  return Math.max(title.length * LINE_HEIGHT + legend.height, letter ? LINE_HEIGHT : 0) + GAP;
 }
 
 /** A short label stays upright: on its side, an I reads as a dash. */
@@ -112,6 +126,7 @@ function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
   const centre = box.left + box.width / 2;
   const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
   cell.plot(box.width, box.height).draw(canvas, box);
+  if (cell.letter) canvas.addText([`(${cell.letter})`], edge, box.top - headHeight(cell), { align: "left" });
   canvas.addText(cell.title, centre, box.top - headHeight(cell));
   cell.legend.draw(canvas, centre, box.top - GAP - cell.legend.height);
   canvas.addText(cell.xLabel, centre, below);
@@ -142,15 +157,13 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
   return foot;
 }
 
-function notesOn({ panels, note = "" }: Figure): string {
-  const notes = panels.flatMap((panel) => (panel.kind === "heat" ? heatNotes(panel) : chartNotes(panel)));
+function notesOn({ panels, page, note = "" }: Figure): string {
+  const notes = panels.flatMap((panel) => (panel.kind === "heat" ? heatNotes(panel, page?.grey) : chartNotes(panel)));
   return [note, ...new Set(notes)].join(" ");
 }
 
-/** Lays a figure out, for a page or at a given `width` in pixels. The option needs the modules in `modules.ts`. */
-export function figureOption(figure: Figure, width?: number, theme: Theme = LIGHT): Drawing {
-  const { panels } = figure;
-  const grid = gridFor(panels, width);
+function layOut(figure: Figure, grid: Grid, theme: Theme): Drawing {
+  const { panels, page } = figure;
   const [centre, room] = [grid.width / 2, grid.width - 2 * PADDING];
   const all = panels.flatMap(seriesOf);
   const shared = sharesNames(panels) ? looksFor(all, theme) : undefined;
@@ -164,12 +177,38 @@ export function figureOption(figure: Figure, width?: number, theme: Theme = LIGH
     legend.draw(canvas, centre, top);
     top += legend.height + GAP;
   }
-  const cells = panels.map((panel) => cellOf(panel, grid, shared, binsFor(all.length), theme));
+  const cells = panels.map((panel, k) =>
+    cellOf(panel, page?.letters ? panelLetter(k) : "", grid, shared, binsFor(all.length), theme),
+  );
   top = drawCells(canvas, cells, grid, top);
-  const notes = wrapText(notesOn(figure), room, 6, NOTE_SIZE);
+  const notes = wrapText(notesOn(figure), room, 12, NOTE_SIZE);
   canvas.addText(notes, PADDING, top, { size: NOTE_SIZE, align: "left" });
 
   const { theme: _, ...lists } = canvas;
   const option = { animation: false, backgroundColor: theme.background, ...lists };
   return { option, width: grid.width, height: top + notes.length * LINE_HEIGHT + GAP };
+}
+
+/** Whether any axis needs powers of ten. The others then follow it. */
+function needsPowers(panels: readonly Panel[], { cellWidth, frameHeight }: Grid): boolean {
+  const room = { width: cellWidth, height: frameHeight, powers: false };
+  const plots = panels.map((panel) => plotOf(panel, room, looksFor([], LIGHT), 0));
+  return plots.some(({ x, y, others = [] }) => [x, y, ...others].some(hasPowers));
+}
+
+/**
+ * Lays a figure out, for its page or at a given `width` in pixels. It is taller than its page only if it cannot fit.
+ * The option needs the modules in `modules.ts`.
+ */
+export function figureOption(figure: Figure, width?: number, theme: Theme = figure.page?.grey ? GREY : LIGHT): Drawing {
+  const { panels, page = {} } = figure;
+  const { zoom = 1 } = page;
+  let grid = gridFor(panels, width ?? (page.width && page.width / zoom), page.perRow);
+  grid = { ...grid, powers: needsPowers(panels, grid) };
+  let drawing = layOut(figure, grid, theme);
+  if (page.height === undefined) return drawing;
+  const height = page.height / zoom;
+  const change = Math.floor((height - drawing.height) / Math.ceil(panels.length / grid.columns));
+  drawing = layOut(figure, { ...grid, frameHeight: Math.max(LOWEST_FRAME, grid.frameHeight + change) }, theme);
+  return { ...drawing, height: Math.max(height, drawing.height) };
 }

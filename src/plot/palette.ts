@@ -2,15 +2,14 @@ import type { Series } from "./figure.js";
 import type { Theme } from "./theme.js";
 
 const MARKERS = ["circle", "rect", "triangle", "diamond"] as const;
-/** Viridis at nine equal steps. Its lightness rises evenly, so it also reads in grey. */
-export const RAMP = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
-const [DASHES, DOTS] = [
-  [7, 5],
-  [1.5, 2.5],
-];
+/** Lengths of dashes and gaps, which tell lines apart without their colours. The first line is solid. */
+const DASHES = [undefined, [7, 4], [1.5, 2.5], [8, 3, 1.5, 3], [14, 4], [7, 2.5, 1.5, 2.5, 1.5, 2.5], [3.5, 2.5]];
+const GUIDE_DASHES = [3, 3];
 
 /** The opacity of a fill. */
-export const FILL = { band: 0.22, region: 0.13 } as const;
+export const FILL = { band: 0.22, region: 0.13, bars: 1 } as const;
+/** The place in the palette of black, or of white on a dark page. */
+export const NEUTRAL = 6;
 
 export interface Look {
   readonly color: string;
@@ -26,11 +25,11 @@ export interface Looks {
 }
 
 /** The colour a `share` of the way along the ramp. */
-export function rampColor(share: number): string {
-  const place = Math.min(Math.max(share, 0), 1) * (RAMP.length - 1);
-  const k = Math.min(Math.floor(place), RAMP.length - 2);
+export function rampColor(ramp: readonly string[], share: number): string {
+  const place = Math.min(Math.max(share, 0), 1) * (ramp.length - 1);
+  const k = Math.min(Math.floor(place), ramp.length - 2);
   const mix = (at: number): string => {
-    const [from, to] = [RAMP[k], RAMP[k + 1]].map((color) => Number.parseInt(color.slice(at, at + 2), 16));
+    const [from, to] = [ramp[k], ramp[k + 1]].map((color) => Number.parseInt(color.slice(at, at + 2), 16));
     return Math.round(from + (place - k) * (to - from))
       .toString(16)
       .padStart(2, "0");
@@ -44,8 +43,8 @@ function placeNames(all: readonly Series[]): Map<string | undefined, number> {
   for (const { name, color } of all) if (name && color !== undefined && !places.has(name)) places.set(name, color);
   const taken = new Set(places.values());
   let free = 0;
-  for (const { name } of all) {
-    if (!name || places.has(name)) continue;
+  for (const { name, kind } of all) {
+    if (!name || kind === "guide" || places.has(name)) continue;
     while (taken.has(free)) free++;
     places.set(name, free++);
   }
@@ -53,24 +52,32 @@ function placeNames(all: readonly Series[]): Map<string | undefined, number> {
 }
 
 /**
- * Looks that tell series apart. When the colours run out they come round again, dotted. Series that are more still,
- * or whose names differ only in a number, are graded along the ramp.
+ * Looks that tell series apart, in grey too: each line has its own dashes, unless some are `dashed` to mean something.
+ * When the colours run out they come round again. Series that are more still, or whose names differ only in a number,
+ * are graded along the ramp.
  */
-export function looksFor(all: readonly Series[], { colors, lineRamp: [from, to] }: Theme): Looks {
+export function looksFor(all: readonly Series[], { colors, ink, ramp, lineRamp: [from, to] }: Theme): Looks {
   const places = placeNames(all);
   const placeOf = ({ color, name }: Series): number => color ?? places.get(name) ?? 0;
   const last = all.reduce((most, series) => Math.max(most, placeOf(series)), 0);
-  const stems = new Set([...places.keys()].map((name) => name?.replace(/-?[\d.]+(e[-+]?\d+)?/g, "")));
+  const stems = new Set([...places.keys()].map((name) => name?.replace(/[-−]?[\d.]+(e[-+]?\d+|×10\S+)?|[₀-₉]+/g, "")));
   const graded = last >= (stems.size > 1 ? 2 : 1) * colors.length;
+  const dashed = [...new Set(all.filter(({ kind }) => kind === "dashed").map(({ name }) => name))];
+  const dashOf = (series: Series): number[] | undefined => {
+    if (series.kind === "dashed") return DASHES[1 + (dashed.indexOf(series.name) % (DASHES.length - 1))];
+    if (graded || series.color !== undefined) return undefined;
+    const [place, round] = [placeOf(series), Math.floor(placeOf(series) / colors.length)];
+    return DASHES[dashed.length > 0 ? 2 * round : (place + 2 * round) % DASHES.length];
+  };
   return {
     graded,
     of(series) {
+      if (series.kind === "guide") return { color: ink, marker: "circle", dash: GUIDE_DASHES };
       const place = placeOf(series);
-      const dots = !graded && place >= colors.length ? DOTS : undefined;
       return {
-        color: graded ? rampColor(from + ((to - from) * place) / last) : colors[place % colors.length],
+        color: graded ? rampColor(ramp, from + ((to - from) * place) / last) : colors[place % colors.length],
         marker: MARKERS[place % MARKERS.length],
-        dash: series.kind === "dashed" ? DASHES : dots,
+        dash: dashOf(series),
       };
     },
   };

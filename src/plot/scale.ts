@@ -18,6 +18,17 @@ export interface Scale extends Range {
   readonly ticks: readonly Tick[];
 }
 
+/** An axis from 0 to 1, without ticks. */
+export const BARE: Scale = { min: 0, max: 1, log: false, ticks: [] };
+
+/** What a panel's content is fitted to. */
+export interface Room {
+  readonly width: number;
+  readonly height: number;
+  /** Some axis of the figure has powers of ten. */
+  readonly powers: boolean;
+}
+
 /** The share of an axis that is left free at each end. */
 export const MARGIN = 0.04;
 /** A spread below this share of the values themselves is rounding, and is drawn as a constant. */
@@ -66,25 +77,40 @@ export function rangeOf(axis: Axis, columns: readonly ArrayLike<number>[], margi
 }
 
 /** `10⁻¹²`. */
-function power(exponent: number): string {
+export function power(exponent: number): string {
   return `10${[...String(exponent)].map((digit) => (digit === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)])).join("")}`;
 }
 
+/** Whether numbers up to this size are written with a power of ten. In a figure that has some `powers`, more are. */
+function needsPower(largest: number, powers: boolean): boolean {
+  return largest > 0 && (powers ? largest >= 1e4 || largest < 1e-2 : largest >= 1e6 || largest < 1e-4);
+}
+
+export function hasPowers({ ticks }: Scale): boolean {
+  return ticks.some(({ label }) => /10[⁻⁰¹²³⁴-⁹]/.test(label));
+}
+
 /** Labels in one style: decimals, or `2.5×10⁹` where those would be long. */
-export function labelled(values: readonly number[], digits = 14): Tick[] {
-  const largest = Math.max(...values.map(Math.abs));
-  const scientific = largest >= 1e6 || largest < 1e-3;
+export function labelled(values: readonly number[], powers: boolean, digits = 14): Tick[] {
+  const sizes = values.map(Math.abs);
+  const scientific = needsPower(Math.max(...sizes), powers) || sizes.some((size) => size > 0 && size < 1e-6);
   return values.map((value) => {
     const rounded = Number(value.toPrecision(digits));
     const [mantissa, exponent] = rounded.toExponential().split("e");
-    const plain = rounded === 0 || !(scientific || String(rounded).includes("e"));
-    return { value, label: (plain ? String(rounded) : `${mantissa}×${power(Number(exponent))}`).replace("-", "−") };
+    const label = rounded === 0 || !scientific ? String(rounded) : `${mantissa}×${power(Number(exponent))}`;
+    return { value, label: label.replace("-", "−") };
   });
 }
 
-/** Pads a plain label with zeros, so that 0.30 stands under 0.35. */
-function withDecimals({ value, label }: Tick, decimals: number): Tick {
-  return { value, label: value === 0 || label.includes("×") ? label : value.toFixed(decimals).replace("-", "−") };
+/** Ticks at whole numbers times 10^exponent. All have the same decimals and power, so that 0.30 stands under 0.35. */
+function evenTicks(wholes: readonly number[], exponent: number, powers: boolean): Tick[] {
+  const most = Math.max(0, ...wholes.map(Math.abs));
+  const shift = needsPower(Number(`${most}e${exponent}`), powers) ? exponent + String(most).length - 1 : 0;
+  return wholes.map((whole) => {
+    const mantissa = Number(`${whole}e${exponent - shift}`).toFixed(Math.min(20, Math.max(0, shift - exponent)));
+    const label = whole === 0 ? "0" : mantissa.replace("-", "−") + (shift === 0 ? "" : `×${power(shift)}`);
+    return { value: Number(`${whole}e${exponent}`), label };
+  });
 }
 
 /** The whole numbers k for which k·step lies from min to max. */
@@ -94,27 +120,31 @@ function multiples(min: number, max: number, step: number): number[] {
 }
 
 /** Ever sparser sets of round values. */
-function* linearTicks({ min, max }: Range): Generator<Tick[]> {
+function* linearTicks({ min, max }: Range, powers: boolean): Generator<Tick[]> {
   for (let exponent = Math.floor(Math.log10(max - min)) - 1; ; exponent++) {
     for (const digit of [1, 2, 5]) {
       const counts = multiples(min, max, Number(`${digit}e${exponent}`));
-      const ticks = labelled(counts.map((count) => Number(`${count * digit}e${exponent}`)));
-      yield exponent < 0 ? ticks.map((tick) => withDecimals(tick, -exponent)) : ticks;
+      const wholes = counts.map((count) => count * digit);
+      yield evenTicks(wholes, exponent, powers);
     }
   }
 }
 
-function* logTicks(range: Range): Generator<Tick[]> {
+function* logTicks(range: Range, powers: boolean): Generator<Tick[]> {
   const [low, high] = [Math.log10(range.min), Math.log10(range.max)];
-  if (high - low < 1) yield* linearTicks(range);
+  if (high - low < 1) yield* linearTicks(range, powers);
   if (high - low < 2.5) {
     const values = multiples(low - 1, high, 1).flatMap((k) => [1, 2, 5].map((digit) => Number(`${digit}e${k}`)));
-    yield labelled(values.filter((value) => value >= range.min && value <= range.max));
+    yield labelled(
+      values.filter((value) => value >= range.min && value <= range.max),
+      powers,
+    );
   }
   for (const stride of [1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 1000]) {
     const exponents = multiples(low, high, stride).map((count) => count * stride);
     const values = exponents.map((exponent) => Number(`1e${exponent}`));
-    yield low > -4 && high < 5 ? labelled(values) : values.map((value, k) => ({ value, label: power(exponents[k]) }));
+    const plain = powers ? low > -3 && high < 4 : low > -4 && high < 5;
+    yield plain ? labelled(values, false) : values.map((value, k) => ({ value, label: power(exponents[k]) }));
   }
 }
 
@@ -135,9 +165,10 @@ export function tickSpacing(ticks: readonly Tick[], direction: Direction): numbe
 }
 
 /** The densest round ticks that have room on an axis of `length` pixels. */
-export function scaleOf(range: Range, length: number, direction: Direction, dates = false): Scale {
+export function scaleOf(range: Range, length: number, direction: Direction, powers = false, dates = false): Scale {
+  const candidates = dates ? dateTicks(range.min, range.max) : (range.log ? logTicks : linearTicks)(range, powers);
   let chosen: Tick[] = [];
-  for (const ticks of dates ? dateTicks(range.min, range.max) : range.log ? logTicks(range) : linearTicks(range)) {
+  for (const ticks of candidates) {
     if (ticks.length < 2) {
       // One tick gives no scale: the ends of the denser set do.
       chosen = chosen.length > 1 ? [chosen[0], chosen[chosen.length - 1]] : ticks;

@@ -23,6 +23,11 @@ const REACH = 1000;
 const UNSEEN = 1e-4;
 /** Bounds the work for each point. */
 const LONGEST_SKIP = 32;
+/** More points than this are drawn as dots, all in one path. */
+const MOST_MARKERS = 500;
+/** A path that winds about for more lengths of an axis than this is drawn finer, or its turns would merge. */
+const TANGLED = 20;
+const BAR_HEIGHT = 0.7;
 
 /** The place of a value on an axis, or NaN where it has none. */
 function drawable(value: number, range: Range): number {
@@ -91,7 +96,7 @@ function fill(outline: readonly Point[], color: string, opacity: number, frame: 
     type: "custom",
     ...onAxes(frame.index),
     clip: true,
-    z: 1,
+    z: opacity < 1 ? 1 : 2,
     data: [[0, 0]],
     renderItem: (_, api) => ({
       type: "polygon",
@@ -100,6 +105,38 @@ function fill(outline: readonly Point[], color: string, opacity: number, frame: 
       emphasisDisabled: true,
     }),
   };
+}
+
+function dots(points: readonly Point[], color: string, frame: Frame): CustomSeriesOption {
+  const inside = points.filter((point) => point.every((share) => share >= 0 && share <= 1));
+  return {
+    type: "custom",
+    ...onAxes(frame.index),
+    z: 3,
+    data: [[0, 0]],
+    renderItem: (_, api) => ({
+      type: "path",
+      shape: { pathData: inside.map((point) => `M${api.coord(point).join(" ")}h0.2`).join("") },
+      style: { fill: "none", stroke: color, lineWidth: 1.2, lineCap: "round" },
+      emphasisDisabled: true,
+    }),
+  };
+}
+
+function barOutlines({ x, y }: Series, frame: Frame): Point[][] {
+  return Array.from(x, (value, k) => {
+    const [low, high] = [y[k] - BAR_HEIGHT / 2, y[k] + BAR_HEIGHT / 2];
+    return pointsOf({ x: [0, value, value, 0], y: [low, low, high, high] }, frame);
+  }).filter((corners) => corners.every(isDrawn));
+}
+
+function isTangled(data: readonly Point[]): boolean {
+  let [length, turnsBack] = [0, false];
+  for (let k = 1; k < data.length; k++) {
+    length += Math.hypot(data[k][0] - data[k - 1][0], data[k][1] - data[k - 1][1]) || 0;
+    turnsBack ||= data[k][0] < data[k - 1][0];
+  }
+  return turnsBack && length > TANGLED;
 }
 
 function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeriesOption {
@@ -114,7 +151,7 @@ function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeri
     z: marked ? 4 : 3,
     color: look.color,
     lineStyle: {
-      width: 1.5,
+      width: kind === "guide" ? 1 : isTangled(data) ? 0.6 : 1.5,
       type: look.dash ?? "solid",
       join: "round",
       cap: look.dash ? "butt" : "round",
@@ -130,10 +167,11 @@ function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeri
 
 export function seriesOptions(series: Series, look: Look, frame: Frame): SeriesOption[] {
   const { kind } = series;
-  if (kind === "band" || kind === "region") {
-    const outlines = kind === "band" ? bandOutlines(series, frame) : [pointsOf(series, frame).filter(isDrawn)];
-    return outlines.map((outline) => fill(outline, look.color, FILL[kind], frame));
+  if (kind === "band" || kind === "region" || kind === "bars") {
+    const outlines = { band: bandOutlines, bars: barOutlines, region: () => [pointsOf(series, frame).filter(isDrawn)] };
+    return outlines[kind](series, frame).map((outline) => fill(outline, look.color, FILL[kind], frame));
   }
+  if (kind === "points" && series.x.length > MOST_MARKERS) return [dots(pointsOf(series, frame), look.color, frame)];
   if (kind === "points" || kind === "line-points") return [line(series, pointsOf(series, frame), look, frame)];
   const data = simplified(pointsOf(thinned(series, frame), frame));
   // A point with no neighbour would leave no trace in a line.

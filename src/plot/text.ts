@@ -7,6 +7,15 @@ export const LINE_HEIGHT = 16;
 /** An element that is placed in pixels, and not on axes. */
 export type Graphic = GraphicComponentOption;
 
+/** Characters of Unicode's private area, which open a subscript or a superscript and close it. Only SVG shows them. */
+export const [SUBSCRIPT, SUPERSCRIPT, BASELINE] = ["\ue000", "\ue001", "\ue002"];
+export const UNSEEN_SPACE = "\u200b";
+
+/** ECharts keeps texts as the keys of a plain object, and would write to `Object.prototype` for `__proto__`. */
+export function safeAsKey(text: string): string {
+  return text in Object.prototype ? text + UNSEEN_SPACE : text;
+}
+
 /** Text on one line, without the characters that XML forbids. */
 export function plainText(text: string): string {
   return text.replace(/[\t-\r\u2028\u2029]+/g, " ").replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, "\ufffd");
@@ -14,6 +23,7 @@ export function plainText(text: string): string {
 
 /** Upper bounds, in em, on the widths of Helvetica's characters. Any other is taken to be as wide as a Chinese one. */
 const WIDTHS: readonly (readonly [RegExp, number])[] = [
+  [/[\ue000-\ue002]/, 0],
   [/[ .,:;!'|/ijlftI]/, 0.28],
   [/[-()[\]{}r*"⁰¹²³⁴-⁹⁻₀-₉]/, 0.39],
   [/[mwMW%@]/, 0.95],
@@ -56,4 +66,9 @@ export function wrapText(text: string, width: number, most: number, size = TEXT_
     rest = rest.slice(space > 0 ? space + 1 : fitting);
   }
   return lines;
+}
+
+/** a to z, and then aa, ab, … */
+export function panelLetter(index: number): string {
+  return (index < 26 ? "" : panelLetter(Math.floor(index / 26) - 1)) + String.fromCharCode(97 + (index % 26));
 }

@@ -53,10 +53,10 @@ test.each(["<script>x</script>", "a & b", "{a|b} {c} {value}", '" class="x', "$&
 );
 
 test.each([
-  [1e-12, "1×10⁻¹²"],
-  [1e9, "1×10⁹"],
-  [1e-200, "1×10⁻²⁰⁰"],
-  [1e300, "1×10³⁰⁰"],
+  [1e-12, "1.0×10⁻¹²"],
+  [1e9, "1.0×10⁹"],
+  [1e-200, "1.0×10⁻²⁰⁰"],
+  [1e300, "1.0×10³⁰⁰"],
   [1, "0.4"],
 ])("an axis up to %d has the label %s", (size, label) => {
   expect(textsOf(draw(chart([line((x) => (size * x) / 10)])))).toContain(label);

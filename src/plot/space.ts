@@ -1,0 +1,135 @@
+// A chart in three dimensions: a box in parallel projection, with its three far walls ruled.
+import type { Box, Canvas, Plot } from "./canvas.js";
+import type { Axis, ChartPanel, Series } from "./figure.js";
+import type { Looks } from "./palette.js";
+import { BARE, MARGIN, type Room, rangeOf, type Scale, scaleOf, shareOf, widestLabel } from "./scale.js";
+import { seriesOptions } from "./series.js";
+import { LINE_HEIGHT, textWidth, wrapText } from "./text.js";
+
+/** A place in the box, from 0 to 1 along each axis, or on the page, in pixels. */
+type Place = readonly number[];
+
+const DEFAULT_VIEW = [-60, 22] as const;
+const AXES = [0, 1, 2];
+const GAP = 6;
+
+const dot = (a: Place, b: Place): number => a.reduce((sum, entry, k) => sum + entry * b[k], 0);
+const moved = (place: Place, axis: number, to: number): Place => place.with(axis, to);
+
+class Camera {
+  /** The corner of the box that is farthest from the eye. */
+  readonly far: Place;
+  private readonly right: Place;
+  private readonly up: Place;
+  private readonly size: number;
+
+  constructor(
+    view: Place,
+    private readonly box: Box,
+  ) {
+    const [[cosA, sinA], [cosE, sinE]] = view.map((degrees) =>
+      [Math.cos, Math.sin].map((part) => part((degrees * Math.PI) / 180)),
+    );
+    this.far = [cosE * cosA, cosE * sinA, sinE].map((toEye) => (toEye >= 0 ? 0 : 1));
+    this.right = [-sinA, cosA, 0];
+    this.up = [-sinE * cosA, -sinE * sinA, cosE];
+    const extent = (direction: Place): number => dot(direction.map(Math.abs), [1, 1, 1]);
+    this.size = Math.max(1, Math.min(box.width / extent(this.right), box.height / extent(this.up)));
+  }
+
+  project(place: Place): Place {
+    const { box, size } = this;
+    const centred = place.map((share) => share - 0.5);
+    return [
+      box.left + box.width / 2 + size * dot(centred, this.right),
+      box.top + box.height / 2 - size * dot(centred, this.up),
+    ];
+  }
+
+  /** The start of the edge that bears an axis' ticks: the near edges of the floor, and the left one for z. */
+  edge(axis: number): Place {
+    const [alongX, alongY] = [1, 0].map((other) => moved(this.far, other, 1 - this.far[other]));
+    const left = this.project(alongX)[0] < this.project(alongY)[0] ? alongX : alongY;
+    return moved([alongX, alongY, left][axis], axis, 0);
+  }
+}
+
+function drawWalls(canvas: Canvas, camera: Camera, scales: readonly Scale[]): void {
+  const rule = (sharesOf: (scale: Scale) => number[], color: string): void => {
+    for (const axis of AXES) {
+      for (const share of sharesOf(scales[axis])) {
+        const from = moved(camera.far, axis, share);
+        for (const along of AXES.filter((other) => other !== axis)) {
+          canvas.addLine(camera.project(from), camera.project(moved(from, along, 1 - from[along])), color);
+        }
+      }
+    }
+  };
+  rule((scale) => scale.ticks.map(({ value }) => shareOf(scale, value)), canvas.theme.grid);
+  rule(() => [0, 1], canvas.theme.rule);
+}
+
+function drawAxis(canvas: Canvas, camera: Camera, axis: number, scale: Scale, label: string): void {
+  const at = (share: number): Place => camera.project(moved(camera.edge(axis), axis, share));
+  const [[x0, y0], [x1, y1], middle, centre] = [at(0), at(1), at(0.5), camera.project([0.5, 0.5, 0.5])];
+  const length = Math.hypot(x1 - x0, y1 - y0);
+  // An axis that points at the eye has no room for labels.
+  if (length < 2 * LINE_HEIGHT) return;
+  const normal = [(y1 - y0) / length, (x0 - x1) / length];
+  const out = dot(normal, middle) >= dot(normal, centre) ? normal : normal.map((part) => -part);
+  const depth = (width: number): number => dot(out.map(Math.abs), [width, LINE_HEIGHT]);
+  const beyond = (place: Place, distance: number): Place => place.map((part, k) => part + distance * out[k]);
+  const write = (text: string, from: Place, distance: number): void => {
+    const [x, y] = beyond(from, distance + depth(textWidth(text)) / 2);
+    canvas.addText([text], x, y - LINE_HEIGHT / 2);
+  };
+  for (const { value, label } of scale.ticks) {
+    const place = at(shareOf(scale, value));
+    canvas.addLine(place, beyond(place, 4), canvas.theme.rule);
+    write(label, place, GAP);
+  }
+  const past = 2 * GAP + depth(widestLabel(scale.ticks));
+  if (axis < 2 || textWidth(label) <= LINE_HEIGHT) write(label, middle, past);
+  else canvas.addText([label], middle[0] - past - LINE_HEIGHT, middle[1], { turned: true });
+}
+
+/** A series as it falls on the page, in shares of `box`. What lies outside the axes is left out. */
+function flattened(series: Series, scales: readonly Scale[], camera: Camera, box: Box): Series {
+  const columns = [series.x, series.y, series.z ?? []];
+  const [x, y] = [new Float64Array(series.x.length), new Float64Array(series.x.length)];
+  for (let k = 0; k < x.length; k++) {
+    const place = scales.map((scale, axis) => shareOf(scale, columns[axis][k]));
+    const [across, down] = camera.project(place.map((share) => (share >= 0 && share <= 1 ? share : Number.NaN)));
+    x[k] = (across - box.left) / box.width;
+    y[k] = 1 - (down - box.top) / box.height;
+  }
+  return { ...series, x, y };
+}
+
+export function spacePlot(panel: ChartPanel, { width, height, powers }: Room, looks: Looks, bins: number): Plot {
+  const axes = [panel.x, panel.y, panel.z as Axis];
+  const length = 0.45 * Math.min(width, height);
+  const scales = (["x", "y", "z"] as const).map((key, axis) => {
+    const columns = panel.series.map((series) => series[key] ?? []);
+    return scaleOf(rangeOf(axes[axis], columns, MARGIN), length, key === "z" ? "up" : "across", powers);
+  });
+  return {
+    x: BARE,
+    y: BARE,
+    others: scales,
+    right: 0,
+    draw(canvas, box) {
+      const side = Math.max(...scales.map(({ ticks }) => widestLabel(ticks))) + LINE_HEIGHT + GAP;
+      const inner = { ...box, left: box.left + side, width: box.width - 2 * side, height: box.height - LINE_HEIGHT };
+      const camera = new Camera(panel.view ?? DEFAULT_VIEW, inner);
+      drawWalls(canvas, camera, scales);
+      for (const axis of AXES) {
+        drawAxis(canvas, camera, axis, scales[axis], wrapText(axes[axis].label, length, 1)[0] ?? "");
+      }
+      const frame = { index: canvas.addAxes(box, BARE, BARE), x: BARE, y: BARE, bins };
+      for (const series of panel.series) {
+        canvas.series.push(...seriesOptions(flattened(series, scales, camera, box), looks.of(series), frame));
+      }
+    },
+  };
+}
