@@ -77,6 +77,14 @@ export class Past {
     return true;
   }
 
+  /** Multiplies the past of the states from `first` on. */
+  rescale(first: number, factor: number): void {
+    const { pieces, pieceLength, kept } = this;
+    for (let k = 0; k < this.count * pieceLength; k++) {
+      if (kept[Math.floor(((k % pieceLength) - 2) / this.weights.length)] >= first) pieces[k] *= factor;
+    }
+  }
+
   /** The first piece that reaches `time`, or else the piece `last`. */
   private find(time: number, last: number): number {
     let low = 0;

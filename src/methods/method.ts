@@ -29,6 +29,8 @@ export interface Stepper {
   step(out: Nodes): void;
   /** Raises each entry to the size below which that state has been lost in the errors allowed. */
   resolve?(resolution: Float64Array): void;
+  /** Multiplies the states from `first` on, with all their past. Their equations must be linear in them. */
+  rescale?(first: number, factor: number): void;
 }
 
 /** Where a method gets its memory. The run chooses the back end and the summation, and releases what it lent. */

@@ -115,9 +115,10 @@ export class Run {
 
   /**
    * Yields the solution in blocks of whole pieces. Each starts with the last node of the one before, and is
-   * overwritten by the next. A run that fails just ends: call `throwIfFailed` afterwards.
+   * overwritten by the next. A run that fails just ends: call `throwIfFailed` afterwards. With `fixed`, each block
+   * has that many attempts, so that the blocks do not depend on the clock.
    */
-  *blocks(): Generator<Nodes, void> {
+  *blocks(fixed = Infinity): Generator<Nodes, void> {
     const { initial, start, end } = this.problem;
     const n = initial.length;
     const { degree } = this.pieces;
@@ -133,7 +134,7 @@ export class Run {
       this.announceWarnings();
       for (let spent = 0, attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
         const began = performance.now();
-        this.fill(block, attempts);
+        this.fill(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
         const now = performance.now();
         const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
@@ -174,6 +175,11 @@ export class Run {
     }
     this.stopped = stopped;
     this.estimate = estimateError(own, finer, run.failure?.message);
+  }
+
+  /** Between blocks: see `Stepper.rescale`. */
+  rescale(first: number, factor: number): void {
+    this.stepper?.rescale?.(first, factor);
   }
 
   /** Whether the signal has stopped the run. */

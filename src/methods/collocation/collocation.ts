@@ -68,6 +68,10 @@ class CollocationStepper implements Stepper {
     for (let i = 0; i < resolution.length; i++) resolution[i] = Math.max(resolution[i], floors[i] + 1e-14 * peaks[i]);
   }
 
+  rescale(first: number, factor: number): void {
+    this.workspace.rescale(first, factor);
+  }
+
   step(out: Nodes): void {
     const { control, mesh, workspace, aim } = this;
     const { surfaces } = this.discontinuities;

@@ -66,6 +66,11 @@ export class ErrorWeights {
     this.update();
   }
 
+  rescale(i: number, factor: number): void {
+    for (const sizes of [this.early, this.lasting, this.expected]) sizes[i] = Math.min(sizes[i] * factor, 1);
+    this.settled = false;
+  }
+
   /** Learns the scale of the rising states from a first step. */
   calibrate(): void {
     const { sizes } = this.equations.arrays;

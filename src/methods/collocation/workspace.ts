@@ -1,7 +1,7 @@
 import { ModeMemory } from "../../history/mode-memory.js";
 import { Past } from "../../history/past.js";
 import { NODES } from "../../kernels/radau.generated.js";
-import { ROUGH_WEIGHT, ROW, STEP, STEP_RATIO, TABLES, transform } from "../../kernels/step.js";
+import { MODE_STRIDE, ROUGH_WEIGHT, ROW, STEP, STEP_RATIO, TABLES, transform } from "../../kernels/step.js";
 import type { Evaluator } from "../../model/graph/tape.js";
 import type { Slide } from "../../model/problem.js";
 import type { Context, Tolerances } from "../method.js";
@@ -115,6 +115,22 @@ export class Workspace {
       values[i * ROW] = work[i * ROW];
     }
     if (restarted) this.equations.evaluate(true);
+  }
+
+  /** See `Stepper.rescale`. The states must come out at about 1. */
+  rescale(first: number, factor: number): void {
+    const { values, slopes, series, modes, peaks, counts } = this.equations.arrays;
+    const { owners, orders } = this.equations.unknowns;
+    const stride = counts[MODE_STRIDE];
+    for (let i = first; i < owners.length; i++) {
+      if (owners[i] < first) continue;
+      for (const rows of [values, slopes, series]) for (let k = i * ROW; k < (i + 1) * ROW; k++) rows[k] *= factor;
+      for (let k = i * stride; k < (i + 1) * stride; k++) modes[k] *= factor;
+      peaks[i] = Math.min(peaks[i] * factor, orders[i] % 1 ? Infinity : 1);
+      this.weights.rescale(i, factor);
+    }
+    this.past?.rescale(first, factor);
+    this.matrix.expire();
   }
 
   /** Makes `value` the state from which the next step starts. */
