@@ -2,6 +2,7 @@ import type { Nodes } from "../methods/method.js";
 import type { Evaluator } from "../model/graph/tape.js";
 import { isJump } from "../solve/pieces.js";
 import type { Run } from "../solve/run.js";
+import type { Maxima } from "./maxima.js";
 import { Tally } from "./tally.js";
 
 /** A run has no value for something that was asked of it. */
@@ -14,9 +15,14 @@ export class NoValue extends Error {
 /** Follows one quantity through the blocks of a run. It is reused from run to run. */
 export interface Gauge {
   readonly tally: Tally;
-  begin(run: Run): void;
+  begin(run: Run, after: number): void;
   absorb(block: Nodes): void;
 }
+
+/** A wiggle of up to so many times the tolerance is no peak. */
+const WIGGLE = 10;
+/** A state's rounding, as a share of its largest size so far. */
+const ROUNDING = 1e-13;
 
 /** A state is the method's own polynomial. */
 export class StateGauge implements Gauge {
@@ -26,12 +32,16 @@ export class StateGauge implements Gauge {
     private readonly index: number,
     private readonly states: number,
     nodes: readonly number[],
+    maxima: Maxima | undefined,
   ) {
-    this.tally = new Tally(nodes);
+    this.tally = new Tally(nodes, maxima);
   }
 
-  begin(): void {
-    this.tally.reset();
+  begin({ settings }: Run, after: number): void {
+    const { rtol, atol } = settings.tolerances;
+    const absolute = WIGGLE * (atol?.[this.index] ?? 0);
+    this.tally.reset(after);
+    this.tally.maxima?.reset({ relative: WIGGLE * rtol, ofLargest: ROUNDING, absolute });
   }
 
   absorb({ t, y, rows }: Nodes): void {
@@ -80,6 +90,7 @@ export class DerivedGauge implements Gauge {
     private readonly name: string,
     private readonly states: number,
     adaptive: boolean,
+    maxima: Maxima | undefined,
   ) {
     const degree = adaptive ? LONG_DEGREE : SHORT_DEGREE;
     const angles = Float64Array.from({ length: degree + 1 }, (_, j) => (Math.PI * j) / degree);
@@ -87,15 +98,17 @@ export class DerivedGauge implements Gauge {
     this.top = [degree - 1, degree].map((k) =>
       angles.map((angle, j) => (Math.cos(k * angle) * (j % degree === 0 ? 1 : 2)) / degree),
     );
-    this.tally = new Tally(this.nodes);
+    this.tally = new Tally(this.nodes, maxima);
     this.times = new Float64Array(degree + 1);
     this.rows = new Float64Array((degree + 1) * states);
   }
 
-  begin(run: Run): void {
+  begin(run: Run, after: number): void {
     this.run = run;
     this.evaluate = run.problem.quantities([this.name]);
-    this.tally.reset();
+    this.tally.reset(after);
+    // It may be the difference of much larger states.
+    this.tally.maxima?.reset({ relative: 0, ofLargest: WIGGLE * run.settings.tolerances.rtol, absolute: 0 });
   }
 
   absorb(block: Nodes): void {

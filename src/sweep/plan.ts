@@ -1,7 +1,7 @@
 import { reproductionNumber } from "../analysis/reproduction.js";
 import { apartFrom } from "../data/table.js";
 import { ModelError, OptionError } from "../errors.js";
-import { checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
+import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../guards.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../model/model.js";
 import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
@@ -9,16 +9,10 @@ import { Run } from "../solve/run.js";
 import { Solution, SolveError } from "../solve/solution.js";
 import { Design, type DesignOptions } from "./design.js";
 import { Effects } from "./effects.js";
-import { parseReport } from "./reports.js";
-import {
-  type Batch,
-  MOST_WARNINGS,
-  optionsAt,
-  type Protocol,
-  type RecordLayout,
-  recordLayout,
-  Study,
-} from "./study.js";
+import { perturbedRun } from "./lyapunov/exponent.js";
+import { isExponent, parseReport, windowStart } from "./reports.js";
+import { type Batch, optionsAt, type Protocol, type RecordLayout, recordLayout, Study } from "./study.js";
+import { addWarning } from "./warnings.js";
 
 export interface SweepProgress {
   /** Runs that are finished, and those of them that failed. */
@@ -30,14 +24,21 @@ export interface SweepProgress {
 }
 
 export interface SweepOptions extends SolverOptions, DesignOptions {
-  /** `final(X)`, `max(X)`, `min(X)`, `argmax(X)`, `argmin(X)`, `integral(X)` or `r0`. Unset, each state's `final`. */
+  /**
+   * `final(X)`, `max(X)`, `min(X)`, `argmax(X)`, `argmin(X)`, `integral(X)`, `peaks(X)`, `argpeaks(X)`, `lyapunov` or
+   * `r0`. Unset, each state's `final`.
+   */
   readonly report?: string | readonly string[];
+  /** Leaves the times before this, the transient, out of reports and samples. */
+  readonly after?: number;
   /** The states and derived quantities to keep over time; `true` for all states. */
   readonly trajectories?: boolean | readonly string[];
   /** The times of the trajectories, in rising order. */
   readonly times?: ArrayLike<number>;
   /** Or the number of equally spaced times. The default is 501. */
   readonly samples?: number;
+  /** Whether a few runs are checked against a finer solve. The default is true. */
+  readonly verify?: boolean;
   /** Called after each batch of runs. */
   readonly onProgress?: (progress: SweepProgress) => void;
   /** Called once for each of `warnings`. */
@@ -46,7 +47,7 @@ export interface SweepOptions extends SolverOptions, DesignOptions {
   readonly signal?: AbortSignal;
 }
 
-const OWN_OPTIONS = ["vary", "sample", "seed", "report", "trajectories", "times", "samples"];
+const OWN_OPTIONS = ["vary", "sample", "seed", "report", "after", "trajectories", "times", "samples", "verify"];
 const SWEEP_OPTIONS = [...OWN_OPTIONS, ...SOLVER_OPTIONS, "onProgress", "onWarning", "signal"];
 const NODE_OPTIONS = ["workers", "queue", "resume"];
 const DEFAULT_SAMPLES = 501;
@@ -56,9 +57,12 @@ const TRIAL_POINTS = 32;
 const [BATCH_RUNS, BATCH_VALUES] = [4096, 1 << 17];
 
 function readReports(model: Model, { report }: SweepOptions): string[] {
-  const texts = typeof report === "string" ? [report] : (report ?? model.states.map((name) => `final(${name})`));
+  const stops = bindModel(model).events.some((event) => event.stops);
+  const finals = [...model.states, ...(stops ? ["t"] : [])].map((name) => `final(${name})`);
+  const texts = typeof report === "string" ? [report] : (report ?? finals);
   if (!Array.isArray(texts)) throw new OptionError(`report: expected text or an array of it, got ${show(report)}.`);
-  const labels = [...new Set(texts.map((text) => parseReport(model, text).label))];
+  const paired = (label: string): string[] => (isExponent(label) ? ["lyapunov", "lyapunov_error"] : [label]);
+  const labels = [...new Set(texts.flatMap((text) => paired(parseReport(model, text).label)))];
   if (labels.length === 0) throw new OptionError('report: expected at least one, such as "max(I)".');
   return labels;
 }
@@ -89,6 +93,14 @@ function readSolver(model: Model, options: SweepOptions, varied: readonly string
     params: Object.fromEntries(params.sort(([a], [b]) => Number(a > b) - Number(a < b))),
     atol: typeof atol === "object" ? [...checkNumbers("atol", atol)] : atol,
   };
+}
+
+/** The first and the last run, which have the ends of lists and grids, and in a larger sweep up to three between. */
+function checkedPoints(design: Design, { verify = true }: SweepOptions): number[][] {
+  if (typeof verify !== "boolean") throw new OptionError(`verify: expected true or false, got ${show(verify)}.`);
+  const gaps = Math.min(4, Math.ceil(design.runs / 8));
+  const runs = Array.from({ length: verify ? gaps + 1 : 0 }, (_, k) => Math.round((k * (design.runs - 1)) / gaps));
+  return runs.map((run) => [...design.points(run, 1)]);
 }
 
 /** A sweep whose options have been checked, and the count of how far it is. */
@@ -127,7 +139,10 @@ export class Plan {
     this.design = new Design(model, options);
     const varied = this.design.names;
     const reports = readReports(model, options);
-    this.protocol = { solver: readSolver(model, options, varied), varied, reports, ...readCurves(model, options) };
+    const after = options.after === undefined ? undefined : checkFinite("after", options.after);
+    const solver = readSolver(model, options, varied);
+    const checked = checkedPoints(this.design, options);
+    this.protocol = { solver, varied, reports, after, checked, ...readCurves(model, options) };
     this.columns = [...varied, ...reports, ...apartFrom(varied, ["status"])];
     const clash = varied.find((name) => reports.includes(name));
     if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
@@ -149,6 +164,8 @@ export class Plan {
         const options = optionsAt(protocol, point);
         const run = new Run(model, { ...options, signal: this.options.signal });
         if (protocol.reports.includes("r0")) reproductionNumber(model, options.params);
+        if (protocol.reports.includes("lyapunov")) perturbedRun(model, options);
+        windowStart(run.problem, protocol.after);
         // Some options are refused only as the method is set up. Leaving the loop frees its memory.
         for (const _ of run.start().blocks()) break;
         return run;
@@ -172,18 +189,16 @@ export class Plan {
   announce(batch: Batch): void {
     this.effects.observe(batch);
     for (const warning of batch.warnings) {
-      if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(warning)) this.warn(warning);
+      if (addWarning(this.warnings, warning)) this.options.onWarning?.(warning);
     }
   }
 
   /** Gives the warnings about the sweep as a whole, once its runs and the rounds of `effects` are done. */
   conclude(): void {
-    for (const warning of this.effects.warnings()) this.warn(warning);
-  }
-
-  private warn(warning: string): void {
-    this.warnings.push(warning);
-    this.options.onWarning?.(warning);
+    for (const warning of this.effects.warnings()) {
+      this.warnings.push(warning);
+      this.options.onWarning?.(warning);
+    }
   }
 
   throwIfAborted(): void {

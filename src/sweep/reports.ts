@@ -1,26 +1,46 @@
 import { OptionError } from "../errors.js";
 import { show, suggest } from "../guards.js";
 import { type Model, quantityName } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
 
-const MEASURES = ["final", "max", "min", "argmax", "argmin", "integral"] as const;
+const MEASURES = ["final", "max", "min", "argmax", "argmin", "integral", "peaks", "argpeaks"] as const;
 export type Measure = (typeof MEASURES)[number];
+/** The reports that are of no one quantity. */
+const WORDS = ["r0", "lyapunov", "lyapunov_error", "final(t)"] as const;
 
-/** One number about a run. `label` is its standard spelling. */
+/** What is told about a run. `label` is its standard spelling. */
 export type Report =
   | { readonly label: string; readonly measure: Measure; readonly quantity: string }
-  | { readonly label: "r0"; readonly measure: "r0"; readonly quantity?: undefined };
+  | { readonly label: string; readonly measure: (typeof WORDS)[number]; readonly quantity?: undefined };
+
+/** Whether a report has a value for each local maximum, and so a row. */
+export function listsPeaks(label: string): boolean {
+  return /^(arg)?peaks\(/.test(label);
+}
+
+export function isExponent(label: string): boolean {
+  return label.startsWith("lyapunov");
+}
 
 /** Reads `max(I)`, `r0` and their like. */
 export function parseReport(model: Pick<Model, "states" | "derived">, text: string): Report {
   if (typeof text !== "string") throw new OptionError(`report: expected text such as "max(I)", got ${show(text)}.`);
-  if (/^r[0₀]$/i.test(text.trim())) return { label: "r0", measure: "r0" };
+  const plain = text.replace(/\s/g, "").replace("₀", "0");
+  const whole = WORDS.find((known) => known === (plain.includes("(") ? plain : plain.toLowerCase()));
+  if (whole) return { label: whole, measure: whole };
   const [, word = text, argument] = /^(\w+)\s*\((.*)\)$/.exec(text.trim()) ?? [];
   const measure = MEASURES.find((known) => known === word);
   if (measure === undefined || argument === undefined) {
-    const known = `${MEASURES.map((name) => `${name}(X)`).join(", ")} and r0`;
-    const hint = measure ? "" : suggest(word, MEASURES);
+    const known = `${MEASURES.map((name) => `${name}(X)`).join(", ")}, lyapunov and r0`;
+    const hint = measure ? "" : suggest(word, [...MEASURES, "lyapunov"]);
     throw new OptionError(`unknown report ${show(text)}.${hint} Known: ${known}, for a state or derived quantity X.`);
   }
   const quantity = quantityName(model, argument.trim());
   return { label: `${measure}(${quantity})`, measure, quantity };
+}
+
+/** The time from which a run counts. */
+export function windowStart({ start, end }: Pick<Problem, "start" | "end">, after = start): number {
+  if (after < end) return Math.max(start, after);
+  throw new OptionError(`after: ${after} is not before the span's end, ${end}. Lower it, or lengthen the span.`);
 }

@@ -2,8 +2,8 @@ import { OptionError } from "../errors.js";
 import { checkInteger, checkNumbers, listNames, show, unknownName } from "../guards.js";
 import { matchName, type Params, quantityName } from "../model/model.js";
 import { partialRankCorrelations, quantile } from "./ranks.js";
-import { parseReport } from "./reports.js";
-import { named, readRun, rowOf, type SweepRun, statusOf, timesOf } from "./runs.js";
+import { listsPeaks, parseReport } from "./reports.js";
+import { named, readRun, rowsOf, type SweepRun, statusOf, timesOf } from "./runs.js";
 import type { RecordStore } from "./store.js";
 
 /** Quantiles of a trajectory over a sample. */
@@ -43,6 +43,11 @@ export function checkLevels(levels: ArrayLike<number>): number[] {
   );
 }
 
+export function checkRankable(reports: readonly string[]): void {
+  const listed = reports.find(listsPeaks);
+  if (listed) throw new OptionError(`prcc needs one number a run, but ${listed} is a list. Use max or argmax.`);
+}
+
 /** The runs of a sweep, in order. */
 export class SweepResult implements Iterable<SweepRun> {
   /** The varied names, the reports, and `status`. */
@@ -50,7 +55,7 @@ export class SweepResult implements Iterable<SweepRun> {
   /** The number of runs, and of those that failed. */
   readonly length: number;
   readonly failed: number;
-  /** The first ten different warnings of the runs. */
+  /** The first warning of each kind that the runs gave, up to ten, and those about the sweep as a whole. */
   readonly warnings: readonly string[];
   readonly #store: RecordStore;
   #rows: (number | string | null)[][] | undefined;
@@ -67,7 +72,7 @@ export class SweepResult implements Iterable<SweepRun> {
 
   /** The table that the command prints, with null where a run has no value. */
   get rows(): readonly (readonly (number | string | null)[])[] {
-    this.#rows ??= Array.from(this, (run) => rowOf(this.#store.plan, run));
+    this.#rows ??= [...this].flatMap((run) => [...rowsOf(this.#store.plan, run)]);
     return this.#rows;
   }
 
@@ -77,15 +82,21 @@ export class SweepResult implements Iterable<SweepRun> {
     return this.#status;
   }
 
-  /** A varied parameter or a report, for each run. NaN where a run has no value. */
+  /** A varied parameter or a report, for each of `rows`. NaN where there is no value. */
   get(name: string): Float64Array {
-    const { plan, values, width } = this.#store;
-    const { varied } = plan.protocol;
-    const column = new Float64Array(this.length);
+    const { varied, reports } = this.#store.plan.protocol;
     const axis = varied.indexOf(matchName(name, varied) ?? "");
-    if (axis >= 0) return column.map((_, run) => plan.design.points(run, 1)[axis]);
-    const at = this.#reportAt(name, this.columns.slice(0, -1));
-    return column.map((_, run) => values[run * width + at]);
+    const column = axis >= 0 ? axis : varied.length + this.#reportAt(name, this.columns.slice(0, -1));
+    if (!reports.some(listsPeaks)) return this.#byRun(column);
+    return Float64Array.from(this.rows, (row) => (row[column] as number | null) ?? Number.NaN);
+  }
+
+  #byRun(column: number): Float64Array {
+    const { plan, values, width } = this.#store;
+    const at = column - plan.protocol.varied.length;
+    return new Float64Array(this.length).map((_, run) =>
+      at < 0 ? plan.design.points(run, 1)[column] : values[run * width + at],
+    );
   }
 
   run(index: number): SweepRun {
@@ -93,7 +104,7 @@ export class SweepResult implements Iterable<SweepRun> {
       throw new OptionError(`index: expected less than ${this.length}, the number of runs, got ${index}.`);
     }
     const store = this.#store;
-    return readRun(store.plan, index, store.record(index), store.failures.get(index));
+    return readRun(store.plan, index, store.record(index), store.failures.get(index), store.peaks.get(index));
   }
 
   *[Symbol.iterator](): Iterator<SweepRun> {
@@ -113,9 +124,14 @@ export class SweepResult implements Iterable<SweepRun> {
       const quantiles = wanted.map(() => new Float64Array(t.length));
       const spread = new Float64Array(runs.length);
       for (let row = 0; row < t.length; row++) {
-        for (let k = 0; k < runs.length; k++) spread[k] = values[runs[k] * width + at + row];
-        spread.sort();
-        for (const [k, level] of wanted.entries()) quantiles[k][row] = quantile(spread, level);
+        let count = 0;
+        for (let k = 0; k < runs.length; k++) {
+          spread[count] = values[runs[k] * width + at + row];
+          // An event may have stopped the run.
+          if (!Number.isNaN(spread[count])) count++;
+        }
+        const sorted = spread.subarray(0, count).sort();
+        for (const [k, level] of wanted.entries()) quantiles[k][row] = count > 0 ? quantile(sorted, level) : Number.NaN;
       }
       return { params, runs: runs.length, t, levels: wanted, quantiles };
     });
@@ -126,7 +142,8 @@ export class SweepResult implements Iterable<SweepRun> {
     const { plan, values, width } = this.#store;
     const at = this.#reportAt(report, plan.protocol.reports);
     const names = plan.design.axes.filter(({ count }) => count === undefined).map(({ name }) => name);
-    const inputs = names.map((name) => this.get(name));
+    const inputs = names.map((name) => this.#byRun(plan.protocol.varied.indexOf(name)));
+    checkRankable([plan.protocol.reports[at]]);
     return this.#groups("prcc", (run) => !Number.isNaN(values[run * width + at])).flatMap(({ params, runs }) =>
       partialRankCorrelations(
         inputs.map((input) => Float64Array.from(runs, (run) => input[run])),
@@ -137,7 +154,7 @@ export class SweepResult implements Iterable<SweepRun> {
 
   #reportAt(name: string, known: readonly string[]): number {
     const { model, protocol } = this.#store.plan;
-    const at = protocol.reports.indexOf(/\(|^r[0₀]$/i.test(name) ? parseReport(model, name).label : name);
+    const at = protocol.reports.indexOf(/\(|^(r[0₀]|lyapunov)$/i.test(name) ? parseReport(model, name).label : name);
     if (at < 0) throw new OptionError(unknownName("column", String(name), known));
     return at;
   }

@@ -1,7 +1,8 @@
 import type { Params } from "../model/model.js";
 import { gridPoint } from "../numerics/float.js";
 import type { Plan } from "./plan.js";
-import type { Batch } from "./study.js";
+import { listsPeaks } from "./reports.js";
+import type { Batch, Peaks } from "./study.js";
 
 /** One run of a sweep. What it did not reach is NaN. */
 export interface SweepRun {
@@ -9,8 +10,10 @@ export interface SweepRun {
   readonly index: number;
   /** The varied values. */
   readonly params: Params;
-  /** By name, as in `reports["max(I)"]`. */
+  /** By name, as in `reports["max(I)"]`. For a report that lists peaks, it is the quantity's final value. */
   readonly reports: Readonly<Record<string, number>>;
+  /** The values of each report that lists peaks, as in `peaks["peaks(x)"]`. */
+  readonly peaks: Peaks;
   /** `ok`, or `failed: ` and the reason. */
   readonly status: string;
   /** The times of the trajectories; empty where none are kept. */
@@ -42,7 +45,7 @@ export function timesOf({ protocol, layout }: Plan, record: Float64Array): Float
   return t;
 }
 
-export function readRun(plan: Plan, index: number, record: Float64Array, reason: string | undefined): SweepRun {
+export function readRun(plan: Plan, index: number, record: Float64Array, reason?: string, peaks?: Peaks): SweepRun {
   const { varied, reports, trajectories } = plan.protocol;
   const { curvesAt, times } = plan.layout;
   const curve = (k: number): Float64Array => record.slice(curvesAt + k * times, curvesAt + (k + 1) * times);
@@ -50,15 +53,16 @@ export function readRun(plan: Plan, index: number, record: Float64Array, reason:
     index,
     params: named(varied, plan.design.points(index, 1)),
     reports: named(reports, record),
+    peaks: peaks ?? Object.fromEntries(reports.filter(listsPeaks).map((label) => [label, []])),
     status: statusOf(reason),
     t: timesOf(plan, record),
     trajectories: Object.fromEntries(trajectories.map((name, k) => [name, curve(k)])),
   };
 }
 
-export function* runsOf(plan: Plan, { first, count, values, failures }: PlacedBatch): Generator<SweepRun, void> {
+export function* runsOf(plan: Plan, { first, count, values, failures, peaks }: PlacedBatch): Generator<SweepRun, void> {
   const { width } = plan.layout;
-  for (let k = 0; k < count; k++) yield readRun(plan, first + k, values.subarray(k * width), failures[k]);
+  for (let k = 0; k < count; k++) yield readRun(plan, first + k, values.subarray(k * width), failures[k], peaks?.[k]);
 }
 
 /** A number in a table, where a missing one is null. */
@@ -66,11 +70,15 @@ export function cellOf(value: number): number | null {
   return Number.isNaN(value) ? null : value;
 }
 
-/** A run's row in the table of runs. */
-export function rowOf({ protocol }: Plan, { params, reports, status }: SweepRun): (number | string | null)[] {
-  return [
-    ...protocol.varied.map((name) => params[name]),
-    ...protocol.reports.map((name) => cellOf(reports[name])),
-    status,
-  ];
+/** A run's rows in the table of runs: one, or one for each of its peaks. */
+export function* rowsOf({ protocol }: Plan, run: SweepRun): Generator<(number | string | null)[], void> {
+  const { params, reports, peaks, status } = run;
+  const count = Math.max(1, ...Object.values(peaks).map(({ length }) => length));
+  for (let k = 0; k < count; k++) {
+    yield [
+      ...protocol.varied.map((name) => params[name]),
+      ...protocol.reports.map((name) => (peaks[name] ? (peaks[name][k] ?? null) : cellOf(reports[name]))),
+      status,
+    ];
+  }
 }

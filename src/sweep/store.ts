@@ -2,6 +2,7 @@ import { OptionError } from "../errors.js";
 import { formatCount, LIMITS } from "../limits.js";
 import type { Plan } from "./plan.js";
 import type { PlacedBatch } from "./runs.js";
+import type { Peaks } from "./study.js";
 
 /** The records of all runs, in one flat array. */
 export class RecordStore {
@@ -9,6 +10,8 @@ export class RecordStore {
   readonly width: number;
   readonly values: Float64Array;
   readonly failures = new Map<number, string>();
+  readonly peaks = new Map<number, Peaks>();
+  private peakCount = 0;
 
   constructor(
     readonly plan: Plan,
@@ -27,13 +30,21 @@ export class RecordStore {
     this.values = new Float64Array(size);
   }
 
-  add({ first, count, values, failures }: PlacedBatch): void {
+  add({ first, count, values, failures, peaks }: PlacedBatch): void {
     const { width } = this;
     const full = this.plan.layout.width;
     for (let k = 0; k < count; k++) {
       this.values.set(values.subarray(k * full, k * full + width), (first + k) * width);
       if (failures[k] !== undefined) this.failures.set(first + k, failures[k]);
+      if (peaks?.[k]) this.keepPeaks(first + k, peaks[k]);
     }
+  }
+
+  private keepPeaks(run: number, peaks: Peaks): void {
+    this.peaks.set(run, peaks);
+    for (const { length } of Object.values(peaks)) this.peakCount += length;
+    if (this.peakCount <= LIMITS.storedValues) return;
+    throw new OptionError("the runs have more peaks than the limit of 2^27. Raise after, or stream the runs.");
   }
 
   record(run: number): Float64Array {

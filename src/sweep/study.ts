@@ -2,12 +2,17 @@ import { reproductionNumber } from "../analysis/reproduction.js";
 import { ModelError, OptionError } from "../errors.js";
 import { formatCount, LIMITS } from "../limits.js";
 import { type Model, type Params, quantityNames, resized } from "../model/model.js";
-import type { SolveOptions, SolverOptions } from "../solve/options.js";
+import { gridPoint } from "../numerics/float.js";
+import type { Schedule, SolveOptions, SolverOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { Run } from "../solve/run.js";
 import { Solution, SolveError } from "../solve/solution.js";
 import { DerivedGauge, type Gauge, NoValue, StateGauge } from "./gauges.js";
-import { parseReport, type Report } from "./reports.js";
+import { largestExponent } from "./lyapunov/exponent.js";
+import { Maxima } from "./maxima.js";
+import { isExponent, listsPeaks, parseReport, type Report, windowStart } from "./reports.js";
+import type { Tally } from "./tally.js";
+import { addWarning, withPoint } from "./warnings.js";
 
 /** What is done at each point of a sweep, as plain data. */
 export interface Protocol {
@@ -19,7 +24,14 @@ export interface Protocol {
   readonly trajectories: readonly string[];
   readonly times?: readonly number[];
   readonly samples?: number;
+  /** Reports and samples leave out the times before this. */
+  readonly after?: number;
+  /** The points whose runs are checked against a finer solve. */
+  readonly checked?: readonly (readonly number[])[];
 }
+
+/** For each report that lists peaks, its values in a run. */
+export type Peaks = Readonly<Record<string, readonly number[]>>;
 
 /** The results of consecutive runs. */
 export interface Batch {
@@ -28,11 +40,11 @@ export interface Batch {
   readonly values: Float64Array;
   /** Why runs failed, by their place in the batch. */
   readonly failures: Readonly<Record<number, string>>;
-  /** The first few different warnings. */
+  /** By the runs' places too. Unset where no report lists peaks. */
+  readonly peaks?: Readonly<Record<number, Peaks>>;
+  /** The first warning of each kind. */
   readonly warnings: readonly string[];
 }
-
-export const MOST_WARNINGS = 10;
 
 export interface RecordLayout {
   /** The length of a trajectory. */
@@ -60,6 +72,12 @@ function isRunFailure(error: unknown): error is Error {
   return [SolveError, OptionError, ModelError, NoValue].some((kind) => error instanceof kind);
 }
 
+/** The times at which a run is sampled. Equally spaced ones start at `after`. */
+function scheduleOf({ settings: { schedule }, problem }: Run, after: number): Schedule | undefined {
+  if (!schedule?.even) return schedule;
+  return { ...schedule, time: (index) => gridPoint(after, problem.end, index, schedule.count - 1) };
+}
+
 /** Runs a protocol on a model. A run's result depends on its point alone, never on the runs before it. */
 export class Study {
   private readonly reports: readonly Report[];
@@ -68,7 +86,9 @@ export class Study {
   private readonly gauges = new Map<string, Gauge>();
   private samples = emptyNodes(0, 0);
   private last = emptyNodes(0, 0);
-  private warnings = new Set<string>();
+  private warnings: string[] = [];
+  /** Those of the latest run. */
+  private peaks: Peaks | undefined;
 
   constructor(
     private readonly model: Model,
@@ -77,7 +97,8 @@ export class Study {
   ) {
     this.reports = protocol.reports.map((text) => parseReport(model, text));
     this.layout = recordLayout(protocol);
-    this.solves = protocol.trajectories.length > 0 || this.reports.some(({ measure }) => measure !== "r0");
+    this.solves =
+      protocol.trajectories.length > 0 || protocol.reports.some((label) => label !== "r0" && !isExponent(label));
     const held = this.layout.times * (1 + Math.max(model.states.length, protocol.trajectories.length));
     if (held > LIMITS.storedValues) {
       throw new OptionError(
@@ -93,33 +114,46 @@ export class Study {
     const { width } = this.layout;
     const values = new Float64Array((points.length / size) * width).fill(Number.NaN);
     const failures: Record<number, string> = {};
+    const peaks: Record<number, Peaks> = {};
     const deadline = performance.now() + milliseconds;
-    this.warnings = new Set();
+    this.warnings = [];
     let count = 0;
     do {
-      const options = { ...optionsAt(this.protocol, points.subarray(count * size, (count + 1) * size)), signal };
+      const point = points.subarray(count * size, (count + 1) * size);
+      const checked = this.protocol.checked?.some((other) => other.every((value, k) => value === point[k]));
+      const options: SolveOptions = { ...optionsAt(this.protocol, point), signal, verify: checked && "quick" };
       const reason = this.runPoint(options, values.subarray(count * width, (count + 1) * width));
       if (reason !== undefined) failures[count] = reason;
+      if (this.peaks) peaks[count] = this.peaks;
       count++;
     } while (count * size < points.length && performance.now() < deadline && !signal?.aborted);
-    return { count, values: values.subarray(0, count * width), failures, warnings: [...this.warnings] };
+    const batch = { count, values: values.subarray(0, count * width), failures, warnings: this.warnings };
+    return this.protocol.reports.some(listsPeaks) ? { ...batch, peaks } : batch;
   }
 
-  /** Fills a record, and returns the reason if the run failed. R0 and the solve stand or fall apart. */
+  /** Fills a record, and returns the reason if the run failed. The solve, the exponent and R0 stand or fall apart. */
   private runPoint(options: SolveOptions, record: Float64Array): string | undefined {
-    const r0At = this.protocol.reports.indexOf("r0");
-    const solveFailure = this.solves ? this.attempt(() => this.solve(options, record)) : undefined;
-    if (r0At < 0) return solveFailure;
-    const r0Failure = this.attempt(() => {
-      const warnings: string[] = [];
-      record[r0At] = reproductionNumber(this.model, options.params as Params, warnings);
+    const { reports, after } = this.protocol;
+    const attempt = (wanted: boolean, work: () => void): string | undefined =>
+      wanted ? this.attempt(work) : undefined;
+    this.peaks = undefined;
+    const solveFailure = attempt(this.solves, () => this.solve(options, record));
+    const exponentFailure = attempt(reports.includes("lyapunov"), () => {
+      const { lyapunov, error, warnings } = largestExponent(this.model, options, after);
+      record[reports.indexOf("lyapunov")] = lyapunov;
+      record[reports.indexOf("lyapunov_error")] = error;
       this.note(warnings);
     });
-    return solveFailure ?? r0Failure;
+    const r0Failure = attempt(reports.includes("r0"), () => {
+      const warnings: string[] = [];
+      record[reports.indexOf("r0")] = reproductionNumber(this.model, options.params as Params, warnings);
+      this.note(warnings);
+    });
+    return solveFailure ?? exponentFailure ?? r0Failure;
   }
 
   private note(warnings: readonly string[]): void {
-    for (const warning of warnings) if (this.warnings.size < MOST_WARNINGS) this.warnings.add(warning);
+    for (const warning of warnings) addWarning(this.warnings, warning);
   }
 
   private attempt(work: () => void): string | undefined {
@@ -141,6 +175,7 @@ export class Study {
       quantityNames(model, this.protocol.trajectories);
       study.warnings = this.warnings;
       study.solve(options, record);
+      this.peaks = study.peaks;
       return;
     }
     const run = new Run(model, options);
@@ -151,16 +186,12 @@ export class Study {
       this.gauges.clear();
     }
     const { samples, last } = this;
-    const gauges = this.gaugesFor(run);
-    const sampler =
-      run.settings.schedule &&
-      new Sampler(
-        {
-          ...run.settings.schedule,
-          even: !run.problem.events.some(({ stops }) => stops) && run.settings.schedule.even,
-        },
-        run,
-      );
+    const after = windowStart(run.problem, this.protocol.after);
+    const gauges = this.gaugesFor(run, after);
+    const schedule = scheduleOf(run, after);
+    const sampler = schedule && new Sampler(schedule, run);
+    const { warnings } = run.problem;
+    const general = warnings.length;
     samples.rows = 0;
     for (const block of run.start().blocks()) {
       sampler?.sample(block, samples);
@@ -168,32 +199,49 @@ export class Study {
       last.t[0] = block.t[block.rows - 1];
       last.y.set(block.y.subarray((block.rows - 1) * n, block.rows * n));
     }
-    this.note(run.problem.warnings);
-    const broken = sampler && this.recordCurves(run, record);
+    const { varied } = this.protocol;
+    this.note(warnings.map((text, k) => (k < general ? text : withPoint(text, varied, options.params as Params))));
+    if (run.stopped && schedule) this.cutShort(run, schedule);
+    const broken = sampler && this.recordCurves(run, after, record);
     if (last.t[0] < run.problem.end) run.throwIfFailed(new Solution(run, last));
     if (broken) throw broken;
+    if (last.t[0] <= after && gauges.length > 0 && after > run.problem.start) {
+      throw new OptionError(`an event stopped the run at t = ${last.t[0]}, before the reports begin. Lower after.`);
+    }
     record.set(this.reports.map((report) => this.measure(run, report)));
   }
 
-  private gaugesFor(run: Run): Gauge[] {
+  /** The sampler ends with the time of the stop, which is not among the sweep's times. */
+  private cutShort({ problem }: Run, schedule: Schedule): void {
+    const { samples } = this;
+    if (samples.rows > 0 && samples.t[samples.rows - 1] < schedule.time(samples.rows - 1)) samples.rows--;
+    if (samples.rows === schedule.count) return;
+    const { name } = problem.fired.findLast(({ index }) => problem.events[index].stops) ?? {};
+    this.note([`"${name}" ends some runs early. Their trajectories end there, and later bands are of the other runs.`]);
+  }
+
+  private gaugesFor(run: Run, after: number): Gauge[] {
     const { states } = this.model;
+    const n = run.problem.states.length;
     for (const { measure, quantity } of this.reports) {
-      if (measure === "r0" || measure === "final" || this.gauges.has(quantity)) continue;
+      if (quantity === undefined || measure === "final" || this.gauges.has(quantity)) continue;
+      const listed = this.reports.some((report) => report.quantity === quantity && listsPeaks(report.label));
+      const maxima = listed ? new Maxima() : undefined;
       const gauge = states.includes(quantity)
-        ? new StateGauge(states.indexOf(quantity), run.problem.states.length, run.method.interpolant.nodes)
-        : new DerivedGauge(quantity, run.problem.states.length, run.method.adaptive);
+        ? new StateGauge(states.indexOf(quantity), n, run.method.interpolant.nodes, maxima)
+        : new DerivedGauge(quantity, n, run.method.adaptive, maxima);
       this.gauges.set(quantity, gauge);
     }
     const gauges = [...this.gauges.values()];
-    for (const gauge of gauges) gauge.begin(run);
+    for (const gauge of gauges) gauge.begin(run, after);
     return gauges;
   }
 
   /** Records the samples that were reached, up to the first that is not finite. */
-  private recordCurves({ problem }: Run, record: Float64Array): NoValue | undefined {
+  private recordCurves({ problem }: Run, after: number, record: Float64Array): NoValue | undefined {
     const { t, y, rows } = this.samples;
     const { spanAt, curvesAt, times } = this.layout;
-    record.set([problem.start, problem.end], spanAt);
+    record.set([after, problem.end], spanAt);
     let broken: NoValue | undefined;
     for (const [k, name] of this.protocol.trajectories.entries()) {
       const curve = record.subarray(curvesAt + k * times, curvesAt + k * times + rows);
@@ -206,12 +254,19 @@ export class Study {
     return broken;
   }
 
+  /** A report's entry in the record. For one that lists peaks it is the final value, at which a run without any rests. */
   private measure({ problem }: Run, { label, measure, quantity }: Report): number {
-    if (measure === "r0") return Number.NaN;
+    if (quantity === undefined) return measure === "final(t)" ? this.last.t[0] : Number.NaN;
+    const tally = this.gauges.get(quantity)?.tally as Tally;
     const value = new Float64Array(1);
-    if (measure === "final") problem.quantities([quantity])(this.last.t, this.last.y, value, 1);
-    else value[0] = (this.gauges.get(quantity) as Gauge).tally[measure];
+    if (measure === "final" || measure === "peaks" || measure === "argpeaks") {
+      problem.quantities([quantity])(this.last.t, this.last.y, value, 1);
+    } else value[0] = tally[measure];
     if (!Number.isFinite(value[0])) throw new NoValue(label, value[0], problem.end);
+    if (listsPeaks(label)) {
+      const { values, times } = tally.maxima as Maxima;
+      this.peaks = { ...this.peaks, [label]: measure === "peaks" ? values : times };
+    }
     return value[0];
   }
 }

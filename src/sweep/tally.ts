@@ -1,5 +1,6 @@
 import { bernsteinRows } from "../numerics/bernstein.js";
 import { LagrangeBasis } from "../numerics/lagrange.js";
+import type { Maxima } from "./maxima.js";
 
 /** A piece is halved at most this often to tell its turning points apart. */
 const DEPTH = 26;
@@ -37,8 +38,13 @@ export class Tally {
   private readonly scratch: Float64Array;
   private start = 0;
   private width = 0;
+  private after = -Infinity;
 
-  constructor(private readonly nodes: readonly number[]) {
+  /** `maxima` is shown every turning point. */
+  constructor(
+    private readonly nodes: readonly number[],
+    readonly maxima: Maxima | undefined,
+  ) {
     this.degree = nodes.length - 1;
     this.basis = new LagrangeBasis(nodes);
     this.values = new Float64Array(nodes.length);
@@ -63,15 +69,24 @@ export class Tally {
     return this.lowest.time;
   }
 
-  reset(): void {
+  /** Starts afresh. Times before `after` do not count. */
+  reset(after: number): void {
+    this.after = after;
     this.integral = 0;
     this.highest.value = -Infinity;
     this.lowest.value = -Infinity;
   }
 
   /** Takes in the polynomial through `values`. Pieces come in order of time. */
-  add(start: number, end: number): void {
+  add(from: number, end: number): void {
     const { degree, values, toBernstein } = this;
+    const start = Math.max(from, this.after);
+    if (start > from) {
+      this.maxima?.gauge(values[0]);
+      if (end <= start) return;
+      const cut = (start - from) / (end - from);
+      values.set(this.nodes.map((node) => this.valueAt(cut + node * (1 - cut))));
+    }
     const coefficients = this.levels[0];
     let sum = 0;
     for (let i = 0; i <= degree; i++) {
@@ -91,8 +106,11 @@ export class Tally {
   /** Takes in `values` as they are, where no polynomial follows them, as at a jump. */
   addRough(start: number, end: number): void {
     const { degree, values, nodes } = this;
+    if (end < this.after) return;
     for (let j = 0; j <= degree; j++) {
-      this.offer(values[j], j === degree ? end : start + nodes[j] * (end - start));
+      if (start >= this.after || j === degree) {
+        this.offer(values[j], j === degree ? end : start + nodes[j] * (end - start));
+      }
       if (j > 0) this.integral += ((end - start) * (nodes[j] - nodes[j - 1]) * (values[j] + values[j - 1])) / 2;
     }
   }
@@ -100,6 +118,7 @@ export class Tally {
   private offer(value: number, time: number): void {
     this.highest.offer(value, time);
     this.lowest.offer(value, time);
+    this.maxima?.offer(value, time);
   }
 
   /** Offers the turning points between the shares `from` and `to` of the piece. */
@@ -107,7 +126,7 @@ export class Tally {
     const coefficients = this.levels[level];
     let turns = 0;
     let direction = 0;
-    let mayBeat = false;
+    let mayBeat = this.maxima !== undefined;
     for (let i = 1; i <= this.degree; i++) {
       const value = this.values[0] + coefficients[i];
       mayBeat ||= value > this.max || value < this.min;
@@ -155,10 +174,14 @@ export class Tally {
   }
 
   private offerShare(share: number): void {
+    this.offer(this.valueAt(share), this.start + share * this.width);
+  }
+
+  private valueAt(share: number): number {
     const { values, scratch } = this;
     this.basis.evaluate(share, scratch);
     let change = 0;
     for (let j = 1; j <= this.degree; j++) change += scratch[j] * (values[j] - values[0]);
-    this.offer(values[0] + change, this.start + share * this.width);
+    return values[0] + change;
   }
 }

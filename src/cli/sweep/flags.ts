@@ -26,6 +26,7 @@ export interface SweepFlags extends SolverFlags, OutputFlags, Partial<Record<Ext
   readonly sample?: number;
   readonly seed?: number;
   readonly report?: string[];
+  readonly after?: number;
   readonly columns?: string[];
   readonly times?: TimeFlags["times"];
   readonly samples?: number;
@@ -34,6 +35,7 @@ export interface SweepFlags extends SolverFlags, OutputFlags, Partial<Record<Ext
   readonly workers?: number;
   readonly queue?: string;
   readonly resume?: boolean;
+  readonly verify: boolean;
 }
 
 /** `0.7,0.8,1`, `60..100:41` or `60..100`; a range may end in `:log`. */
@@ -84,9 +86,11 @@ export function withSweepFlags(command: Command): Command {
     .option("--seed <n>", "picks the sample (default: 1)", numberFlag("--seed"))
     .option(
       "--report <reports>",
-      "final(X), max(X), min(X), argmax(X), argmin(X), integral(X), r0 (repeatable; default: each state's final)",
+      "final(X), max(X), min(X), argmax(X), argmin(X), integral(X), peaks(X), argpeaks(X), lyapunov, r0 " +
+        "(repeatable; default: each state's final)",
       nameList,
     )
+    .option("--after <t>", "leave the times before t out of reports, samples and plots", numberFlag("--after"))
     .option("--trajectories [file]", "give every run over time", tableFile("--trajectories", columnsHint))
     .option("--bands [file]", "give a sample's quantiles over time", tableFile("--bands", columnsHint))
     .option(
@@ -99,6 +103,7 @@ export function withSweepFlags(command: Command): Command {
     .option("--samples <n>", "or their number of equally spaced times (default: 501)", numberFlag("--samples"))
     .option("--quantiles <list>", "the bands' levels (default: 0.05,0.25,0.5,0.75,0.95)", numberList("--quantiles"));
   return withWorkersFlag(withOutputFlags(withSolverFlags(command)))
+    .option("--no-verify", "do not check a few runs against a finer solve")
     .option("--queue <redis://…>", "hand the runs to the workers of this queue (see: fracsolve worker)")
     .option("--resume", "continue an interrupted sweep that was writing to a file")
     .option("--json", "print JSON")

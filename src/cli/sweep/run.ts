@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { OptionError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
 import { bindModel, type Model } from "../../model/model.js";
-import { checkPanels, type PlotKind, plotKind, sweepFigure } from "../../plot/figures/sweep.js";
+import { checkPanels } from "../../plot/figures/sweep.js";
 import { SolveError } from "../../solve/solution.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
@@ -26,10 +26,11 @@ import {
   warn,
 } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
+import { choosePlot, figureOf, type SweepPlot } from "./plot.js";
 import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
 
-function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
+function checkFlags(flags: SweepFlags, design: Design, plot: SweepPlot | undefined): void {
   const { sample, axes, listed } = design;
   const summary = (["bands", "prcc"] as const).find((name) => flags[name]);
   if (summary && sample === undefined) {
@@ -45,7 +46,7 @@ function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefine
 }
 
 /** The quantities to keep over time. A plot alone shows those that are reported on. */
-function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefined): readonly string[] {
+function keptQuantities(model: Model, flags: SweepFlags, plot: SweepPlot | undefined): readonly string[] {
   const columns = flags.columns?.filter((name) => name !== "t");
   if (columns?.length === 0) throw new OptionError("--columns: expected a state or a derived quantity besides t.");
   if (flags.trajectories || flags.bands) return columns ?? model.states;
@@ -126,15 +127,15 @@ function reportFailures({ failed, design }: Plan, reason: string): void {
 }
 
 function libraryOptions(flags: SweepFlags): NodeSweepOptions {
-  const { vary, sample, seed, report, times, samples, workers, queue } = flags;
-  const own = { vary, sample, seed, report, times, samples, workers, queue };
+  const { vary, sample, seed, report, after, times, samples, workers, queue, verify } = flags;
+  const own = { vary, sample, seed, report, after, times, samples, workers, queue, verify };
   return { ...solverOptions(flags), ...own, onWarning: warn, signal: interruptSignal() };
 }
 
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const model = await loadModel(name, flags);
   const design = new Design(model, flags);
-  const plot = flags.plot === undefined ? undefined : plotKind(design, flags);
+  const plot = flags.plot === undefined ? undefined : choosePlot(model, design, flags);
   checkFlags(flags, design, plot);
   const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
   const trajectories = keptQuantities(model, flags, plot);
@@ -145,7 +146,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume, onProgress });
   const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";
-  if (plot) checkPanels(plot, plan);
+  if (plot) checkPanels(plot === "orbits" ? "response" : plot, plan);
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
 
@@ -156,7 +157,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (result) stopCatchingInterrupts();
   await tables.finish(result);
   if (reason !== undefined) reportFailures(plan, reason);
-  if (plot && result) await writePlot(flags.plot as string, sweepFigure(plot, plan, result, levels));
+  if (plot && result) await writePlot(flags.plot as string, await figureOf(plot, plan, result, levels));
   if (resume) rmSync(resume, { force: true });
   if (flags.resume) files.forEach(removeEarlierDrafts);
 }

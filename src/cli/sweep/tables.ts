@@ -2,8 +2,8 @@ import { resolve } from "node:path";
 import { apartFrom, type Cell } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
 import type { Plan } from "../../sweep/plan.js";
-import type { SweepResult } from "../../sweep/result.js";
-import { cellOf, type PlacedBatch, rowOf, runsOf, type SweepRun } from "../../sweep/runs.js";
+import { checkRankable, type SweepResult } from "../../sweep/result.js";
+import { cellOf, type PlacedBatch, rowsOf, runsOf, type SweepRun } from "../../sweep/runs.js";
 import { targetOf } from "../files.js";
 import { ClosedPipe, TableOutput } from "../output.js";
 import { EXTRA_TABLES, type ExtraTable, type SweepFlags } from "./flags.js";
@@ -28,7 +28,7 @@ function* rowsOfBatch(
 }
 
 function runsTable(plan: Plan): Layout {
-  return { columns: plan.columns, rowsOfRun: (run) => [rowOf(plan, run)] };
+  return { columns: plan.columns, rowsOfRun: (run) => rowsOf(plan, run) };
 }
 
 /** A row for each time that a run reached, and one without values for a run that reached none. */
@@ -60,7 +60,7 @@ function bandsTable({ design, protocol }: Plan, levels: readonly number[]): Layo
       for (const [group, { params, t }] of bands[0].entries()) {
         const columns = [t, ...bands.flatMap((each) => each[group].quantiles)];
         const point = listed.map((name) => params[name]);
-        for (let row = 0; row < t.length; row++) yield [...point, ...columns.map((column) => column[row])];
+        for (let row = 0; row < t.length; row++) yield [...point, ...columns.map((column) => cellOf(column[row]))];
       }
     },
   };
@@ -104,6 +104,7 @@ export class Tables {
       bands: bandsTable(plan, levels),
       prcc: prccTable(plan),
     };
+    if (flags.prcc) checkRankable(plan.protocol.reports);
     const [main, second] = EXTRA_TABLES.filter((name) => flags[name] === true);
     if (second) throw new OptionError(`only one table can be printed. Give --${main} or --${second} a file.`);
     const open = (layout: Layout, file: string | undefined, json?: boolean): Table => ({

@@ -1,0 +1,33 @@
+import type { Plan, SweepOptions } from "./plan.js";
+import { Study } from "./study.js";
+
+/** The runs in which peaks are counted, and the samples that each peak needs. */
+const [PILOTS, SAMPLES_PER_PEAK] = [4, 24];
+/** A finer sweep keeps at most so many values. For that it gives up runs, but keeps so many. */
+const [MOST_VALUES, FEWEST_RUNS] = [2 ** 24, 50];
+
+/**
+ * What to change so that a sample's bands follow its oscillations, which too few samples alias. Undefined if they do
+ * already. With `aliases`, even that is too coarse.
+ */
+export function finerBands({
+  model,
+  design,
+  protocol,
+}: Plan): (Partial<SweepOptions> & { aliases: boolean }) | undefined {
+  const { trajectories, samples, solver, varied, after } = protocol;
+  if (samples === undefined || design.sample === undefined) return undefined;
+  const reports = trajectories.map((name) => `peaks(${name})`);
+  const pilot = new Study(model, { solver, varied, after, reports, trajectories: [] });
+  let peaks = 0;
+  for (let k = 0; k < Math.min(PILOTS, design.runs); k++) {
+    const batch = pilot.runBatch(design.points(Math.floor(((k + 0.5) * design.runs) / PILOTS), 1), 0);
+    for (const { length } of Object.values(batch.peaks?.[0] ?? {})) peaks = Math.max(peaks, length);
+  }
+  const wanted = SAMPLES_PER_PEAK * peaks;
+  if (wanted <= samples) return undefined;
+  const room = MOST_VALUES / ((design.runs / design.sample) * trajectories.length);
+  const sample = Math.min(design.sample, Math.max(FEWEST_RUNS, Math.floor(room / wanted)));
+  const finer = Math.min(wanted + 1, Math.floor(room / sample));
+  return { sample, samples: finer, aliases: finer < wanted / 4 };
+}
