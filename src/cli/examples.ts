@@ -16,6 +16,7 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   sweep: [
     "hiv-endemic --vary alpha=0.7,0.8,0.9,1 --plot orders.svg",
     "rsv-seirs --vary b0=60..100:41 --report 'max(I)'",
+    "rsv-seirs --vary b1=0..1:41 --report 'peaks(I)' --t-end 60 --after 50 --plot orbits.svg",
     "school-influenza --vary beta=1..2 --vary gamma=0.3..0.6 --sample 1000 --report 'max(I),r0' --prcc",
   ],
   worker: ["--queue redis://localhost:6379 --workers 4"],

@@ -53,6 +53,9 @@ export class GrowthFit {
   get error(): number {
     const { slope, means, width } = this;
     const squares = means.slice(1).reduce((sum, mean, k) => sum + ((mean - means[k]) / width - slope) ** 2, 0);
-    return Math.max(Math.sqrt((1.8 * squares) / (PARTS * (PARTS - 2))), Math.abs(this.slopeOf(PARTS / 2, PARTS / 2) - slope));
+    return Math.max(
+      Math.sqrt((1.8 * squares) / (PARTS * (PARTS - 2))),
+      Math.abs(this.slopeOf(PARTS / 2, PARTS / 2) - slope),
+    );
   }
 }
