@@ -4,8 +4,8 @@ import { localPartials } from "../model/graph/derivative.js";
 import { type Expr, fold, type Graph, reachable } from "../model/graph/graph.js";
 import { denseJacobian, JacobianProgram } from "../model/graph/jacobian.js";
 import { Program } from "../model/graph/program.js";
-import type { Problem } from "../model/problem.js";
 import { largestMagnitude } from "../numerics/eigenvalues.js";
+import type { RestingSystem, Signal, System } from "./rest.js";
 
 type PointMap = (x: Float64Array, out: Float64Array) => void;
 
@@ -20,6 +20,8 @@ export interface Field {
   readonly accuracy: number;
   /** False where f is known to have no kink or jump. */
   readonly mayKink: boolean;
+  /** For a model with delays or other derivatives: the same equations, with those as inputs after the states. */
+  readonly signals?: { readonly list: readonly Signal[]; readonly field: Field } | undefined;
 }
 
 /** Wraps `build` so that it runs once for each model. */
@@ -75,7 +77,7 @@ export function symbolicField(equations: Equations, bindings: Bindings): Field {
 }
 
 /** For a model that is only a function. The Jacobian is by central differences of fourth order. */
-function numericField(problem: Problem): Field {
+function numericField(problem: System): Field {
   const { initial, start } = problem;
   const rhs = problem.rhs.evaluator();
   const size = initial.length;
@@ -110,9 +112,10 @@ function numericField(problem: Problem): Field {
   return { size, value: (x, out) => rhs(t, x, out, 1), jacobian, gross, accuracy: 1e-10, mayKink: true };
 }
 
-export function fieldOf(problem: Problem): Field {
-  const { symbolic } = problem;
-  return symbolic ? symbolicField(symbolic.equations, symbolic.bindings) : numericField(problem);
+export function fieldOf(problem: System & Pick<RestingSystem, "signals">): Field {
+  const { symbolic, signals } = problem;
+  const field = symbolic ? symbolicField(symbolic.equations, symbolic.bindings) : numericField(problem);
+  return signals ? { ...field, signals: { list: signals.list, field: fieldOf(signals.system) } } : field;
 }
 
 /** Stands for "just above 0". */

@@ -5,10 +5,9 @@ import { Bindings } from "../model/graph/bindings.js";
 import { type Expr, fold, isConstant, reachable } from "../model/graph/graph.js";
 import { enclose, type Interval } from "../model/graph/interval.js";
 import { printExpr } from "../model/graph/print.js";
-import type { Problem } from "../model/problem.js";
 import { gridPoint } from "../numerics/float.js";
 import { seededRandom } from "../numerics/random.js";
-import { refuseFeatures } from "./features.js";
+import type { System } from "./rest.js";
 import { summands } from "./terms.js";
 
 /** Which of `roots` change with time under these values. A forcing that is multiplied by 0 does not. */
@@ -64,7 +63,7 @@ function forcingMessage(equations: Equations, bindings: Bindings): string {
 }
 
 /** A function cannot be read, so it is tried at many times. */
-function probeForcing(problem: Problem): void {
+function probeForcing(problem: System): void {
   const { initial, start, end, states } = problem;
   const rhs = problem.rhs.evaluator();
   const random = seededRandom(1);
@@ -82,8 +81,7 @@ function probeForcing(problem: Problem): void {
 }
 
 /** Refuses a model that depends on time, and names the terms that do. */
-export function checkAutonomous(problem: Problem): void {
-  refuseFeatures(problem, "the analysis");
+export function checkAutonomous(problem: System): void {
   if (problem.symbolic) {
     const { equations, bindings } = problem.symbolic;
     const roots = equations.states.map((state) => state.rhs).filter((rhs) => rhs.onTime);

@@ -8,11 +8,12 @@ import { indices, irreducibleBlocks, spectralRadius, submatrix } from "../numeri
 import { Balance } from "./equilibria/balance.js";
 import { counters, symbolicDependence } from "./equilibria/counters.js";
 import { repels } from "./equilibria/growth.js";
-import { conservedTotals } from "./equilibria/totals.js";
-import { type Field, jacobianFromAbove, oncePerModel, symbolicField } from "./field.js";
+import { conservedTotals, isKept } from "./equilibria/totals.js";
+import { type Field, fieldOf, jacobianFromAbove, oncePerModel } from "./field.js";
 import { checkAutonomous } from "./forcing.js";
 import { classifyInfections, type Infections } from "./infection/classify.js";
 import { factorise, transpose } from "./linear.js";
+import { atRest } from "./rest.js";
 
 const INCIDENCE_FIX = 'Give the new infections of each state in a line such as "incidence E = beta*S*I".';
 
@@ -145,10 +146,14 @@ export class Reproduction {
     const reached = new Set(infected);
     for (const i of reached) for (let j = 0; j < field.size; j++) if (jacobian[i * field.size + j]) reached.add(j);
     if (reached.size === infected.length) return [];
-    return irreducibleBlocks(jacobian, field.size)
+    const carriers = irreducibleBlocks(jacobian, field.size)
       .filter((block) => block.some((i) => infected.includes(i)))
-      .flatMap((block) => block.filter((i) => !infected.includes(i) && x[i] === 0))
-      .map((i) => states[i].name);
+      .flatMap((block) => block.filter((i) => !infected.includes(i) && x[i] === 0));
+    const integral = carriers.find((i) => i >= this.equations.shown);
+    if (integral === undefined) return carriers.map((i) => states[i].name);
+    throw new ModelError(
+      `infection acts through ${states[integral].name}. Make that a state, and list it as infected.`,
+    );
   }
 
   /** In a closed population: infected states that hold people, who recover into other states, but have no origin. */
@@ -188,14 +193,19 @@ export class Reproduction {
           `disease-free population. Write the flow into ${name} with the same rate as the loss that feeds it.`,
       );
     }
+    const start = this.uninfected(bindings);
+    if (field.signals && start.some((value, i) => value !== x[i])) {
+      if (!conservedTotals(field, this.hosts, start).every((total) => isKept(total, field, [], start))) {
+        found.push("R0 is taken at one of a continuum of disease-free states, and the solution may approach another.");
+      }
+    }
     if (repels(field, this.hosts, x, (i) => bindings.valueOf(this.equations.states[i].order.node))) {
       found.push("The disease-free state is unstable even without infection, so R0 = 1 is not the threshold.");
     }
     return found;
   }
 
-  value(bindings: Bindings, warnings: string[]): number {
-    const field = symbolicField(this.equations, bindings);
+  value(field: Field, bindings: Bindings, warnings: string[]): number {
     const x = this.diseaseFree(field, bindings);
     const { r0 } = this.generation(field, bindings, x);
     warnings.push(...this.caveats(field, bindings, x));
@@ -211,10 +221,10 @@ export function reproductionOf(equations: Equations): Reproduction {
 
 /** R0 alone, without a search for equilibria. Where there is none, a ModelError says why. Adds to `warnings`. */
 export function reproductionNumber(model: Model, params: Params = {}, warnings: string[] = []): number {
-  const problem = bindModel(model, params);
+  const problem = atRest(bindModel(model, params));
   if (!problem.symbolic || model.infected.length === 0) {
     throw new ModelError('R0 needs a model file with a line that names the infected states, such as "infected E, I".');
   }
   checkAutonomous(problem);
-  return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings, warnings);
+  return reproductionOf(problem.symbolic.equations).value(fieldOf(problem), problem.symbolic.bindings, warnings);
 }

@@ -1,8 +1,11 @@
+import type { OperatorName } from "../model/equations.js";
 import type { Params } from "../model/model.js";
 
 export interface AnalyzeOptions {
   /** Overrides of parameters, and of initial values such as `"S(0)"`. */
   readonly params?: Params;
+  /** What `D^` means, in place of the model's own choice. */
+  readonly operator?: OperatorName;
 }
 
 /** `undecided` where linearisation decides nothing: on the boundary, or where there is no derivative. */
@@ -10,12 +13,16 @@ export type Stability = "stable" | "unstable" | "undecided";
 
 export interface Verdict {
   readonly stability: Stability;
-  /** Of the Jacobian, the largest real part first. */
+  /** Of the Jacobian, the largest real part first. Empty with delays or several derivatives, where they say nothing. */
   readonly eigenvalues: readonly (readonly [re: number, im: number])[];
-  /** 2·min|arg λ|/π: stable below this order. Null for unequal orders, or where a zero eigenvalue leaves it open. */
+  /** 2·min|arg λ|/π: stable below this order. Null unless one order decides, with no zero eigenvalue. */
   readonly criticalOrder: number | null;
-  /** The number of zeros of det(diag(s^αᵢ) − J) with Re s > 0. */
+  /** The number of zeros of the characteristic function with Re s > 0. */
   readonly unstableZeros: number;
+  /** That function as text, where it is not det(diag(s^αᵢ) − J). */
+  readonly characteristic?: string;
+  /** Why the verdict is `undecided`: no derivative, a zero at 0 or on the boundary, or zeros that were not all counted. */
+  readonly doubt?: "kink" | "zero" | "boundary" | "uncounted";
 }
 
 /** λ³ + a₁λ² + a₂λ + a₃, the characteristic polynomial of three `states`. */
@@ -72,7 +79,9 @@ export interface Analysis {
   readonly counters: readonly string[];
   /** The search began at this many points, with each state between `from` and `to`. It is no proof. */
   readonly search: { readonly starts: number; readonly from: number; readonly to: number };
+  /** The highest order of each state. */
   readonly orders: Readonly<Record<string, number>>;
+  readonly operator: OperatorName;
   readonly params: Params;
   readonly warnings: readonly string[];
 }

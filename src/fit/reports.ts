@@ -1,10 +1,11 @@
+import { fieldOf } from "../analysis/field.js";
 import { checkAutonomous } from "../analysis/forcing.js";
 import { reproductionNumber, reproductionOf } from "../analysis/reproduction.js";
+import { atRest, type System } from "../analysis/rest.js";
 import { ModelError, OptionError } from "../errors.js";
 import { show } from "../guards.js";
 import { bindModel, type Model, type Params, parameterName } from "../model/model.js";
 import { parseModel } from "../model/parse-model.js";
-import type { Problem } from "../model/problem.js";
 import { tokensOf } from "./observed.js";
 import type { FitOptions } from "./types.js";
 
@@ -17,7 +18,7 @@ export interface Formula {
 
 const R0 = /^r[0₀]$/i;
 
-function dependsOnTime(problem: Problem): boolean {
+function dependsOnTime(problem: System): boolean {
   try {
     checkAutonomous(problem);
     return false;
@@ -32,10 +33,10 @@ function r0At(model: Model, params: Params, warnings: string[] = []): number {
   try {
     return reproductionNumber(model, params, warnings);
   } catch (error) {
-    const problem = bindModel(model, params);
+    const problem = atRest(bindModel(model, params));
     if (!problem.symbolic || model.infected.length === 0 || !dependsOnTime(problem)) throw error;
     warnings.push(`the model depends on t, so R0 is that of its rates at the span's start, t = ${problem.start}.`);
-    return reproductionOf(problem.symbolic.equations).value(problem.symbolic.bindings, warnings);
+    return reproductionOf(problem.symbolic.equations).value(fieldOf(problem), problem.symbolic.bindings, warnings);
   }
 }
 

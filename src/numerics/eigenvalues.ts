@@ -27,8 +27,8 @@ export function irreducibleBlocks(matrix: ArrayLike<number>, size: number): numb
   return all.map((i) => all.filter((j) => reached[i].has(j) && reached[j].has(i))).filter(([first], i) => first === i);
 }
 
-/** D⁻¹·A·D with powers of 2 in D, such that rows and columns are of like size whatever the states' units. */
-export function balance(matrix: Float64Array, size: number): Float64Array {
+/** D⁻¹·A·D with powers of 2 in D, such that rows and columns are of like size. `units` is multiplied by D. */
+export function balance(matrix: Float64Array, size: number, units?: Float64Array): Float64Array {
   const a = matrix.slice();
   for (let sweep = 0, changed = true; changed && sweep < 100; sweep++) {
     changed = false;
@@ -43,6 +43,7 @@ export function balance(matrix: Float64Array, size: number): Float64Array {
       const factor = 2 ** Math.round((Math.log2(row) - Math.log2(column)) / 2);
       if (!(row / factor + column * factor < 0.95 * (row + column))) continue;
       changed = true;
+      if (units) units[i] *= factor;
       for (let j = 0; j < size; j++) {
         if (j === i) continue;
         a[i * size + j] /= factor;

@@ -1,8 +1,8 @@
 import type { Equations } from "../../model/equations.js";
-import type { Problem } from "../../model/problem.js";
 import { indices } from "../../numerics/eigenvalues.js";
 import { seededRandom } from "../../numerics/random.js";
 import { oncePerModel } from "../field.js";
+import type { RestingSystem, System } from "../rest.js";
 import { statesIn } from "../terms.js";
 
 /** For each equation, the states that it uses. */
@@ -15,8 +15,17 @@ export function symbolicDependence(equations: Equations): Dependence {
 }
 
 /** Read from the expressions or, for a function, found by moving one state at a time. */
-export function dependenceOf(problem: Problem): Dependence {
-  const { symbolic, initial, start } = problem;
+export function dependenceOf(problem: System & Pick<RestingSystem, "signals">): Dependence {
+  const { symbolic, initial, start, signals } = problem;
+  if (signals) {
+    const stateOf = (input: number, row: number): number[] => {
+      const signal = signals.list[input - initial.length];
+      if (!signal) return [input];
+      return signal.state === row && signal.transfer.kind !== "delay" ? [] : [signal.state];
+    };
+    const rows = dependenceOf(signals.system).slice(0, initial.length);
+    return rows.map((inputs, row) => inputs.flatMap((input) => stateOf(input, row)));
+  }
   if (symbolic) return symbolicDependence(symbolic.equations);
   const rhs = problem.rhs.evaluator();
   const random = seededRandom(3);

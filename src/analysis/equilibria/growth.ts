@@ -1,12 +1,14 @@
 import {
   type Complex,
   eigenvalues,
+  indices,
   irreducibleBlocks,
   largestMagnitude,
   submatrix,
 } from "../../numerics/eigenvalues.js";
 import type { Field } from "../field.js";
-import { judge } from "../stability/verdict.js";
+import { termsAt } from "../stability/slopes.js";
+import { judge, subsystem } from "../stability/verdict.js";
 
 /** Growth below this share of the fastest rate is the rounding of a conserved total's zero eigenvalue. */
 const ROUNDING = 1e-8;
@@ -22,10 +24,10 @@ function growthBound(matrix: Float64Array, size: number): number {
   return bound;
 }
 
-/** The states that are not 0, their Jacobian, and its eigenvalues with a positive real part. */
+/** The states that are not 0, the whole Jacobian, and those states' eigenvalues with a positive real part. */
 interface Growth {
   readonly present: readonly number[];
-  readonly matrix: Float64Array;
+  readonly jacobian: Float64Array;
   readonly modes: readonly Complex[];
 }
 
@@ -38,7 +40,7 @@ function growth(field: Field, free: readonly number[], x: Float64Array): Growth 
   const least = ROUNDING * largestMagnitude(matrix);
   const blocks = growthBound(matrix, n) > least ? irreducibleBlocks(matrix, n) : [];
   const spectrum = blocks.flatMap((block) => eigenvalues(submatrix(matrix, n, block), block.length));
-  return { present, matrix, modes: spectrum.filter(([re]) => re > least) };
+  return { present, jacobian, modes: spectrum.filter(([re]) => re > least) };
 }
 
 /** The rate of the fastest mode that grows without swinging; 0 if there is none. */
@@ -53,8 +55,12 @@ export function repels(
   x: Float64Array,
   orderOf: (i: number) => number,
 ): boolean {
-  const { present, matrix, modes } = growth(field, free, x);
-  return (
-    modes.length > 0 && judge({ matrix, disturbed: matrix, orders: present.map(orderOf) }).stability === "unstable"
-  );
+  const { present, jacobian, modes } = growth(field, free, x);
+  if (!field.signals && modes.length === 0) return false;
+  const terms = termsAt(field, x, true);
+  if (field.signals && !terms) return false;
+  // The disturbance keeps the rounding of a conserved total's zero eigenvalue from passing for growth.
+  const disturbed = jacobian.map((entry, k) => (k % (field.size + 1) === 0 ? entry * (1 + 1e-12) : entry));
+  const whole = { matrix: jacobian, disturbed, orders: indices(field.size).map(orderOf), terms };
+  return judge(subsystem(whole, present)).stability === "unstable";
 }

@@ -11,6 +11,8 @@ export interface SearchPlan {
   readonly diseaseFree: Float64Array | undefined;
   /** With infected states, only non-negative roots count. */
   readonly infected: readonly number[];
+  /** The states past these are integrals, which may have either sign. */
+  readonly shown: number;
   /** The largest constant in the equations, which may be a capacity or a threshold. */
   readonly largestConstant: number;
 }
@@ -86,9 +88,10 @@ class Search {
   private add(found: Float64Array, exact = false): void {
     const { roots, balance, plan } = this;
     if (roots.some((root) => this.same(root.x, found)) || this.isArtefact(found)) return;
-    if (this.nonNegative && balance.free.some((i) => found[i] < -1e-4 * largestMagnitude(found))) return;
+    const bounded = this.nonNegative ? balance.free.filter((i) => i < plan.shown) : [];
+    if (bounded.some((i) => found[i] < -1e-4 * largestMagnitude(found))) return;
     const x = exact ? found : this.plainest(found);
-    if (this.nonNegative && balance.free.some((i) => x[i] < 0)) return;
+    if (bounded.some((i) => x[i] < 0)) return;
 
     const isolated = !onContinuum(balance, x, this.random);
     // One point stands for the continua with the same infected states present.

@@ -3,6 +3,8 @@ import { seededRandom } from "../../numerics/random.js";
 import type { Balance } from "../equilibria/balance.js";
 import type { Total } from "../equilibria/totals.js";
 import { type Field, jacobianFromAbove } from "../field.js";
+import { joinTerms } from "./characteristic.js";
+import { isSmooth, termsAt } from "./slopes.js";
 import type { Linearisation } from "./verdict.js";
 
 /** The root, moved by its blur. Along a continuum that has no bound, so one is set. */
@@ -27,27 +29,6 @@ function turnover(field: Field, root: Float64Array): number[] {
   });
 }
 
-/** Whether f changes by J·step on each side of the root, as it does not at a kink or a jump. */
-function isSmooth(field: Field, root: Float64Array, matrix: Float64Array, nonNegative: boolean): boolean {
-  const n = field.size;
-  const [centre, moved, gross] = [0, 1, 2].map(() => new Float64Array(n));
-  field.value(root, centre);
-  field.gross(root, gross);
-  const misfit = (j: number, step: number): number[] => {
-    field.value(root.with(j, root[j] + step), moved);
-    return indices(n).map((i) => Math.abs((moved[i] - centre[i]) / step - matrix[i * n + j]));
-  };
-  return indices(n).every((j) =>
-    (nonNegative && root[j] === 0 ? [1] : [1, -1]).every((side) => {
-      const step = side * 1e-8 * (Math.abs(root[j]) || Math.min(1, largestMagnitude(root)) || 1);
-      // Curvature's share of the misfit shrinks with the step; a kink's does not.
-      const [near, far] = [misfit(j, step), misfit(j, 16 * step)];
-      const noise = (i: number): number => 1e-6 * Math.abs(matrix[i * n + j]) + (1e-14 * gross[i]) / Math.abs(step);
-      return near.every((error, i) => !(error > noise(i) + 0.9 * far[i]));
-    }),
-  );
-}
-
 /** The Jacobian at a root; nothing where f has no derivative there. */
 export function linearise(
   balance: Balance,
@@ -65,12 +46,14 @@ export function linearise(
     return out;
   });
   if (!matrix.every(Number.isFinite)) return undefined;
-  if (field.mayKink && !isSmooth(field, root, matrix, nonNegative)) return undefined;
+  if (field.mayKink && !isSmooth(field, root, matrix, () => nonNegative)) return undefined;
+  const terms = termsAt(field, root, nonNegative);
+  if (field.signals && !terms) return undefined;
   for (let k = 0; k < disturbed.length; k++) disturbed[k] *= 1 + field.accuracy * (2 * random() - 1);
   turnover(field, root).forEach((rate, i) => {
     disturbed[i * n + i] += field.accuracy * rate * (0.5 + random());
   });
-  return { matrix, disturbed, orders };
+  return { matrix, disturbed, orders, terms };
 }
 
 /** The system of the `free` states, for disturbances that keep the totals. Each total removes one state. */
@@ -86,5 +69,14 @@ export function restrict(full: Linearisation, free: readonly number[], totals: r
       ),
     ),
   );
-  return { matrix, disturbed, orders: kept.map((i) => full.orders[i]) };
+  const terms = full.terms?.flatMap(({ transfer, column, entries }) => {
+    const weights = totals.find(({ state }) => state === column)?.weights;
+    return kept.flatMap((j, place) => {
+      const share = weights ? -weights[j] : Number(j === column);
+      return share === 0
+        ? []
+        : { transfer, column: place, entries: Float64Array.from(kept, (i) => share * entries[i]) };
+    });
+  });
+  return { matrix, disturbed, orders: kept.map((i) => full.orders[i]), terms: terms && joinTerms(terms) };
 }

@@ -2,12 +2,21 @@ import {
   balance,
   type Complex,
   eigenvalues,
-  indices,
   irreducibleBlocks,
   largestMagnitude,
   submatrix,
 } from "../../numerics/eigenvalues.js";
 import type { Stability, Verdict } from "../types.js";
+import {
+  Characteristic,
+  characteristicText,
+  diagonalTerms,
+  isExplicit,
+  joinTerms,
+  patternOf,
+  type Term,
+} from "./characteristic.js";
+import { powerOf } from "./transfer.js";
 import { countZeros } from "./zero-count.js";
 
 /** A Jacobian, and the same again with errors of the size that it may have. */
@@ -15,6 +24,8 @@ export interface Linearisation {
   readonly matrix: Float64Array;
   readonly disturbed: Float64Array;
   readonly orders: readonly number[];
+  /** The characteristic matrix is their sum less J. Unset, they are diag(s^orders). */
+  readonly terms?: readonly Term[] | undefined;
 }
 
 /** An eigenvalue is known to within this many times the distance that the disturbance moves it. */
@@ -26,6 +37,7 @@ interface BlockVerdict {
   readonly spectrum: readonly Complex[];
   readonly stability: Stability;
   readonly unstableZeros: number;
+  readonly doubt: Verdict["doubt"];
 }
 
 const isZero = ([re, im]: Complex): boolean => re === 0 && im === 0;
@@ -43,10 +55,35 @@ function sectorRule(value: Complex, radius: number, order: number): Stability {
   return margin > 0 ? "stable" : "unstable";
 }
 
-function judgeBlock({ matrix, disturbed, orders }: Linearisation): BlockVerdict {
+/** The system of some states alone. */
+export function subsystem({ matrix, disturbed, orders, terms }: Linearisation, kept: readonly number[]): Linearisation {
+  const within = terms
+    ?.filter(({ column }) => kept.includes(column))
+    .map(({ transfer, column, entries }) => ({
+      transfer,
+      column: kept.indexOf(column),
+      entries: Float64Array.from(kept, (i) => entries[i]),
+    }));
+  return {
+    matrix: submatrix(matrix, orders.length, kept),
+    disturbed: submatrix(disturbed, orders.length, kept),
+    orders: kept.map((i) => orders[i]),
+    terms: within && joinTerms(within),
+  };
+}
+
+/** The same without terms, where those are diag(s^α) after all, as with a delay of 0. */
+function simplified(system: Linearisation): Linearisation {
+  const { terms } = system;
+  if (!terms?.every(({ transfer }) => transfer.kind === "caputo") || !isExplicit(terms, system.orders.length))
+    return system;
+  const orders = terms.toSorted((a, b) => a.column - b.column).map(({ transfer }) => powerOf(transfer));
+  return { ...system, orders, terms: undefined };
+}
+
+function judgeBlock({ matrix, disturbed, orders, terms }: Linearisation): BlockVerdict {
   const n = orders.length;
-  const balanced = balance(matrix, n);
-  const rounding = 4 * n * Number.EPSILON * largestMagnitude(balanced);
+  const rounding = 4 * n * Number.EPSILON * largestMagnitude(balance(matrix, n));
   const moved = eigenvalues(disturbed, n);
   const computed = eigenvalues(matrix, n);
   const radii = computed.map(
@@ -56,7 +93,8 @@ function judgeBlock({ matrix, disturbed, orders }: Linearisation): BlockVerdict 
     if (Math.hypot(re, im) <= radii[k]) return [0, 0];
     return [Math.abs(re) <= rounding ? 0 : re, Math.abs(im) <= radii[k] ? 0 : im];
   });
-  if (orders.every((order) => order === orders[0])) {
+  const singular = spectrum.some(isZero);
+  if (!terms && orders.every((order) => order === orders[0])) {
     const verdicts = spectrum.map((value, k) => sectorRule(value, radii[k], orders[0]));
     // s^α = λ has a root on each sheet k with |arg λ + 2πk| < απ/2; for α ≤ 2 only on the first.
     const sheets = (value: Complex): number => {
@@ -64,13 +102,16 @@ function judgeBlock({ matrix, disturbed, orders }: Linearisation): BlockVerdict 
       return Math.ceil(edge - angle) + Math.ceil(edge + angle) - 1;
     };
     const unstableZeros = spectrum.reduce((sum, value, k) => sum + (verdicts[k] === "unstable" ? sheets(value) : 0), 0);
-    return { spectrum, stability: worstOf(verdicts), unstableZeros };
+    return { spectrum, stability: worstOf(verdicts), unstableZeros, doubt: singular ? "zero" : "boundary" };
   }
-  const singular = spectrum.some(isZero);
-  const count = countZeros(balanced, orders, Math.PI / 2, singular);
-  const unstableZeros = Number.isNaN(count) ? countZeros(balanced, orders, Math.PI / 2 - TILT, singular) || 0 : count;
-  const clear = count === 0 && !singular;
-  return { spectrum, stability: unstableZeros > 0 ? "unstable" : clear ? "stable" : "undecided", unstableZeros };
+  const characteristic = new Characteristic(matrix, terms ?? diagonalTerms(orders), n);
+  const { count, complete } = countZeros(characteristic, Math.PI / 2, singular);
+  const unstableZeros = Number.isNaN(count)
+    ? countZeros(characteristic, Math.PI / 2 - TILT, singular).count || 0
+    : count;
+  const clear = count === 0 && complete && !singular;
+  const stability = unstableZeros > 0 ? "unstable" : clear ? "stable" : "undecided";
+  return { spectrum, stability, unstableZeros, doubt: !complete ? "uncounted" : count === 0 ? "zero" : "boundary" };
 }
 
 /** 2·min|arg λ|/π. A zero eigenvalue has no argument, which leaves the order open unless another makes it 0. */
@@ -80,20 +121,23 @@ function criticalOrderOf(spectrum: readonly Complex[]): number | null {
 }
 
 /** The stability of a linearised system, block by block: small blocks are more accurate, and may share one order. */
-export function judge({ matrix, disturbed, orders }: Linearisation): Verdict {
+export function judge(system: Linearisation): Verdict {
+  const { matrix, orders, terms } = simplified(system);
   const n = orders.length;
-  const blocks = irreducibleBlocks(matrix, n).map((block) =>
-    judgeBlock({
-      matrix: submatrix(matrix, n, block),
-      disturbed: submatrix(disturbed, n, block),
-      orders: block.map((i) => orders[i]),
-    }),
+  const blocks = irreducibleBlocks(patternOf(matrix, terms ?? [], n), n).map((block) =>
+    judgeBlock(simplified(subsystem(system, block))),
   );
   const spectrum = blocks.flatMap((block) => block.spectrum).sort((a, b) => b[0] - a[0] || b[1] - a[1]);
+  const stability = worstOf(blocks.map((block) => block.stability));
+  const doubts = blocks.filter((block) => block.stability === "undecided").map((block) => block.doubt);
+  // With delays or several derivatives, J's eigenvalues are those of another model.
+  const telling = !terms || (terms.length === n && isExplicit(terms, n));
   return {
-    stability: worstOf(blocks.map((block) => block.stability)),
-    eigenvalues: spectrum,
-    criticalOrder: indices(n).every((i) => orders[i] === orders[0]) ? criticalOrderOf(spectrum) : null,
+    stability,
+    eigenvalues: telling ? spectrum : [],
+    criticalOrder: !terms && orders.every((order) => order === orders[0]) ? criticalOrderOf(spectrum) : null,
     unstableZeros: blocks.reduce((sum, block) => sum + block.unstableZeros, 0),
+    ...(stability === "undecided" && { doubt: doubts.find((doubt) => doubt !== "zero") ?? "zero" }),
+    ...(terms && { characteristic: characteristicText(terms, n) }),
   };
 }

@@ -1,87 +1,109 @@
-import { type Complex, indices } from "../../numerics/eigenvalues.js";
+import type { Complex } from "../../numerics/eigenvalues.js";
 import { LU } from "../../numerics/lu.js";
-import { factorise } from "../linear.js";
+import type { Characteristic } from "./characteristic.js";
+import { changeBound, transferAt } from "./transfer.js";
 
 /** A contour that needs a shorter step than this in ln s runs into a zero. */
 const LEAST_STEP = 1e-11;
 
 /**
- * Follows the argument of det M, M = diag(s^αᵢ) − J, along paths in z = ln s. A step that changes the diagonal by
- * Δ multiplies det M by det(I + M⁻¹Δ). With ‖M⁻¹Δ‖ ≤ ½ in Frobenius' norm the argument of that is within ¼ of
- * Im tr(M⁻¹Δ), so no turn can be missed.
+ * Follows the argument of det M along paths in z = ln s. A step that changes M by Δ multiplies det M by
+ * det(I + M⁻¹Δ). With ‖M⁻¹Δ‖ ≤ ½ in Frobenius' norm all along it, the argument of that is within ¼ of Im tr(M⁻¹Δ),
+ * so no turn can be missed.
  */
 class Winding {
   private readonly lu: LU;
   private readonly column: Float64Array;
-  /** Entry i is (M⁻¹)ᵢᵢ·s^αᵢ. */
-  private diagonal: Complex[] = [];
-  /** The norm of M⁻¹·diag(αᵢ·s^αᵢ). */
-  private speed = 0;
+  /** Each column is divided by e to this, which leaves the argument alone and prevents overflow. */
+  private readonly shrink: Float64Array;
+  private readonly changes: Float64Array;
+  /** For each term: φ, and of M⁻¹·entries the norm and the entry in its own column. */
+  private parts: { value: Complex; norm: number; diagonal: Complex }[] = [];
+  private at: Complex = [0, 0];
   /** arg det M, up to a multiple of π. */
   private phase = 0;
-  private stepsLeft: number;
+  stepsLeft: number;
+  /** The shortest step so far, and ln|s| there: where the path came closest to a zero. */
+  closest = { step: Infinity, x: NaN };
 
-  constructor(
-    private readonly matrix: Float64Array,
-    private readonly orders: readonly number[],
-  ) {
-    this.lu = new LU(orders.length, true);
-    this.column = new Float64Array(2 * orders.length);
-    this.stepsLeft = Math.max(4000, Math.min(1e5, 2e9 / orders.length ** 3));
+  constructor(private readonly characteristic: Characteristic) {
+    const { size } = characteristic;
+    this.lu = new LU(size, true);
+    this.column = new Float64Array(2 * size);
+    [this.shrink, this.changes] = [0, 1].map(() => new Float64Array(size));
+    this.stepsLeft = Math.max(4000, Math.min(2e5, 2e9 / size ** 3));
   }
 
-  /** Rows are divided by |s^αᵢ| where that is large, which leaves the argument alone and prevents overflow. */
   private visit(x: number, y: number): boolean {
-    const { lu, matrix, orders, column } = this;
-    const n = orders.length;
+    const { lu, column, shrink } = this;
+    const { matrix, terms, size: n, growth, norm } = this.characteristic;
+    this.at = [x, y];
     lu.im.fill(0);
-    const powers = orders.map((order, i): Complex => {
-      const shrink = Math.exp(-Math.max(0, order * x));
-      const size = Math.exp(Math.min(0, order * x));
-      for (let j = 0; j < n; j++) lu.re[i * n + j] = -shrink * matrix[i * n + j];
-      lu.re[i * n + i] += size * Math.cos(order * y);
-      lu.im[i * n + i] = size * Math.sin(order * y);
-      return [size * Math.cos(order * y), size * Math.sin(order * y)];
+    for (let j = 0; j < n; j++) {
+      shrink[j] = Math.max(0, growth[j] * x - Math.log(norm));
+      const factor = -Math.exp(-shrink[j]);
+      for (let i = 0; i < n; i++) lu.re[i * n + j] = factor * matrix[i * n + j];
+    }
+    const values = terms.map(({ transfer, column: j, entries }) => {
+      const value = transferAt(transfer, x, y, shrink[j]);
+      for (let i = 0; i < n; i++) {
+        lu.re[i * n + j] += value[0] * entries[i];
+        lu.im[i * n + j] += value[1] * entries[i];
+      }
+      return value;
     });
     if (!lu.factor()) return false;
-    let squares = 0;
-    this.diagonal = powers.map(([re, im], i) => {
-      column.fill(0);
-      [column[i], column[n + i]] = [re, im];
+    this.parts = terms.map(({ column: j, entries }, k) => {
+      column.fill(0).set(entries);
       lu.solveComplex(column);
-      for (let k = 0; k < column.length; k++) squares += (orders[i] * column[k]) ** 2;
-      return [column[i], column[n + i]];
+      let squares = 0;
+      for (let i = 0; i < column.length; i++) squares += column[i] ** 2;
+      return { value: values[k], norm: Math.sqrt(squares), diagonal: [column[j], column[n + j]] };
     });
-    this.speed = Math.sqrt(squares);
     // The pivots are stored inverted.
-    this.phase = indices(n).reduce((sum, i) => sum - Math.atan2(lu.im[i * n + i], lu.re[i * n + i]), 0);
-    return Number.isFinite(squares);
+    this.phase = 0;
+    for (let i = 0; i < n; i++) this.phase -= Math.atan2(lu.im[i * n + i], lu.re[i * n + i]);
+    return this.parts.every((part) => Number.isFinite(part.norm));
   }
 
-  /** Im tr(M⁻¹Δ) for the step dz. */
-  private predict(dx: number, dy: number): number {
-    return this.orders.reduce((sum, order, i) => {
-      const growth = Math.exp(order * dx);
-      const [re, im] = this.diagonal[i];
-      return sum + re * growth * Math.sin(order * dy) + im * (growth * Math.cos(order * dy) - 1);
+  /** A bound on ‖M⁻¹Δ‖ along a step. */
+  private reach(step: Complex): number {
+    const { changes, parts, shrink, at } = this;
+    changes.fill(0);
+    this.characteristic.terms.forEach(({ transfer, column }, k) => {
+      const { value, norm } = parts[k];
+      changes[column] +=
+        norm * changeBound(transfer, at, step, Math.sqrt(value[0] ** 2 + value[1] ** 2), shrink[column]);
+    });
+    return Math.sqrt(changes.reduce((sum, change) => sum + change ** 2, 0));
+  }
+
+  /** Im tr(M⁻¹Δ) for a step to (x, y). */
+  private predict(x: number, y: number): number {
+    return this.characteristic.terms.reduce((sum, { transfer, column }, k) => {
+      const [re, im] = transferAt(transfer, x, y, this.shrink[column]);
+      const { value, diagonal } = this.parts[k];
+      return sum + diagonal[0] * (im - value[1]) + diagonal[1] * (re - value[0]);
     }, 0);
   }
 
-  /** The change of the argument along a straight path; NaN where the path meets a zero. */
+  /** The change of the argument along a radial or a round path; NaN where the path meets a zero. */
   along([x0, y0]: Complex, [x1, y1]: Complex): number {
     const length = Math.hypot(x1 - x0, y1 - y0);
     const [ux, uy] = [(x1 - x0) / length, (y1 - y0) / length];
-    const highest = Math.max(...this.orders);
     let turned = 0;
     if (!this.visit(x0, y0)) return NaN;
-    for (let done = 0; done < length; ) {
-      // |e^(α·dz) − 1| ≤ (α/highest)·(e^(highest·|dz|) − 1), as the exponential is convex.
-      const allowed = Math.log1p(highest / (2 * this.speed + 1e-3)) / highest;
-      if (allowed < LEAST_STEP || this.stepsLeft-- < 0) return NaN;
-      const step = Math.min(allowed, length - done);
-      const [expected, before] = [this.predict(step * ux, step * uy), this.phase];
-      done = step < allowed ? length : done + step;
-      if (!this.visit(x0 + done * ux, y0 + done * uy)) return NaN;
+    for (let done = 0, step = 1; done < length; step *= 2) {
+      for (let reach = this.reach([step * ux, step * uy]); !(reach <= 0.5) && step >= LEAST_STEP; ) {
+        step *= Math.max(0.1, 0.45 / reach) || 0.1;
+        reach = this.reach([step * ux, step * uy]);
+      }
+      if (ux !== 0 && step < this.closest.step) this.closest = { step, x: this.at[0] };
+      if (step < LEAST_STEP || this.stepsLeft-- <= 0) return NaN;
+      done = Math.min(length, done + step);
+      const [x, y] = [x0 + done * ux, y0 + done * uy];
+      const [expected, before] = [this.predict(x, y), this.phase];
+      if (!this.visit(x, y)) return NaN;
       const change = this.phase - before;
       turned += change + Math.PI * Math.round((expected - change) / Math.PI);
     }
@@ -89,36 +111,26 @@ class Winding {
   }
 }
 
-/** The largest row sum of |A⁻¹|. */
-function inverseNorm(matrix: Float64Array, size: number): number {
-  const lu = factorise(matrix, size);
-  if (!lu) return Infinity;
-  const sums = new Float64Array(size);
-  for (let j = 0; j < size; j++) {
-    const column = new Float64Array(size).with(j, 1);
-    lu.solve(column);
-    for (let i = 0; i < size; i++) sums[i] += Math.abs(column[i]);
-  }
-  return Math.max(...sums);
+export interface ZeroCount {
+  /** NaN if a zero lies on the edge, or if the count was given up. */
+  readonly count: number;
+  /** False if it was given up, or if there may be zeros beyond those counted. */
+  readonly complete: boolean;
+  /** |s| where the edge comes closest to a zero. */
+  readonly frequency: number;
 }
 
-/**
- * The number of zeros of det(diag(s^αᵢ) − J) with |arg s| < `angle`, by the argument principle; NaN if one lies
- * on the edge. No zero has all |s^αᵢ| above ‖J‖, or all below 1/‖J⁻¹‖. For a `singular` J, those with all |s^αᵢ|
- * below 10⁻⁹·‖J‖ count as s = 0 and are left out.
- */
-export function countZeros(matrix: Float64Array, orders: readonly number[], angle: number, singular: boolean): number {
-  const n = orders.length;
-  const rowSum = (i: number): number => matrix.subarray(i * n, (i + 1) * n).reduce((sum, a) => sum + Math.abs(a), 0);
-  const norm = Math.max(...indices(n).map(rowSum));
-  const least = singular ? 1e-9 * norm : 0.5 / inverseNorm(matrix, n);
-  const inner = Math.min(...orders.map((order) => Math.log(least) / order));
-  const outer = Math.max(...orders.map((order) => Math.log(2 * norm) / order));
-  const winding = new Winding(matrix, orders);
+/** The zeros of det M with |arg s| < `angle`, by the argument principle. s = 0, where J is `singular`, is left out. */
+export function countZeros(characteristic: Characteristic, angle: number, singular: boolean): ZeroCount {
+  const inner = characteristic.inner(singular);
+  if (!Number.isFinite(inner)) return { count: NaN, complete: false, frequency: NaN };
+  const { radius: outer, certain } = characteristic.outer(inner);
+  const winding = new Winding(characteristic);
   // The lower half of the contour mirrors the upper.
   const turned =
     winding.along([outer, 0], [outer, angle]) +
     winding.along([outer, angle], [inner, angle]) +
     winding.along([inner, angle], [inner, 0]);
-  return Number.isFinite(inner + outer) ? Math.round(turned / Math.PI) + 0 : NaN;
+  const complete = certain && winding.stepsLeft >= 0;
+  return { count: Math.round(turned / Math.PI) + 0, complete, frequency: Math.exp(winding.closest.x) };
 }

@@ -2,21 +2,28 @@ import type { Command } from "commander";
 import { analyze } from "../../analysis/index.js";
 import { OptionError } from "../../errors.js";
 import { analysisFigure } from "../../plot/figures/analysis.js";
-import { numberFlag, type OutputFlags, type SolverFlags, withOutputFlags, withSetFlag } from "../flags.js";
+import {
+  numberFlag,
+  type OutputFlags,
+  type SolverFlags,
+  withOperatorFlag,
+  withOutputFlags,
+  withSetFlag,
+} from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
 import { emit, isJsonPath, writePlot } from "../output.js";
 import { analysisReport } from "../reports/analysis.js";
 import { warn } from "../terminal.js";
 
-interface Flags extends Pick<SolverFlags, "set" | "tEnd">, OutputFlags {
+interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFlags {
   readonly json?: boolean;
 }
 
-async function analyzeCommand(name: string, { set, tEnd, json, out, plot }: Flags): Promise<void> {
+async function analyzeCommand(name: string, { set, tEnd, operator, json, out, plot }: Flags): Promise<void> {
   if (json && out !== undefined && !isJsonPath(out)) {
     throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
   }
-  const analysis = analyze(await loadModel(name, { set, tEnd }), { params: set });
+  const analysis = analyze(await loadModel(name, { set, tEnd }), { params: set, operator });
   const title = name === "-" ? "from standard input" : name;
   const stored = { format: "fracsolve-analysis", version: 1, ...analysis };
   await emit(json || isJsonPath(out) ? `${JSON.stringify(stored, null, 2)}\n` : analysisReport(analysis, title), out);
@@ -32,7 +39,7 @@ export function addAnalyze(program: Command): void {
     .description("find equilibria, their stability, and R0")
     .argument("<model>", MODEL_HELP);
   withOutputFlags(
-    withSetFlag(command).option(
+    withOperatorFlag(withSetFlag(command)).option(
       "--t-end <t>",
       "supply the span's end, where the model has no span",
       numberFlag("--t-end"),

@@ -24,13 +24,16 @@ const assignments = (values: Readonly<Record<string, number>>): string =>
     .map(([name, value]) => `${name} = ${formatNumber(value, 11)}`)
     .join(", ");
 
-function modelSection({ orders, params }: Analysis, name: string): string[] {
+function modelSection({ orders, params, operator }: Analysis, name: string): string[] {
   const order = commonOrder(orders);
   const states = `States: ${Object.keys(orders).join(", ")}.`;
   const given =
     order === undefined ? `Their orders: ${Object.values(orders).map(figure).join(", ")}.` : `Order: ${figure(order)}.`;
   const parameters = Object.keys(params).length > 0 ? wrap(`Parameters: ${assignments(params)}.`) : [];
-  return [`Model ${name}`, ...indent([...wrap(`${states} ${given}`), ...parameters])];
+  return [
+    `Model ${name}`,
+    ...indent([...wrap(`${states} ${given}${operator === "caputo" ? "" : ` Operator: ${operator}.`}`), ...parameters]),
+  ];
 }
 
 function matrixLines({ infected, F, V, K }: NextGeneration): string[] {

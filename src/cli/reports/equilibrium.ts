@@ -35,13 +35,16 @@ function eigenvalueText({ eigenvalues }: Verdict): string {
   return texts.slice(0, MOST_LISTED).join(", ") + rest;
 }
 
-function reason({ stability, eigenvalues, unstableZeros }: Verdict, order: number | undefined): string {
-  if (eigenvalues.length === 0) return "the right-hand side has no derivative here, so it cannot be linearised";
-  if (stability === "undecided") {
-    const zero = eigenvalues.some(([re, im]) => re === 0 && im === 0);
+function reason(verdict: Verdict, common: number | undefined): string {
+  const { stability, unstableZeros, doubt, characteristic = "det(diag(s^α) - J)" } = verdict;
+  const order = verdict.characteristic ? undefined : common;
+  if (doubt === "kink") return "the right-hand side has no derivative here, so it cannot be linearised";
+  if (doubt === "uncounted") return `the zeros of ${characteristic} could not all be counted. Solve from nearby`;
+  if (doubt) {
+    const zero = verdict.characteristic ? `${characteristic} has a zero at s = 0` : "an eigenvalue is 0";
     const edge =
-      order === undefined ? "det(diag(s^α) - J) has a zero on the imaginary axis" : "an eigenvalue has |arg λ| = απ/2";
-    return `${zero ? "an eigenvalue is 0" : edge}, and linearisation decides nothing`;
+      order === undefined ? `${characteristic} has a zero on the imaginary axis` : "an eigenvalue has |arg λ| = απ/2";
+    return `${doubt === "zero" ? zero : edge}, and linearisation decides nothing`;
   }
   if (order !== undefined) {
     return `${stability === "stable" ? "every eigenvalue has |arg λ| >" : "an eigenvalue has |arg λ| <"} απ/2 at α = ${figure(order)}`;
@@ -50,7 +53,7 @@ function reason({ stability, eigenvalues, unstableZeros }: Verdict, order: numbe
     unstableZeros === 0
       ? "no zero with Re s ≥ 0"
       : `${unstableZeros} zero${unstableZeros > 1 ? "s" : ""} with Re s > 0`;
-  return `det(diag(s^α) - J) has ${zeros}`;
+  return `${characteristic} has ${zeros}`;
 }
 
 function criticalRow({ criticalOrder }: Verdict): string[][] {

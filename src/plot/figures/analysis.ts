@@ -24,13 +24,18 @@ function roundReach(size: number): number {
 
 function eigenvaluePanel(entry: Equilibrium, label: string, orders: Analysis["orders"]): ChartPanel {
   const { eigenvalues, kind, stability, state } = entry;
-  const order = commonOrder(orders, Object.keys(state));
+  const order = entry.characteristic ? undefined : commonOrder(orders, Object.keys(state));
   const reach = roundReach(Math.max(0, ...eigenvalues.flat().map(Math.abs)) || 1);
   const [x, y] = [0, 1].map((part) => eigenvalues.map((value) => value[part]));
   return {
     kind: "chart",
     title: `${label}${kind ? ` (${kind})` : ""}: ${stability}`,
-    x: { label: order === undefined ? "Re λ (orders differ, so no sector applies)" : "Re λ", min: -reach, max: reach },
+    x: {
+      label:
+        order === undefined ? `Re λ (${entry.characteristic ? "" : "orders differ, so "}no sector applies)` : "Re λ",
+      min: -reach,
+      max: reach,
+    },
     y: { label: "Im λ", min: -reach, max: reach },
     equalScales: true,
     series: [
@@ -42,6 +47,11 @@ function eigenvaluePanel(entry: Equilibrium, label: string, orders: Analysis["or
 
 /** A panel for each equilibrium: its eigenvalues, over the sector in which one would make it unstable. */
 export function analysisFigure({ equilibria, partialEquilibria, orders }: Analysis, name: string): Figure {
+  if ([...equilibria, ...partialEquilibria].some((entry) => entry.characteristic && entry.eigenvalues.length === 0)) {
+    throw new OptionError(
+      "with delays, several derivatives or integrals there are no eigenvalues to draw. Plot bifurcate instead.",
+    );
+  }
   const panels = [
     ...equilibria.map((entry, k) => eigenvaluePanel(entry, `Equilibrium ${k + 1}`, orders)),
     ...partialEquilibria.map((entry, k) => eigenvaluePanel(entry, `Partial equilibrium ${k + 1}`, orders)),

@@ -1,0 +1,81 @@
+import type { Complex } from "../../numerics/eigenvalues.js";
+
+/**
+ * What a derivative or a delay does to e^(st), less what it does to a constant: a factor φ(s) with φ(0) = 0.
+ *
+ *     caputo  s^α      ABC  B·s^α/((1 − α)·s^α + α)      CF  M·s/((1 − α)·s + α)      delay  1 − e^(−sτ)
+ *
+ * It is evaluated at s = e^(x + iy) with |y| ≤ π/2, and divided by e^shrink, so that nothing overflows.
+ */
+export type Transfer =
+  | { readonly kind: "caputo"; readonly order: number }
+  | { readonly kind: "ABC" | "CF"; readonly order: number; readonly normalization: number }
+  | { readonly kind: "delay"; readonly lag: number };
+
+type Derivative = Exclude<Transfer, { kind: "delay" }>;
+
+/** Every derivative is φ = 1/(c + d·s^(−p)). */
+function shapeOf(transfer: Derivative): [c: number, d: number, p: number] {
+  if (transfer.kind === "caputo") return [0, 1, transfer.order];
+  const { kind, order, normalization } = transfer;
+  return [(1 - order) / normalization, order / normalization, kind === "ABC" ? order : 1];
+}
+
+export const keyOf = (transfer: Transfer): string => Object.values(transfer).join();
+
+/** The power of s by which φ vanishes at 0. */
+export const powerOf = (transfer: Transfer): number => (transfer.kind === "delay" ? 1 : shapeOf(transfer)[2]);
+
+export function transferAt(transfer: Transfer, x: number, y: number, shrink: number): Complex {
+  if (transfer.kind === "delay") {
+    const size = transfer.lag * Math.exp(Math.min(x, 600));
+    const [u, v, scale] = [size * Math.cos(y), size * Math.sin(y), Math.exp(-shrink)];
+    return [scale * (2 * Math.sin(v / 2) ** 2 - Math.expm1(-u) * Math.cos(v)), scale * Math.exp(-u) * Math.sin(v)];
+  }
+  const [c, d, p] = shapeOf(transfer);
+  // Numerator and denominator are divided by the larger of 1 and |s^p|, unless c is 0.
+  const excess = c === 0 ? 0 : Math.max(0, p * x);
+  const [re, im] = [
+    c * Math.exp(c && p * x - excess) + d * Math.exp(-excess) * Math.cos(p * y),
+    d * Math.exp(-excess) * Math.sin(p * y),
+  ];
+  const size = Math.exp(p * x - excess - shrink) / (re * re + im * im);
+  return [size * re, size * im];
+}
+
+/** A bound on the change of φ along a step (dx, dy) from (x, y), which is radial or round. `size` is |φ| there. */
+export function changeBound(
+  transfer: Transfer,
+  [x, y]: Complex,
+  [dx, dy]: Complex,
+  size: number,
+  shrink: number,
+): number {
+  const length = Math.abs(dx + dy);
+  if (transfer.kind === "delay") {
+    const [near, far] = [Math.min(0, dx), Math.max(0, dx)].map(
+      (shift) => transfer.lag * Math.exp(Math.min(x + shift, 600)),
+    );
+    const damping = x > 30 ? 0 : near * Math.cos(Math.max(y, y + dy));
+    return Math.exp(-shrink - damping) * Math.min(2, far * length);
+  }
+  // |d ln φ/d ln s| = p·|d·s^(−p)|/|c + d·s^(−p)|, and the two terms of that sum are within a right angle.
+  const [c, d, p] = shapeOf(transfer);
+  const share = c === 0 ? 1 : Math.min(1, (d / c) * Math.exp(-p * (x + Math.min(0, dx))));
+  return size * Math.expm1(p * share * length);
+}
+
+/** A bound on |φ| where |s| ≤ eˣ. */
+export function boundWithin(transfer: Transfer, x: number): number {
+  if (transfer.kind === "delay") return transfer.lag * Math.exp(x);
+  const [, d, p] = shapeOf(transfer);
+  return Math.exp(p * x) / d;
+}
+
+/** For large s, φ is limit·s^power, to within gap(x)·|s|^power where |s| ≥ eˣ. */
+export function asymptoteOf(transfer: Transfer): { limit: number; power: number; gap: (x: number) => number } {
+  if (transfer.kind === "delay") return { limit: 1, power: 0, gap: () => 1 };
+  const [c, d, p] = shapeOf(transfer);
+  if (c === 0) return { limit: 1 / d, power: p, gap: () => 0 };
+  return { limit: 1 / c, power: 0, gap: (x) => Math.min(1, (d / c) * Math.exp(-p * x)) / c };
+}
