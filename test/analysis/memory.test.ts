@@ -49,10 +49,10 @@ describe("delays", () => {
     expectClose([found, sensitivity.tau], [r0(3), -0.3], 1e-12);
     expect(warnings).toEqual([]);
     const swept = await sweep(model, { vary: { tau: [1, 5] }, report: ["r0"] });
-    expectClose(swept.column("r0"), [r0(1), r0(5)]);
+    expectClose(swept.get("r0"), [r0(1), r0(5)]);
     const t = [2, 5, 10, 15, 20];
-    const data = { t, I: [...solve(model, { params: { tau: 2 }, times: t }).column("I")] };
-    const fitted = await fit(model, data, { free: ["tau"], observe: { I: "I" }, report: ["r0"] });
+    const data = { t, columns: { I: [...solve(model, { params: { tau: 2 }, times: t }).get("I")] } };
+    const fitted = await fit(model, data, { free: { tau: [1, 4] }, observe: { I: "I" }, report: ["r0"] });
     expectClose(fitted.reports.r0.value, r0(2), 1e-4);
     expect(fitted.warnings.join()).not.toMatch(/depends on t/);
   });
@@ -107,8 +107,10 @@ describe("delays", () => {
     const model = modelFrom(`k = 1; ${text}; infected I`, { I: 0.1 });
     expect(() => analyze(model)).toThrow(message);
     await expect(async () => sweep(model, { vary: { k: [1, 2] }, report: ["r0"] })).rejects.toThrow(message);
-    const options = { free: ["I(0)"], observe: { I: "I" }, report: ["r0"] };
-    await expect(async () => fit(model, { t: [0, 0.5, 1], I: [1, 2, 3] }, options)).rejects.toThrow(message);
+    const options = { free: { "I(0)": true }, observe: { I: "I" }, report: ["r0"] };
+    await expect(async () => fit(model, { t: [0, 0.5, 1], columns: { I: [1, 2, 3] } }, options)).rejects.toThrow(
+      message,
+    );
   });
 });
 
@@ -201,9 +203,9 @@ describe("verdicts agree with long solves", () => {
     (name) => {
       const seen = { stable: 0, unstable: 0 };
       const agrees = (...values) => {
-        const text = `${families[name](...values)}\nt = 0 .. 300`;
-        const run = solve(modelFrom(`${text}\nwhen abs(x) > 1e6: stop`), { rtol: 1e-4, samples: 601 });
-        const sizes = [...run.column("x")].map(Math.abs);
+        const text = `${families[name](...values)}\nt = 0 .. 120`;
+        const run = solve(modelFrom(`${text}\nwhen abs(x) > 1e4: stop`), { rtol: 1e-5, atol: 1e-6, samples: 601 });
+        const sizes = [...run.get("x")].map(Math.abs);
         const [middle, late] = [sizes.slice(200, 400), sizes.slice(400)].map((part) => Math.max(...part));
         const grows = run.events.length > 0;
         // Slow growth and slow decay cannot be told apart in this span.
