@@ -1,3 +1,4 @@
+import type { Role } from "./roles.js";
 import type { Bounds } from "./types.js";
 
 /** Below this order a solve takes ten to a thousand times as long. */
@@ -9,7 +10,7 @@ export function clamp(value: number, lower: number, upper: number): number {
 
 /**
  * A free parameter, mapped onto 0 … 1 for the search. Rates and sizes act through their ratios, so the map is
- * logarithmic. For orders, and where the bounds include 0, it is asinh(x/knee): linear below the knee.
+ * logarithmic. For orders and times, and where the bounds include 0, it is asinh(x/knee): linear below the knee.
  */
 export class Axis {
   /** The value before the fit, moved inside the bounds. */
@@ -23,13 +24,14 @@ export class Axis {
     readonly name: string,
     readonly bounds: Bounds,
     value: number,
-    private readonly isOrder: boolean,
+    private readonly role: Role,
+    readonly movesEvents = false,
   ) {
     const [lower, upper] = bounds;
     this.initial = clamp(value, lower, upper);
     const reach = Math.max(-lower, upper);
     const size = Math.max(Math.abs(this.initial) || Infinity, 1e-12 * reach);
-    if (isOrder) this.knee = reach;
+    if (role && role !== "period") this.knee = reach;
     else if (lower < 0) this.knee = Math.min(reach / 4, 10 * size);
     else this.knee = lower > 0 ? 0 : Math.min(reach / 1000, size);
     this.origin = this.warp(lower);
@@ -39,8 +41,8 @@ export class Axis {
   /** The part that the searches cover. Only the polish of the best may go on to the rest. */
   forSearch(): Axis {
     const [lower, upper] = this.bounds;
-    const narrow = this.isOrder && lower < COSTLY_ORDER && upper >= 2 * COSTLY_ORDER;
-    return narrow ? new Axis(this.name, [COSTLY_ORDER, upper], this.initial, true) : this;
+    const narrow = this.role === "order" && lower < COSTLY_ORDER && upper >= 2 * COSTLY_ORDER;
+    return narrow ? new Axis(this.name, [COSTLY_ORDER, upper], this.initial, "order", this.movesEvents) : this;
   }
 
   private warp(value: number): number {

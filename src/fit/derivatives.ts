@@ -53,6 +53,16 @@ function relativeChange(objective: Objective, before: Float64Array, after: Float
   return change;
 }
 
+/** A probe on either side. Where an event may pass an observation, it is the side that changes less, and so has no jump. */
+function sidedProbe(objective: Objective, point: Point, axis: number, size: number): Probe | undefined {
+  const ahead = probe(objective, point, axis, size);
+  if (ahead && !objective.task.axes[axis].movesEvents) return ahead;
+  const behind = probe(objective, point, axis, -size);
+  if (!ahead || !behind) return ahead ?? behind;
+  const change = ({ means }: Probe): number => relativeChange(objective, point.means, means);
+  return change(behind) < change(ahead) ? behind : ahead;
+}
+
 /**
  * A probe whose step changes the means by about `target`. An adaptive solver's error jumps as its steps shift, so a
  * difference must stand well above that error. Undefined where even the longest step has no effect, or none is solved.
@@ -61,7 +71,7 @@ function tunedProbe(objective: Objective, point: Point, axis: number, target: nu
   let size = Math.min(LONGEST, target / objective.task.axes[axis].length);
   let kept: Probe | undefined;
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const found = probe(objective, point, axis, size) ?? probe(objective, point, axis, -size);
+    const found = sidedProbe(objective, point, axis, size);
     if (!found) break;
     const change = relativeChange(objective, point.means, found.means);
     if (change > ABOVE_NOISE * objective.accuracy.noise) kept = found;
@@ -74,17 +84,18 @@ function tunedProbe(objective: Objective, point: Point, axis: number, target: nu
 
 /**
  * ∂means/∂place, a column an axis, by differences that stay inside the bounds. If `precise`, each is the slope of
- * a parabola through three points, which lie on one side where the other is out of bounds or cannot be solved.
+ * a parabola through three points, which lie on one side where the other is out of bounds, cannot be solved or may jump.
  */
 export function differentiate(objective: Objective, point: Point, precise: boolean): Float64Array[] {
   const { noise } = objective.accuracy;
   // These balance the solver's error against that of the formula. The parabola's is kept short for sharp epidemics.
   const target = precise ? Math.cbrt(noise) / 2 : Math.sqrt(noise);
-  return objective.task.axes.map((_, axis) => {
+  return objective.task.axes.map(({ movesEvents }, axis) => {
     const near = tunedProbe(objective, point, axis, target);
     if (!near) return new Float64Array(point.means.length);
     const slope = ({ means, step }: Probe, k: number): number => (means[k] - point.means[k]) / step;
-    const far = precise && (probe(objective, point, axis, -near.step) ?? probe(objective, point, axis, 2 * near.step));
+    const at = (factor: number): Probe | undefined => probe(objective, point, axis, factor * near.step);
+    const far = precise && (movesEvents ? at(0.5) : (at(-1) ?? at(2)));
     if (!far) return point.means.map((_, k) => slope(near, k));
     return point.means.map((_, k) => (slope(near, k) * far.step - slope(far, k) * near.step) / (far.step - near.step));
   });

@@ -13,6 +13,8 @@ export interface DescentPlan {
   readonly damping?: number;
   /** The least cost so far. A descent is given up if, at its pace, it would not get there. */
   readonly record?: number | undefined;
+  /** For each axis, whether it stays where it is. */
+  readonly held?: readonly boolean[];
   /** Ends the descent early, at a point that is known to lead nowhere new. */
   readonly isKnown?: (point: Point) => boolean;
 }
@@ -42,9 +44,9 @@ class Tangent implements Quadratic {
   constructor(
     private readonly objective: Objective,
     private readonly point: Point,
-    precise: boolean,
+    { precise, held }: DescentPlan,
   ) {
-    this.columns = objective.jacobian(point, precise);
+    this.columns = objective.jacobian(point, precise).map((column, i) => (held?.[i] ? column.fill(0) : column));
     this.gram = gramOf(this.columns);
     this.gradient = this.columns.map((column) => dot(column, point.residuals));
   }
@@ -92,7 +94,7 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
   for (let iteration = 0; iteration < plan.iterations; iteration++) {
     const { place, cost } = point;
     costs.push(cost);
-    const tangent = new Tangent(objective, point, plan.precise);
+    const tangent = new Tangent(objective, point, plan);
     const negligible = plan.tolerance * cost + objective.floor;
     if (!(tangent.gainTo(boxStep(tangent, place, 0)) > negligible)) return { point, end: "converged" };
     let failed = false;
@@ -110,7 +112,7 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
         point = trial;
       } else damping *= 2 ** (rejections + 2);
     }
-    objective.task.predictor.limit(point);
+    if (point.cost < (plan.record ?? Infinity)) objective.task.predictor.limit(point);
     idle = cost - point.cost > negligible ? 0 : idle + 1;
     if (idle === IDLE_STEPS || plan.isKnown?.(point)) return { point, end: "converged" };
     const pace = ((costs.at(-PACE_STEPS) ?? Infinity) - point.cost) / PACE_STEPS;

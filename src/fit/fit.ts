@@ -101,7 +101,7 @@ function* warningsOn(setup: Setup, outcome: Outcome, rival: Outcome | undefined)
  */
 export function fit(model: Model, data: Data, options: FitOptions): FitResult {
   const setup = setUp(model, data, options);
-  const { task, end } = setup;
+  const { task, end, source } = setup;
   const rival = fitOrderOne(setup, options);
   // Starting from the rival's optimum too, the fit with more freedom cannot come out worse.
   const outcome = optimise(setup, task, options, [rival ? ORDER_ONE_SHARE : 0, 1], rival?.values);
@@ -119,6 +119,6 @@ export function fit(model: Model, data: Data, options: FitOptions): FitResult {
     ...(orderOne && { orderOne }),
     warnings: [...new Set(warningsOn(setup, outcome, rival))],
     stats: { ...task.predictor.stats, starts: found.starts + (rival?.found.starts ?? 0) },
-    source: model.source && rewriteModel(model.source, values, end === model.span[1] ? undefined : end),
+    source: source && rewriteModel(source, values, end === model.span[1] ? undefined : end),
   };
 }

@@ -4,11 +4,14 @@ import { checkNumbers } from "../guards.js";
 import { bindModel, continuousName, type Model, type Params } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { Axis } from "./axis.js";
+import { movesEvents, type Role, statedOrders, timingRole } from "./roles.js";
 import type { Bounds, FitOptions } from "./types.js";
 
 /** Unless it is given bounds, a parameter stays within this factor of its value, and an order above the least. */
 const DEFAULT_REACH = 100;
 const LEAST_ORDER = 0.1;
+/** A period may shrink by less, as each event costs steps. */
+const PERIOD_REACH = 4;
 
 /** A model with the values that the fit starts from. */
 export interface Base {
@@ -16,6 +19,9 @@ export interface Base {
   /** The user's overrides, by their exact names. */
   readonly params: Params;
   readonly problem: Problem;
+  readonly orders: readonly number[];
+  /** The last time of the data. */
+  readonly last: number;
 }
 
 function tryBind({ model, params }: Base, changes: Params): Problem | undefined {
@@ -35,27 +41,35 @@ function currentValue({ params, problem }: Base, name: string): number {
   return primes === "" ? problem.initial[index] : (problem.slopes[index][primes.length - 1] ?? 0);
 }
 
-/** The states whose order depends on a parameter, each with d order / d parameter. */
-function orderSlopes(base: Base, name: string): { state: number; slope: number }[] {
+function ordersAt(base: Base, changes: Params): number[] {
+  const problem = tryBind(base, changes);
+  return problem ? statedOrders(problem) : [];
+}
+
+/** The orders that depend on a parameter, each with d order / d parameter. */
+function orderSlopes(base: Base, name: string): { index: number; slope: number }[] {
   const value = currentValue(base, name);
   const nudge = (Math.abs(value) || 1) / 1024;
-  return [-nudge, nudge].flatMap((step) => {
-    const orders = tryBind(base, { [name]: value + step })?.orders ?? [];
-    const slopes = Array.from(orders, (order, state) => ({
-      state,
-      slope: (order - base.problem.orders[state]) / step,
-    }));
-    return slopes.filter(({ slope }) => slope !== 0);
-  });
+  return [-nudge, nudge].flatMap((step) =>
+    ordersAt(base, { [name]: value + step })
+      .map((order, index) => ({ index, slope: (order - base.orders[index]) / step }))
+      .filter(({ slope }) => slope !== 0),
+  );
 }
 
-function isOrder(base: Base, name: string): boolean {
-  return orderSlopes(base, name).some(({ state }) => base.problem.orders[state] === currentValue(base, name));
+function roleOf(base: Base, name: string): Role {
+  const isOrder = orderSlopes(base, name).some(({ index }) => base.orders[index] === currentValue(base, name));
+  return isOrder ? "order" : timingRole(base.problem, name);
 }
 
-function defaultBounds(base: Base, name: string): Bounds {
+function defaultBounds(base: Base, name: string, role: Role): Bounds {
   const value = currentValue(base, name);
-  if (isOrder(base, name)) return [Math.min(LEAST_ORDER, value), Math.ceil(value)];
+  const { start } = base.problem;
+  const length = Math.max(value, base.last - start);
+  if (role === "order") return [Math.min(LEAST_ORDER, value), Math.max(1, Math.ceil(value))];
+  if (role === "time") return [start, Math.max(value, base.last)];
+  if (role === "delay") return [0, length];
+  if (role === "period") return [value / PERIOD_REACH, length];
   if (value === 0) throw new OptionError(`${name} is 0, which gives no scale. Give bounds: --free '${name}=0..10'.`);
   const [near, far] = [value / DEFAULT_REACH, value * DEFAULT_REACH];
   return value > 0 ? [near, far] : [far, near];
@@ -70,13 +84,19 @@ function checkBounds(name: string, given: Bounds): Bounds {
   throw new OptionError(`the bounds of ${name}: expected the lower below the upper, got ${lower}..${upper}.${fix}`);
 }
 
-/** An order cannot pass a whole number for which the model lacks the initial derivative. */
-function reachableBounds(base: Base, name: string, [lower, upper]: Bounds, warnings: string[]): Bounds {
-  if (!isOrder(base, name) || tryBind(base, { [name]: upper })) return [lower, upper];
+/** A delay cannot be negative. An order cannot pass a whole number for which the model lacks the initial derivative. */
+function reachableBounds(base: Base, name: string, role: Role, [lower, upper]: Bounds, warnings: string[]): Bounds {
+  if (role === "delay" && lower < 0 && upper > 0) {
+    warnings.push(`${name} is searched from 0, not ${lower}: a delay cannot be negative.`);
+    return [0, upper];
+  }
+  if (role !== "order" || tryBind(base, { [name]: upper })) return [lower, upper];
   let top = Math.ceil(currentValue(base, name));
   while (top + 1 < upper && tryBind(base, { [name]: top + 1 })) top++;
   if (top <= lower || top >= upper) return [lower, upper];
-  warnings.push(`${name} is searched up to ${top}, not ${upper}: a higher order needs more initial derivatives.`);
+  const operator = base.problem.symbolic?.operator ?? "caputo";
+  const reason = operator === "caputo" ? "needs more initial derivatives" : `is not defined under ${operator}`;
+  warnings.push(`${name} is searched up to ${top}, not ${upper}: a higher order ${reason}.`);
   return [lower, top];
 }
 
@@ -85,10 +105,10 @@ export function resolveFree(base: Base, free: FitOptions["free"], warnings: stri
   for (const [key, given] of Object.entries(free)) {
     const name = continuousName(base.model, key);
     if (axes.some((axis) => axis.name === name)) throw new OptionError(`${name} is free twice. Keep one.`);
-    const bounds = given === true ? defaultBounds(base, name) : checkBounds(name, given);
-    axes.push(
-      new Axis(name, reachableBounds(base, name, bounds, warnings), currentValue(base, name), isOrder(base, name)),
-    );
+    const role = roleOf(base, name);
+    const wanted = given === true ? defaultBounds(base, name, role) : checkBounds(name, given);
+    const bounds = reachableBounds(base, name, role, wanted, warnings);
+    axes.push(new Axis(name, bounds, currentValue(base, name), role, movesEvents(base.problem, name)));
   }
   if (axes.length === 0) throw new OptionError("free: expected at least one entry, as in { beta: [0.1, 5] }.");
   return axes;
@@ -102,15 +122,15 @@ export function orderOneValues(base: Base, axes: readonly Axis[], warnings: stri
   if (found.length === 0) return undefined;
   const ones = found.map(({ name }) => [name, 1]);
   // For orders such as a/2 or 1 − d. Rounding to 9 decimals removes the error of the slope.
-  const linear = found.map(({ name, slopes: [{ state, slope }] }) => {
-    const value = currentValue(base, name) + (1 - base.problem.orders[state]) / slope;
+  const linear = found.map(({ name, slopes: [{ index, slope }] }) => {
+    const value = currentValue(base, name) + (1 - base.orders[index]) / slope;
     return [name, Math.round(value * 1e9) / 1e9];
   });
   const values = [ones, linear]
     .map((entries): Params => Object.fromEntries(entries))
     .find((candidate) => {
-      const orders = tryBind(base, candidate)?.orders;
-      return found.every(({ slopes }) => slopes.every(({ state }) => orders?.[state] === 1));
+      const orders = ordersAt(base, candidate);
+      return found.every(({ slopes }) => slopes.every(({ index }) => orders[index] === 1));
     });
   if (values) return values;
   const names = joinNames(found.map(({ name }) => name));

@@ -25,7 +25,7 @@ export interface Prediction {
   readonly warnings: readonly string[];
 }
 
-/** A trial may take this many times the steps of the hardest point that was accepted, and at least `LEAST_STEPS`. */
+/** A trial may take this many times the steps of the hardest point that once fitted best, and at least `LEAST_STEPS`. */
 const STEP_FACTOR = 30;
 const LEAST_STEPS = 3000;
 

@@ -1,7 +1,7 @@
 import { findRoot } from "../numerics/root.js";
 import { clamp } from "./axis.js";
 import { gradientOf } from "./derivatives.js";
-import { descend } from "./descend.js";
+import { settle } from "./jumps.js";
 import { Objective, type Point } from "./objective.js";
 import type { Bounds, Profile } from "./types.js";
 import type { Uncertainty } from "./uncertainty.js";
@@ -116,7 +116,7 @@ export class Profiler {
     const pulled = new Pulled(this.objective, (place) => weight * (measure.at(place) - target));
     const start = pulled.extend(from.point);
     const tolerance = (SETTLED * this.scale) / (from.point.cost + this.scale);
-    const { point } = descend(pulled, start, {
+    const { point } = settle(pulled, start, {
       precise: false,
       tolerance,
       iterations: 40,

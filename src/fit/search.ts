@@ -2,7 +2,8 @@ import { OptionError } from "../errors.js";
 import type { Params } from "../model/model.js";
 import { latinHypercube } from "../numerics/random.js";
 import { SolveError } from "../solve/solution.js";
-import { type Descent, descend } from "./descend.js";
+import type { Descent } from "./descend.js";
+import { explore, settle } from "./jumps.js";
 import { EXACT_FIT } from "./likelihood.js";
 import { Objective, type Point, type Task } from "./objective.js";
 import type { Accuracy } from "./predictor.js";
@@ -82,9 +83,9 @@ class Tally {
   descendFrom(start: Point | undefined): void {
     this.starts++;
     if (!start) return;
-    this.objective.task.predictor.limit(start);
+    if (!this.best || start.cost < this.best.cost) this.objective.task.predictor.limit(start);
     const path = [start];
-    const { point, end } = descend(this.objective, start, {
+    const { point, end } = explore(this.objective, start, {
       ...ROUGH,
       record: this.best?.cost,
       isKnown: (at) => {
@@ -116,7 +117,7 @@ function nothingSolved({ predictor: { firstFailure } }: Task): Error {
 /** Descends from a place to its optimum, at full precision. Undefined where it cannot be solved. */
 export function polish(objective: Objective, place: Float64Array): Descent | undefined {
   const point = objective.at(place);
-  return point && descend(objective, point, FINE);
+  return point && settle(objective, point, FINE);
 }
 
 /** Descends from the model's own values and from seeded starts, and polishes the best end at a finer accuracy. */

@@ -9,8 +9,10 @@ import { orderOneValues, resolveFree } from "./free.js";
 import { LIKELIHOODS } from "./likelihood.js";
 import type { Task } from "./objective.js";
 import { resolveObserved } from "./observed.js";
+import { withOperator } from "./operator.js";
 import { type Accuracy, Predictor } from "./predictor.js";
 import { type Formula, resolveReports } from "./reports.js";
+import { statedOrders } from "./roles.js";
 import { collectSeries, joinSeries, type Series } from "./series.js";
 import { arrangeRows, type Timeline } from "./timeline.js";
 import type { Data, FitOptions, IntervalMethod, LikelihoodName } from "./types.js";
@@ -37,6 +39,8 @@ const [ROUGH_RTOL, LOOSEST_RTOL, FINE_RTOL] = [1e-8, 1e-5, 1e-10];
 export interface Setup {
   /** With the observed formulas defined in it. */
   readonly model: Model;
+  /** The text without them. */
+  readonly source: string | undefined;
   readonly task: Task;
   readonly series: readonly Series[];
   readonly timeline: Timeline;
@@ -89,7 +93,8 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   bindModel(original);
   const likelihood = checkOptions(options);
   const warnings: string[] = [];
-  const { model, observed } = resolveObserved(resized(original, options.params), options);
+  const chosen = withOperator(resized(original, options.params), options.operator);
+  const { model, observed } = resolveObserved(chosen, options);
   const solver: SolverOptions = Object.fromEntries(SOLVER_OPTIONS.map((key) => [key, options[key]]));
   const { problem, method } = resolveSettings(model, { ...solver, signal: options.signal });
   const { fallback } = selectBackend(options.backend);
@@ -97,18 +102,18 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   const fixed = Object.fromEntries(
     Object.entries(options.params ?? {}).map(([name, value]) => [parameterName(model, name), value]),
   );
-  const base = { model, params: fixed, problem };
-  const axes = resolveFree(base, options.free, warnings);
   const reports = resolveReports(model, fixed, options.report);
 
   const timeline = arrangeRows(data, problem, warnings);
+  const last = timeline.times[timeline.times.length - 1];
+  const base = { model, params: fixed, problem, orders: statedOrders(problem), last };
+  const axes = resolveFree(base, options.free, warnings);
   const series = collectSeries(data, timeline, observed, options, warnings);
   const sample = joinSeries(series);
   if (sample.observed.length <= axes.length) {
     const counts = `the data have ${sample.observed.length}, for ${axes.length} free`;
     throw new DataError(`a fit needs more values than free parameters, but ${counts}. Free fewer, or add data.`);
   }
-  const last = timeline.times[timeline.times.length - 1];
   const { tEnd = last } = options;
   if (tEnd < last)
     warnings.push(`the span ends with the data, at ${brief(last)}, not at ${tEnd}: all rows are fitted.`);
@@ -118,6 +123,7 @@ export function setUp(original: Model, data: Data, options: FitOptions): Setup {
   const predictor = new Predictor(model, series, options.signal);
   return {
     model,
+    source: chosen.source,
     task: { predictor, sample, likelihood: LIKELIHOODS[likelihood], axes, fixed },
     series,
     timeline,

@@ -1,4 +1,5 @@
 import { isoDate } from "../data/dates.js";
+import { brief } from "../data/wording.js";
 import { gridPoint } from "../numerics/float.js";
 import { median, rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
@@ -23,13 +24,16 @@ function reachableEnd({ model, last, curveEnd, warnings }: Setup, { objective, p
   if (curveEnd === last) return last;
   const { options } = objective.accuracy;
   const tEnd = Math.max(curveEnd, options.tEnd ?? curveEnd);
+  const shortOf = (time: number): number => Math.min(curveEnd, last + 0.99 * Math.max(0, time - last));
   try {
-    solve(model, { ...options, params: objective.paramsAt(point.place), samples: 2, tEnd });
-    return curveEnd;
+    const { t, events } = solve(model, { ...options, params: objective.paramsAt(point.place), times: [tEnd], tEnd });
+    const stop = t.at(-1) === tEnd ? undefined : events.at(-1);
+    if (stop) warnings.push(`the forecast ends early, as the event "${stop.name}" stops it at t = ${brief(stop.t)}.`);
+    return stop ? shortOf(stop.t) : curveEnd;
   } catch (error) {
     if (!(error instanceof SolveError)) throw error;
     warnings.push(`the fitted curve ${error.message}`);
-    return Math.min(curveEnd, last + 0.99 * Math.max(0, error.time - last));
+    return shortOf(error.time);
   }
 }
 

@@ -14,7 +14,7 @@ function replacement(source: string, statement: Statement, value: number): strin
   return comments === "" ? String(value) : `(${value}${comments})`;
 }
 
-function withLines(source: string, lines: readonly string[]): string {
+export function withLines(source: string, lines: readonly string[]): string {
   const lineEnd = /\r\n|[\n\r]/.exec(source)?.[0] ?? "\n";
   const gap = lines.length > 0 && !/[\n\r]$/.test(source) ? lineEnd : "";
   return source + gap + lines.map((line) => line + lineEnd).join("");
