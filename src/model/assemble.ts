@@ -4,7 +4,7 @@ import { Faults } from "./faults.js";
 import { type Expr, isConstant } from "./graph/graph.js";
 import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
-import { plainStatements } from "./passes/index.js";
+import { type Plain, plainStatements } from "./passes/index.js";
 import { Scope } from "./scope.js";
 import { formulaText } from "./syntax/hints.js";
 import { textOf } from "./syntax/token.js";
@@ -151,13 +151,20 @@ const readEvents: Part<"events"> = (statements, scope, faults) => {
   return { events: [...events.values()] };
 };
 
-const readOperator: Part<"operator"> = (statements, scope, faults) => {
+function readOperator({ statements, scripts }: Plain, scope: Scope, faults: Faults): Pick<Equations, "operator"> {
   const [chosen, scale] = (["operator", "normalization"] as const).map((kind) => {
     const [first, second] = ofKind(statements, kind);
     if (second) faults.add(new ModelError(`the ${kind} is already given, on line ${first.token.line}.`, second.token));
     return first;
   });
-  const [name = "caputo", continuous] = chosen?.kind === "operator" ? chosen.words.split(" ") : [];
+  for (const { token, limit } of scripts)
+    if (limit) scope.initialTimes.push({ node: scope.graph.number(+limit), where: token, isLimit: true });
+  const marked = scripts.filter(({ operator }) => operator);
+  const [name = marked[0]?.operator ?? "caputo", continuous] =
+    chosen?.kind === "operator" ? chosen.words.split(" ") : [];
+  const other = marked.find(({ operator }) => operator !== name)?.token;
+  if (other && chosen) scope.doubts.push(`line ${other.line}: ${other.text} is read under "operator ${name}".`);
+  else if (other) faults.add(new ModelError(`a model has one kind of derivative, and its first is ${name}.`, other));
   let normalization: Expr | undefined;
   if (scale?.kind === "normalization") {
     // In a model without an alpha, that name stands for each order.
@@ -173,7 +180,7 @@ const readOperator: Part<"operator"> = (statements, scope, faults) => {
     }
   }
   return { operator: { name: name as OperatorName, continuous: continuous !== undefined, normalization } };
-};
+}
 
 function noSpan(written: readonly Statement[]): ModelError {
   const named = ofKind(written, "definition").find(({ target }) => /^(t_?span|times?)$/i.test(target.name));
@@ -183,7 +190,8 @@ function noSpan(written: readonly Statement[]): ModelError {
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
 export function assemble(source: string, faults = new Faults()): Equations {
-  const { statements, written, sizes } = plainStatements(source, faults);
+  const plain = plainStatements(source, faults);
+  const { statements, written, sizes } = plain;
   if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
     throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
   }
@@ -195,7 +203,7 @@ export function assemble(source: string, faults = new Faults()): Equations {
 
   const history = readHistory(statements, scope, faults);
   const events = readEvents(statements, scope, faults);
-  const operator = readOperator(statements, scope, faults);
+  const operator = readOperator(plain, scope, faults);
 
   const [span, second] = ofKind(statements, "span");
   if (second) faults.add(new ModelError(`the span is already given, on line ${span.token.line}.`, second.token));

@@ -7,6 +7,11 @@ export interface Located {
   readonly where: SourceLocation;
 }
 
+/** The argument of an `S(…)` in the text, or a derivative's lower limit. It must equal the span's start. */
+export interface StartTime extends Located {
+  readonly isLimit?: boolean;
+}
+
 export interface StateEquation {
   readonly name: string;
   readonly node: Expr;
@@ -71,8 +76,7 @@ export interface Equations {
   readonly derived: ReadonlyMap<string, Expr>;
   /** The initial values by name, `S(0)`. They can be overridden like parameters. */
   readonly initialValues: ReadonlyMap<string, Located>;
-  /** The argument of each `S(…)` in the text, which must equal the span's start. */
-  readonly initialTimes: readonly Located[];
+  readonly initialTimes: readonly StartTime[];
   readonly start: Located;
   readonly end: Located;
   /** Indices of the infected states. */

@@ -1,7 +1,8 @@
 import { ModelError } from "../errors.js";
 import { assemble } from "./assemble.js";
 import { Faults } from "./faults.js";
-import { COUNTERPARTS, type Hints, hintFor, LONGEST } from "./syntax/hints.js";
+import { COUNTERPARTS, eventText, type Hints, hintFor, LONGEST } from "./syntax/hints.js";
+import { LOOKALIKES, PAPER, Subscripts } from "./syntax/paper-hints.js";
 import { NAME, Program } from "./syntax/program.js";
 import { type Token, textOf } from "./syntax/token.js";
 
@@ -49,6 +50,15 @@ const SYSTEM = /^\S+ ?= ?@ ?\(t, ?(\w+).*?\) ?\[(.*;.*)\]$/;
 const RATE = pattern(String.raw`^(${NAME})[([](\d+)(?:, ?1)?[)\]]${IS}(?:${NAME} = )?(.*)`);
 const RATES = pattern(String.raw`^(?:(${NAME})${IS}|return ?)\(?(?:${NUMPY}array\()?\[(.*)\](?:, ?[\w=]+)?\)*$`);
 
+/** XPPAUT's `global 1 v-30 {v=c; u=u+d}`, with the direction in which its test passes 0. */
+const GLOBAL = /^global +([-+]?\d) +\{?([^{}]+?)\}? *\{(.*)\}/;
+
+function globalEvent(direction: string, test: string, block: string): string {
+  const time = /^t(?: ?- ?([\w.]+))?$/.exec(test);
+  const condition = time ? `t == ${time[1] ?? 0}` : `${test} ${Number(direction) < 0 ? "<=" : ">="} 0`;
+  return `for an event, ${write(eventText(condition, block))}`;
+}
+
 /** Statements of MATLAB, Python, R, Julia and XPPAUT that cannot be read, each with what to write for it. */
 const UNREADABLE: Hints = [
   [
@@ -56,11 +66,6 @@ const UNREADABLE: Hints = [
     (names, bounds = "") => write(`control ${names.split(/, ?/).join(`${bounds}; control `)}${bounds}`),
   ],
   [pattern(`^(m..imi[sz]e) ${NAME} ?= ?(.*)`), (word, cost) => write(`${word} ${cost}`)],
-  [
-    /^global (-?)\d \{?(.+?)\}? ?\{(.*)\}/,
-    (falls, test, jumps) =>
-      `for an event, ${write(`when ${test} ${falls ? "<=" : ">="} 0: ${jumps.replaceAll(";", ", ")}`)}`,
-  ],
   [/^for (\w+) ?(?:=|in)/, (i) => `there are no loops. End each statement with its range: "… for ${i} in 1..n".`],
   [
     /^(p|par|params?|parameters?|num|number|aux|const) (\S+? ?=.*)/i,
@@ -99,6 +104,11 @@ const UNREADABLE: Hints = [
 
 /** Statements that read as calls of functions. They apply only where the model has no such function. */
 const CALLS: Hints = [
+  [
+    /(.*\bdelay\(\w+, ?[^()]*\).*)/,
+    (text) =>
+      `for a past value, ${write(text.replace(/\bdelay\((\w+), ?([^()]*)\)/g, "$1(t - ($2))").replace(/- \(([\w.]+)\)\)/g, "- $1)"))} Before the start a state has its initial value, unless "history" gives another.`,
+  ],
   [pattern(String.raw`${TIMES}(?:linspace|seq|c)\(([^ ,=]+), ?([^,)=]+)`), span],
   [
     pattern(String.raw`^(\S+?)${IS}(?:user|parameter)\(([^,=]*).*\)$`),
@@ -117,10 +127,14 @@ const CALLS: Hints = [
 /** Knows the code of other programs. */
 class Advising extends Faults {
   private readonly program: Program;
+  private readonly subscripts: Subscripts;
+  /** The lines that have been advised on as a whole, though they hold a ";". */
+  private readonly settled = new Set<number | undefined>();
 
   constructor(private readonly source: string) {
     super();
     this.program = new Program(source);
+    this.subscripts = new Subscripts(source);
   }
 
   /** What to write for `a = 1, S = 2`: a state's value is its initial value. */
@@ -207,13 +221,21 @@ class Advising extends Faults {
     return reason ? new ModelError(reason, tokens[0]) : undefined;
   }
 
+  /** A statement as one token, with the fractions that its tokens have lost, and without its layout. */
+  private typed(tokens: readonly Token[]): Token {
+    const text = this.source.slice(tokens[0].from, tokens[tokens.length - 1].to);
+    return { ...tokens[0], text: text.replace(/(?:\s|&|%.*|\\[\\,;! ]|\\q?quad|\\nonumber)+/g, " ") };
+  }
+
   /** The error for a statement that may be readable, but does not mean here what it means in its program. */
   private misfit(tokens: readonly Token[]): ModelError | undefined {
     const text = textOf(tokens);
     if (/^function (?!=)|^if __name__/.test(text)) return new ModelError(CODE, tokens[0]);
-    const called = /(?:=|<-) ?(\w+) ?\(/.exec(text)?.[1];
+    const indexed = text.length <= LONGEST && this.subscripts.hintFor(this.typed(tokens).text);
+    if (indexed) return new ModelError(indexed, tokens[0]);
+    const called = /\b(delay)\(/.exec(text)?.[1] ?? /(?:=|<-) ?(\w+) ?\(/.exec(text)?.[1];
     const call = called && !this.program.functions.has(called) ? hintFor([tokens], CALLS) : undefined;
-    return call ?? this.unpacked(tokens) ?? this.rates(tokens) ?? this.started(tokens);
+    return call ?? hintFor([tokens], LOOKALIKES) ?? this.unpacked(tokens) ?? this.rates(tokens) ?? this.started(tokens);
   }
 
   override vet(tokens: readonly Token[]): void {
@@ -221,12 +243,27 @@ class Advising extends Faults {
     if (error) throw error;
   }
 
+  override add(error: unknown): void {
+    if (!(error instanceof ModelError && this.settled.has(error.line))) super.add(error);
+  }
+
   override refuse(lines: readonly Token[][], error: ModelError): void {
+    const [[first]] = lines;
+    const [, direction, test, block] = GLOBAL.exec(this.source.slice(first.from, first.from + LONGEST)) ?? [];
+    if (direction) {
+      this.add(new ModelError(globalEvent(direction, test, block), first));
+      this.settled.add(first.line);
+      return;
+    }
     const lists: Hints = [
       [TUPLE, this.unpacking.bind(this)],
       [pattern(String.raw`^\S+${IS}(?:c|list|dict)\( ?(${NAME} ?=.*)\)`), (rest) => this.values(rest)],
     ];
-    const better = this.misfit(lines[0]) ?? hintFor(lines, [...COUNTERPARTS, ...lists, ...UNREADABLE]) ?? error;
+    const better =
+      this.misfit(lines[0]) ??
+      hintFor([[this.typed(lines[0])]], PAPER) ??
+      hintFor(lines, [...COUNTERPARTS, ...lists, ...UNREADABLE]) ??
+      error;
     this.add(better);
     if (better.reason.startsWith('write "t = ')) this.excuse("t");
     if (better.reason.startsWith("for an equation")) this.excuse(this.program.vector ?? "");

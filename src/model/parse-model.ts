@@ -34,8 +34,9 @@ class EquationBinder {
     checkSpan(start, end, equations.start.where);
     const misplaced = equations.initialTimes.find((time) => value(time) !== start);
     if (misplaced) {
-      const reason = `initial values belong at the span's start, t = ${start}, but this one is at ${value(misplaced)}.`;
-      throw new ModelError(`${reason} Change one of the two, or write "*" if you meant to multiply.`, misplaced.where);
+      const reason = `${misplaced.isLimit ? "lower limits" : "initial values"} belong at the span's start, t = ${start}, but this one is at ${value(misplaced)}.`;
+      const product = misplaced.isLimit ? "" : ', or write "*" if you meant to multiply';
+      throw new ModelError(`${reason} Change one of the two${product}.`, misplaced.where);
     }
     const warnings = [...equations.warnings];
     const operator = chosen ?? equations.operator.name;

@@ -1,6 +1,6 @@
 import { ModelError, type SourceLocation } from "../errors.js";
 import { suggest } from "../guards.js";
-import type { Located } from "./equations.js";
+import type { Located, StartTime } from "./equations.js";
 import type { Faults } from "./faults.js";
 import { type Expr, fold, Graph, isConstant, reachable } from "./graph/graph.js";
 import type { Operation } from "./graph/operations.js";
@@ -33,7 +33,7 @@ const primedName = ({ name, primes }: Reference): string => (primes > 0 ? name +
 export class Scope {
   readonly graph = new Graph();
   readonly states = new Map<string, { readonly node: Expr; readonly token: Token }>();
-  readonly initialTimes: Located[] = [];
+  readonly initialTimes: StartTime[] = [];
   readonly doubts: string[] = [];
   /** Stands for whatever has an error, or uses something that has. */
   private readonly broken = this.graph.parameter("?", this.graph.zero);

@@ -67,16 +67,56 @@ test.each([
   );
 });
 
+test("a block without statements asks for an event", () => {
+  expect(errorsOf("if v >= 30 then\nv' = 1; v(0) = 0; t = 0 .. 9").map(quoted)).toEqual(["when v >= 30: …"]);
+});
+
+// v is the time, but for the jumps.
 test.each([
-  ["S(4) = 0.5*S", "at 4: S = 0.5*S"],
-  ["if v >= 30 then", "when v >= 30: …"],
-  ["if v >= 30 then v = -65; S = S + 8", "when v >= 30: v = -65, S = S + 8"],
-  ["if v >= 30\nv = -65;\nS = S + 8;\nend", "when v >= 30: v = -65, S = S + 8"],
-  ["if v >= 30:\n    v = -65", "when v >= 30: v = -65"],
-  ["if (v >= 30) {\n  v <- -65\n}", "when v >= 30: v = -65"],
-  ["global 1 v-30 {v=-65}", "when v-30 >= 0: v=-65"],
-])("%j asks for an event", (text, event) => {
-  expect(errorsOf(`${text}\nS' = -S; v' = 1; S(0) = 1; v(0) = 0; t = 0 .. 9`).map(quoted)).toEqual([event]);
+  ["S(4) = 0.5*S", [4, 5]],
+  ["if v >= 2 then v = 0; S = S + 8", [24, 1]],
+  ["if v >= 2\nv = 0;\nS = S + 8;\nend", [24, 1]],
+  ["if v >= 2, v = 0, S = max(S, 9), end", [9, 1]],
+  ["if v >= 2\nv = v - 1.5;\nS = S + v;\nS = 2*S;\nend", [35, 2]],
+  ["if v >= 2:\n    v = 0\n    S *= 1 + 1", [32, 1]],
+  ["if (v >= 2) {\n  v <- -1\n}", [8, 2]],
+  ["if (v > 2) && (t > 3)\nS = v;\nend", [3, 5]],
+  ["if t == 3\nS = 0;\nend", [0, 5]],
+  ["if mod(t, 2) == 0\nS = S + 1;\nend", [10, 5]],
+  ["if v >= 2\nbreak\nend", [8, 2]],
+  ["global 1 v-2 {v=0}", [8, 1]],
+  ["global 1 {v-2} {v=0;S=S+1;S=2*S+v}", [38, 1]],
+  ["global -1 2-v {v=0}", [8, 1]],
+  ["global 0 t-3 {S=v}", [3, 5]],
+  ["S(3^+) = 0.5*S(3^-)", [4, 5]],
+  [String.raw`S(t^+) = \frac{1}{2} S(t), \quad t = nT`, [2, 5]],
+  [String.raw`\Delta S = -\theta S, \quad t = nT, n = 1, 2`, [2, 5]],
+])("the hint for %j leads to the event that was meant", (text, expected) => {
+  const rest = "\nS' = 0; v' = 1; S(0) = 8; v(0) = 0; theta = 0.5; T = 2; t = 0 .. 4.9";
+  const errors = errorsOf(text + rest);
+  const solution = solve(parseModel(quoted(errors[0]) + rest), { tEnd: 5 - 1e-10 });
+  const end = ["S", "v"].map((name) => solution.get(name).at(-1));
+  expect([errors.length, ...end]).toEqual([1, ...expected.map((value) => expect.closeTo(value, 7))]);
+});
+
+test.each([
+  ["par tau=2\ny'=-delay(y,tau)-delay(y, tau+1)", -1],
+  ["y' = y(t - 1)\ny(t) = 2*t for t < 0", 0],
+  [String.raw`y' = y(t - 1)${"\n"}y(\theta) = 2*\theta, \quad \theta \in [-1, 0]`, 0],
+  [String.raw`y' = y(t - 1)${"\n"}y(s) = 4, -1 \le s \le 0`, 5],
+])("the hints for %j lead to the delay that was meant", (text, expected) => {
+  expect(endOf(follow(text + REST))[0]).toBeCloseTo(expected, 8);
+});
+
+test("one round of hints makes a model of a paper's sums and subscripts", () => {
+  const text = String.raw`{}^C_0 D_t^1 x_i &= \beta_h \sum_{j=1}^{n} \frac{C_{ij}}{1} x_j - \left(\sum_{k=1}^n 0 x_k\right), \quad i = 1, \dots, n
+    \frac{dy_i}{dt} = x_i
+    y_i(0) = 0
+    x_1(0) = 1
+    x_2(0) = 0
+    C = [[0, -2], [2, 0]]; beta_h = 0.5; n = 2; t = 0 .. 1`;
+  const [cos, sin] = [Math.cos(1), Math.sin(1)];
+  expect(endOf(follow(text))).toEqual([cos, sin, sin, 1 - cos].map((value) => expect.closeTo(value, 8)));
 });
 
 test.each([

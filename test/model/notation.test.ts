@@ -172,6 +172,8 @@ test.each([
   String.raw`\prescript{C}{0}{D}_t^{\alpha} y = -y`,
   String.raw`\partial_t^\alpha y = -\mu^* y k^{\ast}; \mu^* = 2; k_star = 0.5`,
   "D^alpha_t y = -y",
+  String.raw`{}_C D_{0,t}^{\frac12} y = -\frac k2 y + \frac\alpha{2} - \tfrac14`,
+  String.raw`{}^C_{t_0} D_t^\alpha y = -y`,
 ])("%s is a relaxation", (equation) => {
   const text = `${equation}\n\\alpha = 0.5, \\quad \\beta_1 = 1; k = 2; y(0) = 1; t \\in [0, 1]`;
   expect(last(text)).toBeCloseTo(0.427583576155807, 7);
@@ -180,5 +182,46 @@ test.each([
 test("products without a sign are read only in LaTeX, and never where they are ambiguous", () => {
   expect(() => parseModel(`\\beta = 1\nx = 2 beta${REST}`)).toThrow(/operator is missing/);
   expect(() => parseModel(`\\beta = 1\nx = 1/2 \\beta${REST}`)).toThrow(/may or may not be under/);
-  expect(() => parseModel(`{}^{RL} D^{0.5} x = 1${REST}`)).toThrow(/another derivative than Caputo's/);
+});
+
+describe("the scripts of a derivative in LaTeX", () => {
+  const relaxation = (head, start = 0) => `${head} y = -y; y(${start}) = 1; t = ${start} .. ${start + 1}`;
+
+  test.each([
+    ["{}^C_1 D_t^{0.5}", 0, /lower limits belong at the span's start, t = 0, but this one is at 1/],
+    ["{}^C D_{0,t}^{0.5}", 1, /t = 1, but this one is at 0/],
+    ["D^{0.5}_{0+}", 1, /t = 1, but this one is at 0/],
+    ["{}^{RL} D^{0.5}", 0, /only C, ABC and CF/],
+    ["{}_{RL} D_{0,t}^{0.5}", 0, /only C, ABC and CF/],
+    [String.raw`{}^C_{-\infty} D_t^{0.5}`, 0, /from the span's start to t/],
+    ["{}^C_t D_b^{0.5}", 0, /from the span's start to t/],
+    ["{}^{CF} D^{0.5} x = 0; x(0) = 0; {}^C D^{0.5}", 0, /one kind of derivative, and its first is CF/],
+  ])("%s is refused on a span from %d", (head, start, reason) => {
+    expect(() => parseModel(relaxation(head, start))).toThrow(reason);
+  });
+
+  test("may name the span's start, and a parameter D_0 has none", () => {
+    expect(last(relaxation("D_0 = 2; k = D_0^2; {}^C_3 D_t^{0.5}", 3))).toBeCloseTo(0.427583576155807, 7);
+  });
+
+  test("choose the operator, unless a line does", () => {
+    const underCF = Math.exp(-1 / 3) / 1.5;
+    expect(last(relaxation("{}^{CF}_0 D_t^{0.5}"))).toBeCloseTo(underCF, 8);
+    expect(last(relaxation("{}^{ABC}D^{0.5}"))).toBe(last(relaxation("operator ABC; D^0.5")));
+    const overruled = solve(parseModel(relaxation("operator CF; {}^{ABC}D^{0.5}")));
+    expect(overruled.at(1)[0]).toBeCloseTo(underCF, 8);
+    expect(overruled.warnings[0]).toMatch('{}^{ABC}D is read under "operator CF"');
+  });
+});
+
+test.each([
+  [String.raw`\dot y = y(t - \tau); history y = 2t + \tau`, 1],
+  // Σ 2^(−n(n − 1)/2)/n!
+  [String.raw`\dot y = y\left(\frac{t}{2}\right)`, 2.271492555501061],
+  [String.raw`\dot y = y; at \frac\tau2: y = \frac12 y`, Math.E / 2],
+  ["d = [1, 2]; u[i]' = u[3 - i](t - d[i]) for i in 1..2; u(0) = [0, 0]; history u[i] = i for i in 1..2; y' = u[1]", 2],
+  ["u[i]' = 1 for i in 1..2; u(0) = [0, 0.5]; when u[i] > 0.8: u[i] = 0 for i in 1..2; y' = sum(u)", 1 + 0.34 + 0.44],
+])("%s combines notations", (text, expected) => {
+  const solution = solve(parseModel(`${text}\ntau = 1; y(0) = 1; t = 0 .. 1`));
+  expect(solution.get("y").at(-1)).toBeCloseTo(expected, 8);
 });

@@ -1,5 +1,6 @@
 import { LIMITS } from "../../limits.js";
 import type { Faults } from "../faults.js";
+import { type Scripts, scriptsOf } from "../syntax/scripts.js";
 import { parseStatements } from "../syntax/statement-parser.js";
 import { ofKind, type Statement } from "../syntax/tree.js";
 import { classify } from "./classify.js";
@@ -12,6 +13,8 @@ export interface Plain {
   readonly statements: readonly Statement[];
   /** The statements as written, before any was expanded. */
   readonly written: readonly Statement[];
+  /** What LaTeX says of the derivatives. */
+  readonly scripts: readonly Scripts[];
   /** The parameters that decide which elements there are, with their values. */
   readonly sizes: ReadonlyMap<string, number>;
 }
@@ -25,5 +28,6 @@ export function plainStatements(source: string, faults: Faults): Plain {
   const expanded = expander?.expandAll() ?? written;
   const equations = ofKind(expanded, "equation");
   checkStateCount(equations.length, equations[LIMITS.states]?.token);
-  return { statements: expanded, written, sizes: expander?.sizes ?? new Map() };
+  const scripts = usage.derivatives.flatMap((tokens) => faults.attempt(() => scriptsOf(tokens)) ?? []);
+  return { statements: expanded, written, scripts, sizes: expander?.sizes ?? new Map() };
 }

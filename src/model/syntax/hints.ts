@@ -31,14 +31,30 @@ export function withIndices(text: string, name: string): string {
 /** Patterns of a statement's text, each with the reason for its error. */
 export type Hints = readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[];
 
+/** The event for a test and the statements that it guards. Those act one after another, and an event's jumps at once. */
+export function eventText(test: string, block: string): string {
+  const values = new Map<string, string>();
+  for (const part of block.split(/;|,(?= ?[^ ()]+ ?=)/)) {
+    const [, name, sign, formula] =
+      /([^ {]+?) ?(?:([-+*/]?)=|<-) ?(.+?)(?:[ ,]*(?:\}|\bend(?:if)?))?$/.exec(part) ?? [];
+    const value = (sign ? `${name} ${sign} (${formula})` : formula)?.slice(0, LONGEST);
+    const updated = (word: string): string => (values.has(word) ? `(${values.get(word)})` : word);
+    if (name) values.set(name, value.replace(/[\p{L}\d_]+([([]\d+[)\]])?/gu, updated).slice(0, LONGEST));
+  }
+  const jumps = [...Array.from(values, (pair) => pair.join(" = ")), ...(/\bbreak\b/.test(block) ? ["stop"] : [])];
+  const trigger = `when ${test.replace(/^\((.*)\)$/, (all, inside) => (/^[^(]*\)/.test(inside) ? all : inside))}`
+    .replace(/ ?&+ ?/g, " and ")
+    .replace(/ ?\|+ ?/g, " or ")
+    .replace(/^when t ?== ?(\S+)$/, "at $1")
+    .replace(/^when mod\(t, ?(.*)\) ?== ?0$/, "every $1");
+  return `${trigger}: ${jumps.join(", ") || "…"}`;
+}
+
 function eventHint(test: string, block: string): string {
   const rate = 'For a value that switches, write "name = if(test, a, b)".';
-  const jumps = block
-    .replace(/^[ ,;]+|[ ,;]*(\}|\bend(if)?)?$/g, "")
-    .replaceAll(";", ",")
-    .replaceAll("<-", "=");
-  const event = `when ${test.replace(/^\(([^()]*)\)$/, "$1")}: ${jumps || "…"}`;
-  return /\belse/.test(block) ? `there are no blocks. ${rate}` : `for an event, write "${event}". ${rate}`;
+  return /\belse/.test(block)
+    ? `there are no blocks. ${rate}`
+    : `for an event, write "${eventText(test, block)}". ${rate}`;
 }
 
 /** `C 0 Dα t S = …`, as a PDF gives a derivative. */

@@ -10,7 +10,7 @@ type Rule = readonly [pattern: RegExp, read: (...parts: string[]) => Reading["to
 
 const GROUP = String.raw`\{(?:[^{}]|\{[^{}]*\}){0,80}\}`;
 const SPACE = String.raw`(?:[ \t]|\\[,;:! ]){0,9}`;
-const FONT = String.raw`\\(?:math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm|rm)(?![a-z])`;
+export const FONT = String.raw`\\(?:math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm|rm)(?![a-z])`;
 /** Each pattern is compiled when LaTeX is first met. */
 const sticky = (pattern: string): RegExp => new RegExp(pattern, "y");
 
@@ -35,19 +35,9 @@ export function plainName(text: string): string {
 
 function command(name: string): Reading["tokens"] {
   if (Object.hasOwn(SYMBOLS, name)) return [["symbol", SYMBOLS[name]]];
-  if (/^[dtc]?frac$/.test(name)) return [["symbol", "\\frac"]];
   if (name === "sum")
     return [["error", 'write a sum as in "sum(C[i, j]*I[j] for j in 1..n)", and S_i as S[i], with "for i in 1..n".']];
   return [["name", name.replace(/^arc/, "a")]];
-}
-
-/** The letters before a `D` name its kind, and a subscript there is its lower limit. */
-function prescripts(scripts: string): Reading["tokens"] {
-  const kind = plainName(scripts.replace(new RegExp(`_(?:${GROUP}|.)`), ""));
-  if (/^(c|caputo)?$/i.test(kind)) return [["name", "D_t"]];
-  return [
-    ["error", `leave out ${kind} here. For another derivative than Caputo's, add "operator ABC" or "operator CF".`],
-  ];
 }
 
 function createRules(): Rule[] {
@@ -58,8 +48,8 @@ function createRules(): Rule[] {
   const size = String.raw`\\(?:left|right|[bB]igg?[lr]?)(?![a-z])\s*`;
   const layout = String.raw`\\(?:q?quad|nonumber|notag|displaystyle|rm)(?![a-z])|\\(?:label|tag|hspace)\*?${GROUP}`;
   const rules: [string, Rule[1]][] = [
-    [String.raw`(\{${scripts}\}|(?:\{ *\})?${scripts})${SPACE}${letterD}`, prescripts],
-    [String.raw`(?:\\prescript(${GROUP})${GROUP}|(?=\\partial_t))${letterD}`, (kind = "") => prescripts(kind)],
+    [String.raw`(?:\{${scripts}\}|(?:\{ *\})?${scripts})${SPACE}${letterD}`, () => [["name", "D_t"]]],
+    [String.raw`(?:\\prescript${GROUP}${GROUP}|(?=\\partial_t))${letterD}`, () => [["name", "D_t"]]],
     [String.raw`${environment}|\\\\(?:\[[\d.]+[a-z]+\])?|\\[[\]]|\$+`, () => [["break", "\n"]]],
     [String.raw`${size}(?:\.|\\\{(?=\s*\\begin))|${layout}|\\[,;:! ()]|[&~]`, () => []],
     [String.raw`\^(?:\\prime|\{\\prime\})`, () => [["symbol", "'"]]],
@@ -77,6 +67,13 @@ function createRules(): Rule[] {
       (twice, name) => [["name", plainName(name)], ...Array(twice ? 2 : 1).fill(["symbol", "'"])],
     ],
     [String.raw`\\(bar|hat|tilde)${argument}`, (accent, name) => [["name", `${plainName(name)}_${accent}`]]],
+    [
+      String.raw`\\[dtc]?frac(?![a-z]) *([^\W_]?) *([^\W_]?)`,
+      (...parts) => [
+        ["symbol", "\\frac"],
+        ...parts.filter(Boolean).map((part) => [part > "9" ? "name" : "number", part] as const),
+      ],
+    ],
     [`${FONT}${argument}`, (name) => [["name", plainName(name)]]],
     [String.raw`\\([a-zA-Z]+)`, command],
   ];

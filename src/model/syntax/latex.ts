@@ -28,12 +28,13 @@ function withoutFractions(tokens: readonly Token[], depth = 0): Token[] {
     }
     const middle = groupEnd(tokens, k + 1);
     const end = groupEnd(tokens, middle);
-    if (tokens[k + 1]?.text !== "{" || tokens[middle]?.text !== "{" || tokens[end - 1].text !== "}") {
-      return [...parts.flat(), symbol(at, "put both parts in braces: \\frac{a}{b}.", "error")];
-    }
-    const top = withoutFractions(tokens.slice(k + 2, middle - 1), depth + 1);
-    const bottom = withoutFractions(tokens.slice(middle + 1, end - 1), depth + 1);
-    const [open, close] = [symbol(at, "("), tokens[end - 1]];
+    const [top, bottom] = [tokens.slice(k + 1, middle), tokens.slice(middle, end)].map((part) => {
+      // As in \frac12, one character or one command needs no braces.
+      if (part[0]?.text === "{" && part.at(-1)?.text === "}") return withoutFractions(part.slice(1, -1), depth + 1);
+      return part[0]?.kind !== "symbol" && /^(\\|.$)/.test(part[0]?.text) && part;
+    });
+    if (!top || !bottom) return [...parts.flat(), symbol(at, "put both parts in braces: \\frac{a}{b}.", "error")];
+    const [open, close] = [symbol(at, "("), symbol(tokens[end - 1], ")")];
     parts.push(
       derivative(at, top, bottom) ?? [open, open, ...top, close, symbol(at, "/"), open, ...bottom, close, close],
     );
@@ -74,12 +75,16 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
 /** Whether the bracket at `open` holds the arguments or the indices of `name`, and not a factor. */
 function belongsTo(name: string, role: Role | undefined, tokens: readonly Token[], open: number): boolean {
   if (role === "function" || role === "array") return true;
+  if (open === 1 && /^(at|every|when|m..imi[sz]e|normali[sz]ation)$/.test(name)) return true;
   if (role === undefined && (isFunctionName(name) || /^(integral|and|or|not|in)$/.test(name) || LIBRARY.has(name)))
     return true;
   if (!tokens[open].text.endsWith("(")) return false;
   const end = groupEnd(tokens, open) - 1;
   if (end === open + 2 || tokens[open + 1]?.value === "t") return true;
-  for (let k = open + 1; k < end && role === "state"; k = groupEnd(tokens, k)) if (tokens[k].value === "t") return true;
+  if (role !== "state") return false;
+  // The t of y(\frac{t}{2}) stands in the fraction's brackets.
+  if (tokens.slice(open, end).find(({ value }) => value !== "(")?.value === "t") return true;
+  for (let k = open + 1; k < end; k = groupEnd(tokens, k)) if (tokens[k].value === "t") return true;
   return false;
 }
 

@@ -235,6 +235,7 @@ class StatementParser extends ExpressionParser {
   }
 
   private caputo(): Term {
+    const first = this.position;
     this.position += 2;
     const order = this.order();
     if (this.peek().value === ",") throw this.unexpected();
@@ -244,6 +245,7 @@ class StatementParser extends ExpressionParser {
       const reason = 'expected the order and then the state, as in "D^alpha S" or "D^(a/2) S".';
       throw new ModelError(reason, this.peek(this.atStatementEnd ? -1 : 0));
     }
+    this.usage.derivatives.push(this.tokens.slice(first, this.position));
     return { order, target: this.state() };
   }
 
@@ -257,7 +259,13 @@ class StatementParser extends ExpressionParser {
   }
 }
 
-const emptyUsage = (): Usage => ({ expands: false, names: new Set(), indexed: new Set(), calls: new Map() });
+const emptyUsage = (): Usage => ({
+  expands: false,
+  names: new Set(),
+  indexed: new Set(),
+  calls: new Map(),
+  derivatives: [],
+});
 
 /** The statements that can be read. Each that cannot leaves one error in `faults`. */
 export function parseStatements(source: string, faults: Faults): { statements: Statement[]; usage: Usage } {
