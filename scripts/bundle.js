@@ -11,6 +11,7 @@ const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("pac
 const ENTRIES = {
   index: "src/index.ts",
   node: "src/node.ts",
+  plot: "src/plot/index.ts",
   "sweep-thread": "src/sweep/node/thread.ts",
 };
 
@@ -32,11 +33,11 @@ const MODULES = {
   external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
 };
 
-/** The script of `solve` shares the chart library with the other commands. */
+/** The library and the commands share one copy of what draws a figure: the libraries for charts, PNG and PDF. */
 const PLOTS_APART = {
   name: "plots-apart",
   setup: ({ onResolve }) =>
-    onResolve({ filter: /\/plot\/svg\.js$/ }, () => ({ path: "./cli-plot.js", external: true })),
+    onResolve({ filter: /^\.(\/|.*\/plot\/)render\.js$/ }, () => ({ path: "./render.js", external: true })),
 };
 
 async function bundle(options) {
@@ -65,11 +66,18 @@ const [page, ...others] = await Promise.all([
     minify: true,
     legalComments: "none",
   }),
-  bundle({ ...MODULES, entryPoints: { ...ENTRIES, ...SEAMS } }),
+  bundle({ ...MODULES, entryPoints: { ...ENTRIES, ...SEAMS }, plugins: [PLOTS_APART] }),
+  bundle({
+    ...MODULES,
+    entryPoints: ["src/plot/render.ts"],
+    chunkNames: "render-[name]-[hash]",
+    loader: { ".ttf": "binary", ".wasm": "binary" },
+  }),
   // Apart from the library, which would otherwise be cut into a chunk for each set of commands.
   bundle({
     ...MODULES,
-    entryPoints: { cli: "src/cli/main.ts", "cli-plot": "src/plot/svg.ts" },
+    entryPoints: { cli: "src/cli/main.ts" },
+    plugins: [PLOTS_APART],
     chunkNames: "cli-[name]-[hash]",
   }),
   bundle({ entryPoints: ["src/cli/start/bin.ts"], outfile: "dist/fracsolve.cjs", platform: "node" }),
@@ -94,5 +102,5 @@ function rewrite(file, pattern, replacement) {
 rewrite("cli-solve.cjs", /\bimport(?=\(\s*"\.)/g, "importBeside");
 // esbuild also imports chunks for their effects. They have none, and a user's bundler would warn of each.
 for (const file of readdirSync("dist").filter((name) => name.endsWith(".js"))) {
-  rewrite(file, /^import "\.\/(cli-)?chunk-\w+\.js";\n/gm, "");
+  rewrite(file, /^import "\.\/(cli-|render-)?chunk-\w+\.js";\n/gm, "");
 }

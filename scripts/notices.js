@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 const COMPILER = "node_modules/assemblyscript";
 
 function noticeOf(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+  const { name, version, license, repository } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
   const textsIn = (place) =>
     readdirSync(place, { withFileTypes: true })
       .filter((entry) => /^(licen[cs]e|notice)/i.test(entry.name))
@@ -12,7 +12,10 @@ function noticeOf(folder) {
         const path = `${place}/${entry.name}`;
         return entry.isDirectory() ? textsIn(path) : readFileSync(path, "utf8").trim();
       });
-  return [`${name} ${version} (${license})`, ...textsIn(folder)].join("\n\n");
+  const texts = textsIn(folder);
+  const source = repository?.url ?? repository ?? `the npm package ${name}`;
+  const pointer = `Unchanged. Its licence is at https://spdx.org/licenses/${license}.html, and its source at ${source}`;
+  return [`${name} ${version} (${license})`, ...(texts.length > 0 ? texts : [pointer])].join("\n\n");
 }
 
 /** The licences of this package and of every other that has code in the outputs of an esbuild `metafile`. */

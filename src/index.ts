@@ -1,5 +1,7 @@
 export * from "./analysis/index.js";
+export * from "./compare/index.js";
 export * from "./control/index.js";
+export { type CsvOptions, toCsv } from "./csv.js";
 export { type ReadOptions, readData } from "./data/read.js";
 export { readWorkbook, type WorkbookOptions } from "./data/workbook.js";
 export { DataError, type FailureCode, ModelError, OptionError } from "./errors.js";

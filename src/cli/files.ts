@@ -99,14 +99,14 @@ export class AtomicFile {
     this.draft = draftName(this.target);
   }
 
-  async write(text: string): Promise<void> {
+  async write(content: string | Uint8Array): Promise<void> {
     await this.guarded(async () => {
       if (!this.handle) {
         thinDrafts(this.target);
         process.once("exit", this.removeDraft);
         this.handle = await open(this.draft, "wx", statOf(this.target)?.mode);
       }
-      await this.handle.appendFile(text);
+      await this.handle.appendFile(content);
     });
   }
 

@@ -14,7 +14,7 @@ const PLACES = [
   `^${LIST}(?= (?:does not apply|appl(?:y|ies) only|needs a (?:range|sample)))`,
   String.raw`(?<=\b(?:[Gg]ive|[Ss]et|[Ll]eave out|without|fewer times with) )${LIST}${END}`,
   String.raw`(?<=\b(?:say\) or|Keep fewer with) )${LIST}`,
-  `${ALONE}(?:[ra]tol|tEnd|spanGaps|sumRows|sumBy|startDate|timeUnit|dateFormat)${END}`,
+  `${ALONE}(?:[ra]tol|tEnd|spanGaps|sumRows|sumBy|startDate|timeUnit|dateFormat|[xy]Limits|log[XY])${END}`,
 ].join("|");
 
 let running: Command | undefined;

@@ -3,7 +3,9 @@ import { extname } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { type Cell, CSV, JSON_TABLE, type TableFormat } from "../data/table.js";
 import type { Figure } from "../plot/figure.js";
+import type { Format } from "../plot/render.js";
 import { AtomicFile, checkWritable, reasonOf, WriteError, writeWhole } from "./files.js";
+import { type PlotFlags, styleOf } from "./plot-flags.js";
 import { clearProgress, notify, printable, standardStream } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
@@ -108,8 +110,12 @@ export class TableOutput {
   }
 }
 
-/** Draws a figure. The chart library is loaded here, and no sooner. */
-export async function writePlot(path: string, figure: Figure): Promise<void> {
-  const { renderSvg } = await import("../plot/svg.js");
-  await writeWhole(path, renderSvg(figure));
+/** Draws a figure in the file of --plot, or beside it if it is not `whole`. The chart library is loaded no sooner. */
+export async function writePlot(flags: PlotFlags, figure: Figure, whole = true): Promise<void> {
+  const path = flags.plot as string;
+  const { toBytes } = await import("../plot/render.js");
+  const file = new AtomicFile(path);
+  await file.write(await toBytes(figure, styleOf(flags), extname(path).slice(1).toLowerCase() as Format));
+  const written = await file.finish(whole);
+  if (!whole) notify(`The part that was done is drawn in ${written}.`);
 }

@@ -1,55 +1,51 @@
-import { OptionError } from "../errors.js";
+import { ModelError, OptionError } from "../errors.js";
+import { checkChoice, checkFunction, checkKeys, checkPositive, show } from "../guards.js";
 import type { BackendName } from "../kernels/backend.js";
-import { METHODS, type MethodName } from "../methods/table.js";
+import { METHOD_NAMES, METHODS, type MethodName } from "../methods/table.js";
 import type { Model } from "../model/model.js";
 import type { SolveOptions } from "../solve/options.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
-import { findReference, type Overrides, type Reference, SAMPLES, solveWithin } from "./reference.js";
+import type { Stats } from "../solve/stats.js";
+import {
+  ERROR_MEASURE,
+  EVENT_MEASURE,
+  findReference,
+  type Overrides,
+  type Reference,
+  solveWithin,
+} from "./reference.js";
+import { BACKENDS, COLUMNS, type CompareOptions, type Comparison, type Trial } from "./types.js";
 
-export const BACKENDS: readonly BackendName[] = ["wasm", "ts"];
-
-/** How finely a method runs. */
-export type Setting =
-  { readonly rtol: number; readonly steps?: never } | { readonly steps: number; readonly rtol?: never };
-
-export interface Measured {
-  readonly status: "ok";
-  readonly error: number;
-  readonly steps: number;
-  readonly evaluations: number;
-  /** The seconds that each timed solve took. */
-  readonly timings: number[];
-}
-
-export interface Unmeasured {
-  readonly status: "failed" | "not-applicable" | "too-slow";
-  readonly reason: string;
-}
-
-/** One method, at one setting, on one back end. */
-export interface Trial {
+/** A run, with all its timings. */
+interface Attempt {
   readonly method: MethodName;
   readonly setting: Setting;
   readonly backend: BackendName;
   readonly outcome: Measured | Unmeasured;
 }
 
-export interface Comparison {
-  readonly reference: Reference;
-  /** By method, then from coarse to fine, then by back end. */
-  readonly trials: readonly Trial[];
-  readonly warnings: readonly string[];
+/** How finely a method runs. */
+type Setting = { readonly rtol: number; readonly steps?: never } | { readonly steps: number; readonly rtol?: never };
+
+interface Measured extends Pick<Stats, "steps" | "evaluations"> {
+  readonly status: "ok";
+  readonly error: number;
+  /** The seconds that each timed solve took. */
+  readonly timings: number[];
 }
 
-export interface CompareOptions {
+interface Unmeasured {
+  readonly status: Exclude<Trial["status"], "ok">;
+  readonly reason: string;
+}
+
+/** Options that have been checked. */
+interface Rules extends Required<Pick<CompareOptions, "methods" | "seconds">>, Pick<CompareOptions, "onProgress"> {
   readonly overrides: Overrides;
-  readonly methods: readonly MethodName[];
-  /** About how long the runs may take, and as long again for the reference. */
-  readonly seconds: number;
-  readonly onProgress?: (fraction: number) => void;
 }
 
+const DEFAULT_SECONDS = 5;
 const TOLERANCES: readonly Setting[] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10].map((rtol) => ({ rtol }));
 /** Each is a multiple of 3, for `hat`. */
 const STEPS: readonly Setting[] = Array.from({ length: 7 }, (_, k) => ({ steps: 120 * 4 ** k }));
@@ -72,7 +68,7 @@ const DOUBTFUL = 1e-6;
 interface Ladder {
   readonly method: MethodName;
   readonly settings: Setting[];
-  readonly trials: Trial[];
+  readonly trials: Attempt[];
   /** The seconds that the next is expected to take. */
   cost: number;
 }
@@ -82,10 +78,14 @@ function clock(): number {
 }
 
 function unmeasured(error: unknown, limit: number): Unmeasured {
-  if (error instanceof OptionError) return { status: "not-applicable", reason: error.message };
+  if (error instanceof OptionError || error instanceof ModelError)
+    return { status: "not-applicable", reason: error.message };
   if (!(error instanceof SolveError)) throw error;
   if (error.code !== "aborted") return { status: "failed", reason: error.message };
-  return { status: "too-slow", reason: `took over ${Number(limit.toPrecision(3))} s. Allow more with --seconds.` };
+  return {
+    status: "too-slow",
+    reason: `took over ${Number(limit.toPrecision(3))} s. Allow more with the option seconds.`,
+  };
 }
 
 class Contest {
@@ -93,13 +93,13 @@ class Contest {
 
   constructor(
     private readonly model: Model,
-    private readonly options: CompareOptions,
+    private readonly options: Rules,
     private readonly reference: Reference,
     private readonly began = clock(),
   ) {}
 
   /** Tries settings, always the cheapest next, so that every method gets as far in time as the others. */
-  explore(): Trial[] {
+  explore(): Attempt[] {
     const ladders = this.options.methods.map(
       (method): Ladder => ({
         method,
@@ -118,7 +118,7 @@ class Contest {
   }
 
   /** Times the trials in turn, round after round, so that a change in the machine's speed falls on all alike. */
-  time(trials: readonly Trial[]): void {
+  time(trials: readonly Attempt[]): void {
     for (let round = 0, cost = 0; round < MOST_ROUNDS; round++) {
       const began = this.elapsed();
       if (round > 0 && began + cost > (round < WANTED_ROUNDS ? 2 : 1) * this.options.seconds) return;
@@ -135,12 +135,12 @@ class Contest {
 
   private elapsed(): number {
     const seconds = clock() - this.began;
-    this.options.onProgress?.(Math.min(1, seconds / this.options.seconds));
+    this.options.onProgress?.({ fraction: Math.min(1, seconds / this.options.seconds) });
     return seconds;
   }
 
-  private solveOptions({ method, setting, backend }: Omit<Trial, "outcome">): SolveOptions {
-    return { ...this.options.overrides, ...setting, method, backend, samples: SAMPLES };
+  private solveOptions({ method, setting, backend }: Omit<Attempt, "outcome">): SolveOptions {
+    return { ...this.options.overrides, ...setting, method, backend, times: this.reference.times };
   }
 
   private climb(ladder: Ladder): void {
@@ -148,7 +148,7 @@ class Contest {
     const setting = settings.shift() as Setting;
     const warmUp = ladder.trials.length === 0 ? WARM_UP_SHARE * this.options.seconds : 0;
     let seconds = 0;
-    const trials = BACKENDS.map((backend): Trial => {
+    const trials = BACKENDS.map((backend): Attempt => {
       const options = this.solveOptions({ method, setting, backend });
       const began = clock();
       const outcome = this.attempt(options);
@@ -161,13 +161,13 @@ class Contest {
     ladder.cost = 2 * seconds * (METHODS[method].adaptive ? TOLERANCE_GROWTH : STEP_GROWTH);
     const floor = Math.min(this.reference.uncertainty, DOUBTFUL);
     // A failure is no reason to stop: smaller steps may cure it.
-    const final = ({ outcome }: Trial): boolean =>
+    const final = ({ outcome }: Attempt): boolean =>
       outcome.status === "ok" ? outcome.error <= floor : outcome.status !== "failed";
     if (trials.every(final)) settings.length = 0;
   }
 
   /** Solves once for the error. */
-  private attempt(options: SolveOptions): Trial["outcome"] {
+  private attempt(options: SolveOptions): Attempt["outcome"] {
     const limit = Math.max(LEAST_LIMIT, RUN_SHARE * this.options.seconds);
     try {
       const solution = solveWithin(this.model, options, limit);
@@ -193,24 +193,60 @@ class Contest {
   }
 }
 
-/** The median of a trial's timings. */
-export function secondsOf({ timings }: Measured): number {
-  const sorted = timings.toSorted((a, b) => a - b);
+function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+function trialOf({ method, backend, setting, outcome }: Attempt): Trial {
+  const run = { method, backend, rtol: setting.rtol ?? null };
+  if (outcome.status !== "ok") {
+    return {
+      ...run,
+      steps: setting.steps ?? null,
+      error: null,
+      seconds: null,
+      repeats: null,
+      evaluations: null,
+      ...outcome,
+    };
+  }
+  const { steps, error, evaluations, timings, status } = outcome;
+  return { ...run, steps, error, seconds: median(timings), repeats: timings.length, evaluations, status, reason: null };
+}
+
+function readRules(options: CompareOptions): Rules {
+  checkKeys("option", options, ["params", "tEnd", "operator", "methods", "seconds", "onProgress"]);
+  const { methods = METHOD_NAMES, seconds = DEFAULT_SECONDS, onProgress, ...overrides } = options;
+  if (!Array.isArray(methods)) throw new OptionError(`methods: expected a list of names, got ${show(methods)}.`);
+  if (onProgress !== undefined) checkFunction("onProgress", onProgress);
+  const known = [...new Set(methods)].map((name) => checkChoice("method", name, METHOD_NAMES));
+  return { overrides, methods: known, seconds: checkPositive("seconds", seconds), onProgress };
+}
+
 /** Measures error against time for each method on both back ends. */
-export function compare(model: Model, options: CompareOptions): Comparison {
-  const reference = findReference(model, options.overrides, Math.max(options.seconds, LEAST_FOR_REFERENCE));
-  const contest = new Contest(model, options, reference);
-  const trials = contest.explore();
-  contest.time(trials);
-  const warnings = new Set([...reference.solution.warnings, ...contest.warnings]);
-  if (reference.uncertainty > DOUBTFUL) {
+export function compare(model: Model, options: CompareOptions = {}): Comparison {
+  const rules = readRules(options);
+  const reference = findReference(model, rules.overrides, Math.max(rules.seconds, LEAST_FOR_REFERENCE));
+  const { rtol, uncertainty, solution } = reference;
+  const contest = new Contest(model, rules, reference);
+  const attempts = contest.explore();
+  contest.time(attempts);
+  const warnings = new Set([...solution.warnings, ...contest.warnings]);
+  if (uncertainty > DOUBTFUL) {
     warnings.add(
-      `the reference is sure only to ${reference.uncertainty.toExponential(1)}, so errors near that or below mean nothing: ` +
-        "the model is too sensitive, or too slow for a tighter run. Shorten the span with --t-end, or allow more with --seconds.",
+      `the reference is sure only to ${uncertainty.toExponential(1)}, so errors near that or below mean nothing: ` +
+        "the model is too sensitive, or too slow for a tighter run. Shorten the span with tEnd, or allow more with the option seconds.",
     );
   }
-  return { reference, trials, warnings: [...warnings] };
+  const trials = attempts.map(trialOf);
+  return {
+    trials,
+    columns: COLUMNS,
+    rows: trials.map((trial) => COLUMNS.map((name) => trial[name])),
+    params: solution.params,
+    errorMeasure: ERROR_MEASURE + (solution.events.length > 0 ? EVENT_MEASURE : ""),
+    reference: { rtol, uncertainty },
+    warnings: [...warnings],
+  };
 }

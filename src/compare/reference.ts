@@ -7,20 +7,23 @@ import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 
 /** Every run is measured at this many equally spaced times. */
-export const SAMPLES = 101;
+const SAMPLES = 101;
 export const ERROR_MEASURE = `the largest over all states at ${SAMPLES} equally spaced times, as a share of each state's peak`;
+export const EVENT_MEASURE = ", or the largest shift of an event, as a share of the span";
 
 /** The reference is tightened along these tolerances, while time and rounding allow. */
 const TOLERANCES = [1e-4, 1e-6, 1e-8, 1e-11, 1e-12];
 
 /** What makes the problem: the same for every run. */
-export type Overrides = Pick<SolverOptions, "params" | "tEnd">;
+export type Overrides = Pick<SolverOptions, "params" | "tEnd" | "operator">;
 
 export interface Reference {
   readonly rtol: number;
   /** Its distance from the run at the next looser tolerance. Smaller errors than this cannot be measured. */
   readonly uncertainty: number;
   readonly solution: Solution;
+  /** The times at which a run is measured. */
+  readonly times: readonly number[];
   errorOf(solution: Solution): number;
 }
 
@@ -34,10 +37,22 @@ export function solveWithin(model: Model, options: SolveOptions, seconds: number
   return solve(model, { ...options, signal: controller.signal, onProgress });
 }
 
-/** The error measure, against a solution that kept every step. */
-function distanceFrom(truth: Solution): (solution: Solution) => number {
-  const [start, end] = [truth.t[0], truth.t[truth.t.length - 1]];
-  const times = Array.from({ length: SAMPLES }, (_, k) => gridPoint(start, end, k, SAMPLES - 1));
+/** For each event that fired in both runs, counted among those of its own rule: the earlier and the later time. */
+function eventShifts(truth: Solution, solution: Solution): [early: number, late: number][] {
+  return [...new Set(truth.events.map(({ index }) => index))].flatMap((rule) => {
+    const [own, other] = [truth, solution].map(({ events }) => events.filter(({ index }) => index === rule));
+    return own
+      .slice(0, other.length)
+      .map(({ t }, k): [number, number] => [Math.min(t, other[k].t), Math.max(t, other[k].t)]);
+  });
+}
+
+/**
+ * The error measure, against a solution that kept every step. Where one run has jumped and the other is about to, the
+ * shift in time counts and the jump does not: else the least shift would count as the whole jump.
+ */
+function distanceFrom(truth: Solution, times: readonly number[]): (solution: Solution) => number {
+  const span = times[times.length - 1] - times[0];
   const rows = times.map((time) => truth.at(time));
   // One long step may pass over a peak, so the samples count too. A state that stays at 0 has its error as it is.
   const peaks = truth.states.map(
@@ -45,8 +60,13 @@ function distanceFrom(truth: Solution): (solution: Solution) => number {
       [...rows.map((row) => row[i]), ...truth.get(name)].reduce((peak, y) => Math.max(peak, Math.abs(y)), 0) || 1,
   );
   return (solution) => {
-    let worst = 0;
+    const shifts = eventShifts(truth, solution);
+    let worst = shifts.reduce((most, [early, late]) => Math.max(most, (late - early) / span), 0);
+    // An event may have stopped the run.
+    const reached = solution.t[solution.t.length - 1];
     for (const [k, time] of times.entries()) {
+      if (shifts.some(([early, late]) => early <= time && time <= late && early < late)) continue;
+      if (time > reached) return Math.max(worst, (times[times.length - 1] - time) / span);
       for (const [i, y] of solution.at(time).entries()) worst = Math.max(worst, Math.abs(y - rows[k][i]) / peaks[i]);
     }
     return Math.min(worst, Number.MAX_VALUE);
@@ -56,10 +76,10 @@ function distanceFrom(truth: Solution): (solution: Solution) => number {
 function explain(error: SolveError, seconds: number): Error {
   if (error.code === "aborted") {
     return new OptionError(
-      `no reference solution was found within ${seconds} s. Allow more with --seconds, or shorten the span with --t-end.`,
+      `no reference solution was found within ${seconds} s. Allow more with the option seconds, or shorten the span with tEnd.`,
     );
   }
-  const advice = "To compare the methods up to an earlier time, give --t-end.";
+  const advice = "To compare the methods up to an earlier time, give tEnd.";
   return new SolveError(`the reference run ${error.message} ${advice}`, error);
 }
 
@@ -77,7 +97,9 @@ export function findReference(model: Model, overrides: Overrides, seconds: numbe
     }
   }
   const [looser, solution] = runs.slice(-2);
-  const errorOf = distanceFrom(solution);
+  const [start, end] = [solution.t[0], solution.t[solution.t.length - 1]];
+  const times = Array.from({ length: SAMPLES }, (_, k) => gridPoint(start, end, k, SAMPLES - 1));
+  const errorOf = distanceFrom(solution, times);
   const rtol = TOLERANCES[runs.length - 1];
-  return { rtol, uncertainty: Math.max(errorOf(looser), rtol), solution, errorOf };
+  return { rtol, uncertainty: Math.max(errorOf(looser), rtol), solution, times, errorOf };
 }

@@ -3,6 +3,7 @@ import { indicesOf } from "../model/passes/arrays.js";
 import { arrayName } from "../model/syntax/tree.js";
 import type { Points } from "./envelope.js";
 import type { HeatPanel } from "./figure.js";
+import { boundsOf } from "./scale.js";
 
 interface Element extends Points {
   readonly name: string;
@@ -56,6 +57,37 @@ function sample({ x, y }: Points, times: readonly number[]): number[] {
   });
 }
 
+/** A curve's mean over the cell around each time, so that a map neither aliases nor misses a pulse. */
+function cellMeans(curve: Points, times: readonly number[]): number[] {
+  const { x, y } = curve;
+  const edges = times.slice(1).map((time, k) => (times[k] + time) / 2);
+  const heights = sample(curve, edges);
+  let k = 0;
+  const means = edges.slice(1).map((edge, cell) => {
+    let [area, time, height] = [0, edges[cell], heights[cell]];
+    for (; x[k] < edge; k++) {
+      if (x[k] < time) continue;
+      area += (x[k] - time) * (y[k] + height);
+      [time, height] = [x[k], y[k]];
+    }
+    return (area + (edge - time) * (heights[cell + 1] + height)) / (2 * (edge - edges[cell]));
+  });
+  const [first, last] = sample(curve, [times[0], times[times.length - 1]]);
+  return [first, ...means, last];
+}
+
+export const BLURRED = "Each cell of a map is a mean over its time, which blurs the quickest swings.";
+
+/** Whether some element swings too often for the cells of a map over time. */
+export function isBlurred(elements: readonly Element[]): boolean {
+  return elements.some(({ name, y }) => {
+    const [low, high] = boundsOf(y);
+    const middle = (low + high) / 2;
+    const crossings = y.reduce((count, value, k) => count + Number(k > 0 && value > middle !== y[k - 1] > middle), 0);
+    return indicesOf(name).length !== 2 && crossings > TIMES / 2 && high - low > 1e-9 * Math.abs(high);
+  });
+}
+
 /**
  * An array as a map over time and index or, with two indices, as maps over both at a few times. With `logFrom`, time
  * is logarithmic from there on; with `log`, the colours are.
@@ -66,14 +98,13 @@ export function arrayMaps(array: string, elements: readonly Element[], log: bool
   const indices = elements.map(({ name }) => indicesOf(name));
   const axes = axesOf(indices);
   const times = (axes.length === 2 ? SNAPSHOTS : Array.from({ length: TIMES }, (_, k) => k / (TIMES - 1))).map(timeAt);
-  const rows = elements.map((element) => sample(element, times).map((value) => (log ? Math.log10(value) : value)));
-  const title = `${log ? "log10 " : ""}${array}`;
+  const rows = elements.map((element) => (axes.length === 2 ? sample : cellMeans)(element, times));
   if (axes.length !== 2) {
     const y = {
       label: axes.length === 1 ? "index" : "element",
       values: indices.map(([i], k) => (axes[1] ? k + 1 : i)),
     };
-    return [{ kind: "heat", title, x: { label: "t", values: times }, y, values: rows.flat() }];
+    return [{ kind: "heat", title: array, x: { label: "t", values: times }, y, values: rows.flat(), log }];
   }
   const [x, y] = axes.map((values, k) => ({ label: "ij"[k], values }));
   return times.map((time, k) => {
@@ -81,6 +112,6 @@ export function arrayMaps(array: string, elements: readonly Element[], log: bool
     indices.forEach(([i, j], e) => {
       values[y.values.indexOf(j) * x.values.length + x.values.indexOf(i)] = rows[e][k];
     });
-    return { kind: "heat", title: `${title}[i, j] at t = ${formatNumber(time, 3)}`, x, y, values };
+    return { kind: "heat", title: `${array}[i, j] at t = ${formatNumber(time, 3)}`, x, y, values, log };
   });
 }

@@ -50,6 +50,10 @@ function seriesOf(panel: Panel): readonly Series[] {
   return contourOf(panel).length > 0 ? [{ kind: "line", name: panel.contour?.name, color: NEUTRAL, x: [], y: [] }] : [];
 }
 
+function isSolid(panel: Panel): boolean {
+  return panel.kind === "chart" && panel.z !== undefined;
+}
+
 /** The height that a frame needs for its bars' names, or for a box in three dimensions. */
 function leastHeight(panel: Panel, cellWidth: number): number {
   if (panel.kind === "heat") return 0;
@@ -84,7 +88,7 @@ function cellOf(panel: Panel, letter: string, grid: Grid, shared: Looks | undefi
   const looks = shared ?? looksFor(seriesOf(panel), theme);
   // Text is centred on the frame, which the y axis pushes to the right.
   const room = cellWidth - 70;
-  const flat = panel.kind === "heat" || !panel.z;
+  const flat = !isSolid(panel);
   return {
     letter,
     title: wrapText(panel.title ?? "", room, 4),
@@ -177,9 +181,12 @@ function layOut(figure: Figure, grid: Grid, theme: Theme): Drawing {
     legend.draw(canvas, centre, top);
     top += legend.height + GAP;
   }
-  const cells = panels.map((panel, k) =>
-    cellOf(panel, page?.letters ? panelLetter(k) : "", grid, shared, binsFor(all.length), theme),
-  );
+  const cells = panels.map((panel, k) => {
+    const cell = cellOf(panel, page?.letters ? panelLetter(k) : "", grid, shared, binsFor(all.length), theme);
+    // The lowest of several panels over one axis labels it for all.
+    const below = panels[k + grid.columns];
+    return below?.x.label === panel.x.label && !isSolid(below) ? { ...cell, xLabel: [] } : cell;
+  });
   top = drawCells(canvas, cells, grid, top);
   const notes = wrapText(notesOn(figure), room, 12, NOTE_SIZE);
   canvas.addText(notes, PADDING, top, { size: NOTE_SIZE, align: "left" });

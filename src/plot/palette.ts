@@ -3,7 +3,20 @@ import type { Theme } from "./theme.js";
 
 const MARKERS = ["circle", "rect", "triangle", "diamond"] as const;
 /** Lengths of dashes and gaps, which tell lines apart without their colours. The first line is solid. */
-const DASHES = [undefined, [7, 4], [1.5, 2.5], [8, 3, 1.5, 3], [14, 4], [7, 2.5, 1.5, 2.5, 1.5, 2.5], [3.5, 2.5]];
+const DASHES = [
+  "",
+  "7 4",
+  "1.5 2.5",
+  "8 3 1.5 3",
+  "14 4",
+  "7 2.5 1.5 2.5 1.5 2.5",
+  "3.5 2.5",
+  "1.5 6",
+  "14 3 4 3",
+  "5 9",
+]
+  .concat("1.5 2 1.5 7", "6 2 6 8")
+  .map((lengths) => (lengths ? lengths.split(" ").map(Number) : undefined));
 const GUIDE_DASHES = [3, 3];
 
 /** The opacity of a fill. */
@@ -65,9 +78,9 @@ export function looksFor(all: readonly Series[], { colors, ink, ramp, lineRamp: 
   const dashed = [...new Set(all.filter(({ kind }) => kind === "dashed").map(({ name }) => name))];
   const dashOf = (series: Series): number[] | undefined => {
     if (series.kind === "dashed") return DASHES[1 + (dashed.indexOf(series.name) % (DASHES.length - 1))];
-    if (graded || series.color !== undefined) return undefined;
-    const [place, round] = [placeOf(series), Math.floor(placeOf(series) / colors.length)];
-    return DASHES[dashed.length > 0 ? 2 * round : (place + 2 * round) % DASHES.length];
+    if (graded || (series.color !== undefined && series.kind !== "line-points")) return undefined;
+    const place = placeOf(series);
+    return DASHES[(dashed.length > 0 ? 2 * Math.floor(place / colors.length) : place) % DASHES.length];
   };
   return {
     graded,

@@ -36,6 +36,17 @@ const FLAT = 1e-11;
 /** Ranges stay within these sizes, so that their lengths neither overflow nor vanish. */
 const [SMALLEST, LARGEST] = [1e-300, 4e307];
 
+/** The least and the greatest of the values that are finite. */
+export function boundsOf(values: Iterable<number>): [low: number, high: number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  return [low, high];
+}
+
 function extent(columns: readonly ArrayLike<number>[], above: number): [low: number, high: number] {
   let [low, high] = [Infinity, -Infinity];
   for (const column of columns) {

@@ -5,6 +5,7 @@ import type { SolveOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { Run } from "../solve/run.js";
 import { drawnNames } from "./array-map.js";
+import type { Window } from "./content.js";
 import { binsFor, Envelope, type Points } from "./envelope.js";
 import { Trace } from "./trace.js";
 
@@ -13,9 +14,18 @@ export interface Curve extends Points {
   readonly name: string;
 }
 
-/** One quantity against another. */
+/** Two or three quantities against each other. */
 export interface Orbit extends Points {
-  readonly names: readonly [x: string, y: string];
+  readonly names: readonly string[];
+  readonly z?: Float64Array | undefined;
+}
+
+/** How to read the blocks of a run. */
+export type Steps = Pick<Run, "problem" | "pieces" | "method">;
+
+/** The times to keep, and whether an orbit's y axis is logarithmic. */
+interface Focus extends Partial<Window> {
+  readonly logY?: boolean | undefined;
 }
 
 /** Curved pieces are sampled at least this often over the span. */
@@ -24,6 +34,9 @@ const SAMPLES = 1024;
 const SAMPLES_PER_NODE = 4;
 const SAMPLES_PER_DECADE = 64;
 const BATCH_VALUES = 8192;
+/** A derived quantity may swing within a step. It gets so many times the samples, at uneven times that cannot alias. */
+const DERIVED_DENSITY = 8;
+const GOLDEN_RATIO = 0.618034;
 
 /** Follows a run block by block, in fixed memory, and keeps what a plot of every step would show. */
 export class Sketch {
@@ -33,23 +46,29 @@ export class Sketch {
   private readonly evaluate: Evaluator;
   private readonly batch: Nodes;
   private readonly values: Float64Array;
+  private readonly uneven: boolean;
+  private readonly width: number;
   private started = false;
+  private jitter = 0;
 
   /**
    * `names` are followed over time, and `pairs` against each other. All are exact names. With `logTime`, every decade
    * of time is kept as finely as the last, and times up to 0 are dropped.
    */
   constructor(
-    private readonly run: Run,
+    private readonly run: Steps,
     names: readonly string[],
     private readonly pairs: readonly Orbit["names"][] = [],
     private readonly logTime = false,
+    private readonly focus: Focus = {},
   ) {
     this.names = drawnNames(names);
     const columns = [...this.names, ...pairs.flat()];
     const { states } = run.problem;
+    this.width = columns.length;
+    this.uneven = columns.some((name) => !states.includes(name));
     this.envelopes = this.names.map(() => new Envelope(binsFor(this.names.length)));
-    this.traces = pairs.map(() => new Trace());
+    this.traces = pairs.map(({ length }) => new Trace(length));
     this.evaluate = run.problem.quantities(columns);
     this.batch = emptyNodes(Math.ceil(BATCH_VALUES / states.length), states.length);
     this.values = new Float64Array(this.batch.t.length * columns.length);
@@ -60,18 +79,30 @@ export class Sketch {
     const { pieces, method, problem } = this.run;
     const { degree } = pieces;
     const { t } = block;
+    const { from = problem.start, to = problem.end } = this.focus;
     const least = method.adaptive ? SAMPLES_PER_NODE : 1;
-    const density = degree > 1 ? SAMPLES / (problem.end - problem.start) : 0;
-    if (!this.started) this.copy(block, 0);
-    this.started = true;
-    for (let row = 1; row < block.rows; row++) {
-      const gap = t[row] - t[row - 1];
-      const decades = this.logTime && degree > 1 && t[row - 1] > 0 ? Math.log10(t[row] / t[row - 1]) : 0;
-      const parts = Math.max(least, Math.ceil(gap * density), Math.ceil(decades * SAMPLES_PER_DECADE));
+    const density = degree > 1 ? ((this.uneven ? DERIVED_DENSITY : 1) * SAMPLES) / (to - from) : 0;
+    if (!this.started && t[0] >= from) {
+      this.copy(block, 0);
+      this.started = true;
+    }
+    for (let row = 1; row < block.rows && t[row - 1] <= to; row++) {
+      if (t[row] < from) continue;
+      const piece = row - 1 - ((row - 1) % degree);
+      const left = Math.max(t[row - 1], from);
+      const right = Math.min(t[row], to);
+      if (!this.started) this.interpolate(block, piece, left);
+      this.started = true;
+      const gap = right - left;
+      const decades = this.logTime && degree > 1 && left > 0 ? Math.log10(right / left) : 0;
+      // The two sides of a jump are two nodes at one time.
+      const parts = gap > 0 ? Math.max(least, Math.ceil(gap * density), Math.ceil(decades * SAMPLES_PER_DECADE)) : 0;
       for (let k = 1; k < parts; k++) {
-        this.interpolate(block, row - 1 - ((row - 1) % degree), t[row - 1] + (gap * k) / parts);
+        if (this.uneven) this.jitter = ((this.jitter + 0.5 + GOLDEN_RATIO) % 1) - 0.5;
+        this.interpolate(block, piece, left + (gap * (k + this.jitter)) / parts);
       }
-      this.copy(block, row);
+      if (right === t[row]) this.copy(block, row);
+      else this.interpolate(block, piece, right);
     }
     this.flush();
   }
@@ -84,7 +115,10 @@ export class Sketch {
   }
 
   orbits(): Orbit[] {
-    return this.traces.map((trace, k) => ({ names: this.pairs[k], ...trace.points() }));
+    return this.traces.map((trace, k) => {
+      const { x, y, z } = trace.points();
+      return { names: this.pairs[k], x, y: this.focus.logY ? y.map(Math.exp) : y, z };
+    });
   }
 
   /** Adds a row to the batch, and returns where its states go. */
@@ -106,9 +140,8 @@ export class Sketch {
   }
 
   private flush(): void {
-    const { batch, values, envelopes, traces } = this;
+    const { batch, values, envelopes, traces, pairs, width } = this;
     const { t, rows } = batch;
-    const width = envelopes.length + 2 * traces.length;
     this.evaluate(t, batch.y, values, rows);
     let first = 0;
     if (this.logTime) {
@@ -118,8 +151,11 @@ export class Sketch {
     for (let c = 0; c < envelopes.length; c++) {
       for (let row = first; row < rows; row++) envelopes[c].add(t[row], values[row * width + c]);
     }
-    for (let p = 0, c = envelopes.length; p < traces.length; p++, c += 2) {
-      for (let row = 0; row < rows; row++) traces[p].add(values[row * width + c], values[row * width + c + 1]);
+    for (let p = 0, c = envelopes.length; p < traces.length; c += pairs[p++].length) {
+      for (let at = c; at < rows * width; at += width) {
+        const y = this.focus.logY ? Math.log(values[at + 1]) : values[at + 1];
+        traces[p].add(values[at], y, pairs[p].length > 2 ? values[at + 2] : 0);
+      }
     }
     batch.rows = 0;
   }
@@ -129,15 +165,9 @@ export class Sketch {
 export class SketchedRun extends Run {
   readonly sketch: Sketch;
 
-  constructor(
-    model: Model,
-    options: SolveOptions,
-    names: readonly string[],
-    pairs?: readonly Orbit["names"][],
-    logTime?: boolean,
-  ) {
+  constructor(model: Model, options: SolveOptions, sketchOf: (run: Run) => Sketch) {
     super(model, options);
-    this.sketch = new Sketch(this, names, pairs, logTime);
+    this.sketch = sketchOf(this);
   }
 
   override *blocks(): Generator<Nodes, void> {

@@ -1,34 +1,35 @@
 import { arrayName } from "../model/syntax/tree.js";
-import { arrayMaps, largeArrays } from "./array-map.js";
+import { arrayMaps, BLURRED, isBlurred, largeArrays } from "./array-map.js";
 import type { Axis, ChartPanel, Figure, Series } from "./figure.js";
-import { MARGIN } from "./scale.js";
+import { firstTime, withLogAxes } from "./log-axes.js";
+import { axesPanel } from "./overlay.js";
+import { boundsOf } from "./scale.js";
 import type { Curve, Orbit } from "./sketch.js";
 
 export interface SolutionFigureOptions {
   readonly title?: string;
   readonly logX?: boolean;
   readonly logY?: boolean;
+  readonly panels?: "one" | "each";
 }
 
 /** More curves than this are grouped, and do not get a panel each. */
 const MOST_PANELS = 12;
 /** A curve can share an axis if it moves over at least this share of it. */
 const LEAST_SHARE = 0.2;
-/** The share of the span in which a curve that starts at 0 may stay below a logarithmic axis. */
-const ONSET = 1e-3;
-/** The least move that shows, as a share of a curve's range. */
-const VISIBLE = 0.005;
-
-function boundsOf(values: Iterable<number>): [low: number, high: number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-  return [low, high];
-}
+/** A curve that travels this many times its range is a band of ink, and would hide any other. */
+const BUSY = 16;
 
 function fitOneAxis(curves: readonly Curve[]): boolean {
   const each = curves.map(({ y }) => boundsOf(y));
   const [low, high] = boundsOf(each.flat());
   return each.every(([from, to]) => to - from >= LEAST_SHARE * (high - low));
+}
+
+function isBusy({ y }: Curve): boolean {
+  const [low, high] = boundsOf(y);
+  const travel = y.reduce((sum, value, k) => sum + (Math.abs(value - y[k - 1]) || 0), 0);
+  return travel > BUSY * (high - low) && high - low > 1e-9 * Math.abs(high);
 }
 
 function groupBy(curves: readonly Curve[], keyOf: (curve: Curve) => unknown): Curve[][] {
@@ -53,61 +54,43 @@ function groupBySize(curves: readonly Curve[]): Curve[][] {
   }
 }
 
-function groupsOf(curves: readonly Curve[], logY: boolean): (readonly Curve[])[] {
-  if (curves.length <= MOST_PANELS) return logY || fitOneAxis(curves) ? [curves] : curves.map((curve) => [curve]);
+function groupsOf(curves: readonly Curve[], { logY, panels }: SolutionFigureOptions): (readonly Curve[])[] {
+  const each = curves.map((curve) => [curve]);
+  if (panels) return panels === "one" ? [curves] : each;
+  if (curves.length <= MOST_PANELS) return !curves.some(isBusy) && (logY || fitOneAxis(curves)) ? [curves] : each;
   const families = groupBy(curves, family);
   if (families.length > 1 && families.length <= MOST_PANELS) return families;
   return logY ? [curves] : groupBySize(curves);
 }
 
-/** Where a logarithmic time axis starts: a decade before anything is seen to move. The first steps are far shorter. */
-function firstTime(curves: readonly Curve[]): number | undefined {
-  const times = curves.map(({ x, y }) => {
-    const [low, high] = boundsOf(y);
-    return Math.max(x[0], x[y.findIndex((value) => Math.abs(value - y[0]) > VISIBLE * (high - low))] / 10);
-  });
-  const [first] = boundsOf(times);
-  return first < Infinity ? first : undefined;
-}
-
-/** The foot of a logarithmic y axis. A curve that rises from 0 passes through every decade in its first steps. */
-function logFloor(curves: readonly Curve[], from: number | undefined): number | undefined {
-  const settled = curves.flatMap(({ x, y }) => {
-    const onset = from ?? (y[0] > 0 ? x[0] : x[0] + ONSET * (x[x.length - 1] - x[0]));
-    return boundsOf(y.filter((value, k) => value > 0 && x[k] >= onset));
-  });
-  const [low, high] = boundsOf(settled);
-  return low < high ? low * (low / high) ** MARGIN : undefined;
-}
-
-function timePanel(curves: readonly Curve[], time: Axis, log: boolean): ChartPanel {
+function timePanel(curves: readonly Curve[], time: Axis): ChartPanel {
   const names = curves.map(({ name }) => name);
-  const label = names.length > 4 ? `${names[0]} … ${names.at(-1)}` : names.join(", ");
   return {
     kind: "chart",
     x: time,
-    y: { label, log, min: log ? logFloor(curves, time.min) : undefined },
+    y: { label: names.length > 4 ? `${names[0]} … ${names.at(-1)}` : names.join(", ") },
     series: curves.map(({ name, x, y }) => ({ kind: "line", name: curves.length > 1 ? name : undefined, x, y })),
   };
 }
 
 /** Curves over time: on one axis where all can be read there, and otherwise in panels. A large array is a map. */
 export function solutionFigure(curves: readonly Curve[], options: SolutionFigureOptions = {}): Figure {
-  const { title, logX = false, logY = false } = options;
+  const { title, logX = false, logY = false, panels } = options;
   const time = { label: "t", log: logX, min: logX ? firstTime(curves) : undefined };
-  const arrays = largeArrays(curves, ({ name }) => name);
+  const arrays = largeArrays(panels === "one" ? [] : curves, ({ name }) => name);
   const lines = curves.filter(({ name }) => !arrays.has(arrayName(name)));
-  const charts = lines.length > 0 ? groupsOf(lines, logY).map((group) => timePanel(group, time, logY)) : [];
+  const groups = lines.length > 0 ? groupsOf(lines, options) : [];
+  const charts = groups.map((group) => withLogAxes(timePanel(group, time), false, logY));
   const maps = [...arrays].flatMap(([array, elements]) => arrayMaps(array, elements, logY, time.min));
-  return { title, panels: [...maps, ...charts] };
+  return { title, panels: [...maps, ...charts], note: [...arrays.values()].some(isBlurred) ? BLURRED : undefined };
 }
 
-function phasePanel({ names, x, y }: Orbit): ChartPanel {
-  const start: Series = { kind: "points", name: "start", color: 1, x: x.slice(0, 1), y: y.slice(0, 1) };
-  return { kind: "chart", x: { label: names[0] }, y: { label: names[1] }, series: [{ kind: "line", x, y }, start] };
+function phasePanel({ names, x, y, z }: Orbit, marked: boolean): ChartPanel {
+  const start: Series = { kind: "points", name: "start", color: 1, x: x.slice(0, 1), y: y.slice(0, 1), z };
+  return { ...axesPanel(names), series: [{ kind: "line", x, y, z }, ...(marked ? [start] : [])] };
 }
 
-/** A phase portrait for each orbit, with its start marked. */
-export function phaseFigure(orbits: readonly Orbit[], title?: string): Figure {
-  return { title, panels: orbits.map(phasePanel) };
+/** A phase portrait for each orbit, with its start `marked`. */
+export function phaseFigure(orbits: readonly Orbit[], marked = true): Figure {
+  return { panels: orbits.map((orbit) => phasePanel(orbit, marked)) };
 }

@@ -47,8 +47,8 @@ export class Run {
   private lastReport = { fraction: 0, at: performance.now() };
 
   constructor(
-    private readonly model: Model,
-    private readonly options: SolveOptions,
+    readonly model: Model,
+    readonly options: SolveOptions,
   ) {
     this.settings = resolveSettings(model, options);
     this.problem = this.settings.problem;

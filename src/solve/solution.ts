@@ -1,9 +1,9 @@
 import { type FailureCode, OptionError } from "../errors.js";
 import { checkFinite } from "../guards.js";
 import type { Nodes } from "../methods/method.js";
-import { type Params, quantityName } from "../model/model.js";
+import { type Model, type Params, quantityName } from "../model/model.js";
 import type { FiredEvent, Problem } from "../model/problem.js";
-import { readSchedule, snapToSpan } from "./options.js";
+import { readSchedule, type SolveOptions, snapToSpan } from "./options.js";
 import { Sampler, storableNodes } from "./output.js";
 import type { Pieces } from "./pieces.js";
 import type { Stats } from "./stats.js";
@@ -15,6 +15,14 @@ interface Origin {
   readonly pieces: Pieces;
   readonly stats: Stats;
   readonly estimate?: Estimate | undefined;
+  readonly model?: Model;
+  readonly options?: SolveOptions;
+}
+
+/** How to solve again for the steps, where they were not kept. */
+interface Recipe {
+  readonly model: Model;
+  readonly options: SolveOptions;
 }
 
 /** What `JSON.stringify` keeps of a solution. A derived quantity that is not finite becomes null. */
@@ -43,6 +51,7 @@ export class Solution {
   readonly #pieces: Pieces;
   readonly #kept: Nodes;
   readonly #dense: Nodes | undefined;
+  readonly #recipe: Recipe | undefined;
   readonly #columns = new Map<string, Float64Array>();
 
   /** @internal */
@@ -60,6 +69,13 @@ export class Solution {
     this.#pieces = run.pieces;
     this.#kept = kept;
     this.#dense = dense;
+    const { model, options } = run;
+    if (model && !dense) this.#recipe = { model, options: { ...options, params: { ...options?.params } } };
+  }
+
+  /** @internal What a plot of every step needs. */
+  get origin(): Pick<Origin, "problem" | "pieces"> & { dense: Nodes | undefined; recipe: Recipe | undefined } {
+    return { problem: this.#problem, pieces: this.#pieces, dense: this.#dense, recipe: this.#recipe };
   }
 
   /** A state or a derived quantity, at each time in `t`. */

@@ -1,6 +1,7 @@
 import { OptionError } from "../errors.js";
 import { checkInteger, checkNumbers, listNames, show, unknownName } from "../guards.js";
 import { matchName, type Params, quantityName } from "../model/model.js";
+import type { Plan } from "./plan.js";
 import { partialRankCorrelations, quantile } from "./ranks.js";
 import { listsPeaks, parseReport } from "./reports.js";
 import { named, readRun, rowsOf, type SweepRun, statusOf, timesOf } from "./runs.js";
@@ -68,6 +69,11 @@ export class SweepResult implements Iterable<SweepRun> {
     this.failed = store.failures.size;
     this.warnings = store.plan.warnings;
     this.#store = store;
+  }
+
+  /** @internal */
+  get plan(): Plan {
+    return this.#store.plan;
   }
 
   /** The table that the command prints, with null where a run has no value. */

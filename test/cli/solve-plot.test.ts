@@ -78,7 +78,15 @@ test.each([
   ["--plot p.svg --phase y,y --log-x", "plots over time"],
   ["--plot p.svg --log-x", "starts at 0 or later"],
   ["--plot p.svg --columns t", "nothing to draw"],
-  ["--plot p.png", ".svg"],
+  ["--plot p.jpg", ".svg or .png or .pdf"],
+  ["--title Flu", "--title shapes a plot"],
+  ["--plot p.svg --after 1", "--after: expected a time before the end"],
+  ["--plot p.svg --x-limits 3..4", "--x-limits: expected some of the times"],
+  ["--plot p.svg --y-limits 4..3", "--y-limits: expected a lower and a higher limit"],
+  ["--plot p.svg --y-limits 0..3 --log-y", "above 0"],
+  ["--plot p.svg --width 3.5", "85mm"],
+  ["--plot p.svg --panels all", "one, each"],
+  ["--plot p.png --font none.ttf", "cannot read none.ttf"],
 ])("%s is refused before any work", (args, message) => {
   const { solve, read, cwd } = workspace("y' = 1; y(-1) = 0; t = -1 .. 1");
   const { status, stdout, stderr } = solve(`m.fde ${args}`);

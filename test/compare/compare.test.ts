@@ -1,16 +1,15 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compare } from "../../src/compare/compare.js";
 import { findReference } from "../../src/compare/reference.js";
 import { reportOf } from "../../src/compare/report.js";
-import { models, parseModel, solve } from "../../src/index.js";
+import { compare, models, parseModel, solve } from "../../src/index.js";
 import { METHOD_NAMES } from "../../src/methods/table.js";
 import { textsOf } from "../plot/read-svg.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
 // How far each method gets depends on the machine. These tests rest only on the first setting, which always runs.
-const run = (model, methods, overrides = {}) => compare(model, { overrides, methods, seconds: 0.3 });
+const run = (model, methods, overrides = {}) => compare(model, { ...overrides, methods, seconds: 0.3 });
 
 test("the error is the true one, as a share of each state's own peak", () => {
   const model = parseModel("k = 1; a' = -k*a; b' = 0; z' = 0; a(0) = 1e-9; b(0) = 1e9; z(0) = 0; t = 0 .. 1");
@@ -22,7 +21,7 @@ test("the error is the true one, as a share of each state's own peak", () => {
     return Math.abs((1 - share) * euler(n) + share * euler(n + 1) - Math.exp(-0.06 * k));
   });
   expect(trials.slice(0, 2).map(({ backend }) => backend)).toEqual(["wasm", "ts"]);
-  for (const { outcome } of trials.slice(0, 2)) expect(outcome.error).toBeCloseTo(Math.max(...errors), 8);
+  for (const { error } of trials.slice(0, 2)) expect(error).toBeCloseTo(Math.max(...errors), 8);
 });
 
 test("the reference is as sure as it says", () => {
@@ -33,7 +32,7 @@ test("the reference is as sure as it says", () => {
 
 test("a chaotic model's reference owns up to its doubt", () => {
   const lorenz = "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z; x(0) = 1; y(0) = 1; z(0) = 1; t = 0 .. 70";
-  const { warnings } = compare(parseModel(lorenz), { overrides: {}, methods: [], seconds: 60 });
+  const { warnings } = compare(parseModel(lorenz), { methods: [], seconds: 60 });
   expect(warnings.join()).toContain("the reference is sure only to");
 });
 

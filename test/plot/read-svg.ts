@@ -2,14 +2,14 @@ const ENTITIES = { lt: "<", gt: ">", amp: "&", quot: '"', "#39": "'" };
 
 /** The pieces of text in an SVG, as a reader sees them. */
 export function textsOf(svg) {
-  return [...svg.matchAll(/<text[^>]*>([^<]*)<\/text>/g)].map(([, text]) =>
-    text.replace(/&(\w+|#39);/g, (_, name) => ENTITIES[name]),
+  return [...svg.matchAll(/<text[^>]*>(.*?)<\/text>/g)].map(([, text]) =>
+    text.replace(/<[^>]*>/g, "").replace(/&(\w+|#39);/g, (_, name) => ENTITIES[name]),
   );
 }
 
 /** The pixels of each curve. */
 export function curvesOf(svg) {
-  return [...svg.matchAll(/<path d="([^"]*)"[^>]*stroke-width="1.5"/g)].map(([, path]) =>
+  return [...svg.matchAll(/<path d="([^"]*)"[^>]*stroke-width="(?:1.5|0.6)"/g)].map(([, path]) =>
     [...path.matchAll(/[ML](-?[\d.]+) (-?[\d.]+)/g)].map(([, x, y]) => [Number(x), Number(y)]),
   );
 }

@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { models, parseModel } from "../../src/index.js";
 import { Envelope } from "../../src/plot/envelope.js";
-import { SketchedRun } from "../../src/plot/sketch.js";
+import { Sketch, SketchedRun } from "../../src/plot/sketch.js";
 import { solutionFigure } from "../../src/plot/solution-figure.js";
 import { Trace } from "../../src/plot/trace.js";
 
 function sketchOf(model, options = {}, names = model.states, pairs = [], logTime = false) {
-  const run = new SketchedRun(model, options, names, pairs, logTime);
+  const run = new SketchedRun(model, options, (own) => new Sketch(own, names, pairs, logTime));
   Array.from(run.start().blocks());
   return run.sketch;
 }

@@ -19,7 +19,8 @@ interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFl
   readonly json?: boolean;
 }
 
-async function analyzeCommand(name: string, { set, tEnd, operator, json, out, plot }: Flags): Promise<void> {
+async function analyzeCommand(name: string, flags: Flags): Promise<void> {
+  const { set, tEnd, operator, json, out, plot } = flags;
   if (json && out !== undefined && !isJsonPath(out)) {
     throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
   }
@@ -29,7 +30,7 @@ async function analyzeCommand(name: string, { set, tEnd, operator, json, out, pl
   await emit(json || isJsonPath(out) ? `${JSON.stringify(stored, null, 2)}\n` : analysisReport(analysis, title), out);
   // The report ends with the warnings, so a terminal would show them twice.
   if (json || out !== undefined || !process.stdout.isTTY) for (const warning of analysis.warnings) warn(warning);
-  if (plot !== undefined) await writePlot(plot, analysisFigure(analysis, title));
+  if (plot !== undefined) await writePlot(flags, analysisFigure(analysis));
 }
 
 export function addAnalyze(program: Command): void {

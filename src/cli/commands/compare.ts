@@ -1,17 +1,17 @@
 import type { Command } from "commander";
 import { compare } from "../../compare/compare.js";
-import { ERROR_MEASURE } from "../../compare/reference.js";
-import { COLUMNS, reportOf, rowOf } from "../../compare/report.js";
-import { checkChoice, checkPositive } from "../../guards.js";
-import { METHOD_NAMES } from "../../methods/table.js";
+import { reportOf } from "../../compare/report.js";
+import { COLUMNS } from "../../compare/types.js";
+import type { MethodName } from "../../methods/table.js";
 import { compareFigure } from "../../plot/figures/compare.js";
+import { withFlagNames } from "../flag-names.js";
 import {
   nameList,
   numberFlag,
   type OutputFlags,
   type SolverFlags,
-  solverOptions,
   withEndFlag,
+  withOperatorFlag,
   withOutputFlags,
   withSetFlag,
 } from "../flags.js";
@@ -19,29 +19,32 @@ import { loadModel, MODEL_HELP } from "../load-model.js";
 import { print, TableOutput, writePlot } from "../output.js";
 import { clearProgress, progressBar, warn } from "../terminal.js";
 
-interface Flags extends Pick<SolverFlags, "set" | "tEnd">, OutputFlags {
-  readonly methods?: string[];
-  readonly seconds: number;
+interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFlags {
+  readonly methods?: MethodName[];
+  readonly seconds?: number;
   readonly json?: boolean;
 }
 
-const DEFAULT_SECONDS = 5;
-
 async function compareCommand(name: string, flags: Flags): Promise<void> {
-  const methods = [...new Set(flags.methods ?? METHOD_NAMES)].map((text) => checkChoice("method", text, METHOD_NAMES));
-  const seconds = checkPositive("--seconds", flags.seconds);
-  const table = flags.out !== undefined || flags.json ? new TableOutput(COLUMNS, flags.out, flags.json) : undefined;
+  const { set: params, tEnd, operator, methods, seconds, out, json } = flags;
+  const table = out !== undefined || json ? new TableOutput(COLUMNS, out, json) : undefined;
   const model = await loadModel(name, flags);
-  const comparison = compare(model, { overrides: solverOptions(flags), methods, seconds, onProgress: progressBar() });
-  const { trials, warnings } = comparison;
+  const bar = progressBar();
+  const comparison = compare(model, {
+    params,
+    tEnd,
+    operator,
+    methods,
+    seconds,
+    onProgress: ({ fraction }) => bar(fraction),
+  });
+  const { trials, columns: _, rows, ...details } = comparison;
   clearProgress();
-  for (const warning of warnings) warn(warning);
-  if (flags.plot !== undefined) await writePlot(flags.plot, compareFigure(comparison));
-  if (!table) return print(reportOf(comparison));
-  for (const trial of trials) table.add(rowOf(trial));
-  const { rtol, uncertainty, solution } = comparison.reference;
-  const reference = { rtol, uncertainty };
-  await table.finish(true, { params: solution.params, errorMeasure: ERROR_MEASURE, reference, warnings });
+  for (const warning of details.warnings) warn(warning);
+  if (flags.plot !== undefined) await writePlot(flags, compareFigure(comparison));
+  if (!table) return print(withFlagNames(reportOf(comparison)));
+  await table.addAll(rows);
+  await table.finish(true, details);
 }
 
 export function addCompare(program: Command): void {
@@ -49,13 +52,12 @@ export function addCompare(program: Command): void {
     .command("compare")
     .description("measure error against time for every method and both back ends")
     .argument("<model>", MODEL_HELP);
-  withOutputFlags(withEndFlag(withSetFlag(command)))
+  withOutputFlags(withOperatorFlag(withEndFlag(withSetFlag(command))))
     .option("--methods <names>", "compare only these: collocation,hat", nameList)
     .option(
       "--seconds <s>",
-      "about how long to measure; more reaches finer steps",
+      "about how long to measure; more reaches finer steps (default: 5)",
       numberFlag("--seconds"),
-      DEFAULT_SECONDS,
     )
     .option("--json", "print JSON")
     .action(compareCommand);

@@ -18,12 +18,17 @@ import {
 } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
 import { print, TableOutput, writePlot } from "../output.js";
+import { type CourseFlags, withColumnsFlag, withCourseFlags } from "../plot-flags.js";
 import { conditionsLatex, conditionsText, controlReport } from "../reports/control.js";
 import { clearProgress, notify, progressBar, warn } from "../terminal.js";
 
 const FORMATS = { text: conditionsText, latex: conditionsLatex };
 
-interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator" | "rtol" | "backend">, TimeFlags, OutputFlags {
+interface Flags
+  extends Pick<SolverFlags, "set" | "tEnd" | "operator" | "rtol" | "backend">,
+    TimeFlags,
+    OutputFlags,
+    CourseFlags {
   readonly only?: string[];
   readonly conditions?: keyof typeof FORMATS | true;
   readonly json?: boolean;
@@ -55,7 +60,7 @@ async function controlCommand(name: string, flags: Flags): Promise<void> {
   clearProgress();
   // The plot comes first, as a reader of the table may hang up. The rest follows even if it fails.
   try {
-    if (plot !== undefined) await writePlot(plot, controlFigure(result));
+    if (plot !== undefined) await writePlot(flags, controlFigure(result, flags));
   } finally {
     const printsTable = out === undefined && (json || !conditions);
     try {
@@ -79,7 +84,8 @@ export function addControl(program: Command): void {
       checkChoice("format", text, Object.keys(FORMATS)),
     )
     .option("--rtol <x>", "the cost's relative tolerance (default: 1e-7)", numberFlag("--rtol"));
-  withOutputFlags(withTimeFlags(withOperatorFlag(withEndFlag(withSetFlag(command)))))
+  withOutputFlags(withTimeFlags(withOperatorFlag(withEndFlag(withSetFlag(command)))));
+  withColumnsFlag(withCourseFlags(command))
     .option("--backend <name>", "wasm (default) or ts")
     .option("--json", "print JSON")
     .action(controlCommand);

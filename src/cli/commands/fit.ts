@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { READ_OPTIONS, type ReadOptions } from "../../data/read.js";
 import { DataError, OptionError } from "../../errors.js";
 import { fit } from "../../fit/fit.js";
+import { residualTable } from "../../fit/residual-table.js";
 import type { Bounds, Data, FitOptions, FitResult } from "../../fit/types.js";
 import { fitFigure } from "../../plot/figures/fit.js";
 import { readDataFile } from "../data-file.js";
@@ -19,7 +20,7 @@ import {
 } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
 import { isJsonPath, print, TableOutput, writePlot } from "../output.js";
-import { fitJson, fitReport, residualTable } from "../reports/fit.js";
+import { fitJson, fitReport } from "../reports/fit.js";
 import { clearProgress, progressBar, warn } from "../terminal.js";
 
 interface Flags
@@ -136,7 +137,8 @@ async function loadData(path: string, columns: string[], flags: Flags): Promise<
   );
 }
 
-async function writeFiles(result: FitResult, { save, out, plot }: Flags): Promise<void> {
+async function writeFiles(result: FitResult, flags: Flags): Promise<void> {
+  const { save, out, plot } = flags;
   if (save !== undefined) await writeWhole(save, result.source ?? "");
   if (out !== undefined && isJsonPath(out)) await writeWhole(out, fitJson(result));
   else if (out !== undefined) {
@@ -145,7 +147,7 @@ async function writeFiles(result: FitResult, { save, out, plot }: Flags): Promis
     for (const row of rows) table.add(row);
     await table.finish(true);
   }
-  if (plot !== undefined) await writePlot(plot, fitFigure(result));
+  if (plot !== undefined) await writePlot(flags, fitFigure(result));
 }
 
 async function fitCommand(name: string, path: string, flags: Flags): Promise<void> {

@@ -17,9 +17,10 @@ import {
 } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
 import { TableOutput, writePlot } from "../output.js";
+import { type CourseFlags, withColumnsFlag, withCourseFlags } from "../plot-flags.js";
 import { notify, progressBar, warn } from "../terminal.js";
 
-interface Flags extends SolverFlags, TimeFlags, OutputFlags {
+interface Flags extends SolverFlags, TimeFlags, OutputFlags, CourseFlags {
   readonly in: string;
   readonly order?: number;
   readonly json?: boolean;
@@ -78,7 +79,7 @@ async function perturbCommand(name: string, flags: Flags): Promise<void> {
   await table.finish(true, { parameter, value, order, gap, validUntil, params: solution.params, warnings });
   for (const warning of warnings) warn(warning);
   notify(gapReport(series, comparison));
-  if (flags.plot !== undefined) await writePlot(flags.plot, perturbationFigure(series, comparison));
+  if (flags.plot !== undefined) await writePlot(flags, perturbationFigure(series, comparison, flags));
 }
 
 export function addPerturb(program: Command): void {
@@ -88,7 +89,7 @@ export function addPerturb(program: Command): void {
     .argument("<model>", MODEL_HELP)
     .requiredOption("--in <parameter>", "the small parameter; the series is about its value 0")
     .option("--order <k>", "the highest power, at most 12 (default: 3)", numberFlag("--order"));
-  withOutputFlags(withTimeFlags(withSolverFlags(command)))
+  withColumnsFlag(withCourseFlags(withOutputFlags(withTimeFlags(withSolverFlags(command)))))
     .option("--json", "print JSON")
     .action(perturbCommand);
 }

@@ -1,21 +1,19 @@
 import type { Command } from "commander";
 import { formatNumber } from "../../data/table.js";
-import { OptionError } from "../../errors.js";
 import { countingWarnings } from "../../fit/counting.js";
 import { brief } from "../../guards.js";
-import { type Model, quantityName, quantityNames } from "../../model/model.js";
-import { type Orbit, SketchedRun } from "../../plot/sketch.js";
-import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
+import { type Model, quantityNames } from "../../model/model.js";
+import { readContent } from "../../plot/content.js";
+import { sketchFigure, sketchFor } from "../../plot/figures/solution.js";
+import { SketchedRun } from "../../plot/sketch.js";
 import type { SolveOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
 import { SolveError } from "../../solve/solution.js";
 import { chunksOf, pacer } from "../../solve/solve.js";
-import { AtomicFile } from "../files.js";
 import {
   nameList,
   type OutputFlags,
-  repeated,
   type SolverFlags,
   solverOptions,
   type TimeFlags,
@@ -25,29 +23,19 @@ import {
   withTimeFlags,
 } from "../flags.js";
 import { loadModel, MODEL_HELP } from "../load-model.js";
-import { ClosedPipe, TableOutput } from "../output.js";
+import { ClosedPipe, TableOutput, writePlot } from "../output.js";
+import { type CourseFlags, withCourseFlags } from "../plot-flags.js";
 import { interruptSignal, notify, progressBar, warn } from "../terminal.js";
 
-interface Flags extends SolverFlags, TimeFlags, OutputFlags {
+interface Flags extends SolverFlags, TimeFlags, OutputFlags, CourseFlags {
   readonly columns?: string[];
-  readonly phase?: string[];
-  readonly logX?: boolean;
-  readonly logY?: boolean;
   readonly json?: boolean;
   readonly stats?: boolean;
   readonly verify: boolean;
   readonly events?: string;
 }
 
-function phasePair(model: Model, text: string): Orbit["names"] {
-  const names = nameList(text);
-  if (names.length !== 2) throw new OptionError(`--phase: expected two names, as in S,I, got "${text}".`);
-  return [quantityName(model, names[0]), quantityName(model, names[1])];
-}
-
-function createRun(model: Model, names: readonly string[], flags: Flags): Run {
-  const { plot, phase, logX, logY } = flags;
-  const logFlag = (logX && "--log-x") || (logY && "--log-y");
+function createRun(model: Model, flags: Flags): Run {
   const bar = progressBar();
   const scrolls = flags.out === undefined && flags.samples === "all" && process.stdout.isTTY;
   const options: SolveOptions = {
@@ -58,17 +46,10 @@ function createRun(model: Model, names: readonly string[], flags: Flags): Run {
     onWarning: warn,
     onProgress: scrolls ? undefined : ({ fraction }) => bar(fraction),
   };
-  if (plot === undefined) {
-    if (phase || logFlag) throw new OptionError(`${phase ? "--phase" : logFlag} shapes a plot: add --plot FILE.svg.`);
-    return new Run(model, options);
-  }
-  if (phase && logFlag) throw new OptionError(`${logFlag} is for plots over time: leave it out, or leave out --phase.`);
-  if (!phase && names.length === 0)
-    throw new OptionError("--plot: there is nothing to draw. Add a state to --columns.");
-  const pairs = phase?.map((text) => phasePair(model, text));
-  const run = new SketchedRun(model, options, pairs ? [] : names, pairs, logX);
-  if (logX && run.problem.start < 0) throw new OptionError("--log-x: expected a span that starts at 0 or later.");
-  return run;
+  if (flags.plot === undefined) return new Run(model, options);
+  return new SketchedRun(model, options, (run) =>
+    sketchFor(run, readContent(model, flags, run.problem.start, run.problem.end), flags),
+  );
 }
 
 /** Adds the rows up to the first at which a derived quantity is not finite, and throws for that one. */
@@ -124,14 +105,10 @@ async function writeTable(run: Run, names: readonly string[], table: TableOutput
 }
 
 /** The plot of a run that ended early says so, in its name and on its face, and leaves an existing plot alone. */
-async function draw({ sketch, problem }: SketchedRun, path: string, flags: Flags, failure?: SolveError): Promise<void> {
-  const { renderSvg } = await import("../../plot/svg.js");
-  const figure = flags.phase ? phaseFigure(sketch.orbits()) : solutionFigure(sketch.curves(), flags);
-  const title = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
-  const file = new AtomicFile(path);
-  await file.write(renderSvg({ ...figure, title }));
-  const written = await file.finish(!failure);
-  if (failure) notify(`The part that was done is drawn in ${written}.`);
+function draw({ sketch, problem }: SketchedRun, flags: Flags, failure?: SolveError): Promise<void> {
+  const stop = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
+  const title = stop && flags.title ? `${stop}. ${flags.title}` : (stop ?? flags.title);
+  return writePlot({ ...flags, title }, sketchFigure(sketch, flags), !failure);
 }
 
 /** What `--stats` tells of the check. */
@@ -150,14 +127,14 @@ async function solveCommand(name: string, flags: Flags): Promise<void> {
   const table = new TableOutput(["t", ...names], flags.out, flags.json);
   const events =
     flags.events === undefined ? undefined : new TableOutput(["t", "index", "event"], flags.events, false, "--events");
-  const run = createRun(model, names, flags);
+  const run = createRun(model, flags);
   countingWarnings(run.problem).forEach(warn);
   const failure = await writeTable(run, names, table);
   await events?.addAll(run.problem.fired.map(({ t, index, name }) => [t, index, name]));
   await events?.finish(!failure);
   if (run.stopped)
     notify(`The event "${run.problem.fired.at(-1)?.name}" ended the run at t = ${run.problem.fired.at(-1)?.t}.`);
-  if (run instanceof SketchedRun) await draw(run, flags.plot as string, flags, failure);
+  if (run instanceof SketchedRun) await draw(run, flags, failure);
   const { stats } = run;
   if (stats.fallback) warn(`${stats.fallback}; the slower ts back end was used.`);
   const facts = Object.entries({ ...stats, error: errorFact(run) }).map((entry) => entry.join(": "));
@@ -167,11 +144,8 @@ async function solveCommand(name: string, flags: Flags): Promise<void> {
 
 export function addSolve(program: Command): void {
   const command = program.command("solve").description("solve a model, and print CSV").argument("<model>", MODEL_HELP);
-  withOutputFlags(withTimeFlags(withSolverFlags(command)))
+  withCourseFlags(withOutputFlags(withTimeFlags(withSolverFlags(command))))
     .option("--columns <names>", "the states and derived quantities to print and plot: I,force", nameList)
-    .option("--phase <x,y>", "plot one quantity against another, and not over time: S,I (repeatable)", repeated)
-    .option("--log-x", "plot on a logarithmic time axis")
-    .option("--log-y", "plot on a logarithmic y axis")
     .option("--json", "print JSON")
     .option("--events <file>", "write the events that fired to a .csv or .json file")
     .option("--no-verify", "do not check the answer against a finer solve")

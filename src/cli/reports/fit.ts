@@ -1,6 +1,7 @@
-import { alignColumns, type Cell, formatNumber } from "../../data/table.js";
+import { alignColumns, formatNumber } from "../../data/table.js";
 import { MOST_SIZE } from "../../fit/counts.js";
-import type { Bounds, Expected, FitResult, FittedSeries, LikelihoodName, Optimum, Report } from "../../fit/types.js";
+import { residualTable } from "../../fit/residual-table.js";
+import type { Bounds, FitResult, LikelihoodName, Optimum, Report } from "../../fit/types.js";
 
 /** A report lists the residuals if there are no more than these. */
 const LISTED_RESIDUALS = 40;
@@ -16,23 +17,6 @@ const METHODS: Readonly<Record<LikelihoodName, string>> = {
   negbin: "Negative binomial",
   lognormal: "Lognormal",
 };
-
-/** A header, and a row for each value that was fitted or is forecast. */
-export function residualTable({ series }: FitResult): Cell[][] {
-  const dated = series[0].dates !== undefined;
-  const rowsOf = ({ quantity, column }: FittedSeries, part: Expected & Partial<FittedSeries>): Cell[][] =>
-    Array.from(part.t, (time, k) => {
-      const { observed, fitted, residuals, lower, upper, prediction } = part;
-      const numbers = [observed, fitted, residuals, lower, upper, prediction.lower, prediction.upper];
-      const cells = numbers.map((values) => (values && Number.isFinite(values[k]) ? values[k] : ""));
-      return [time, ...(dated ? [part.dates?.[k] ?? ""] : []), quantity, column, ...cells];
-    });
-  const header = "quantity column observed fitted residual lower upper prediction_lower prediction_upper".split(" ");
-  return [
-    ["t", ...(dated ? ["date"] : []), ...header],
-    ...series.flatMap((one) => [...rowsOf(one, one), ...(one.forecast ? rowsOf(one, one.forecast) : [])]),
-  ];
-}
 
 function estimateRow([name, { value, stderr, interval, bounds }]: [string, Report & { bounds?: Bounds }]): string[] {
   const range = interval?.map((end) => formatNumber(end, 5)).join(" .. ");

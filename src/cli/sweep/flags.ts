@@ -13,6 +13,7 @@ import {
   withOutputFlags,
   withSolverFlags,
 } from "../flags.js";
+import { type CourseFlags, withCourseFlags } from "../plot-flags.js";
 
 /** The tables that a sweep can give besides that of its runs. */
 export const EXTRA_TABLES = ["trajectories", "bands", "prcc"] as const;
@@ -21,7 +22,7 @@ export type ExtraTable = (typeof EXTRA_TABLES)[number];
 type Vary = Record<string, number[] | SweepRange>;
 
 /** An extra table has a file, or is `true` to take the place of the table of runs. */
-export interface SweepFlags extends SolverFlags, OutputFlags, Partial<Record<ExtraTable, string | true>> {
+export interface SweepFlags extends SolverFlags, OutputFlags, CourseFlags, Partial<Record<ExtraTable, string | true>> {
   readonly vary: Vary;
   readonly sample?: number;
   readonly seed?: number;
@@ -102,7 +103,7 @@ export function withSweepFlags(command: Command): Command {
     .option("--times <list>", "their times: 1,10,50", numberList("--times"))
     .option("--samples <n>", "or their number of equally spaced times (default: 501)", numberFlag("--samples"))
     .option("--quantiles <list>", "the bands' levels (default: 0.05,0.25,0.5,0.75,0.95)", numberList("--quantiles"));
-  return withWorkersFlag(withOutputFlags(withSolverFlags(command)))
+  return withWorkersFlag(withCourseFlags(withOutputFlags(withSolverFlags(command))))
     .option("--no-verify", "do not check a few runs against a finer solve")
     .option("--queue <redis://…>", "hand the runs to the workers of this queue (see: fracsolve worker)")
     .option("--resume", "continue an interrupted sweep that was writing to a file")

@@ -2,20 +2,18 @@ import { rmSync } from "node:fs";
 import { OptionError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
 import { bindModel, type Model } from "../../model/model.js";
-import { checkPanels } from "../../plot/figures/sweep.js";
+import { checkPlot, type PlotKind, plotKind, reportedQuantities } from "../../plot/figures/sweep.js";
 import { SolveError } from "../../solve/solution.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
 import type { Lock } from "../../sweep/node/lock.js";
 import { type NodeSweepOptions, planSweep, sweepBatches } from "../../sweep/node/sweep.js";
 import type { Plan, SweepProgress } from "../../sweep/plan.js";
-import { parseReport } from "../../sweep/reports.js";
 import { checkLevels, DEFAULT_LEVELS, SweepResult, UNEQUAL_SPANS } from "../../sweep/result.js";
 import { RecordStore } from "../../sweep/store.js";
 import { optionsAt } from "../../sweep/study.js";
 import { solverOptions } from "../flags.js";
 import { loadModel } from "../load-model.js";
-import { writePlot } from "../output.js";
 import {
   clearProgress,
   interruptSignal,
@@ -26,11 +24,11 @@ import {
   warn,
 } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
-import { choosePlot, figureOf, type SweepPlot } from "./plot.js";
+import { plotSweep } from "./plot.js";
 import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
 
-function checkFlags(flags: SweepFlags, design: Design, plot: SweepPlot | undefined): void {
+function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
   const { sample, axes, listed } = design;
   const summary = (["bands", "prcc"] as const).find((name) => flags[name]);
   if (summary && sample === undefined) {
@@ -46,14 +44,11 @@ function checkFlags(flags: SweepFlags, design: Design, plot: SweepPlot | undefin
 }
 
 /** The quantities to keep over time. A plot alone shows those that are reported on. */
-function keptQuantities(model: Model, flags: SweepFlags, plot: SweepPlot | undefined): readonly string[] {
+function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefined): readonly string[] {
   const columns = flags.columns?.filter((name) => name !== "t");
   if (columns?.length === 0) throw new OptionError("--columns: expected a state or a derived quantity besides t.");
   if (flags.trajectories || flags.bands) return columns ?? model.states;
-  if (plot === "curves" || plot === "bands") {
-    const reported = (flags.report ?? []).flatMap((text) => parseReport(model, text).quantity ?? []);
-    return columns ?? (reported.length > 0 ? reported : model.states);
-  }
+  if (plot === "curves" || plot === "bands") return columns ?? reportedQuantities(model, flags.report);
   const unused = (["columns", "times", "samples"] as const).find((name) => flags[name] !== undefined);
   if (!unused) return [];
   const hint = unused === "samples" ? " The number of runs to draw is --sample." : "";
@@ -135,7 +130,7 @@ function libraryOptions(flags: SweepFlags): NodeSweepOptions {
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const model = await loadModel(name, flags);
   const design = new Design(model, flags);
-  const plot = flags.plot === undefined ? undefined : choosePlot(model, design, flags);
+  const plot = flags.plot === undefined ? undefined : plotKind(model, design, flags);
   checkFlags(flags, design, plot);
   const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
   const trajectories = keptQuantities(model, flags, plot);
@@ -146,9 +141,9 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const plan = planSweep(model, { ...libraryOptions(flags), trajectories, resume, onProgress });
   const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";
-  if (plot) checkPanels(plot === "orbits" ? "response" : plot, plan);
+  if (plot) checkPlot(plot, plan, flags);
   if (banded) checkSpans(plan);
-  const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded || plot === "curves") : undefined;
+  const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded) : undefined;
 
   const reason = await runInto(plan, tables, store, lock, onResume);
   clearProgress();
@@ -157,7 +152,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (result) stopCatchingInterrupts();
   await tables.finish(result);
   if (reason !== undefined) reportFailures(plan, reason);
-  if (plot && result) await writePlot(flags.plot as string, await figureOf(plot, plan, result, levels));
+  if (plot && result) await plotSweep(plot, result, flags);
   if (resume) rmSync(resume, { force: true });
   if (flags.resume) files.forEach(removeEarlierDrafts);
 }

@@ -4,8 +4,8 @@ const SMALL_GREEK =
   "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau upsilon phi chi psi omega";
 const LARGE_GREEK = "- - Gamma Delta - - - Theta - - Lambda - - Xi - Pi - - Sigma - Upsilon Phi - Psi Omega";
 
-/** The command for each Greek letter that has one, by its name and by the letter itself. */
-const GREEK = new Map(
+/** The letters that do not look like Latin ones, by their names. */
+export const GREEK_LETTERS: ReadonlyMap<string, string> = new Map(
   [
     ...SMALL_GREEK.split(" ").map((name, k) => [name, String.fromCharCode(0x3b1 + k)]),
     ...LARGE_GREEK.split(" ").map((name, k) => [name, String.fromCharCode(0x391 + k)]),
@@ -13,10 +13,14 @@ const GREEK = new Map(
     ["vartheta", "ϑ"],
     ["varrho", "ϱ"],
     ["varphi", "φ"],
-    ["phi", "ϕ"],
-    ["epsilon", "ϵ"],
-    ["mu", "µ"],
-  ].flatMap(([name, letter]) => (name === "-" ? [] : [name, letter].map((key) => [key, `\\${name}`] as const))),
+  ].flatMap(([name, letter]) => (name === "-" ? [] : [[name, letter] as const])),
+);
+
+/** The command for each of them, by its name and by the letter itself. */
+const GREEK = new Map(
+  [...GREEK_LETTERS, ["phi", "ϕ"], ["epsilon", "ϵ"], ["mu", "µ"]].flatMap(([name, letter]) =>
+    [name, letter].map((key) => [key, `\\${name}`] as const),
+  ),
 );
 
 function word(text: string): string {

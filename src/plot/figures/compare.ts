@@ -1,6 +1,5 @@
-import { BACKENDS, type Comparison, secondsOf } from "../../compare/compare.js";
-import { ERROR_MEASURE } from "../../compare/reference.js";
-import { isMeasured } from "../../compare/report.js";
+import { isMeasured, settingOf } from "../../compare/report.js";
+import { BACKENDS, type Comparison, type Trial } from "../../compare/types.js";
 import { METHOD_NAMES } from "../../methods/table.js";
 import type { Axis, ChartPanel, Figure, Series } from "../figure.js";
 
@@ -12,15 +11,32 @@ function logAxis(label: string, values: readonly number[]): Axis {
   return { label, log: true, min: Math.min(...values) / 2, max: Math.max(...values) * 2 };
 }
 
+/** Why a run has no point, if it has none. */
+function absenceOf(trial: Trial): string | undefined {
+  if (trial.status === "not-applicable") return `as ${trial.reason.split(/\.(?: |$)/)[0]}`;
+  if (trial.status !== "ok") return trial.status === "failed" ? "which failed" : "which ran out of time";
+  return trial.error > LARGEST_ERROR ? `with an error over ${LARGEST_ERROR}` : undefined;
+}
+
+/** A sentence for each reason, with the runs that it keeps out of the figure. */
+function absences(trials: readonly Trial[]): string[] {
+  return [...new Set(trials.flatMap((trial) => absenceOf(trial) ?? []))].map((reason) => {
+    const own = trials.filter((trial) => absenceOf(trial) === reason);
+    const runs = [...new Set(own.map(({ method }) => method))].map((name) => {
+      const settings = [...new Set(own.filter(({ method }) => method === name).map(settingOf))];
+      const range = settings.length > 1 ? `${settings[0].replace(" steps", "")} to ${settings.at(-1)}` : settings[0];
+      return own[0].status === "not-applicable" ? name : `${name} (${range})`;
+    });
+    return `Left out: ${runs.join(" and ")}, ${reason}.`;
+  });
+}
+
 /** Work against precision: a panel for each back end, on the same axes. */
-export function compareFigure({ trials, reference }: Comparison): Figure {
-  const all = trials.filter(isMeasured).map(({ method, backend, outcome }) => ({
-    method,
-    backend,
-    time: 1000 * secondsOf(outcome),
-    error: Math.max(outcome.error, reference.uncertainty),
-  }));
-  const points = all.filter(({ error }) => error <= LARGEST_ERROR);
+export function compareFigure({ trials, reference, errorMeasure }: Comparison): Figure {
+  const points = trials
+    .filter(isMeasured)
+    .filter((trial) => !absenceOf(trial))
+    .map((trial) => ({ ...trial, time: 1000 * trial.seconds, error: Math.max(trial.error, reference.uncertainty) }));
   const [times, errors] = [points.map(({ time }) => time), points.map(({ error }) => error)];
   const panels = BACKENDS.map((backend): ChartPanel => {
     const series = METHOD_NAMES.flatMap((name, color): Series[] => {
@@ -33,9 +49,9 @@ export function compareFigure({ trials, reference }: Comparison): Figure {
   });
   const floor = reference.uncertainty.toExponential(1);
   const notes = [
-    `Error: ${ERROR_MEASURE}.`,
+    `Error: ${errorMeasure}.`,
     errors.includes(reference.uncertainty) && `Errors below the reference's own, ${floor}, are drawn at it.`,
-    points.length < trials.length && `Runs that did not finish, or whose error is over ${LARGEST_ERROR}, are left out.`,
+    ...absences(trials),
   ];
   return { panels, note: notes.filter(Boolean).join(" ") };
 }

@@ -24,8 +24,8 @@ function timeAxis({ t, dates, curve }: FittedSeries): { x: Axis; place(times: Fl
 function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): ChartPanel[] {
   const { quantity, column, t, observed, residuals, curve, prediction, forecast } = series;
   const { x, place } = timeAxis(series);
-  const band = (name: string, color: number, times: Float64Array, { lower, upper }: Band): Series => {
-    return { kind: "band", name, color, x: place(times), y: lower, upper };
+  const band = (name: string, layers: number, times: Float64Array, { lower, upper }: Band): Series => {
+    return { kind: "band", name, color: 0, layers, x: place(times), y: lower, upper };
   };
   const onward = (past: Float64Array, future: Iterable<number> = []) => Float64Array.from([...past, ...future]);
   const observations = {
@@ -33,14 +33,14 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
     upper: onward(prediction.upper, forecast?.prediction.upper),
   };
   const lines: Series[] = [
-    band("95% of observations", 5, onward(t, forecast?.t), observations),
-    band("fit, with 95% band", 0, curve.t, curve),
+    band("95% of observations", 1, onward(t, forecast?.t), observations),
+    band("fit, with 95% band", 2, curve.t, curve),
     { kind: "line", name: "fit, with 95% band", color: 0, x: place(curve.t), y: curve.y },
   ];
   if (rival)
     lines.push({ kind: "dashed", name: "fit at order 1", color: 2, x: place(rival.curve.t), y: rival.curve.y });
   const points = (y: Float64Array): Series => ({ kind: "points", name: "data", color: 1, x: place(t), y });
-  const zero: Series = { kind: "line", color: 0, x: [x.min ?? 0, x.max ?? 0], y: [0, 0] };
+  const zero: Series = { kind: "guide", x: [x.min ?? 0, x.max ?? 0], y: [0, 0] };
   const top = HEADROOM * Math.max(largest(observed), largest(curve.y));
   return [
     {
@@ -50,7 +50,14 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
       y: { label: column, ...(top > 0 && largest(observations.upper) > top && { max: top }) },
       series: [...lines, points(observed)],
     },
-    { kind: "chart", title: "Residuals", x, y: { label: "data − fit" }, series: [zero, points(residuals)] },
+    {
+      kind: "chart",
+      title: "Residuals",
+      x,
+      y: { label: "data − fit" },
+      aside: true,
+      series: [zero, points(residuals)],
+    },
   ];
 }
 
@@ -77,7 +84,14 @@ function profilePanels([name, { profile }]: [string, Report]): ChartPanel[] {
     { kind: "dashed", name: "95% limit", color: 3, x: [first, last], y: [threshold, threshold] },
   ];
   return [
-    { kind: "chart", title: `Profile of ${name}`, x, y: { label: "deviance", min: 0, max: 1.5 * threshold }, series },
+    {
+      kind: "chart",
+      title: `Profile of ${name}`,
+      x,
+      y: { label: "deviance", min: 0, max: 1.5 * threshold },
+      aside: true,
+      series,
+    },
   ];
 }
 

@@ -2,42 +2,74 @@ import { ModelError, OptionError } from "../../errors.js";
 import { Run } from "../../solve/run.js";
 import type { Plan } from "../../sweep/plan.js";
 import { optionsAt } from "../../sweep/study.js";
+import { type Content, type ContentOptions, readContent } from "../content.js";
 import { binsFor, Envelope, type Points } from "../envelope.js";
-import type { Figure } from "../figure.js";
-import { Sketch } from "../sketch.js";
+import type { ChartPanel, Series } from "../figure.js";
+import { axesPanel } from "../overlay.js";
+import { sketchFor } from "./solution.js";
+import { changingAxes, describe } from "./sweep-axes.js";
 
-/** A run's trajectories as a plot of every step shows them, as far as it gets. None if it cannot start. */
-function sketchRun({ model, design, protocol }: Plan, index: number): Points[] | undefined {
-  const { trajectories, after = -Infinity } = protocol;
+type Path = Pick<Series, "x" | "y" | "z">;
+
+function thinned({ x, y }: Points, bins: number): Points {
+  const envelope = new Envelope(bins);
+  for (let k = 0; k < x.length; k++) envelope.add(x[k], y[k]);
+  return envelope.points();
+}
+
+/** A run's curves or orbits, as far as it gets. None if it cannot start. */
+function sketchRun(
+  { model, design, protocol }: Plan,
+  index: number,
+  content: Content,
+  options: ContentOptions,
+): Path[] {
   try {
     const run = new Run(model, optionsAt(protocol, design.points(index, 1)));
-    const sketches = trajectories.map((name) => new Sketch(run, [name]));
-    for (const block of run.start().blocks(after > run.problem.start ? 1 : Infinity)) {
-      if (block.t[block.rows - 1] >= after) for (const sketch of sketches) sketch.add(block);
+    const [from, to] = [Math.max(content.from, run.problem.start), Math.min(content.to, run.problem.end)];
+    // One sketch for each name, as a shared one would skip some elements of a large array.
+    const parts = options.phase ? [content] : content.names.map((name) => ({ ...content, names: [name] }));
+    const sketches = parts.map((part) => sketchFor(run, { ...part, from, to }, options));
+    for (const block of run.start().blocks()) {
+      for (const sketch of sketches) sketch.add(block);
+      if (block.t[block.rows - 1] > to) break;
     }
-    return sketches.map((sketch) => {
-      const [{ x, y }] = sketch.curves();
-      const envelope = new Envelope(binsFor(design.runs * trajectories.length));
-      for (let k = 0; k < x.length; k++) if (x[k] >= after) envelope.add(x[k], y[k]);
-      return envelope.points();
-    });
+    const bins = binsFor(design.runs * parts.length);
+    return sketches.flatMap((sketch) => [
+      ...sketch.curves().map((curve) => (options.logX ? curve : thinned(curve, bins))),
+      ...sketch.orbits(),
+    ]);
   } catch (error) {
-    if (error instanceof OptionError || error instanceof ModelError) return undefined;
+    if (error instanceof OptionError || error instanceof ModelError) return [];
     throw error;
   }
 }
 
+/** The quantities and the times that the curves of a sweep show. Each run may have its own span. */
+export function curveContent({ model, protocol }: Plan, options: ContentOptions): Content {
+  const { times, after = times?.[0] ?? -Infinity, trajectories } = protocol;
+  const end = times && times.length > 1 ? times[times.length - 1] : Infinity;
+  const start = times?.length === 1 ? -Infinity : after;
+  const columns = options.columns ?? trajectories;
+  return readContent(model, { ...options, columns }, options.logX ? Math.max(0, start) : start, end);
+}
+
 /**
- * A figure with a panel for each trajectory and a curve for each run, redrawn from every step: equally spaced samples
- * alias an oscillation, and cut spikes and jumps. It solves each run again. Times that were asked for are kept.
+ * A panel for each quantity or orbit, with a curve for each run. Each run is solved again and drawn from every step:
+ * equally spaced samples alias an oscillation, and cut spikes and jumps.
  */
-export function withEveryStep(figure: Figure, plan: Plan): Figure {
-  if (plan.protocol.times) return figure;
-  const runs = Array.from({ length: plan.design.runs }, (_, index) => sketchRun(plan, index));
-  const panels = figure.panels.map((panel, k) =>
-    panel.kind === "chart"
-      ? { ...panel, series: panel.series.map((curve, run) => ({ ...curve, ...runs[run]?.[k] })) }
-      : panel,
-  );
-  return { ...figure, panels };
+export function curvePanels(plan: Plan, options: ContentOptions): ChartPanel[] {
+  const { design } = plan;
+  const content = curveContent(plan, options);
+  const changing = changingAxes(design).map(({ name }) => name);
+  const runs = Array.from({ length: design.runs }, (_, index) => {
+    const point = design.points(index, 1);
+    const params = Object.fromEntries(design.names.map((name, k) => [name, point[k]]));
+    const name = describe(params, changing.length > 0 ? changing : design.names);
+    return { name, paths: sketchRun(plan, index, content, options) };
+  });
+  return [...content.names.map((name) => ["t", name]), ...content.orbits].map((axes, k) => ({
+    ...axesPanel(axes),
+    series: runs.map(({ name, paths }) => ({ ...(paths[k] ?? { x: [], y: [] }), kind: "line", name })),
+  }));
 }

@@ -1,141 +1,126 @@
-import { formatNumber } from "../../data/table.js";
 import { OptionError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
-import type { Params } from "../../model/model.js";
-import type { Axis, Design } from "../../sweep/design.js";
-import type { Plan } from "../../sweep/plan.js";
-import type { Band, SweepResult } from "../../sweep/result.js";
-import type { ChartPanel, Figure, Panel, Series } from "../figure.js";
+import type { Model } from "../../model/model.js";
+import type { Design } from "../../sweep/design.js";
+import { Plan, type SweepOptions } from "../../sweep/plan.js";
+import { isExponent, listsPeaks, parseReport } from "../../sweep/reports.js";
+import { checkLevels, DEFAULT_LEVELS, type SweepResult } from "../../sweep/result.js";
+import { sweep } from "../../sweep/sweep.js";
+import type { ContentOptions } from "../content.js";
+import type { Figure } from "../figure.js";
+import { orbitAxis, orbitFigure } from "./orbit-diagram.js";
+import { changingAxes } from "./sweep-axes.js";
+import { curveContent, curvePanels } from "./sweep-curves.js";
+import { heatPanels, responsePanels } from "./sweep-grid.js";
+import { bandFigure, finerSweep, prccFigure, quietly } from "./sweep-sample.js";
 
-/** Over time: `bands` of a sample, or `curves` of runs. Over parameters: a `response` to one, or a `heat` map of two. */
-export type PlotKind = "bands" | "curves" | "response" | "heat";
+export interface SweepFigureOptions extends ContentOptions {
+  /** For a sample: draws its partial rank correlations. */
+  readonly prcc?: boolean;
+  /** For a sample: the levels of its bands. */
+  readonly quantiles?: ArrayLike<number>;
+}
+
+/**
+ * Of a sample: `bands` over time, or `prcc`. Of each run: `curves` over time, or a `phase` portrait. Over parameters:
+ * a `response` to one, a `heat` map of two, or the `orbits` that peaks make.
+ */
+export type PlotKind = "bands" | "prcc" | "curves" | "phase" | "response" | "heat" | "orbits";
+
+/** What tells the kind of figure. */
+interface Wishes extends Partial<Record<"columns" | "phase" | "prcc" | "bands" | "quantiles", unknown>> {
+  readonly report?: readonly string[] | undefined;
+}
 
 /** Up to `FEW` runs are drawn as curves unasked. */
 const [FEW, MOST_CURVES, MOST_BANDS, MOST_PANELS] = [12, 200, 7, 36];
-/** Up to this many points of a response are marked. */
-const MOST_MARKS = 30;
-
-function changingAxes(design: Design): Axis[] {
-  return design.axes.filter(({ count = 1 }) => count > 1);
-}
-
-function valuesOf({ count = 0, value }: Axis): Float64Array {
-  return new Float64Array(count).map((_, k) => value(k));
-}
 
 /** What to draw. It refuses, before any run, a sweep that no plot could show. */
-export function plotKind(design: Design, wanted: { report?: string[]; columns?: string[] }): PlotKind {
+export function plotKind(model: Model, design: Design, wishes: Wishes): PlotKind {
+  const { report, columns, phase, prcc, bands, quantiles } = wishes;
   const { runs, sample } = design;
+  if (phase) {
+    if (runs <= MOST_CURVES) return "phase";
+    throw new OptionError(`phase: expected at most ${MOST_CURVES} runs to draw, got ${formatCount(runs)}.`);
+  }
+  if (prcc && !bands && !quantiles) return "prcc";
+  const labels = columns ? [] : (report ?? []).map((text) => parseReport(model, text).label);
+  const single = design.axes.filter(({ count }) => count !== 1).length === 1;
+  if (labels.some((label) => listsPeaks(label) || (single && isExponent(label)))) {
+    orbitAxis(design);
+    return "orbits";
+  }
   if (sample !== undefined) {
     if (runs / sample <= MOST_BANDS) return "bands";
     throw new OptionError(
-      `--plot can show ${MOST_BANDS} bands, but the lists make ${runs / sample}. Use fewer values.`,
+      `a plot can show ${MOST_BANDS} bands, but the lists make ${runs / sample}. Use fewer values.`,
     );
   }
   const axes = changingAxes(design).length;
-  if (wanted.columns && runs <= MOST_CURVES) return "curves";
-  if (axes === 2 && (wanted.report || runs > FEW)) return "heat";
+  if (columns && runs <= MOST_CURVES) return "curves";
+  if (axes === 2 && (report || runs > FEW)) return "heat";
   if (runs <= FEW) return "curves";
   if (axes === 1) return "response";
-  const fix = `Vary fewer, or ask for a curve for each of up to ${MOST_CURVES} runs with --columns.`;
-  throw new OptionError(`--plot can show a grid of one or two parameters, but this one has ${axes}. ${fix}`);
+  const fix = `Vary fewer, or give columns, for a curve for each of up to ${MOST_CURVES} runs.`;
+  throw new OptionError(`a plot can show a grid of one or two parameters, but this one has ${axes}. ${fix}`);
 }
 
-/** Refuses, before any run, a plot with too many panels to read. */
-export function checkPanels(kind: PlotKind, { protocol }: Plan): void {
-  const overTime = kind === "bands" || kind === "curves";
-  const { length } = overTime ? protocol.trajectories : protocol.reports;
+/** The quantities that a plot over time shows unasked: those that are reported on. */
+export function reportedQuantities(model: Model, report: readonly string[] = []): readonly string[] {
+  const reported = new Set(report.flatMap((text) => parseReport(model, text).quantity ?? []));
+  return reported.size > 0 ? [...reported] : model.states;
+}
+
+/** Refuses, before any run, names that are unknown, and a plot with too many panels to read. */
+export function checkPlot(kind: PlotKind, plan: Plan, options: ContentOptions): void {
+  const overTime = ["bands", "curves", "phase"].includes(kind);
+  const { length } = overTime ? curveContent(plan, options).names : plan.protocol.reports;
   if (length <= MOST_PANELS) return;
-  const fix = `Choose up to ${MOST_PANELS} with ${overTime ? "--columns" : "--report"}.`;
-  throw new OptionError(`--plot would have ${formatCount(length)} panels. ${fix}`);
+  const fix = `Give ${overTime ? "columns" : "report"}, to choose up to ${MOST_PANELS}.`;
+  throw new OptionError(`the plot would have ${formatCount(length)} panels. ${fix}`);
 }
 
-function describe(params: Params, names: readonly string[]): string {
-  return names.map((name) => `${name} = ${formatNumber(params[name])}`).join(", ");
+export function sweepFigure(kind: PlotKind, result: SweepResult, options: SweepFigureOptions): Figure {
+  if (kind === "orbits") return orbitFigure(result.plan, result);
+  const figures = {
+    bands: () => bandFigure(result, [...new Set(checkLevels(options.quantiles ?? DEFAULT_LEVELS))]),
+    prcc: () => prccFigure(result),
+    curves: () => ({ panels: curvePanels(result.plan, options) }),
+    phase: () => ({ panels: curvePanels(result.plan, options) }),
+    response: () => ({ panels: responsePanels(result) }),
+    heat: () => ({ panels: heatPanels(result) }),
+  };
+  const figure: Figure = figures[kind]();
+  const failed = result.failed > 0 && `${formatCount(result.failed)} of ${formatCount(result.length)} runs failed.`;
+  return { ...figure, note: [figure.note, failed].filter(Boolean).join(" ") || undefined };
 }
 
-function timePanel(label: string, series: Series[]): ChartPanel {
-  return { kind: "chart", x: { label: "t" }, y: { label }, series };
+/** A sweep that holds the bands to draw: this one, or another in this thread with other quantities or more samples. */
+function withBands(result: SweepResult, { columns, after }: ContentOptions): SweepResult {
+  const { model, options } = result.plan;
+  const inThread = Object.entries(quietly(options)).filter(([key]) => !["workers", "queue", "resume"].includes(key));
+  const wanted = { ...Object.fromEntries(inThread), trajectories: columns, after: after ?? options.after };
+  const plan = new Plan(model, wanted as SweepOptions);
+  const finer = finerSweep(plan);
+  const kept = after === undefined && plan.protocol.trajectories.join() === result.plan.protocol.trajectories.join();
+  return kept && !finer ? result : sweep(model, finer ?? plan.options);
 }
 
-function curvePanels({ design, protocol }: Plan, result: SweepResult): Panel[] {
-  const changing = changingAxes(design).map(({ name }) => name);
-  const runs = [...result];
-  return protocol.trajectories.map((quantity) =>
-    timePanel(
-      quantity,
-      runs.map(({ params, t, trajectories }) => ({
-        kind: "line",
-        name: describe(params, changing.length > 0 ? changing : design.names),
-        x: t,
-        y: trajectories[quantity],
-      })),
-    ),
+/** The figure of a sweep from the library. A sample without trajectories shows its correlations. */
+export function sweptFigure(result: SweepResult, given: SweepFigureOptions): Figure {
+  const { model, design, protocol, options: asked } = result.plan;
+  const report = asked.report === undefined ? undefined : [asked.report].flat();
+  const kept = protocol.trajectories.length > 0 ? protocol.trajectories : undefined;
+  const columns = given.columns ?? kept;
+  const ranked = design.sample !== undefined && !columns && report && !protocol.reports.some(listsPeaks);
+  const kind = plotKind(model, design, { ...given, report, columns, prcc: given.prcc ?? ranked });
+  const options = { ...given, columns: columns ?? reportedQuantities(model, report) };
+  const timed = ["bands", "curves", "phase"].includes(kind);
+  const unused = (["columns", "after", "quantiles"] as const).find(
+    (name) => given[name] !== undefined && (name === "quantiles" ? kind !== "bands" : !timed),
   );
-}
-
-function percent(level: number): string {
-  return formatNumber(100 * level);
-}
-
-/** The levels pair up from the outside in; one that is left over is a line. */
-function pairUp(levels: readonly number[]): { low: number; high: number; name: string }[] {
-  return levels.slice(0, Math.ceil(levels.length / 2)).map((level, low) => {
-    const high = levels.length - 1 - low;
-    const single = level === 0.5 ? "median" : `${percent(level)}%`;
-    return { low, high, name: low === high ? single : `${percent(level)}–${percent(levels[high])}%` };
-  });
-}
-
-function bandSeries({ t, levels, quantiles }: Band, name: string | undefined): Series[] {
-  return pairUp(levels).map(({ low, high }) =>
-    low === high
-      ? { kind: "line", name, x: t, y: quantiles[low] }
-      : { kind: "band", name, x: t, y: quantiles[low], upper: quantiles[high] },
-  );
-}
-
-function bandPanels({ design, protocol }: Plan, result: SweepResult, levels: readonly number[]): Panel[] {
-  return protocol.trajectories.map((quantity) =>
-    timePanel(
-      quantity,
-      result
-        .bands(quantity, levels)
-        .flatMap((band) => bandSeries(band, describe(band.params, design.listed) || undefined)),
-    ),
-  );
-}
-
-function bandNote({ design }: Plan, levels: readonly number[]): string {
-  const parts = pairUp(levels).map(({ low, high, name }) => `${low === high ? "line" : "band"}: ${name}`);
-  return `Quantiles of ${formatCount(design.sample as number)} runs (${parts.reverse().join("; ")}).`;
-}
-
-function responsePanels({ design, protocol }: Plan, result: SweepResult): Panel[] {
-  const [axis] = changingAxes(design);
-  const values = valuesOf(axis);
-  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
-  const sorted = (column: Float64Array): Float64Array => Float64Array.from(order, (run) => column[run]);
-  const kind = values.length <= MOST_MARKS ? "line-points" : "line";
-  return protocol.reports.map((label) => ({
-    kind: "chart",
-    x: { label: axis.name, log: "log" in axis.given && axis.given.log },
-    y: { label },
-    series: [{ kind, x: sorted(values), y: sorted(result.get(label)) }],
-  }));
-}
-
-function heatPanels({ design, protocol }: Plan, result: SweepResult): Panel[] {
-  const [y, x] = changingAxes(design).map((axis) => ({ label: axis.name, values: valuesOf(axis) }));
-  return protocol.reports.map((title) => ({ kind: "heat", title, x, y, values: result.get(title) }));
-}
-
-export function sweepFigure(kind: PlotKind, plan: Plan, result: SweepResult, quantiles: readonly number[]): Figure {
-  const levels = quantiles.toSorted((a, b) => a - b);
-  const panels = { bands: bandPanels, curves: curvePanels, response: responsePanels, heat: heatPanels }[kind];
-  const notes = [
-    kind === "bands" ? bandNote(plan, levels) : "",
-    result.failed > 0 ? `${formatCount(result.failed)} of ${formatCount(result.length)} runs failed.` : "",
-  ];
-  return { panels: panels(plan, result, levels), note: notes.join(" ").trim() || undefined };
+  if (unused)
+    throw new OptionError(`${unused} does not apply to this plot of the sweep, which is of the kind "${kind}".`);
+  checkPlot(kind, result.plan, options);
+  return sweepFigure(kind, kind === "bands" ? withBands(result, options) : result, options);
 }

@@ -1,0 +1,2 @@
+export { compare } from "./compare.js";
+export type { CompareOptions, Comparison, Trial } from "./types.js";

@@ -1,0 +1,24 @@
+import PDFDocument from "pdfkit";
+import draw from "svg-to-pdfkit";
+import type { Style } from "../style.js";
+import { sizeOf } from "../svg-size.js";
+import { withFonts } from "./fonts.js";
+
+const POINTS_PER_PIXEL = 0.75;
+
+/** One page, as large as the figure, with vector graphics and embedded fonts. */
+export async function convert(plain: string, style: Style): Promise<Uint8Array> {
+  const { svg, faces } = withFonts(plain, style);
+  const size = sizeOf(svg);
+  const [width, height] = [POINTS_PER_PIXEL * size.width, POINTS_PER_PIXEL * size.height];
+  // With no font named, none is read from the disk.
+  const document = new PDFDocument({ size: [width, height], margin: 0, font: "", info: { Creator: "fracsolve" } });
+  for (const [k, { bytes, member }] of faces.entries()) document.registerFont(`face ${k}`, bytes as Buffer, member);
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  const ended = new Promise((resolve) => document.on("data", (chunk) => chunks.push(chunk)).on("end", resolve));
+  const fontCallback = (family: string): string => `face ${family.includes(faces[0].family) ? 0 : faces.length - 1}`;
+  draw(document, svg, 0, 0, { width, height, fontCallback });
+  document.end();
+  await ended;
+  return new Uint8Array(await new Blob(chunks).arrayBuffer());
+}

@@ -1,0 +1,58 @@
+import { PerturbationSeries } from "../analysis/series/perturbation-series.js";
+import type { Analysis } from "../analysis/types.js";
+import type { Comparison } from "../compare/types.js";
+import type { ControlResult } from "../control/types.js";
+import { OptionError } from "../errors.js";
+import type { FitResult } from "../fit/types.js";
+import { checkKeys, show } from "../guards.js";
+import { Solution, type SolutionData } from "../solve/solution.js";
+import { SweepResult } from "../sweep/result.js";
+import type { Figure } from "./figure.js";
+import { analysisFigure } from "./figures/analysis.js";
+import { compareFigure } from "./figures/compare.js";
+import { controlFigure } from "./figures/control.js";
+import { fitFigure } from "./figures/fit.js";
+import { perturbationFigure } from "./figures/perturbation.js";
+import { solvedFigure, storedFigure } from "./figures/solution.js";
+import { type SweepFigureOptions, sweptFigure } from "./figures/sweep.js";
+import { readStyle, STYLE_OPTIONS, type Style, type StyleOptions } from "./style.js";
+
+export type Plottable =
+  Solution | SolutionData | Analysis | FitResult | SweepResult | ControlResult | PerturbationSeries | Comparison;
+
+export interface PlotOptions extends StyleOptions, SweepFigureOptions {}
+
+const OVER_TIME = ["columns", "phase", "after"] as const;
+const CONTENT_OPTIONS = [...OVER_TIME, "prcc", "quantiles"] as const;
+
+/** A kind of result: what messages call it, the options of content that it takes, and its figure. */
+type Kind = readonly [name: string, takes: readonly string[], draw: (options: PlotOptions) => Figure];
+
+function kindOf(result: Plottable): Kind {
+  if (result instanceof Solution) return ["a solution", OVER_TIME, (options) => solvedFigure(result, options)];
+  if (result instanceof SweepResult) return ["a sweep", CONTENT_OPTIONS, (options) => sweptFigure(result, options)];
+  if (result instanceof PerturbationSeries) {
+    return ["a series", OVER_TIME, (options) => perturbationFigure(result, result.compare(), options)];
+  }
+  if (typeof result === "object" && result !== null) {
+    if ("equilibria" in result) return ["an analysis", [], () => analysisFigure(result)];
+    if ("series" in result && "params" in result) return ["a fit", [], () => fitFigure(result)];
+    if ("trials" in result) return ["a comparison", [], () => compareFigure(result)];
+    if ("baseline" in result) return ["a control", OVER_TIME, (options) => controlFigure(result, options)];
+    if ("values" in result && "t" in result)
+      return ["a solution", OVER_TIME, (options) => storedFigure(result, options)];
+  }
+  const given = (result as unknown) instanceof Promise ? "a promise. Await it first" : show(result);
+  const makers = "solve, analyze, bifurcate, fit, sweep, optimalControl, perturb or compare";
+  throw new OptionError(`plot: expected the result of ${makers}, got ${given}.`);
+}
+
+/** Checks the options, and makes a result's figure. */
+export function prepare(result: Plottable, options: PlotOptions): [Figure, Style] {
+  const [name, takes, draw] = kindOf(result);
+  checkKeys("option", options, [...CONTENT_OPTIONS, ...STYLE_OPTIONS]);
+  const unused = CONTENT_OPTIONS.find((key) => options[key] !== undefined && !takes.includes(key));
+  if (unused) throw new OptionError(`${unused} does not apply to the plot of ${name}.`);
+  const style = readStyle(options);
+  return [draw(options), style];
+}

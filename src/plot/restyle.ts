@@ -1,0 +1,120 @@
+// Gives any figure the look that its user asked for.
+import type { Axis, ChartPanel, Figure, HeatPanel, Panel } from "./figure.js";
+import { type Limits, limitValue } from "./limits.js";
+import { withLogAxes } from "./log-axes.js";
+import type { Style } from "./style.js";
+import { panelLetter, TEXT_SIZE } from "./text.js";
+import { markup, typeset } from "./typeset.js";
+
+const POINTS_PER_PIXEL = 0.75;
+
+function picked(panels: readonly Panel[], { pick, warn }: Style): readonly Panel[] {
+  const letters = panels.map((_, k) => panelLetter(k));
+  const absent = pick?.find((letter) => !letters.includes(letter));
+  if (absent) warn(`the figure has no panel ${absent} to pick. Its last is ${letters.at(-1)}.`);
+  return pick && !absent ? pick.map((letter) => panels[letters.indexOf(letter)]) : panels;
+}
+
+const isAside = (panel: Panel): boolean => panel.kind === "chart" && panel.aside === true;
+
+/** The panels that options for all x axes, or all y axes, are meant for: those that are like the first. */
+function reachedBy(axis: "x" | "y", panels: readonly Panel[]): (panel: Panel) => boolean {
+  const lead = panels.find((panel) => !isAside(panel)) ?? panels[0];
+  return (panel) => (axis === "x" ? panel.x.label === lead.x.label : isAside(panel) === isAside(lead));
+}
+
+/** Puts the curves of the charts that share the first one's x axis into one panel, each under its quantity's name. */
+function merged(panels: readonly Panel[], { warn }: Style): readonly Panel[] {
+  const sharesX = reachedBy("x", panels);
+  const joins = (panel: Panel): panel is ChartPanel =>
+    panel.kind === "chart" && sharesX(panel) && !panel.aside && !panel.z && !panel.equalScales;
+  const charts = panels.filter(joins);
+  if (charts.length < 2) {
+    if (panels.length > 1) warn("these panels cannot share their axes. To keep one of them, give pick.");
+    return panels;
+  }
+  const series = charts.flatMap((chart) => {
+    const { label } = chart.y;
+    const own = (name: string | undefined): string =>
+      name === undefined
+        ? label
+        : chart.series.some((one) => label.startsWith(`${one.name}`))
+          ? name
+          : `${label}, ${name}`;
+    return chart.series.map((one) => (one.kind === "guide" ? one : { ...one, name: own(one.name), color: undefined }));
+  });
+  const y = { label: [...new Set(charts.map((chart) => chart.y.label))].join(", ") };
+  return [{ kind: "chart", x: charts[0].x, y, series }, ...panels.filter((panel) => !joins(panel))];
+}
+
+function limited(axis: Axis, limits: Limits | undefined, { warn }: Style): Axis {
+  if (!limits || axis.categories) return axis;
+  if (limits.some((end) => end !== null && (typeof end === "string") !== (axis.dates === true))) {
+    warn(`the limits of the axis "${axis.label}" must be ${axis.dates ? "dates, as in 2020-03-01" : "numbers"}.`);
+    return axis;
+  }
+  return { ...axis, min: limitValue(limits[0]) ?? axis.min, max: limitValue(limits[1]) ?? axis.max };
+}
+
+/** A map without the cells beyond the limits. */
+function cropped(panel: HeatPanel, xLimits: Limits | undefined, yLimits: Limits | undefined, style: Style): HeatPanel {
+  const [columns, rows] = [[panel.x, xLimits] as const, [panel.y, yLimits] as const].map(([axis, limits]) => {
+    const { min = -Infinity, max = Infinity } = limited(axis, limits, style);
+    return Array.from(axis.values).flatMap((value, k) => (value >= min && value <= max ? k : []));
+  });
+  const cut = (values: ArrayLike<number>): number[] =>
+    rows.flatMap((row) => columns.map((column) => values[row * panel.x.values.length + column]));
+  return {
+    ...panel,
+    x: { ...panel.x, values: columns.map((k) => panel.x.values[k]) },
+    y: { ...panel.y, values: rows.map((k) => panel.y.values[k]) },
+    values: cut(panel.values),
+    contour: panel.contour && { ...panel.contour, values: cut(panel.contour.values) },
+  };
+}
+
+function scaled(panels: readonly Panel[], style: Style): Panel[] {
+  const [onX, onY] = [reachedBy("x", panels), reachedBy("y", panels)];
+  if (style.view && !panels.some((panel) => panel.kind === "chart" && panel.z)) {
+    style.warn("view applies only to a plot in three dimensions: give phase three names.");
+  }
+  return panels.map((panel) => {
+    const [xLimits, yLimits] = [onX(panel) ? style.xLimits : undefined, onY(panel) ? style.yLimits : undefined];
+    if (panel.kind === "heat") return { ...cropped(panel, xLimits, yLimits, style), log: panel.log || style.logY };
+    const { x, y } = withLogAxes(panel, onX(panel) && style.logX, onY(panel) && style.logY);
+    return { ...panel, x: limited(x, xLimits, style), y: limited(y, yLimits, style), view: style.view };
+  });
+}
+
+/** Where one label takes the place of several, or of a panel's only name, they become the panels' titles. */
+function labelled(panels: readonly Panel[], axis: "x" | "y", style: Style): readonly Panel[] {
+  const given = [style[`${axis}Label`] ?? []].flat();
+  if (given.length === 0) return panels;
+  if (given.length > 1 && given.length !== panels.length) {
+    style.warn(`there are ${given.length} ${axis} labels for ${panels.length} panels. Give one, or one for each.`);
+    return panels;
+  }
+  const reached = given.length > 1 ? panels : panels.filter(reachedBy(axis, panels));
+  const erased = given.length === 1 && new Set(reached.map((panel) => panel[axis].label)).size > 1;
+  return panels.map((panel, k) => {
+    if (!reached.includes(panel)) return panel;
+    const title = panel.title ?? (erased ? panel[axis].label : undefined);
+    return { ...panel, title, [axis]: { ...panel[axis], label: markup(given[k] ?? given[0]) } } as Panel;
+  });
+}
+
+export function restyle(original: Figure, style: Style): Figure {
+  const { title, note, width, height, fontSize, perRow, grey } = style;
+  const chosen = picked(original.panels, style);
+  const arranged = scaled(style.panels === "one" ? merged(chosen, style) : chosen, style);
+  const { figure, unused } = typeset({ ...original, panels: arranged }, style.labels, style.greek);
+  for (const name of unused) style.warn(`the figure has nothing called "${name}" to label.`);
+  const panels = labelled(labelled(figure.panels, "y", style), "x", style);
+  const zoom = fontSize && fontSize / (POINTS_PER_PIXEL * TEXT_SIZE);
+  return {
+    title: title === undefined ? figure.title : markup(title),
+    panels,
+    note: note === undefined ? figure.note : markup(note),
+    page: { width, height, zoom, perRow, grey, letters: style.letters ?? panels.length > 1 },
+  };
+}

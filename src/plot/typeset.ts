@@ -1,0 +1,69 @@
+import { GREEK_LETTERS } from "../model/graph/latex.js";
+import type { Axis, Figure, Panel } from "./figure.js";
+import { power } from "./scale.js";
+import { BASELINE, SUBSCRIPT, SUPERSCRIPT } from "./text.js";
+
+const NAME = /(?<![\p{L}\p{N}_])[\p{L}_][\p{L}\p{N}_]*(?:\[[\d,-]+\])?/gu;
+
+function subscript(text: string): string {
+  return /^\d+$/.test(text) ? text.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[Number(digit)]) : SUBSCRIPT + text + BASELINE;
+}
+
+/** α for `alpha`, β₁ for `beta1` and `beta_1`, and β with a subscript for `beta_h`, `betaH` and `beta[1,2]`. */
+function greekName(name: string): string {
+  const [, stem = "", rest = ""] = /^([A-Z]?[a-z]+)(\d+|[A-Z]\d*|_[\p{L}\d]{1,4}|\[.*\])?$/u.exec(name) ?? [];
+  const letter = GREEK_LETTERS.get(stem);
+  if (!letter) return name === "r0" ? "R₀" : name;
+  return rest === "" ? letter : letter + subscript(rest.replace(/[_[\]]/g, ""));
+}
+
+/** Numbers as the axes have them: −1.5×10⁻⁷ for `-1.5e-7`. */
+function withSigns(text: string): string {
+  return text
+    .replace(/(?<![\w.])([\d.]*\d)e([-+]?\d+)\b/g, (_, mantissa, exponent) => `${mantissa}×${power(Number(exponent))}`)
+    .replace(/(?<=^|[ (])-(?=\d)/g, "−");
+}
+
+/** A user's text, in which only `\beta`, `_{h}` and `^{-1}` mean anything. */
+export function markup(text: string): string {
+  return text
+    .replace(/\\([A-Za-z]+)/g, (whole, name) => GREEK_LETTERS.get(name) ?? whole)
+    .replace(/_\{([^{}]+)\}/g, (_, script) => subscript(script))
+    .replace(/\^\{([^{}]+)\}/g, (_, script) => SUPERSCRIPT + script.replace("-", "−") + BASELINE);
+}
+
+/** The figure with each text passed through `write`. */
+function rewritten(figure: Figure, write: (text: string) => string): Figure {
+  const optional = (text: string | undefined): string | undefined => text && write(text);
+  const axis = <T extends Axis>(given: T): T => ({
+    ...given,
+    label: write(given.label),
+    categories: given.categories?.map(write),
+  });
+  const panels = figure.panels.map((panel): Panel => {
+    if (panel.kind === "heat") return { ...panel, title: write(panel.title), x: axis(panel.x), y: axis(panel.y) };
+    const series = panel.series.map((one) => ({ ...one, name: optional(one.name) }));
+    const [x, y, z] = [axis(panel.x), axis(panel.y), panel.z && axis(panel.z)];
+    return { ...panel, title: optional(panel.title), x, y, z, series };
+  });
+  return { ...figure, title: optional(figure.title), panels };
+}
+
+/** Writes names as their `labels` or in Greek, and numbers in one way. It also returns the labels that found no use. */
+export function typeset(
+  figure: Figure,
+  labels: Readonly<Record<string, string>> = {},
+  greek = true,
+): { figure: Figure; unused: string[] } {
+  const given = new Map(Object.entries(labels));
+  const unused = new Set(given.keys());
+  const labelOf = (name: string): string | undefined => {
+    unused.delete(name);
+    return given.has(name) ? markup(given.get(name) as string) : undefined;
+  };
+  const symbol = (name: string): string => (greek ? greekName(name) : name);
+  const write = (text: string): string =>
+    labelOf(text) ?? withSigns(text).replace(NAME, (name) => labelOf(name) ?? symbol(name));
+  const note = figure.note && withSigns(figure.note).replace(NAME, symbol);
+  return { figure: { ...rewritten(figure, write), note }, unused: [...unused] };
+}
