@@ -1,4 +1,4 @@
-import { brief } from "../data/wording.js";
+import { brief, joinNames } from "../data/wording.js";
 import { ModelError } from "../errors.js";
 import { printExpr } from "../model/graph/print.js";
 import { jumpsOnState } from "./checks.js";
@@ -55,8 +55,10 @@ export function* warningsOn(
   optimality: number,
   rtol: number,
 ): Generator<string> {
-  for (const name of singularControls(dynamics, course)) {
-    yield `${name} grows without bound at the very end, as a final cost makes it do below order 1. Its last value depends on the mesh; bounds would hold it.`;
+  const [name, ...others] = singularControls(dynamics, course);
+  if (name) {
+    const also = others.length > 0 ? ` The same holds for ${joinNames(others)}.` : "";
+    yield `${name} grows without bound at the very end, as a final cost makes it do below order 1. Its last value depends on the mesh; bounds would hold it.${also}`;
   }
   const measure = `(optimality ${brief(optimality, 2)})`;
   if (!search.converged) {

@@ -16,6 +16,9 @@ import type { ControlSystem } from "./system.js";
 /** The width of the pulse that stands for a final cost, as a share of the last element. */
 const PULSE_SHARE = 1e-6;
 
+/** An integral is judged by its own size, down to this share of its first. Below that, (x − t)² is mostly rounding. */
+const leastShare = (rtol: number): number => Math.max(1e-9, (1e-14 / rtol) ** 2);
+
 /** A policy, and what follows from it. */
 export interface Course {
   readonly policy: Policy;
@@ -42,6 +45,9 @@ export class Dynamics {
   private readonly leads: readonly number[];
   private readonly history: Evaluator;
   private readonly final: Evaluator;
+  /** The added states that no rate reads, such as the objective's integrals, and their sizes under the first policy. */
+  private readonly totals: ReadonlySet<number>;
+  private sizes: Float64Array | undefined;
 
   constructor(
     readonly system: ControlSystem,
@@ -58,6 +64,9 @@ export class Dynamics {
     this.backward = this.reverse();
     this.final = this.compile([system.cost, ...system.finalSlopes]);
     this.history = this.compile(system.history);
+
+    const read = new Set(reachable(delayed));
+    this.totals = new Set(unknowns.flatMap(({ node }, i) => (i < problem.shown || read.has(node) ? [] : i)));
 
     const branches = [...timeBranches(graph, rates), ...pulseBranches(graph, rates, none, [-this.span, 0])];
     const next = searchSwitches(graph, branches, none, 0, this.warnings);
@@ -155,10 +164,15 @@ export class Dynamics {
     return stops;
   }
 
-  private solve(problem: Partial<Problem>, rtol: number, clock: (time: number) => number): Trajectory {
+  private solve(
+    problem: Partial<Problem>,
+    rtol: number,
+    clock: (time: number) => number,
+    lifts?: Float64Array,
+  ): Trajectory {
     this.solves++;
     try {
-      return new Trajectory({ ...this.base, ...problem }, { ...this.options, rtol });
+      return new Trajectory({ ...this.base, ...problem }, { ...this.options, rtol }, lifts);
     } catch (error) {
       if (!(error instanceof SolveError)) throw error;
       const time = clock(error.time);
@@ -171,16 +185,20 @@ export class Dynamics {
     const { sign, problem, unknowns } = this.system;
     const driven = this.forward.bind((time, out, at) => space.evaluate(coefficients, time, out, at), -this.span, 0);
     const switches = finderOf(this.stops(policy));
-    const states = this.solve({ ...driven, switches }, rtol, (time) => problem.end + time);
+    const lifts = this.sizes?.map((size) => size * leastShare(rtol));
+    const states = this.solve({ ...driven, switches }, rtol, (time) => problem.end + time, lifts);
     const [row, results] = [new Float64Array(this.width), new Float64Array(1 + unknowns.length)];
     states.evaluate(0, row, 0);
+    this.sizes ??= this.frozen(policy)
+      .slice(0, unknowns.length)
+      .map((rough, i) => (this.totals.has(i) ? Math.min(Math.abs(row[i]), Math.abs(rough) || Infinity) : 0));
     this.final(Float64Array.of(0), row, results, 1);
     const finalSlopes = results.subarray(1).map((slope) => sign * slope);
     return { policy, states, read: this.reader(policy, states), cost: sign * results[0], finalSlopes };
   }
 
-  /** Roughly the objective, if the states kept their initial values. */
-  frozenCost({ space, coefficients }: Policy): number {
+  /** Roughly the last row, if the states kept their initial values. */
+  private frozen({ space, coefficients }: Policy): Float64Array {
     const { unknowns, problem } = this.system;
     const integrands = this.compile(unknowns.map(({ rhs }) => rhs));
     const [row, last, results] = [0, 1, 2].map(() => new Float64Array(this.width));
@@ -192,7 +210,12 @@ export class Dynamics {
       integrands(Float64Array.of(-node * this.span), row, results, 1);
       for (let i = problem.initial.length; i < unknowns.length; i++) last[i] += weights[q] * this.span * results[i];
     });
-    this.final(Float64Array.of(0), last, results, 1);
+    return last;
+  }
+
+  frozenCost(policy: Policy): number {
+    const results = new Float64Array(this.width);
+    this.final(Float64Array.of(0), this.frozen(policy), results, 1);
     return results[0];
   }
 
@@ -228,5 +251,15 @@ export class Dynamics {
       switches: finderOf(stops),
     };
     return this.solve(problem, rtol, (left) => this.system.problem.end - left);
+  }
+}
+
+/** The result of a solve, or nothing where the model cannot be solved. */
+export function attempt<T>(solve: () => T): T | undefined {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof SolveError && error.code !== "aborted") return undefined;
+    throw error;
   }
 }

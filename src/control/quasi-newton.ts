@@ -1,5 +1,5 @@
 import { dot } from "../numerics/statistics.js";
-import type { Operator } from "./box-quadratic.js";
+import { minimiseInBox, type Operator } from "./box-quadratic.js";
 
 /** A step, and the change of the gradient over it. */
 export interface Secant {
@@ -26,4 +26,18 @@ export function withSecants(initial: Operator, secants: readonly Secant[]): Oper
     }
   }
   return { diagonal: initial.diagonal, apply };
+}
+
+/** A change of the gradient moves to a finer mesh as the spline that represents it. `coarse` and `fine` are the mass matrices. */
+export function onFinerMesh(
+  { step, change }: Secant,
+  coarse: Operator,
+  fine: Operator,
+  prolong: (spline: Float64Array) => Float64Array,
+): Secant {
+  const open = { lower: step.map(() => -Infinity), upper: step.map(() => Infinity) };
+  const descent = change.map((entry) => -entry);
+  const finer = new Float64Array(fine.diagonal.length);
+  fine.apply(prolong(minimiseInBox(coarse, descent, open).step), finer);
+  return { step: prolong(step), change: finer };
 }

@@ -3,13 +3,12 @@ import type { Evaluator } from "../model/graph/tape.js";
 import { indices, largestMagnitude } from "../numerics/eigenvalues.js";
 import { gridPoint } from "../numerics/float.js";
 import { dot, sum } from "../numerics/statistics.js";
-import { SolveError } from "../solve/solution.js";
 import { type Box, minimiseInBox } from "./box-quadratic.js";
 import type { Trajectory } from "./driven.js";
-import type { Course, Dynamics } from "./dynamics.js";
+import { attempt, type Course, type Dynamics } from "./dynamics.js";
 import { Hamiltonian } from "./hamiltonian.js";
 import { refine } from "./mesh.js";
-import { type Secant, withSecants } from "./quasi-newton.js";
+import { onFinerMesh, type Secant, withSecants } from "./quasi-newton.js";
 import type { Policy, SplineSpace } from "./spline.js";
 
 const MOST_ITERATIONS = 1000;
@@ -195,6 +194,8 @@ export class Search {
       this.setup.watch(this.hamiltonian, gap / Math.abs(cost));
       if (gap <= target) return true;
       const [reachable, errors] = [sum(this.hamiltonian.gaps(this.sizes)), this.meshErrors()];
+      this.vanishes = Math.max(Math.abs(cost) / rtol, reachable) <= rtol * this.yardstick;
+      if (this.vanishes) return true;
       trail.push({ cost, gap: reachable });
       if (isHopeless(trail)) return false;
       const isStuck = gains.length >= PATIENCE && sum(gains.slice(-PATIENCE)) < target / 10;
@@ -269,25 +270,10 @@ export class Search {
       this.point = { course, costates, hamiltonian: this.sample(course, costates, space) };
       left = this.meshErrors();
     } while (sum(left) > wanted && this.policy.space.elements < 2 * policy.space.elements);
-    // A change of the gradient moves to the new mesh as the spline that represents it.
     const ones = this.sizes.map(() => 1);
     const [coarse, fine] = [point, this.point].map(({ hamiltonian }) => hamiltonian.mass(0, ones));
-    const open = { lower: policy.coefficients.map(() => -Infinity), upper: policy.coefficients.map(() => Infinity) };
     const prolong = (spline: Float64Array): Float64Array => policy.space.prolong(spline, this.policy.space);
-    this.secants = this.secants.map((secant) => {
-      const [step, change] = [prolong(secant.step), new Float64Array(fine.diagonal.length)];
-      fine.apply(
-        prolong(
-          minimiseInBox(
-            coarse,
-            secant.change.map((entry) => -entry),
-            open,
-          ).step,
-        ),
-        change,
-      );
-      return { step, change };
-    });
+    this.secants = this.secants.map((secant) => onFinerMesh(secant, coarse, fine, prolong));
     return this.policy !== policy;
   }
 }
@@ -302,14 +288,4 @@ function isHopeless(trail: readonly Mark[]): boolean {
 
 function isSound({ course, hamiltonian }: Point): boolean {
   return Number.isFinite(course.cost + sum(hamiltonian.gradient));
-}
-
-/** The result of a solve, or nothing where the model cannot be solved. */
-export function attempt<T>(solve: () => T): T | undefined {
-  try {
-    return solve();
-  } catch (error) {
-    if (error instanceof SolveError && error.code !== "aborted") return undefined;
-    throw error;
-  }
 }

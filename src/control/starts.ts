@@ -3,8 +3,9 @@ import { ModelError } from "../errors.js";
 import { largestMagnitude } from "../numerics/eigenvalues.js";
 import { gridPoint } from "../numerics/float.js";
 import { sum } from "../numerics/statistics.js";
+import { attempt } from "./dynamics.js";
 import { firstMesh } from "./mesh.js";
-import { attempt, Search, type SearchSetup } from "./search.js";
+import { Search, type SearchSetup } from "./search.js";
 import type { Policy } from "./spline.js";
 import type { Lever } from "./system.js";
 

@@ -35,6 +35,8 @@ class EquationBinder {
     const misplaced = equations.initialTimes.find((time) => value(time) !== start);
     if (misplaced) {
       const reason = `${misplaced.isLimit ? "lower limits" : "initial values"} belong at the span's start, t = ${start}, but this one is at ${value(misplaced)}.`;
+      if (value(misplaced) === end && equations.objectives.length > 0)
+        throw new ModelError(`in the objective, a name alone means its last value. Leave out "(…)".`, misplaced.where);
       const product = misplaced.isLimit ? "" : ', or write "*" if you meant to multiply';
       throw new ModelError(`${reason} Change one of the two${product}.`, misplaced.where);
     }

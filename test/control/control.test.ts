@@ -122,6 +122,16 @@ describe("closed forms", () => {
   ])("handles %s", (_, text, cost) => expectCost(optimise(text), cost));
 });
 
+// Near such an optimum the integrand is mostly rounding, which no step can follow.
+it.each([
+  ["D^0.8 x = u; minimize integral((u - t)^2)", 0.5],
+  ["x' = u; miss = integral((x - t^2)^2 + (u - 2*t)^2); minimize miss", 1],
+  ["x' = u; minimize integral((x - t)^2)", 1],
+])("tracks a target that can be met exactly: %s", (text, middle) => {
+  const { cost, converged, at } = optimise(`${text}; x(0) = 0; t = 0 .. 1; control u`);
+  expect([cost, converged, at(0.5)[1]]).toEqual([expect.closeTo(0, 13), true, expect.closeTo(middle, 4)]);
+});
+
 describe("delays, several derivatives and other operators", () => {
   // With x linear in u and R its response to a unit step, the most of ∫ x − u²/2 is ∫ R²/2. R is a finite series for
   // the delay, and otherwise Talbot's inverse of its Laplace transform, by mpmath.
@@ -315,6 +325,7 @@ describe("bad input", () => {
     [`control u; y' = if(x > 0.5, 1, 0); y(0) = 0${COST}`, /switch on a state, and "x > 0.5" switches near t = 0.69/],
     [`control u; y' = u(t - 1); y(0) = 0${COST}`, /"u\(t-1\)".*delayed control/],
     [`control u; b(t) = u*t; y' = b(t/2); y(0) = 0${COST}`, /delayed control.*b depends on a control/],
+    ["control u\nminimize integral(u^2) + x(1)", /a name alone means its last value/],
     [`control u; y' = x(t/2); y(0) = 0${COST}`, /only constant delays.*not x\(t\/2\)/],
     [`control u; y' = x(t - u); y(0) = 0${COST}`, /only constant delays/],
     [`control u; y' = x(t - x); y(0) = 0${COST}`, /only constant delays/],
