@@ -1,8 +1,11 @@
 /** A number in a model's text that a slider can rewrite. */
 export interface Knob {
-  /** A parameter's name, or "order of x". */
+  /** A parameter's name, "order of x" or "S(0)". */
   readonly label: string;
-  readonly isOrder: boolean;
+  /** An `exponent` is an order that is written in an equation, and an `order` is a parameter that sets one. */
+  readonly kind: "exponent" | "order" | "parameter" | "initial";
+  /** Whether its formula uses other parameters, so that it moves with their sliders. */
+  readonly follows: boolean;
   readonly value: number;
   readonly min: number;
   readonly max: number;

@@ -4,10 +4,27 @@ import { LIMITS } from "../limits.js";
 import { METHOD_NAMES } from "../methods/table.js";
 import type { SolverOptions } from "../solve/options.js";
 
-/** What the page shows, and so what a link carries: a model's text, and how to solve it. */
-export interface Scene extends Pick<SolverOptions, "method" | "steps" | "rtol"> {
+export type Interval = readonly [from: number, to: number];
+
+/** How a solution is looked at. */
+export interface Outlook {
+  /** The label of one of the model's views. Unset, it is the first. */
+  readonly view?: string;
+  /** Further orders, whose solutions are drawn beside the model's own. */
+  readonly orders?: readonly number[];
+  /** The times that are drawn. */
+  readonly zoom?: Interval;
+  /** The limits of a phase portrait's two axes. */
+  readonly box?: readonly [x: Interval, y: Interval];
+}
+
+/** What the page shows, and so what a link carries: a model's text, how to solve it, and how to look at it. */
+export interface Scene extends Pick<SolverOptions, "method" | "steps" | "rtol">, Outlook {
   readonly model: string;
 }
+
+/** With the model's own, as many as the palette has colours. */
+export const MOST_ORDERS = 6;
 
 const VERSION = "1";
 /** JSON writes a character in at most six bytes. */
@@ -42,9 +59,29 @@ async function unpack(data: string): Promise<unknown> {
   return JSON.parse(await new Blob(chunks).text());
 }
 
+export function isInterval(value: unknown): value is Interval {
+  return Array.isArray(value) && value.length === 2 && value.every(Number.isFinite) && value[0] < value[1];
+}
+
+export function areOrders(value: unknown): value is number[] {
+  return Array.isArray(value) && value.length <= MOST_ORDERS && value.every((x) => Number.isFinite(x) && x > 0);
+}
+
 function checkScene(scene: Scene): Scene {
-  checkKeys("field", scene, ["model", "method", "steps", "rtol"]);
-  if (typeof scene.model !== "string") throw new OptionError(`model: expected text, got ${show(scene.model)}.`);
+  checkKeys("field", scene, ["model", "method", "steps", "rtol", "view", "orders", "zoom", "box"]);
+  const expect = (field: keyof Scene, what: string, holds: boolean): void => {
+    if (!holds) throw new OptionError(`${field}: expected ${what}, got ${show(scene[field])}.`);
+  };
+  const { model, view = "", orders = [], zoom, box } = scene;
+  expect("model", "text", typeof model === "string");
+  expect("view", "text", typeof view === "string");
+  expect("orders", `up to ${MOST_ORDERS} positive numbers`, areOrders(orders));
+  expect("zoom", "two rising times", zoom === undefined || isInterval(zoom));
+  expect(
+    "box",
+    "two intervals",
+    box === undefined || (Array.isArray(box) && box.length === 2 && box.every(isInterval)),
+  );
   if (scene.method !== undefined) checkChoice("method", scene.method, METHOD_NAMES);
   if (scene.steps !== undefined) checkPositive("steps", scene.steps);
   if (scene.rtol !== undefined) checkPositive("rtol", scene.rtol);

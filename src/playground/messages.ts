@@ -1,15 +1,15 @@
+import type { Cell } from "../data/table.js";
 import type { Analysis } from "../index.js";
 import type { BackendName } from "../kernels/backend.js";
 import type { Figure } from "../plot/figure.js";
 import type { Stats } from "../solve/stats.js";
 import type { Knob } from "./knob.js";
-import type { Scene } from "./link.js";
+import type { Interval, Scene } from "./link.js";
 
-/** What the page asks of a worker. `view` is one of the model's `views`. */
+/** What the page asks of a worker. */
 export interface Job {
   readonly kind: "solve" | "analyze" | "race";
   readonly scene: Scene;
-  readonly view?: string;
 }
 
 /** An error as plain data. One in the model's text has a `reason`, and most have a place. */
@@ -23,15 +23,38 @@ export interface Fault {
   readonly others?: readonly Fault[];
 }
 
-/** A run, to its end or to where it failed. */
+/** A run's values at close times, for the pointer to read. Each row has a value for each name. */
+export interface Readings {
+  /** Tells the run from others that are drawn with it. */
+  readonly label: string;
+  readonly names: readonly string[];
+  readonly t: readonly number[];
+  readonly rows: readonly (readonly number[])[];
+  readonly jumps: readonly Jump[];
+}
+
+export interface Jump {
+  readonly t: number;
+  readonly before: readonly number[];
+  readonly after: readonly number[];
+}
+
+/** A run, to its end or to where it failed, and any runs at other orders. */
 export interface Solved {
+  /** Each axis that can be zoomed has both its limits set. */
   readonly figure: Figure;
+  readonly isPhase: boolean;
+  readonly readings: readonly Readings[];
+  readonly span: Interval;
   /** The figure in words, for those who cannot see it. */
   readonly description: string;
   readonly columns: readonly string[];
-  readonly rows: readonly (readonly number[])[];
+  readonly rows: readonly (readonly Cell[])[];
   readonly complete: boolean;
   readonly stats: Stats;
+  /** The estimated error, as a share of a state's peak. It is unset where the check did not finish. */
+  readonly error: number | undefined;
+  readonly events: number;
   readonly warnings: readonly string[];
   readonly milliseconds: number;
 }

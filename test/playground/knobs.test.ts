@@ -7,7 +7,7 @@ import { relativeError } from "../support/reference.js";
 const knobsOf = (text) => findKnobs(parseModel(text));
 const turned = (text, values) => turnKnobs(text, knobsOf(text), new Map(Object.entries(values)));
 
-test("orders come first, then free parameters, then those that follow others", () => {
+test("orders come first, then free parameters, then those that follow others, then initial values", () => {
   const text =
     "half = k/2; k = 3; a = 1.6; f = k*x\nD^(a/2) x = -f; D^1.5 y = -half*y\nx(0) = 1; y(0) = 1; y'(0) = 0; t = 0 .. 1";
   expect(knobsOf(text).map(({ label, min, max }) => [label, min, max])).toEqual([
@@ -15,6 +15,9 @@ test("orders come first, then free parameters, then those that follow others", (
     ["order of y", 0.05, 2],
     ["k", 0, 6],
     ["half", 0, 3],
+    ["x(0)", 0, 2],
+    ["y(0)", 0, 2],
+    ["y'(0)", 0, 1],
   ]);
 });
 
@@ -36,8 +39,34 @@ test.each([0, -0.03, 1e-9, 763, 5e12])("the slider for %d holds that value, in 1
 
 test("an order under for has one slider, and so has each entry of an array", () => {
   const text = "k = [1, 2]; w[i] = i for i in 1..2; du[i]/dt = -k[i]*u[i] for i in 1..2; u(0) = [1, 1]; t = 0 .. 1";
-  expect(knobsOf(text).map(({ label }) => label)).toEqual(["order of u[i]", "k[1]", "k[2]"]);
+  expect(knobsOf(text).map(({ label }) => label)).toEqual(["order of u[i]", "k[1]", "k[2]", "u[1](0)", "u[2](0)"]);
   expect(turned(text, { "order of u[i]": 0.5, "k[2]": 3 })).toMatch(/^k = \[1, 3\];.*; D\^0.5 u\[i\] = -k/);
+});
+
+test("an initial value that many elements share has one slider, unless it depends on the index", () => {
+  const text = "D^0.5 u[i] = 0 for i in 1..40; u[i](0) = 3 for i in 1..40; v[i]' = 0 for i in 1..2\n";
+  const whole = `${text}v[i](0) = i for i in 1..2; t = 0 .. 1`;
+  expect(knobsOf(whole).flatMap(({ kind, label }) => (kind === "initial" ? label : []))).toEqual(["u(0)"]);
+  expect(parseModel(turned(whole, { "u(0)": 5 })).initial).toEqual([...Array(40).fill(5), 1, 2]);
+});
+
+test.each([
+  ["y'' + D^1.5 y + y = 1", { "order of y": 1.2 }, "y'' + D^1.2 y + y = 1"],
+  ["2*D^(3/2) y + D^{0.5} y = 1", { "order of y": 1.2, "order of y (2)": 0.4 }, "2*D^(1.2) y + D^{0.4} y = 1"],
+  ["y'' = -f; f = D^0.5 y", { "order of y": 1.9, "order of y (2)": 0.4 }, "D^1.9 y = -f; f = D^0.4 y"],
+  ["\\ddot{y} + D^{1.5} y = 1", { "order of y": 1.2 }, "\\ddot{y} + D^{1.2} y = 1"],
+])("in %s, a slider moves one order and keeps the other terms", (equation, values, expected) => {
+  const rest = "\ny(0) = 0; y'(0) = 0; t = 0 .. 1";
+  expect(turned(equation + rest, values)).toBe(expected + rest);
+});
+
+test("a parameter in any derivative's order has an order's range", () => {
+  for (const [name, max] of [
+    ["bagley-torvik", 2],
+    ["two-compartments", 1],
+  ]) {
+    expect(knobsOf(models[name].source).find(({ label }) => label === "alpha")).toMatchObject({ kind: "order", max });
+  }
 });
 
 test.each(Object.keys(models))("in %s, a slider does what an override does, and both its ends are valid", (name) => {
@@ -45,9 +74,9 @@ test.each(Object.keys(models))("in %s, a slider does what an override does, and 
   const options = { steps: 30, tEnd: span[1] / 100 };
   const knobs = knobsOf(source);
   expect(knobs.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
-  for (const { label, value, min, max } of knobs) {
+  for (const { label, kind, value, min, max } of knobs) {
     for (const end of [min, max]) parseModel(turned(source, { [label]: end }));
-    if (!(label in params)) continue;
+    if (kind === "exponent" || (kind === "initial" && !models[name].states.includes(label.split("(")[0]))) continue;
     const change = { [label]: label === "n" ? 9 : 0.9 * value };
     const actual = solve(parseModel(turned(source, change)), options).at(options.tEnd);
     expect(relativeError(actual, solve(models[name], { ...options, params: change }).at(options.tEnd))).toBeLessThan(

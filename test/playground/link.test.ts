@@ -36,6 +36,10 @@ test.each([
   [linkTo({ model: 3 }), /model: expected text/],
   [linkTo({ model: "", method: "euler" }), /unknown method/],
   [linkTo({ model: "", steps: "9" }), /steps: expected a positive number/],
+  [linkTo({ model: "", view: 1 }), /view: expected text/],
+  [linkTo({ model: "", orders: [0.5, "1"] }), /orders: expected up to 6 positive numbers/],
+  [linkTo({ model: "", zoom: [2, 1] }), /zoom: expected two rising times/],
+  [linkTo({ model: "", box: [[0, 1]] }), /box: expected two intervals/],
   [linkTo({ model: "", colour: "red" }), /unknown field/],
   [linkTo({ model: " ".repeat(2 ** 24) }), /limit of 1 MB/],
 ])("bad link %# is refused with its reason", async (link, reason) => {

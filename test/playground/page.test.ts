@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect } from "vitest";
 import { models, solve } from "../../src/index.js";
@@ -6,47 +5,8 @@ import { decodeLink, encodeLink } from "../../src/playground/link.js";
 import { browserTest, hostFolder, openPage } from "../support/browser.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 import { relativeError } from "../support/reference.js";
+import { linkTo, open, pixels, poll, save, savedRows, solved, textOf, type } from "./drive.js";
 import { FROZEN_LINK } from "./frozen-link.js";
-import { servePlayground } from "./serve.js";
-
-const poll = (read) => expect.poll(read, { timeout: 20_000 });
-const textOf = (page, selector) => poll(() => page.locator(selector).innerText());
-const pixels = (page) =>
-  page
-    .locator("#chart canvas")
-    .first()
-    .evaluate((canvas) => canvas.toDataURL());
-const solved = (page) => page.locator("#chart:not(.stale) canvas").first().waitFor();
-const linkTo = (name) => encodeLink({ model: models[name].source });
-
-async function open(fragment = "", options = {}) {
-  const url = await servePlayground();
-  const opened = await openPage(options);
-  await opened.page.addInitScript(() =>
-    addEventListener("securitypolicyviolation", (event) => console.error(event.violatedDirective)),
-  );
-  await opened.page.goto(url + fragment);
-  return { ...opened, url };
-}
-
-async function save(page, button) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
-  return { name: download.suggestedFilename(), text: readFileSync(await download.path(), "utf8") };
-}
-
-async function savedRows(page) {
-  await solved(page);
-  const [, ...lines] = (await save(page, "#csv")).text.trim().split("\n");
-  return lines.map((line) => line.split(",").map(Number));
-}
-
-async function type(page, text) {
-  await page.getByRole("textbox", { name: "Model text" }).focus();
-  await page.keyboard.press("ControlOrMeta+a");
-  // Typing over a selection makes Chromium itself try an inline style, which it then reports.
-  await page.keyboard.press("Delete");
-  await page.keyboard.insertText(text);
-}
 
 browserTest("the chart, R0 and the downloads follow a slider, under a strict policy", async () => {
   const { page, faults, requests, url } = await open();

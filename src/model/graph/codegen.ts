@@ -10,6 +10,11 @@ const LONGEST_TAPE = 1000;
 
 let forbidden = false;
 
+/** For a host that knows its policy: even an attempt that is caught counts as a violation. */
+export function forbidCodegen(): void {
+  forbidden = true;
+}
+
 function operationCode(node: Expr, args: readonly string[]): string {
   const [a, b, c] = args;
   if (node.op === "pow" && isNumber(node.args[1], 2)) return `${a}*${a}`;

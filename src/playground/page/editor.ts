@@ -10,7 +10,7 @@ const scripted = Annotation.define<true>();
 
 /** Other names are matched too, so that the digit in `b1` is not taken for a number. */
 const WORDS =
-  /([#%].*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if|for(?= +\S+ +in\b)|(?<=\bfor +\S+ +)in)\b)|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
+  /([#%].*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if|for(?= +\S+ +in\b)|(?<=\bfor +\S+ +)in)\b|(?<=(?:^|;) *)(?:at|every|when|history|operator|normalization|control|minimize|maximize)(?= +[^ =]))|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
 const STYLES = ["comment", "keyword", "number"].map((name) => Decoration.mark({ class: name }));
 
 function highlighting(): Extension {
@@ -36,10 +36,21 @@ const THEME = EditorView.theme({
   ".cm-content": { minHeight: "140px" },
   ".cm-gutters": { background: "var(--paper)", color: "var(--muted)", border: "0" },
   ".comment": { color: "var(--muted)" },
-  ".keyword": { color: "#8a3ab9", fontWeight: "bold" },
+  ".keyword": { color: "var(--keyword)", fontWeight: "bold" },
   ".number": { color: "var(--accent)" },
-  ".cm-lintRange-error": { background: "#fdd9d6", textDecoration: "underline wavy var(--bad)" },
-  ".cm-tooltip": { maxWidth: "min(28em, 90vw)" },
+  ".cm-lintRange-error": { background: "var(--bad-tint)", textDecoration: "underline wavy var(--bad)" },
+  ".cm-tooltip": { maxWidth: "min(28em, 90vw)", background: "var(--card)", borderColor: "var(--edge)" },
+  ".cm-cursor": { borderLeftColor: "var(--ink)" },
+  ".cm-selectionBackground": { background: "var(--selection) !important" },
+});
+
+/** To type over a selection, Chromium writes an inline style, which the policy forbids. So the editor does it. */
+const TYPING_OVER = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
 });
 
 /** Columns count code points, and the editor counts UTF-16 units. */
@@ -66,6 +77,7 @@ export class Editor {
         bracketMatching(),
         highlighting(),
         THEME,
+        TYPING_OVER,
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": "Model text" }),
         EditorView.updateListener.of(({ transactions }) => transactions.some(edited) && onEdit()),
@@ -88,6 +100,12 @@ export class Editor {
       changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) },
       annotations: [scripted.of(true), Transaction.addToHistory.of(old !== ""), Transaction.userEvent.of("replace")],
     });
+  }
+
+  /** Scrolls the text to the place of a fault. */
+  reveal(fault: Fault): void {
+    const { from } = diagnosticOf(this.view.state.doc, fault);
+    this.view.dispatch({ effects: EditorView.scrollIntoView(from, { yMargin: 40 }) });
   }
 
   /** Underlines the places of `faults`, and removes earlier marks. */

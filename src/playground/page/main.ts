@@ -5,6 +5,7 @@ import type { Fault, Job, Reply } from "../messages.js";
 import { AnalysisView } from "./analysis-view.js";
 import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
+import { OutlookControls } from "./outlook.js";
 import { Race } from "./race.js";
 import { Runner } from "./runner.js";
 import { Settings } from "./settings.js";
@@ -16,12 +17,18 @@ const FIRST_MODEL: BuiltInName = "hiv-endemic";
 const [TYPING_PAUSE, ADDRESS_PAUSE] = [250, 400];
 
 const example = byId<HTMLSelectElement>("example");
-const view = byId<HTMLSelectElement>("view");
 const notice = byId("notice");
 const shareButton = byId("share");
 const editor = new Editor(byId("editor"), edited);
 const settings = new Settings(changed);
-const solution = new SolutionView(() => example.value || "solution");
+const controls = new OutlookControls(() => {
+  solve();
+  updateAddressSoon();
+});
+const solution = new SolutionView(
+  () => example.value || "solution",
+  (zoom) => controls.change(zoom),
+);
 const analysis = new AnalysisView();
 const race = new Race(scene);
 const solver = new Runner(receive);
@@ -29,30 +36,35 @@ const sliders = new Sliders((text) => {
   editor.text = text;
   changed();
 });
+let linkedText: string | undefined;
 let typingTimer: ReturnType<typeof setTimeout> | undefined;
 let addressTimer: ReturnType<typeof setTimeout> | undefined;
 
 function scene(): Scene {
-  return { model: editor.text, ...settings.choice };
+  return { model: editor.text, ...settings.choice, ...controls.outlook };
 }
 
 function solve(): void {
+  shareButton.textContent = "Copy link";
   solution.begin();
-  solver.submit({ kind: "solve", scene: scene(), view: view.value });
+  solver.submit({ kind: "solve", scene: scene() });
 }
 
 function refresh(): void {
-  shareButton.textContent = "Copy link";
   clearTimeout(typingTimer);
   race.clear();
   solve();
   analysis.update(scene());
 }
 
-/** The address follows every change, so that a reload loses nothing. */
 function changed(): void {
-  notice.textContent = "";
   refresh();
+  updateAddressSoon();
+}
+
+/** The address follows every change, so that a reload loses nothing. */
+function updateAddressSoon(): void {
+  notice.textContent = "";
   clearTimeout(addressTimer);
   addressTimer = setTimeout(updateAddress, ADDRESS_PAUSE);
 }
@@ -60,7 +72,7 @@ function changed(): void {
 async function updateAddress(): Promise<void> {
   // A setting that is no positive number stays out, so that the link still opens.
   const sound = Object.entries(scene()).filter(
-    ([, value]) => typeof value === "string" || (value > 0 && value < Infinity),
+    ([, value]) => typeof value !== "number" || (value > 0 && value < Infinity),
   );
   history.replaceState(null, "", await encodeLink(Object.fromEntries(sound) as unknown as Scene));
 }
@@ -81,30 +93,31 @@ function load({ model, ...choice }: Scene): void {
   editor.text = model.replace(/\r\n|[\r\u0085\u2028\u2029]/g, "\n");
   example.value = exampleIn(editor.text);
   settings.choice = choice;
-  view.selectedIndex = 0;
-}
-
-function offerViews(labels: readonly string[]): void {
-  if (labels.join("\n") === Array.from(view.options, ({ value }) => value).join("\n")) return;
-  const chosen = view.value;
-  view.replaceChildren(...labels.map((label) => element("option", { selected: label === chosen }, label)));
+  controls.outlook = choice;
 }
 
 function showModelFault(fault: Fault | undefined): void {
   const faults = fault ? [fault, ...(fault.others ?? [])] : [];
   editor.mark(faults);
   byId("model-error").textContent = faults.map(({ message }) => message).join("\n");
+  if (!fault || editor.text !== linkedText) return;
+  // An error that came with a link may be out of sight.
+  linkedText = undefined;
+  editor.reveal(fault);
+  byId("model-card").scrollIntoView({ block: "nearest" });
 }
 
 function receive(reply: Reply, job: Job, isLatest: boolean): void {
   // Places in the text mean nothing once it has changed.
   const isSameText = job.scene.model === editor.text;
   if (reply.kind === "progress") solution.showProgress(reply.fraction);
-  else if (reply.kind === "solved") solution.show(reply.solved, isLatest);
-  else if (reply.kind === "parsed" && isSameText) {
+  else if (reply.kind === "solved") {
+    solution.show(reply.solved, isLatest);
+    controls.showSpan(reply.solved.span);
+  } else if (reply.kind === "parsed" && isSameText) {
     showModelFault(undefined);
     sliders.show(job.scene.model, reply.knobs);
-    offerViews(reply.views);
+    controls.offerViews(reply.views);
   } else if (reply.kind === "ended" && isLatest) {
     const { fault } = reply;
     if (fault?.reason === undefined) solution.end(fault?.message);
@@ -124,6 +137,7 @@ async function openAddress(): Promise<void> {
     return fallback;
   };
   load(location.hash === "" ? fallback : await decodeLink(location.hash).catch(refuse));
+  linkedText = editor.text;
   refresh();
 }
 
@@ -133,7 +147,7 @@ async function share(): Promise<void> {
     await navigator.clipboard.writeText(location.href);
     shareButton.textContent = "Link copied";
   } catch {
-    notice.textContent = "Copy the link from the address bar. It carries the model and the method.";
+    notice.textContent = "Copy the link from the address bar. It carries the model, the method and the view.";
   }
 }
 
@@ -145,7 +159,6 @@ example.addEventListener("change", () => {
   load({ model: MODEL_TEXTS[example.value as BuiltInName] });
   changed();
 });
-view.addEventListener("change", solve);
 byId("again").addEventListener("click", refresh);
 shareButton.addEventListener("click", share);
 byId("cancel").addEventListener("click", () => {

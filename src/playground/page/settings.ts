@@ -2,7 +2,7 @@ import { METHOD_NAMES, METHODS, type MethodName } from "../../methods/table.js";
 import type { Scene } from "../link.js";
 import { byId, element, numberIn } from "./dom.js";
 
-type Choice = Omit<Scene, "model">;
+type Choice = Pick<Scene, "method" | "rtol" | "steps">;
 
 /** The method, with its tolerance or its number of steps. */
 export class Settings {

@@ -10,7 +10,7 @@ interface Row {
 
 /** Sliders that rewrite the model's text, so that the text alone says what is solved. */
 export class Sliders {
-  private readonly box = byId<HTMLFieldSetElement>("sliders");
+  private readonly boxes = [byId<HTMLFieldSetElement>("sliders"), byId<HTMLFieldSetElement>("initial-sliders")];
   private readonly reset = byId<HTMLButtonElement>("reset");
   private readonly rows = new Map<string, Row>();
   private readonly moved = new Map<string, number>();
@@ -28,7 +28,7 @@ export class Sliders {
   suspend(): void {
     this.base = undefined;
     this.moved.clear();
-    this.box.disabled = true;
+    for (const box of this.boxes) box.disabled = true;
     this.reset.disabled = true;
   }
 
@@ -37,8 +37,10 @@ export class Sliders {
     if (!this.base) {
       this.base = { text, knobs };
       this.rows.clear();
-      this.box.replaceChildren(...knobs.flatMap((knob, k) => Object.values(this.addRow(knob, `knob-${k}`))));
-      this.box.disabled = false;
+      for (const box of this.boxes) Object.assign(box, { disabled: false }).replaceChildren();
+      for (const [k, knob] of knobs.entries()) {
+        this.boxes[Number(knob.kind === "initial")].append(...Object.values(this.addRow(knob, `knob-${k}`)));
+      }
     }
     for (const { label, value } of knobs) {
       const row = this.rows.get(label);
@@ -56,7 +58,7 @@ export class Sliders {
   private addRow({ label: name, min, max, step }: Knob, id: string): Row {
     const label = element("label", { htmlFor: id, title: name }, name);
     const slider = element("input", { id, type: "range", min: `${min}`, max: `${max}`, step: `${step}` });
-    const field = element("input", { ariaLabel: `value of ${name}`, spellcheck: false });
+    const field = element("input", { id: `${id}-value`, ariaLabel: `value of ${name}`, spellcheck: false });
     const row = { label, slider, field };
     slider.addEventListener("input", () => this.turn(name, row, slider.valueAsNumber));
     field.addEventListener("change", () => this.turn(name, row, numberIn(field)));

@@ -1,6 +1,7 @@
 import { CSV } from "../../data/table.js";
 import { formatCount } from "../../limits.js";
 import { renderSvg } from "../../plot/svg.js";
+import type { Outlook } from "../link.js";
 import type { Solved } from "../messages.js";
 import { Chart } from "./chart.js";
 import { byId, download, element, formatDuration, freshen } from "./dom.js";
@@ -12,14 +13,19 @@ function csvOf({ columns, rows }: Solved): string {
   return CSV.header(columns) + rows.map(CSV.row).join("");
 }
 
-function summaryOf({ stats, milliseconds, complete }: Solved): string {
+function summaryOf({ stats, milliseconds, complete, error, events, readings }: Solved): string {
   const work = `${formatCount(stats.steps)} ${stats.method} steps in ${formatDuration(milliseconds)}`;
-  return `${complete ? "Solved" : "Stopped"}: ${work}, on ${stats.backend === "wasm" ? "WASM" : "TypeScript"}.`;
+  const runs = readings.length > 1 ? ` for ${readings.length} orders` : "";
+  const fired = events > 0 && runs === "" ? ` ${formatCount(events)} event${events > 1 ? "s" : ""} fired.` : "";
+  const size = error === undefined ? "" : Math.max(error, 1e-16).toExponential(0);
+  const check = size ? ` The error is about ${size} of a state's peak.` : " The check of the error did not finish.";
+  const backend = stats.backend === "wasm" ? "WASM" : "TypeScript";
+  return `${complete ? "Solved" : "Stopped"}: ${work}${runs}, on ${backend}.${fired}${complete ? check : ""}`;
 }
 
 /** The chart, the state of the run, and the downloads. A result that is out of date is dimmed, and cannot be saved. */
 export class SolutionView {
-  private readonly chart = new Chart(byId("chart"));
+  private readonly chart: Chart;
   private readonly status = byId("status");
   private readonly progress = byId<HTMLProgressElement>("progress");
   private readonly cancel = byId("cancel");
@@ -27,7 +33,8 @@ export class SolutionView {
   private current: Solved | undefined;
   private barTimer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(fileName: () => string) {
+  constructor(fileName: () => string, onZoom: (zoom: Outlook) => void) {
+    this.chart = new Chart(byId("chart"), onZoom);
     const offer = (ending: string, type: string, textOf: (solved: Solved) => string): void =>
       byId(ending).addEventListener("click", () => {
         const { current } = this;
@@ -57,7 +64,7 @@ export class SolutionView {
 
   /** A result that has been overtaken is drawn too, so that the chart keeps up with a moving slider. */
   show(solved: Solved, isLatest: boolean): void {
-    this.chart.show(solved.figure, solved.description);
+    this.chart.show(solved);
     freshen(byId("chart"));
     this.hideBar();
     if (isLatest) this.current = solved;

@@ -1,16 +1,14 @@
-import type { Equations } from "../../model/equations.js";
 import { Faults } from "../../model/faults.js";
 import { type Expr, reachable } from "../../model/graph/graph.js";
 import { bindModel, type Model } from "../../model/model.js";
 import { plainStatements } from "../../model/passes/index.js";
-import { groupEnd, textOf } from "../../model/syntax/token.js";
-import { arrayName } from "../../model/syntax/tree.js";
+import type { Symbolic } from "../../model/problem.js";
+import { arrayName, definedName, ofKind, type Statement } from "../../model/syntax/tree.js";
 import { largeArrays } from "../../plot/array-map.js";
 import type { Knob } from "../knob.js";
+import { leftSideKnob, termKnobs } from "./exponent-knobs.js";
+import { orderRange, parameterRange, type Range, sizeRange } from "./knob-ranges.js";
 
-type Range = Pick<Knob, "min" | "max" | "step">;
-
-const LOWEST_ORDER = 0.05;
 /** A longer array gets no sliders. */
 const MOST_ELEMENTS = 25;
 
@@ -19,69 +17,97 @@ function parametersIn(roots: readonly Expr[], nearest = false): Expr[] {
   return reachable(roots, ({ op }) => nearest && op === "parameter").filter(({ op }) => op === "parameter");
 }
 
-const tidy = (value: number): number => Number(value.toPrecision(12));
-
-/** From 0 to a round number at least twice `value`, in 200 to 1,000 steps that are a power of ten. */
-function parameterRange(value: number): Range {
-  const reach = Math.min(1e300, Math.max(1e-300, 2 * Math.abs(value) || 1));
-  const decade = 10 ** Math.floor(Math.log10(reach));
-  const end = tidy(Math.ceil(reach / decade) * decade);
-  const step = tidy(decade / (end < 2 * decade ? 1000 : 100));
-  return value < 0 ? { min: -end, max: 0, step } : { min: 0, max: end, step };
+/** The parameters that set an order. Where that is an equation's only derivative, it is given too. */
+function orderParameters({ stated: { states, derived }, bindings }: Symbolic): Map<Expr, number | undefined> {
+  const sides = states.flatMap(({ rhs, left }) => (left ? [rhs, left] : rhs));
+  const terms = reachable([...sides, ...derived.values()]).filter(({ op }) => op === "derivative" || op === "integral");
+  const found = new Map<Expr, number | undefined>();
+  for (const node of parametersIn(terms.map(({ args }) => args[1]))) found.set(node, undefined);
+  for (const { order, left } of states) {
+    for (const node of parametersIn([order.node])) found.set(node, left ? undefined : bindings.valueOf(order.node));
+  }
+  return found;
 }
 
-/** A size moves in whole steps. */
-const sizeRange = ({ min, max, step }: Range): Range => ({ min: min || 1, max, step: Math.max(1, step) });
-
-/** An order may rise to the next whole number, past which it needs another initial value. */
-function orderRange(value: number, order: number): Range {
-  const scale = value / order;
-  return {
-    min: tidy(scale * Math.min(LOWEST_ORDER, order)),
-    max: tidy(scale * Math.ceil(order)),
-    step: tidy(scale / 200),
-  };
+/** A mass or a period may not be 0. A large model is not asked, as that would hold up its chart. */
+function mayBeZero(model: Model, name: string): boolean {
+  try {
+    return model.states.length > MOST_ELEMENTS || Boolean(bindModel(model, { [name]: 0 }));
+  } catch {
+    return false;
+  }
 }
 
-/** A knob for each parameter, and for each order that names no parameter. Orders come first, and followers last. */
+/** Knobs for parameters and initial values. A formula that gives many elements their value has one, if it is a number. */
+function valueKnobs(model: Model, symbolic: Symbolic, statements: readonly Statement[]): Knob[] {
+  const { parameters, initialValues, sizes } = symbolic.stated;
+  const orders = orderParameters(symbolic);
+  const [largeParameters, largeStates] = [[...parameters.keys()], model.states].map((all) => largeArrays(all, String));
+  const largestStart = model.initial.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const byPlace = new Map<number, Knob[]>();
+  for (const statement of [...ofKind(statements, "definition"), ...ofKind(statements, "initial")]) {
+    const label = definedName(statement);
+    const isInitial = statement.kind === "initial";
+    const node = (isInitial ? initialValues : parameters).get(label)?.node;
+    const { formula, locals } = statement.written;
+    if (!node || (locals && !(isInitial && Number.isFinite(Number(model.source?.slice(formula.from, formula.to))))))
+      continue;
+    const value = symbolic.bindings.valueOf(node);
+    // A state that starts empty may be filled as far as the fullest.
+    let range: Range = parameterRange(isInitial ? value || largestStart / 2 : value);
+    if (orders.has(node) && value > 0) range = orderRange(value, orders.get(node) ?? value);
+    if (sizes.has(label)) range = Number.isInteger(value) ? sizeRange(range) : range;
+    else if (!isInitial && range.min === 0 && value > 0 && !mayBeZero(model, label))
+      range = { ...range, min: range.step };
+    const kind = isInitial ? "initial" : orders.has(node) ? "order" : "parameter";
+    const follows = parametersIn(node.args, true).length > 0;
+    const { from, to } = formula;
+    const sharing = byPlace.get(from) ?? [];
+    sharing.push({ label, kind, follows, value, ...range, from, to, before: "", after: "" });
+    byPlace.set(from, sharing);
+  }
+  return [...byPlace.values()].flatMap(([knob, ...others]) => {
+    const large = knob.kind === "initial" ? largeStates : largeParameters;
+    if (others.length === 0) return (large.get(arrayName(knob.label))?.length ?? 0) > MOST_ELEMENTS ? [] : knob;
+    return knob.kind === "initial" ? { ...knob, label: knob.label.replace(/\[.*\]/, "") } : [];
+  });
+}
+
+/** Knobs for the left sides whose order names no parameter. */
+function leftSideKnobs({ stated, bindings }: Symbolic, statements: readonly Statement[]): Knob[] {
+  const orderOf = new Map(stated.states.map(({ name, order }) => [name, order.node]));
+  const seen = new Set<unknown>();
+  return ofKind(statements, "equation").flatMap((statement) => {
+    const { tokens, locals } = statement.written;
+    const order = orderOf.get(statement.target.name) as Expr;
+    const isShared = !locals || statement.order.kind === "number";
+    if (statement.left || seen.has(tokens) || !isShared || parametersIn([order]).length > 0) return [];
+    seen.add(tokens);
+    return leftSideKnob(statement, bindings.valueOf(order));
+  });
+}
+
+/** Numbers the labels that repeat, as where a state has several derivatives. */
+function toldApart(knobs: readonly Knob[]): Knob[] {
+  const counts = new Map<string, number>();
+  return knobs.map((knob) => {
+    const count = (counts.get(knob.label) ?? 0) + 1;
+    counts.set(knob.label, count);
+    return count > 1 ? { ...knob, label: `${knob.label} (${count})` } : knob;
+  });
+}
+
+/** A model's knobs: orders, then free parameters, then those that follow others, then initial values. */
 export function findKnobs(model: Model): Knob[] {
   const source = model.source ?? "";
-  const { states, parameters, sizes } = (bindModel(model).symbolic as { stated: Equations }).stated;
-  const orderParameters = states.map(({ order }) => parametersIn([order.node]));
-  const orderSetBy = new Map<Expr, number>(
-    orderParameters.flatMap((nodes, i) => nodes.map((node) => [node, model.orders[i]])),
-  );
-  const stateIndex = new Map(model.states.map((name, index) => [name, index]));
-  const large = largeArrays([...parameters.keys()], (name) => name);
-  const seen = new Set<unknown>();
-
-  const knobs = plainStatements(source, new Faults()).statements.flatMap((statement): Knob[] => {
-    if (statement.kind !== "definition" && statement.kind !== "equation") return [];
-    const { name } = statement.target;
-    const { tokens, formula, locals } = statement.written;
-    const parameter = parameters.get(name);
-    if (statement.kind === "definition") {
-      // A formula under "for" is that of many elements.
-      if (!parameter || locals || (large.get(arrayName(name))?.length ?? 0) > MOST_ELEMENTS) return [];
-      const value = model.params[name];
-      const order = orderSetBy.get(parameter.node);
-      const range = order !== undefined && value > 0 ? orderRange(value, order) : parameterRange(value);
-      const whole = sizes.has(name) && Number.isInteger(value) ? sizeRange(range) : range;
-      return [{ label: name, isOrder: order !== undefined, value, ...whole, ...formula, before: "", after: "" }];
-    }
-    const state = stateIndex.get(name) as number;
-    const isShared = !locals || statement.order.kind === "number";
-    if (seen.has(tokens) || !isShared || orderParameters[state].length > 0) return [];
-    seen.add(tokens);
-    const equals = tokens.findIndex(({ value }) => value === "=" || value === "<");
-    const at = tokens.findIndex(({ from }) => from === statement.token.from);
-    const indices = name.includes("[") ? textOf(tokens.slice(at + 1, groupEnd(tokens, at + 1))) : "";
-    const element = arrayName(name) + indices;
-    const value = model.orders[state];
-    const place = { from: tokens[0].from, to: tokens[equals - 1].to, before: "D^", after: ` ${element}` };
-    return [{ label: `order of ${element}`, isOrder: true, value, ...orderRange(value, value), ...place }];
-  });
-  const follows = (name: string): boolean => parametersIn(parameters.get(name)?.node.args ?? [], true).length > 0;
-  const rank = ({ label, isOrder }: Knob): number => (follows(label) ? 2 : isOrder ? 0 : 1);
-  return [0, 1, 2].flatMap((wanted) => knobs.filter((knob) => rank(knob) === wanted));
+  const symbolic = bindModel(model).symbolic as Symbolic;
+  const { statements, written } = plainStatements(source, new Faults());
+  const knobs = [
+    ...valueKnobs(model, symbolic, statements),
+    ...leftSideKnobs(symbolic, statements),
+    ...written.flatMap((statement) => termKnobs(statement, source)),
+  ];
+  const rank = ({ kind, follows }: Knob): number =>
+    kind === "initial" ? 3 : follows ? 2 : kind === "parameter" ? 1 : 0;
+  return toldApart(knobs.sort((a, b) => rank(a) - rank(b) || a.from - b.from));
 }

@@ -1,8 +1,11 @@
 import { analyze, ModelError, parseModel } from "../../index.js";
 import { explain } from "../../model/explain.js";
+import { forbidCodegen } from "../../model/graph/codegen.js";
 import type { Fault, Job, Send } from "../messages.js";
 import { raceJob } from "./race-job.js";
 import { solveJob } from "./solve-job.js";
+
+forbidCodegen();
 
 const send: Send = (reply) => postMessage(reply);
 
@@ -17,7 +20,7 @@ function faultOf(error: unknown, source: string): Fault {
 self.onmessage = ({ data: job }: MessageEvent<Job>) => {
   try {
     const model = parseModel(job.scene.model);
-    if (job.kind === "solve") solveJob(model, job, send);
+    if (job.kind === "solve") solveJob(model, job.scene, send);
     else if (job.kind === "race") raceJob(model, send);
     else send({ kind: "analyzed", analysis: analyze(model) });
     send({ kind: "ended" });

@@ -1,50 +1,118 @@
-import { formatNumber } from "../../data/table.js";
+import { apartFrom, formatNumber } from "../../data/table.js";
+import { ModelError } from "../../errors.js";
 import type { Model } from "../../model/model.js";
+import { parseModel } from "../../model/parse-model.js";
 import { Sketch } from "../../plot/sketch.js";
 import type { Schedule } from "../../solve/options.js";
 import { emptyNodes, Sampler } from "../../solve/output.js";
 import { Run } from "../../solve/run.js";
 import { Solution } from "../../solve/solution.js";
-import type { Job, Send, Solved } from "../messages.js";
+import type { Interval, Scene } from "../link.js";
+import type { Readings, Send, Solved } from "../messages.js";
+import { CloseUp } from "./close-up.js";
 import { findKnobs } from "./find-knobs.js";
-import { viewsOf } from "./views.js";
+import { Reader } from "./reader.js";
+import { variantsOf } from "./variants.js";
+import { type Drawn, viewFigure } from "./view-figure.js";
+import { type View, viewsOf } from "./views.js";
 
 /** The rows of the CSV file: as many as the command prints. The chart follows every step. */
 const SAMPLES = 501;
 const DESCRIBED_STATES = 8;
+/** At most this many quantities are compared across orders, and listed under the pointer. */
+const [MOST_COMPARED, MOST_READ] = [12, 16];
 
-function tableOf(solution: Solution): Pick<Solved, "columns" | "rows" | "description"> {
-  const { t, states } = solution;
-  const values = [t, ...states.map((name) => solution.get(name))];
-  const columns = ["t", ...states];
-  const rows = Array.from(t, (_, row) => values.map((column) => column[row]));
-  const ends = rows[rows.length - 1]
-    .slice(0, DESCRIBED_STATES + 1)
-    .map((end, k) => `${columns[k]} = ${formatNumber(end)}`);
-  return { columns, rows, description: `A chart of the solution, which ends with ${ends.join(", ")}.` };
+interface Followed extends Drawn {
+  readonly run: Run;
+  readonly solution: Solution;
+  readonly readings: Readings;
 }
 
-/** Sends the model's knobs, the progress, and what was solved. A failure is thrown after that. */
-export function solveJob(model: Model, { scene, view: label = "" }: Job, send: Send): void {
-  const views = viewsOf(model);
-  send({ kind: "parsed", knobs: findKnobs(model), views: [...views.keys()] });
-  const view = views.get(label) ?? [...views.values()][0];
-  const { method, steps, rtol } = scene;
-  const began = performance.now();
-  const onProgress = ({ fraction }: { fraction: number }): void => send({ kind: "progress", fraction });
-  const run = new Run(model, { method, steps, rtol, samples: SAMPLES, onProgress });
-  const sketch = new Sketch(run, view.names, view.pairs);
+function follow(model: Model, label: string, scene: Scene, view: View, report: (share: number) => void): Followed {
+  const { method, steps, rtol, zoom } = scene;
+  const onProgress = ({ fraction }: { fraction: number }): void => report(fraction);
+  const run = new Run(model, { method, steps, rtol, samples: SAMPLES, verify: "quick", onProgress });
+  const sketch = zoom ? new CloseUp(run, view.names, view.pairs, zoom) : new Sketch(run, view.names, view.pairs);
+  const reader = new Reader(run, view.names.slice(0, MOST_READ), zoom ?? model.span);
   const sampler = new Sampler(run.settings.schedule as Schedule, run);
   const samples = emptyNodes(SAMPLES, run.problem.states.length);
   for (const block of run.start().blocks()) {
     sketch.add(block);
+    reader.add(block);
     sampler.sample(block, samples);
   }
+  const [solution, readings] = [new Solution(run, samples), reader.readings(label)];
+  return { label, run, solution, readings, curves: sketch.curves(), orbits: sketch.orbits() };
+}
+
+function rowsOf(solution: Solution): number[][] {
+  const values = [solution.t, ...solution.states.map((name) => solution.get(name))];
+  return Array.from(solution.t, (_, row) => values.map((column) => column[row]));
+}
+
+/** Several runs stand one below the other, with their labels in a first column. */
+function tableOf(runs: readonly Followed[]): Pick<Solved, "columns" | "rows"> {
+  const columns = ["t", ...runs[0].solution.states];
+  if (runs.length === 1) return { columns, rows: rowsOf(runs[0].solution) };
+  const rows = runs.flatMap(({ label, solution }) => rowsOf(solution).map((row) => [label, ...row]));
+  return { columns: [...apartFrom(columns, ["run"]), ...columns], rows };
+}
+
+function describe(solution: Solution): string {
+  const names = solution.states.slice(0, DESCRIBED_STATES);
+  const ends = names.map((name) => `, ${name} = ${formatNumber(solution.get(name).at(-1) ?? NaN)}`);
+  return `A chart of the solution, which ends with t = ${formatNumber(solution.t.at(-1) ?? NaN)}${ends.join("")}.`;
+}
+
+/** The part of a zoom that lies in the span, which an edit may have changed. */
+function within([start, end]: Interval, [from, to]: Interval = [start, start]): Interval | undefined {
+  return from < end && to > Math.max(from, start) ? [Math.max(from, start), Math.min(to, end)] : undefined;
+}
+
+/** Sends the model's knobs, the progress, and what was solved. A failure at the model's own order is thrown after that. */
+export function solveJob(model: Model, asked: Scene, send: Send): void {
+  const [views, knobs] = [viewsOf(model), findKnobs(model)];
+  send({ kind: "parsed", knobs, views: [...views.keys()] });
+  const scene = { ...asked, zoom: within(model.span, asked.zoom) };
+  const view = views.get(scene.view ?? "") ?? [...views.values()][0];
+  const { orders = [] } = scene;
+  const fits = view.names.length <= MOST_COMPARED;
+  const variants = variantsOf(scene.model, knobs, fits ? orders : []);
+  const notes = fits || orders.length === 0 ? [] : ["To compare orders, choose fewer quantities under Show."];
+
+  const began = performance.now();
+  const runs = variants.flatMap(({ label, text, isOwn }, k) => {
+    const report = (share: number): void => send({ kind: "progress", fraction: (k + share) / variants.length });
+    const note = (message: string): number => notes.push(variants.length > 1 ? `${label}: ${message}` : message);
+    let followed: Followed | undefined;
+    try {
+      followed = follow(isOwn ? model : parseModel(text), label, scene, view, report);
+      followed.solution.warnings.forEach(note);
+      if (!isOwn) followed.run.throwIfFailed(followed.solution);
+    } catch (error) {
+      if (isOwn) throw error;
+      note(error instanceof ModelError ? error.reason : (error as Error).message);
+    }
+    return followed ? { ...followed, isOwn } : [];
+  });
   const milliseconds = performance.now() - began;
-  const solution = new Solution(run, samples);
-  const { stats, warnings } = solution;
-  const complete = samples.rows === SAMPLES || run.stopped;
-  const figure = view.figure(sketch);
-  send({ kind: "solved", solved: { figure, ...tableOf(solution), complete, stats, warnings, milliseconds } });
+
+  const { run, solution } = runs.find(({ isOwn }) => isOwn) as Followed;
+  const errors = runs.map(({ run: { estimate } }) => (estimate?.whole ? estimate.error : NaN));
+  const solved: Solved = {
+    figure: viewFigure(view, runs, scene),
+    isPhase: view.pairs.length > 0,
+    readings: runs.map(({ readings }) => readings),
+    span: model.span,
+    description: describe(solution),
+    ...tableOf(runs),
+    complete: runs.every((each) => each.solution.t.length === SAMPLES || each.run.stopped),
+    stats: { ...solution.stats, steps: runs.reduce((sum, each) => sum + each.run.stats.steps, 0) },
+    error: errors.some(Number.isNaN) ? undefined : Math.max(...errors),
+    events: run.problem.fired.length,
+    warnings: notes,
+    milliseconds,
+  };
+  send({ kind: "solved", solved });
   run.throwIfFailed(solution);
 }

@@ -1,29 +1,25 @@
 import { type Model, quantityNames } from "../../model/model.js";
 import { arrayName } from "../../model/syntax/tree.js";
 import { largeArrays } from "../../plot/array-map.js";
-import type { Figure } from "../../plot/figure.js";
-import type { Orbit, Sketch } from "../../plot/sketch.js";
-import { phaseFigure, solutionFigure } from "../../plot/solution-figure.js";
+import type { Orbit } from "../../plot/sketch.js";
 
-/** A way to look at a solution: what to follow during the run, and the figure to make of it. */
+/** A way to look at a solution: quantities over time, or one pair of them against each other. */
 export interface View {
   readonly names: readonly string[];
   readonly pairs: readonly Orbit["names"][];
-  figure(sketch: Sketch): Figure;
+  readonly logY: boolean;
 }
 
 /** Phase portraits are offered for the pairs among this many states. */
 const PAIRED_STATES = 6;
 
-function overTime(names: readonly string[], logY = false): View {
-  return { names, pairs: [], figure: (sketch) => solutionFigure(sketch.curves(), { logY }) };
-}
+const overTime = (names: readonly string[], logY = false): View => ({ names, pairs: [], logY });
+const phase = (x: string, y: string): View => ({ names: [], pairs: [[x, y]], logY: false });
 
-function phase(x: string, y: string): View {
-  return { names: [], pairs: [[x, y]], figure: (sketch) => phaseFigure(sketch.orbits()) };
-}
-
-/** The views of a model by their labels, the default first. Fixed labels hold a space, which no name can. */
+/**
+ * The views of a model by their labels, the default first.
+ * Fixed labels hold a space, which no name can. Links keep them.
+ */
 export function viewsOf({ states, derived }: Model): Map<string, View> {
   const views = new Map([
     ["all states", overTime(states)],

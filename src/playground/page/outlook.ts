@@ -1,0 +1,76 @@
+import { areOrders, type Interval, isInterval, MOST_ORDERS, type Outlook } from "../link.js";
+import { byId, element, numberIn } from "./dom.js";
+
+/** The controls that say how to look at a solution: the view, the orders to compare, and the zoom. */
+export class OutlookControls {
+  private readonly view = byId<HTMLSelectElement>("view");
+  private readonly orders = byId<HTMLInputElement>("orders");
+  private readonly ends = [byId<HTMLInputElement>("zoom-from"), byId<HTMLInputElement>("zoom-to")];
+  private readonly unzoom = byId<HTMLButtonElement>("unzoom");
+  private current: Outlook = {};
+  private span: Interval = [0, 1];
+
+  constructor(private readonly onChange: () => void) {
+    const { view, orders, ends } = this;
+    view.addEventListener("change", () =>
+      this.change({ view: view.selectedIndex > 0 ? view.value : undefined, box: undefined }),
+    );
+    orders.addEventListener("change", () => {
+      const values = (orders.value.match(/[^\s,;]+/g) ?? []).map(Number);
+      if (areOrders(values)) this.change({ orders: values.length > 0 ? values : undefined });
+      else this.refuse(orders, `Write up to ${MOST_ORDERS} positive orders, as in 0.7, 0.8, 1.`);
+    });
+    for (const end of ends) {
+      end.addEventListener("change", () => {
+        const zoom = ends.map((field, k) => (field.value.trim() === "" ? this.span[k] : numberIn(field)));
+        const [start, last] = this.span;
+        if (isInterval(zoom) && zoom[0] < last && zoom[1] > start) this.change({ zoom });
+        else this.refuse(end, `Write two rising times between ${start} and ${last}.`);
+      });
+    }
+    this.unzoom.addEventListener("click", () => this.change({ zoom: undefined, box: undefined }));
+  }
+
+  get outlook(): Outlook {
+    return this.current;
+  }
+
+  set outlook({ view, orders, zoom, box }: Outlook) {
+    this.current = { view, orders, zoom, box };
+    this.select();
+    this.orders.value = orders?.join(", ") ?? "";
+    for (const [k, end] of this.ends.entries()) {
+      if (numberIn(end) !== zoom?.[k]) end.value = zoom && zoom[k] !== this.span[k] ? String(zoom[k]) : "";
+    }
+    for (const field of [this.orders, ...this.ends]) field.ariaInvalid = "false";
+    byId("outlook-error").textContent = "";
+    this.unzoom.disabled = !zoom && !box;
+  }
+
+  change(changes: Outlook): void {
+    this.outlook = { ...this.current, ...changes };
+    this.onChange();
+  }
+
+  offerViews(labels: readonly string[]): void {
+    if (labels.join("\n") === Array.from(this.view.options, ({ value }) => value).join("\n")) return;
+    this.view.replaceChildren(...labels.map((label) => element("option", {}, label)));
+    this.select();
+  }
+
+  showSpan(span: Interval): void {
+    this.span = span;
+    for (const [k, end] of this.ends.entries()) end.placeholder = String(span[k]);
+  }
+
+  /** A view that the model lacks stays wanted, as an edit may bring it back. */
+  private select(): void {
+    this.view.value = this.current.view ?? "";
+    if (this.view.selectedIndex < 0) this.view.selectedIndex = 0;
+  }
+
+  private refuse(field: HTMLInputElement, advice: string): void {
+    field.ariaInvalid = "true";
+    byId("outlook-error").textContent = advice;
+  }
+}

@@ -1,0 +1,29 @@
+import type { Knob } from "../knob.js";
+
+export type Range = Pick<Knob, "min" | "max" | "step">;
+
+const LOWEST_ORDER = 0.05;
+
+const tidy = (value: number): number => Number(value.toPrecision(12));
+
+/** From 0 to a round number at least twice `value`, in 200 to 1,000 steps that are a power of ten. */
+export function parameterRange(value: number): Range {
+  const reach = Math.min(1e300, Math.max(1e-300, 2 * Math.abs(value) || 1));
+  const decade = 10 ** Math.floor(Math.log10(reach));
+  const end = tidy(Math.ceil(reach / decade) * decade);
+  const step = tidy(decade / (end < 2 * decade ? 1000 : 100));
+  return value < 0 ? { min: -end, max: 0, step } : { min: 0, max: end, step };
+}
+
+/** A size moves in whole steps. */
+export const sizeRange = ({ min, max, step }: Range): Range => ({ min: min || 1, max, step: Math.max(1, step) });
+
+/** An order may rise to the next whole number, past which it needs another initial value. */
+export function orderRange(value: number, order: number): Range {
+  const scale = value / order;
+  return {
+    min: tidy(scale * Math.min(LOWEST_ORDER, order)),
+    max: tidy(scale * Math.ceil(order)),
+    step: tidy(scale / 200),
+  };
+}

@@ -1,0 +1,66 @@
+import type { Nodes } from "../../methods/method.js";
+import type { Evaluator } from "../../model/graph/tape.js";
+import { gridPoint, nextDown } from "../../numerics/float.js";
+import { emptyNodes, Sampler } from "../../solve/output.js";
+import type { Run } from "../../solve/run.js";
+import type { Interval } from "../link.js";
+import type { Jump, Readings } from "../messages.js";
+
+/** More than a chart has pixels, and round, so that the times are. */
+const PARTS = 1000;
+
+/** Follows a run, and notes its values at equally spaced times and on both sides of each event. */
+export class Reader {
+  private readonly t: number[] = [];
+  private readonly rows: number[][] = [];
+  private readonly jumps: Jump[] = [];
+  private readonly sampler: Sampler;
+  private readonly evaluate: Evaluator;
+  private readonly node: Nodes;
+  private nextEvent = 0;
+
+  constructor(
+    private readonly run: Run,
+    private readonly names: readonly string[],
+    private readonly window: Interval,
+  ) {
+    this.sampler = new Sampler({ count: PARTS + 1, even: true, time: (k) => gridPoint(...window, k, PARTS) }, run);
+    this.evaluate = run.problem.quantities(names);
+    this.node = emptyNodes(1, run.problem.states.length);
+  }
+
+  add(block: Nodes): void {
+    const { node, sampler, jumps } = this;
+    while (sampler.wants(block)) {
+      node.rows = 0;
+      sampler.sample(block, node);
+      this.t.push(node.t[0]);
+      this.rows.push(this.values());
+    }
+    const { fired } = this.run.problem;
+    const [from, to] = this.window;
+    for (; fired[this.nextEvent]?.t <= block.t[block.rows - 1]; this.nextEvent++) {
+      const { t } = fired[this.nextEvent];
+      if (t <= Math.max(from, block.t[0]) || t > to || jumps.length === PARTS) continue;
+      jumps.push({ t, before: this.valuesAt(block, nextDown(t)), after: this.valuesAt(block, t) });
+    }
+  }
+
+  readings(label: string): Readings {
+    const { names, t, rows, jumps } = this;
+    return { label, names, t, rows, jumps };
+  }
+
+  private valuesAt(block: Nodes, time: number): number[] {
+    const { pieces } = this.run;
+    this.node.t[0] = time;
+    pieces.evaluate(block, pieces.find(block, time), time, this.node.y, 0);
+    return this.values();
+  }
+
+  private values(): number[] {
+    const values = new Float64Array(this.names.length);
+    this.evaluate(this.node.t, this.node.y, values, 1);
+    return [...values];
+  }
+}
