@@ -1,5 +1,5 @@
 import type { Past } from "../../history/past.js";
-import { ENTRIES, MIDDLE, ROW, STAGES, type StepArrays, type StepKernels, UNKNOWNS } from "../../kernels/step.js";
+import { ENTRIES, MIDDLE, ROW, STAGES, type StepArrays, type StepKernels, transform, UNKNOWNS } from "../../kernels/step.js";
 import type { Derivatives, Jacobian } from "../../model/graph/jacobian.js";
 import type { Evaluator } from "../../model/graph/tape.js";
 import type { RightHandSide } from "../../model/right-hand-side.js";
@@ -129,6 +129,30 @@ export class StageEquations {
       for (let q = 0; q < ROW; q++) this.arrays.values[at++] = points[q * width + j];
     }
     formulas.prepare();
+  }
+
+  /** Predicts that Y stays as it is. Stiffness magnifies the error of a predicted F, which can put Y out of reach. */
+  predictConstant(): void {
+    const { values, slopes, work, powers, groups } = this.arrays;
+    this.kernels.predict();
+    this.unknowns.orders.forEach((order, i) => {
+      const row = i * ROW;
+      for (let k = row + 1; k < row + ROW; k++) work[k] = values[row] - values[k];
+      transform(radauPower(-order).matrix, work, row, work, row);
+      for (let k = row + 1; k < row + ROW; k++) slopes[k] += work[k] / powers[groups[i]];
+      values.fill(values[row], row, row + ROW);
+    });
+    this.prepare();
+  }
+
+  /** The change in a blend that moves no state by more than its tolerance. */
+  blendTolerance(blend: number): number {
+    const { jacobian, entryRows, entryColumns, powers, groups, floors, noise, tolerances, sizes } = this.arrays;
+    return jacobian.reduce((least, entry, k) => {
+      const i = entryRows[k];
+      const effect = entryColumns[k] === blend ? powers[groups[i]] * Math.abs(entry) : 0;
+      return effect > 0 ? Math.min(least, (floors[i] + noise[i] + tolerances[groups[i]] * sizes[i]) / effect) : least;
+    }, 1e100);
   }
 
   /** Sets f at the stages and, where that is asked for or costs nothing, at the step's start. */

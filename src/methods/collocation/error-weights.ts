@@ -45,7 +45,6 @@ export class ErrorWeights {
     const floors = new Float64Array(3 * size);
     [this.early, this.lasting, this.expected] = [0, 1, 2].map((k) => floors.subarray(k * size, (k + 1) * size));
     if (tolerances.atol) this.lasting.set(tolerances.atol);
-    // A blend is judged by its effect on the states.
     for (const i of blends) this.lasting[i] = 1e100;
     this.integrated = orders.flatMap((order, i) => (i >= shown && order < 1 ? i : []));
     arrays.tolerances.fill(tolerances.rtol);

@@ -39,6 +39,11 @@ export class NewtonMatrix {
     return this.coupled && this.cost > 1;
   }
 
+  /** Whether J is used whole, and taken anew for every iteration. */
+  get fresh(): boolean {
+    return this.coupled && this.cost <= 1;
+  }
+
   private choose(coupled: boolean): void {
     const { arrays, plan, pattern } = this.equations;
     const chosen: Elimination = coupled ? plan : diagonalElimination(pattern);

@@ -19,9 +19,10 @@ export class Stages {
   solve(): Outcome {
     const { equations, matrix } = this;
     const { kernels } = equations;
-    const { scalars, counts } = equations.arrays;
+    const { scalars, counts, floors } = equations.arrays;
     const restarted = scalars[STEP_RATIO] === 0;
     if (!matrix.update()) return "diverged";
+    for (const i of equations.unknowns.blends) floors[i] = equations.blendTolerance(i);
     let last = Infinity;
     let beforeLast = Infinity;
     for (let iteration = 1, most = matrix.coupled ? 16 : 32; iteration <= most; iteration++) {

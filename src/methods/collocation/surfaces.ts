@@ -105,7 +105,7 @@ export class Surfaces {
   private readonly weigh = (): void => {
     if (this.responses) return;
     const { equations, tolerances } = this.workspace;
-    const { allowed, noise, powers, groups, jacobian, entryRows, entryColumns } = equations.arrays;
+    const { allowed, noise } = equations.arrays;
     const n = this.problem.states.length;
     const magnify = Math.max(1, 1e-7 / tolerances.rtol);
     const middle = equations.stage(MIDDLE);
@@ -130,12 +130,7 @@ export class Surfaces {
       surface.slack = widening * (doubt + delayed + 8 * surface.rounding);
     });
     this.slides.forEach(({ surface }, j) => {
-      // A blend is in doubt by as much as would move no state by more than its tolerance.
-      surface.slack = jacobian.reduce((least, entry, k) => {
-        const i = entryRows[k];
-        const effect = entryColumns[k] === n + j ? powers[groups[i]] * Math.abs(entry) : 0;
-        return effect > 0 ? Math.min(least, (10 * widening * (allowed[i] + noise[i])) / effect) : least;
-      }, 1e100);
+      surface.slack = 10 * widening * equations.blendTolerance(n + j);
     });
   };
 

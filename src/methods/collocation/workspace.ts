@@ -100,6 +100,10 @@ export class Workspace {
     equations.kernels.predict();
     equations.prepare();
     this.outcome = fullNewton && solveByFullNewton(equations) ? "converged" : this.stages.solve();
+    if (this.outcome !== "converged" && this.context.counters.steps > 0 && this.matrix.fresh) {
+      equations.predictConstant();
+      this.outcome = this.stages.solve();
+    }
     if (this.outcome !== "converged") return Infinity;
     if (equations.unknowns.blends.length > 0) this.extendBlends(lastStep === 0);
     if (weights.trial > 0) weights.calibrate();
@@ -109,8 +113,10 @@ export class Workspace {
 
   /** No equation fixes a blend at the step's start, so it gets the value that its stages lead back to. */
   private extendBlends(restarted: boolean): void {
-    const { values, work } = this.equations.arrays;
+    const { values, work, floors } = this.equations.arrays;
     for (const i of this.equations.unknowns.blends) {
+      // Its error counts only by its effect on the states.
+      floors[i] = 1e100;
       transform(TABLES.toLegendre, values, i * ROW, work, i * ROW);
       values[i * ROW] = work[i * ROW];
     }
