@@ -65,6 +65,13 @@ export class ModeMemory {
     this.arrays.modes[i * this.arrays.counts[MODE_STRIDE]] += change;
   }
 
+  /** At order 1 the one mode is the state, but for the rounding of the last step, which a far shorter one would see. */
+  align(): void {
+    const { modes, values, groups, counts } = this.arrays;
+    for (let i = 0; i < groups.length; i++)
+      if (this.orders[groups[i]] === 1) modes[i * counts[MODE_STRIDE]] = values[i * ROW];
+  }
+
   private define(count: number): void {
     const { rates, weights } = this.arrays;
     const { defined, ladder } = this;

@@ -68,16 +68,20 @@ export class Events {
   private apply(index: number, t: number, y: Float64Array): void {
     const { events, states, fired, start } = this.problem;
     const { name, jump, holds, stops } = events[index];
+    const row = this.rowOf(y).slice();
+    jump(this.time, row);
     const interval = holds ? t - this.lastFired[index] : Infinity;
     const crowded = interval > 0 && interval < PILE_UP * Math.max(Math.abs(t), t - start);
-    if (crowded || this.cascade > LONGEST_CASCADE || fired.length >= LIMITS.events) {
+    if (
+      (crowded && y.some((value, i) => value !== row[i])) ||
+      this.cascade > LONGEST_CASCADE ||
+      fired.length >= LIMITS.events
+    ) {
       const remedy = "Make its jump lead clearly away from its condition, or add an event that stops the run.";
       throw new StepFailure("event", undefined, `the event "${name}" piles up without end`, remedy);
     }
-    this.interval = Math.min(this.interval, interval || Infinity);
+    this.interval = Math.min(this.interval, (!crowded && interval) || Infinity);
     this.lastFired[index] = t;
-    const row = this.rowOf(y).slice();
-    jump(this.time, row);
     const broken = y.findIndex((_, i) => !Number.isFinite(row[i]));
     if (broken >= 0) {
       const cause = `the event "${name}" would make ${states[broken]} ${row[broken]}`;

@@ -2,7 +2,7 @@
 import { defineModel, mittagLeffler as E } from "../../src/index.js";
 
 /** The response of D^a y = −k·y + u to a unit step in u, a time t later. */
-const stepResponse = (t, a, k) => (t > 0 ? t ** a * E(-k * t ** a, a, a + 1) : 0);
+export const stepResponse = (t, a, k) => (t > 0 ? t ** a * E(-k * t ** a, a, a + 1) : 0);
 
 const relaxation = (a, k, end, start = 0) => ({
   text: `D^${a} y = -${k}*y; y(${start}) = 1; t = ${start} .. ${end}`,
@@ -10,7 +10,7 @@ const relaxation = (a, k, end, start = 0) => ({
 });
 
 /** D^a of t^p, in the model language. */
-const dPower = (a, p) => `Gamma(${p} + 1)/Gamma(${p} + 1 - ${a})*t^(${p} - ${a})`;
+export const dPower = (a, p) => `Gamma(${p} + 1)/Gamma(${p} + 1 - ${a})*t^(${p} - ${a})`;
 
 /** Heat flow along n cells, started in its slowest and its fastest mode. */
 function heat(n, order, conductance) {
@@ -79,6 +79,16 @@ export const HARD_PROBLEMS = {
   "stiff from zero, with rounding that the Jacobian does not show": {
     text: `D^0.25 y = ${dPower(0.25, 3.25)} - 1e8*(exp(y) - exp(t^3.25)); y(0) = 0; t = 0 .. 1`,
     exact: (t) => [t ** 3.25],
+    againstPeak: true,
+  },
+  "a forcing that rises out of its own rounding": {
+    text: "y' = (1 + 6*t^5) - 1; y(0) = 0; t = 0 .. 3",
+    exact: (t) => [t ** 6],
+    againstPeak: true,
+  },
+  "the same, after a turning point that underflow makes": {
+    text: "y' = 1 - exp(-t^5) + 5*t^5*exp(-t^5); y(0) = 0; t = 0 .. 3",
+    exact: (t) => [-t * Math.expm1(-(t ** 5))],
     againstPeak: true,
   },
   "an infinite Jacobian at the start": {

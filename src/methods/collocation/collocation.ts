@@ -132,6 +132,7 @@ class CollocationStepper implements Stepper {
   private restart(fullNewton: boolean, longest: number): void {
     const { stop, origin } = this.mesh;
     this.control.restart(Math.min(longest, TRIAL_SHARE * (stop - origin)));
+    this.workspace.memory.align();
     this.workspace.matrix.restart();
     this.workspace.weights.restart();
     this.lastStep = 0;

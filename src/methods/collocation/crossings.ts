@@ -13,6 +13,8 @@ export interface Surface {
   rounding: number;
   /** Whether g has moved clear of the wall that it last came through. */
   cleared: boolean;
+  /** Whether it is an event's test. */
+  readonly fires: boolean;
 }
 
 /** Where a step should end, as a share of it. */
@@ -66,11 +68,17 @@ export function findExit(surface: Surface, aimed: boolean, mayHalve: boolean, we
   const { slack, rounding } = surface;
   const resolved = truncation <= slack || !mayHalve || !nodes.every(Number.isFinite);
   let exit: Exit | undefined = resolved ? undefined : { surface, share: 0.5, direction: 0, returns: false };
+  // An event that has just fired may fire again on a smaller scale than the slack, as a bouncing ball's does.
+  const alert = surface.fires && !surface.cleared;
   for (const direction of [-1, 1]) {
     const wall = direction > 0 ? upper : lower;
     if (!Number.isFinite(wall)) continue;
     const inside = curve.map((change) => direction * (wall - origin - change));
-    const out = firstBelow(inside, aimed ? -10 * OVERSHOOT * slack - 4 * rounding : -slack);
+    const rebounds = inside[0] <= slack && inside[0] - inside[1] > 100 * (truncation + rounding);
+    if (alert && rebounds) return { surface, share: 0, direction, returns: false };
+    // It may have been let through the wall a little before it got there.
+    const lead = surface.cleared ? 0 : Math.min(0, inside[0]);
+    const out = firstBelow(inside, lead - (aimed || alert ? 10 * OVERSHOOT * slack + 4 * rounding : slack));
     if (out === Infinity) continue;
     const outside = splitAt(inside, out)[0].map((value) => -value);
     const hugs = firstBelow(outside, -slack) === Infinity;

@@ -1,5 +1,14 @@
 import type { Past } from "../../history/past.js";
-import { ENTRIES, MIDDLE, ROW, STAGES, type StepArrays, type StepKernels, transform, UNKNOWNS } from "../../kernels/step.js";
+import {
+  ENTRIES,
+  MIDDLE,
+  ROW,
+  STAGES,
+  type StepArrays,
+  type StepKernels,
+  transform,
+  UNKNOWNS,
+} from "../../kernels/step.js";
 import type { Derivatives, Jacobian } from "../../model/graph/jacobian.js";
 import type { Evaluator } from "../../model/graph/tape.js";
 import type { RightHandSide } from "../../model/right-hand-side.js";

@@ -128,15 +128,26 @@ export class ErrorWeights {
 
   /** Rounding that J does not show, as in 1 − exp(y), can drown a rising state. It shows as steps that keep failing. */
   noteSetback(i: number): void {
-    const { peaks, floors } = this.equations.arrays;
+    const { peaks, sizes, floors } = this.equations.arrays;
     const { rtol } = this.tolerances;
-    if (peaks[i] >= this.expected[i]) return;
+    if (this.expected[i] === 0 && !this.rising.includes(i)) return;
     if (i !== this.setbacks.unknown || peaks[i] > 2 * this.setbacks.peak) {
       this.setbacks = { unknown: i, count: 0, peak: peaks[i] };
     }
     if (++this.setbacks.count < MOST_SETBACKS && this.lasting[i] === 0) return;
-    this.lasting[i] = Math.min(rtol * this.expected[i], 16 * Math.max(floors[i], rtol * peaks[i]));
+    if (this.rising.includes(i)) this.expected[i] = Math.max(this.expected[i], this.foresee(i));
+    if (peaks[i] >= this.expected[i]) return;
+    this.lasting[i] = Math.min(rtol * this.expected[i], 16 * Math.max(floors[i], rtol * (peaks[i] || sizes[i])));
     this.settled = false;
+  }
+
+  /** A rough size for an unknown at the stretch's end, from its forcing there. A trial step may have seen none of that. */
+  private foresee(i: number): number {
+    const { equations, mesh } = this;
+    const forcing = equations.slopesAt(mesh.latest, equations.stage(0))[i];
+    const size =
+      Math.abs(forcing) / ((mesh.stop - mesh.time) ** -equations.unknowns.orders[i] + equations.arrays.diagonal[i]);
+    return size < Infinity ? size : 0;
   }
 
   /** A state that reaches zero in finite time, as with y′ = −√y, cannot keep its relative accuracy to the end. */

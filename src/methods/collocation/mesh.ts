@@ -65,6 +65,7 @@ export class Mesh {
   /** Moves on to the next time that can be reported, without a step. */
   tick(): void {
     this.time = Math.min(this.time === 0 ? FIRST_REPORT : nextUp(this.time), this.stop);
+    this.elapsed = this.time - this.origin;
   }
 
   /** Sets `step` to about `wanted`, or `exactly` that, and the times of its start and its stages. */

@@ -4,6 +4,9 @@ import type { NewtonMatrix } from "./newton-matrix.js";
 
 export type Outcome = "converged" | "diverged" | "not-finite";
 
+/** The first correction is mostly linear, so its ratio to the second promises a faster convergence than follows. */
+const LEAST_FIRST_RATE = 0.03;
+
 /** Solves a step's equations by simplified Newton iteration. */
 export class Stages {
   /** The unknown that converged worst, or whose right-hand side was not finite. */
@@ -38,7 +41,7 @@ export class Stages {
       // The start says nothing of the sizes that states will have which rise from zero.
       if (restarted) kernels.measureNoise();
       const correction = scalars[NORM];
-      const rate = correction / last;
+      const rate = Math.max(correction / last, iteration === 2 ? LEAST_FIRST_RATE : 0);
       if (correction <= 1 || (iteration > 1 && correction * rate <= 1 - rate)) {
         return counts[SUSPECT] >= 0 && this.matrixMisleads(counts[SUSPECT]) ? "diverged" : "converged";
       }

@@ -20,7 +20,8 @@ interface Sliding {
   readonly surface: Surface;
 }
 
-const newSurface = (lower: number, upper: number): Surface => ({
+const newSurface = (lower: number, upper: number, fires = false): Surface => ({
+  fires,
   lower,
   upper,
   nodes: new Float64Array(ROW),
@@ -60,7 +61,9 @@ export class Surfaces {
     const { piecewise, delays, events } = problem;
     this.thresholds = piecewise?.thresholds ?? [];
     this.sample = new Float64Array(this.thresholds.length + (delays?.times.length ?? 0));
-    this.surfaces = this.all = Array.from(this.sample, () => newSurface(Infinity, -Infinity));
+    this.surfaces = this.all = Array.from(this.sample, (_, s) =>
+      newSurface(Infinity, -Infinity, this.thresholds[s]?.effect === "event"),
+    );
     this.results = new Float64Array(this.thresholds.length + events.length);
     this.truths = piecewise && this.results.subarray(this.thresholds.length);
     this.echoes = delays && new Echoes(problem, delays, workspace.tolerances.rtol);

@@ -10,14 +10,11 @@ import { checkExplicit, Grid } from "../grid.js";
 import { type Context, type FixedStepMethod, type Nodes, STRAIGHT, StepFailure } from "../method.js";
 import { type Split, Splitter } from "./split.js";
 
-/** Under Patankar's device, a state that should pass through 0 falls to less than this share of itself in one step. */
-const SINKING = 0.2;
-
 const sweeps = new WeakMap<Equations, Map<string, Program>>();
 
 /**
  * One program for a whole step. Its input is the old states, the past values, then c·memory for each state, and then c
- * for each. Every state becomes (gain + c·memory) / (c + lossRate), with the new values of the states before it.
+ * for each. Every state becomes (gain + c·memory − lateLoss) / (c + lossRate), with the newest values.
  */
 function compileSweep({ equations, pasts }: Symbolic, splits: readonly Split[]): Program {
   const known = sweeps.get(equations) ?? new Map<string, Program>();
@@ -32,9 +29,7 @@ function compileSweep({ equations, pasts }: Symbolic, splits: readonly Split[]):
   const withNewest = (node: Expr): Expr | undefined => (node.op === "state" ? updated[node.value] : pasts.get(node));
   splits.forEach((split, i) => {
     const [gain, lossRate, lateLoss] = rewrite(g, [split.gain, split.lossRate, split.lateLoss], withNewest);
-    // Patankar's device: a loss that is not proportional to the state is divided by its last value.
-    const lateRate = g.choose(lateLoss, g.div(lateLoss, g.state(i)), g.zero);
-    updated.push(g.div(g.add(gain, g.state(first + i)), g.add(g.add(g.state(first + n + i), lossRate), lateRate)));
+    updated.push(g.div(g.sub(g.add(gain, g.state(first + i)), lateLoss), g.add(g.state(first + n + i), lossRate)));
   });
   const program = new Program(updated, first + 2 * n);
   known.set(key, program);
@@ -127,7 +122,7 @@ class NsfdStepper extends Grid {
     const { state, values, problem } = this;
     const sum = this.history.sums[i];
     const sinks = problem.fired.length > 0 && (state[i] < 0 || state[i] < sum - 1e-9 * Math.abs(sum));
-    if (!sinks && !(this.late[i] && values[i] < SINKING * state[i])) return;
+    if (!sinks && !(this.late[i] && values[i] < 0)) return;
     const name = problem.states[i];
     const cause = `nsfd cannot keep ${name} non-negative: ${sinks ? "a jump" : "a delayed loss, which does not fall with it,"} takes it below 0`;
     throw new StepFailure(

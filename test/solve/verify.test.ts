@@ -1,0 +1,60 @@
+import { expect, test } from "vitest";
+import { mittagLeffler, models, parseModel, solve } from "../../src/index.js";
+import { fracsolve } from "../support/cli.js";
+
+const stiff = parseModel("D^0.8 y = -50*y; y(0) = 1; t = 0 .. 10");
+const LORENZ = `a = 0.995; D^a x = 10*(y - x); D^a y = x*(28 - z) - y; D^a z = x*y - 8/3*z
+  x(0) = 1; y(0) = 1; z(0) = 1; t = 0 .. 100`;
+
+test("an unstable explicit run is found out", () => {
+  const { warnings, error } = solve(stiff, { method: "pece", steps: 99, verify: true });
+  expect(error).toBeGreaterThan(1e100);
+  expect(warnings).toEqual([expect.stringMatching(/inaccurate from about t = 0\.101.*Take more steps/)]);
+});
+
+test("a fixed-step run that misses an epidemic is found out", () => {
+  const sir = parseModel("D^0.9 S = -5*S*I; D^0.9 I = 5*S*I - I; S(0) = 1; I(0) = 1e-6; t = 0 .. 100");
+  expect(solve(sir, { method: "gl", steps: 100, verify: true }).warnings.join()).toContain("inaccurate");
+});
+
+test("chaos is found out, from the time at which it shows", () => {
+  const [warning] = solve(parseModel(LORENZ), { verify: true }).warnings;
+  expect(warning).toContain("as chaos does");
+  expect(Number(/over 1% from t = ([\d.]+)/.exec(warning)[1])).toBeGreaterThan(20);
+});
+
+test("the estimate is the true error", () => {
+  const solution = solve(stiff, { method: "gl", steps: 150, verify: true });
+  const errors = solution.get("y").map((y, k) => Math.abs(y - mittagLeffler(-50 * solution.t[k] ** 0.8, 0.8)));
+  expect(solution.error).toBeCloseTo(Math.max(...errors), 7);
+});
+
+test.each(Object.keys(models))("%s is quiet, and the check leaves its answer alone", (name) => {
+  const [checked, plain] = [true, false].map((verify) => solve(models[name], { verify, samples: 20 }));
+  expect(checked.warnings).toEqual(plain.warnings);
+  expect(checked.toJSON().values).toEqual(plain.toJSON().values);
+  expect(checked.error).toBeLessThan(1e-6);
+  expect(plain.error).toBeUndefined();
+});
+
+test("the command verifies unless told not to", () => {
+  const args = ["solve", "relaxation", "--method", "gl", "--steps", "10", "--stats"];
+  expect(fracsolve(args).stderr).toContain("inaccurate");
+  expect(fracsolve([...args, "--no-verify"]).stderr).not.toContain("inaccurate");
+});
+
+test("unequal orders that make a closed population leak are pointed out", () => {
+  const sir = (order) => parseModel(`D^0.8 S = -S*I; D^${order} I = S*I; S(0) = 0.9; I(0) = 0.1; t = 0 .. 50`);
+  expect(solve(sir(1)).warnings).toEqual([expect.stringContaining("S + I")]);
+  expect(solve(sir(0.8)).warnings).toEqual([]);
+});
+
+test("a solution can be resampled, and survives JSON", () => {
+  const solution = solve(models.relaxation).resample(50);
+  const { t, values, params } = JSON.parse(JSON.stringify(solution));
+  expect(t).toHaveLength(50);
+  t.forEach((time, k) =>
+    expect(values.y[k]).toBeCloseTo(mittagLeffler(-params.k * time ** params.alpha, params.alpha), 7),
+  );
+  expect(() => solve(models.relaxation, { samples: 5 }).resample(50)).toThrow("call solve without times and samples");
+});
