@@ -141,13 +141,13 @@ export class ErrorWeights {
     this.settled = false;
   }
 
-  /** A rough size for an unknown at the stretch's end, from its forcing there. A trial step may have seen none of that. */
+  /** A rough size for an unknown whose forcing has hardly begun, and so was not seen by a trial step. */
   private foresee(i: number): number {
     const { equations, mesh } = this;
-    const forcing = equations.slopesAt(mesh.latest, equations.stage(0))[i];
-    const size =
-      Math.abs(forcing) / ((mesh.stop - mesh.time) ** -equations.unknowns.orders[i] + equations.arrays.diagonal[i]);
-    return size < Infinity ? size : 0;
+    const { slopes, diagonal } = equations.arrays;
+    const forcing = Math.abs(equations.slopesAt(mesh.latest, equations.stage(0))[i]);
+    if (!(Math.abs(slopes[i * ROW]) < ONSET * forcing && forcing < Infinity)) return 0;
+    return forcing / ((mesh.stop - mesh.time) ** -equations.unknowns.orders[i] + diagonal[i]);
   }
 
   /** A state that reaches zero in finite time, as with y′ = −√y, cannot keep its relative accuracy to the end. */
