@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { models, parseModel, solve } from "../../src/index.js";
 import { gamma } from "../../src/numerics/gamma.js";
 import { caseModel } from "../support/cases.js";
+import { relativeError } from "../support/reference.js";
 
 const endOf = (text, options) => {
   const solution = solve(parseModel(text), options);
@@ -44,8 +45,7 @@ test.each([0.9, 0.5])("a lockdown at order %s is the limit of a steep, smooth on
     options,
   );
   expect(slides(sharp)).toHaveLength(1);
-  for (const name of ["S", "I"])
-    sharp.get(name).forEach((value, k) => expect(Math.abs(value / smooth.get(name)[k] - 1)).toBeLessThan(1e-5));
+  for (const name of ["S", "I"]) expect(relativeError(sharp.get(name), smooth.get(name))).toBeLessThan(1e-5);
 });
 
 test("dry friction brings a state to rest", () => {

@@ -17,7 +17,7 @@ const dosed = (t) =>
 test("spikes are listed at their exact times", () => {
   const { events } = solve(caseModel("events/spikes.fde"));
   expect(events.length).toBe(Math.floor(300 ** 0.8 / (30 * gamma(1.8))));
-  events.forEach(({ t }, k) => expect(t / (30 * (k + 1) * gamma(1.8)) ** 1.25).toBeCloseTo(1, 8));
+  for (const [k, { t }] of events.entries()) expect(t / (30 * (k + 1) * gamma(1.8)) ** 1.25).toBeCloseTo(1, 8);
 });
 
 test("both sides of a jump are kept, and its own time has the later", () => {

@@ -53,8 +53,8 @@ test("a solution can be resampled, and survives JSON", () => {
   const solution = solve(models.relaxation).resample(50);
   const { t, values, params } = JSON.parse(JSON.stringify(solution));
   expect(t).toHaveLength(50);
-  t.forEach((time, k) =>
-    expect(values.y[k]).toBeCloseTo(mittagLeffler(-params.k * time ** params.alpha, params.alpha), 7),
+  expect(values.y).toEqual(
+    t.map((time) => expect.closeTo(mittagLeffler(-params.k * time ** params.alpha, params.alpha), 7)),
   );
   expect(() => solve(models.relaxation, { samples: 5 }).resample(50)).toThrow("call solve without times and samples");
 });
