@@ -1,40 +1,42 @@
 import { ModelError } from "../errors.js";
 import { checkKeys } from "../guards.js";
-import { bindModel, type Model } from "../model/model.js";
-import { indices } from "../numerics/eigenvalues.js";
+import type { OperatorName } from "../model/equations.js";
+import { bindModel, type Model, parameterName } from "../model/model.js";
 import { inOrder, Layout } from "./equilibria/layout.js";
 import { MOST_ROOTS } from "./equilibria/search.js";
 import { fieldOf } from "./field.js";
-import { checkAutonomous } from "./forcing.js";
-import { findThreshold, NO_THRESHOLD } from "./infection/threshold.js";
-import { reproductionOf } from "./reproduction.js";
-import { atRest } from "./rest.js";
+import { withoutDeadEnds } from "./infection/dead-ends.js";
+import { reproductionOf } from "./infection/next-generation.js";
+import { findThreshold, NO_THRESHOLD, seasonalThreshold } from "./infection/threshold.js";
+import { prepare } from "./reproduction.js";
+import { atRest, type Epidemic, isEpidemic, type RestingSystem } from "./rest.js";
 import { surprises } from "./stability/surprises.js";
 import type { Analysis, AnalyzeOptions } from "./types.js";
 
 /** Every step of the analysis costs n³. */
 const MOST_STATES = 400;
 
-/** Finds a model's equilibria and their stability, and R0 where it names its infected states. */
-export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
-  checkKeys("option", options, ["params", "operator"]);
-  const bound = bindModel(model, options.params, undefined, options.operator);
-  const operator = bound.symbolic?.operator ?? "caputo";
-  const problem = atRest(bound);
-  const { symbolic, initial, params, warnings } = problem;
-  if (initial.length > MOST_STATES) {
-    throw new ModelError(`the model has ${initial.length} states, more than the limit of ${MOST_STATES} for analysis.`);
-  }
-  checkAutonomous(problem);
+type Findings = Omit<Analysis, "orders" | "operator" | "at" | "params" | "warnings">;
+
+const NO_EQUILIBRIA = {
+  equilibria: [],
+  partialEquilibria: [],
+  conserved: [],
+  counters: [],
+  search: { starts: 0, from: 0, to: 0 },
+};
+
+function findEquilibria(problem: RestingSystem, operator: OperatorName, at: number | undefined): Findings {
+  const { initial, warnings } = problem;
   const field = fieldOf(problem);
+  const epidemic = isEpidemic(problem);
+  const { x, ...threshold } = epidemic ? findThreshold(problem, field, at) : { ...NO_THRESHOLD, x: undefined };
   const layout = new Layout(problem, field);
   const { infected } = layout;
-  const epidemic = infected.length > 0 ? symbolic : undefined;
-  const { r0, sensitivity, nextGeneration, diseaseFree } = epidemic
-    ? findThreshold(epidemic.equations, epidemic.bindings, field, warnings)
-    : NO_THRESHOLD;
-  const uninfected = epidemic ? reproductionOf(epidemic.equations).uninfected(epidemic.bindings) : initial;
-  const { roots, starts, reach, truncated } = layout.search(diseaseFree);
+  const uninfected = epidemic
+    ? reproductionOf(problem.symbolic.equations).uninfected(problem.symbolic.bindings)
+    : initial;
+  const { roots, starts, reach, truncated } = layout.search(x);
   if (truncated) warnings.push(`The search found more equilibria than the ${MOST_ROOTS} that are listed.`);
   if (!layout.totals.every((total) => layout.isKept(total))) {
     warnings.push(
@@ -43,21 +45,44 @@ export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
         : "Equilibria are given at the initial totals, but with these orders the solution need not keep its totals.",
     );
   }
-  const found = inOrder(roots, infected, diseaseFree !== undefined).map((root, k) =>
-    layout.describe(root, k === 0 && diseaseFree ? uninfected : initial),
+  const found = inOrder(roots, infected, x !== undefined).map((root, k) =>
+    layout.describe(root, k === 0 && x ? uninfected : initial),
   );
-  if (field.signals) warnings.push(...surprises(found, r0, operator));
+  if (field.signals) warnings.push(...surprises(found, threshold.r0, operator));
   return {
-    r0,
-    sensitivity,
+    ...threshold,
     equilibria: found.filter((entry) => !("rates" in entry)),
     partialEquilibria: layout.balance.free.length > 0 ? found.filter((entry) => "rates" in entry) : [],
-    nextGeneration,
     conserved: layout.conserved(),
     counters: layout.counters.filter((i) => i < problem.shown).map((i) => problem.states[i]),
     search: { starts, from: epidemic ? 0 : -reach, to: reach },
-    orders: layout.named(problem.orders, indices(field.size)),
+  };
+}
+
+/**
+ * Finds a model's equilibria and their stability, and R0 where it names its infected states. With periodic forcing
+ * it has no equilibria, and R0 is the seasonal one.
+ */
+export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
+  checkKeys("option", options, ["params", "operator", "at"]);
+  const { system, period, operator } = prepare(model, options);
+  const { states, shown, params, warnings } = system;
+  if (states.length > MOST_STATES) {
+    throw new ModelError(`the model has ${states.length} states, more than the limit of ${MOST_STATES} for analysis.`);
+  }
+  const moved = (name: string, value: number): Epidemic => {
+    const others = Object.entries(options.params ?? {}).filter(([key]) => parameterName(model, key) !== name);
+    return atRest(bindModel(model, Object.fromEntries([...others, [name, value]]), undefined, operator)) as Epidemic;
+  };
+  const find = (epidemic: Epidemic): Findings =>
+    period === undefined
+      ? findEquilibria(epidemic, operator, options.at)
+      : { ...seasonalThreshold(epidemic, period, moved), ...NO_EQUILIBRIA };
+  return {
+    ...(isEpidemic(system) ? withoutDeadEnds(system, warnings, find) : findEquilibria(system, operator, options.at)),
+    orders: Object.fromEntries(states.slice(0, shown).map((name, i) => [name, system.orders[i]])),
     operator,
+    at: options.at ?? null,
     params,
     warnings,
   };

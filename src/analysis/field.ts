@@ -51,7 +51,12 @@ const compiled = new WeakMap<
   { value: Program; jacobian: JacobianProgram; gross: Program; kinks: boolean }
 >();
 
-export function symbolicField(equations: Equations, bindings: Bindings): Field {
+/** `t` holds the time, which the caller may change. */
+export function symbolicField(
+  equations: Equations,
+  bindings: Bindings,
+  t: Float64Array = Float64Array.of(bindings.valueOf(equations.start.node)),
+): Field {
   const size = equations.states.length;
   const programs = oncePerModel(compiled, equations, () => {
     const roots = equations.states.map((state) => state.rhs);
@@ -62,7 +67,6 @@ export function symbolicField(equations: Equations, bindings: Bindings): Field {
       kinks: reachable(roots).some((node) => KINKED.includes(node.op) && node.args.some((arg) => arg.onState)),
     };
   });
-  const t = Float64Array.of(bindings.valueOf(equations.start.node));
   const value = programs.value.bind(bindings);
   const jacobian = denseJacobian(programs.jacobian.bind(bindings));
   const gross = programs.gross.bind(bindings);

@@ -1,5 +1,5 @@
 import { ModelError } from "../errors.js";
-import { listNames } from "../guards.js";
+import { checkFinite, listNames } from "../guards.js";
 import type { Equations } from "../model/equations.js";
 import { Bindings } from "../model/graph/bindings.js";
 import { type Expr, fold, isConstant, reachable } from "../model/graph/graph.js";
@@ -7,11 +7,13 @@ import { enclose, type Interval } from "../model/graph/interval.js";
 import { printExpr } from "../model/graph/print.js";
 import { gridPoint } from "../numerics/float.js";
 import { seededRandom } from "../numerics/random.js";
-import type { System } from "./rest.js";
+import type { RestingSystem, System } from "./rest.js";
 import { summands } from "./terms.js";
 
+const FREEZE = "To freeze time, give a time with the option at (--at T).";
+
 /** Which of `roots` change with time under these values. A forcing that is multiplied by 0 does not. */
-function changeWithTime(equations: Equations, bindings: Bindings, roots: readonly Expr[]): boolean[] {
+export function changeWithTime(equations: Equations, bindings: Bindings, roots: readonly Expr[]): boolean[] {
   const visit = (node: Expr, args: { range: Interval; timed: boolean }[]): (typeof args)[number] => {
     if (isConstant(node)) return { range: [bindings.valueOf(node), bindings.valueOf(node)], timed: false };
     if (node.op === "time") return { range: [bindings.valueOf(equations.start.node), Infinity], timed: true };
@@ -58,8 +60,9 @@ function forcingMessage(equations: Equations, bindings: Bindings): string {
   const switches = amplitudes(equations, bindings).map((name) => `${name}=0`);
   const fix =
     switches.length > 0 ? `set ${listNames(switches)}` : "set its amplitude to 0, or put a constant in its place";
+  const seasonal = equations.infected.length > 0 ? " A seasonal R0 needs forcing with one period." : "";
   const shown = labels.length > 12 ? [...labels.slice(0, 12), "…"] : labels;
-  return `the model depends on t, so it has no equilibria or R0:\n  ${shown.join("\n  ")}\nTo switch the forcing off, ${fix}.`;
+  return `the model depends on t, so it has no equilibria or R0:\n  ${shown.join("\n  ")}\nTo switch the forcing off, ${fix}. ${FREEZE}${seasonal}`;
 }
 
 /** A function cannot be read, so it is tried at many times. */
@@ -75,7 +78,7 @@ function probeForcing(problem: System): void {
     const forced = states.filter((_, i) => Math.abs(first[i] - later[i]) > 0);
     if (forced.length === 0) continue;
     throw new ModelError(
-      `rhs depends on t, for ${listNames(forced)}, so there are no equilibria. Switch the forcing off.`,
+      `rhs depends on t, for ${listNames(forced)}, so there are no equilibria. Switch the forcing off. ${FREEZE}`,
     );
   }
 }
@@ -89,4 +92,23 @@ export function checkAutonomous(problem: System): void {
       throw new ModelError(forcingMessage(equations, bindings));
     }
   } else probeForcing(problem);
+}
+
+/** The latest frozen copy of each model, so that a sweep compiles it once. */
+const frozen = new WeakMap<Equations, Equations>();
+
+/** The system with its rates held at their values at `time`. The analysis reads the equations at their start. */
+export function freeze(system: RestingSystem, time: number): RestingSystem {
+  const start = checkFinite("at", time);
+  const moved = <T extends System>(own: T): T => {
+    if (!own.symbolic) return { ...own, start };
+    const { equations, bindings } = own.symbolic;
+    const known = frozen.get(equations);
+    const node = equations.graph.number(start);
+    const held = known?.start.node === node ? known : { ...equations, start: { ...equations.start, node } };
+    frozen.set(equations, held);
+    return { ...own, start, symbolic: { equations: held, bindings } };
+  };
+  const { signals } = system;
+  return { ...moved(system), ...(signals && { signals: { ...signals, system: moved(signals.system) } }) };
 }

@@ -2,4 +2,4 @@ export { analyze } from "./analyze.js";
 export { type PerturbOptions, perturb } from "./perturb.js";
 export type { SeriesComparison } from "./series/gap.js";
 export type { PerturbationSeries } from "./series/perturbation-series.js";
-export type { Analysis, AnalyzeOptions, Equilibrium, Stability } from "./types.js";
+export type { Analysis, AnalyzeOptions, Equilibrium, Formula, Stability } from "./types.js";

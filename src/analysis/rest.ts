@@ -30,6 +30,14 @@ export interface RestingSystem extends System, Pick<Problem, "orders"> {
   readonly signals?: { readonly list: readonly Signal[]; readonly system: System };
 }
 
+/** A system that names its infected states. */
+export interface Epidemic extends RestingSystem {
+  readonly symbolic: NonNullable<System["symbolic"]>;
+}
+
+export const isEpidemic = (system: RestingSystem): system is Epidemic =>
+  Boolean(system.symbolic?.equations.infected.length);
+
 function refuse(feature: string, fix = ""): never {
   throw new ModelError(`the analysis cannot serve a model with ${feature}. ${fix}Use solve or sweep for it.`);
 }

@@ -6,6 +6,21 @@ export interface AnalyzeOptions {
   readonly params?: Params;
   /** What `D^` means, in place of the model's own choice. */
   readonly operator?: OperatorName;
+  /** Holds the rates of a model that depends on time at their values at this time. */
+  readonly at?: number;
+}
+
+export interface Formula {
+  /** In the model language. */
+  readonly text: string;
+  readonly latex: string;
+}
+
+/** The uninfected states that R0 is taken at, but for counters. */
+export interface DiseaseFree {
+  /** For a seasonal model, the means over a period. */
+  readonly state: Readonly<Record<string, number>>;
+  readonly formulas: Readonly<Record<string, Formula>> | null;
 }
 
 /** `undecided` where linearisation decides nothing: on the boundary, or where there is no derivative. */
@@ -36,8 +51,8 @@ export interface Cubic {
 
 export interface Equilibrium extends Verdict {
   readonly state: Readonly<Record<string, number>>;
-  /** Null for a model without infected states. */
-  readonly kind: "disease-free" | "endemic" | null;
+  /** With `no-transmission`, some are infected but nobody becomes so. Null for a model without infected states. */
+  readonly kind: "disease-free" | "endemic" | "no-transmission" | null;
   /** False where it is one point of a continuum of equilibria. */
   readonly isolated: boolean;
   /** The coefficients of det(λI − J), from the highest power down. */
@@ -68,6 +83,18 @@ export interface NextGeneration {
 export interface Analysis {
   /** Null without an `infected` line, or where `warnings` say why there is none. */
   readonly r0: number | null;
+  /** R0 in the model's parameters, where it has a readable closed form. */
+  readonly r0Formula: Formula | null;
+  /** Why it has none, or what the formula takes for granted. */
+  readonly formulaNote: string | null;
+  readonly diseaseFree: DiseaseFree | null;
+  /** The reproduction number in the initial population, uninfected, where that is not the disease-free state. */
+  readonly r0AtStart: number | null;
+  /** For a seasonal model: the period, and R0 at the means of F and V, which `nextGeneration` then holds. */
+  readonly period: number | null;
+  readonly r0OfMeans: number | null;
+  /** The time at which the rates were frozen. */
+  readonly at: number | null;
   /** (p/R0)·∂R0/∂p for each parameter, the largest in size first. */
   readonly sensitivity: Readonly<Record<string, number>>;
   readonly equilibria: readonly Equilibrium[];

@@ -1,6 +1,5 @@
-import { fieldOf } from "../analysis/field.js";
 import { checkAutonomous } from "../analysis/forcing.js";
-import { reproductionNumber, reproductionOf } from "../analysis/reproduction.js";
+import { reproductionNumber } from "../analysis/reproduction.js";
 import { atRest, type System } from "../analysis/rest.js";
 import { ModelError, OptionError } from "../errors.js";
 import { show } from "../guards.js";
@@ -36,7 +35,7 @@ function r0At(model: Model, params: Params, warnings: string[] = []): number {
     const problem = atRest(bindModel(model, params));
     if (!problem.symbolic || model.infected.length === 0 || !dependsOnTime(problem)) throw error;
     warnings.push(`the model depends on t, so R0 is that of its rates at the span's start, t = ${problem.start}.`);
-    return reproductionOf(problem.symbolic.equations).value(fieldOf(problem), problem.symbolic.bindings, warnings);
+    return reproductionNumber(model, params, warnings, { at: problem.start });
   }
 }
 

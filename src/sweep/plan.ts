@@ -31,6 +31,8 @@ export interface SweepOptions extends SolverOptions, DesignOptions {
   readonly report?: string | readonly string[];
   /** Leaves the times before this, the transient, out of reports and samples. */
   readonly after?: number;
+  /** For `r0`: holds the rates of a model that depends on time at their values at this time. */
+  readonly at?: number;
   /** The states and derived quantities to keep over time; `true` for all states. */
   readonly trajectories?: boolean | readonly string[];
   /** The times of the trajectories, in rising order. */
@@ -47,7 +49,7 @@ export interface SweepOptions extends SolverOptions, DesignOptions {
   readonly signal?: AbortSignal;
 }
 
-const OWN_OPTIONS = ["vary", "sample", "seed", "report", "after", "trajectories", "times", "samples", "verify"];
+const OWN_OPTIONS = ["vary", "sample", "seed", "report", "after", "at", "trajectories", "times", "samples", "verify"];
 const SWEEP_OPTIONS = [...OWN_OPTIONS, ...SOLVER_OPTIONS, "onProgress", "onWarning", "signal"];
 const NODE_OPTIONS = ["workers", "queue", "resume"];
 const DEFAULT_SAMPLES = 501;
@@ -140,9 +142,11 @@ export class Plan {
     const varied = this.design.names;
     const reports = readReports(model, options);
     const after = options.after === undefined ? undefined : checkFinite("after", options.after);
+    const at = options.at === undefined ? undefined : checkFinite("at", options.at);
+    if (at !== undefined && !reports.includes("r0")) throw new OptionError("at freezes time for the report r0 alone. For values at a time, end the span there.");
     const solver = readSolver(model, options, varied);
     const checked = checkedPoints(this.design, options);
-    this.protocol = { solver, varied, reports, after, checked, ...readCurves(model, options) };
+    this.protocol = { solver, varied, reports, after, at, checked, ...readCurves(model, options) };
     this.columns = [...varied, ...reports, ...apartFrom(varied, ["status"])];
     const clash = varied.find((name) => reports.includes(name));
     if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
@@ -163,7 +167,8 @@ export class Plan {
       try {
         const options = optionsAt(protocol, point);
         const run = new Run(model, { ...options, signal: this.options.signal });
-        if (protocol.reports.includes("r0")) reproductionNumber(model, options.params);
+        if (protocol.reports.includes("r0"))
+          reproductionNumber(model, options.params, [], { operator: options.operator, at: protocol.at });
         if (protocol.reports.includes("lyapunov")) perturbedRun(model, options);
         windowStart(run.problem, protocol.after);
         // Some options are refused only as the method is set up. Leaving the loop frees its memory.

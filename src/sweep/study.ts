@@ -26,6 +26,8 @@ export interface Protocol {
   readonly samples?: number;
   /** Reports and samples leave out the times before this. */
   readonly after?: number;
+  /** R0 is that of the rates at this time. */
+  readonly at?: number;
   /** The points whose runs are checked against a finer solve. */
   readonly checked?: readonly (readonly number[])[];
 }
@@ -133,7 +135,7 @@ export class Study {
 
   /** Fills a record, and returns the reason if the run failed. The solve, the exponent and R0 stand or fall apart. */
   private runPoint(options: SolveOptions, record: Float64Array): string | undefined {
-    const { reports, after } = this.protocol;
+    const { reports, after, at } = this.protocol;
     const attempt = (wanted: boolean, work: () => void): string | undefined =>
       wanted ? this.attempt(work) : undefined;
     this.peaks = undefined;
@@ -146,7 +148,10 @@ export class Study {
     });
     const r0Failure = attempt(reports.includes("r0"), () => {
       const warnings: string[] = [];
-      record[reports.indexOf("r0")] = reproductionNumber(this.model, options.params as Params, warnings);
+      record[reports.indexOf("r0")] = reproductionNumber(this.model, options.params, warnings, {
+        operator: options.operator,
+        at,
+      });
       this.note(warnings);
     });
     return solveFailure ?? exponentFailure ?? r0Failure;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { analyze, ModelError, models } from "../../src/index.js";
+import { analyze, ModelError, models, parseModel } from "../../src/index.js";
 import { thrownBy } from "../support/reference.js";
 import { expectClose, statesOf, verdictsOf } from "./support.js";
 
@@ -66,12 +66,13 @@ describe("the HIV paper", () => {
 });
 
 describe("the RSV model", () => {
-  test("is refused while it is forced, with the terms and the way out", () => {
-    const error = thrownBy(() => analyze(models["rsv-seirs"]));
+  test("without its infected line is refused, with the terms and the way out", () => {
+    const model = parseModel(models["rsv-seirs"].source.replace(/^infected.*/m, ""));
+    const error = thrownBy(() => analyze(model));
     expect(error).toBeInstanceOf(ModelError);
     expect(error.message).toContain("beta = b0*(1 + b1*cos(2*pi*t + Phi))");
     expect(error.message).toContain("set b1=0, c1=0");
-    expect(thrownBy(() => analyze(models["rsv-seirs"], { params: { b1: 0 } })).message).not.toContain("beta");
+    expect(thrownBy(() => analyze(model, { params: { b1: 0 } })).message).not.toContain("beta");
   });
 
   test("has R0 = 2.4503 without forcing", () => {

@@ -239,10 +239,10 @@ test.each([
   expect(() => reproductionNumber(model)).toThrow(reason);
 });
 
-test("R0 alone takes overrides, and refuses forcing and a missing infected line", () => {
+test("R0 alone takes overrides, and refuses a trend and a missing infected line", () => {
   expectClose(reproductionNumber(models["school-influenza"], { beta: 0.9 }), 2);
   expect(reproductionNumber(models["school-influenza"], { beta: 0 })).toBe(0);
-  expect(() => reproductionNumber(models["rsv-seirs"])).toThrow("depends on t");
+  expect(() => reproductionNumber(modelFrom("I' = t*I*(1 - I) - I; infected I", { I: 1 }))).toThrow("depends on t");
   expect(() => reproductionNumber(models.spiral)).toThrow(ModelError);
 });
 

@@ -87,7 +87,7 @@ test("no coefficient takes a state's name", () => {
 }, 60_000);
 
 test.each([
-  ["analyze rsv-seirs", "cos(2*pi*t + Phi)"],
+  ["analyze rsv-seirs --at x", "--at"],
   ["perturb hiv-endemic --in alpha", "order of S"],
   ["perturb hiv-ecology", "--in"],
 ])(

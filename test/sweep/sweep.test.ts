@@ -113,7 +113,8 @@ test("an option that the method refuses at every point is bad input too", () => 
 });
 
 test("a run without an R0 keeps its other reports, and gives the reason on one line", () => {
-  const { rows } = sweep(models["rsv-seirs"], { vary: { b1: [0, 0.1] }, params: { c1: 0 }, report: ["r0", "max(I)"] });
+  const trend = parseModel(models["rsv-seirs"].source.replace("b1*cos(2*pi*t + Phi)", "b1*t"));
+  const { rows } = sweep(trend, { vary: { b1: [0, 0.1] }, params: { c1: 0 }, report: ["r0", "max(I)"] });
   expect(rows).toEqual([
     [0, expect.closeTo((88.25 * 91) / (91.0113 * 36.0113), 10), expect.any(Number), "ok"],
     [0.1, null, expect.any(Number), expect.stringMatching(/^failed: .*depends on t.*$/)],

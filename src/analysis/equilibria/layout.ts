@@ -1,6 +1,7 @@
 import { isConstant, reachable } from "../../model/graph/graph.js";
 import { indices, largestMagnitude, submatrix } from "../../numerics/eigenvalues.js";
 import type { Field } from "../field.js";
+import { reproductionOf } from "../infection/next-generation.js";
 import type { RestingSystem } from "../rest.js";
 import { characteristicText, diagonalTerms } from "../stability/characteristic.js";
 import { linearise, restrict } from "../stability/linearise.js";
@@ -110,6 +111,12 @@ export class Layout {
     return conserved && left > 0 && left < shown.length ? this.verdict(restrict(full, free, this.freeTotals)) : null;
   }
 
+  private kindOf(x: Float64Array): Equilibrium["kind"] {
+    const { symbolic } = this.problem;
+    if (!symbolic || this.infected.every((i) => x[i] === 0)) return "disease-free";
+    return reproductionOf(symbolic.equations).transmits(symbolic.bindings, x) ? "endemic" : "no-transmission";
+  }
+
   /** Counters take the values that keep the totals as they are at `origin`. */
   describe({ x, isolated }: Root, origin: Float64Array): Equilibrium | PartialEquilibrium {
     const { field, balance, infected } = this;
@@ -121,11 +128,10 @@ export class Layout {
     const shown = moving.length > 0 ? balance.free : indices(field.size);
     const full = linearise(balance, x, [...this.problem.orders], infected.length > 0);
     const verdict = full ? this.verdict(restrict(full, shown, [])) : NO_DERIVATIVE;
-    const present = infected.some((i) => x[i] !== 0);
     return {
       state: this.named(x, shown),
       ...verdict,
-      kind: infected.length === 0 ? null : present ? "endemic" : "disease-free",
+      kind: infected.length === 0 ? null : this.kindOf(x),
       isolated: isolated && this.freeTotals.length === 0 && shown.length === balance.free.length,
       polynomial: verdict.eigenvalues.length > 0 ? polynomialWithRoots(verdict.eigenvalues) : [],
       cubic: full && !verdict.characteristic ? this.cubic(full, shown) : null,

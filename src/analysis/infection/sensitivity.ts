@@ -6,8 +6,8 @@ import { Balance } from "../equilibria/balance.js";
 import { conservedTotals, type Total } from "../equilibria/totals.js";
 import { type Field, HAIR } from "../field.js";
 import { factorise, transpose } from "../linear.js";
-import type { Generation, Reproduction } from "../reproduction.js";
 import { alongDirection, gradient, type Weighted } from "./gradient.js";
+import type { Generation, Reproduction } from "./next-generation.js";
 
 /** Indices are of order 1, so what lies beyond this many decimals is rounding. */
 const DECIMALS = 13;
@@ -15,7 +15,7 @@ const DECIMALS = 13;
 const TIE = 1e-9;
 
 /** The solution of F·v = R0·V·v, by inverse iteration just above R0. */
-function perronVector(F: Float64Array, V: Float64Array, r0: number, size: number): Float64Array {
+export function perronVector(F: Float64Array, V: Float64Array, r0: number, size: number): Float64Array {
   const lu = factorise(
     V.map((entry, k) => r0 * (1 + TIE / 100) * entry - F[k]),
     size,

@@ -1,41 +1,107 @@
 import { ModelError } from "../../errors.js";
-import type { Equations } from "../../model/equations.js";
-import type { Bindings } from "../../model/graph/bindings.js";
 import { printExpr } from "../../model/graph/print.js";
 import { indices } from "../../numerics/eigenvalues.js";
 import type { Field } from "../field.js";
-import { reproductionOf } from "../reproduction.js";
-import type { Analysis } from "../types.js";
+import { formulasOf } from "../formula/formula.js";
+import type { Epidemic } from "../rest.js";
+import { seasonalR0 } from "../seasonal/seasonal.js";
+import { seasonalIndices } from "../seasonal/sensitivity.js";
+import type { Analysis, NextGeneration } from "../types.js";
+import { DeadEnds } from "./dead-ends.js";
+import { type Generation, type Reproduction, reproductionOf } from "./next-generation.js";
 import { sensitivityIndices } from "./sensitivity.js";
 
-/** All that `analyze` reports about R0, and the disease-free state where there is one. */
-export interface Threshold extends Pick<Analysis, "r0" | "sensitivity" | "nextGeneration"> {
-  readonly diseaseFree?: Float64Array | undefined;
-}
+export const NO_THRESHOLD = {
+  r0: null,
+  r0Formula: null,
+  formulaNote: null,
+  diseaseFree: null,
+  r0AtStart: null,
+  period: null,
+  r0OfMeans: null,
+  sensitivity: {},
+  nextGeneration: null,
+};
 
-export const NO_THRESHOLD: Threshold = { r0: null, sensitivity: {}, nextGeneration: null };
+/** All that `analyze` reports about R0. */
+export type Threshold = Pick<Analysis, keyof typeof NO_THRESHOLD>;
 
-export function findThreshold(equations: Equations, bindings: Bindings, field: Field, warnings: string[]): Threshold {
-  const reproduction = reproductionOf(equations);
+function describe({ equations, infections }: Reproduction, generation: Generation): NextGeneration {
   const infected = equations.infected.map((i) => equations.states[i].name);
   const m = infected.length;
-  let diseaseFree: Float64Array | undefined;
+  const [F, V, K] = [generation.F, generation.V, generation.K].map((matrix) =>
+    indices(m).map((row) => Array.from(matrix.subarray(row * m, (row + 1) * m), (entry) => entry + 0)),
+  );
+  const printed = infections.terms.map((terms) => terms.map((term) => printExpr(equations.graph, term)));
+  return { infected, newInfections: Object.fromEntries(infected.map((name, k) => [name, printed[k]])), F, V, K };
+}
+
+function hostsAt({ equations: { states, shown }, hosts }: Reproduction, x: Float64Array): Record<string, number> {
+  return Object.fromEntries(hosts.filter((i) => i < shown).map((i) => [states[i].name, x[i] + 0]));
+}
+
+function r0AtStart(reproduction: Reproduction, { symbolic }: Epidemic, field: Field, x: Float64Array): number | null {
+  const start = reproduction.uninfected(symbolic.bindings);
+  if (reproduction.hosts.every((i) => Math.abs(x[i] - start[i]) <= 1e-9 * Math.abs(x[i]))) return null;
   try {
-    diseaseFree = reproduction.diseaseFree(field, bindings);
-    warnings.push(...reproduction.caveats(field, bindings, diseaseFree));
-    const generation = reproduction.generation(field, bindings, diseaseFree);
-    const { r0 } = generation;
-    const [F, V, K] = [generation.F, generation.V, generation.K].map((matrix) =>
-      indices(m).map((row) => Array.from(matrix.subarray(row * m, (row + 1) * m), (entry) => entry + 0)),
-    );
-    const printed = reproduction.infections.terms.map((terms) => terms.map((term) => printExpr(equations.graph, term)));
-    const newInfections = Object.fromEntries(infected.map((name, k) => [name, printed[k]]));
-    const sensitivity =
-      r0 > 0 ? sensitivityIndices(reproduction, { field, bindings, diseaseFree, generation }, warnings) : {};
-    return { r0, sensitivity, nextGeneration: { infected, newInfections, F, V, K }, diseaseFree };
+    return reproduction.generation(field, symbolic.bindings, start).r0;
   } catch (error) {
-    if (!(error instanceof ModelError)) throw error;
-    warnings.push(`There is no R0: ${error.message}`);
-    return { ...NO_THRESHOLD, diseaseFree };
+    if (error instanceof ModelError) return null;
+    throw error;
   }
+}
+
+/** Also gives the disease-free state `x`, where there is one. `time` is set where it is frozen. */
+export function findThreshold(
+  system: Epidemic,
+  field: Field,
+  time?: number,
+): Threshold & { x?: Float64Array | undefined } {
+  const { equations, bindings } = system.symbolic;
+  const { warnings } = system;
+  const reproduction = reproductionOf(equations);
+  let x: Float64Array | undefined;
+  try {
+    x = reproduction.diseaseFree(field, bindings);
+    warnings.push(...reproduction.caveats(field, bindings, x));
+    const generation = reproduction.generation(field, bindings, x);
+    const { r0 } = generation;
+    const formulas = formulasOf({ reproduction, bindings, x, time });
+    return {
+      ...NO_THRESHOLD,
+      r0,
+      r0Formula: formulas.r0,
+      formulaNote: formulas.note,
+      diseaseFree: { state: hostsAt(reproduction, x), formulas: formulas.diseaseFree },
+      r0AtStart: r0AtStart(reproduction, system, field, x),
+      sensitivity:
+        r0 > 0 ? sensitivityIndices(reproduction, { field, bindings, diseaseFree: x, generation }, warnings) : {},
+      nextGeneration: describe(reproduction, generation),
+      x,
+    };
+  } catch (error) {
+    if (!(error instanceof ModelError) || error instanceof DeadEnds) throw error;
+    warnings.push(`There is no R0: ${error.message}`);
+    return { ...NO_THRESHOLD, x };
+  }
+}
+
+/** `moved` gives the model with one parameter changed. */
+export function seasonalThreshold(
+  system: Epidemic,
+  period: number,
+  moved: (name: string, value: number) => Epidemic,
+): Threshold {
+  const reproduction = reproductionOf(system.symbolic.equations);
+  const found = seasonalR0(system, period, system.warnings);
+  return {
+    ...NO_THRESHOLD,
+    r0: found.r0,
+    formulaNote: "A seasonal R0 has no formula.",
+    diseaseFree: { state: hostsAt(reproduction, found.diseaseFree), formulas: null },
+    period: found.period,
+    r0OfMeans: found.means.r0,
+    sensitivity: found.r0 > 0 ? seasonalIndices(system, found.nodes, moved) : {},
+    nextGeneration: describe(reproduction, found.means),
+  };
 }

@@ -16,15 +16,16 @@ import { analysisReport } from "../reports/analysis.js";
 import { warn } from "../terminal.js";
 
 interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFlags {
+  readonly at?: number;
   readonly json?: boolean;
 }
 
 async function analyzeCommand(name: string, flags: Flags): Promise<void> {
-  const { set, tEnd, operator, json, out, plot } = flags;
+  const { set, tEnd, operator, at, json, out, plot } = flags;
   if (json && out !== undefined && !isJsonPath(out)) {
     throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
   }
-  const analysis = analyze(await loadModel(name, { set, tEnd }), { params: set, operator });
+  const analysis = analyze(await loadModel(name, { set, tEnd }), { params: set, operator, at });
   const title = name === "-" ? "from standard input" : name;
   const stored = { format: "fracsolve-analysis", version: 1, ...analysis };
   await emit(json || isJsonPath(out) ? `${JSON.stringify(stored, null, 2)}\n` : analysisReport(analysis, title), out);
@@ -47,6 +48,7 @@ export function addAnalyze(program: Command): void {
     ),
     [".txt", ".json"],
   )
+    .option("--at <t>", "freeze the rates at this time, where they depend on t", numberFlag("--at"))
     .option("--json", "print JSON")
     .action(analyzeCommand);
 }

@@ -1,12 +1,14 @@
 import { commonOrder } from "../../analysis/common-order.js";
+import { cyclicClasses } from "../../analysis/infection/cycles.js";
 import type { Analysis, NextGeneration } from "../../analysis/types.js";
 import { alignColumns, formatNumber } from "../../data/table.js";
 import { listNames } from "../../guards.js";
+import { irreducibleBlocks, spectralRadius, submatrix } from "../../numerics/eigenvalues.js";
 import { describeEquilibrium, figure, indent, linearCombination } from "./equilibrium.js";
 
 const WIDTH = 100;
 /** Larger matrices are left to --json. */
-const MOST_ROWS = 6;
+const [MOST_ROWS, MOST_STATES] = [6, 12];
 
 /** Breaks lines at spaces, but not at those around "=". */
 function wrap(text: string): string[] {
@@ -24,7 +26,7 @@ const assignments = (values: Readonly<Record<string, number>>): string =>
     .map(([name, value]) => `${name} = ${formatNumber(value, 11)}`)
     .join(", ");
 
-function modelSection({ orders, params, operator }: Analysis, name: string): string[] {
+function modelSection({ orders, params, operator, at }: Analysis, name: string): string[] {
   const order = commonOrder(orders);
   const states = `States: ${Object.keys(orders).join(", ")}.`;
   const given =
@@ -33,6 +35,7 @@ function modelSection({ orders, params, operator }: Analysis, name: string): str
   return [
     `Model ${name}`,
     ...indent([...wrap(`${states} ${given}${operator === "caputo" ? "" : ` Operator: ${operator}.`}`), ...parameters]),
+    ...(at === null ? [] : indent([`Time is frozen: all that follows takes the rates at t = ${at} as lasting.`])),
   ];
 }
 
@@ -44,16 +47,55 @@ function matrixLines({ infected, F, V, K }: NextGeneration): string[] {
   return alignColumns([["", "", ...infected], ...rows], 2);
 }
 
-function reproductionSection({ r0, nextGeneration }: Analysis): string[] {
+/** Where infection alternates between two groups, papers differ in whether they take the root. */
+function vectorNote(r0: number, { infected, K }: NextGeneration): string[] {
+  const [matrix, size] = [Float64Array.from(K.flat()), K.length];
+  const radius = (block: number[]): number => spectralRadius(submatrix(matrix, size, block), block.length);
+  const block = irreducibleBlocks(matrix, size).reduce((a, b) => (radius(b) > radius(a) ? b : a));
+  const classes = cyclicClasses(submatrix(matrix, size, block), block.length);
+  if (classes.length !== 2) return [];
+  const [one, other] = classes.map((members) => members.map((k) => infected[block[k]]).join(", ")).sort();
+  return wrap(
+    `New infections alternate between ${one} and ${other}, as between hosts and vectors. Each counts as a generation, ` +
+      `so R0 is the square root of the host-to-host number, R0² = ${formatNumber(r0 ** 2, 11)}.`,
+  );
+}
+
+function meaningLines({ period, r0OfMeans }: Analysis): string[] {
+  if (period === null) return ["R0 is the spectral radius of the next-generation matrix F·V⁻¹ at the disease-free state."];
+  return wrap(
+    `The forcing has the period ${formatNumber(period, 11)}, so there are no equilibria. R0 is the spectral radius of the ` +
+      "next-generation operator on periodic functions, and infection grows if it is above 1. The means of F and V, " +
+      `which are shown below, would give ${figure(r0OfMeans as number)}.`,
+  );
+}
+
+function diseaseFreeLines({ diseaseFree, period, r0AtStart }: Analysis): string[] {
+  const rows = Object.entries(diseaseFree?.state ?? {}).map(([name, value]) => {
+    const [number, formula] = [formatNumber(value, 11), diseaseFree?.formulas?.[name]?.text];
+    return `${name} = ${formula === undefined || formula === number ? "" : `${formula} = `}${number}`;
+  });
+  if (rows.length === 0) return [];
+  const start = r0AtStart === null ? [] : wrap(`The population starts elsewhere. At the start, uninfected, its reproduction number is ${figure(r0AtStart)}.`);
+  const listed = rows.length > MOST_STATES ? [...rows.slice(0, MOST_STATES), "… (--json has them all)"] : rows;
+  return [period === null ? "Disease-free state" : "Disease-free cycle, on average", ...indent([...listed, ...start])];
+}
+
+function reproductionSection(analysis: Analysis): string[] {
+  const { r0, r0Formula, formulaNote, nextGeneration, period } = analysis;
   if (r0 === null || !nextGeneration) return [];
   const terms = Object.entries(nextGeneration.newInfections).map(([name, found]) => [
     `in ${name}:`,
     found.join(" + ").replaceAll("+ -", "- ") || "none",
   ]);
   return [
-    `Basic reproduction number: R0 = ${formatNumber(r0, 11)}`,
+    `${period === null ? "Basic" : "Seasonal basic"} reproduction number: R0 = ${formatNumber(r0, period === null ? 11 : 8)}`,
     ...indent([
-      "R0 is the spectral radius of the next-generation matrix F·V⁻¹ at the disease-free state.",
+      ...(r0Formula ? [`Formula  ${r0Formula.text}`, `LaTeX    ${r0Formula.latex}`] : []),
+      ...(formulaNote ? wrap(formulaNote) : []),
+      ...meaningLines(analysis),
+      ...vectorNote(r0, nextGeneration),
+      ...diseaseFreeLines(analysis),
       "Counted as new infections",
       ...indent(alignColumns(terms, 2)),
       ...matrixLines(nextGeneration),
@@ -72,7 +114,7 @@ function sensitivitySection({ sensitivity }: Analysis): string[] {
   return ["Sensitivity indices, (p/R0)·∂R0/∂p", ...indent([...alignColumns(rows), ...rest])];
 }
 
-function continuumNotes({ conserved, counters, equilibria, r0 }: Analysis): string[] {
+function continuumNotes({ conserved, counters, equilibria, r0, r0AtStart }: Analysis): string[] {
   const totals = conserved.map(
     ({ weights, value }) => `${linearCombination(Object.entries(weights))} = ${formatNumber(value, 11)}`,
   );
@@ -80,7 +122,7 @@ function continuumNotes({ conserved, counters, equilibria, r0 }: Analysis): stri
   return [
     continuum && "The equilibria form a continuum, so only representative points are listed.",
     totals.length > 0 && `The system is closed, and totals are taken at their initial values: ${totals.join("; ")}.`,
-    continuum && r0 !== null && "The disease-free state is that of the initial population, uninfected.",
+    continuum && r0 !== null && `The disease-free state is ${r0AtStart === null ? "that of the initial population, uninfected" : "where the population comes to rest without infection"}.`,
     counters.length > 0 && `No equation uses ${listNames(counters)}, which may have any value at an equilibrium.`,
   ].filter((note) => note !== false);
 }
@@ -106,7 +148,7 @@ export function analysisReport(analysis: Analysis, name: string): string {
     modelSection(analysis, name),
     reproductionSection(analysis),
     sensitivitySection(analysis),
-    searchSection(analysis),
+    analysis.period === null ? searchSection(analysis) : [],
     ...equilibria.map((entry, k) => describeEquilibrium(entry, `Equilibrium ${k + 1}`, analysis)),
     ...partialEquilibria.map((entry, k) => describeEquilibrium(entry, `Partial equilibrium ${k + 1}`, analysis)),
     analysis.warnings.length > 0 ? ["Warnings", ...indent(analysis.warnings.flatMap(wrap))] : [],

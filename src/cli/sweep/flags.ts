@@ -28,6 +28,7 @@ export interface SweepFlags extends SolverFlags, OutputFlags, CourseFlags, Parti
   readonly seed?: number;
   readonly report?: string[];
   readonly after?: number;
+  readonly at?: number;
   readonly columns?: string[];
   readonly times?: TimeFlags["times"];
   readonly samples?: number;
@@ -92,6 +93,7 @@ export function withSweepFlags(command: Command): Command {
       nameList,
     )
     .option("--after <t>", "leave the times before t out of reports, samples and plots", numberFlag("--after"))
+    .option("--at <t>", "for r0: freeze the rates at this time", numberFlag("--at"))
     .option("--trajectories [file]", "give every run over time", tableFile("--trajectories", columnsHint))
     .option("--bands [file]", "give a sample's quantiles over time", tableFile("--bands", columnsHint))
     .option(

@@ -122,8 +122,8 @@ function reportFailures({ failed, design }: Plan, reason: string): void {
 }
 
 function libraryOptions(flags: SweepFlags): NodeSweepOptions {
-  const { vary, sample, seed, report, after, times, samples, workers, queue, verify } = flags;
-  const own = { vary, sample, seed, report, after, times, samples, workers, queue, verify };
+  const { vary, sample, seed, report, after, at, times, samples, workers, queue, verify } = flags;
+  const own = { vary, sample, seed, report, after, at, times, samples, workers, queue, verify };
   return { ...solverOptions(flags), ...own, onWarning: warn, signal: interruptSignal() };
 }
 

@@ -10,7 +10,7 @@ const SHOWN_INDICES = 3;
 
 const hint = (text: string): HTMLElement => element("p", { className: "hint" }, text);
 
-const KINDS = { "disease-free": "Disease-free.", endemic: "Endemic." };
+const KINDS = { "disease-free": "Disease-free.", endemic: "Endemic.", "no-transmission": "No transmission." };
 
 function r0Line({ r0, sensitivity, warnings }: Analysis): HTMLElement[] {
   if (r0 === null) return warnings.length > 0 ? [] : [hint('For R₀, add a line such as "infected E, I" to the model.')];

@@ -42,11 +42,11 @@ export function sweepId({ sweep }: Header): string {
 }
 
 export function headerOf({ model, design, protocol }: Plan): Header {
-  const { solver, reports: report, trajectories, times, samples, after } = protocol;
+  const { solver, reports: report, trajectories, times, samples, after, at } = protocol;
   const vary = design.axes.map(({ name, given }) => [name, given]);
   const points = { vary, sample: design.sample, seed: design.seed };
   const text = (model.source as string).replaceAll("\r\n", "\n");
-  const sweep = { model: digest([text]), ...points, ...solver, report, trajectories, times, samples, after };
+  const sweep = { model: digest([text]), ...points, ...solver, report, trajectories, times, samples, after, at };
   return { format: FORMAT, version: FORMAT_VERSION, release: release(), sweep, tied: true };
 }
 
