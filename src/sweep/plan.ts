@@ -143,7 +143,8 @@ export class Plan {
     const reports = readReports(model, options);
     const after = options.after === undefined ? undefined : checkFinite("after", options.after);
     const at = options.at === undefined ? undefined : checkFinite("at", options.at);
-    if (at !== undefined && !reports.includes("r0")) throw new OptionError("at freezes time for the report r0 alone. For values at a time, end the span there.");
+    if (at !== undefined && !reports.includes("r0"))
+      throw new OptionError("at freezes time for the report r0 alone. For values at a time, end the span there.");
     const solver = readSolver(model, options, varied);
     const checked = checkedPoints(this.design, options);
     this.protocol = { solver, varied, reports, after, at, checked, ...readCurves(model, options) };

@@ -12,12 +12,12 @@ const reportOf = (analysis) => analysisReport(analysis, "m").replace(/\s+/g, " "
 
 describe("R0 as a formula", () => {
   test("is the HIV paper's", () => {
-      const { r0Formula, diseaseFree, formulaNote } = analyze(models["hiv-endemic"]);
-      expect(r0Formula.text).toBe("Q0*(beta1*(delta + mu) + beta2*theta)/(mu*(delta + mu)*(theta + delta + mu))");
-      expect(r0Formula.latex.replace(/\\left|\\right| /g, "")).toBe(
-        String.raw`\frac{Q_{0}(\beta_{1}(\delta+\mu)+\beta_{2}\theta)}{\mu(\delta+\mu)(\theta+\delta+\mu)}`,
-      );
-      expect([diseaseFree.formulas.S.text, diseaseFree.state.A, formulaNote]).toEqual(["Q0/mu", 0, null]);
+    const { r0Formula, diseaseFree, formulaNote } = analyze(models["hiv-endemic"]);
+    expect(r0Formula.text).toBe("Q0*(beta1*(delta + mu) + beta2*theta)/(mu*(delta + mu)*(theta + delta + mu))");
+    expect(r0Formula.latex.replace(/\\left|\\right| /g, "")).toBe(
+      String.raw`\frac{Q_{0}(\beta_{1}(\delta+\mu)+\beta_{2}\theta)}{\mu(\delta+\mu)(\theta+\delta+\mu)}`,
+    );
+    expect([diseaseFree.formulas.S.text, diseaseFree.state.A, formulaNote]).toEqual(["Q0/mu", 0, null]);
   });
 
   test.each(PUBLISHED)("agrees with the numerical R0 at random parameters: $kind", ({ text, initial, formula }) => {
@@ -56,14 +56,20 @@ describe("R0 as a formula", () => {
     expect(analyzed(balanced, SI).formulaNote).toBe("The formula holds while n - d = 0.");
   });
 
-  const patches = `${times(6, (k) => `b${k} = ${k + 1}; m${k} = ${k + 2}; I${k}(0) = 0.1
-    I${k}' = b${k}*I${k}*(1 - I${k}) - I${k} + ${times(6, (j) => `m${j}*I${j}`).join(" + ")} - 6*m${k}*I${k}`).join("\n")}
+  const patches = `${times(
+    6,
+    (k) => `b${k} = ${k + 1}; m${k} = ${k + 2}; I${k}(0) = 0.1
+    I${k}' = b${k}*I${k}*(1 - I${k}) - I${k} + ${times(6, (j) => `m${j}*I${j}`).join(" + ")} - 6*m${k}*I${k}`,
+  ).join("\n")}
     infected ${times(6, (k) => `I${k}`)}`;
   test.each([
     ["3 groups", models["age-groups"]],
     ["too long", modelFrom(patches)],
     ["no closed form", modelFrom("L = 2; S' = L - S - S^3 - S*I; I' = S*I - I; infected I", SI)],
-    ["nearby values", modelFrom("w = 1; p = 2; S' = w*(V - S) - S*I; V' = w/p*(S - V); I' = S*I - I; infected I", { ...SI, V: 2 })],
+    [
+      "nearby values",
+      modelFrom("w = 1; p = 2; S' = w*(V - S) - S*I; V' = w/p*(S - V); I' = S*I - I; infected I", { ...SI, V: 2 }),
+    ],
   ])("is missing for a reason: %s", (reason, model) => {
     const { r0, r0Formula, formulaNote } = analyze(model);
     expect([r0 > 0, r0Formula, formulaNote]).toEqual([true, null, expect.stringContaining(reason)]);

@@ -6,7 +6,8 @@ import { analyzed, expectClose, modelFrom } from "./support.js";
 
 const RSV = parseModel(readFileSync(new URL("../cases/dynamics/seasonal-r0.fde", import.meta.url)));
 const SI = { S: 0.9, I: 0.1 };
-const sir = (beta, rest = "g*I") => `b = 3; g = 2; beta = ${beta}; S' = 1 - S - beta*S*I; I' = beta*S*I - ${rest}; infected I`;
+const sir = (beta, rest = "g*I") =>
+  `b = 3; g = 2; beta = ${beta}; S' = 1 - S - beta*S*I; I' = beta*S*I - ${rest}; infected I`;
 
 /** The growth of I over the second half of `periods`, in a model that is linear in the infection. */
 function growth(model, params, period, periods, operator) {
@@ -32,13 +33,19 @@ describe("seasonal R0", () => {
 
   const WAVE = "(1 + 0.8*cos(2*pi*t))";
   test.each([
-    ["a delay", `D^0.9 I = b*(1 + 0.8*cos(2*pi*(t - 0.2)))*I(t - 0.2) - 5*${WAVE}*I; incidence I = b*(1 + 0.8*cos(2*pi*(t - 0.2)))*I(t - 0.2)`],
+    [
+      "a delay",
+      `D^0.9 I = b*(1 + 0.8*cos(2*pi*(t - 0.2)))*I(t - 0.2) - 5*${WAVE}*I; incidence I = b*(1 + 0.8*cos(2*pi*(t - 0.2)))*I(t - 0.2)`,
+    ],
     ["unequal orders", `D^0.7 E = b*${WAVE}*I - 9*E; I' = 9*E - 5*I; E(0) = 1; incidence E = b*${WAVE}*I`],
     ["school terms", "D^0.8 I = b*if(mod(t, 1) < 0.7, 1, 0.1)*I*(1 - 1e-99*I) - 9*I"],
     ["ABC", `operator ABC; D^0.95 I = b*${WAVE}*I*(1 - 1e-99*I) - 5*I`],
     ["two derivatives", `I' + D^0.6 I = b*${WAVE}*I*(1 - 1e-99*I) - 9*I`],
     ["seasonal vectors", `D^0.9 X = 4*X*(1 - X/${WAVE}); D^0.9 I = b*X*I - 9*I; X(0) = 1`],
-    ["a conserved total", `S' = 3*V - 5*${WAVE}*S; V' = 5*${WAVE}*S - 3*V; I' = b*S*${WAVE}*I - 9*I; S(0) = 1; V(0) = 1`],
+    [
+      "a conserved total",
+      `S' = 3*V - 5*${WAVE}*S; V' = 5*${WAVE}*S - 3*V; I' = b*S*${WAVE}*I - 9*I; S(0) = 1; V(0) = 1`,
+    ],
     ["births that match deaths", `S' = 2*${WAVE}*S - 2*S; I' = b*S*I - 9*I; S(0) = 1`],
   ])("is the threshold with %s", (_, text) => {
     const model = modelFrom(`b = 7; ${text}; infected ${text.includes("E(0)") ? "E, I" : "I"}`, { I: 1 });
@@ -75,7 +82,8 @@ describe("seasonal R0", () => {
   });
 
   test("is the monodromy matrix's for a fast disease under harsh seasons", () => {
-    const text = "b = 1; f = b*(1 + 0.9*cos(2*pi*t/365))*I; E' = f - E/2; I' = E/2 - I/2; infected E, I; incidence E = f";
+    const text =
+      "b = 1; f = b*(1 + 0.9*cos(2*pi*t/365))*I; E' = f - E/2; I' = E/2 - I/2; infected E, I; incidence E = f";
     const model = modelFrom(text, { E: 1, I: 1 });
     expect(growth(model, { b: 1 / reproductionNumber(model) }, 365, 2)).toBeCloseTo(1, 5);
   });

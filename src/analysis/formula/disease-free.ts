@@ -43,7 +43,8 @@ export function solveDiseaseFree(
     for (const factor of residuals.flatMap(zerosOf).sort((a, b) => a.length - b.length)) {
       const { polynomial } = factor;
       const unknowns = symbolsOf(polynomial).filter((symbol) => algebra.symbolFor(symbol).node?.onState);
-      if (has(factor, ({ node }) => node?.onState && node.op !== "state") || (degree === 2 && unknowns.length > 1)) continue;
+      if (has(factor, ({ node }) => node?.onState && node.op !== "state") || (degree === 2 && unknowns.length > 1))
+        continue;
       for (const symbol of unknowns) {
         const split = byPowers(polynomial, symbol);
         if (split.length !== degree + 1) continue;
@@ -59,12 +60,21 @@ export function solveDiseaseFree(
   for (let progress = true; progress; ) {
     const residuals = rates(hosts);
     const settled = !residuals.flatMap(zerosOf).some(isOpen);
-    progress = eliminate(residuals, 1) || eliminate(totals.map(drift), 1) || eliminate(residuals, 2) || (settled && eliminate(hosts.map(moved), 1));
+    progress =
+      eliminate(residuals, 1) ||
+      eliminate(totals.map(drift), 1) ||
+      eliminate(residuals, 2) ||
+      (settled && eliminate(hosts.map(moved), 1));
   }
 
   // The algebra does not know that a root solves its quadratic.
-  const left = rates([...hosts, ...infected]).filter((rate) => !zerosOf(rate).some((factor) => has(factor, (symbol) => translator.roots.has(symbol))));
-  if (state.some(({ powers }) => [...powers.keys()].some(isOpen)) || !left.every((rate) => translator.assumeZero(rate))) {
+  const left = rates([...hosts, ...infected]).filter(
+    (rate) => !zerosOf(rate).some((factor) => has(factor, (symbol) => translator.roots.has(symbol))),
+  );
+  if (
+    state.some(({ powers }) => [...powers.keys()].some(isOpen)) ||
+    !left.every((rate) => translator.assumeZero(rate))
+  ) {
     throw new NoFormula("no closed form was found for the disease-free state");
   }
   return state;

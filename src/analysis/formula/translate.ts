@@ -71,7 +71,10 @@ export class Translator {
     const product = times(constant(-2), times(twice, times(c, scale)));
     const radical = g.apply("sqrt", typesetter.sum([times(shift, shift), product].filter((part) => !isZero(part))));
     const numerator = value * evaluate(twice);
-    const symbol = this.algebra.symbol(g[numerator > evaluate(shift) ? "add" : "sub"](typesetter.sum([shift]), radical), numerator);
+    const symbol = this.algebra.symbol(
+      g[numerator > evaluate(shift) ? "add" : "sub"](typesetter.sum([shift]), radical),
+      numerator,
+    );
     this.roots.add(symbol);
     return over(single(symbol), twice);
   }

@@ -62,7 +62,8 @@ function vectorNote(r0: number, { infected, K }: NextGeneration): string[] {
 }
 
 function meaningLines({ period, r0OfMeans }: Analysis): string[] {
-  if (period === null) return ["R0 is the spectral radius of the next-generation matrix F·V⁻¹ at the disease-free state."];
+  if (period === null)
+    return ["R0 is the spectral radius of the next-generation matrix F·V⁻¹ at the disease-free state."];
   return wrap(
     `The forcing has the period ${formatNumber(period, 11)}, so there are no equilibria. R0 is the spectral radius of the ` +
       "next-generation operator on periodic functions, and infection grows if it is above 1. The means of F and V, " +
@@ -76,7 +77,12 @@ function diseaseFreeLines({ diseaseFree, period, r0AtStart }: Analysis): string[
     return `${name} = ${formula === undefined || formula === number ? "" : `${formula} = `}${number}`;
   });
   if (rows.length === 0) return [];
-  const start = r0AtStart === null ? [] : wrap(`The population starts elsewhere. At the start, uninfected, its reproduction number is ${figure(r0AtStart)}.`);
+  const start =
+    r0AtStart === null
+      ? []
+      : wrap(
+          `The population starts elsewhere. At the start, uninfected, its reproduction number is ${figure(r0AtStart)}.`,
+        );
   const listed = rows.length > MOST_STATES ? [...rows.slice(0, MOST_STATES), "… (--json has them all)"] : rows;
   return [period === null ? "Disease-free state" : "Disease-free cycle, on average", ...indent([...listed, ...start])];
 }
@@ -122,7 +128,9 @@ function continuumNotes({ conserved, counters, equilibria, r0, r0AtStart }: Anal
   return [
     continuum && "The equilibria form a continuum, so only representative points are listed.",
     totals.length > 0 && `The system is closed, and totals are taken at their initial values: ${totals.join("; ")}.`,
-    continuum && r0 !== null && `The disease-free state is ${r0AtStart === null ? "that of the initial population, uninfected" : "where the population comes to rest without infection"}.`,
+    continuum &&
+      r0 !== null &&
+      `The disease-free state is ${r0AtStart === null ? "that of the initial population, uninfected" : "where the population comes to rest without infection"}.`,
     counters.length > 0 && `No equation uses ${listNames(counters)}, which may have any value at an equilibrium.`,
   ].filter((note) => note !== false);
 }

@@ -108,7 +108,9 @@ export function describeEquilibrium(
 ): string[] {
   const { state, kind, isolated, stability, polynomial, restricted } = entry;
   const rates = "rates" in entry ? Object.entries(entry.rates) : [];
-  const remarks = [kind === "no-transmission" ? "no transmission" : kind, !isolated && "one of a continuum"].filter(Boolean).join(", ");
+  const remarks = [kind === "no-transmission" ? "no transmission" : kind, !isolated && "one of a continuum"]
+    .filter(Boolean)
+    .join(", ");
   const values = Object.entries(state).map(([name, value]) => [name, `= ${formatNumber(value, 11)}`]);
   const linearised = polynomial.length > 0;
   const rows = [
