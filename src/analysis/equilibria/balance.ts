@@ -38,7 +38,8 @@ export class Balance {
     this.lu = new LU(free.length);
   }
 
-  private evaluate(x: Float64Array): void {
+  /** Fills `residual`. */
+  evaluate(x: Float64Array): void {
     const { free, totals, residual, scratch, origin } = this;
     this.field.value(x, scratch);
     for (let k = 0; k < free.length; k++) {

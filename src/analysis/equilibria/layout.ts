@@ -10,7 +10,7 @@ import { judge, type Linearisation } from "../stability/verdict.js";
 import type { Analysis, Cubic, Equilibrium, PartialEquilibrium, Verdict } from "../types.js";
 import { Balance } from "./balance.js";
 import { counters, dependenceOf, sinks } from "./counters.js";
-import { type Findings, type Root, searchRoots } from "./search.js";
+import { type Findings, type Root, type SearchPlan, searchRoots } from "./search.js";
 import { conservedTotals, isKept, keepTotal, plainTotals, type Total } from "./totals.js";
 
 const NO_DERIVATIVE: Verdict = {
@@ -26,6 +26,12 @@ function largestConstant({ symbolic, params }: RestingSystem): number {
   const roots = symbolic.equations.states.map((state) => state.rhs);
   const values = symbolic.bindings.valuesOf(reachable(roots, isConstant).filter(isConstant));
   return Math.min(1e100, largestMagnitude(values.filter(Number.isFinite)));
+}
+
+export function searchPlan(problem: RestingSystem, diseaseFree: Float64Array | undefined): SearchPlan {
+  const { initial, shown, symbolic } = problem;
+  const infected = symbolic?.equations.infected ?? [];
+  return { initial, shown, diseaseFree, infected, largestConstant: largestConstant(problem) };
 }
 
 /** A model's states by their roles, and the description of a root in those terms. */
@@ -58,15 +64,7 @@ export class Layout {
   }
 
   search(diseaseFree: Float64Array | undefined): Findings {
-    const { problem, infected } = this;
-    const { initial, shown } = problem;
-    return searchRoots(this.balance, {
-      initial,
-      shown,
-      diseaseFree,
-      infected,
-      largestConstant: largestConstant(problem),
-    });
+    return searchRoots(this.balance, searchPlan(this.problem, diseaseFree));
   }
 
   /** The totals for people: those of the model's own states whose right-hand sides cancel at all times. */

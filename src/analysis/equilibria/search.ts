@@ -15,6 +15,9 @@ export interface SearchPlan {
   readonly shown: number;
   /** The largest constant in the equations, which may be a capacity or a threshold. */
   readonly largestConstant: number;
+  /** For one of many searches: its share of the usual starts, and what makes them its own. */
+  readonly effort?: number;
+  readonly seed?: number;
 }
 
 export interface Root {
@@ -37,7 +40,7 @@ function startCount(size: number): number {
 }
 
 class Search {
-  private readonly random = seededRandom(4);
+  private readonly random: () => number;
   private readonly roots: Root[] = [];
   private readonly between: Float64Array;
   private readonly nonNegative: boolean;
@@ -48,6 +51,7 @@ class Search {
     private readonly balance: Balance,
     private readonly plan: SearchPlan,
   ) {
+    this.random = seededRandom(4 + (plan.seed ?? 0));
     this.between = plan.initial.slice();
     this.nonNegative = plan.infected.length > 0;
   }
@@ -146,7 +150,7 @@ class Search {
     }
     const perCapita = Array.from(initial, (_, i) => !nonNegative || infected.includes(i));
     const absences = this.absences();
-    const usual = startCount(balance.free.length);
+    const usual = Math.ceil((plan.effort ?? 1) * startCount(balance.free.length));
     let starts = usual;
     for (let k = 0; k < starts; k++) {
       const x = this.scatter(k % 3, scale);

@@ -116,14 +116,13 @@ export interface ZeroCount {
   readonly count: number;
   /** False if it was given up, or if there may be zeros beyond those counted. */
   readonly complete: boolean;
-  /** |s| where the edge comes closest to a zero. */
-  readonly frequency: number;
+  readonly closest: Winding["closest"];
 }
 
 /** The zeros of det M with |arg s| < `angle`, by the argument principle. s = 0, where J is `singular`, is left out. */
 export function countZeros(characteristic: Characteristic, angle: number, singular: boolean): ZeroCount {
   const inner = characteristic.inner(singular);
-  if (!Number.isFinite(inner)) return { count: NaN, complete: false, frequency: NaN };
+  if (!Number.isFinite(inner)) return { count: NaN, complete: false, closest: { step: Infinity, x: NaN } };
   const { radius: outer, certain } = characteristic.outer(inner);
   const winding = new Winding(characteristic);
   // The lower half of the contour mirrors the upper.
@@ -132,5 +131,5 @@ export function countZeros(characteristic: Characteristic, angle: number, singul
     winding.along([outer, angle], [inner, angle]) +
     winding.along([inner, angle], [inner, 0]);
   const complete = certain && winding.stepsLeft >= 0;
-  return { count: Math.round(turned / Math.PI) + 0, complete, frequency: Math.exp(winding.closest.x) };
+  return { count: Math.round(turned / Math.PI) + 0, complete, closest: winding.closest };
 }

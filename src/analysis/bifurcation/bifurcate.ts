@@ -1,0 +1,140 @@
+import { ModelError, OptionError } from "../../errors.js";
+import { checkFinite, checkKeys, checkObject, listNames, show } from "../../guards.js";
+import { bindModel, continuousName, type Model, parameterName, resized } from "../../model/model.js";
+import { largestMagnitude } from "../../numerics/eigenvalues.js";
+import { Curve, statesAt, type Vector } from "./curve.js";
+import { Describer, warningsOf } from "./describe.js";
+import { Diagram } from "./diagram.js";
+import { Family } from "./family.js";
+import type { BifurcateOptions, Bifurcation, Range } from "./types.js";
+
+/** Equilibria are sought at this many values within the range, each time with a share of the usual starts. */
+const SEARCHES = 32;
+const EFFORT = 0.2;
+/** Those values lie off the round numbers, where bifurcations and special cases tend to be. */
+const OFF_CENTRE = 0.4142135623730951;
+
+function readRange(model: Model, { vary, params = {} }: BifurcateOptions): [name: string, range: Required<Range>] {
+  const example = "as in { beta: { from: 0.1, to: 2 } }";
+  if (vary === undefined) throw new OptionError(`vary: give a parameter and its range, ${example}.`);
+  checkObject("vary", vary);
+  const entries = Object.entries(vary);
+  if (entries.length !== 1) {
+    throw new OptionError(`vary: expected one parameter, got ${listNames(Object.keys(vary))}. For more, use sweep.`);
+  }
+  const [[given, ends]] = entries;
+  const name = continuousName(model, given);
+  if (Object.keys(params).some((other) => parameterName(model, other) === name)) {
+    throw new OptionError(`${name} is both set and varied. Keep one.`);
+  }
+  if (Array.isArray(ends) ? ends.length !== 2 : typeof ends !== "object" || ends === null) {
+    throw new OptionError(`vary: expected a range for ${name}, ${example}, got ${show(ends)}.`);
+  }
+  const range = (Array.isArray(ends) ? { from: ends[0], to: ends[1] } : ends) as Range;
+  checkKeys(`field of the range of ${name}`, range, ["from", "to", "log"]);
+  const [from, to] = [range.from, range.to]
+    .map((end) => checkFinite(`an end of ${name}'s range`, end))
+    .sort((a, b) => a - b);
+  if (!(to - from > 1e-8 * Math.abs(to) && to - from < Infinity)) {
+    throw new OptionError(`the range of ${name}, ${from}..${to}, is empty or too narrow. For one value, use analyze.`);
+  }
+  if (range.log && from <= 0)
+    throw new OptionError(`a logarithmic range must be positive, but ${name} starts at ${from}.`);
+  return [name, { from, to, log: Boolean(range.log) }];
+}
+
+const valueIn = ({ from, to, log }: Required<Range>, share: number): number =>
+  log ? from * (to / from) ** share : from + share * (to - from);
+
+/** An end that the model refuses, such as an order of 0, gives way to a value just inside. */
+function usableRange(family: Family, range: Required<Range>, warnings: string[]): Required<Range> {
+  const [from, to] = [range.from, range.to].map((end, k) => {
+    if (family.at(end)) return end;
+    const inside = Number(valueIn(range, k === 0 ? 0.001 : 0.999).toPrecision(12));
+    if (!family.at(inside)) family.bind(end);
+    warnings.push(`The model has no meaning at ${family.parameter} = ${end}, so the range ends at ${inside}.`);
+    return inside;
+  });
+  return { ...range, from, to };
+}
+
+/** Isolated equilibria all over the range. Those at its ends come last, and otherwise the smallest first. */
+function findSeeds(family: Family, range: Required<Range>, warnings: string[]): Vector[] {
+  const within = Array.from({ length: SEARCHES }, (_, k) => valueIn(range, (k + OFF_CENTRE) / SEARCHES));
+  const found = [...within, range.from, range.to].flatMap((value, k) =>
+    family
+      .search(value, EFFORT, k)
+      .map((root) => ({ ...root, u: Float64Array.of(...root.x, value), inner: k < SEARCHES })),
+  );
+  if (found.some(({ inner, isolated }) => inner && !isolated)) {
+    if (!found.some(({ inner, isolated }) => inner && isolated)) {
+      throw new ModelError(
+        "the equilibria form a continuum, as in an epidemic without births, so there are no branches to follow. Use analyze, or sweep for the outcome against a parameter.",
+      );
+    }
+    warnings.push("Some equilibria form a continuum, and are left out. See analyze for those.");
+  }
+  return found
+    .filter(({ isolated }) => isolated)
+    .sort((a, b) => Number(b.inner) - Number(a.inner) || largestMagnitude(a.x) - largestMagnitude(b.x))
+    .map(({ u }) => u);
+}
+
+/** For each state, a fiftieth of its median size where it is not 0. */
+function floorsOf(seeds: readonly Vector[], initial: Float64Array): Float64Array {
+  const medians = initial.map((_, i) => {
+    const sizes = Float64Array.from(seeds, (u) => Math.abs(u[i])).filter(
+      (size, k) => size > 1e-13 * largestMagnitude(statesAt(seeds[k])),
+    );
+    return sizes.sort()[Math.floor(sizes.length / 2)] ?? 0;
+  });
+  return medians.map((size, i) => (size || Math.abs(initial[i]) || largestMagnitude(medians) || 1) / 50);
+}
+
+/** Follows every branch of equilibria that it finds through one parameter, with its stability and its bifurcations. */
+export function bifurcate(original: Model, options: BifurcateOptions): Bifurcation {
+  checkKeys("option", options, ["vary", "params", "operator"]);
+  const { params = {} } = options;
+  const model = resized(original, params);
+  checkObject("params", params);
+  const [parameter, asked] = readRange(model, options);
+  const typical = valueIn(asked, OFF_CENTRE);
+  const operator =
+    bindModel(model, { ...params, [parameter]: typical }, undefined, options.operator).symbolic?.operator ?? "caputo";
+  const family = new Family(model, parameter, options, typical);
+  const { problem, layout } = family;
+  if (layout.balance.free.length === layout.freeTotals.length) {
+    throw new ModelError("no right-hand side depends on a state that can vary, so there are no branches to follow.");
+  }
+  const warnings = [...problem.warnings];
+  const range = usableRange(family, asked, warnings);
+  const seeds = findSeeds(family, range, warnings);
+  const curve = new Curve(family, range, floorsOf(seeds, problem.initial));
+  const sizes = [problem.initial, ...seeds.map(statesAt)].map(largestMagnitude);
+  const diagram = new Diagram(curve, 1000 * (largestMagnitude(sizes) || 1));
+  for (const seed of seeds) diagram.add(seed);
+
+  const describer = new Describer(curve);
+  const branches = diagram.branches.map((branch) => describer.branch(branch));
+  const points = diagram.changes.flatMap((change) => describer.points(change)).sort((a, b) => a.value - b.value);
+  const [direction = null, other] = new Set(points.flatMap((point) => point.direction ?? []));
+  const slice = family.at(typical);
+  if (slice && !family.keepsTotals(slice)) {
+    warnings.push(
+      "Equilibria are given at the initial totals, but with these orders or delays the solution need not keep them.",
+    );
+  }
+  family.r0(typical, warnings);
+  return {
+    parameter,
+    range,
+    states: describer.shown.map((i) => problem.states[i]),
+    infected: [...model.infected],
+    branches: branches.sort((a, b) => Number(a.kind === "endemic") - Number(b.kind === "endemic")),
+    points: points.filter(({ value }) => value >= range.from && value <= range.to),
+    direction: other ? null : direction,
+    operator,
+    params: { ...params },
+    warnings: [...new Set([...warnings, ...warningsOf(curve, diagram)])],
+  };
+}

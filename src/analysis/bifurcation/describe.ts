@@ -1,0 +1,87 @@
+import { formatNumber } from "../../data/table.js";
+import { listNames } from "../../guards.js";
+import { type Curve, type Vector, valueAt } from "./curve.js";
+import { type Diagram, type Junction, MOST_BRANCHES } from "./diagram.js";
+import type { BifurcationPoint, Branch, Direction, Place } from "./types.js";
+
+/** Turns what was traced into the result's terms. */
+export class Describer {
+  /** The states that are reported. */
+  readonly shown: readonly number[];
+
+  constructor(private readonly curve: Curve) {
+    const { layout, problem } = curve.family;
+    this.shown = layout.balance.free.filter((i) => i < problem.shown);
+  }
+
+  /** At a located point, what lies within its blur of 0 is 0. */
+  place(u: Vector, located: boolean): Place {
+    const { curve } = this;
+    const { units } = curve.metricAt(u);
+    const plain = u.map((entry, i) => (Math.abs(entry) < (located ? 1e-8 : 1e-11) * units[i] ? 0 : entry));
+    const { layout } = curve.family;
+    return { value: valueAt(plain), state: layout.named(plain, this.shown), r0: curve.family.r0(valueAt(plain)) };
+  }
+
+  private isInfected({ state }: Place): boolean {
+    const { layout, problem } = this.curve.family;
+    return layout.infected.some((i) => state[problem.states[i]] !== 0);
+  }
+
+  branch({ samples, closed }: Diagram["branches"][number]): Branch {
+    const described = samples.map(({ u, stability }) => ({ ...this.place(u, stability === "undecided"), stability }));
+    if (described[0].value > described[described.length - 1].value) described.reverse();
+    const kind = described.some((sample) => this.isInfected(sample)) ? "endemic" : "disease-free";
+    return { kind: this.curve.family.layout.infected.length > 0 ? kind : null, closed, samples: described };
+  }
+
+  /** By the side of R0 = 1 on which the endemic branch sets out. */
+  private direction(place: Place, [offshoot]: readonly Vector[]): Direction | undefined {
+    if (!offshoot || place.r0 === null || Math.abs(place.r0 - 1) > 1e-6 || this.isInfected(place)) return undefined;
+    const r0 = this.curve.family.r0(valueAt(offshoot));
+    return r0 === null ? undefined : r0 > 1 ? "forward" : "backward";
+  }
+
+  points({ kind, u, period, offshoots }: Junction): BifurcationPoint[] {
+    if (kind === "jump" || kind === "exit") return [];
+    const place = this.place(u, true);
+    const direction = this.direction(place, offshoots);
+    return [{ kind, ...place, ...(period && { period }), ...(direction && { direction }) }];
+  }
+}
+
+/** What the diagram lacks, or may lack. */
+export function warningsOf(curve: Curve, { paths, changes, branches, truncated }: Diagram): string[] {
+  const { family, range } = curve;
+  const { parameter, layout } = family;
+  const near = (points: readonly Vector[]): string =>
+    `${parameter} = ${listNames([...new Set(points.map((u) => formatNumber(valueAt(u), 5)))])}`;
+  const lastOf = (end: string): Vector[] =>
+    paths.filter((path) => path.end === end).map(({ samples }) => samples[samples.length - 1].u);
+  const isAtEdge = (u: Vector): boolean => {
+    const { units } = curve.metricAt(u);
+    const vanishes = (i: number): boolean => u[i] !== 0 && Math.abs(u[i]) < 1e-5 * units[i];
+    return (
+      [range.from, range.to].some((end) => Math.abs(end - valueAt(u)) < 1e-4 * valueAt(units)) ||
+      layout.infected.some(vanishes)
+    );
+  };
+  // Where several branches meet, those that arrive cannot be told apart.
+  const isApart = (u: Vector): boolean =>
+    !changes.some((change) => change.kind === "branch" && curve.metricAt(u).distance(u, change.u) < 1e-2);
+  const [unbounded, endless] = [lastOf("unbounded"), lastOf("endless")];
+  const stalled = lastOf("stalled").filter((u) => !isAtEdge(u) && isApart(u));
+  const jumps = changes.flatMap(({ kind, u }) => (kind === "jump" && isApart(u) ? [u] : []));
+  return [
+    branches.length === 0 && "No equilibrium was found in this range.",
+    truncated && `There are more branches than the ${MOST_BRANCHES} that are listed.`,
+    unbounded.length > 0 && `A branch grows without bound near ${near(unbounded)}, and is cut short there.`,
+    stalled.length > 0 &&
+      `A branch could not be followed beyond ${near(stalled)}. The right-hand side may jump or end there.`,
+    jumps.length > 0 &&
+      `Stability changes at ${near(jumps)} with no fold, branch point or Hopf point: the right-hand side has a kink there, or the equation for the highest derivative is singular.`,
+    paths.some((path) => path.uncounted) &&
+      "On part of a branch the characteristic zeros could not all be counted, so points may be missing.",
+    endless.length > 0 && "A branch folds again and again, and is cut short. Equilibria beyond it are left out.",
+  ].filter((warning) => warning !== false);
+}

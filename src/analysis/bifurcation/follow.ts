@@ -1,0 +1,104 @@
+import { largestMagnitude } from "../../numerics/eigenvalues.js";
+import type { Stability } from "../types.js";
+import { type Curve, difference, type Metric, moved, type Node, statesAt, type Vector, valueAt } from "./curve.js";
+import { type Change, classify, locate } from "./locate.js";
+
+/** Steps are in the metric's units: the longest is a hundredth of the range, or a tenth of a state. */
+const [LEAST_STEP, FIRST_STEP, LONGEST_STEP] = [1e-9, 0.02, 0.1];
+/** The tangent may turn by this cosine in a step. */
+const STRAIGHT = 0.99;
+const MOST_STEPS = 5000;
+/** A branch of p = sin(x) has no end. */
+const MOST_FOLDS = 16;
+
+export interface Sample {
+  readonly u: Vector;
+  readonly stability: Stability;
+}
+
+/** A branch from one point onwards. */
+export interface Path {
+  readonly samples: Sample[];
+  readonly changes: Change[];
+  /** It reached the edge of the range or of the non-negative states, its own start or a limit, or it came to a halt. */
+  readonly end: "edge" | "closed" | "unbounded" | "endless" | "stalled";
+  /** Whether the zeros of some point could not all be counted. */
+  readonly uncounted: boolean;
+}
+
+const sampleOf = ({ u, verdict }: Node): Sample => ({ u, stability: verdict?.stability ?? "undecided" });
+
+/** One step of at most `length`, which ends on the range's edge if it would pass it. */
+function advance(curve: Curve, { u, tangent }: Node, length: number, metric: Metric): Node | undefined {
+  const { from, to } = curve.range;
+  const direction = metric.normalised(tangent);
+  const edge = valueAt(direction) > 0 ? to : from;
+  const room = Math.abs((edge - valueAt(u)) / valueAt(direction));
+  const lands = room <= length;
+  const guess = lands ? moved(u, room, direction).with(-1, edge) : moved(u, length, direction);
+  const next = curve.correct(guess, lands ? curve.axis : direction, metric);
+  if (!next || valueAt(next) < from || valueAt(next) > to || metric.distance(next, guess) > 0.1 * length)
+    return undefined;
+  const turned = curve.tangent(next, direction, metric) ?? direction;
+  return metric.cosine(turned, direction) >= STRAIGHT ? curve.nodeAt(next, turned) : undefined;
+}
+
+/** A step past a kink of f, along the tangent of its far side. */
+function turnCorner(curve: Curve, { u, tangent }: Node, metric: Metric): Node | undefined {
+  const direction = metric.normalised(tangent);
+  const beyond = curve.tangent(moved(u, 1e-6, direction), direction, metric);
+  if (!beyond || metric.cosine(beyond, direction) >= STRAIGHT) return undefined;
+  const tries = [1, -1].map((sign) =>
+    advance(curve, { u, tangent: beyond.map((entry) => sign * entry), verdict: undefined }, 1e-4, metric),
+  );
+  return tries.find((node) => node && metric.cosine(difference(node.u, u), direction) > -0.9999);
+}
+
+/** Pseudo-arclength continuation from `start`, until a state exceeds `bound` at the latest. */
+export function follow(curve: Curve, start: Node, bound: number): Path {
+  const { from, to } = curve.range;
+  const [samples, changes]: [Sample[], Change[]] = [[sampleOf(start)], []];
+  let uncounted = false;
+  const ended = (end: Path["end"]): Path => ({ samples, changes, end, uncounted });
+  let [node, judged, length] = [start, start, FIRST_STEP];
+  while (samples.length < MOST_STEPS) {
+    const { u, tangent } = node;
+    if (valueAt(u) === (valueAt(tangent) > 0 ? to : from)) return ended("edge");
+    if (largestMagnitude(statesAt(u)) > bound) return ended("unbounded");
+    if (changes.filter(({ kind }) => kind === "fold").length > MOST_FOLDS) return ended("endless");
+    const metric = curve.metricAt(u);
+    const stuck = length < LEAST_STEP;
+    let next = stuck ? turnCorner(curve, node, metric) : advance(curve, node, length, metric);
+    const closes =
+      next &&
+      samples.length > 3 &&
+      metric.cosine(tangent, start.tangent) > 0 &&
+      curve.liesOn(start.u, u, next.u, metric);
+    if (closes) next = start;
+    // At a kink there is no verdict, so the last one stands in.
+    const found = next && (stuck ? [classify(curve, judged, u, next) ?? []].flat() : locate(curve, node, next, metric));
+    if (!next || !found) {
+      if (stuck) break;
+      length /= 2;
+      continue;
+    }
+    for (const change of found) {
+      changes.push(change);
+      samples.push({
+        u: change.u,
+        stability: change.kind === "exit" ? samples[samples.length - 1].stability : "undecided",
+      });
+      if (!curve.isFeasible(change.after.u)) return ended("edge");
+      if (change !== found.at(-1)) samples.push(sampleOf(change.after));
+    }
+    if (!curve.isFeasible(next.u)) return ended("edge");
+    samples.push(sampleOf(next));
+    if (closes) return ended("closed");
+    if (stuck) length = 1e-3;
+    else if (metric.cosine(next.tangent, tangent) > 0.997) length = Math.min(2 * length, LONGEST_STEP);
+    uncounted ||= next.verdict?.doubt === "uncounted";
+    if (next.verdict && metric.distance(next.u, u) > 1e-6) judged = next;
+    node = next;
+  }
+  return ended("stalled");
+}

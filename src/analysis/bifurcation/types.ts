@@ -1,0 +1,71 @@
+import type { OperatorName } from "../../model/equations.js";
+import type { Params } from "../../model/model.js";
+import type { Stability } from "../types.js";
+
+export interface Range {
+  readonly from: number;
+  readonly to: number;
+  /** Spaces the search, and the plot's axis, by ratios. */
+  readonly log?: boolean;
+}
+
+export interface BifurcateOptions {
+  /** One parameter, order, delay or initial value, with its range: `{ beta: { from: 0.1, to: 2 } }` or `{ beta: [0.1, 2] }`. */
+  readonly vary: Readonly<Record<string, Range | readonly [from: number, to: number]>>;
+  /** Overrides of other parameters and initial values. */
+  readonly params?: Params;
+  /** What `D^` means, in place of the model's own choice. */
+  readonly operator?: OperatorName;
+}
+
+/** An equilibrium at one value of the parameter. */
+export interface Place {
+  readonly value: number;
+  readonly state: Readonly<Record<string, number>>;
+  /** R0 at this value. Null for a model that has none. */
+  readonly r0: number | null;
+}
+
+export interface BranchSample extends Place {
+  /** With conserved totals held fixed. At a bifurcation it is `undecided`. */
+  readonly stability: Stability;
+}
+
+export interface Branch {
+  /** Null for a model without infected states. */
+  readonly kind: "disease-free" | "endemic" | null;
+  /** True for a loop, whose last sample is its first. */
+  readonly closed: boolean;
+  /** In order along the branch, so that `value` turns back at a fold. */
+  readonly samples: readonly BranchSample[];
+}
+
+/** Where endemic states lie near R0 = 1: above it, or below it. */
+export type Direction = "forward" | "backward";
+
+export interface BifurcationPoint extends Place {
+  /** A branch turns back at a `fold` and meets another at a `branch` point. At a `hopf` point it starts or stops to oscillate. */
+  readonly kind: "fold" | "branch" | "hopf";
+  /** At a Hopf point: the period 2π/ω of the zeros ±iω. */
+  readonly period?: number;
+  /** At the branch point at R0 = 1. */
+  readonly direction?: Direction;
+}
+
+/** The result of `bifurcate`: plain data, which survives JSON. */
+export interface Bifurcation {
+  readonly parameter: string;
+  readonly range: Required<Range>;
+  /** The states that each `state` holds: all but the counters. */
+  readonly states: readonly string[];
+  readonly infected: readonly string[];
+  readonly branches: readonly Branch[];
+  /** By rising `value`. */
+  readonly points: readonly BifurcationPoint[];
+  /** That of the bifurcation at R0 = 1. Null if the range has none, or several that differ. */
+  readonly direction: Direction | null;
+  readonly operator: OperatorName;
+  /** The overrides that were given. */
+  readonly params: Params;
+  readonly warnings: readonly string[];
+}
