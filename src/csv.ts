@@ -1,4 +1,5 @@
-import { type Cell, CSV } from "./data/table.js";
+import type { Bifurcation } from "./analysis/bifurcation/types.js";
+import { apartFrom, type Cell, CSV } from "./data/table.js";
 import { OptionError } from "./errors.js";
 import { residualTable } from "./fit/residual-table.js";
 import type { FitResult } from "./fit/types.js";
@@ -33,6 +34,21 @@ function overTime(result: Trajectories, wanted: readonly string[] | undefined): 
   return { columns: ["t", ...names], rows: Array.from(t, (_, row) => values.map((column) => column[row])) };
 }
 
+function alongBranches({ parameter, states, infected, branches }: Bifurcation): Rows {
+  const [branch, stability, r0] = apartFrom([parameter, ...states], ["branch", "stability", "r0"]);
+  const epidemic = infected.length > 0;
+  const rows = branches.flatMap(({ samples }, k) =>
+    samples.map((sample) => [
+      k + 1,
+      sample.value,
+      ...(epidemic ? [sample.r0] : []),
+      ...states.map((name) => sample.state[name]),
+      sample.stability,
+    ]),
+  );
+  return { columns: [branch, parameter, ...(epidemic ? [r0] : []), ...states, stability], rows };
+}
+
 function narrowed({ columns, rows }: Rows, wanted = columns): Rows {
   const unknown = wanted.find((name) => !columns.includes(name));
   if (unknown !== undefined) throw new OptionError(unknownName("column", unknown, columns));
@@ -40,21 +56,23 @@ function narrowed({ columns, rows }: Rows, wanted = columns): Rows {
   return { columns: wanted, rows: rows.map((row) => places.map((place) => row[place] ?? null)) };
 }
 
-function tableOf(result: Rows | Trajectories | FitResult, wanted: readonly string[] | undefined): Rows {
+function tableOf(result: Rows | Trajectories | FitResult | Bifurcation, wanted: readonly string[] | undefined): Rows {
   if (typeof result === "object" && result !== null) {
     if ("rows" in result && "columns" in result) return narrowed(result, wanted);
     if ("t" in result && "get" in result) return overTime(result, wanted);
+    if ("branches" in result) return narrowed(alongBranches(result), wanted);
     if ("series" in result) {
       const [header, ...rows] = residualTable(result);
       return narrowed({ columns: header.map(String), rows }, wanted);
     }
   }
-  const kinds = "a solution, a sweep, a fit, a control, a series, a comparison or { columns, rows }";
+  const kinds =
+    "a solution, a sweep, a fit, a control, a series, a comparison, a bifurcation diagram or { columns, rows }";
   throw new OptionError(`toCsv: expected ${kinds}, got ${show(result)}.`);
 }
 
 /** A result as CSV text, as the command writes it. Numbers read back exactly. */
-export function toCsv(result: Rows | Trajectories | FitResult, options: CsvOptions = {}): string {
+export function toCsv(result: Rows | Trajectories | FitResult | Bifurcation, options: CsvOptions = {}): string {
   checkKeys("option", options, ["columns"]);
   if (options.columns !== undefined && !Array.isArray(options.columns)) {
     throw new OptionError(`columns: expected a list of names, got ${show(options.columns)}.`);

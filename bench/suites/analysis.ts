@@ -1,6 +1,6 @@
 // The analysis of small and large models, R0 alone as a sweep asks for it, and series against one solve.
-import { analyze, models, parseModel, perturb, solve, sweep } from "fracsolve";
-import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
+import { analyze, bifurcate, models, parseModel, perturb, solve, sweep } from "fracsolve";
+import { type Cell, formatRatio, formatTime, measure, printTable, verdict } from "../measure.js";
 
 const each = (count: number, make: (k: number) => string) => Array.from({ length: count }, (_, k) => make(k));
 
@@ -43,6 +43,23 @@ printTable(
   "R0 in a sweep of hiv-endemic",
   ["Time a run", "Faster than analyze"],
   [[formatTime(swept / RUNS), verdict((analyses["hiv-endemic"] * RUNS) / swept, { atLeast: 30 })]],
+);
+
+const diagrams = await measure(
+  {
+    analyze: () => analyze(hiv),
+    diagram: () => bifurcate(hiv, { vary: { beta1: [1e-6, 1e-4] } }),
+    delay: () => bifurcate(models["hiv-screening-delay"], { vary: { tau: [0, 5] }, params: { theta: 0.5 } }),
+  },
+  { samples: 3 },
+);
+printTable(
+  "bifurcate",
+  ["Diagram", "Time", "Against analyze of hiv-endemic"],
+  [
+    ["hiv-endemic, beta1", formatTime(diagrams.diagram), verdict(diagrams.diagram / diagrams.analyze, { atMost: 30 })],
+    ["hiv-screening-delay, tau", formatTime(diagrams.delay), formatRatio(diagrams.delay / diagrams.analyze)],
+  ],
 );
 
 const rows: Cell[][] = [];

@@ -6,7 +6,10 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     "rsv-seirs --method pece --h 0.001 --columns I",
   ],
   analyze: ["hiv-endemic", "sir.fde --set beta=0.4 --json"],
-  bifurcate: ["hiv-endemic --vary beta1=1e-6..1e-4 --plot branches.svg"],
+  bifurcate: [
+    "hiv-endemic --vary beta1=1e-6..1e-4 --plot branches.svg --against r0",
+    "hiv-screening-delay --set theta=0.5 --vary tau=0..5",
+  ],
   perturb: ["hiv-ecology --in alpha --order 2 --plot series.svg"],
   fit: [
     "sir.fde cases.csv --free beta=0.1..5 --free gamma --observe I=in_bed",

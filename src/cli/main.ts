@@ -5,6 +5,7 @@ import { type AddCommand, runProgram } from "./program.js";
 const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   solve: async () => (await import("./commands/solve.js")).addSolve,
   analyze: async () => (await import("./commands/analyze.js")).addAnalyze,
+  bifurcate: async () => (await import("./commands/bifurcate.js")).addBifurcate,
   perturb: async () => (await import("./commands/perturb.js")).addPerturb,
   fit: async () => (await import("./commands/fit.js")).addFit,
   control: async () => (await import("./commands/control.js")).addControl,

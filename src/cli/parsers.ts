@@ -1,5 +1,6 @@
 import { OptionError } from "../errors.js";
 import { asciiDigits } from "../model/syntax/lexer.js";
+import type { SweepRange } from "../sweep/design.js";
 import { valueOfFormula } from "./formula.js";
 
 /** A decimal number, or a formula such as 1/7, as typed after a flag. */
@@ -33,4 +34,16 @@ export function splitAssignment(flag: string, text: string, example: string): [n
   const at = text.indexOf("=");
   if (at <= 0) throw new OptionError(`${flag}: expected name=value, as in ${example}, got "${text}".`);
   return [text.slice(0, at).trim(), text.slice(at + 1).trim()];
+}
+
+/** `0.7,0.8,1`, `60..100:41` or `60..100`; a range may end in `:log`. */
+export function parseValues(flag: string, text: string): number[] | SweepRange {
+  if (!/\.\.|:/.test(text)) return text.split(",").map(numberFlag(flag));
+  const [, from, to, count, log] = /^([^:,]*[^:,.])\.\.([^:,.][^:,]*?)(?::([^:l]+))?(:\s*log)?$/.exec(text) ?? [];
+  if (from === undefined) {
+    const forms = "a list (0.7,0.8,1), a grid (0.7..1:4) or a range to sample (0.7..1)";
+    throw new OptionError(`${flag}: expected ${forms}, got "${text}".`);
+  }
+  const ends = { from: parseNumber(flag, from), to: parseNumber(flag, to) };
+  return { ...ends, count: count === undefined ? count : parseNumber(flag, count), log: log !== undefined };
 }

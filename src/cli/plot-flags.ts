@@ -124,3 +124,10 @@ export function withCourseFlags(command: Command): Command {
 export function withColumnsFlag(command: Command): Command {
   return addRows(command, [["--columns <names>", "the quantities to plot: S,I", nameList]]);
 }
+
+/** Adds the flags for a bifurcation diagram. */
+export function withDiagramFlags(command: Command): Command {
+  return addRows(withColumnsFlag(command), [
+    ["--against <name>", "r0, to put R0 on the x axis in place of the parameter"],
+  ]);
+}

@@ -1,3 +1,4 @@
+import type { Bifurcation } from "../analysis/bifurcation/types.js";
 import { PerturbationSeries } from "../analysis/series/perturbation-series.js";
 import type { Analysis } from "../analysis/types.js";
 import type { Comparison } from "../compare/types.js";
@@ -9,6 +10,7 @@ import { Solution, type SolutionData } from "../solve/solution.js";
 import { SweepResult } from "../sweep/result.js";
 import type { Figure } from "./figure.js";
 import { analysisFigure } from "./figures/analysis.js";
+import { type BifurcationFigureOptions, bifurcationFigure } from "./figures/bifurcation.js";
 import { compareFigure } from "./figures/compare.js";
 import { controlFigure } from "./figures/control.js";
 import { fitFigure } from "./figures/fit.js";
@@ -18,24 +20,35 @@ import { type SweepFigureOptions, sweptFigure } from "./figures/sweep.js";
 import { readStyle, STYLE_OPTIONS, type Style, type StyleOptions } from "./style.js";
 
 export type Plottable =
-  Solution | SolutionData | Analysis | FitResult | SweepResult | ControlResult | PerturbationSeries | Comparison;
+  | Solution
+  | SolutionData
+  | Analysis
+  | Bifurcation
+  | FitResult
+  | SweepResult
+  | ControlResult
+  | PerturbationSeries
+  | Comparison;
 
-export interface PlotOptions extends StyleOptions, SweepFigureOptions {}
+export interface PlotOptions extends StyleOptions, SweepFigureOptions, BifurcationFigureOptions {}
 
 const OVER_TIME = ["columns", "phase", "after"] as const;
-const CONTENT_OPTIONS = [...OVER_TIME, "prcc", "quantiles"] as const;
+const OF_SWEEPS = [...OVER_TIME, "prcc", "quantiles"] as const;
+const CONTENT_OPTIONS = [...OF_SWEEPS, "against"] as const;
 
 /** A kind of result: what messages call it, the options of content that it takes, and its figure. */
 type Kind = readonly [name: string, takes: readonly string[], draw: (options: PlotOptions) => Figure];
 
 function kindOf(result: Plottable): Kind {
   if (result instanceof Solution) return ["a solution", OVER_TIME, (options) => solvedFigure(result, options)];
-  if (result instanceof SweepResult) return ["a sweep", CONTENT_OPTIONS, (options) => sweptFigure(result, options)];
+  if (result instanceof SweepResult) return ["a sweep", OF_SWEEPS, (options) => sweptFigure(result, options)];
   if (result instanceof PerturbationSeries) {
     return ["a series", OVER_TIME, (options) => perturbationFigure(result, result.compare(), options)];
   }
   if (typeof result === "object" && result !== null) {
     if ("equilibria" in result) return ["an analysis", [], () => analysisFigure(result)];
+    if ("branches" in result)
+      return ["a bifurcation diagram", ["columns", "against"], (options) => bifurcationFigure(result, options)];
     if ("series" in result && "params" in result) return ["a fit", [], () => fitFigure(result)];
     if ("trials" in result) return ["a comparison", [], () => compareFigure(result)];
     if ("baseline" in result) return ["a control", OVER_TIME, (options) => controlFigure(result, options)];

@@ -79,7 +79,7 @@ export function warningsOf(curve: Curve, { paths, changes, branches, truncated }
     stalled.length > 0 &&
       `A branch could not be followed beyond ${near(stalled)}. The right-hand side may jump or end there.`,
     jumps.length > 0 &&
-      `Stability changes at ${near(jumps)} with no fold, branch point or Hopf point: the right-hand side has a kink there, or the equation for the highest derivative is singular.`,
+      `Stability changes at ${near(jumps)} with no fold, branch point or Hopf point, as at a kink, a degenerate point, or a singular equation for a derivative.`,
     paths.some((path) => path.uncounted) &&
       "On part of a branch the characteristic zeros could not all be counted, so points may be missing.",
     endless.length > 0 && "A branch folds again and again, and is cut short. Equilibria beyond it are left out.",

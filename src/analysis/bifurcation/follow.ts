@@ -92,12 +92,14 @@ export function follow(curve: Curve, start: Node, bound: number): Path {
       if (change !== found.at(-1)) samples.push(sampleOf(change.after));
     }
     if (!curve.isFeasible(next.u)) return ended("edge");
-    samples.push(sampleOf(next));
+    // The last steps up to a kink are too close to it for a verdict.
+    const isApart = metric.distance(next.u, u) > 1e-6;
+    if (isApart || next.verdict) samples.push(sampleOf(next));
     if (closes) return ended("closed");
     if (stuck) length = 1e-3;
     else if (metric.cosine(next.tangent, tangent) > 0.997) length = Math.min(2 * length, LONGEST_STEP);
     uncounted ||= next.verdict?.doubt === "uncounted";
-    if (next.verdict && metric.distance(next.u, u) > 1e-6) judged = next;
+    if (isApart && next.verdict) judged = next;
     node = next;
   }
   return ended("stalled");

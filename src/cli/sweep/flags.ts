@@ -6,7 +6,7 @@ import {
   nameList,
   numberFlag,
   type OutputFlags,
-  parseNumber,
+  parseValues,
   type SolverFlags,
   splitAssignment,
   type TimeFlags,
@@ -38,18 +38,6 @@ export interface SweepFlags extends SolverFlags, OutputFlags, CourseFlags, Parti
   readonly queue?: string;
   readonly resume?: boolean;
   readonly verify: boolean;
-}
-
-/** `0.7,0.8,1`, `60..100:41` or `60..100`; a range may end in `:log`. */
-function parseValues(flag: string, text: string): number[] | SweepRange {
-  if (!/\.\.|:/.test(text)) return text.split(",").map(numberFlag(flag));
-  const [, from, to, count, log] = /^([^:,]*[^:,.])\.\.([^:,.][^:,]*?)(?::([^:l]+))?(:\s*log)?$/.exec(text) ?? [];
-  if (from === undefined) {
-    const forms = "a list (0.7,0.8,1), a grid (0.7..1:4) or a range to sample (0.7..1)";
-    throw new OptionError(`${flag}: expected ${forms}, got "${text}".`);
-  }
-  const ends = { from: parseNumber(flag, from), to: parseNumber(flag, to) };
-  return { ...ends, count: count === undefined ? count : parseNumber(flag, count), log: log !== undefined };
 }
 
 function addVaried(text: string, earlier: Vary = {}): Vary {
