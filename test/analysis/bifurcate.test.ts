@@ -46,7 +46,9 @@ test("the endemic state of the HIV model settles below the Hopf delay, and oscil
   const start = Object.fromEntries(Object.entries(state).map(([name, size]) => [`${name}(0)`, size]));
   const [below, above] = [0.99, 1.01].map((share) => {
     const params = { ...start, "I(0)": 1.001 * state.I, theta: 0.5, tau: share * value };
-    const gaps = [...solve(model, { params, tEnd: 400, samples: 4001, rtol: 1e-7 }).get("I")].map((size) => size - state.I);
+    const gaps = [...solve(model, { params, tEnd: 400, samples: 4001, rtol: 1e-7 }).get("I")].map(
+      (size) => size - state.I,
+    );
     const [early, late] = [1000, 3000].map((from) => Math.max(...gaps.slice(from, from + 1000).map(Math.abs)));
     const peaks = gaps.flatMap((gap, k) => (k > 1000 && gap > gaps[k - 1] && gap > gaps[k + 1] ? k / 10 : []));
     return { growth: late / early, period: (peaks[10] - peaks[0]) / 10 };
@@ -122,6 +124,7 @@ describe("epidemics", () => {
     expect([strains.branches.length, strains.direction]).toEqual([3, null]);
     const imported = diagram("I' = 1e-8 + p*I*(1 - I) - I; infected I", { I: 0.1 }, [0.1, 2]);
     expect([imported.points, verdictsOf(imported)]).toEqual([[], [["stable"]]]);
+    expect(imported.warnings).toEqual([expect.stringMatching(/There is no R0/)]);
   });
 });
 
@@ -261,4 +264,15 @@ test("refuses forcing, events and a continuum", () => {
   expect(() => bifurcate(models["rsv-seirs"], { vary: { b0: [10, 100] } })).toThrow(/depends on t/);
   expect(() => diagram("x' = p - x; every 0.5: x = 0", { x: 1 }, [0, 1])).toThrow(/events/);
   expect(() => diagram("S' = -p*S*I; I' = p*S*I - I; infected I", { S: 1, I: 0.1 }, [0, 3])).toThrow(/continuum/);
+});
+
+test("time can be frozen, and the dead need not leave the infected line", () => {
+  const text = "S' = 1 - S - p*(1 + t)*S*I; I' = p*(1 + t)*S*I - 2*I; X' = I; infected I, X";
+  const result = diagram(text, { S: 1, I: 0.1, X: 0 }, [0, 3], { at: 3 });
+  expectPoints(result, [["branch", 0.5]]);
+  expect(result).toMatchObject({
+    direction: "forward",
+    infected: ["I"],
+    warnings: [expect.stringMatching(/no outflow from X/)],
+  });
 });

@@ -10,7 +10,7 @@ import type { BifurcateOptions, Bifurcation, Range } from "./types.js";
 
 /** Equilibria are sought at this many values within the range, each time with a share of the usual starts. */
 const SEARCHES = 32;
-const EFFORT = 0.2;
+const EFFORT = 0.15;
 /** Those values lie off the round numbers, where bifurcations and special cases tend to be. */
 const OFF_CENTRE = 0.4142135623730951;
 
@@ -93,7 +93,7 @@ function floorsOf(seeds: readonly Vector[], initial: Float64Array): Float64Array
 
 /** Follows every branch of equilibria that it finds through one parameter, with its stability and its bifurcations. */
 export function bifurcate(original: Model, options: BifurcateOptions): Bifurcation {
-  checkKeys("option", options, ["vary", "params", "operator"]);
+  checkKeys("option", options, ["vary", "params", "operator", "at"]);
   const { params = {} } = options;
   const model = resized(original, params);
   checkObject("params", params);
@@ -124,13 +124,12 @@ export function bifurcate(original: Model, options: BifurcateOptions): Bifurcati
       "Equilibria are given at the initial totals, but with these orders or delays the solution need not keep them.",
     );
   }
-  family.r0(typical, warnings);
   return {
     parameter,
     range,
     states: describer.shown.map((i) => problem.states[i]),
-    infected: [...model.infected],
-    branches: branches.sort((a, b) => Number(a.kind === "endemic") - Number(b.kind === "endemic")),
+    infected: layout.infected.map((i) => problem.states[i]),
+    branches: branches.sort((a, b) => Number(b.kind === "disease-free") - Number(a.kind === "disease-free")),
     points: points.filter(({ value }) => value >= range.from && value <= range.to),
     direction: other ? null : direction,
     operator,

@@ -91,9 +91,9 @@ export class Curve {
   }
 
   /** ∂residual/∂p, by a difference. The slice's balance holds the residual at `u`. */
-  private slopes({ balance }: Slice, u: Vector, unit: number): Float64Array | undefined {
+  private slopes({ balance }: Slice, u: Vector, { units }: Metric): Float64Array | undefined {
     const value = valueAt(u);
-    const size = Math.max(1e-7 * unit, 1e-9 * Math.abs(value));
+    const size = Math.max(1e-7 * valueAt(units), 1e-9 * Math.abs(value));
     const other = value + (value + size > this.range.to ? -size : size);
     const near = this.family.at(other)?.balance;
     near?.evaluate(statesAt(u));
@@ -104,11 +104,16 @@ export class Curve {
    * Factors [∂f/∂x, ∂f/∂p; normal] in the metric's units. States that are absent, and stay so, are held at exactly 0:
    * that keeps the matrix regular where another branch leaves theirs.
    */
-  private factor(slice: Slice, u: Vector, normal: Vector, { units }: Metric): boolean {
+  private factor(
+    slice: Slice,
+    u: Vector,
+    slopes: Float64Array | undefined,
+    normal: Vector,
+    { units }: Metric,
+  ): boolean {
     const { free, unknowns, lu, rowScales } = this;
     const { residual } = slice.balance;
     const m = free.length;
-    const slopes = this.slopes(slice, u, valueAt(units));
     if (!slopes) return false;
     const matrix = slice.balance.matrix(statesAt(u));
     const held = free.map((i, k) => u[i] === 0 && residual[k] === 0 && slopes[k] === 0);
@@ -140,11 +145,14 @@ export class Curve {
   /** Newton's method from `guess`, within the plane through it that is normal to `normal`. */
   correct(guess: Vector, normal: Vector, metric: Metric): Vector | undefined {
     let u = guess;
+    let slopes: Float64Array | undefined;
     for (let count = 0, last = 1; count < NEWTON_STEPS; count++) {
       const slice = this.family.at(valueAt(u));
       if (!slice) return undefined;
       if (slice.balance.holds(statesAt(u))) return u;
-      if (!this.factor(slice, u, normal, metric)) return undefined;
+      // Each value of the parameter has to be bound, so the first slopes serve the second step too.
+      if (count !== 1) slopes = this.slopes(slice, u, metric);
+      if (!this.factor(slice, u, slopes, normal, metric)) return undefined;
       const rightSide = new Float64Array(this.unknowns.length);
       for (const [k, scale] of this.rowScales.entries()) rightSide[k] = -scale * slice.balance.residual[k];
       const step = this.solve(rightSide, metric);
@@ -162,7 +170,7 @@ export class Curve {
   tangent(u: Vector, along: Vector, metric: Metric): Vector | undefined {
     const slice = this.family.at(valueAt(u));
     slice?.balance.evaluate(statesAt(u));
-    if (!slice || !this.factor(slice, u, along, metric)) return undefined;
+    if (!slice || !this.factor(slice, u, this.slopes(slice, u, metric), along, metric)) return undefined;
     const tangent = metric.normalised(this.solve(new Float64Array(this.unknowns.length).with(-1, 1), metric));
     return tangent.every(Number.isFinite) ? tangent : undefined;
   }

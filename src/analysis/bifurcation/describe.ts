@@ -1,6 +1,6 @@
 import { formatNumber } from "../../data/table.js";
 import { listNames } from "../../guards.js";
-import { type Curve, type Vector, valueAt } from "./curve.js";
+import { type Curve, statesAt, type Vector, valueAt } from "./curve.js";
 import { type Diagram, type Junction, MOST_BRANCHES } from "./diagram.js";
 import type { BifurcationPoint, Branch, Direction, Place } from "./types.js";
 
@@ -31,8 +31,9 @@ export class Describer {
   branch({ samples, closed }: Diagram["branches"][number]): Branch {
     const described = samples.map(({ u, stability }) => ({ ...this.place(u, stability === "undecided"), stability }));
     if (described[0].value > described[described.length - 1].value) described.reverse();
-    const kind = described.some((sample) => this.isInfected(sample)) ? "endemic" : "disease-free";
-    return { kind: this.curve.family.layout.infected.length > 0 ? kind : null, closed, samples: described };
+    const { layout } = this.curve.family;
+    const kind = layout.infected.length > 0 ? layout.kindOf(statesAt(samples[Math.floor(samples.length / 2)].u)) : null;
+    return { kind, closed, samples: described };
   }
 
   /** By the side of R0 = 1 on which the endemic branch sets out. */

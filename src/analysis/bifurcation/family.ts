@@ -1,13 +1,16 @@
 import { ModelError, OptionError } from "../../errors.js";
-import { bindModel, type Model, type Params } from "../../model/model.js";
+import type { Equations } from "../../model/equations.js";
+import type { Bindings } from "../../model/graph/bindings.js";
+import { bindModel, type Model } from "../../model/model.js";
 import { Balance } from "../equilibria/balance.js";
 import { Layout, searchPlan } from "../equilibria/layout.js";
 import { type Root, searchRoots } from "../equilibria/search.js";
 import { conservedTotals, isKept, type Total } from "../equilibria/totals.js";
 import { type Field, fieldOf } from "../field.js";
-import { checkAutonomous } from "../forcing.js";
-import { reproductionNumber, reproductionOf } from "../reproduction.js";
-import { atRest, type RestingSystem } from "../rest.js";
+import { checkAutonomous, freeze } from "../forcing.js";
+import { withoutDeadEnds } from "../infection/dead-ends.js";
+import { type Reproduction, reproductionOf } from "../infection/next-generation.js";
+import { atRest, type Epidemic, isEpidemic, type RestingSystem } from "../rest.js";
 import { linearise, restrict } from "../stability/linearise.js";
 import type { Linearisation } from "../stability/verdict.js";
 import type { BifurcateOptions } from "./types.js";
@@ -33,10 +36,18 @@ function unlessRefused<T>(work: () => T): T | undefined {
   }
 }
 
+/** The result of `work` on an epidemic, if it has one. */
+function infection<T>({ problem }: Slice, work: (reproduction: Reproduction, bindings: Bindings) => T): T | undefined {
+  if (!isEpidemic(problem)) return undefined;
+  return unlessRefused(() => work(reproductionOf(problem.symbolic.equations), problem.symbolic.bindings));
+}
+
 /** A model as a function of one parameter. Which states are counters, and which totals there are, is read at `typical`. */
 export class Family {
   readonly problem: RestingSystem;
   readonly layout: Layout;
+  /** Equations whose `infected` line lists a dead end, and the same without it. */
+  private readonly mended = new Map<Equations, Equations>();
   private readonly slices = new Map<number, Slice | undefined>();
 
   constructor(
@@ -45,22 +56,39 @@ export class Family {
     private readonly options: Omit<BifurcateOptions, "vary">,
     typical: number,
   ) {
-    this.problem = this.bind(typical);
-    const { length } = this.problem.initial;
+    const system = this.bind(typical);
+    const { length } = system.initial;
     if (length > MOST_STATES) {
       throw new ModelError(`the model has ${length} states, more than the limit of ${MOST_STATES} for bifurcations.`);
     }
-    checkAutonomous(this.problem);
+    checkAutonomous(system);
+    if (isEpidemic(system)) this.tryR0(system);
+    this.problem = { ...this.bind(typical), warnings: system.warnings };
     this.layout = new Layout(this.problem, fieldOf(this.problem));
   }
 
-  private paramsAt(value: number): Params {
-    return { ...this.options.params, [this.parameter]: value };
+  /** Notes R0's caveats, or why there is none, and any dead ends. */
+  private tryR0(system: Epidemic): void {
+    const { warnings, symbolic } = system;
+    try {
+      withoutDeadEnds(system, warnings, (epidemic) => {
+        const { equations, bindings } = epidemic.symbolic;
+        this.mended.set(symbolic.equations, equations);
+        reproductionOf(equations).value(fieldOf(epidemic), bindings, warnings);
+      });
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      warnings.push(`There is no R0: ${error.message}`);
+    }
   }
 
   /** Throws where the model refuses the value. */
   bind(value: number): RestingSystem {
-    return atRest(bindModel(this.model, this.paramsAt(value), undefined, this.options.operator));
+    const { params, operator, at } = this.options;
+    const resting = atRest(bindModel(this.model, { ...params, [this.parameter]: value }, undefined, operator));
+    const system = at === undefined ? resting : freeze(resting, at);
+    const equations = system.symbolic && this.mended.get(system.symbolic.equations);
+    return equations ? { ...system, symbolic: { ...system.symbolic, equations } } : system;
   }
 
   at(value: number): Slice | undefined {
@@ -96,15 +124,17 @@ export class Family {
   search(value: number, effort: number, seed: number): readonly Root[] {
     const slice = this.at(value);
     if (!slice) return [];
-    const { problem, field, balance } = slice;
-    const epidemic = this.layout.infected.length > 0 ? problem.symbolic : undefined;
-    const diseaseFree =
-      epidemic && unlessRefused(() => reproductionOf(epidemic.equations).diseaseFree(field, epidemic.bindings));
-    return searchRoots(balance, { ...searchPlan(problem, diseaseFree), effort, seed }).roots;
+    const diseaseFree = infection(slice, (reproduction, bindings) => reproduction.diseaseFree(slice.field, bindings));
+    return searchRoots(slice.balance, { ...searchPlan(slice.problem, diseaseFree), effort, seed }).roots;
   }
 
-  r0(value: number, warnings?: string[]): number | null {
-    if (this.layout.infected.length === 0) return null;
-    return unlessRefused(() => reproductionNumber(this.model, this.paramsAt(value), warnings)) ?? null;
+  r0(value: number): number | null {
+    const slice = this.layout.infected.length > 0 ? this.at(value) : undefined;
+    if (!slice) return null;
+    const { field } = slice;
+    const generation = infection(slice, (reproduction, bindings) =>
+      reproduction.generation(field, bindings, reproduction.diseaseFree(field, bindings)),
+    );
+    return generation?.r0 ?? null;
   }
 }

@@ -1,6 +1,6 @@
 import type { OperatorName } from "../../model/equations.js";
 import type { Params } from "../../model/model.js";
-import type { Stability } from "../types.js";
+import type { AnalyzeOptions, Equilibrium, Stability } from "../types.js";
 
 export interface Range {
   readonly from: number;
@@ -9,13 +9,9 @@ export interface Range {
   readonly log?: boolean;
 }
 
-export interface BifurcateOptions {
+export interface BifurcateOptions extends AnalyzeOptions {
   /** One parameter, order, delay or initial value, with its range: `{ beta: { from: 0.1, to: 2 } }` or `{ beta: [0.1, 2] }`. */
   readonly vary: Readonly<Record<string, Range | readonly [from: number, to: number]>>;
-  /** Overrides of other parameters and initial values. */
-  readonly params?: Params;
-  /** What `D^` means, in place of the model's own choice. */
-  readonly operator?: OperatorName;
 }
 
 /** An equilibrium at one value of the parameter. */
@@ -32,8 +28,7 @@ export interface BranchSample extends Place {
 }
 
 export interface Branch {
-  /** Null for a model without infected states. */
-  readonly kind: "disease-free" | "endemic" | null;
+  readonly kind: Equilibrium["kind"];
   /** True for a loop, whose last sample is its first. */
   readonly closed: boolean;
   /** In order along the branch, so that `value` turns back at a fold. */

@@ -109,7 +109,7 @@ export class Layout {
     return conserved && left > 0 && left < shown.length ? this.verdict(restrict(full, free, this.freeTotals)) : null;
   }
 
-  private kindOf(x: Float64Array): Equilibrium["kind"] {
+  kindOf(x: Float64Array): Equilibrium["kind"] {
     const { symbolic } = this.problem;
     if (!symbolic || this.infected.every((i) => x[i] === 0)) return "disease-free";
     return reproductionOf(symbolic.equations).transmits(symbolic.bindings, x) ? "endemic" : "no-transmission";

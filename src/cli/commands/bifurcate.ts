@@ -17,6 +17,7 @@ type Vary = Record<string, Range>;
 
 interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFlags, BifurcationFigureOptions {
   readonly vary: Vary;
+  readonly at?: number;
   readonly json?: boolean;
 }
 
@@ -39,11 +40,11 @@ function textOf(result: Bifurcation, name: string, { json, out }: Flags): string
 }
 
 async function bifurcateCommand(name: string, flags: Flags): Promise<void> {
-  const { vary, set, operator, json, out, plot } = flags;
+  const { vary, set, operator, at, json, out, plot } = flags;
   if (json && out !== undefined && !isJsonPath(out)) {
     throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
   }
-  const result = bifurcate(await loadModel(name, flags), { vary, params: set, operator });
+  const result = bifurcate(await loadModel(name, flags), { vary, params: set, operator, at });
   // The plot comes first, as a reader of the text may hang up. The text follows even if it fails.
   try {
     if (plot !== undefined) await writePlot(flags, bifurcationFigure(result, flags));
@@ -65,6 +66,7 @@ export function addBifurcate(program: Command): void {
     );
   withOperatorFlag(withSetFlag(command))
     .option("--t-end <t>", "supply the span's end, where the model has no span", numberFlag("--t-end"))
+    .option("--at <t>", "freeze time at t, in a model that depends on it", numberFlag("--at"))
     .option("--json", "print JSON");
   withDiagramFlags(withOutputFlags(command, [".txt", ".csv", ".json"])).action(bifurcateCommand);
 }
