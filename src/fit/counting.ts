@@ -27,7 +27,7 @@ function isShareOf(term: readonly Expr[], flow: readonly Expr[]): boolean {
 }
 
 /** Tells of counters that add up a flow at order 1, where the states between which it runs have another. */
-export function countingWarnings({ symbolic, orders }: Problem): string[] {
+export function countingWarnings({ symbolic, highest: orders }: Problem): string[] {
   const isOrdinary = (order: number): boolean => Math.abs(order - 1) < SAME_ORDER;
   if (!symbolic || !orders.includes(1) || orders.every(isOrdinary)) return [];
   const equations = symbolic.stated;

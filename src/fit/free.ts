@@ -36,6 +36,8 @@ function tryBind({ model, params }: Base, changes: Params): Problem | undefined 
 function currentValue({ params, problem }: Base, name: string): number {
   if (Object.hasOwn(params, name)) return params[name];
   if (Object.hasOwn(problem.params, name)) return problem.params[name];
+  const given = problem.symbolic?.stated.initialValues.get(name);
+  if (given && problem.symbolic) return problem.symbolic.bindings.valueOf(given.node);
   const [, state, primes] = /^(.*?)('*)\(/.exec(name) as RegExpExecArray;
   const index = problem.states.indexOf(state);
   return primes === "" ? problem.initial[index] : (problem.slopes[index][primes.length - 1] ?? 0);

@@ -5,6 +5,8 @@ import type { Objective, Point } from "./objective.js";
 /** A scan tries this many intervals, and then as many within two of them on either side of the best. */
 const INTERVALS = 24;
 const ROUNDS = 5;
+/** The iterations between scans. More would only creep up to a jump. */
+const BRIEF = 6;
 
 const gains = (to: Point, from: Point, { tolerance }: DescentPlan): boolean => to.cost < from.cost * (1 - tolerance);
 
@@ -40,12 +42,16 @@ export function settle(objective: Objective, from: Point, plan: DescentPlan): De
 
 /** The same, with scans of the parameters that move events: slopes see nothing of what lies past a jump. */
 export function explore(objective: Objective, from: Point, plan: DescentPlan): Descent {
-  const movers = objective.task.axes.flatMap(({ movesEvents }, i) => (movesEvents ? i : []));
-  let descent = settle(objective, from, plan);
-  for (let round = 0; round < ROUNDS && movers.length > 0 && !plan.isKnown?.(descent.point); round++) {
-    const scanned = movers.reduce((point, axis) => scan(objective, point, axis), descent.point);
-    if (!gains(scanned, descent.point, plan)) break;
-    descent = settle(objective, scanned, plan);
+  const held = objective.task.axes.map(({ movesEvents }) => movesEvents);
+  if (!held.includes(true)) return descend(objective, from, plan);
+  const scanned = (start: Point): Point =>
+    held.reduce((point, moves, axis) => (moves ? scan(objective, point, axis) : point), start);
+  const brief = { ...plan, iterations: BRIEF };
+  let descent = settle(objective, scanned(descend(objective, from, { ...brief, held }).point), brief);
+  for (let round = 1; round < ROUNDS && !plan.isKnown?.(descent.point); round++) {
+    const better = scanned(descent.point);
+    if (!gains(better, descent.point, plan)) break;
+    descent = settle(objective, better, brief);
   }
   return descent;
 }

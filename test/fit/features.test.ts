@@ -93,6 +93,12 @@ describe("several derivatives", () => {
     expect([valuesOf(result), result.orderOne.preferred]).toEqual([near(Object.values(params)), false]);
   });
 
+  it("give back an initial slope, from bounds about its own value", () => {
+    const text = "y'' + 2*y' + y = 0; y(0) = 1; y'(0) = 3";
+    const { params } = fitTo(text, (time) => (1 + 2 * time) * Math.exp(-time), { "y'(0)": true }, { starts: 1 });
+    expect([params["y'(0)"].value, params["y'(0)"].bounds]).toEqual([...near([1]), [0.03, 300]]);
+  });
+
   it("are compared with order 1 in a lower term too", () => {
     const result = fitTo(DAMPED, (time) => (1 + time) * Math.exp(-time), { a: true, c: true }, { starts: 3 });
     expect([valuesOf(result), valuesOf(result.orderOne)]).toEqual([near([1, 2]), near([2])]);
@@ -105,6 +111,12 @@ describe("another operator", () => {
   const curve = (time) => Math.exp((-0.6 * 0.4 * time) / 1.16) / 1.16;
   const MODEL = "a = 0.8; k = 1; D^a y = -k*y; y(0) = 1";
   const ordinary = () => fitTo(MODEL, curve, { k: true }, { params: { a: 1 } });
+
+  it("warns of a counter with the order that the model states", () => {
+    const text = "b = 1; f = b*S*I; D^0.9 S = -f; D^0.9 I = f - I; y' = f; S(0) = 1; I(0) = 0.1; y(0) = 0";
+    const { warnings } = fitTo(text, (time) => time / 10, { b: [0.5, 2] }, { operator: "ABC", starts: 1 });
+    expect(warnings[0]).toMatch("counts a flow of S, which has order 0.9.");
+  });
 
   it.each([
     ["", "CF"],

@@ -108,6 +108,15 @@ test.each([
   expect(endOf(follow(text + REST))[0]).toBeCloseTo(expected, 8);
 });
 
+test.each([
+  ["ylag = Z(:,1)", "I(t - tau)"],
+  ["ylag <- lagvalue(t - 1)", "I(t - tau)"],
+  [String.raw`x = \int_0^t y(s) ds`, "integral(x)"],
+  [String.raw`x = \ln y`, String.raw`\ln(y)`],
+])("%s is told of %s", (text, form) => {
+  expect(errorsOf(`${text}\ny' = 1${REST}`).map(({ reason }) => reason)).toEqual([expect.stringContaining(form)]);
+});
+
 test("one round of hints makes a model of a paper's sums and subscripts", () => {
   const text = String.raw`{}^C_0 D_t^1 x_i &= \beta_h \sum_{j=1}^{n} \frac{C_{ij}}{1} x_j - \left(\sum_{k=1}^n 0 x_k\right), \quad i = 1, \dots, n
     \frac{dy_i}{dt} = x_i

@@ -98,8 +98,12 @@ export const PAPER: Hints = [
   ],
 ];
 
-/** Text that can be read, but only as names that the model lacks. */
+/** Text that would otherwise be taken for code, or for names that the model lacks. */
 export const LOOKALIKES: Hints = [
+  [
+    /= ?Z\(:, ?\d+\)|\blagvalue\(|\bh\(p, ?t ?-/,
+    () => 'for a past value, write the state with its time, as in "I(t - tau)", where it is used.',
+  ],
   [/\\int(?![a-z])/, () => 'for the integral of x from the start to t, write "integral(x)". It takes no kernel in t.'],
   [
     /\\(ln|log|sin|cos|tan|exp) (\\?\w+)/,
