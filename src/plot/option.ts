@@ -142,7 +142,10 @@ function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
 function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: number): number {
   const { columns, cellWidth, frameHeight } = grid;
   const inColumn = (column: number): Cell[] => cells.filter((_, k) => k % columns === column);
-  const margins = Array.from({ length: columns }, (_, column) => marginsOf(inColumn(column), cellWidth));
+  const own = Array.from({ length: columns }, (_, column) => marginsOf(inColumn(column), cellWidth));
+  // Frames of one width get the same ticks.
+  const widest = [0, 1].map((side) => Math.max(...own.map((pair) => pair[side])));
+  const margins = own.map((pair) => (widest[0] + widest[1] - pair[0] - pair[1] < 2 * LINE_HEIGHT ? widest : pair));
   let foot = top;
   for (let first = 0; first < cells.length; first += columns) {
     const row = cells.slice(first, first + columns);

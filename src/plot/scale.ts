@@ -172,7 +172,7 @@ export type Direction = "across" | "up";
 
 /** The pixels from one tick to the next that keep their labels well apart. */
 export function tickSpacing(ticks: readonly Tick[], direction: Direction): number {
-  return direction === "up" ? 24 : Math.max(40, widestLabel(ticks) + 14);
+  return direction === "up" ? 24 : Math.max(32, widestLabel(ticks) + 14);
 }
 
 /** The densest round ticks that have room on an axis of `length` pixels. */

@@ -61,7 +61,8 @@ export function wrapText(text: string, width: number, most: number, size = TEXT_
       const tail = rest.slice(-countFitting(rest.toReversed(), 0.4 * width, size));
       return [...lines, [...head, "…", ...tail].join("")];
     }
-    const space = rest.lastIndexOf(" ", fitting);
+    const clause = rest.lastIndexOf(";", fitting - 1) + 1;
+    const space = clause > fitting / 2 && rest[clause] === " " ? clause : rest.lastIndexOf(" ", fitting);
     lines.push(rest.slice(0, space > 0 ? space : fitting).join(""));
     rest = rest.slice(space > 0 ? space + 1 : fitting);
   }

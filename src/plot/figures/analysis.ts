@@ -33,10 +33,10 @@ function unstableSector(order: number, reach: number): Series[] {
   ];
 }
 
-/** The least of 1, 2 or 5 times a power of ten that leaves a margin around `size`. */
+/** The least round number that leaves a margin around `size`. */
 function roundReach(size: number): number {
   const unit = 10 ** Math.floor(Math.log10(1.1 * size));
-  return unit * ([1, 2, 5].find((step) => step * unit >= 1.1 * size) ?? 10);
+  return unit * ([1, 1.5, 2, 3, 4, 6].find((step) => step * unit >= 1.1 * size) ?? 10);
 }
 
 function eigenvaluePanel(entry: Equilibrium, label: string, orders: Analysis["orders"]): ChartPanel {
@@ -46,9 +46,12 @@ function eigenvaluePanel(entry: Equilibrium, label: string, orders: Analysis["or
   const reach = roundReach(Math.max(0, ...eigenvalues.flat().map(Math.abs)) || 1);
   const [x, y] = [0, 1].map((part) => eigenvalues.map((value) => value[part]));
   const series: Series[] = order === undefined ? [] : unstableSector(order, reach);
-  if (critical !== null)
+  if (critical && critical < 2)
     series.push({ kind: "dashed", name: "edge at the critical order", color: 2, ...rays(critical, reach) });
-  const verdict = restricted ? `${restricted.stability} at fixed totals` : stability;
+  const verdict =
+    restricted && stability === "undecided" && restricted.stability !== stability
+      ? `${restricted.stability} apart from the continuum`
+      : stability;
   const why = entry.characteristic ? "" : "orders differ, so ";
   return {
     kind: "chart",
@@ -61,11 +64,13 @@ function eigenvaluePanel(entry: Equilibrium, label: string, orders: Analysis["or
 }
 
 function sensitivityPanels({ r0, sensitivity }: Analysis): ChartPanel[] {
-  const bars = Object.entries(sensitivity).map(([name, value]) => ({
-    name,
-    value,
-    group: value > 0 ? RAISES : LOWERS,
-  }));
+  const bars = Object.entries(sensitivity)
+    .filter(([, value]) => Math.abs(value) > 1e-9)
+    .map(([name, value]) => ({
+      name,
+      value,
+      group: value > 0 ? RAISES : LOWERS,
+    }));
   if (r0 === null || bars.length === 0) return [];
   const part = bars.length > MOST_BARS ? `: the largest ${MOST_BARS} of ${bars.length} indices` : "";
   return [barPanel(bars.slice(0, MOST_BARS), { label: "sensitivity index" }, `R₀ = ${formatNumber(r0, 4)}${part}`)];
