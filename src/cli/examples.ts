@@ -2,6 +2,7 @@
 const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   solve: [
     "hiv-endemic --plot hiv.svg --out hiv.csv",
+    "hiv-endemic --plot hiv.pdf --width 170mm --x-label 'Time (years)' --y-label People",
     "sir.fde --set alpha=0.8 --set gamma=1/7 --times 0,5,10",
     "rsv-seirs --method pece --h 0.001 --columns I",
   ],

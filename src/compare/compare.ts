@@ -89,7 +89,8 @@ function unmeasured(error: unknown, limit: number): Unmeasured {
 }
 
 class Contest {
-  readonly warnings = new Set<string>();
+  /** By their words, as those of several settings may differ only in a number. */
+  readonly warnings = new Map<string, string>();
 
   constructor(
     private readonly model: Model,
@@ -173,7 +174,7 @@ class Contest {
       const solution = solveWithin(this.model, options, limit);
       const { steps, evaluations, fallback } = solution.stats;
       if (fallback) return { status: "not-applicable", reason: `${fallback}.` };
-      for (const warning of solution.warnings) this.warnings.add(warning);
+      for (const warning of solution.warnings) this.warnings.set(warning.replace(/[\d.]+/g, ""), warning);
       return { status: "ok", error: this.reference.errorOf(solution), steps, evaluations, timings: [] };
     } catch (error) {
       return unmeasured(error, limit);
@@ -211,7 +212,9 @@ function trialOf({ method, backend, setting, outcome }: Attempt): Trial {
       ...outcome,
     };
   }
-  const { steps, error, evaluations, timings, status } = outcome;
+  const { error, evaluations, timings, status } = outcome;
+  // An event may stop a run before its last step.
+  const steps = setting.steps ?? outcome.steps;
   return { ...run, steps, error, seconds: median(timings), repeats: timings.length, evaluations, status, reason: null };
 }
 
@@ -232,7 +235,7 @@ export function compare(model: Model, options: CompareOptions = {}): Comparison 
   const contest = new Contest(model, rules, reference);
   const attempts = contest.explore();
   contest.time(attempts);
-  const warnings = new Set([...solution.warnings, ...contest.warnings]);
+  const warnings = new Set([...solution.warnings, ...contest.warnings.values()]);
   if (uncertainty > DOUBTFUL) {
     warnings.add(
       `the reference is sure only to ${uncertainty.toExponential(1)}, so errors near that or below mean nothing: ` +

@@ -1,10 +1,10 @@
 import { isoDate } from "../data/dates.js";
 import { brief } from "../data/wording.js";
-import { gridPoint } from "../numerics/float.js";
 import { median, rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
 import { type Banded, bandsOf, predictionBand } from "./bands.js";
+import { CurveTimes } from "./curve-times.js";
 import type { Estimation } from "./estimate.js";
 import { aicOf } from "./likelihood.js";
 import type { Point } from "./objective.js";
@@ -14,7 +14,6 @@ import type { Series } from "./series.js";
 import type { Setup } from "./setup.js";
 import type { Expected, FittedSeries, Optimum } from "./types.js";
 
-const CURVE_SAMPLES = 401;
 const MOST_FORECASTS = 2000;
 
 const endsOf = ({ periods }: Readings): Float64Array => Float64Array.from(periods, (times) => times[times.length - 1]);
@@ -53,19 +52,23 @@ function forecastOf(series: Series, end: number): Readings {
 }
 
 /** A fine grid for a quantity that is observed at instants. */
-function curveOf(series: Series, start: number, end: number): Readings {
-  const length = series.periods.every((times) => times.length === 1) ? CURVE_SAMPLES : 0;
-  return { ...series, periods: Array.from({ length }, (_, k) => [gridPoint(start, end, k, CURVE_SAMPLES - 1)]) };
+function curveOf(series: Series, times: CurveTimes): Readings {
+  const grid = series.periods.every(({ length }) => length === 1) ? times.grid(series.name) : [];
+  return { ...series, periods: grid.map((time) => [time]) };
 }
 
 /** For each series: its observations, its forecast and its curve. A formula may be finite at the observations alone. */
 function outlook(setup: Setup, estimation: Estimation): (Banded & { t: Float64Array })[] {
   const { series, timeline, last, warnings } = setup;
   const end = reachableEnd(setup, estimation.found);
+  const { objective, point } = estimation.found;
+  const { options } = objective.accuracy;
+  const optimum = { ...options, params: objective.paramsAt(point.place), tEnd: Math.max(end, options.tEnd ?? end) };
+  const times = new CurveTimes(setup.model, optimum, timeline.start, end);
   const none = (one: Series): Readings => ({ ...one, periods: [] });
   const ahead = (one: Series): Readings => (end > last ? forecastOf(one, end) : none(one));
   for (const [forecast, fine] of [
-    [ahead, (one: Series) => curveOf(one, timeline.start, end)],
+    [ahead, (one: Series) => curveOf(one, times)],
     [ahead, none],
     [none, none],
   ]) {
@@ -73,7 +76,8 @@ function outlook(setup: Setup, estimation: Estimation): (Banded & { t: Float64Ar
     const bands = bandsOf(estimation, readings, forecast === none ? last : end);
     if (!bands) continue;
     if (forecast === none) warnings.push("there is no forecast, as what is observed is not finite past the data.");
-    return bands.map((band, k) => ({ ...band, t: endsOf(readings[k]) }));
+    const curves = bands.map((band, k) => ({ ...band, t: endsOf(readings[k]) }));
+    return curves.map((curve, k) => (k % 3 === 2 ? times.withJumps(curve, readings[k].name) : curve));
   }
   throw new Error("the optimum could not be solved again.");
 }

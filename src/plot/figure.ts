@@ -76,6 +76,6 @@ export interface HeatPanel {
   readonly values: ArrayLike<number>;
   /** The colours are logarithmic. */
   readonly log?: boolean;
-  /** A line along which other `values`, on the same cells, cross a level. */
-  readonly contour?: { readonly name: string; readonly level: number; readonly values: ArrayLike<number> };
+  /** A line along which other `values`, on the same cells, change sign. */
+  readonly contour?: { readonly name: string; readonly values: ArrayLike<number> };
 }

@@ -81,8 +81,8 @@ function cells({ x, y, values }: HeatPanel, colorOf: (value: number) => string, 
 export function contourOf({ x, y, contour }: HeatPanel): number[][][] {
   if (!contour) return [];
   const [columns, rows] = [cellsAlong(x.values), cellsAlong(y.values)];
-  const excess = rows.map((row) => columns.map((k) => contour.values[row * x.values.length + k] - contour.level));
-  return contourSegments(excess).map((ends) =>
+  const table = rows.map((row) => columns.map((k) => contour.values[row * x.values.length + k]));
+  return contourSegments(table).map((ends) =>
     ends.map(([i, j]) => [(i + 0.5) / columns.length, (j + 0.5) / rows.length]),
   );
 }

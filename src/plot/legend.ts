@@ -41,7 +41,12 @@ function key({ kind, layers = 1 }: Series, look: Look, x: number, y: number): Gr
   if (kind === "band" || kind === "region" || kind === "bars") {
     const shape = { x, y: y - 5, width: KEY_WIDTH, height: 10 };
     return [
-      { type: "rect", silent: true, shape, style: { fill: look.color, opacity: 1 - (1 - FILL[kind]) ** layers } },
+      {
+        type: "rect",
+        silent: true,
+        shape,
+        style: { fill: look.color, opacity: Number((1 - (1 - FILL[kind]) ** layers).toFixed(4)) },
+      },
     ];
   }
   const line: Graphic = {

@@ -52,7 +52,7 @@ function kindOf(result: Plottable): Kind {
     if ("series" in result && "params" in result) return ["a fit", [], () => fitFigure(result)];
     if ("trials" in result) return ["a comparison", [], () => compareFigure(result)];
     if ("baseline" in result) return ["a control", OVER_TIME, (options) => controlFigure(result, options)];
-    if ("values" in result && "t" in result)
+    if (["t", "values", "states", "derived"].every((key) => key in result))
       return ["a solution", OVER_TIME, (options) => storedFigure(result, options)];
   }
   const given = (result as unknown) instanceof Promise ? "a promise. Await it first" : show(result);

@@ -1,5 +1,5 @@
 // Gives any figure the look that its user asked for.
-import type { Axis, ChartPanel, Figure, HeatPanel, Panel } from "./figure.js";
+import type { Axis, ChartPanel, Figure, HeatPanel, Panel, Series } from "./figure.js";
 import { type Limits, limitValue } from "./limits.js";
 import { withLogAxes } from "./log-axes.js";
 import type { Style } from "./style.js";
@@ -33,15 +33,15 @@ function merged(panels: readonly Panel[], { warn }: Style): readonly Panel[] {
     if (panels.length > 1) warn("these panels cannot share their axes. To keep one of them, give pick.");
     return panels;
   }
-  const series = charts.flatMap((chart) => {
-    const { label } = chart.y;
-    const own = (name: string | undefined): string =>
-      name === undefined
-        ? label
-        : chart.series.some((one) => label.startsWith(`${one.name}`))
-          ? name
-          : `${label}, ${name}`;
-    return chart.series.map((one) => (one.kind === "guide" ? one : { ...one, name: own(one.name), color: undefined }));
+  const series = charts.flatMap(({ y: { label }, series: own }) => {
+    // A panel of several quantities has their names already.
+    const prefix = own.some(({ name }) => name && label.startsWith(name)) ? [] : [label];
+    return own.map((one): Series => {
+      const name = [...prefix, one.name ?? []].flat().join(", ");
+      return one.kind === "guide"
+        ? one
+        : { ...one, kind: one.kind === "dashed" ? "line" : one.kind, name, color: undefined };
+    });
   });
   const y = { label: [...new Set(charts.map((chart) => chart.y.label))].join(", ") };
   return [{ kind: "chart", x: charts[0].x, y, series }, ...panels.filter((panel) => !joins(panel))];

@@ -10,6 +10,9 @@ const SCRIPT = new RegExp(
 );
 const MARKS = new RegExp(`[${SUBSCRIPT}${SUPERSCRIPT}${BASELINE}${UNSEEN_SPACE}]`, "g");
 
+const CENTRED =
+  / dominant-baseline="central"( [^>]*?font-size:([\d.]+)px[^"]*"(?: xml:space="\w+")?(?: x="[^"]*")?)(?: y="([^"]*)")?/g;
+
 /** Lowers subscripts and raises superscripts. A shift lasts until a later character undoes it. */
 function withScripts(text: string): string {
   let level = 0;
@@ -35,7 +38,7 @@ function tidy(svg: string): string {
   return svg
     .replace(/<style[^>]*>[^<]*<!\[CDATA\[[^<]*<\/style>\n?/, "")
     .replace(/ (ecmeta_\w+|class|pointer-events)="[^"]*"/g, "")
-    .replaceAll('dominant-baseline="central"', 'dy="0.35em"')
+    .replace(CENTRED, (_, head, size, y = 0) => `${head} y="${Number((Number(y) + 0.35 * size).toFixed(2))}"`)
     .replace(/(?<=>)[^<]+(?=<\/text>)/g, (text) => withScripts(text).replace(MARKS, ""))
     .replace(/(?<= id="|="url\(#)[\w-]+/g, renumber);
 }

@@ -62,6 +62,9 @@ test.each([
   ["--vary a=1e-2..10:20:log --report max(y)", ["max(y)", ">a<"]],
   ["--vary a=1..2:3 --vary b=-1..1:3 --report max(y)", ["max(y)", ">a<", ">b<"]],
   ["--vary a=1..2 --sample 20", ["median", "5–95%"]],
+  ["--vary a=1..2 --vary b=0..1 --sample 20 --prcc", ["PRCC", ">a<", ">b<"]],
+  ["--vary a=1..2 --sample 20 --prcc --columns y", ["PRCC", "median"]],
+  ["--vary a=1,2 --phase y,y --title Orbits", ["a = 2", "Orbits"]],
 ])("plots %s", (line, labels) => {
   const cwd = scratchFolder();
   expect(sweep(`- ${line} --plot p.svg`, { ...RAMP, cwd })).toMatchObject({ status: 0, stderr: "" });

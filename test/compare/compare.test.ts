@@ -5,6 +5,7 @@ import { findReference } from "../../src/compare/reference.js";
 import { reportOf } from "../../src/compare/report.js";
 import { compare, models, parseModel, solve } from "../../src/index.js";
 import { METHOD_NAMES } from "../../src/methods/table.js";
+import { compareFigure } from "../../src/plot/figures/compare.js";
 import { textsOf } from "../plot/read-svg.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
@@ -46,6 +47,40 @@ test("a method that does not apply, or that fails, is shown with its reason", ()
   expect(report).toMatch(/^gl +120 steps /m);
 });
 
+test("an event that comes a little late counts as that delay, and not as its jump", () => {
+  // Resets fall on the sample times 0.7, 1.4, …, and the steps of 7/120 are exact in between.
+  const sawtooth = parseModel("y' = 1; y(0) = 0; t = 0 .. 7; when y >= 0.7: y = 0");
+  const { reference, trials, errorMeasure } = run(sawtooth, ["collocation", "gl"]);
+  expect(reference.uncertainty).toBeLessThan(1e-9);
+  expect(trials[0].error).toBeLessThan(trials[0].rtol);
+  expect(errorMeasure).toContain("shift of an event");
+});
+
+test("a run that an event stops is measured up to there, and by how late it stops", () => {
+  const { trials } = run(parseModel("y' = -y; y(0) = 1; t = 0 .. 12; when y < 0.5: stop"), ["gl"]);
+  // Backward Euler with h = 0.1 passes 1/2 in its eighth step, and the true curve at ln 2.
+  expect(trials[0]).toMatchObject({ status: "ok", steps: 120, error: expect.closeTo(0.8 / Math.LN2 - 1, 8) });
+});
+
+test.each([
+  ["a delay", "y' = -y(t - 1); y(0) = 1; t = 0 .. 3", {}],
+  ["several derivatives", "y'' + D^1.5 y + y = 1 + t; y(0) = 1; y'(0) = 0; t = 0 .. 1", {}],
+  ["another operator", "D^0.5 y = t - y; y(0) = 0; t = 0 .. 1", { operator: "CF" }],
+])("with %s, each method has a small error or a reason", (_, text, overrides) => {
+  const { trials } = run(parseModel(text), METHOD_NAMES, overrides);
+  const first = (name) => trials.find(({ method }) => method === name);
+  for (const name of ["collocation", "hat", "trapezoid", "gl"]) expect(first(name).error, name).toBeLessThan(0.05);
+  if (overrides.operator)
+    expect(first("pece").reason).toMatch(/cannot solve .* operator ABC or CF\. Use "collocation"/);
+});
+
+test("the figure says which runs it leaves out, and why", () => {
+  const stiff = parseModel("y' = -1e12*(y - 1); y(0) = -2; t = 0 .. 1");
+  const { note } = compareFigure(JSON.parse(JSON.stringify(run(stiff, ["pece", "nsfd", "gl"]))));
+  expect(note).toMatch(/Left out: pece \(120.* steps\), which failed\./);
+  expect(note).toContain("Left out: nsfd, as nsfd needs non-negative states");
+});
+
 test("the command writes every method and back end as JSON, and draws them", () => {
   const plot = join(scratchFolder(), "work.svg");
   const { status, stdout } = fracsolve(["compare", "hiv-ecology", "--seconds", "0.5", "--json", "--plot", plot]);
@@ -68,6 +103,7 @@ test("the command writes CSV to a file", () => {
 test.each([
   ["- --methods hta", "y' = 1", 2, 'Did you mean "hat"'],
   ["- --seconds 0", "y' = 1", 2, "--seconds: expected a positive number"],
+  ["- --operator ABD", "y' = 1", 2, 'Did you mean "ABC"'],
   ["- --set k=1", "y' = 1", 2, "unknown parameter"],
   ["-", "y' = y^2", 1, "give --t-end"],
   ["- --seconds 0.05", "y' = cos(1e8*t)", 2, "Allow more with --seconds"],

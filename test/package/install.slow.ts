@@ -5,6 +5,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
+import { curvesOf, textsOf } from "../plot/read-svg.js";
+import { hostFolder, openPage, skipBrowser } from "../support/browser.js";
 import { scratchFolder } from "../support/cli.js";
 import { ROOT, typeErrors, writeFiles } from "../support/project.js";
 import { CONSUMER } from "./consumer.js";
@@ -26,6 +28,41 @@ const rowsOf = (csv) =>
     .split("\n")
     .map((line) => line.split(","));
 
+const SIGNATURES = { svg: "<svg", png: "\x89PNG", pdf: "%PDF" };
+
+/** A program that plots, and prints the SVG and the first bytes of the other formats. */
+const plotter = (library, plots) => `
+  import { parseModel, solve } from "${library}";
+  import { plot, plotPdf, plotPng } from "${plots}";
+  const solution = solve(parseModel(${JSON.stringify(MODEL)}));
+  const head = (bytes) => String.fromCharCode(...bytes.subarray(0, 4));
+  const [png, pdf] = [await plotPng(solution, { dpi: 48 }), await plotPdf(solution)].map(head);
+  globalThis.result = { svg: plot(solution, { title: "Decay" }), png, pdf };
+  console.log(JSON.stringify(result));`;
+
+async function checkPlots(command, folder) {
+  for (const [ending, signature] of Object.entries(SIGNATURES)) {
+    run(folder, command, "solve", "decay.fde", "--plot", `all.${ending}`, "--title", "Decay");
+    expect(readFileSync(join(folder, `all.${ending}`), "latin1").slice(0, 4)).toBe(signature);
+  }
+  const expected = { ...SIGNATURES, svg: readFileSync(join(folder, "all.svg"), "utf8") };
+  writeFiles(folder, {
+    "plotter.js": plotter("fracsolve", "fracsolve/plot"),
+    "page.js": plotter("./node_modules/fracsolve/dist/index.js", "./node_modules/fracsolve/dist/plot.js"),
+    "index.html": '<script type="module" src="page.js"></script>',
+  });
+  expect(JSON.parse(run(folder, process.execPath, "plotter.js"))).toEqual(expected);
+  if (skipBrowser) return;
+  const { page, faults } = await openPage();
+  await page.goto(await hostFolder(folder));
+  await expect.poll(async () => faults[0] ?? page.evaluate("globalThis.result"), { timeout: 120_000 }).toBeDefined();
+  expect(faults).toEqual([]);
+  const { svg, ...others } = await page.evaluate("globalThis.result");
+  expect(others).toEqual({ png: SIGNATURES.png, pdf: SIGNATURES.pdf });
+  expect(textsOf(svg)).toEqual(textsOf(expected.svg));
+  expect(curvesOf(svg)[0].at(-1)).toEqual(curvesOf(expected.svg)[0].at(-1));
+}
+
 async function checkPlayground(command, cwd) {
   const server = spawn(command, ["playground", "--port", "0"], { cwd });
   onTestFinished(() => void server.kill());
@@ -43,9 +80,9 @@ test.each([
   run(folder, "npm", "install", "--no-audit", "--no-fund", source());
   const command = join(folder, "node_modules/.bin/fracsolve");
 
-  const solved = rowsOf(run(folder, command, "solve", "decay.fde", "--plot", "decay.svg", "--times", "0,0.5,1"));
+  const solved = rowsOf(run(folder, command, "solve", "decay.fde", "--times", "0,0.5,1"));
   expect(Number(solved.at(-1)[1])).toBeCloseTo(EXACT[1], 7);
-  expect(readFileSync(join(folder, "decay.svg"), "utf8")).toMatch(/<svg.*<path/s);
+  await checkPlots(command, folder);
 
   const sweep = ["sweep", "decay.fde", "--vary", "k=1..2:2001", "--report", "min(y)", "--workers", "2"];
   const swept = rowsOf(run(folder, command, ...sweep));

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { OptionError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
 import { bindModel, type Model } from "../../model/model.js";
-import { checkPlot, type PlotKind, plotKind, reportedQuantities } from "../../plot/figures/sweep.js";
+import { checkPlot, type PlotKind, reportedQuantities } from "../../plot/figures/sweep.js";
 import { SolveError } from "../../solve/solution.js";
 import { Design } from "../../sweep/design.js";
 import { SweepError } from "../../sweep/node/executor.js";
@@ -24,7 +24,7 @@ import {
   warn,
 } from "../terminal.js";
 import type { SweepFlags } from "./flags.js";
-import { plotSweep } from "./plot.js";
+import { choosePlot, plotSweep } from "./plot.js";
 import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
 import { Tables, tableFiles } from "./tables.js";
 
@@ -130,7 +130,7 @@ function libraryOptions(flags: SweepFlags): NodeSweepOptions {
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const model = await loadModel(name, flags);
   const design = new Design(model, flags);
-  const plot = flags.plot === undefined ? undefined : plotKind(model, design, flags);
+  const plot = flags.plot === undefined ? undefined : choosePlot(model, design, flags);
   checkFlags(flags, design, plot);
   const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
   const trajectories = keptQuantities(model, flags, plot);

@@ -27,7 +27,7 @@ function absences(trials: readonly Trial[]): string[] {
       const range = settings.length > 1 ? `${settings[0].replace(" steps", "")} to ${settings.at(-1)}` : settings[0];
       return own[0].status === "not-applicable" ? name : `${name} (${range})`;
     });
-    return `Left out: ${runs.join(" and ")}, ${reason}.`;
+    return `Left out: ${runs.join(", ")}, ${reason}.`;
   });
 }
 

@@ -45,7 +45,7 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
   return [
     {
       kind: "chart",
-      title: `${quantity} and ${column}`,
+      title: quantity === column ? quantity : `${quantity} and ${column}`,
       x,
       y: { label: column, ...(top > 0 && largest(observations.upper) > top && { max: top }) },
       series: [...lines, points(observed)],

@@ -55,7 +55,8 @@ function reproductionNumbers(result: SweepResult): Float64Array | undefined {
 export function heatPanels(result: SweepResult): Panel[] {
   const { design, protocol } = result.plan;
   const [y, x] = changingAxes(design).map((axis) => ({ label: axis.name, values: valuesOf(axis) }));
-  const values = reproductionNumbers(result);
-  const contour = values && { name: THRESHOLD, level: 1, values };
+  // R0 is a ratio of rates. This is nearly its logarithm, which is straighter between cells, and is finite at 0.
+  const values = reproductionNumbers(result)?.map((r0) => (r0 - 1) / (r0 + 1));
+  const contour = values && { name: THRESHOLD, values };
   return protocol.reports.map((title) => ({ kind: "heat", title, x, y, values: result.get(title), contour }));
 }

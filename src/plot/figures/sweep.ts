@@ -28,7 +28,7 @@ export interface SweepFigureOptions extends ContentOptions {
 export type PlotKind = "bands" | "prcc" | "curves" | "phase" | "response" | "heat" | "orbits";
 
 /** What tells the kind of figure. */
-interface Wishes extends Partial<Record<"columns" | "phase" | "prcc" | "bands" | "quantiles", unknown>> {
+interface Wishes extends Partial<Record<"columns" | "phase" | "prcc", unknown>> {
   readonly report?: readonly string[] | undefined;
 }
 
@@ -37,13 +37,13 @@ const [FEW, MOST_CURVES, MOST_BANDS, MOST_PANELS] = [12, 200, 7, 36];
 
 /** What to draw. It refuses, before any run, a sweep that no plot could show. */
 export function plotKind(model: Model, design: Design, wishes: Wishes): PlotKind {
-  const { report, columns, phase, prcc, bands, quantiles } = wishes;
+  const { report, columns, phase, prcc } = wishes;
   const { runs, sample } = design;
   if (phase) {
     if (runs <= MOST_CURVES) return "phase";
     throw new OptionError(`phase: expected at most ${MOST_CURVES} runs to draw, got ${formatCount(runs)}.`);
   }
-  if (prcc && !bands && !quantiles) return "prcc";
+  if (prcc) return "prcc";
   const labels = columns ? [] : (report ?? []).map((text) => parseReport(model, text).label);
   const single = design.axes.filter(({ count }) => count !== 1).length === 1;
   if (labels.some((label) => listsPeaks(label) || (single && isExponent(label)))) {

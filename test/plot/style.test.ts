@@ -1,0 +1,103 @@
+import { expect, test } from "vitest";
+import { parseModel, solve, sweep } from "../../src/index.js";
+import { plot } from "../../src/plot/index.js";
+import { renderSvg } from "../../src/plot/svg.js";
+import { sizeOf } from "../../src/plot/svg-size.js";
+import { curvesOf, textsOf, yReader } from "./read-svg.js";
+
+/** A solution in which state k grows from 0 with the slope `slopes[k]`. */
+const ramps = (slopes, end = 10) =>
+  solve(
+    parseModel(
+      `${Object.entries(slopes)
+        .map(([name, slope]) => `${name}' = ${slope}; ${name}(0) = 0`)
+        .join("\n")}\nt = 0 .. ${end}`,
+    ),
+  );
+const THREE = ramps({ S: 1, I: 100, R: 1e-2 });
+
+test.each([
+  ["alpha", "α"],
+  ["beta1", "β₁"],
+  ["beta_12", "β₁₂"],
+  ["Lambda", "Λ"],
+  ["alphabet", "alphabet"],
+  ["delta_cases", "delta_cases"],
+  ["I1", "I1"],
+])("the name %s is drawn as %s", (name, drawn) => {
+  expect(textsOf(plot(ramps({ [name]: 1 })))).toContain(drawn);
+  expect(textsOf(plot(ramps({ [name]: 1 }), { greek: false }))).toContain(name);
+});
+
+test("a user's text is left alone, but for its markup", () => {
+  const svg = plot(ramps({ mu_h: 1 }), { title: "Delta variant, \\beta_{1} = 2 day^{-1} <b>" });
+  expect(textsOf(svg)).toContain("Delta variant, β₁ = 2 day−1 <b>");
+  expect(svg).toContain('day<tspan dy="-4" font-size="9">−1</tspan><tspan dy="4"> &lt;b&gt;</tspan>');
+  expect(svg).toContain('μ<tspan dy="3" font-size="9">h</tspan>');
+});
+
+test("one y label for all panels leaves each its name, as a title", () => {
+  const texts = textsOf(plot(THREE, { yLabel: "People", xLabel: "Days", labels: { I: "Infected" } }));
+  expect(
+    texts
+      .filter((text) => /^\(?[A-Za-z]/.test(text))
+      .sort()
+      .join(" "),
+  ).toBe("(a) (b) (c) Days Infected People People People R S");
+  expect(textsOf(plot(THREE, { pick: ["b"], letters: false }))).toEqual(textsOf(plot(THREE, { columns: ["I"] })));
+});
+
+test("limits cut the axes, and the y axis follows what stays in view", () => {
+  const svg = plot(ramps({ y: 3 }, 1000), { xLimits: [500, 502] });
+  const [read, [points]] = [yReader(svg), curvesOf(svg)];
+  expect([points[0][1], points.at(-1)[1]].map(read)).toEqual([1500, 1506].map((y) => expect.closeTo(y, 1)));
+  expect(textsOf(plot(ramps({ y: 3 }), { yLimits: [null, 500] }))).toContain("500");
+});
+
+test("a figure has the size that is asked for, whatever its text size", () => {
+  expect(sizeOf(plot(THREE, { width: "6in", height: "127mm", perRow: 3, fontSize: 7 }))).toEqual({
+    width: 576,
+    height: 480,
+  });
+  expect(() => plot(THREE, { height: 130 })).toThrow(/needs a height of \d+ pixels/);
+});
+
+test("each of twelve lines has its own dashes, and a grey figure has no colour", () => {
+  const svg = plot(ramps(Object.fromEntries([..."ABCFGHIJKLMN"].map((name, k) => [name, k]))), {
+    panels: "one",
+    grey: true,
+  });
+  const lines = svg.match(/<path [^>]*stroke-width="1.5"[^>]*>/g);
+  expect(new Set(lines.map((line) => /dasharray="[^"]*"/.exec(line)?.[0])).size).toBe(12);
+  expect(svg.match(/#[0-9a-f]{6}/g).filter((color) => !/^#(..)\1\1$/.test(color))).toEqual([]);
+});
+
+test("the axes of a figure share one number format", () => {
+  const ticksOf = (...tops) => {
+    const panels = tops.map((top) => ({
+      kind: "chart",
+      x: { label: "" },
+      y: { label: "" },
+      series: [{ kind: "line", x: [0, 1], y: [0, top] }],
+    }));
+    return textsOf(renderSvg({ panels }));
+  };
+  expect(ticksOf(5e4)).toContain("40000");
+  expect(ticksOf(5e4, 2e6)).toEqual(expect.arrayContaining(["4×10⁴", "0.5×10⁶", "1.0×10⁶", "2.0×10⁶"]));
+  const legend = textsOf(
+    plot(sweep(parseModel("k = 1; y' = k; y(0) = 0; t = 0 .. 1"), { vary: { k: [-2e-5, 1e-5] } })),
+  );
+  expect(legend).toContain("k = −2×10⁻⁵");
+});
+
+test.each([
+  [{ labels: { J: "x" } }, 'nothing called "J"'],
+  [{ yLabel: ["a", "b"] }, "2 y labels for 3 panels"],
+  [{ pick: ["d"] }, "no panel d"],
+  [{ view: [0, 0] }, "three dimensions"],
+])("%j is an error, or a warning where one is asked for", (options, message) => {
+  expect(() => plot(THREE, options)).toThrow(message);
+  const warnings = [];
+  expect(plot(THREE, { ...options, onWarning: (warning) => warnings.push(warning) })).toBe(plot(THREE));
+  expect(warnings).toEqual([expect.stringContaining(message)]);
+});
