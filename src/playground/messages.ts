@@ -59,6 +59,9 @@ export interface Solved {
   readonly milliseconds: number;
 }
 
+/** An element of MathML. */
+export type MathNode = readonly [tag: string, ...children: (MathNode | string)[]];
+
 export interface Lane {
   readonly backend: BackendName;
   readonly fraction: number;
@@ -70,7 +73,7 @@ export type Reply =
   | { readonly kind: "parsed"; readonly knobs: readonly Knob[]; readonly views: readonly string[] }
   | { readonly kind: "progress"; readonly fraction: number }
   | { readonly kind: "solved"; readonly solved: Solved }
-  | { readonly kind: "analyzed"; readonly analysis: Analysis }
+  | { readonly kind: "analyzed"; readonly analysis: Analysis; readonly formula: MathNode | null }
   | { readonly kind: "lane"; readonly lane: Lane }
   | { readonly kind: "raced"; readonly steps: number; readonly gap: number; readonly hasMemory: boolean }
   | { readonly kind: "ended"; readonly fault?: Fault };

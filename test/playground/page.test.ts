@@ -41,6 +41,17 @@ browserTest("the chart, R0 and the downloads follow a slider, under a strict pol
   expect(faults).toEqual([]);
 });
 
+browserTest("R0's formula is shown, and a seasonal model is not searched for equilibria", async () => {
+  const model = "beta1 = 2; g = 1; mu = 1; I' = beta1*I*(1 - I) - (g + mu)*I; I(0) = 0.1; t = 0 .. 1; infected I";
+  const { page, faults } = await open(await encodeLink({ model }));
+  await poll(() => page.locator("#formula mfrac > *").allTextContents()).toEqual(["β1", "g+μ"]);
+  await page.getByText("As text and LaTeX").click();
+  await textOf(page, "#analysis details").toContain("beta1/(g + mu)");
+  await page.selectOption("#example", "rsv-seirs");
+  await textOf(page, "#analysis").toMatch(/R₀ = 2\.44.*has the period 1, so there are no equilibria/s);
+  expect(faults).toEqual([]);
+});
+
 browserTest("an error is marked in place, and goes when it is mended", async () => {
   const { page, faults } = await open(await linkTo("relaxation"));
   await solved(page);

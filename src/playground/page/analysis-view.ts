@@ -1,7 +1,7 @@
 import { formatNumber } from "../../data/table.js";
 import type { Analysis, Equilibrium } from "../../index.js";
 import type { Scene } from "../link.js";
-import type { Reply } from "../messages.js";
+import type { MathNode, Reply } from "../messages.js";
 import { byId, element, freshen } from "./dom.js";
 import { Runner } from "./runner.js";
 
@@ -30,6 +30,22 @@ function r0Line({ r0, sensitivity, warnings }: Analysis): HTMLElement[] {
   ];
 }
 
+function mathElement([tag, ...children]: MathNode): Element {
+  const node = document.createElementNS("http://www.w3.org/1998/Math/MathML", tag);
+  node.append(...children.map((child) => (typeof child === "string" ? child : mathElement(child))));
+  return node;
+}
+
+/** The formula as it is printed, and below it as text that can be copied into a model or a paper. */
+function formulaLines({ r0Formula, formulaNote }: Analysis, formula: MathNode | null, open: boolean): HTMLElement[] {
+  const note = formulaNote ? [hint(formulaNote)] : [];
+  if (!r0Formula || !formula || formula[0] === "mn") return note;
+  const math = mathElement(["math", ["msub", ["mi", "R"], ["mn", "0"]], ["mo", "="], formula]);
+  const texts = [r0Formula.text, r0Formula.latex].map((text) => element("code", {}, text));
+  const details = element("details", { open }, element("summary", {}, "As text and LaTeX"), ...texts);
+  return [element("div", { id: "formula" }, math), details, ...note];
+}
+
 function remarksOn(equilibrium: Equilibrium): string {
   const { kind, stability, isolated, restricted, criticalOrder } = equilibrium;
   const remarks = [
@@ -52,11 +68,16 @@ function equilibriumItem(equilibrium: Equilibrium): HTMLElement {
   return element("li", {}, verdict, " ", place, hint(remarksOn(equilibrium)));
 }
 
-function report(analysis: Analysis): HTMLElement[] {
+function equilibriumLines(analysis: Analysis): HTMLElement[] {
+  const { period, r0OfMeans } = analysis;
+  if (period !== null && r0OfMeans !== null) {
+    const means = `The rates' means would give R₀ = ${formatNumber(r0OfMeans, 4)}.`;
+    return [hint(`The forcing has the period ${formatNumber(period)}, so there are no equilibria. ${means}`)];
+  }
   const items = [...analysis.equilibria, ...analysis.partialEquilibria].map(equilibriumItem);
   const search =
     items.length > 0 ? "A search found these equilibria; there may be others." : "A search found no equilibrium.";
-  return [...r0Line(analysis), ...analysis.warnings.map(hint), hint(search), element("ul", {}, ...items)];
+  return [hint(search), element("ul", {}, ...items)];
 }
 
 /** R₀ and the equilibria. They are found in a worker of their own, so the chart never waits for them. */
@@ -80,9 +101,14 @@ export class AnalysisView {
   }
 
   private receive(reply: Reply, isLatest: boolean): void {
-    if (reply.kind === "analyzed") this.show(...report(reply.analysis));
-    else if (reply.kind === "ended" && reply.fault) {
-      this.show(hint(reply.fault.line ? "The model has an error." : `Not analysed: ${reply.fault.message}`));
+    if (reply.kind === "analyzed") {
+      const { analysis } = reply;
+      const formula = formulaLines(analysis, reply.formula, this.box.querySelector("details")?.open ?? false);
+      this.show(...r0Line(analysis), ...formula, ...analysis.warnings.map(hint), ...equilibriumLines(analysis));
+    } else if (reply.kind === "ended" && reply.fault) {
+      // Advice that names a flag is of no use here.
+      const reason = reply.fault.message.replace(/[^.]*\(--[^.]*\.$/, "");
+      this.show(hint(reply.fault.line ? "The model has an error." : `Not analysed: ${reason}`));
     }
     if (!isLatest) this.box.classList.add("stale");
   }

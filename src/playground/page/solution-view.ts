@@ -1,5 +1,6 @@
 import { CSV } from "../../data/table.js";
 import { formatCount } from "../../limits.js";
+import { restyle } from "../../plot/restyle.js";
 import { renderSvg } from "../../plot/svg.js";
 import type { Outlook } from "../link.js";
 import type { Solved } from "../messages.js";
@@ -41,7 +42,7 @@ export class SolutionView {
         if (current) download(`${fileName()}${current.complete ? "" : ".partial"}.${ending}`, type, textOf(current));
       });
     offer("csv", "text/csv", csvOf);
-    offer("svg", "image/svg+xml", ({ figure }) => renderSvg(figure));
+    offer("svg", "image/svg+xml", ({ figure }) => renderSvg(restyle(figure, { dpi: 96, warn: console.warn })));
   }
 
   /** A run has been asked for. */

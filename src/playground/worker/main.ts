@@ -2,6 +2,7 @@ import { analyze, ModelError, parseModel } from "../../index.js";
 import { explain } from "../../model/explain.js";
 import { forbidCodegen } from "../../model/graph/codegen.js";
 import type { Fault, Job, Send } from "../messages.js";
+import { mathOf } from "./math.js";
 import { raceJob } from "./race-job.js";
 import { solveJob } from "./solve-job.js";
 
@@ -22,7 +23,10 @@ self.onmessage = ({ data: job }: MessageEvent<Job>) => {
     const model = parseModel(job.scene.model);
     if (job.kind === "solve") solveJob(model, job.scene, send);
     else if (job.kind === "race") raceJob(model, send);
-    else send({ kind: "analyzed", analysis: analyze(model) });
+    else {
+      const analysis = analyze(model);
+      send({ kind: "analyzed", analysis, formula: analysis.r0Formula && mathOf(analysis.r0Formula.text) });
+    }
     send({ kind: "ended" });
   } catch (error) {
     send({ kind: "ended", fault: faultOf(error, job.scene.model) });

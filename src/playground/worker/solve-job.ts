@@ -9,7 +9,6 @@ import { Run } from "../../solve/run.js";
 import { Solution } from "../../solve/solution.js";
 import type { Interval, Scene } from "../link.js";
 import type { Readings, Send, Solved } from "../messages.js";
-import { CloseUp } from "./close-up.js";
 import { findKnobs } from "./find-knobs.js";
 import { Reader } from "./reader.js";
 import { variantsOf } from "./variants.js";
@@ -32,7 +31,7 @@ function follow(model: Model, label: string, scene: Scene, view: View, report: (
   const { method, steps, rtol, zoom } = scene;
   const onProgress = ({ fraction }: { fraction: number }): void => report(fraction);
   const run = new Run(model, { method, steps, rtol, samples: SAMPLES, verify: "quick", onProgress });
-  const sketch = zoom ? new CloseUp(run, view.names, view.pairs, zoom) : new Sketch(run, view.names, view.pairs);
+  const sketch = new Sketch(run, view.names, view.pairs, false, { from: zoom?.[0], to: zoom?.[1] });
   const reader = new Reader(run, view.names.slice(0, MOST_READ), zoom ?? model.span);
   const sampler = new Sampler(run.settings.schedule as Schedule, run);
   const samples = emptyNodes(SAMPLES, run.problem.states.length);
