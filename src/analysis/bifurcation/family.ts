@@ -61,7 +61,7 @@ export class Family {
     if (length > MOST_STATES) {
       throw new ModelError(`the model has ${length} states, more than the limit of ${MOST_STATES} for bifurcations.`);
     }
-    checkAutonomous(system);
+    if (options.at === undefined) checkAutonomous(system);
     if (isEpidemic(system)) this.tryR0(system);
     this.problem = { ...this.bind(typical), warnings: system.warnings };
     this.layout = new Layout(this.problem, fieldOf(this.problem));
