@@ -89,6 +89,21 @@ describe("epidemics", () => {
     expect(diagram("I' = I*(1 - I) - p*I; infected I", { I: 0.3 }, [0.1, 2]).direction).toBe("forward");
   });
 
+  test("a leaky vaccine in a closed population is backward in the rate of vaccination", () => {
+    const text = "S' = I/10 + V/100 - S*I/2 - p*S; I' = S*I/2 + V*I/20 - I/10; V' = p*S - V*I/20 - V/100; infected I";
+    const result = diagram(text, { S: 0.99, I: 0.01, V: 0 }, [0, 0.5]);
+    expectPoints(result, [
+      ["branch", 0.08],
+      ["fold", 0.1],
+    ]);
+    expect(result.direction).toBe("backward");
+  });
+
+  test("an endemic branch ends at a guard against negative states", () => {
+    const result = diagram("I' = p*(1 - I)*max(I, 0) - I; infected I", { I: 0.1 }, [0, 3]);
+    expect([result.direction, verdictsOf(result)]).toEqual(["forward", [["stable", "unstable"], ["stable"]]]);
+  });
+
   test("a cap on treatment folds the branch at its corner", () => {
     const result = diagram("I' = p*I*(1 - I) - 0.2*I - min(0.8*I, 0.08); infected I", { I: 0.1 }, [0.1, 2]);
     expectPoints(result, [
@@ -165,6 +180,17 @@ describe("other models", () => {
     expect(result.branches.some(({ samples }) => samples.some(coexist))).toBe(true);
   });
 
+  test("the paradox of enrichment, without negative predators", () => {
+    const result = diagram("x' = x*(1 - x/p) - x*y/(1 + x); y' = 2*x*y/(1 + x) - y", { x: 1, y: 1 }, [0.2, 5], {
+      nonNegative: true,
+    });
+    expectPoints(result, [
+      ["branch", 1],
+      ["hopf", 3],
+    ]);
+    expect(Math.min(...result.branches.flatMap(({ samples }) => samples.map(({ state }) => state.y)))).toBe(0);
+  });
+
   test("Lorenz, from a function", () => {
     const rhs = (_t, [x, y, z], dy, { r }) => dy.set([10 * (y - x), x * (r - z) - y, x * y - (8 / 3) * z]);
     const model = defineModel({
@@ -232,6 +258,7 @@ describe("other models", () => {
 
 test.each([
   ["x' = 1 - p*x", [0, 1], /grows without bound near p = /],
+  ["x' = p*exp(x) - 1", [0, 1], /grows without bound/],
   ["x' = p - x + if(x > 1, 0.5, 0)", [0, 2], /could not be followed beyond p = (1, 0.5|0.5, 1)\./],
   ["x' = p - sin(x)", [-2, 2], /folds again and again/],
   ["x' = p + x^2", [1, 2], /No equilibrium was found/],

@@ -174,3 +174,8 @@ test("is the same in every run, and refuses bad input", () => {
   expect(() => analyze(models.spiral, { param: {} })).toThrow(OptionError);
   expect(() => analyzed(times(401, (k) => `x${k}' = -x${k}; x${k}(0) = 1`).join("\n"))).toThrow("limit of 400");
 });
+
+test("a reactor has no equilibria where rounding in a huge rate hides its other terms", () => {
+  const { equilibria } = analyzed("r = 0.372*(1 - x)*exp(y); x' = r - x; y' = 14*r - 3*y", { x: 0, y: 0 });
+  expect(equilibria).toMatchObject([{ isolated: true, stability: "stable" }]);
+});

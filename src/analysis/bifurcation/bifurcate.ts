@@ -93,7 +93,7 @@ function floorsOf(seeds: readonly Vector[], initial: Float64Array): Float64Array
 
 /** Follows every branch of equilibria that it finds through one parameter, with its stability and its bifurcations. */
 export function bifurcate(original: Model, options: BifurcateOptions): Bifurcation {
-  checkKeys("option", options, ["vary", "params", "operator", "at"]);
+  checkKeys("option", options, ["vary", "params", "operator", "at", "nonNegative"]);
   const { params = {} } = options;
   const model = resized(original, params);
   checkObject("params", params);
@@ -106,15 +106,18 @@ export function bifurcate(original: Model, options: BifurcateOptions): Bifurcati
   if (layout.balance.free.length === layout.freeTotals.length) {
     throw new ModelError("no right-hand side depends on a state that can vary, so there are no branches to follow.");
   }
-  const warnings = [...problem.warnings];
+  const warnings = [...family.caveats];
   const range = usableRange(family, asked, warnings);
+  const holdsThroughout = (text: string): boolean =>
+    [range.from, range.to].every((end) => family.bind(end).warnings.includes(text));
+  warnings.push(...problem.warnings.filter(holdsThroughout));
   const seeds = findSeeds(family, range, warnings);
   const curve = new Curve(family, range, floorsOf(seeds, problem.initial));
   const sizes = [problem.initial, ...seeds.map(statesAt)].map(largestMagnitude);
-  const diagram = new Diagram(curve, 1000 * (largestMagnitude(sizes) || 1));
+  const diagram = new Diagram(curve, largestMagnitude(sizes) || 1);
   for (const seed of seeds) diagram.add(seed);
 
-  const describer = new Describer(curve);
+  const describer = new Describer(curve, diagram);
   const branches = diagram.branches.map((branch) => describer.branch(branch));
   const points = diagram.changes.flatMap((change) => describer.points(change)).sort((a, b) => a.value - b.value);
   const [direction = null, other] = new Set(points.flatMap((point) => point.direction ?? []));

@@ -82,12 +82,8 @@ export class Curve {
     return new Metric(u.map((entry, i) => (i < this.floors.length ? Math.max(Math.abs(entry), this.floors[i]) : unit)));
   }
 
-  /** With infected states, only non-negative equilibria count. */
   isFeasible(u: Vector): boolean {
-    const { layout, problem } = this.family;
-    return (
-      layout.infected.length === 0 || this.free.every((i) => i >= problem.shown || u[i] >= -1e-12 * this.floors[i])
-    );
+    return this.family.nonNegative.every((i) => u[i] >= -1e-12 * this.floors[i]);
   }
 
   /** ∂residual/∂p, by a difference. The slice's balance holds the residual at `u`. */
@@ -158,7 +154,8 @@ export class Curve {
       const step = this.solve(rightSide, metric);
       if (normal === this.axis) step[step.length - 1] = 0;
       const length = Math.sqrt(metric.dot(step, step));
-      u = moved(u, 1, step);
+      // A state that is 0 but for rounding becomes 0, so that it can be held there.
+      u = moved(u, 1, step).map((entry, i) => (Math.abs(entry) < 1e-15 * this.floors[i] ? 0 : entry));
       if (length < 1e-11) return u;
       if (!(length < last)) return undefined;
       last = length;

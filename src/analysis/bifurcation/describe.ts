@@ -1,7 +1,8 @@
 import { formatNumber } from "../../data/table.js";
 import { listNames } from "../../guards.js";
 import { type Curve, statesAt, type Vector, valueAt } from "./curve.js";
-import { type Diagram, type Junction, MOST_BRANCHES } from "./diagram.js";
+import { type Diagram, MOST_BRANCHES } from "./diagram.js";
+import type { Change } from "./locate.js";
 import type { BifurcationPoint, Branch, Direction, Place } from "./types.js";
 
 /** Turns what was traced into the result's terms. */
@@ -9,7 +10,10 @@ export class Describer {
   /** The states that are reported. */
   readonly shown: readonly number[];
 
-  constructor(private readonly curve: Curve) {
+  constructor(
+    private readonly curve: Curve,
+    private readonly diagram: Diagram,
+  ) {
     const { layout, problem } = curve.family;
     this.shown = layout.balance.free.filter((i) => i < problem.shown);
   }
@@ -37,16 +41,23 @@ export class Describer {
   }
 
   /** By the side of R0 = 1 on which the endemic branch sets out. */
-  private direction(place: Place, [offshoot]: readonly Vector[]): Direction | undefined {
-    if (!offshoot || place.r0 === null || Math.abs(place.r0 - 1) > 1e-6 || this.isInfected(place)) return undefined;
-    const r0 = this.curve.family.r0(valueAt(offshoot));
+  private direction(place: Place, u: Vector): Direction | undefined {
+    if (place.r0 === null || Math.abs(place.r0 - 1) > 1e-6 || this.isInfected(place)) return undefined;
+    const { family } = this.curve;
+    const metric = this.curve.metricAt(u);
+    const isEndemic = (other: Vector): boolean => family.layout.infected.some((i) => other[i] > 1e-6 * metric.units[i]);
+    const [nearest] = this.diagram.branches
+      .flatMap(({ samples }) => samples.map((sample) => sample.u))
+      .filter((other) => isEndemic(other) && metric.distance(other, u) < 0.5)
+      .sort((a, b) => metric.distance(a, u) - metric.distance(b, u));
+    const r0 = nearest ? family.r0(valueAt(nearest)) : null;
     return r0 === null ? undefined : r0 > 1 ? "forward" : "backward";
   }
 
-  points({ kind, u, period, offshoots }: Junction): BifurcationPoint[] {
+  points({ kind, u, period }: Change): BifurcationPoint[] {
     if (kind === "jump" || kind === "exit") return [];
     const place = this.place(u, true);
-    const direction = this.direction(place, offshoots);
+    const direction = kind === "branch" ? this.direction(place, u) : undefined;
     return [{ kind, ...place, ...(period && { period }), ...(direction && { direction }) }];
   }
 }

@@ -7,15 +7,10 @@ export const MOST_BRANCHES = 64;
 /** The other branch is sought at this distance from a branch point. */
 const OFFSET = 1e-3;
 
-/** A change, with the equilibria close by on the other branch if it is a branch point. */
-export interface Junction extends Change {
-  readonly offshoots: readonly Vector[];
-}
-
 /** The branches through given equilibria, and all that meet those. */
 export class Diagram {
   readonly branches: { samples: Sample[]; closed: boolean }[] = [];
-  readonly changes: Junction[] = [];
+  readonly changes: Change[] = [];
   readonly paths: Path[] = [];
   truncated = false;
   /** Equilibria larger than this may lie on a branch that was cut short, and start no other. */
@@ -23,7 +18,7 @@ export class Diagram {
 
   constructor(
     private readonly curve: Curve,
-    private readonly bound: number,
+    private readonly largest: number,
   ) {}
 
   private covers(u: Vector): boolean {
@@ -37,7 +32,7 @@ export class Diagram {
     );
   }
 
-  /** There are none where the other branch is a continuum at one value, as when two strains tie. */
+  /** Equilibria close to a branch point, on the other branch, unless that is upright, as when two strains tie. */
   private offshoots(change: Change): Vector[] {
     const { curve } = this;
     const metric = curve.metricAt(change.u);
@@ -52,20 +47,17 @@ export class Diagram {
     });
   }
 
-  /** A branch point is met on both its branches. */
+  /** A branch point is met on both its branches, and kept once. Returns its offshoots. */
   private record(change: Change): readonly Vector[] {
     const metric = this.curve.metricAt(change.u);
     const at = this.changes.findIndex(({ kind, u }) => kind === change.kind && metric.distance(u, change.u) < 1e-4);
-    const zeros = ({ along }: Change): number => along.filter((entry) => entry === 0).length;
     const known = this.changes[at];
-    if (known && !(change.sharp && (!known.sharp || zeros(change) > zeros(known)))) return [];
-    const offshoots = this.offshoots(change);
-    this.changes[known ? at : this.changes.length] = { ...change, offshoots };
-    return offshoots;
+    if (!known || (change.sharp && !known.sharp)) this.changes[known ? at : this.changes.length] = change;
+    return this.offshoots(change);
   }
 
   add(seed: Vector): void {
-    const { curve, bound } = this;
+    const { curve, largest } = this;
     const { from, to } = curve.range;
     const pending = [seed];
     for (const u of pending) {
@@ -76,9 +68,9 @@ export class Diagram {
       this.truncated = this.branches.length === MOST_BRANCHES;
       if (this.truncated) return;
       const start = curve.nodeAt(u, tangent);
-      const ahead = follow(curve, start, bound);
+      const ahead = follow(curve, start, largest);
       const closed = ahead.end === "closed";
-      const behind = closed ? undefined : follow(curve, { ...start, tangent: tangent.map((entry) => -entry) }, bound);
+      const behind = closed ? undefined : follow(curve, { ...start, tangent: tangent.map((entry) => -entry) }, largest);
       const samples = [...(behind?.samples.slice(1).reverse() ?? []), ...ahead.samples];
       if (samples.length === 1) continue;
       this.branches.push({ samples, closed });

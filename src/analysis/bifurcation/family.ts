@@ -46,6 +46,10 @@ function infection<T>({ problem }: Slice, work: (reproduction: Reproduction, bin
 export class Family {
   readonly problem: RestingSystem;
   readonly layout: Layout;
+  /** The states that must not be negative. */
+  readonly nonNegative: readonly number[];
+  /** What `analyze` would warn of about R0. */
+  readonly caveats: string[] = [];
   /** Equations whose `infected` line lists a dead end, and the same without it. */
   private readonly mended = new Map<Equations, Equations>();
   private readonly slices = new Map<number, Slice | undefined>();
@@ -61,15 +65,22 @@ export class Family {
     if (length > MOST_STATES) {
       throw new ModelError(`the model has ${length} states, more than the limit of ${MOST_STATES} for bifurcations.`);
     }
-    if (options.at === undefined) checkAutonomous(system);
+    // Without its infected states, the refusal says nothing of a seasonal R0.
+    const symbolic = system.symbolic && {
+      ...system.symbolic,
+      equations: { ...system.symbolic.equations, infected: [] },
+    };
+    if (options.at === undefined) checkAutonomous({ ...system, symbolic });
     if (isEpidemic(system)) this.tryR0(system);
-    this.problem = { ...this.bind(typical), warnings: system.warnings };
+    this.problem = this.bind(typical);
     this.layout = new Layout(this.problem, fieldOf(this.problem));
+    const bounded = options.nonNegative || isEpidemic(system);
+    this.nonNegative = bounded ? this.layout.balance.free.filter((i) => i < system.shown) : [];
   }
 
   /** Notes R0's caveats, or why there is none, and any dead ends. */
   private tryR0(system: Epidemic): void {
-    const { warnings, symbolic } = system;
+    const [warnings, { symbolic }] = [this.caveats, system];
     try {
       withoutDeadEnds(system, warnings, (epidemic) => {
         const { equations, bindings } = epidemic.symbolic;
@@ -125,7 +136,8 @@ export class Family {
     const slice = this.at(value);
     if (!slice) return [];
     const diseaseFree = infection(slice, (reproduction, bindings) => reproduction.diseaseFree(slice.field, bindings));
-    return searchRoots(slice.balance, { ...searchPlan(slice.problem, diseaseFree), effort, seed }).roots;
+    const { roots } = searchRoots(slice.balance, { ...searchPlan(slice.problem, diseaseFree), effort, seed });
+    return roots.filter(({ x }) => this.nonNegative.every((i) => x[i] >= 0));
   }
 
   r0(value: number): number | null {

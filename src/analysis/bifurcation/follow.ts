@@ -54,8 +54,8 @@ function turnCorner(curve: Curve, { u, tangent }: Node, metric: Metric): Node | 
   return tries.find((node) => node && metric.cosine(difference(node.u, u), direction) > -0.9999);
 }
 
-/** Pseudo-arclength continuation from `start`, until a state exceeds `bound` at the latest. */
-export function follow(curve: Curve, start: Node, bound: number): Path {
+/** Pseudo-arclength continuation from `start`. `largest` is the size of the largest equilibrium that the search met. */
+export function follow(curve: Curve, start: Node, largest: number): Path {
   const { from, to } = curve.range;
   const [samples, changes]: [Sample[], Change[]] = [[sampleOf(start)], []];
   let uncounted = false;
@@ -63,12 +63,18 @@ export function follow(curve: Curve, start: Node, bound: number): Path {
   let [node, judged, length] = [start, start, FIRST_STEP];
   while (samples.length < MOST_STEPS) {
     const { u, tangent } = node;
-    if (valueAt(u) === (valueAt(tangent) > 0 ? to : from)) return ended("edge");
-    if (largestMagnitude(statesAt(u)) > bound) return ended("unbounded");
+    const edge = valueAt(tangent) > 0 ? to : from;
+    if (valueAt(u) === edge) return ended("edge");
     if (changes.filter(({ kind }) => kind === "fold").length > MOST_FOLDS) return ended("endless");
     const metric = curve.metricAt(u);
+    // A branch may grow as slowly as a logarithm while it nears the edge.
+    const isLate = Math.abs(edge - valueAt(u)) < 1e-4 * valueAt(metric.units);
+    const runsOff = isLate && Math.abs(valueAt(metric.normalised(tangent))) < 1e-3 * valueAt(metric.units);
+    if (largestMagnitude(statesAt(u)) > (runsOff ? 1 : 1000) * largest) return ended("unbounded");
     const stuck = length < LEAST_STEP;
     let next = stuck ? turnCorner(curve, node, metric) : advance(curve, node, length, metric);
+    // Where a state stays at 0 beyond a corner, as with max(I, 0), another branch has been reached.
+    if (stuck && next?.u.some((entry, i) => entry === 0 && u[i] !== 0)) return ended("edge");
     const closes =
       next &&
       samples.length > 3 &&

@@ -12,6 +12,8 @@ export interface Range {
 export interface BifurcateOptions extends AnalyzeOptions {
   /** One parameter, order, delay or initial value, with its range: `{ beta: { from: 0.1, to: 2 } }` or `{ beta: [0.1, 2] }`. */
   readonly vary: Readonly<Record<string, Range | readonly [from: number, to: number]>>;
+  /** Leaves out equilibria with a negative state, as is always done for a model with infected states. */
+  readonly nonNegative?: boolean;
 }
 
 /** An equilibrium at one value of the parameter. */

@@ -44,6 +44,8 @@ class Search {
   private readonly roots: Root[] = [];
   private readonly between: Float64Array;
   private readonly nonNegative: boolean;
+  /** The size of each equation's terms at the initial state. */
+  private readonly usual: Float64Array;
   private truncated = false;
   private reach = Infinity;
 
@@ -52,6 +54,8 @@ class Search {
     private readonly plan: SearchPlan,
   ) {
     this.random = seededRandom(4 + (plan.seed ?? 0));
+    balance.holds(plan.initial);
+    this.usual = balance.gross.slice();
     this.between = plan.initial.slice();
     this.nonNegative = plan.infected.length > 0;
   }
@@ -69,10 +73,15 @@ class Search {
     return largestMagnitude(this.balance.free.map((i) => x[i] - this.plan.initial[i]));
   }
 
-  /** Beyond the starts, terms may be so large or so small that any point passes for a root. A true one is sharp. */
+  /**
+   * Beyond the starts, or where a residual outweighs its terms at the initial state, terms may be so large or so small
+   * that any point passes for a root. A true one is sharp.
+   */
   private isArtefact(x: Float64Array): boolean {
     const { balance } = this;
-    if (this.distance(x) <= this.reach) return false;
+    balance.evaluate(x);
+    const isLarge = (entry: number, k: number): boolean => this.usual[k] > 0 && Math.abs(entry) > 1e-3 * this.usual[k];
+    if (this.distance(x) <= this.reach && !balance.residual.some(isLarge)) return false;
     const blur = balance.blur(x, this.random);
     const sharp = (shift: number, k: number): boolean => Math.abs(shift) <= 1e-9 * Math.abs(x[balance.free[k]] || 1);
     return this.distance(x) > 1e9 * this.reach || !blur?.every(sharp);

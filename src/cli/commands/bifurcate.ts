@@ -18,6 +18,7 @@ type Vary = Record<string, Range>;
 interface Flags extends Pick<SolverFlags, "set" | "tEnd" | "operator">, OutputFlags, BifurcationFigureOptions {
   readonly vary: Vary;
   readonly at?: number;
+  readonly nonNegative?: boolean;
   readonly json?: boolean;
 }
 
@@ -40,11 +41,11 @@ function textOf(result: Bifurcation, name: string, { json, out }: Flags): string
 }
 
 async function bifurcateCommand(name: string, flags: Flags): Promise<void> {
-  const { vary, set, operator, at, json, out, plot } = flags;
+  const { vary, set, operator, at, nonNegative, json, out, plot } = flags;
   if (json && out !== undefined && !isJsonPath(out)) {
     throw new OptionError(`--out: with --json, expected a file name that ends in .json, got "${out}".`);
   }
-  const result = bifurcate(await loadModel(name, flags), { vary, params: set, operator, at });
+  const result = bifurcate(await loadModel(name, flags), { vary, params: set, operator, at, nonNegative });
   // The plot comes first, as a reader of the text may hang up. The text follows even if it fails.
   try {
     if (plot !== undefined) await writePlot(flags, bifurcationFigure(result, flags));
@@ -66,7 +67,8 @@ export function addBifurcate(program: Command): void {
     );
   withOperatorFlag(withSetFlag(command))
     .option("--t-end <t>", "supply the span's end, where the model has no span", numberFlag("--t-end"))
-    .option("--at <t>", "freeze time at t, in a model that depends on it", numberFlag("--at"))
+    .option("--at <t>", "freeze the rates at this time, where they depend on t", numberFlag("--at"))
+    .option("--non-negative", "leave out equilibria with a negative state (default: with an infected line)")
     .option("--json", "print JSON");
   withDiagramFlags(withOutputFlags(command, [".txt", ".csv", ".json"])).action(bifurcateCommand);
 }
