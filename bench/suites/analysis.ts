@@ -24,6 +24,7 @@ const analyses = await measure(
   {
     "hiv-endemic": () => analyze(hiv),
     "rsv-seirs, unforced": () => analyze(models["rsv-seirs"], { params: { b1: 0, c1: 0 } }),
+    "rsv-seirs, seasonal": () => analyze(models["rsv-seirs"]),
     brusselator: () => analyze(models.brusselator),
     "51 states, 291 parameters": () => analyze(equal),
     "the same, with unequal orders": () => analyze(unequal),

@@ -81,6 +81,18 @@ describe("seasonal R0", () => {
     expect(sensitivity).toEqual({ b: 1, a: share, w: share, P: expect.closeTo(-0.1 / 1.1, 5), c: 0 });
   });
 
+  test.each(["5", "if(mod(t, 365) < 200, 5, 0.05)"])("follows vectors that all but vanish, and breed at %s", (rate) => {
+    const text = `K = 1 + 0.9*sin(2*pi*t/365); A' = ${rate}*(1 - A/K)*X - A/5; X' = (A - X)/10
+      I' = X*I - 9*I; total' = X; infected I`;
+    const model = modelFrom(text, { A: 1, X: 1, I: 0, total: 0 });
+    const [before, after] = solve(model, { times: [730, 1095], tEnd: 1095, rtol: 1e-11 }).get("total");
+    const warnings = [];
+    const r0 = reproductionNumber(model, {}, warnings);
+    const admitted = Number(/error of about (.*)\./.exec(warnings[0])?.[1] ?? 0);
+    expect(admitted).toBeLessThan(1e-4);
+    expectClose(r0, (after - before) / 365 / 9, admitted || 1e-9);
+  });
+
   test("is the monodromy matrix's for a fast disease under harsh seasons", () => {
     const text =
       "b = 1; f = b*(1 + 0.9*cos(2*pi*t/365))*I; E' = f - E/2; I' = E/2 - I/2; infected E, I; incidence E = f";

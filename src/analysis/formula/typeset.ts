@@ -94,6 +94,9 @@ export class Typesetter {
     const [outer, parts] = this.split(fraction);
     const whole = lengthOf([fraction]);
     const shorter = lengthOf([outer, ...parts]) <= whole * (whole > SHORT ? LONG_SHARE : SHORT_SHARE);
-    return parts.length > 1 && shorter ? this.g.mul(this.quotient(outer), this.sum(parts)) : this.quotient(fraction);
+    if (parts.length < 2 || !shorter) return this.quotient(fraction);
+    const below = outer.coefficient === 1 && [...outer.powers.values()].every((power) => power < 0);
+    if (below) return this.g.div(this.sum(parts), this.quotient(over(constant(1), outer)));
+    return this.g.mul(this.quotient(outer), this.sum(parts));
   }
 }

@@ -7,7 +7,9 @@ import { type Cycle, doubled, meanOf, type Samples } from "./cycle.js";
 import type { Forced } from "./forced.js";
 import { PeriodicEquations, restricted } from "./operator.js";
 
-const NEWTON_STEPS = 40;
+const NEWTON_STEPS = 60;
+
+export const NO_CYCLE = "without infection the population was not found to settle on a cycle, so there is no R0.";
 
 /** The periodic solution without infection, by Newton's method from the state of rest under the mean rates. */
 export class DiseaseFreeCycle {
@@ -50,8 +52,11 @@ export class DiseaseFreeCycle {
     return [{ state, weights: rest.map((_, i) => Number(hosts.includes(i))) }];
   }
 
-  /** Each state at the cycle's nodes. */
-  on(cycle: Cycle): Samples[] {
+  /**
+   * Each state at the cycle's nodes, or nothing if they are too few. Each call has twice the nodes of the last, and starts
+   * from its result or, if there is none and `fresh` allows, from the mean state.
+   */
+  on(cycle: Cycle, fresh: boolean): Samples[] | undefined {
     const { forced, rest, start } = this;
     const { hosts } = forced.reproduction;
     const level = Array.from(rest, (value) => new Float64Array(cycle.count).fill(value));
@@ -69,22 +74,44 @@ export class DiseaseFreeCycle {
       reading: "first" as const,
       target: hosts.reduce((sum, i) => sum + weights[i] * start[i], 0),
     }));
-    let x = this.last?.length === (hosts.length * cycle.count) / 2 ? doubled(this.last, cycle.count / 2) : join(level);
+    const deficit = (value: number, k: number): number =>
+      rest[hosts[Math.floor(k / cycle.count)]] > 0 ? Math.min(value, 0) : 0;
+    const coarser = this.last;
+    this.last = undefined;
+    if (!coarser && !fresh) return undefined;
+    let x = coarser ? doubled(coarser, cycle.count / 2) : join(level);
+    // From the mean state, steps begin as those of implicit Euler, which lead to a stable cycle, and grow into Newton's.
+    let shift = coarser ? 0 : undefined;
     for (let step = 0; step < NEWTON_STEPS; step++) {
       const gaps = anchors.map((anchor) => equations.read(anchor, x) - anchor.target);
       const residual = join(forced.residuals(cycle, split(x))).map((value, k) =>
         anchors.reduce((sum, { direction }, a) => sum + gaps[a] * direction[k], value),
       );
-      const excess = equations.solve(restricted(forced.linearise(cycle, split(x)), hosts), anchors, residual);
-      if (!excess) break;
+      const terms = restricted(forced.linearise(cycle, split(x)), hosts);
+      const own = terms.filter(({ row, column, transfer }) => row === column && !transfer);
+      const fastest = Math.max(1 / cycle.period, ...own.map(({ values }) => largestMagnitude(values)));
+      shift ??= fastest;
+      const values = new Float64Array(cycle.count).fill(-shift);
+      const excess = equations.solve(
+        [...terms, ...hosts.map((_, row) => ({ row, column: row, values }))],
+        anchors,
+        residual,
+      );
+      const next = excess && x.map((value, k) => value - excess[k]);
+      if (!next || equations.size(next.map(deficit)) > 0.1) {
+        shift = 4 * shift || fastest;
+        continue;
+      }
       const size = equations.size(excess);
-      x = x.map((value, k) => value - excess[k] / Math.max(1, 2 * size));
-      if (size > 1e-9) continue;
+      const settled = shift === 0 && size < 1e-9;
+      [x, shift] = [next, size < 0.01 && shift * cycle.period < 1 ? 0 : shift / 4];
+      if (!settled) continue;
       const emptied = hosts.some((i, k) => rest[i] > 0 && meanOf(equations.part(x, k)) < 1e-6 * rest[i]);
-      if (emptied || gaps.some((gap) => Math.abs(gap) > 1e-6 * largestMagnitude(start))) break;
+      if (emptied || gaps.some((gap) => Math.abs(gap) > 1e-6 * largestMagnitude(start))) throw new ModelError(NO_CYCLE);
       this.last = x;
-      return split(x);
+      // On a coarse cycle, a population that all but vanishes for a season may dip below 0.
+      return split(x).map((own, i) => (rest[i] > 0 ? own.map((value) => Math.max(value, 0)) : own));
     }
-    throw new ModelError("without infection the population was not found to settle on a cycle, so there is no R0.");
+    return undefined;
   }
 }

@@ -2,7 +2,7 @@ import { ModelError } from "../../errors.js";
 import type { Equations } from "../../model/equations.js";
 import type { Bindings } from "../../model/graph/bindings.js";
 import { searchSwitches, timeBranches } from "../../model/switches.js";
-import { indices, largestMagnitude } from "../../numerics/eigenvalues.js";
+import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import { type Field, jacobianFromAbove, symbolicField } from "../field.js";
 import { type Reproduction, reproductionOf } from "../infection/next-generation.js";
 import type { Epidemic, Signal } from "../rest.js";
@@ -55,12 +55,12 @@ export class Forced {
     this.switches = switches;
   }
 
-  /** The right side at a point where every term counts. */
+  /** The right side at a point where every term counts. Each call overwrites the last. */
   private probe(): () => Float64Array {
     const start = this.reproduction.uninfected(this.bindings);
     const x = start.map((value, i) => value + (largestMagnitude(start) || 1) / (50 + i));
+    const rates = new Float64Array(x.length);
     return () => {
-      const rates = new Float64Array(x.length);
       this.field.value(x, rates);
       return rates;
     };
@@ -74,12 +74,16 @@ export class Forced {
       return probe();
     };
     const sizes = at(period / Math.PI).map(Math.abs);
-    const repeats = (shift: number): boolean =>
-      indices(SURVEY_NODES).every((k) => {
+    const later = sizes.slice();
+    const repeats = (shift: number): boolean => {
+      for (let k = 0; k < SURVEY_NODES; k++) {
         const time = (period * (k + Math.SQRT1_2)) / SURVEY_NODES;
-        const later = at(time + shift);
-        return at(time).every((rate, i) => Math.abs(rate - later[i]) <= 1e-11 * (Math.abs(rate) + sizes[i]));
-      });
+        later.set(at(time + shift));
+        if (at(time).some((rate, i) => !(Math.abs(rate - later[i]) <= 1e-11 * (Math.abs(rate) + sizes[i]))))
+          return false;
+      }
+      return true;
+    };
     return period / ([4, 3, 2].find((parts) => repeats(period / parts)) ?? 1);
   }
 

@@ -6,7 +6,7 @@ import { perronVector } from "../infection/sensitivity.js";
 import type { Epidemic } from "../rest.js";
 import { statesIn } from "../terms.js";
 import { type Cycle, meanOf, type Samples } from "./cycle.js";
-import { DiseaseFreeCycle } from "./disease-free.js";
+import { DiseaseFreeCycle, NO_CYCLE } from "./disease-free.js";
 import { Forced } from "./forced.js";
 import { meanMatrix, PeriodicEquations, restricted, scaled, type Term } from "./operator.js";
 import { follow, type Pencil, type Perron, refine } from "./perron.js";
@@ -88,12 +88,17 @@ class SeasonalOperator {
     if (read.some(({ state }) => moves(states[state]))) throw new ModelError(UNCLEAR_DELAY);
   }
 
-  /** R0 is NaN where the cycle is too coarse to find it. */
-  private on(cycle: Cycle): Omit<Seasonal, "nodes"> {
+  /** Where the cycle is too coarse, R0 is NaN, or there is not even a disease-free solution. */
+  private on(cycle: Cycle): Omit<Seasonal, "nodes"> | undefined {
     const { reproduction, period } = this.forced;
     const { infected } = reproduction.equations;
     const m = infected.length;
-    const states = this.hosts.on(cycle);
+    const fresh = cycle.count <= Math.max(MOST_FRESH_NODES, this.first.count);
+    const states = this.hosts.on(cycle, fresh);
+    if (!states) {
+      this.found.clear();
+      return undefined;
+    }
     this.checkDelays(states);
     const { F, V } = this.split(cycle, states);
     const means = reproduction.generationOf(meanMatrix(F, m), meanMatrix(V, m));
@@ -114,7 +119,6 @@ class SeasonalOperator {
         ordinary,
       };
       const last = this.found.get(`${block}`);
-      const fresh = cycle.count <= Math.max(MOST_FRESH_NODES, this.first.count);
       const found = (last && refine(pencil, last)) ?? (fresh ? follow(pencil) : undefined);
       this.found.set(`${block}`, found);
       return found?.r0 ?? NaN;
@@ -124,7 +128,7 @@ class SeasonalOperator {
 
   /** R0 on a given number of nodes, so that it is smooth in the parameters. */
   withNodes(count: number): number {
-    return this.on(this.forced.cycle(count)).r0;
+    return this.on(this.forced.cycle(count))?.r0 ?? NaN;
   }
 
   converge(warnings: string[]): Seasonal {
@@ -135,13 +139,16 @@ class SeasonalOperator {
     do {
       count *= 2;
       const finer = this.on(forced.cycle(count));
-      change = finer.r0 === latest.r0 ? 0 : Math.abs(finer.r0 / latest.r0 - 1);
+      const step = finer && latest ? Math.abs(finer.r0 - latest.r0) / (finer.r0 || 1) : NaN;
+      // A switch's place in its cell changes with the nodes, so one step can be small by chance.
+      change = forced.switches.length > 0 ? Math.max(step, change / 4 || 0) : step;
       if (!(change < 1e-6) && count <= MOST_FRESH_NODES) nodes = count;
       latest = finer;
     } while (!(change <= tolerance) && 2 * count <= most);
+    if (!latest) throw new ModelError(NO_CYCLE);
     if (!(change <= USELESS)) throw new ModelError("the seasons are too harsh for R0 to be computed. Soften them.");
     if (change > ROUGH)
-      warnings.push(`The forcing is so abrupt that R0 has a relative error of about ${brief(change, 1)}.`);
+      warnings.push(`The forcing changes so abruptly that R0 has a relative error of about ${brief(change, 1)}.`);
     warnings.push(...forced.reproduction.caveats(hosts.meanField, forced.bindings, hosts.rest));
     return { ...latest, nodes };
   }
