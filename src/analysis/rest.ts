@@ -74,7 +74,9 @@ class RestingForm {
     this.signals = read.map((node) => {
       const kind = node.op as "past" | "derivative" | "integral";
       const state = stateOf(kind === "integral" ? node : node.args[0]);
-      if (state < shown && node.args[0].op !== "state") refuse(`${printExpr(g, { ...node })}`);
+      if (kind === "past" && node.args[0].op !== "state") {
+        refuse(`the past of an integral, ${printExpr(g, { ...node })}`, "Such an integral need not come to rest. ");
+      }
       return { state, kind, amount: kind === "past" ? lagOf(g, node) : node.args[1] };
     });
     const inputs = new Map(read.map((node, k) => [node, g.state(size + k)]));

@@ -134,6 +134,13 @@ describe("several derivatives and integrals", () => {
     expect(last("y'' + y' + sign(y') + y = 0", { y: 1, "y'": 0 })).toMatchObject({ doubt: "kink" });
   });
 
+  test.each(["y'^3 = y", "y*y'' + y' + y = 0; y'(0) = 0"])(
+    "%s has no verdict where its highest derivative drops out",
+    (text) => {
+      expect(last(text, { y: 1 })).toMatchObject({ stability: "undecided", doubt: "kink" });
+    },
+  );
+
   test("integral control rests at its target, and no hidden state shows", () => {
     // s³ + 2s² + s + k.
     const at = (k) => analyzed(`x' = -x + ${k}*integral(3 - y); y' = x - y; area = integral(y)`, { x: 0, y: 0 });
@@ -144,6 +151,12 @@ describe("several derivatives and integrals", () => {
       { x: 1, y: 1 },
     ]);
     expect(JSON.stringify(at(1))).not.toMatch(/integral/);
+  });
+
+  test("a running integral's past is solved, and refused by name here", () => {
+    const model = modelFrom("c = integral(y); y' = 1 - y - (c - c(t - 2)); t = 0 .. 60", { y: 1 });
+    expectClose(solve(model).get("y").at(-1), 1 / 3, 1e-5);
+    expect(() => analyze(model)).toThrow(/the past of an integral/);
   });
 
   test("a state that acts only through its derivative is no counter", () => {

@@ -1,6 +1,7 @@
 import { indices, largestMagnitude } from "../../numerics/eigenvalues.js";
 import { type Field, jacobianFromAbove } from "../field.js";
 import { joinTerms, type Term } from "./characteristic.js";
+import type { Transfer } from "./transfer.js";
 
 /** Whether f changes by J·step on each side of the root, as it does not at a kink or a jump. */
 export function isSmooth(
@@ -39,10 +40,15 @@ export function termsAt({ signals, size: n }: Field, x: Float64Array, nonNegativ
   else field.jacobian(point, matrix);
   if (!matrix.every(Number.isFinite)) return undefined;
   if (field.mayKink && !isSmooth(field, point, matrix, (j) => nonNegative && isValue(j))) return undefined;
-  return joinTerms(
+  const terms = joinTerms(
     list.map(({ state, transfer }, k) => {
       const sign = transfer.kind === "delay" ? 1 : -1;
       return { transfer, column: state, entries: x.map((_, i) => sign * matrix[i * field.size + n + k] + 0) };
     }),
   );
+  // Where a highest derivative drops out, as from y′³ = −y, the equation solved for it has an infinite slope.
+  const highest = (j: number, all: readonly { column: number; transfer: Transfer }[]): number =>
+    Math.max(0, ...all.map(({ column, transfer }) => (column === j && transfer.kind !== "delay" ? transfer.order : 0)));
+  const stated = list.map(({ state, transfer }) => ({ column: state, transfer }));
+  return indices(n).every((j) => highest(j, terms) === highest(j, stated)) ? terms : undefined;
 }
