@@ -15,7 +15,7 @@ export function barPanel(given: readonly Bar[], x: Axis, title?: string): ChartP
     const y = [...bars.keys()].filter((k) => bars[k].group === group);
     return { kind: "bars", ...group, x: y.map((k) => bars[k].value), y };
   });
-  const zero: Series = { kind: "guide", x: [0, 0], y: [-1, bars.length] };
+  const zero: Series = { kind: "guide", x: [0, 0], y: [-100, bars.length + 100] };
   const y = { label: "", categories: bars.map(({ name }) => name) };
   return { kind: "chart", title, x, y, aside: true, series: [...series, zero] };
 }

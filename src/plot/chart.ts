@@ -5,8 +5,8 @@ import { equalize, MARGIN, type Range, type Room, rangeOf, type Scale, scaleOf, 
 import { seriesOptions } from "./series.js";
 import { wrapText } from "./text.js";
 
-/** The pixels that the name of a bar may take. */
-const WIDEST_CATEGORY = 110;
+/** The pixels that the name of a bar may take, and the bar with the gap to the next. */
+const [WIDEST_CATEGORY, TALLEST_CATEGORY] = [110, 44];
 
 /** Whether the panel holds only curves over x, which may run from edge to edge. */
 function fillsWidth({ series }: ChartPanel): boolean {
@@ -30,9 +30,10 @@ function between(x: Series["x"], y: Series["y"], { min = -Infinity, max = Infini
   return seen;
 }
 
-function categoryScale(names: readonly string[]): Scale {
+function categoryScale(names: readonly string[], height: number): Scale {
   const ticks = names.map((name, value) => ({ value, label: wrapText(name, WIDEST_CATEGORY, 1)[0] ?? "" }));
-  return { min: -0.6, max: names.length - 0.4, log: false, ticks };
+  const margin = Math.max(0.6, (height / TALLEST_CATEGORY - names.length + 1) / 2);
+  return { min: -margin, max: names.length - 1 + margin, log: false, ticks };
 }
 
 function rangesOf(panel: ChartPanel): [x: Range, y: Range] {
@@ -64,13 +65,13 @@ export function chartPlot(panel: ChartPanel, { width, height, powers }: Room, lo
   const equal = panel.equalScales && !ranges.some(({ log }) => log);
   const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
   const x = scaleOf(across, width, "across", powers, panel.x.dates);
-  const y = panel.y.categories ? categoryScale(panel.y.categories) : scaleOf(up, height, "up", powers);
+  const y = panel.y.categories ? categoryScale(panel.y.categories, height) : scaleOf(up, height, "up", powers);
   return {
     x,
     y,
     right: widestLabel(x.ticks.slice(-1)) / 2,
     draw(canvas, box) {
-      const frame = { index: canvas.addFrame(box, x, y, { ruled: true }), x, y, bins };
+      const frame = { index: canvas.addFrame(box, x, y, { ruled: true }), x, y, bins, shared: panel.series.length > 1 };
       for (const series of panel.series) canvas.series.push(...seriesOptions(series, looks.of(series), frame));
     },
   };

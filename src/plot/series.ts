@@ -2,7 +2,7 @@ import type { CustomSeriesOption, LineSeriesOption } from "echarts";
 import { Envelope } from "./envelope.js";
 import type { Series } from "./figure.js";
 import { FILL, type Look } from "./palette.js";
-import { type Range, shareOf } from "./scale.js";
+import { boundsOf, type Range, shareOf } from "./scale.js";
 
 export type SeriesOption = LineSeriesOption | CustomSeriesOption;
 type Point = [x: number, y: number];
@@ -15,6 +15,8 @@ export interface Frame {
   readonly y: Range;
   /** How finely a long line is kept. */
   readonly bins: number;
+  /** It holds several series. */
+  readonly shared?: boolean;
 }
 
 /** Points are moved to within this many axis lengths of the frame: viewers fail on huge coordinates. */
@@ -27,6 +29,8 @@ const LONGEST_SKIP = 32;
 const MOST_MARKERS = 500;
 /** A path that winds about for more lengths of an axis than this is drawn finer, or its turns would merge. */
 const TANGLED = 20;
+/** The swings of a curve merge where it travels this many times its height. */
+const BLOCK = 200;
 const BAR_HEIGHT = 0.7;
 
 /** The place of a value on an axis, or NaN where it has none. */
@@ -130,32 +134,38 @@ function barOutlines({ x, y }: Series, frame: Frame): Point[][] {
   }).filter((corners) => corners.every(isDrawn));
 }
 
-function isTangled(data: readonly Point[]): boolean {
+/** What a path covers, in lengths of an axis. */
+function extentOf(data: readonly Point[]): { length: number; height: number; turnsBack: boolean } {
   let [length, turnsBack] = [0, false];
   for (let k = 1; k < data.length; k++) {
     length += Math.hypot(data[k][0] - data[k - 1][0], data[k][1] - data[k - 1][1]) || 0;
     turnsBack ||= data[k][0] < data[k - 1][0];
   }
-  return turnsBack && length > TANGLED;
+  const [low, high] = boundsOf(data.map(([, y]) => y));
+  return { length, height: Math.min(1, high - low), turnsBack };
 }
 
 function line(series: Series, data: Point[], look: Look, frame: Frame): LineSeriesOption {
   const { kind } = series;
   const marked = kind === "points" || kind === "line-points";
+  const { length, height, turnsBack } = extentOf(data);
+  // Such a curve is a block of ink. Others show through it, and lie on top if they are narrower.
+  const block = frame.shared && !marked && !turnsBack && length > Math.max(BLOCK * height, TANGLED);
+  const dash = block ? undefined : look.dash;
   return {
     type: "line",
     ...onAxes(frame.index),
     data,
     // Hundreds of clipping paths make a viewer slow.
     clip: data.some(([x, y]) => x < 0 || x > 1 || y < 0 || y > 1),
-    z: marked ? 4 : 3,
+    z: marked ? 4 : block ? 3 - height : 3,
     color: look.color,
     lineStyle: {
-      width: kind === "guide" ? 1 : isTangled(data) ? 0.6 : 1.5,
-      type: look.dash ?? "solid",
+      width: kind === "guide" ? 1 : turnsBack && length > TANGLED ? 0.6 : 1.5,
+      type: dash ?? "solid",
       join: "round",
-      cap: look.dash ? "butt" : "round",
-      opacity: kind === "points" ? 0 : 1,
+      cap: dash ? "butt" : "round",
+      opacity: kind === "points" ? 0 : block ? 0.6 : 1,
     },
     showSymbol: marked,
     showAllSymbol: true,
@@ -174,6 +184,8 @@ export function seriesOptions(series: Series, look: Look, frame: Frame): SeriesO
   if (kind === "points" && series.x.length > MOST_MARKERS) return [dots(pointsOf(series, frame), look.color, frame)];
   if (kind === "points" || kind === "line-points") return [line(series, pointsOf(series, frame), look, frame)];
   const data = simplified(pointsOf(thinned(series, frame), frame));
+  // Dashed branches that coincide would look solid if they ran opposite ways.
+  if (kind === "dashed" && series.x[0] > series.x[series.x.length - 1]) data.reverse();
   // A point with no neighbour would leave no trace in a line.
   const lone = data.filter((point, k) => isDrawn(point) && !isDrawn(data[k - 1]) && !isDrawn(data[k + 1]));
   const marks = lone.length > 0 ? [line({ ...series, kind: "points" }, lone, look, frame)] : [];

@@ -97,6 +97,15 @@ test.each([7, 14, 60])("%i series all look different", (count) => {
   expect(new Set(option.series.map(({ color, lineStyle }) => `${color} ${lineStyle.type}`)).size).toBe(count);
 });
 
+test("of two curves that fill their bands, the narrower lies on top", () => {
+  const x = Array.from({ length: 4000 }, (_, k) => k);
+  const svg = draw(chart([1, 3].map((size) => line((t) => size * Math.sin(t), `size ${size}`, x))));
+  const heights = curvesOf(svg).map(
+    (points) => Math.max(...points.map(([, y]) => y)) - Math.min(...points.map(([, y]) => y)),
+  );
+  expect(heights[0] / heights[1]).toBeCloseTo(3, 1);
+});
+
 test("a name keeps its colour across panels, and has one entry in the legend", () => {
   const [a, b] = [line(Math.sin, "a"), line(Math.cos, "b")];
   const panels = [chart([a, b]), chart([b])];
