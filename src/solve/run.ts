@@ -44,7 +44,7 @@ export class Run {
   private failure: StepFailure | undefined;
   private time: number;
   private warned = 0;
-  private lastReport = { fraction: 0, at: performance.now() };
+  private lastReport = { fraction: 0, at: Date.now() };
 
   constructor(
     readonly model: Model,
@@ -133,9 +133,9 @@ export class Run {
     try {
       this.announceWarnings();
       for (let spent = 0, attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
-        const began = performance.now();
+        const began = Date.now();
         this.fill(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
-        const now = performance.now();
+        const now = Date.now();
         const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
         this.time = block.t[block.rows - 1];
@@ -163,14 +163,14 @@ export class Run {
   /** Solves again, and meanwhile yields just the first node of the `last` block, so that callers stay responsive. */
   private *verify(own: Checkpoints, last: Nodes, quickMilliseconds: number): Generator<Nodes, void> {
     const { options, settings, stopped } = this;
-    const deadline = performance.now() + (options.verify === "quick" ? quickMilliseconds : Infinity);
+    const deadline = Date.now() + (options.verify === "quick" ? quickMilliseconds : Infinity);
     this.release();
     this.stopped = false;
     const run = new Run(this.model, finerOptions(options, settings));
     const finer = new Checkpoints(run, settings.steps);
     for (const block of run.start().blocks()) {
       finer.watch(block);
-      if (performance.now() > deadline || options.signal?.aborted) break;
+      if (Date.now() > deadline || options.signal?.aborted) break;
       yield { ...last, rows: 1 };
     }
     this.stopped = stopped;

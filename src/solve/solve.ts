@@ -49,12 +49,12 @@ export function solve(model: Model, options: SolveOptions = {}): Solution {
 
 /** Returns a function to await between pieces of work. Every few milliseconds it lets timers and input have a turn. */
 export function pacer(): () => Promise<void> | undefined {
-  let rested = performance.now();
+  let rested = Date.now();
   const rest = async (): Promise<void> => {
     await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
-    rested = performance.now();
+    rested = Date.now();
   };
-  return () => (performance.now() - rested < SLICE_MILLISECONDS ? undefined : rest());
+  return () => (Date.now() - rested < SLICE_MILLISECONDS ? undefined : rest());
 }
 
 /** Like `solve`, with the same numbers, but yields to the event loop every few milliseconds. */
