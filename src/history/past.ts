@@ -123,7 +123,7 @@ export class Past {
     if (time <= this.start) {
       this.time[0] = time;
       this.delays.history(this.time, row, this.before, 1);
-    } else this.basis.evaluate(Math.max(0, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece])), weights);
+    } else this.basis.evaluate(Math.max(0, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece] || 1)), weights);
     for (let r = 0; r < reads.length; r++) {
       const state = reads[r][0];
       const first = piece + 2 + this.places[state] * weights.length;

@@ -74,11 +74,13 @@ export class ImplicitStepper extends Grid {
     if (this.newton.notFinite) return this.notFinite(index);
     const name = states[index];
     if (this.problem.orders[index] === 0) return singular(name);
+    const jump = this.problem.piecewise?.thresholds.find(({ effect }) => effect === "jump");
+    const reason = jump ? `slide along "${jump.label()}"` : "blow up";
     return new StepFailure(
       "newton",
       name,
       `Newton's method finds no next value of ${name} (it is ${this.state[index].toPrecision(6)})`,
-      'The solution may blow up here, or the step may be too long: use more steps, or the method "collocation".',
+      `The solution may ${reason} here, or the step may be too long: use more steps, or the method "collocation".`,
     );
   }
 }

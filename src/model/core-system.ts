@@ -43,6 +43,7 @@ export class CoreSystem {
   bind(bindings: Bindings, start: number, end: number, warnings: string[]): Pick<Problem, Dynamics> {
     const { equations, watched } = this;
     const { graph, states, shown, derived, events } = equations;
+    const piecewise = this.thresholds.bind(bindings);
     return {
       rhs: this.system.bind(bindings),
       quantities: (names) => {
@@ -50,17 +51,16 @@ export class CoreSystem {
           ...states.slice(0, shown).map(({ name, node }) => [name, node] as const),
           ...derived,
         ]);
-        return this.program(
-          names.map((name) => this.quantities?.get(name) as Expr),
-          states.length,
-        ).bind(bindings);
+        const roots = names.map((name) => this.quantities?.get(name) as Expr);
+        const plain = this.program(roots, states.length).bind(bindings);
+        return piecewise ? this.thresholds.along(piecewise.trail, plain, roots, bindings) : plain;
       },
       switches: () => {
-        this.branches ??= timeBranches(graph, watched);
+        this.branches ??= timeBranches(graph, [...watched, ...this.delays.lower([...this.delays.times.keys()])]);
         const branches = [...this.branches, ...pulseBranches(graph, watched, bindings, [start, end])];
         return searchSwitches(graph, branches, bindings, end, warnings);
       },
-      piecewise: this.thresholds.bind(bindings),
+      piecewise,
       delays: this.delays.bind(bindings, start, end),
       events: events.map((event) => this.bindEvent(event, bindings, start, end)),
       mayKink: this.thresholds.rough,

@@ -37,6 +37,11 @@ function numberOf<P>(field: string, f: (t: number, y: Float64Array, params: P) =
   };
 }
 
+function checkInPlace(field: string, result: unknown, y: Float64Array): void {
+  if (result !== y && (Array.isArray(result) || ArrayBuffer.isView(result)))
+    throw new ModelError(`${field}: expected it to set the entries of y, as in y[0] = 1, and not to return an array.`);
+}
+
 export function bindDelays<P>(
   delays: readonly Delay<P>[],
   history: ((t: number, y: Float64Array, params: P) => void) | undefined,
@@ -64,7 +69,7 @@ export function bindDelays<P>(
     depth: Number(longest === Infinity),
     history(t, _row, out) {
       out.set(initial);
-      history?.(t[0], out, params);
+      checkInPlace("history", history?.(t[0], out, params), out);
     },
     breaks: [],
     earliest: (time) => time - longest,
@@ -99,7 +104,10 @@ export function bindEvents<P>(
           ? listedTimes(checkNumbers(`${field}.at`, typeof times === "number" ? [times] : times, ModelError), start)
           : periodicTimes(resolve(every, params), start, end),
       holds: test && ((t, row) => test(t, row) >= 0),
-      jump: (t, row) => jump?.(t[0], row.subarray(0, size), params),
+      jump(t, row) {
+        const y = row.subarray(0, size);
+        checkInPlace(`${field}.jump`, jump?.(t[0], y, params), y);
+      },
       stops: stop,
     };
   });

@@ -186,6 +186,7 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
     const thresholds = Array.from({ length: tested }, () => ({
       whole: false,
       effect: "event" as const,
+      delayed: false as const,
       label: () => "",
     }));
     return {
@@ -207,7 +208,9 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
         ),
       switches: () => listedSwitches(times, end),
       piecewise:
-        tested > 0 ? { thresholds, hold: () => ({ rhs: rightHandSide(tested), tests: tests(width) }) } : undefined,
+        tested > 0
+          ? { thresholds, trail: [], hold: () => ({ rhs: rightHandSide(tested), tests: tests(width) }) }
+          : undefined,
       delays,
       events,
       fired: [],

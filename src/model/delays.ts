@@ -15,7 +15,8 @@ export class DelaySystem {
   /** What stands for each `past` node. */
   readonly pasts = new Map<Expr, Expr>();
   readonly width: number;
-  private readonly times = new Map<Expr, { label: string; reads: [number, number][] }>();
+  /** Each time that is read. */
+  readonly times = new Map<Expr, { label: string; reads: [number, number][] }>();
   private programs: { locate: Program; history: Program; depth: number } | undefined;
 
   constructor(

@@ -51,11 +51,22 @@ export interface FiredEvent {
 export interface Threshold {
   readonly whole: boolean;
   readonly effect: "jump" | "kink" | "event";
+  /** Whether its test reads a past value. */
+  readonly delayed: boolean;
   label(): string;
 }
 
 /** Thresholds that coincide, and on which the solution slides. The side +1 is that on which the first's test is high. */
 export type Slide = readonly (readonly [threshold: number, side: number])[];
+
+/** A step in which the solution slid. */
+export interface SlidingStep {
+  readonly from: number;
+  readonly to: number;
+  readonly slides: readonly Slide[];
+  /** Each slide's θ at a time, and then each threshold's level. */
+  inputsAt(time: number): number[];
+}
 
 /**
  * f with each threshold's level as an input: the sign of its test, or the floor. A row holds the states, a blend θ for
@@ -65,6 +76,8 @@ export interface Piecewise {
   readonly thresholds: readonly Threshold[];
   /** `rhs` has a constraint for each slide. `tests` gives each threshold's test, and then each event's condition. */
   hold(slides: readonly Slide[]): { readonly rhs: RightHandSide; readonly tests: Evaluator };
+  /** It grows while the problem is solved. Derived quantities are blended there as f was. */
+  readonly trail: SlidingStep[];
 }
 
 export interface Symbolic {

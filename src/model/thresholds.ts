@@ -3,7 +3,8 @@ import { type Expr, type Graph, reachable, rewrite } from "./graph/graph.js";
 import type { Operation } from "./graph/operations.js";
 import { printExpr } from "./graph/print.js";
 import { Program } from "./graph/program.js";
-import type { Piecewise, Slide, Threshold } from "./problem.js";
+import type { Evaluator } from "./graph/tape.js";
+import type { Piecewise, Slide, SlidingStep, Threshold } from "./problem.js";
 import { CompiledSystem } from "./right-hand-side.js";
 
 /** Each crossing restarts the whole system, so past this many kinks they are left to step control. */
@@ -22,6 +23,8 @@ export class ThresholdSystem {
   /** The right-hand sides, the tests, and the conditions. */
   private readonly rows: readonly Expr[];
   private readonly tests: Expr[] = [];
+  /** Each operation that jumps: its threshold, and its value for a level and its arguments. */
+  private readonly frozen = new Map<Expr, { index: number; at(level: Expr, args: Expr[]): Expr }>();
   private readonly indices = new Map<string, number>();
   private readonly variants = new Map<string, { system: CompiledSystem; tests: Program }>();
 
@@ -56,17 +59,44 @@ export class ThresholdSystem {
     const effect = !dynamic ? "event" : kink ? "kink" : "jump";
     this.indices.set(key, index);
     if (effect === "jump" || (this.thresholds[index]?.effect ?? "event") === "event") {
-      this.thresholds[index] = { whole, effect, label: () => printExpr(g, node) };
+      const n = this.roots.length;
+      const isPast = ({ op, value }: Expr): boolean => op === "state" && value >= n && value < this.width;
+      const delayed = this.width > n && reachable([test]).some(isPast);
+      this.thresholds[index] = { whole, effect, delayed, label: () => printExpr(g, node) };
     }
     if (kink) return undefined;
-    const level = g.state(this.width + index);
-    const value = whole || op === "sign" ? level : g.apply(op, swapped ? g.neg(level) : level, g.zero);
-    // A test that is NaN must not be hidden.
-    const checked = g.apply("if", test, value, value);
-    return op === "mod" ? g.sub(a, g.mul(b, checked)) : checked;
+    const at = (level: Expr, [a, b]: Expr[], checked?: Expr): Expr => {
+      const value = whole || op === "sign" ? level : g.apply(op, swapped ? g.neg(level) : level, g.zero);
+      // A test that is NaN must not be hidden.
+      const guarded = checked ? g.apply("if", checked, value, value) : value;
+      return op === "mod" ? g.sub(a, g.mul(b, guarded)) : guarded;
+    };
+    this.frozen.set(node, { index, at });
+    return at(g.state(this.width + index), [a, b], test);
   }
 
-  /** Filippov's system: f = f₋ + θ·(f₊ − f₋), where each θ is an unknown that holds its test constant. */
+  /** Filippov's blend, x₋ + θ·(x₊ − x₋). The θ's are a row's entries from `thetas` on, and the levels from `levels` on. */
+  private mix(roots: readonly Expr[], slides: readonly Slide[], thetas: number, levels: number): Expr[] {
+    const { g, thresholds } = this;
+    return slides.reduce(
+      (rows, slide, j) => {
+        const [low, high] = [-1, 1].map((direction) => {
+          const sides = slide.map(([index, side]): [Expr, Expr] => {
+            const level = g.state(levels + index);
+            if (!thresholds[index].whole) return [level, g.number(side * direction)];
+            return [level, side === direction ? level : g.sub(level, g.one)];
+          });
+          const replacements = new Map(sides);
+          return rewrite(g, rows, (node) => replacements.get(node));
+        });
+        const theta = g.state(thetas + j);
+        return rows.map((row, i) => (low[i] === high[i] ? row : g.add(low[i], g.mul(theta, g.sub(high[i], low[i])))));
+      },
+      [...roots],
+    );
+  }
+
+  /** Filippov's system, where each θ is an unknown that holds its test constant. */
   private blend(slides: readonly Slide[]): { system: CompiledSystem; tests: Program } {
     const { g, thresholds } = this;
     const [n, k] = [this.roots.length, slides.length];
@@ -74,20 +104,8 @@ export class ThresholdSystem {
     const blended = n + thresholds.length;
     const shift = (node: Expr): Expr | undefined =>
       node.op === "state" && node.value >= n ? g.state(node.value + k) : undefined;
-    let rows = rewrite(g, this.rows, shift);
-    slides.forEach((slide, j) => {
-      const [low, high] = [-1, 1].map((direction) => {
-        const sides = slide.map(([index, side]): [Expr, Expr] => {
-          const level = g.state(levels + index);
-          if (!thresholds[index].whole) return [level, g.number(side * direction)];
-          return [level, side === direction ? level : g.sub(level, g.one)];
-        });
-        const replacements = new Map(sides);
-        return rewrite(g, rows, (node) => replacements.get(node));
-      });
-      const mix = (i: number): Expr => g.add(low[i], g.mul(g.state(n + j), g.sub(high[i], low[i])));
-      rows = rows.map((row, i) => (i < blended && low[i] !== high[i] ? mix(i) : row));
-    });
+    const shifted = rewrite(g, this.rows, shift);
+    const rows = [...this.mix(shifted.slice(0, blended), slides, n, levels), ...shifted.slice(blended)];
     const offsets = levels + thresholds.length;
     const constraints = slides.map(([[index]], j) => g.sub(rows[n + index], g.state(offsets + j)));
     const system = new CompiledSystem(g, [...rows.slice(0, n), ...constraints], offsets + k);
@@ -101,6 +119,44 @@ export class ThresholdSystem {
       if (variants.size < 16) variants.set(slides.join(";"), variant);
       return { rhs: variant.system.bind(bindings), tests: variant.tests.bind(bindings) };
     };
-    return thresholds.length > 0 ? { thresholds, hold } : undefined;
+    return thresholds.length > 0 ? { thresholds, hold, trail: [] } : undefined;
   }
+
+  /** `plain` evaluates `roots` on rows of states. The result does too, but blends them where the solution slid. */
+  along(trail: readonly SlidingStep[], plain: Evaluator, roots: readonly Expr[], bindings: Bindings): Evaluator {
+    const { g, frozen, thresholds } = this;
+    const n = this.roots.length;
+    const variants = new Map<readonly Slide[], Evaluator>();
+    const compile = (slides: readonly Slide[]): Evaluator => {
+      const levels = n + slides.length;
+      const sliding = slides.flat().map(([index]) => index);
+      const held = rewrite(g, roots, (node, args) => {
+        const { index = -1, at } = frozen.get(node) ?? {};
+        return sliding.includes(index) ? at?.(g.state(levels + index), args) : undefined;
+      });
+      return new Program(this.mix(held, slides, n, levels), levels + thresholds.length).bind(bindings);
+    };
+    return (t, y, out, rows) => {
+      plain(t, y, out, rows);
+      for (let row = 0; row < rows && trail.length > 0; row++) {
+        const { from, to, slides, inputsAt } = trail[firstReaching(trail, t[row])];
+        if (t[row] < from || t[row] > to) continue;
+        const blended = variants.get(slides) ?? compile(slides);
+        const point = Float64Array.from([...y.subarray(row * n, (row + 1) * n), ...inputsAt(t[row])]);
+        variants.set(slides, blended);
+        blended(t.subarray(row), point, out.subarray(row * roots.length), 1);
+      }
+    };
+  }
+}
+
+/** The first step that reaches `time`, or else the last. */
+function firstReaching(trail: readonly SlidingStep[], time: number): number {
+  let low = 0;
+  for (let high = trail.length - 1; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (trail[middle].to < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -4,7 +4,10 @@ import type { Problem } from "../model/problem.js";
 const MOST_NAMED = 3;
 
 /** What a user should know of a run that begins with the states `begun`. */
-export function startWarnings({ symbolic, states, shown, orders, initial }: Problem, begun: Float64Array): string[] {
+export function startWarnings(
+  { symbolic, states, shown, orders, initial, events }: Problem,
+  begun: Float64Array,
+): string[] {
   if (!symbolic || symbolic.operator === "caputo") return [];
   const jumps = states
     .slice(0, shown)
@@ -13,9 +16,19 @@ export function startWarnings({ symbolic, states, shown, orders, initial }: Prob
         ? `${name} from ${brief(initial[i], 6)} to ${brief(begun[i], 6)}`
         : [],
     );
-  if (jumps.length === 0) return [];
-  const { operator } = symbolic;
+  const { operator, equations } = symbolic;
+  const softened = orders.subarray(0, shown).includes(0)
+    ? equations.events.findIndex(({ jumps }) => jumps.size > 0)
+    : -1;
+  const later =
+    softened >= 0
+      ? [
+          `under ${operator} a state answers at once to the change that its jump makes in its right-hand side, so "${events[softened].name}" may not leave it at the value given.`,
+        ]
+      : [];
+  if (jumps.length === 0) return later;
   return [
+    ...later,
     `under ${operator} the solution jumps at the start: ${jumps.slice(0, MOST_NAMED).join(", ")}${jumps.length > MOST_NAMED ? ", …" : ""}. ` +
       `That derivative is 0 there, and the right-hand side is not. "operator ${operator} continuous" avoids the jump, by subtracting its first value.`,
   ];

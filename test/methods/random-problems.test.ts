@@ -47,10 +47,15 @@ test("rescaling one state, or adding an unrelated one, changes no other beyond t
 });
 
 test("a looser tolerance never costs much more", () => {
-  for (const uptake of ["D^0.5 y = -y/(1e-12 + y)", "D^0.9 y = -tanh(1e9*y)", "D^0.3 y = -y^2/(1e-16 + y^2)"]) {
+  for (const uptake of [
+    "D^0.5 y = -y/(1e-12 + y)",
+    "D^0.9 y = -tanh(1e9*y)",
+    "D^0.7 y = if(y > 0, -1, 0)",
+    "D^0.3 y = -y^2/(1e-16 + y^2)",
+  ]) {
     const model = parseModel(`${uptake}; y(0) = 1; t = 0 .. 10`);
     const work = (rtol) => solve(model, { rtol }).stats.evaluations;
-    for (const rtol of [1e-2, 1e-3, 1e-4, 1e-6])
+    for (const rtol of [1e-2, 1e-3, 1e-4, 1e-5, 1e-6])
       expect(work(rtol), `${uptake} at ${rtol}`).toBeLessThan(1.5 * work(1e-8));
   }
 });

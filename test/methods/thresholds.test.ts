@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { models, parseModel, solve } from "../../src/index.js";
+import { models, parseModel, solve, sweep } from "../../src/index.js";
 import { gamma } from "../../src/numerics/gamma.js";
 import { caseModel } from "../support/cases.js";
-import { relativeError } from "../support/reference.js";
+import { gapBetween, relativeError, thrownBy } from "../support/reference.js";
 
 const endOf = (text, options) => {
   const solution = solve(parseModel(text), options);
@@ -58,4 +58,60 @@ test("a state that cannot go below 0 is never given below 0", () => {
   const solution = solve(models["rsv-seirs"], { params: { alpha: 1, b0: 1 }, tEnd: 50, samples: 5001 });
   for (const name of solution.states) expect(Math.min(...solution.get(name))).toBeGreaterThanOrEqual(0);
   expect(solution.get("I").at(-1)).toBeLessThan(1e-280);
+});
+
+test.each([
+  [0.99, 1e-8],
+  [0.5, 1e-6],
+])("the time above %s is counted through sixteen crossings and back, at rtol %s", (level, rtol) => {
+  const text = `x' = cos(t); y' = if(x > ${level}, 1, 0); x(0) = 0; y(0) = 0; t = 0 .. 100`;
+  expect(Math.abs(endOf(text, { rtol }) / (32 * Math.acos(level)) - 1)).toBeLessThan(10 * rtol);
+});
+
+test("derived quantities are blended where the solution slides", async () => {
+  const model = parseModel(`c = 0.05; beta = if(I > c, 0.1, 0.5); cases = beta*S*I
+    S' = -cases; I' = cases - 0.2*I; S(0) = 0.99; I(0) = 0.01; t = 0 .. 100`);
+  const solution = solve(model, { times: [1, 30, 100] });
+  expect(relativeError(solution.get("beta"), [0.5, 0.2 / 0.6782489438513539, 0.5])).toBeLessThan(1e-7);
+  const total = await sweep(model, { vary: { c: [0.05] }, report: ["integral(cases)"] });
+  expect(total.get("integral(cases)")[0]).toBeCloseTo(0.99 - 0.2381161424404887, 7);
+});
+
+test("a delayed value of a slide is refused, and the part before it is kept", () => {
+  const error = thrownBy(() => endOf("u = if(y > 1, -1, 2); y' = u; z' = u(t - 1); y(0) = 0; z(0) = 0; t = 0 .. 5"));
+  expect(error.message).toContain('"y(t - 1) > 1" has no value');
+  expect(error.time).toBeCloseTo(1.5, 6);
+});
+
+test("one slide hands over to another", () => {
+  const solution = solve(
+    parseModel("b = if(x > 1 or y > 1, -1, 1); x' = b; y' = b + 0.2; x(0) = 0.5; y(0) = 0; t = 0 .. 5"),
+  );
+  expect(relativeError(solution.at(5), [0.5, 1])).toBeLessThan(1e-8);
+  expect(slides(solution)).toEqual([
+    [0.5, 2.5],
+    [2.5, 5],
+  ]);
+});
+
+test.each([
+  [
+    "b = 0.325 - 0.275*SWITCH; D^0.8 S = -b*S*I; D^0.8 E = b*S*I - E/3; D^0.8 I = E/3 - 0.2*I; x = I - 0.05; S(0) = 0.99; E(0) = 0; I(0) = 0.01; t = 0 .. 300",
+  ],
+  ["D^1.2 y = 0.5*sin(t) - SWITCH; x = y - 1; y(0) = 2; y'(0) = 0; t = 0 .. 20"],
+])("a switch that acts through another state slides as a steep, smooth one does: %s", (text) => {
+  const [sharp, smooth] = ["sign(x)", "tanh(x/1e-9)"].map((form) =>
+    solve(parseModel(text.replace("SWITCH", form)), { samples: 4 }),
+  );
+  expect(slides(sharp)).toHaveLength(1);
+  expect(gapBetween(sharp, smooth)).toBeLessThan(1e-6);
+});
+
+test("a fixed-step method names the threshold that it cannot slide along", () => {
+  expect(() => endOf("y' = if(y > 1, -1, 2); y(0) = 0; t = 0 .. 5", { method: "gl", steps: 99 })).toThrow('"y > 1"');
+});
+
+test("a message names a derivative as the model does", () => {
+  const { warnings } = solve(parseModel("x'' = -x - 0.3*sign(x'); x(0) = 2; x'(0) = 0; t = 0 .. 20"));
+  expect(warnings).toEqual([expect.stringContaining(`"sign(x')" from t = ${(3 * Math.PI).toFixed(6)}`)]);
 });

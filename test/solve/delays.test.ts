@@ -117,3 +117,25 @@ test.each([{}, { method: "gl", steps: 1000 }])(
     expect(error.solution.t.at(-1)).toBeCloseTo(2, 2);
   },
 );
+
+test("a piecewise constant argument is followed", () => {
+  const run = (order) => solve(parseModel(`D^${order} y = -0.5*y(floor(t)); y(0) = 1; t = 0 .. 4`), { rtol: 1e-10 });
+  expect(run(1).at(4)[0]).toBeCloseTo(1 / 16, 10);
+  const exact = [1];
+  for (let n = 1; n <= 4; n++)
+    exact.push(
+      exact.reduce((y, past, k) => y - (0.5 * past * (Math.sqrt(n - k) - Math.sqrt(n - k - 1))) / gamma(1.5), 1),
+    );
+  expect(run(0.5).at(4)[0]).toBeCloseTo(exact[4], 9);
+});
+
+test("a delayed relay is solved to a fine tolerance", () => {
+  const model = parseModel("D^0.7 y = -sign(y(t - 1)); y(0) = 1; t = 0 .. 10");
+  const fine = solve(model, { rtol: 1e-10 });
+  expect(fine.stats.steps).toBeLessThan(1000);
+  expect(fine.at(10)[0]).toBeCloseTo(solve(model, { method: "pece", steps: 1e5 }).at(10)[0], 2);
+});
+
+test("a definition that holds an integral can be delayed", () => {
+  expect(solve(parseModel("z = integral(y); y' = -z(t - 1); y(0) = 1; t = 0 .. 2")).at(2)[0]).toBeCloseTo(0.5, 9);
+});

@@ -121,3 +121,23 @@ test.each([
 test("a level that is only approached sets off no event", () => {
   expect(run("y' = 1 - y; y(0) = 0; t = 0 .. 1000; when y > 1: stop").events).toEqual([]);
 });
+
+test("a jump that returns an array is refused, not ignored", () => {
+  const events = [{ at: 1, jump: () => [5] }];
+  const model = defineModel({
+    states: ["y"],
+    orders: 1,
+    initial: [1],
+    span: [0, 2],
+    rhs: (_t, _y, dy) => void dy.fill(0),
+    events,
+  });
+  expect(() => solve(model)).toThrow("events[0].jump: expected it to set the entries of y");
+});
+
+test("under CF a jump moves the right-hand side's share too, and says so", () => {
+  const solution = run("operator CF continuous; D^0.8 y = -y; y(0) = 1; t = 0 .. 2; at 1: y = y + 1");
+  // y = … + (1 − α)·f, so a shift of 1 gives 1/(2 − α).
+  expect(solution.at(1)[0] - solution.at(1 - 1e-12)[0]).toBeCloseTo(1 / 1.2, 8);
+  expect(solution.warnings).toEqual([expect.stringContaining("may not leave it at the value given")]);
+});

@@ -81,6 +81,7 @@ class CollocationStepper implements Stepper {
       // The formula that was held may have no value beyond a wall, as in if(y > 0, sqrt(y), 0).
       const exit = workspace.outcome !== "converged" && surfaces?.exitAtStart();
       if (!exit) throw stalled(this.context.problem, workspace, mesh.elapsed, this.lastStep, symptom);
+      control.wanted = Infinity;
       this.cross(exit, out);
       return;
     }
@@ -88,7 +89,10 @@ class CollocationStepper implements Stepper {
     mesh.plan(aim ? this.aimedStep : control.wanted, aim !== undefined, workspace.equations.times);
     const error = workspace.attempt(this.lastStep, this.fullNewton && this.lastStep === 0);
     const exit = workspace.outcome === "converged" ? surfaces?.locate(aim) : undefined;
-    if (exit) this.approach(exit, error, out);
+    // Time itself is too coarse for a step to end any closer to the wall.
+    const arrived =
+      exit && exit.surface === aim?.surface && (1 - exit.share) * mesh.step < 2 * Number.EPSILON * Math.abs(mesh.time);
+    if (exit && !arrived) this.approach(exit, error, out);
     else if (error <= 1 && !this.readsAhead()) this.accept(error, aim, out);
     else this.reject(error > 1 ? error : 1e3);
   }
@@ -170,6 +174,7 @@ class CollocationStepper implements Stepper {
     const { mesh, workspace } = this;
     const { matrix, weights, past } = workspace;
     const { step, elapsed, time } = mesh;
+    this.discontinuities.surfaces?.keep();
     const shrinking = step < this.lastStep && !aim;
     if (shrinking && step < STUCK_SHARE * elapsed) weights.noteSetback(workspace.culprit);
     workspace.test.accept(shrinking);

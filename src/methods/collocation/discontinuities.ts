@@ -70,7 +70,7 @@ export class Discontinuities {
       const moved = surfaces?.refresh(state) ?? NaN;
       if (moved >= 0) [exponent, solved] = [Math.min(exponent, moved), false];
       else if (this.algebraic && !solved) solved = this.solveAlgebraic();
-      else if (events?.fire(mesh.time, state, mesh.earliest, mesh.time, surfaces?.truths)) solved = false;
+      else if (events?.fire(mesh.time, state, mesh.earliest, mesh.time, surfaces?.values.truths)) solved = false;
       else return exponent;
     }
     const cause = "a condition flips back and forth at one instant, as the states jump with it";

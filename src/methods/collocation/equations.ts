@@ -154,6 +154,13 @@ export class StageEquations {
     this.prepare();
   }
 
+  /** The unknowns whose equations a blend enters, unless its test reads one of them. */
+  mediatorsOf(blend: number): number[] {
+    const { rows, columns } = this.pattern;
+    const moved = [...rows.filter((_, k) => columns[k] === blend)];
+    return columns.some((column, k) => rows[k] === blend && moved.includes(column)) ? [] : moved;
+  }
+
   /** The change in a blend that moves no state by more than its tolerance. */
   blendTolerance(blend: number): number {
     const { jacobian, entryRows, entryColumns, powers, groups, floors, noise, tolerances, sizes } = this.arrays;

@@ -1,16 +1,17 @@
-import { MIDDLE, ROW, STAGES } from "../../kernels/step.js";
+import { ROW, STAGES } from "../../kernels/step.js";
 import type { Problem, Slide, Threshold } from "../../model/problem.js";
 import { nextDown, nextUp } from "../../numerics/float.js";
 import { type Exit, findExit, isNear, type Surface } from "./crossings.js";
 import { Echoes } from "./echoes.js";
 import type { Mesh } from "./mesh.js";
+import { SlideLog } from "./slide-log.js";
+import { SurfaceValues } from "./surface-values.js";
 import type { Workspace } from "./workspace.js";
 
 /** The exponent with which f changes at each kind of threshold. */
 const EXPONENTS = { jump: 0, kink: 1, event: Infinity };
 /** Below this share of its stretch, a step is not shortened for the sake of a test, which may have a pole. */
 const LEAST_HALVED = 1e-9;
-const MOST_REPORTED = 3;
 
 interface Sliding {
   readonly slide: Slide;
@@ -36,48 +37,34 @@ const newSurface = (lower: number, upper: number, fires = false): Surface => ({
  * Methods that change a level return the exponent with which f changes: 0 for a jump, and Infinity for no change.
  */
 export class Surfaces {
-  /** The events' conditions, as of the last `refresh`. */
-  readonly truths: Float64Array | undefined;
+  readonly values: SurfaceValues;
   private readonly thresholds: readonly Threshold[];
   /** One for each threshold, and then one for each delayed time. */
   private readonly surfaces: readonly Surface[];
   private slides: Sliding[] = [];
   private all: readonly Surface[];
   private readonly echoes: Echoes | undefined;
-  private readonly results: Float64Array;
-  private readonly sample: Float64Array;
-  private readonly time = new Float64Array(1);
-  /** How each surface responds to a few perturbations of the states, if that is known for this step. */
-  private responses: Float64Array[] | undefined;
   /** Crossings since the last step. If they go round in a circle, they widen the slack. */
   private crossings = 0;
-  private reported = 0;
+  private readonly log: SlideLog | undefined;
+  /** The slides alone, as one list for as long as they last. */
+  private active: readonly Slide[] = [];
+  /** Thresholds on which a slide has just failed, as one does whose blend has no hold on its test. */
+  private readonly barren = new Set<number>();
 
   constructor(
     private readonly problem: Problem,
     private readonly workspace: Workspace,
     private readonly mesh: Mesh,
   ) {
-    const { piecewise, delays, events } = problem;
+    const { piecewise, delays } = problem;
     this.thresholds = piecewise?.thresholds ?? [];
-    this.sample = new Float64Array(this.thresholds.length + (delays?.times.length ?? 0));
-    this.surfaces = this.all = Array.from(this.sample, (_, s) =>
+    this.values = new SurfaceValues(problem, workspace, mesh);
+    this.surfaces = this.all = Array.from(this.values.sample, (_, s) =>
       newSurface(Infinity, -Infinity, this.thresholds[s]?.effect === "event"),
     );
-    this.results = new Float64Array(this.thresholds.length + events.length);
-    this.truths = piecewise && this.results.subarray(this.thresholds.length);
+    this.log = piecewise && new SlideLog(piecewise, problem.warnings);
     this.echoes = delays && new Echoes(problem, delays, workspace.tolerances.rtol);
-  }
-
-  /** All surfaces' values for the unknowns `y`, at the time in `time`. */
-  private measure(y: Float64Array): Float64Array {
-    const { sample, results, time, thresholds } = this;
-    const { equations, tests, past } = this.workspace;
-    const point = equations.pointAt(time, y);
-    tests?.(time, point, results, 1);
-    for (let s = 0; s < sample.length; s++)
-      sample[s] = s < thresholds.length ? results[s] : (past?.times[s - thresholds.length] as number);
-    return sample;
   }
 
   /** The first exit within the step that was just solved. `aim` is the exit that it was meant to end at. */
@@ -87,13 +74,13 @@ export class Surfaces {
     const { points, times, width, arrays } = equations;
     equations.gather();
     for (let q = 0; q < ROW; q++) {
-      this.time[0] = times[q];
-      const sample = this.measure(points.subarray(q * width));
+      this.values.time[0] = times[q];
+      const sample = this.values.measure(points.subarray(q * width));
       for (let s = 0; s < surfaces.length; s++) surfaces[s].nodes[q] = sample[s];
       for (let j = 0; j < slides.length; j++)
         slides[j].surface.nodes[q] = arrays.values[equations.unknowns.blends[j] * ROW + q];
     }
-    this.responses = undefined;
+    this.values.responses = undefined;
     let first: Exit | undefined;
     for (let s = 0; s < all.length; s++) {
       if (!isNear(all[s])) continue;
@@ -104,44 +91,40 @@ export class Surfaces {
     return first;
   }
 
-  /** Sets the slacks. The states are moved by their tolerance, with signs that tell any two of them apart. */
+  /** Sets the slacks, once a step. */
   private readonly weigh = (): void => {
-    if (this.responses) return;
-    const { equations, tolerances } = this.workspace;
-    const { allowed, noise } = equations.arrays;
-    const n = this.problem.states.length;
-    const magnify = Math.max(1, 1e-7 / tolerances.rtol);
-    const middle = equations.stage(MIDDLE);
-    this.time[0] = equations.times[MIDDLE];
-    const responses = Array.from({ length: Math.ceil(Math.log2(n)) + 1 }, (_, bit) => {
-      const moved = middle.map(
-        (y, i) => y + (i < n ? ((i >> bit) & 1 ? -magnify : magnify) * (allowed[i] + noise[i]) : 0),
-      );
-      return this.measure(moved).map((value, s) => (value - this.surfaces[s].nodes[MIDDLE]) / magnify || 0);
-    });
+    if (this.values.responses) return;
+    const { equations } = this.workspace;
     const widening = 4 ** Math.max(0, this.crossings - 4 - 2 * this.all.length);
-    this.responses = responses;
-    this.surfaces.forEach((surface, s) => {
-      const finite = surface.nodes.filter(Number.isFinite);
-      const [least, most] = [Math.min(...finite), Math.max(...finite)];
-      const size = Math.max(most, -least, s < this.thresholds.length ? 0 : Math.abs(this.mesh.time));
-      const inTime = (most - least) * Math.min(0.01, (Number.EPSILON * Math.abs(this.mesh.time)) / this.mesh.step);
-      const doubt = Math.max(...responses.map((response) => Math.abs(response[s])));
-      // A test of past values alone does not respond, but they have their tolerance too.
-      const delayed = this.echoes && s < this.thresholds.length ? tolerances.rtol * size : 0;
-      surface.rounding = 2 * (Number.EPSILON * size + inTime);
-      surface.slack = widening * (doubt + delayed + 8 * surface.rounding);
-    });
+    this.values.weigh(this.surfaces, widening);
     this.slides.forEach(({ surface }, j) => {
-      surface.slack = 10 * widening * equations.blendTolerance(n + j);
+      surface.slack = 10 * widening * equations.blendTolerance(equations.unknowns.blends[j]);
     });
   };
+
+  /** Call before a step is accepted. */
+  keep(): void {
+    const { log, slides, thresholds, workspace } = this;
+    const { times } = workspace.equations;
+    if (!log || (slides.length === 0 && !(this.echoes && this.problem.piecewise?.trail.length))) return;
+    const thetas = slides.map(({ surface }) => surface.nodes.slice());
+    const levels = workspace.held.slice(0, thresholds.length);
+    if (slides.length > 0) log.addStep(times[0], times[STAGES], this.active, thetas, levels);
+    if (!this.echoes || this.mesh.step < 1e-3 * (this.mesh.stop - this.problem.start)) return;
+    this.weigh();
+    const stuck = thresholds.findIndex(({ effect, delayed }, s) => {
+      const { nodes, lower, upper, slack } = this.surfaces[s];
+      return effect === "jump" && delayed && nodes.every((value) => Math.min(value - lower, upper - value) < slack);
+    });
+    if (stuck >= 0) throw log.echoFailure(stuck);
+  }
 
   /** Call when a step is accepted. If it was aimed at an exit, passes through every wall that it has reached. */
   arrive(aim: Exit | undefined): number {
     let exponent = Infinity;
     let crossed = false;
     this.crossings = 0;
+    this.barren.clear();
     for (const surface of this.all) {
       const { nodes, lower, upper, slack } = surface;
       const margin = Math.min(nodes[STAGES] - lower, upper - nodes[STAGES]);
@@ -149,7 +132,8 @@ export class Surfaces {
       if (aim && moving && margin < (this.surfaces.indexOf(surface) < this.thresholds.length ? 0 : slack)) {
         exponent = Math.min(exponent, this.pass(surface, nodes[STAGES] - lower > margin ? 1 : -1, nodes[STAGES]));
         crossed = true;
-      } else if (margin > slack) surface.cleared = true;
+      } else if (!surface.cleared)
+        surface.cleared = nodes.some((value) => Math.min(value - lower, upper - value) > slack);
     }
     return crossed ? exponent : NaN;
   }
@@ -158,15 +142,17 @@ export class Surfaces {
   take({ surface, direction, returns }: Exit): number {
     const s = this.surfaces.indexOf(surface);
     this.crossings++;
-    if (!returns || this.thresholds[s]?.effect !== "jump") return this.pass(surface, direction, surface.nodes[0]);
-    return this.beginSlide(s, direction, surface.nodes[0]);
+    const slides = returns && this.thresholds[s]?.effect === "jump" && !this.barren.has(s);
+    return slides ? this.beginSlide(s, direction, surface.nodes[0]) : this.pass(surface, direction, surface.nodes[0]);
   }
 
   /** The exit of a surface that stands at a wall, for a run that cannot take another step. */
   exitAtStart(): Exit | undefined {
-    const sliding = this.slides.find(({ since }) => since === this.mesh.time)?.surface;
+    // A slide that has lasted may have lost its hold to another threshold, as in "x > 1 or y > 1".
+    const sliding = this.slides.find(({ since }) => since === this.mesh.time) ?? this.slides[0];
+    if (sliding?.since === this.mesh.time) this.barren.add(sliding.slide[0][0]);
     const surface =
-      sliding ??
+      sliding?.surface ??
       this.surfaces.find(({ nodes, lower, upper, cleared }) => {
         const margin = Math.min(nodes[STAGES] - lower, upper - nodes[STAGES]);
         return cleared && margin < 100 * Math.abs(nodes[STAGES] - nodes[0]);
@@ -218,12 +204,10 @@ export class Surfaces {
   /** Other thresholds slide too, if they stand at a wall and respond alike, as `I > c*N` and `I/N > c` do. */
   private beginSlide(first: number, direction: number, offset: number): number {
     const { surfaces, thresholds } = this;
-    const product = (a: number, b: number): number =>
-      this.responses?.reduce((sum, row) => sum + row[a] * row[b], 0) ?? 0;
     const slide = [first, ...thresholds.keys()].flatMap((s, k): Slide => {
       const { nodes, lower, upper, slack } = surfaces[s];
       const wall = nodes[0] - lower > upper - nodes[0] ? upper : lower;
-      const cosine = product(first, s) / Math.sqrt(product(first, first)) / Math.sqrt(product(s, s));
+      const cosine = this.values.cosine(first, s);
       const tied = s !== first && Math.abs(nodes[0] - wall) <= 2 * slack && Math.abs(cosine) > 0.9999;
       if (k > 0 && !tied) return [];
       this.workspace.held[s] = wall;
@@ -237,7 +221,7 @@ export class Surfaces {
   }
 
   private endSlide(sliding: Sliding): void {
-    this.report(sliding);
+    this.log?.report(sliding.slide, sliding.since, this.mesh.time);
     this.setSlides(this.slides.filter((other) => other !== sliding));
   }
 
@@ -249,25 +233,13 @@ export class Surfaces {
       this.thresholds.length,
     );
     const thetas = slides.map(({ surface }) => Math.min(1, Math.max(0, surface.nodes[STAGES])) || 0);
-    this.workspace.reshape(
-      slides.map(({ slide }) => slide),
-      thetas,
-    );
-  }
-
-  private report({ slide, since }: Sliding): void {
-    const [from, to] = [since, this.mesh.time].map((time) => Number(time.toPrecision(8)));
-    if (from === to || ++this.reported > MOST_REPORTED + 1) return;
-    const sliding = `the solution slides along "${this.thresholds[slide[0][0]].label()}" from t = ${from} to ${to}`;
-    const reason =
-      ": that would flip back and forth, so the equations blend its two sides. Derived quantities show one side.";
-    const rest = this.reported === 1 ? reason : this.reported > MOST_REPORTED ? ". Later slides are not listed." : ".";
-    this.problem.warnings.push(sliding + rest);
+    this.active = slides.map(({ slide }) => slide);
+    this.workspace.reshape(this.active, thetas);
   }
 
   /** Call when the run ends. */
   finish(): void {
-    for (const sliding of this.slides) this.report(sliding);
+    for (const { slide, since } of this.slides) this.log?.report(slide, since, this.mesh.time);
   }
 
   /**
@@ -277,8 +249,8 @@ export class Surfaces {
   refresh(y: Float64Array): number {
     const unknowns = this.workspace.equations.stage(0);
     unknowns.set(y);
-    this.time[0] = this.mesh.earliest;
-    const sample = this.measure(unknowns);
+    this.values.time[0] = this.mesh.earliest;
+    const sample = this.values.measure(unknowns);
     const left = this.slides.find(
       ({ slide: [[s]], offset }) => Math.abs(sample[s] - offset) > 4 * this.surfaces[s].slack,
     );
@@ -304,7 +276,7 @@ export class Surfaces {
     this.surfaces.forEach((surface, s) => {
       if (s < this.thresholds.length || surface.upper < Infinity) return;
       const { cleared } = surface;
-      this.place(s, Math.min(this.sample[s], this.mesh.time));
+      this.place(s, Math.min(this.values.sample[s], this.mesh.time));
       surface.cleared = cleared;
     });
   }

@@ -1,7 +1,7 @@
 import { ModeMemory } from "../../history/mode-memory.js";
 import { Past } from "../../history/past.js";
 import { NODES } from "../../kernels/radau.generated.js";
-import { MODE_STRIDE, ROUGH_WEIGHT, ROW, STEP, STEP_RATIO, TABLES, transform } from "../../kernels/step.js";
+import { MODE_STRIDE, ROUGH_WEIGHT, ROW, STAGES, STEP, STEP_RATIO, TABLES, transform } from "../../kernels/step.js";
 import type { Evaluator } from "../../model/graph/tape.js";
 import type { Slide } from "../../model/problem.js";
 import type { Context, Tolerances } from "../method.js";
@@ -14,7 +14,7 @@ import { NewtonMatrix } from "./newton-matrix.js";
 import { type Outcome, Stages } from "./stages.js";
 import { reduceOrders } from "./unknowns.js";
 
-/** The memory's share of the tolerance. It is small, as its error is relative to h^α·f, which can far exceed y. */
+/** The memory's share of the tolerance, or of 1e-8. It is small, as its error is relative to h^α·f, which can far exceed y. */
 const MEMORY_SHARE = 1e-5;
 /** Errors at kinks that were not located add up and are hard to estimate, so they count for this much more. */
 const KINK_WEIGHT = 400;
@@ -33,6 +33,8 @@ export class Workspace {
   /** Gives the thresholds' tests and the events' conditions at a point. */
   tests: Evaluator | undefined;
   outcome: Outcome = "converged";
+  /** The states through which a blend moves its test, where it does not enter that test's own states. */
+  private mediators: number[] = [];
 
   constructor(
     private readonly context: Context,
@@ -41,7 +43,7 @@ export class Workspace {
   ) {
     const { orders, start, end, delays, piecewise } = context.problem;
     const fractions = Array.from(orders, (order) => order % 1);
-    this.memory = new ModeMemory(fractions, end - start, MEMORY_SHARE * tolerances.rtol);
+    this.memory = new ModeMemory(fractions, end - start, MEMORY_SHARE * Math.min(1e-8, tolerances.rtol));
     this.past = delays && new Past(delays, NODES, orders.length, start);
     this.held = new Float64Array(2 * (piecewise?.thresholds.length ?? 0));
     context.hold({ release: () => this.equations?.kernels.release() }, this.memory.fractional ? "soe" : "none");
@@ -67,6 +69,7 @@ export class Workspace {
     const { arrays } = equations;
     this.equations = equations;
     this.tests = system?.tests;
+    this.mediators = unknowns.blends.flatMap((blend) => equations.mediatorsOf(blend));
     this.matrix = new NewtonMatrix(equations, context.counters);
     this.stages = new Stages(equations, this.matrix);
     this.weights = new ErrorWeights(equations, mesh, tolerances, problem.shown);
@@ -113,14 +116,20 @@ export class Workspace {
 
   /** No equation fixes a blend at the step's start, so it gets the value that its stages lead back to. */
   private extendBlends(restarted: boolean): void {
-    const { values, work, floors } = this.equations.arrays;
+    const { values, work, floors, noise, peaks } = this.equations.arrays;
     for (const i of this.equations.unknowns.blends) {
       // Its error counts only by its effect on the states.
       floors[i] = 1e100;
       transform(TABLES.toLegendre, values, i * ROW, work, i * ROW);
       values[i * ROW] = work[i * ROW];
+      if (restarted && this.mediators.length > 0) values.fill(values[i * ROW + STAGES], i * ROW, (i + 1) * ROW);
     }
     if (restarted) this.equations.evaluate(true);
+    // As in any problem of index 3, these follow from the test only to its tolerance over h^α. At first they snap there.
+    const { start, end } = this.context.problem;
+    const shortness = Math.max(1, (0.1 * (end - start)) / this.mesh.step);
+    const share = restarted && shortness > 100 ? 1 : this.tolerances.rtol;
+    for (const i of this.mediators) noise[i] += share * peaks[i] * (shortness ** this.equations.unknowns.orders[i] - 1);
   }
 
   /** See `Stepper.rescale`. The states must come out at about 1. */

@@ -130,6 +130,7 @@ class Rewriting {
     const node = this.g.state(this.states.length);
     const state = { name, node, order: { node: order, where }, rhs, initial: [first ?? zero] };
     this.states.push(state);
+    this.g.names.set(node, name);
     return state;
   }
 
@@ -147,7 +148,7 @@ class Rewriting {
     const chain = [state];
     const hasLower = terms.some((term) => orderOf(term) < orderOf(highest));
     for (let k = 1; hasLower && k < orderOf(highest); k++) {
-      chain.push(this.add(name, g.one, w, initial[k]));
+      chain.push(this.add(name + "'".repeat(k), g.one, w, initial[k]));
       Object.assign(chain[k - 1], { order: { ...state.order, node: g.one }, rhs: chain[k].node });
     }
     Object.assign(chain[chain.length - 1], {
@@ -176,7 +177,8 @@ class Rewriting {
       if (order === 0) value = y;
       else if (Number.isInteger(order)) value = g.mul(normalizationOf(this.equations, operator, b), value);
       else if (value !== w && operator !== "caputo") value = addMemory(b, (z, factor) => g.div(g.sub(y, z), factor));
-      else if (value !== w) value = this.add(name, g.sub(whole ? g.number(Math.ceil(order)) : a, b), whole ?? w).node;
+      else if (value !== w)
+        value = this.add(printExpr(g, { ...term }), g.sub(whole ? g.number(Math.ceil(order)) : a, b), whole ?? w).node;
       this.values.set(term, value);
     }
   }
@@ -234,9 +236,7 @@ class Rewriting {
     const stated = [...lefts.map((left, i) => g.sub(left, equations.states[i].rhs)), ...expressionsOf(equations)];
     const staged = rewrite(g, stated, (node, [x, order]) => {
       if (node.op !== "integral") return this.values.get(node);
-      const state = this.add(printExpr(g, { ...node }), order, x);
-      g.names.set(state.node, state.name);
-      return state.node;
+      return this.add(printExpr(g, { ...node }), order, x).node;
     });
     const highest = this.solveHighest(staged.slice(0, lefts.length));
     for (const [y, [z, factor]] of this.memories) {

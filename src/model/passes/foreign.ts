@@ -96,7 +96,9 @@ export function refuseForeign(statements: readonly Statement[], usage: Usage, fa
     if (!calls || statement.kind !== "definition" || indices.length + args.length > 0 || states.has(name)) return;
     const used = new Set(formulaTokens(statement).flatMap(({ kind, value }) => (kind === "name" ? value : [])));
     const isBuiltIn = (word: string): boolean =>
-      isFunctionName(word) || LIBRARY.has(word) || [...KEYWORDS, "t", "pi", "π", "for", "integral"].includes(word);
+      isFunctionName(word) ||
+      LIBRARY.has(word) ||
+      [...KEYWORDS, "t", "pi", "π", "for", "integral", "sum", "D"].includes(word);
     const free = [...used].filter((word) => !given.has(word) && !isBuiltIn(word) && !faults.isExcused(word));
     const passed = calls
       .map((list) => list.map(bareName))

@@ -1,0 +1,42 @@
+import { NODES } from "../../kernels/radau.generated.js";
+import type { Piecewise, Slide } from "../../model/problem.js";
+import { LagrangeBasis } from "../../numerics/lagrange.js";
+import { StepFailure } from "../method.js";
+
+const MOST_REPORTED = 3;
+
+/** Records where a run slid: for the output, and for the user. */
+export class SlideLog {
+  private readonly basis = new LagrangeBasis(NODES);
+  private reported = 0;
+
+  constructor(
+    private readonly piecewise: Piecewise,
+    private readonly warnings: string[],
+  ) {}
+
+  /** `thetas` has each slide's blend at the step's nodes. */
+  addStep(from: number, to: number, slides: readonly Slide[], thetas: Float64Array[], levels: Float64Array): void {
+    const inputsAt = (time: number): number[] => {
+      const weights = this.basis.evaluate((time - from) / (to - from));
+      const blends = thetas.map((nodes) => nodes.reduce((sum, theta, q) => sum + theta * weights[q], 0));
+      return [...blends.map((theta) => Math.min(1, Math.max(0, theta))), ...levels];
+    };
+    if (to > from) this.piecewise.trail.push({ from, to, slides, inputsAt });
+  }
+
+  report([[first]]: Slide, since: number, until: number): void {
+    const [from, to] = [since, until].map((time) => Number(time.toPrecision(8)));
+    if (from === to || ++this.reported > MOST_REPORTED + 1) return;
+    const sliding = `the solution slides along "${this.piecewise.thresholds[first].label()}" from t = ${from} to ${to}`;
+    const reason = ": that would flip back and forth, so the equations blend its two sides.";
+    const rest = this.reported === 1 ? reason : this.reported > MOST_REPORTED ? ". Later slides are not listed." : ".";
+    this.warnings.push(sliding + rest);
+  }
+
+  /** The failure for a threshold whose test reads the past of a slide, and so stands on its wall too. */
+  echoFailure(threshold: number): StepFailure {
+    const cause = `"${this.piecewise.thresholds[threshold].label()}" has no value, as the solution then slid along it`;
+    return new StepFailure("delay", undefined, cause, 'Smooth the switch with tanh, or use the method "pece".');
+  }
+}
