@@ -116,7 +116,9 @@ export class Past {
     if (final && this.times[index] - t[k] > 1e-6 * step + 4 * Number.EPSILON * Math.abs(t[k])) this.ahead = index;
     const time = Math.min(Math.max(this.times[index], this.lower[index]), this.upper[index]);
     const present = time >= t[k] && this.upper[index] >= t[k];
-    const piece = this.find(time, this.count) * this.pieceLength;
+    let piece = this.find(time, this.count) * this.pieceLength;
+    // A piece stops one rounding short of a switch, and the value there is still its own.
+    if (piece > 0 && pieces[piece] >= time && time > this.lower[index]) piece -= this.pieceLength;
     // The share of a change in the present state that shows in the past value.
     const share = present ? 1 : time > pieces[draft] ? 1 - (t[k] - time) / step : 0;
     if (share > 0) this.overlapped = true;

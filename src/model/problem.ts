@@ -64,6 +64,8 @@ export interface SlidingStep {
   readonly from: number;
   readonly to: number;
   readonly slides: readonly Slide[];
+  /** Thresholds whose slide has just ended. They are left along the wall, so that rounding would pick their side. */
+  readonly leaving: readonly number[];
   /** Each slide's θ at a time, and then each threshold's level. */
   inputsAt(time: number): number[];
 }

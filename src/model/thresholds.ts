@@ -126,10 +126,10 @@ export class ThresholdSystem {
   along(trail: readonly SlidingStep[], plain: Evaluator, roots: readonly Expr[], bindings: Bindings): Evaluator {
     const { g, frozen, thresholds } = this;
     const n = this.roots.length;
-    const variants = new Map<readonly Slide[], Evaluator>();
-    const compile = (slides: readonly Slide[]): Evaluator => {
+    const variants = new Map<string, Evaluator>();
+    const compile = ({ slides, leaving }: SlidingStep): Evaluator => {
       const levels = n + slides.length;
-      const sliding = slides.flat().map(([index]) => index);
+      const sliding = [...slides.flat().map(([index]) => index), ...leaving];
       const held = rewrite(g, roots, (node, args) => {
         const { index = -1, at } = frozen.get(node) ?? {};
         return sliding.includes(index) ? at?.(g.state(levels + index), args) : undefined;
@@ -139,11 +139,12 @@ export class ThresholdSystem {
     return (t, y, out, rows) => {
       plain(t, y, out, rows);
       for (let row = 0; row < rows && trail.length > 0; row++) {
-        const { from, to, slides, inputsAt } = trail[firstReaching(trail, t[row])];
-        if (t[row] < from || t[row] > to) continue;
-        const blended = variants.get(slides) ?? compile(slides);
-        const point = Float64Array.from([...y.subarray(row * n, (row + 1) * n), ...inputsAt(t[row])]);
-        variants.set(slides, blended);
+        const step = trail[firstReaching(trail, t[row])];
+        if (t[row] < step.from || t[row] > step.to) continue;
+        const key = `${step.slides.join(";")} ${step.leaving}`;
+        const blended = variants.get(key) ?? compile(step);
+        const point = Float64Array.from([...y.subarray(row * n, (row + 1) * n), ...step.inputsAt(t[row])]);
+        variants.set(key, blended);
         blended(t.subarray(row), point, out.subarray(row * roots.length), 1);
       }
     };

@@ -122,7 +122,7 @@ describe("an interrupted sweep", () => {
       stderr: expect.stringContaining("Add --resume"),
     });
     const changed = sweep(`${LINE} --out out.csv --resume --set nu=30`, { cwd });
-    expect([changed.status, changed.stderr]).toEqual([2, expect.stringContaining("params changed")]);
+    expect([changed.status, changed.stderr]).toEqual([2, expect.stringContaining("--set changed")]);
 
     const { status, stderr } = await interrupt("--out out.csv --resume", "SIGINT");
     expect(status).toBe(130);

@@ -118,15 +118,12 @@ test.each([{}, { method: "gl", steps: 1000 }])(
   },
 );
 
-test("a piecewise constant argument is followed", () => {
-  const run = (order) => solve(parseModel(`D^${order} y = -0.5*y(floor(t)); y(0) = 1; t = 0 .. 4`), { rtol: 1e-10 });
-  expect(run(1).at(4)[0]).toBeCloseTo(1 / 16, 10);
+test.each([1, 0.5, 0.2])("a piecewise constant argument is followed at order %s", (a) => {
+  const solution = solve(parseModel(`D^${a} y = -0.5*y(floor(t)); y(0) = 1; t = 0 .. 4`), { rtol: 1e-10 });
   const exact = [1];
   for (let n = 1; n <= 4; n++)
-    exact.push(
-      exact.reduce((y, past, k) => y - (0.5 * past * (Math.sqrt(n - k) - Math.sqrt(n - k - 1))) / gamma(1.5), 1),
-    );
-  expect(run(0.5).at(4)[0]).toBeCloseTo(exact[4], 9);
+    exact.push(exact.reduce((y, past, k) => y - (0.5 * past * ((n - k) ** a - (n - k - 1) ** a)) / gamma(1 + a), 1));
+  expect(solution.at(4)[0]).toBeCloseTo(exact[4], 10);
 });
 
 test("a delayed relay is solved to a fine tolerance", () => {
@@ -138,4 +135,10 @@ test("a delayed relay is solved to a fine tolerance", () => {
 
 test("a definition that holds an integral can be delayed", () => {
   expect(solve(parseModel("z = integral(y); y' = -z(t - 1); y(0) = 1; t = 0 .. 2")).at(2)[0]).toBeCloseTo(0.5, 9);
+});
+
+test("a value that is held from a jump on is the one right after it", () => {
+  const model = parseModel("D^0.3 y = -0.5*y(floor(t)); y(0) = 1; t = 0 .. 2; at 1: y = y + 1");
+  const g = gamma(1.3);
+  expect(solve(model).at(2)[0]).toBeCloseTo(2 - (0.5 * (2 ** 0.3 - 1)) / g - (0.5 * (2 - 0.5 / g)) / g, 8);
 });

@@ -1,7 +1,8 @@
 import { ROW, STAGES } from "../../kernels/step.js";
 import type { Problem } from "../../model/problem.js";
+import { nextUp } from "../../numerics/float.js";
 import { solveAlgebraic } from "../algebraic.js";
-import { appendJump, Events } from "../events.js";
+import { appendJump, commitPast, Events } from "../events.js";
 import { type Nodes, StepFailure } from "../method.js";
 import type { Mesh } from "./mesh.js";
 import { Surfaces } from "./surfaces.js";
@@ -51,12 +52,20 @@ export class Discontinuities {
       exponent = Math.min(exponent, this.settle(before));
       const jumped = this.adopt(before, count < this.problem.fired.length);
       if (jumped) exponent = 0;
+      if (jumped && out) this.keepJump();
       if (out && (jumped || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
       if (exponent < Infinity) surfaces?.echo(exponent, jumped || !out);
       if (this.stopped || mesh.time === this.problem.end) surfaces?.finish();
     }
     if (exponent < Infinity || mesh.atStop) mesh.openStretch(events?.next ?? Infinity);
     return exponent;
+  }
+
+  /** Lets a delay read the very value after a jump, from which a fractional state moves far within one rounding. */
+  private keepJump(): void {
+    const { past } = this.workspace;
+    past?.draft(this.mesh.time, nextUp(this.mesh.time), this.state, this.state, 0);
+    if (past) commitPast(past);
   }
 
   /** Algebraic states, levels and events each follow the others, until none has anything to change. */

@@ -1,5 +1,5 @@
 import { NODES } from "../../kernels/radau.generated.js";
-import type { Piecewise, Slide } from "../../model/problem.js";
+import type { Piecewise, Slide, SlidingStep } from "../../model/problem.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import { StepFailure } from "../method.js";
 
@@ -16,13 +16,14 @@ export class SlideLog {
   ) {}
 
   /** `thetas` has each slide's blend at the step's nodes. */
-  addStep(from: number, to: number, slides: readonly Slide[], thetas: Float64Array[], levels: Float64Array): void {
+  addStep(step: Omit<SlidingStep, "inputsAt">, thetas: Float64Array[], levels: Float64Array): void {
+    const { from, to } = step;
     const inputsAt = (time: number): number[] => {
       const weights = this.basis.evaluate((time - from) / (to - from));
       const blends = thetas.map((nodes) => nodes.reduce((sum, theta, q) => sum + theta * weights[q], 0));
       return [...blends.map((theta) => Math.min(1, Math.max(0, theta))), ...levels];
     };
-    if (to > from) this.piecewise.trail.push({ from, to, slides, inputsAt });
+    if (to > from) this.piecewise.trail.push({ ...step, inputsAt });
   }
 
   report([[first]]: Slide, since: number, until: number): void {

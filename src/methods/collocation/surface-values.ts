@@ -51,8 +51,9 @@ export class SurfaceValues {
     const { allowed, noise, peaks } = equations.arrays;
     const n = problem.states.length;
     const pasts = problem.delays?.times.flatMap(({ reads }) => reads) ?? [];
-    // Crossings that close in on 0 never come within a relative tolerance of it.
-    const blur = mesh.step < CLOSING_IN * (mesh.time - problem.start) ? ROUNDING : 0;
+    // Crossings that close in on 0 never come within a relative tolerance of it. Events must, to be seen to pile up.
+    const closing = mesh.step < CLOSING_IN * (mesh.time - problem.start) && !surfaces.some(({ fires }) => fires);
+    const blur = closing ? ROUNDING : 0;
     const magnify = Math.max(1, 1e-7 / tolerances.rtol);
     const middle = equations.stage(MIDDLE);
     this.time[0] = equations.times[MIDDLE];

@@ -47,8 +47,8 @@ export class Surfaces {
   /** Crossings since the last step. If they go round in a circle, they widen the slack. */
   private crossings = 0;
   private readonly log: SlideLog | undefined;
-  /** The slides alone, as one list for as long as they last. */
   private active: readonly Slide[] = [];
+  private leaving: number[] = [];
   /** Thresholds on which a slide has just failed, as one does whose blend has no hold on its test. */
   private readonly barren = new Set<number>();
 
@@ -106,10 +106,15 @@ export class Surfaces {
   keep(): void {
     const { log, slides, thresholds, workspace } = this;
     const { times } = workspace.equations;
-    if (!log || (slides.length === 0 && !(this.echoes && this.problem.piecewise?.trail.length))) return;
-    const thetas = slides.map(({ surface }) => surface.nodes.slice());
-    const levels = workspace.held.slice(0, thresholds.length);
-    if (slides.length > 0) log.addStep(times[0], times[STAGES], this.active, thetas, levels);
+    if (!log || (slides.length + this.leaving.length === 0 && !(this.echoes && this.problem.piecewise?.trail.length)))
+      return;
+    const leaving = this.leaving.filter((s) => !this.surfaces[s].cleared);
+    this.leaving = leaving;
+    if (slides.length + leaving.length > 0) {
+      const step = { from: times[0], to: times[STAGES], slides: this.active, leaving };
+      const thetas = slides.map(({ surface }) => surface.nodes.slice());
+      log.addStep(step, thetas, workspace.held.slice(0, thresholds.length));
+    }
     if (!this.echoes || this.mesh.step < 1e-3 * (this.mesh.stop - this.problem.start)) return;
     this.weigh();
     const stuck = thresholds.findIndex(({ effect, delayed }, s) => {
@@ -188,8 +193,9 @@ export class Surfaces {
     surface.cleared = false;
     if (past && k >= 0) {
       [surface.lower, surface.upper] = (this.echoes as Echoes).around(value);
-      if (surface.lower > -Infinity) past.lower[k] = nextUp(surface.lower);
-      else past.lower[k] = -Infinity;
+      // Only a jump is read from just beyond: a root rises too far within one rounding.
+      const jumps = surface.lower > -Infinity && this.echoes?.exponentAt(surface.lower) === 0;
+      past.lower[k] = jumps ? nextUp(surface.lower) : -Infinity;
       past.upper[k] = surface.upper < Infinity ? nextDown(surface.upper) : Infinity;
     } else if (this.thresholds[s].whole) {
       held[s] = surface.lower = Math.floor(value);
@@ -222,6 +228,7 @@ export class Surfaces {
 
   private endSlide(sliding: Sliding): void {
     this.log?.report(sliding.slide, sliding.since, this.mesh.time);
+    this.leaving = [...new Set([...this.leaving, ...sliding.slide.map(([s]) => s)])];
     this.setSlides(this.slides.filter((other) => other !== sliding));
   }
 
