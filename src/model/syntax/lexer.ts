@@ -7,14 +7,20 @@ export type { Token };
 
 const DIGIT = "[0-9۰-۹٠-٩]";
 const NUMBER = new RegExp(`(?:${DIGIT}+(?:[.٫](?!\\.)${DIGIT}*)?|[.٫]${DIGIT}+)(?:[eE][-+−–]?${DIGIT}+)?`, "y");
-const NAME = /(?![ˆʹʼ])[\p{L}_](?:(?![ˆʹʼ])[\p{L}\p{M}\p{Nd}_₀-₉\u200c])*/uy;
 /** A name that ends in `_`, and has no subscript after it. In `S_{t}` the braces hold the time. */
-const NAME_WITH_UNDERSCORE = /(?<![\p{L}\d_])[\p{L}\d_]+_(?:(?![\p{L}\d_{\\]|\*\^)|(?<!\bD_)(?=\{t\}))/gu;
+const namesWithUnderscore = (source: string): string[] =>
+  source.match(/(?<![\p{L}\d_])[\p{L}\d_]+_(?:(?![\p{L}\d_{\\]|\*\^)|(?<!\bD_)(?=\{t\}))/gu) ?? [];
 const SUPERSCRIPT = /[⁻⁺]?[⁰¹²³⁴-⁹]+/y;
 const LINE_BREAK = /\r\n|[\n\r\u0085\u2028\u2029]/y;
-/** Spaces of any width, invisible marks, DOS's end-of-file mark, and comments. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a is that mark
-const BLANK = /[\p{Zs}\p{Cf}\t\v\f\x1a]+|#[^\n\r\u0085\u2028\u2029]*/uy;
+
+/** Blanks are spaces of any width, invisible marks, DOS's end-of-file mark, and comments. */
+const unicodeWords = (): typeof PLAIN_WORDS => ({
+  name: /(?![ˆʹʼ])[\p{L}_](?:(?![ˆʹʼ])[\p{L}\p{M}\p{Nd}_₀-₉\u200c])*/uy,
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: 0x1a is that mark
+  blank: /[\p{Zs}\p{Cf}\t\v\f\x1a]+|#[^\n\r\u0085\u2028\u2029]*/uy,
+});
+/** The same for plain ASCII. Unicode's classes take longer to compile than a model takes to read. */
+const PLAIN_WORDS = { name: /[A-Za-z_]\w*/y, blank: /[ \t]+|#.*/y };
 
 const PERCENT_COMMENT = /%[^\n\r\u0085\u2028\u2029]*/y;
 const REST_OF_LINE = /.+/y;
@@ -53,6 +59,7 @@ class Lexer {
   private continued = false;
   /** Whether this is between MATLAB's `%{` and `%}`. */
   private inComment = false;
+  private readonly words: typeof PLAIN_WORDS;
   private readonly hasCommands: boolean;
   private readonly hasScripts: boolean;
   private readonly lastCommentEnd: number;
@@ -61,6 +68,7 @@ class Lexer {
   private readonly percents: { at: number; token: Token; rest: string }[] = [];
 
   constructor(private readonly source: string) {
+    this.words = /[^ -~\t\r\n]/.test(source) ? unicodeWords() : PLAIN_WORDS;
     this.lastCommentEnd = source.lastIndexOf("%}");
     this.hasCommands = source.includes("\\");
     this.hasScripts = this.hasCommands || /&|[_^][{C]|_0/.test(source);
@@ -145,15 +153,16 @@ class Lexer {
     else if (this.matches(NUMBER)) {
       const { text } = this;
       const value = asciiDigits(text).replace("٫", ".").replace(/[−–]/, "-");
-      this.take(misreading(source, position) ?? { text, tokens: [["number", value]] });
-    } else if (this.matches(NAME)) this.emit("name", standardName(this.withSubscript()) + this.star());
+      const misread = this.words === PLAIN_WORDS ? undefined : misreading(source, position);
+      this.take(misread ?? { text, tokens: [["number", value]] });
+    } else if (this.matches(this.words.name)) this.emit("name", standardName(this.withSubscript()) + this.star());
     else if (this.matches(SUPERSCRIPT)) {
       this.emit("symbol", "^");
       this.emit("number", this.text.normalize("NFKC").replace("−", "-"));
     } else if (this.matches(/″/y)) {
       this.emit("symbol", "'");
       this.emit("symbol", "'");
-    } else if (!this.matches(BLANK)) this.readSymbol();
+    } else if (!this.matches(this.words.blank)) this.readSymbol();
   }
 
   private readSymbol(): void {
@@ -169,7 +178,7 @@ class Lexer {
   private withSubscript(): string {
     const { source, position, text } = this;
     if (!text.endsWith("_")) return text;
-    this.underscored ??= new Set(source.match(NAME_WITH_UNDERSCORE)?.flatMap((name) => [name, name.replace(/^d/, "")]));
+    this.underscored ??= new Set(namesWithUnderscore(source).flatMap((name) => [name, name.replace(/^d/, "")]));
     const subscript = this.underscored.has(text) ? "" : readSubscript(source, position + text.length - 1);
     this.text += subscript.slice(1);
     return text + plainName(subscript.slice(1));

@@ -36,8 +36,8 @@ const HINTS: Readonly<Record<string, string>> = {
   "\ufffd": "The text was not decoded properly: save it as UTF-8, or pass the file's bytes.",
 };
 
-/** Numbers that, as pasted, would read as arithmetic with another value; and what to write for each. */
-const MISREADINGS: readonly (readonly [pattern: RegExp, reason: (...parts: string[]) => string])[] = [
+/** Numbers that, as pasted, would read as arithmetic with another value; and what to write for each. None is ASCII. */
+const misreadings = (): [pattern: RegExp, reason: (...parts: string[]) => string][] => [
   [
     /(\d+(?:\.\d+)?)\p{Zs}*[×·⋅]\p{Zs}*10([-−–]\d+|1\d|[1-9])(?![\d.eE^])/uy,
     (digits, power) => `a power of ten may have lost its superscript. Write ${digits}e${power}, or "*" to multiply.`,
@@ -57,7 +57,7 @@ const MISREADINGS: readonly (readonly [pattern: RegExp, reason: (...parts: strin
 ];
 
 export function misreading(source: string, position: number): Reading | undefined {
-  for (const [pattern, reason] of MISREADINGS) {
+  for (const [pattern, reason] of misreadings()) {
     pattern.lastIndex = position;
     const [text, ...parts] = pattern.exec(source) ?? [];
     if (text) return { text, tokens: [["error", reason(...parts).replace(/[−–]/, "-")]] };
