@@ -218,6 +218,7 @@ test.each([
   [String.raw`\dot y = y(t - \tau); history y = 2t + \tau`, 1],
   // Σ 2^(−n(n − 1)/2)/n!
   [String.raw`\dot y = y\left(\frac{t}{2}\right)`, 2.271492555501061],
+  [String.raw`f = \cos(t); \dot y = f(2\tau t) + f(1 + \tau)`, 1 + Math.sin(2) / 2 + 2 * Math.sin(1)],
   [String.raw`\dot y = y; at \frac\tau2: y = \frac12 y`, Math.E / 2],
   ["d = [1, 2]; u[i]' = u[3 - i](t - d[i]) for i in 1..2; u(0) = [0, 0]; history u[i] = i for i in 1..2; y' = u[1]", 2],
   ["u[i]' = 1 for i in 1..2; u(0) = [0, 0.5]; when u[i] > 0.8: u[i] = 0 for i in 1..2; y' = sum(u)", 1 + 0.34 + 0.44],

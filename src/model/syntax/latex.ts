@@ -44,7 +44,7 @@ function withoutFractions(tokens: readonly Token[], depth = 0): Token[] {
 }
 
 /** What the left-hand sides tell of each name. It decides whether `a(…)` and `a[…]` are products. */
-type Role = "value" | "array" | "function" | "state";
+type Role = "value" | "varying" | "array" | "function" | "state";
 
 function rolesIn(statements: readonly Token[][]): Map<string, Role> {
   const roles = new Map<string, Role>([["t", "value"]]);
@@ -62,7 +62,9 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
       const at = head.findIndex(({ kind, value }, j) => j >= from && kind === "name" && value[0] !== "_");
       const name = head[at]?.value.slice(head.at(-1)?.value === "dt" ? 1 : 0);
       const isArray = head[at + 1]?.text === "[" || tokens[k + 1]?.text === "[";
-      const role = isArray ? "array" : isEquation ? "state" : head.length > 1 ? "function" : "value";
+      const quantity =
+        tokens.find(({ value }, j) => j > k && /^[t=]$/.test(value))?.value === "t" ? "varying" : "value";
+      const role = isArray ? "array" : isEquation ? "state" : head.length > 1 ? "function" : quantity;
       if (roles.get(name) !== "state") roles.set(name, role);
       for (const token of head.slice(at + 1))
         if (token.kind === "name" && !roles.has(token.value)) roles.set(token.value, "value");
@@ -81,7 +83,7 @@ function belongsTo(name: string, role: Role | undefined, tokens: readonly Token[
   if (!tokens[open].text.endsWith("(")) return false;
   const end = groupEnd(tokens, open) - 1;
   if (end === open + 2 || tokens[open + 1]?.value === "t") return true;
-  if (role !== "state") return false;
+  if (role !== "state" && role !== "varying") return false;
   // The t of y(\frac{t}{2}) stands in the fraction's brackets.
   if (tokens.slice(open, end).find(({ value }) => value !== "(")?.value === "t") return true;
   for (let k = open + 1; k < end; k = groupEnd(tokens, k)) if (tokens[k].value === "t") return true;
