@@ -52,6 +52,14 @@ browserTest("R0's formula is shown, and a seasonal model is not searched for equ
   expect(faults).toEqual([]);
 });
 
+browserTest("a long formula wraps, so that a phone shows all of it", async () => {
+  const model = `b = [1, 2, 3, 4, 5, 6]; g = [6, 5, 4, 3, 2, 1]; t = 0 .. 1; infected I
+    I' = sum(b[i]/(1 + g[i]) for i in 1..6)*I*(1 - I) - I; I(0) = 0.1`;
+  const { page } = await open(await encodeLink({ model }), { viewport: { width: 360, height: 640 } });
+  await poll(() => page.locator("#formula mfrac").count()).toBe(6);
+  expect(await page.locator("#formula").evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
+});
+
 browserTest("an error is marked in place, and goes when it is mended", async () => {
   const { page, faults } = await open(await linkTo("relaxation"));
   await solved(page);

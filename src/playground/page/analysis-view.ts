@@ -7,6 +7,8 @@ import { Runner } from "./runner.js";
 
 const SHOWN_STATES = 8;
 const SHOWN_INDICES = 3;
+/** In characters. */
+const LONGEST_PIECE = 24;
 
 const hint = (text: string): HTMLElement => element("p", { className: "hint" }, text);
 
@@ -36,14 +38,24 @@ function mathElement([tag, ...children]: MathNode): Element {
   return node;
 }
 
+const lengthOf = (node: MathNode | string): number =>
+  typeof node === "string" ? node.length : node.slice(1).reduce((sum, child) => sum + lengthOf(child), 0);
+
+/** The pieces between which a long formula may wrap. Browsers break no line within one `math` element. */
+function piecesOf(node: MathNode): MathNode[] {
+  const [tag, ...children] = node;
+  return tag === "mrow" && lengthOf(node) > LONGEST_PIECE ? (children as MathNode[]).flatMap(piecesOf) : [node];
+}
+
 /** The formula as it is printed, and below it as text that can be copied into a model or a paper. */
 function formulaLines({ r0Formula, formulaNote }: Analysis, formula: MathNode | null, open: boolean): HTMLElement[] {
   const note = formulaNote ? [hint(formulaNote)] : [];
   if (!r0Formula || !formula || formula[0] === "mn") return note;
-  const math = mathElement(["math", ["msub", ["mi", "R"], ["mn", "0"]], ["mo", "="], formula]);
+  const left: MathNode = ["mrow", ["msub", ["mi", "R"], ["mn", "0"]], ["mo", "="]];
+  const pieces = [left, ...piecesOf(formula)].map((piece) => mathElement(["math", piece]));
   const texts = [r0Formula.text, r0Formula.latex].map((text) => element("code", {}, text));
   const details = element("details", { open }, element("summary", {}, "As text and LaTeX"), ...texts);
-  return [element("div", { id: "formula" }, math), details, ...note];
+  return [element("div", { id: "formula" }, ...pieces), details, ...note];
 }
 
 function remarksOn(equilibrium: Equilibrium): string {

@@ -20,9 +20,10 @@ const bracketed = (...parts: MathNode[]): MathNode => ["mrow", ["mo", "("], ...p
 const listed = (args: readonly Syntax[]): MathNode[] =>
   args.flatMap((arg): MathNode[] => [["mo", ","], node(arg)]).slice(1);
 
-/** β with a subscript for `beta1`, `beta_h` and `beta[1,2]`. */
+/** β with a subscript for `beta1`, `beta_h`, `betaH` and `beta[1,2]`. */
 function symbol(name: string, indices: readonly Syntax[]): MathNode {
-  const [, stem, digits, word] = /^(.+?)(?:(\d+)|_(.+))?$/u.exec(name) as string[];
+  const parted = name.replace(/^[A-Z]?[a-z]+(?=[A-Z]\d*$)/, (head) => (GREEK_LETTERS.has(head) ? `${head}_` : head));
+  const [, stem, digits, word] = /^(.+?)(?:(\d+)|_(.+))?$/u.exec(parted) as string[];
   const base: MathNode = ["mi", GREEK_LETTERS.get(stem) ?? stem];
   const named: MathNode = (digits ?? word) ? ["msub", base, digits ? ["mn", digits] : ["mi", word]] : base;
   return indices.length > 0 ? ["msub", named, ["mrow", ...listed(indices)]] : named;
