@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { OptionError } from "../errors.js";
 import type { Limits } from "../plot/limits.js";
@@ -60,6 +61,9 @@ function checkPlotFlags(command: Command): void {
   if (!given) return;
   if (flags.plot === undefined) throw new OptionError(`${given.long} shapes a plot: add --plot FILE.svg.`);
   styleOf(flags);
+  const format = extname(flags.plot).toLowerCase();
+  if (flags.dpi !== undefined && format !== ".png") warn("--dpi applies only to a PNG. SVG and PDF have no pixels.");
+  if (flags.font && format === ".svg") warn("--font applies only to a PNG or PDF. An SVG takes its viewer's fonts.");
 }
 
 type Row = readonly [flags: string, description: string, parse?: (text: string, earlier: never) => unknown];
@@ -72,7 +76,8 @@ function addRows(command: Command, rows: readonly Row[]): Command {
   return command;
 }
 
-function plotPath(path: string): string {
+function plotPath(path: string, earlier?: string): string {
+  if (earlier !== undefined) warn(`--plot writes one file, so ${path} takes the place of ${earlier}.`);
   checkWritable("--plot", path, [".svg", ".png", ".pdf"]);
   return path;
 }

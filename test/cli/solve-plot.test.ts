@@ -93,3 +93,14 @@ test.each([
   expect([status, stdout, read("p.svg"), readdirSync(cwd).length]).toEqual([2, "", "earlier", 2]);
   expect(stderr).toContain(message);
 });
+
+test.each([
+  ["--plot p.svg --dpi 600", "--dpi applies only to a PNG"],
+  ["--plot p.svg --font m.fde", "--font applies only to a PNG or PDF"],
+  ["--plot q.pdf --plot p.svg", "p.svg takes the place of q.pdf"],
+])("%s draws, with a warning", (args, message) => {
+  const { solve, read } = workspace();
+  const { status, stderr } = solve(`relaxation ${args}`);
+  expect([status, read("p.svg").slice(0, 4)]).toEqual([0, "<svg"]);
+  expect(stderr).toContain(message);
+});
