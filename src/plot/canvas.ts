@@ -20,6 +20,8 @@ export interface TextStyle {
   readonly align?: "left" | "center" | "right";
   /** Reads upwards. */
   readonly turned?: boolean;
+  /** Tilts each line about its middle, anticlockwise and in radians. */
+  readonly tilt?: number;
 }
 
 interface AxisStyle {
@@ -77,14 +79,14 @@ export class Canvas {
 
   /** Lines of text, the first with its top at (x, y). With no `rich` styles and no formatter, ECharts parses nothing. */
   addText(lines: readonly string[], x: number, y: number, style: TextStyle = {}): void {
-    const { size = TEXT_SIZE, align = "center", turned = false } = style;
+    const { size = TEXT_SIZE, align = "center", turned = false, tilt = 0 } = style;
     for (const [k, text] of lines.map(safeAsKey).entries()) {
       this.graphic.push({
         type: "text",
         silent: true,
         x: x + (turned ? (k + 0.5) * LINE_HEIGHT : 0),
         y: y + (turned ? 0 : (k + 0.5) * LINE_HEIGHT),
-        rotation: turned ? Math.PI / 2 : 0,
+        rotation: turned ? Math.PI / 2 : tilt,
         style: { text, fill: this.theme.ink, fontSize: size, fontFamily: FONT, align, verticalAlign: "middle" },
       });
     }

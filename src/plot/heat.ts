@@ -32,7 +32,7 @@ function cellsAlong(values: ArrayLike<number>): number[] {
 }
 
 /** The range that cells cover whose values, or their logarithms, are equally spaced. */
-function evenRange(values: readonly number[], log: boolean): Range | undefined {
+export function evenRange(values: readonly number[], log: boolean): Range | undefined {
   const places = log ? values.map(Math.log) : values;
   const [count, first] = [places.length, places[0]];
   const step = (places[count - 1] - first) / (count - 1);

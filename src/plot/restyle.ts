@@ -1,12 +1,16 @@
 // Gives any figure the look that its user asked for.
 import type { Axis, ChartPanel, Figure, HeatPanel, Panel, Series } from "./figure.js";
+import { evenRange } from "./heat.js";
 import { type Limits, limitValue } from "./limits.js";
 import { withLogAxes } from "./log-axes.js";
+import { boundsOf } from "./scale.js";
 import type { Style } from "./style.js";
 import { panelLetter, TEXT_SIZE } from "./text.js";
 import { markup, typeset } from "./typeset.js";
 
 const POINTS_PER_PIXEL = 0.75;
+/** The pixels below which a panel's numbers run into its neighbour. */
+const LEAST_PANEL_WIDTH = 120;
 
 function picked(panels: readonly Panel[], { pick, warn }: Style): readonly Panel[] {
   const letters = panels.map((_, k) => panelLetter(k));
@@ -47,19 +51,26 @@ function merged(panels: readonly Panel[], { warn }: Style): readonly Panel[] {
   return [{ kind: "chart", x: charts[0].x, y, series }, ...panels.filter((panel) => !joins(panel))];
 }
 
-function limited(axis: Axis, limits: Limits | undefined, { warn }: Style): Axis {
+/** The axis with its limits, unless they would leave none of the `stretches` of values in view. */
+function limited(axis: Axis, limits: Limits | undefined, stretches: readonly number[][], { warn }: Style): Axis {
   if (!limits || axis.categories) return axis;
   if (limits.some((end) => end !== null && (typeof end === "string") !== (axis.dates === true))) {
     warn(`the limits of the axis "${axis.label}" must be ${axis.dates ? "dates, as in 2020-03-01" : "numbers"}.`);
     return axis;
   }
-  return { ...axis, min: limitValue(limits[0]) ?? axis.min, max: limitValue(limits[1]) ?? axis.max };
+  const [min, max] = limits.map(limitValue);
+  if (stretches.length > 0 && stretches.every(([low, high]) => high < (min ?? -Infinity) || low > (max ?? Infinity))) {
+    warn(`the limits of the axis "${axis.label}" leave nothing in view.`);
+    return axis;
+  }
+  return { ...axis, min: min ?? axis.min, max: max ?? axis.max };
 }
 
 /** A map without the cells beyond the limits. */
 function cropped(panel: HeatPanel, xLimits: Limits | undefined, yLimits: Limits | undefined, style: Style): HeatPanel {
   const [columns, rows] = [[panel.x, xLimits] as const, [panel.y, yLimits] as const].map(([axis, limits]) => {
-    const { min = -Infinity, max = Infinity } = limited(axis, limits, style);
+    const cells = Array.from(axis.values, (value) => [value, value]);
+    const { min = -Infinity, max = Infinity } = limited(axis, limits, cells, style);
     return Array.from(axis.values).flatMap((value, k) => (value >= min && value <= max ? k : []));
   });
   const cut = (values: ArrayLike<number>): number[] =>
@@ -73,6 +84,26 @@ function cropped(panel: HeatPanel, xLimits: Limits | undefined, yLimits: Limits 
   };
 }
 
+/** From the least to the greatest value of each series. */
+function stretchesOf({ series }: ChartPanel, axis: "x" | "y"): number[][] {
+  return series.map((one) => {
+    const other = axis === "y" ? one.upper : one.kind === "bars" ? [0] : undefined;
+    return boundsOf([...Array.from(one[axis]), ...Array.from(other ?? [])]);
+  });
+}
+
+/** A chart with the logarithmic axes that are wanted, unless it is about signs, which they cannot show. */
+function logarithmic(
+  panel: ChartPanel,
+  logX: boolean | undefined,
+  logY: boolean | undefined,
+  { warn }: Style,
+): ChartPanel {
+  if (!panel.equalScales && !panel.y.categories) return withLogAxes(panel, logX, logY);
+  if (logX || logY) warn(`${logX ? "logX" : "logY"} does not apply to bars or eigenvalues, whose signs matter.`);
+  return panel;
+}
+
 function scaled(panels: readonly Panel[], style: Style): Panel[] {
   const [onX, onY] = [reachedBy("x", panels), reachedBy("y", panels)];
   if (style.view && !panels.some((panel) => panel.kind === "chart" && panel.z)) {
@@ -80,9 +111,25 @@ function scaled(panels: readonly Panel[], style: Style): Panel[] {
   }
   return panels.map((panel) => {
     const [xLimits, yLimits] = [onX(panel) ? style.xLimits : undefined, onY(panel) ? style.yLimits : undefined];
-    if (panel.kind === "heat") return { ...cropped(panel, xLimits, yLimits, style), log: panel.log || style.logY };
-    const { x, y } = withLogAxes(panel, onX(panel) && style.logX, onY(panel) && style.logY);
-    return { ...panel, x: limited(x, xLimits, style), y: limited(y, yLimits, style), view: style.view };
+    if (panel.kind === "heat") {
+      if (
+        onX(panel) &&
+        style.logX &&
+        !evenRange(
+          Array.from(panel.x.values).sort((a, b) => a - b),
+          true,
+        )
+      ) {
+        style.warn(
+          "logX does not apply to this map, whose cells are equally wide. A sweep can space its grid by :log.",
+        );
+      }
+      return { ...cropped(panel, xLimits, yLimits, style), log: panel.log || style.logY };
+    }
+    const axes = logarithmic(panel, onX(panel) && style.logX, onY(panel) && style.logY, style);
+    const x = xLimits ? limited(axes.x, xLimits, stretchesOf(panel, "x"), style) : axes.x;
+    const y = yLimits ? limited(axes.y, yLimits, stretchesOf(panel, "y"), style) : axes.y;
+    return { ...panel, x, y, view: style.view };
   });
 }
 
@@ -103,14 +150,29 @@ function labelled(panels: readonly Panel[], axis: "x" | "y", style: Style): read
   });
 }
 
-export function restyle(original: Figure, style: Style): Figure {
-  const { title, note, width, height, fontSize, perRow, grey } = style;
+function fittingPerRow(count: number, zoom: number, { perRow, width = Infinity, warn }: Style): number | undefined {
+  const most = Math.max(1, Math.floor(width / zoom / LEAST_PANEL_WIDTH));
+  if (perRow === undefined || Math.min(perRow, count) <= most) return perRow;
+  warn(`a row has room for only ${most} of the panels. Allow more width, or draw smaller text.`);
+  return undefined;
+}
+
+export function restyle(original: Figure, wishes: Style): Figure {
+  // Several panels may fail one wish.
+  const said = new Set<string>();
+  const warn = (text: string): void => {
+    if (!said.has(text)) wishes.warn(text);
+    said.add(text);
+  };
+  const style = { ...wishes, warn };
+  const { title, note, width, height, fontSize, grey } = style;
   const chosen = picked(original.panels, style);
   const arranged = scaled(style.panels === "one" ? merged(chosen, style) : chosen, style);
   const { figure, unused } = typeset({ ...original, panels: arranged }, style.labels, style.greek);
   for (const name of unused) style.warn(`the figure has nothing called "${name}" to label.`);
   const panels = labelled(labelled(figure.panels, "y", style), "x", style);
   const zoom = fontSize && fontSize / (POINTS_PER_PIXEL * TEXT_SIZE);
+  const perRow = fittingPerRow(panels.length, zoom ?? 1, style);
   return {
     title: title === undefined ? figure.title : markup(title),
     panels,

@@ -48,6 +48,8 @@ export class Sketch {
   private readonly values: Float64Array;
   private readonly uneven: boolean;
   private readonly width: number;
+  /** The orbits that have had a value which a logarithmic axis cannot show. */
+  private readonly sunk = new Set<number>();
   private started = false;
   private jitter = 0;
 
@@ -117,7 +119,11 @@ export class Sketch {
   orbits(): Orbit[] {
     return this.traces.map((trace, k) => {
       const { x, y, z } = trace.points();
-      return { names: this.pairs[k], x, y: this.focus.logY ? y.map(Math.exp) : y, z };
+      const heights = this.focus.logY ? y.map(Math.exp) : y;
+      if (!this.sunk.has(k)) return { names: this.pairs[k], x, y: heights, z };
+      // A first point at 0, with no place, stands for those that are left off, so that the figure can say so.
+      const led = (first: number, rest: Float64Array): Float64Array => Float64Array.from([first, ...rest]);
+      return { names: this.pairs[k], x: led(Number.NaN, x), y: led(0, heights), z: z && led(Number.NaN, z) };
     });
   }
 
@@ -154,6 +160,7 @@ export class Sketch {
     for (let p = 0, c = envelopes.length; p < traces.length; c += pairs[p++].length) {
       for (let at = c; at < rows * width; at += width) {
         const y = this.focus.logY ? Math.log(values[at + 1]) : values[at + 1];
+        if (this.focus.logY && values[at + 1] <= 0) this.sunk.add(p);
         traces[p].add(values[at], y, pairs[p].length > 2 ? values[at + 2] : 0);
       }
     }

@@ -87,7 +87,10 @@ export function solutionFigure(curves: readonly Curve[], options: SolutionFigure
 
 function phasePanel({ names, x, y, z }: Orbit, marked: boolean): ChartPanel {
   const start: Series = { kind: "points", name: "start", color: 1, x: x.slice(0, 1), y: y.slice(0, 1), z };
-  return { ...axesPanel(names), series: [{ kind: "line", x, y, z }, ...(marked ? [start] : [])] };
+  return {
+    ...axesPanel(names),
+    series: [{ kind: "line", x, y, z }, ...(marked && !Number.isNaN(x[0]) ? [start] : [])],
+  };
 }
 
 /** A phase portrait for each orbit, with its start `marked`. */

@@ -4,7 +4,7 @@ import type { Axis, ChartPanel, Series } from "./figure.js";
 import type { Looks } from "./palette.js";
 import { BARE, MARGIN, type Room, rangeOf, type Scale, scaleOf, shareOf, widestLabel } from "./scale.js";
 import { seriesOptions } from "./series.js";
-import { LINE_HEIGHT, textWidth, wrapText } from "./text.js";
+import { LINE_HEIGHT, TEXT_SIZE, textWidth, wrapText } from "./text.js";
 
 /** A place in the box, from 0 to 1 along each axis, or on the page, in pixels. */
 type Place = readonly number[];
@@ -69,7 +69,8 @@ function drawWalls(canvas: Canvas, camera: Camera, scales: readonly Scale[]): vo
   rule(() => [0, 1], canvas.theme.rule);
 }
 
-function drawAxis(canvas: Canvas, camera: Camera, axis: number, scale: Scale, label: string): void {
+/** Draws an axis with the `lines` of its label. Where two axes meet, a number that would touch one in `taken` is left out. */
+function drawAxis(canvas: Canvas, camera: Camera, axis: number, scale: Scale, lines: string[], taken: Place[]): void {
   const at = (share: number): Place => camera.project(moved(camera.edge(axis), axis, share));
   const [[x0, y0], [x1, y1], middle, centre] = [at(0), at(1), at(0.5), camera.project([0.5, 0.5, 0.5])];
   const length = Math.hypot(x1 - x0, y1 - y0);
@@ -80,7 +81,11 @@ function drawAxis(canvas: Canvas, camera: Camera, axis: number, scale: Scale, la
   const depth = (width: number): number => dot(out.map(Math.abs), [width, LINE_HEIGHT]);
   const beyond = (place: Place, distance: number): Place => place.map((part, k) => part + distance * out[k]);
   const write = (text: string, from: Place, distance: number): void => {
-    const [x, y] = beyond(from, distance + depth(textWidth(text)) / 2);
+    const width = textWidth(text);
+    const [x, y] = beyond(from, distance + depth(width) / 2);
+    if (taken.some(([u, v, other]) => Math.abs(x - u) < (width + other + GAP) / 2 && Math.abs(y - v) < TEXT_SIZE))
+      return;
+    taken.push([x, y, width]);
     canvas.addText([text], x, y - LINE_HEIGHT / 2);
   };
   for (const { value, label } of scale.ticks) {
@@ -88,9 +93,17 @@ function drawAxis(canvas: Canvas, camera: Camera, axis: number, scale: Scale, la
     canvas.addLine(place, beyond(place, 4), canvas.theme.rule);
     write(label, place, GAP);
   }
-  const past = 2 * GAP + depth(widestLabel(scale.ticks));
-  if (axis < 2 || textWidth(label) <= LINE_HEIGHT) write(label, middle, past);
-  else canvas.addText([label], middle[0] - past - LINE_HEIGHT, middle[1], { turned: true });
+  // A label runs along its axis, unless it is too short to have a direction.
+  const slope = Math.abs(x1 - x0) < 1 ? Math.PI / 2 : Math.atan((y0 - y1) / (x1 - x0));
+  const tilt = textWidth(lines.join("")) > LINE_HEIGHT ? slope : 0;
+  const outwards = dot(out, [Math.sin(tilt), Math.cos(tilt)]) > 0 ? lines : lines.toReversed();
+  // On the floor, one that is longer than its axis keeps clear of the near corner, where it would meet the other.
+  const overhang = axis < 2 ? Math.max(0, ...lines.map((line) => textWidth(line) / length - 1)) / 2 : 0;
+  const anchor = at(0.5 + (camera.far[axis] ? overhang : -overhang));
+  for (const [k, line] of outwards.entries()) {
+    const [x, y] = beyond(anchor, 1.5 * GAP + depth(widestLabel(scale.ticks)) + (k + 0.5) * LINE_HEIGHT);
+    canvas.addText([line], x, y - LINE_HEIGHT / 2, { tilt });
+  }
 }
 
 /** A series as it falls on the page, in shares of `box`. What lies outside the axes is left out. */
@@ -119,12 +132,17 @@ export function spacePlot(panel: ChartPanel, { width, height, powers }: Room, lo
     others: scales,
     right: 0,
     draw(canvas, box) {
-      const side = Math.max(...scales.map(({ ticks }) => widestLabel(ticks))) + LINE_HEIGHT + GAP;
-      const inner = { ...box, left: box.left + side, width: box.width - 2 * side, height: box.height - LINE_HEIGHT };
+      const labels = axes.map(({ label }, axis) => wrapText(label, (axis < 2 ? 1 : 1.5) * length, 3));
+      const rooms = scales.map(({ ticks }, axis) => widestLabel(ticks) + labels[axis].length * LINE_HEIGHT + GAP);
+      const [left, right] = [Math.max(...rooms), Math.max(rooms[0], rooms[1]) - LINE_HEIGHT];
+      const foot = Math.max(labels[0].length, labels[1].length) * LINE_HEIGHT;
+      const inner = { ...box, left: box.left + left, width: box.width - left - right, height: box.height - foot };
       const camera = new Camera(panel.view ?? DEFAULT_VIEW, inner);
       drawWalls(canvas, camera, scales);
-      for (const axis of AXES) {
-        drawAxis(canvas, camera, axis, scales[axis], wrapText(axes[axis].label, length, 1)[0] ?? "");
+      const taken: Place[] = [];
+      // The axis with the fewest numbers can least spare one.
+      for (const axis of AXES.toSorted((a, b) => scales[a].ticks.length - scales[b].ticks.length)) {
+        drawAxis(canvas, camera, axis, scales[axis], labels[axis], taken);
       }
       const frame = { index: canvas.addAxes(box, BARE, BARE), x: BARE, y: BARE, bins };
       for (const series of panel.series) {

@@ -24,10 +24,24 @@ function withSigns(text: string): string {
     .replace(/(?<=^|[ (])-(?=\d)/g, "−");
 }
 
-/** A user's text, in which only `\beta`, `_{h}` and `^{-1}` mean anything. */
+const SIGNS = new Map(
+  Object.entries({ times: "×", cdot: "·", pm: "±", le: "≤", leq: "≤", ge: "≥", geq: "≥", approx: "≈", infty: "∞" }),
+);
+/** LaTeX between dollar signs. Those of "$5 to $10" and "US$/day" do not open one. */
+const FORMULA = /(?<![\p{L}\d])\$((?:[\\\p{L}^_]|[\d(][^$]*[\\^_])[^$]*)(?<!\s)\$(?!\d)/gu;
+
+/** A formula without its changes of font, and with braces round each script. */
+function braced(formula: string): string {
+  return formula
+    .replace(/([_^]?)\\(?:math[a-z]+|text)\{([^{}]*)\}/g, (_, mark, text) => (mark ? `${mark}{${text}}` : text))
+    .replace(/([_^])(\\[A-Za-z]+|[^{])/gu, "$1{$2}");
+}
+
+/** A user's text, in which only `\beta`, `\times`, `_{h}`, `^{-1}` and `$R_0$` mean anything. */
 export function markup(text: string): string {
   return text
-    .replace(/\\([A-Za-z]+)/g, (whole, name) => GREEK_LETTERS.get(name) ?? whole)
+    .replace(FORMULA, (_, formula) => braced(formula))
+    .replace(/\\([A-Za-z]+)/g, (whole, name) => GREEK_LETTERS.get(name) ?? SIGNS.get(name) ?? whole)
     .replace(/_\{([^{}]+)\}/g, (_, script) => subscript(script))
     .replace(/\^\{([^{}]+)\}/g, (_, script) => SUPERSCRIPT + script.replace("-", "−") + BASELINE);
 }

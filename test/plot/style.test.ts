@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseModel, solve, sweep } from "../../src/index.js";
+import { analyze, parseModel, solve, sweep } from "../../src/index.js";
 import { plot } from "../../src/plot/index.js";
 import { renderSvg } from "../../src/plot/svg.js";
 import { sizeOf } from "../../src/plot/svg-size.js";
@@ -100,4 +100,49 @@ test.each([
   const warnings = [];
   expect(plot(THREE, { ...options, onWarning: (warning) => warnings.push(warning) })).toBe(plot(THREE));
   expect(warnings).toEqual([expect.stringContaining(message)]);
+});
+
+const GROWTH = parseModel("a = 1; b = 2; I' = a*I*(1 - I) - b*I; I(0) = 0.1; t = 0 .. 1; infected I");
+const MAP = sweep(GROWTH, { vary: { a: [1, 2, 3], b: [1, 2, 3] }, report: ["r0", "max(I)"] });
+const BARS = sweep(GROWTH, { vary: { a: { from: 1, to: 2 }, b: { from: 1, to: 2 } }, sample: 9, report: "r0" });
+
+test.each([
+  ["limits that miss a curve", ramps({ y: 1 }), { yLimits: [50, null] }, {}, "leave nothing in view"],
+  ["limits that miss a map", MAP, { xLimits: [5, 6] }, {}, "leave nothing in view"],
+  ["a logarithm across an even map", MAP, { logX: true }, {}, "does not apply to this map"],
+  ["a logarithm of bars", BARS, { logX: true }, {}, "signs matter"],
+  ["a logarithm of eigenvalues", analyze(GROWTH), { logY: true }, {}, "signs matter"],
+  ["a crowded row", THREE, { perRow: 3 }, { width: "85mm" }, "room for only 2"],
+])("%s: one warning, and the figure without that wish", (_, result, wish, others, message) => {
+  const warnings = [];
+  const svg = plot(result, { ...wish, ...others, onWarning: (warning) => warnings.push(warning) });
+  expect(warnings).toEqual([expect.stringContaining(message)]);
+  expect(svg).toBe(plot(result, others));
+});
+
+test.each([
+  ["$\\mathcal{R}_0 \\le 1$", "R₀ ≤ 1"],
+  ["$\\beta_1$ and $I_\\mathrm{max}$", "β₁ and Imax"],
+  ["People (\\times10^{3}), $10^5$", "People (×103), 105"],
+  ["$5 to $10, or US$/day in US$", "$5 to $10, or US$/day in US$"],
+  ["Cost ($) and gain ($) of run_1", "Cost ($) and gain ($) of run_1"],
+])("the title %s reads %s", (title, drawn) => expect(textsOf(plot(THREE, { title }))).toContain(drawn));
+
+test("a portrait on a logarithmic axis says what it leaves off, and marks no false start", () => {
+  const model = parseModel("x' = 1; y' = 1; x(0) = 0; y(0) = -1; t = 0 .. 3");
+  const textsFrom = (y) => textsOf(plot(solve(model, { params: { "y(0)": y } }), { phase: ["x", "y"], logY: true }));
+  const said = (text) => text === "start" || text.includes("0 or less");
+  expect(textsFrom(-1).filter(said)).toEqual([expect.stringContaining("0 or less")]);
+  expect(textsFrom(1).filter(said)).toEqual(["start"]);
+});
+
+test.each([-60, 30, 130])("a small box seen from %d° has whole labels, and numbers that do not touch", (azimuth) => {
+  const labels = { S: "Susceptible individuals", I: "Symptomatic infectious (people)", R: "Recovered individuals" };
+  const options = { phase: ["S", "I", "R"], width: "85mm", view: [azimuth, 22], labels };
+  const svg = plot(ramps({ S: 3e4, I: 1e3, R: 1.5e4 }), options);
+  for (const word of Object.values(labels).join(" ").split(" ")) expect(svg).toContain(word);
+  const numbers = [...svg.matchAll(/translate\(([\d.]+) ([\d.]+)\)[^>]*>(\d+)</g)];
+  expect(numbers.length).toBeGreaterThan(5);
+  const touch = (a, b) => Math.abs(a[1] - b[1]) < 3.4 * (a[3] + b[3]).length && Math.abs(a[2] - b[2]) < 12;
+  expect(numbers.filter((a) => numbers.some((b) => a !== b && touch(a, b))).map((a) => a[3])).toEqual([]);
 });
