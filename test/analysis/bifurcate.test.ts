@@ -128,6 +128,53 @@ describe("epidemics", () => {
     expectPoints(bySize, [["branch", 190]]);
   });
 
+  test("a rate per cell is resolved in a range that is 10⁸ times as wide", () => {
+    const text = `k = 2.4e-8; T' = 1e4 - T/100 - k*T*V; I' = k*T*V - I - I*Z/100; V' = 3000*I - 23*V
+      Z' = I*Z/1000 - 0.3*Z; infected I, V`;
+    const result = bifurcate(modelFrom(text, { T: 1e6, I: 0, V: 1e-3, Z: 1 }), { vary: { k: [0, 1] } });
+    // k·T = 23/3000, without infection and where I reaches 300.
+    expectClose(
+      result.points.map(({ value }) => value * 1e9),
+      [23 / 3, 23 / 3 / 0.97],
+      1e-9,
+    );
+    expect([result.direction, result.points[1].state.Z]).toEqual(["forward", 0]);
+  });
+
+  test("under ABC a narrow unstable window is kept, and what lies beyond it is explained", () => {
+    const text = "operator ABC; normalization 1; b = 2e-8; D^0.8 I = b*I*(1e8 - I) - I; infected I";
+    const result = bifurcate(modelFrom(text, { I: 1 }), { vary: { b: [0, 1] } });
+    // The growth rate 10⁸·b − 1 passes 0, and then 1/(1 − α).
+    expect(verdictsOf(result)[0]).toEqual(["stable", "unstable", "stable"]);
+    expect(result.warnings).toEqual([expect.stringMatching(/at b = 6e-8 /), expect.stringMatching(/reads as decay/)]);
+  });
+
+  test("a closed population with unequal orders has its threshold, but no stable branch", () => {
+    const text = "D^0.8 S = R/100 - p*S*I; D^0.9 I = p*S*I - I/10; D^0.9 R = I/10 - R/100; infected I";
+    const result = diagram(text, { S: 0.99, I: 0.01, R: 0 }, [0, 1]);
+    expectPoints(result, [["branch", 0.1]]);
+    expect(verdictsOf(result)).toEqual([["undecided", "unstable"], ["undecided"]]);
+    expect(result.warnings).toEqual([expect.stringMatching(/at best it is undecided/)]);
+  }, 20_000);
+
+  test("a verdict does not reach into a stretch that has none", () => {
+    // Below p = 1 the incidence outgrows any loss near I = 0.
+    const { branches } = diagram("I' = (1 - I)*I^p/2 - I/10; infected I", { I: 0.1 }, [0.5, 2]);
+    const stable = stretchesOf(branches[0]).filter(({ stability }) => stability === "stable");
+    expect(stable.map(({ samples }) => [samples[0].value > 1, samples.at(-1).value])).toEqual([[true, 2]]);
+  });
+
+  test("a direction comes with its point, also at the end of the range", () => {
+    const text = "N = S + I + R; S' = (N - S)/100 - p*S*I/N; I' = p*S*I/N - 0.11*I; R' = I/10 - R/100; infected I";
+    const result = diagram(text, { S: 990, I: 10, R: 0 }, [0.11, 1]);
+    expectPoints(result, result.direction ? [["branch", 0.11]] : []);
+  });
+
+  test("where only a part of the range has no R0, the warning names a value", () => {
+    const { warnings } = diagram("I' = p*I*(1 - I) - 2*I; incidence I = p*I*(1 - I); infected I", { I: 0.1 }, [-1, 1]);
+    expect(warnings).toContainEqual(expect.stringMatching(/^There is no R0 at p = -0\./));
+  });
+
   test("two strains trade places, and imported cases leave no threshold", () => {
     const text = "S' = (1 - S)/10 - p*S*I - 2*S*J; I' = p*S*I - I; J' = 2*S*J - J; infected I, J";
     const strains = diagram(text, { S: 1, I: 0.1, J: 0.1 }, [0, 4]);
@@ -190,6 +237,24 @@ describe("other models", () => {
     ]);
     expect(Math.min(...result.branches.flatMap(({ samples }) => samples.map(({ state }) => state.y)))).toBe(0);
   });
+
+  test("no branch runs along a point where predation is 0/0", () => {
+    const text = "x' = x*(1 - x) - p*x*y/(x + y); y' = x*y/(x + y) - y/2";
+    const result = diagram(text, { x: 0.5, y: 0.5 }, [0, 3], { nonNegative: true });
+    // With x = y = 1 − p/2, the trace is 3p/4 − 5/4.
+    expectPoints(result, [
+      ["hopf", 5 / 3],
+      ["branch", 2],
+    ]);
+    expect([result.branches.length, result.warnings]).toEqual([2, []]);
+  });
+
+  test("of a long delay's Hopf points, the first eight are listed", () => {
+    const result = diagram("y' = -y(t - p)", { y: 1 }, [0, 500]);
+    // The k-th lies at π/2 + 2πk.
+    expect(result.points.map(({ value }) => Math.floor(value / (2 * Math.PI)))).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
+    expect(result.warnings).toEqual([expect.stringMatching(/Hopf points are left out/)]);
+  }, 20_000);
 
   test("Lorenz, from a function", () => {
     const rhs = (_t, [x, y, z], dy, { r }) => dy.set([10 * (y - x), x * (r - z) - y, x * y - (8 / 3) * z]);
@@ -263,11 +328,14 @@ test.each([
   ["x' = p - sin(x)", [-2, 2], /folds again and again/],
   ["x' = p + x^2", [1, 2], /No equilibrium was found/],
   ["D^p x = -x", [0, 1], /no meaning at p = 0, so the range ends at 0.001/],
-  ["operator ABC; normalization 1; D^0.8 x = p*x", [1, 8], /Stability changes at p = 5 /],
+  ["operator ABC; normalization 1; D^0.8 x = p*x", [1, 8], /Stability changes at p = 5 /, /reads as decay/],
+  ["operator ABC; normalization 1; D^0.8 x = p*x", [6, 8], /reads as decay/],
 ])(
   "%s draws a warning",
-  (text, range, warning) => {
-    expect(diagram(text, { x: 0.1 }, range).warnings).toEqual([expect.stringMatching(warning)]);
+  (text, range, ...warnings) => {
+    expect(diagram(text, { x: 0.1 }, range).warnings).toEqual(
+      warnings.map((warning) => expect.stringMatching(warning)),
+    );
   },
   60_000,
 );

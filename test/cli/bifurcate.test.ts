@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bifurcate, models, parseModel } from "../../src/index.js";
@@ -26,6 +26,12 @@ test("bifurcate writes CSV, and draws", () => {
   expect(fracsolve(["bifurcate", BACKWARD, "--vary", "beta=0.1..2", "--out", table, "--plot", figure]).status).toBe(0);
   expect(readFileSync(table, "utf8")).toMatch(/^branch,beta,r0,I,stability\n1,0.1,0.1,0,stable\n/);
   expect(readFileSync(figure, "utf8")).toContain("is backward");
+}, 60_000);
+
+test("a stretch that rises and falls again shows how far", () => {
+  const file = join(scratchFolder(), "arch.fde");
+  writeFileSync(file, "p = 1; I' = I*(p*(4 - p) - 3 - I); I(0) = 1; t = 0 .. 1; infected I");
+  expect(fracsolve(["bifurcate", file, "--vary", "p=0..4"]).stdout).toMatch(/p = 1 to 3 +I = 0, through about 1\n/);
 }, 60_000);
 
 test.each([

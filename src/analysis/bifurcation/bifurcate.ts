@@ -1,3 +1,4 @@
+import { formatNumber } from "../../data/table.js";
 import { ModelError, OptionError } from "../../errors.js";
 import { checkFinite, checkKeys, checkObject, listNames, show } from "../../guards.js";
 import { bindModel, continuousName, type Model, parameterName, resized } from "../../model/model.js";
@@ -5,7 +6,7 @@ import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import { Curve, statesAt, type Vector } from "./curve.js";
 import { Describer, warningsOf } from "./describe.js";
 import { Diagram } from "./diagram.js";
-import { Family } from "./family.js";
+import { Family, unlessRefused } from "./family.js";
 import type { BifurcateOptions, Bifurcation, Range } from "./types.js";
 
 /** Equilibria are sought at this many values within the range, each time with a share of the usual starts. */
@@ -56,6 +57,15 @@ function usableRange(family: Family, range: Required<Range>, warnings: string[])
     return inside;
   });
   return { ...range, from, to };
+}
+
+/** The size down to which a range from 0 is resolved: the model's own value, where that is small, as a β per person is. */
+function leastOf(model: Model, parameter: string, options: BifurcateOptions, { from, to }: Range): number {
+  const own = unlessRefused(
+    () => bindModel(model, options.params ?? {}, undefined, options.operator).params[parameter],
+  );
+  const width = to - from;
+  return Math.max(1e-15 * width, Math.min(width / 100, Math.abs(own || Infinity)));
 }
 
 /** Isolated equilibria all over the range. Those at its ends come last, and otherwise the smallest first. */
@@ -112,7 +122,7 @@ export function bifurcate(original: Model, options: BifurcateOptions): Bifurcati
     [range.from, range.to].every((end) => family.bind(end).warnings.includes(text));
   warnings.push(...problem.warnings.filter(holdsThroughout));
   const seeds = findSeeds(family, range, warnings);
-  const curve = new Curve(family, range, floorsOf(seeds, problem.initial));
+  const curve = new Curve(family, range, floorsOf(seeds, problem.initial), leastOf(model, parameter, options, range));
   const sizes = [problem.initial, ...seeds.map(statesAt)].map(largestMagnitude);
   const diagram = new Diagram(curve, largestMagnitude(sizes) || 1);
   for (const seed of seeds) diagram.add(seed);
@@ -121,10 +131,16 @@ export function bifurcate(original: Model, options: BifurcateOptions): Bifurcati
   const branches = diagram.branches.map((branch) => describer.branch(branch));
   const points = diagram.changes.flatMap((change) => describer.points(change)).sort((a, b) => a.value - b.value);
   const [direction = null, other] = new Set(points.flatMap((point) => point.direction ?? []));
+  if (family.noR0) {
+    const elsewhere = branches.some(({ samples }) => samples.some(({ r0 }) => r0 !== null));
+    warnings.unshift(
+      `There is no R0${elsewhere ? ` at ${parameter} = ${formatNumber(typical, 5)}` : ""}: ${family.noR0}`,
+    );
+  }
   const slice = family.at(typical);
   if (slice && !family.keepsTotals(slice)) {
     warnings.push(
-      "Equilibria are given at the initial totals, but with these orders or delays the solution need not keep them.",
+      "Equilibria are given at the initial totals, but with these orders or delays the solution need not keep them. So no branch is judged stable: at best it is undecided.",
     );
   }
   return {
@@ -133,10 +149,10 @@ export function bifurcate(original: Model, options: BifurcateOptions): Bifurcati
     states: describer.shown.map((i) => problem.states[i]),
     infected: layout.infected.map((i) => problem.states[i]),
     branches: branches.sort((a, b) => Number(b.kind === "disease-free") - Number(a.kind === "disease-free")),
-    points: points.filter(({ value }) => value >= range.from && value <= range.to),
+    points,
     direction: other ? null : direction,
     operator,
     params: { ...params },
-    warnings: [...new Set([...warnings, ...warningsOf(curve, diagram)])],
+    warnings: [...new Set([...warnings, ...warningsOf(curve, diagram, operator)])],
   };
 }

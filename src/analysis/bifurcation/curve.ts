@@ -60,11 +60,12 @@ export class Curve {
   /** What each equation was multiplied by. 0 for a state that is held at 0. */
   private readonly rowScales: Float64Array;
 
-  /** A state is measured against its own size, down to its entry in `floors`. */
+  /** A state is measured against its own size, down to its entry in `floors`, and the parameter down to `least`. */
   constructor(
     readonly family: Family,
     readonly range: Required<Range>,
     private readonly floors: Float64Array,
+    private readonly least: number,
   ) {
     this.free = family.layout.balance.free;
     this.unknowns = [...this.free, floors.length];
@@ -77,7 +78,7 @@ export class Curve {
   metricAt(u: Vector): Metric {
     const { from, to, log } = this.range;
     const [size, width] = [Math.abs(valueAt(u)), to - from];
-    const near = from * to > 0 ? size : Math.max(size, width / 100);
+    const near = from * to > 0 ? size : Math.max(size, this.least);
     const unit = log ? size * Math.min(1, Math.log(to / from) / 10) : Math.min(width / 10, near);
     return new Metric(u.map((entry, i) => (i < this.floors.length ? Math.max(Math.abs(entry), this.floors[i]) : unit)));
   }
@@ -176,6 +177,13 @@ export class Curve {
     const slice = this.family.at(valueAt(u));
     const system = slice && this.family.linearAt(slice, statesAt(u));
     return { u, tangent, verdict: system && judge(system) };
+  }
+
+  /** False where f has no value once states that have all but vanished are 0, as with x·y/(x + y). */
+  isDefined(u: Vector): boolean {
+    const balance = this.family.at(valueAt(u))?.balance;
+    balance?.evaluate(statesAt(u).map((entry, i) => (Math.abs(entry) < 1e-9 * this.floors[i] ? 0 : entry)));
+    return balance?.residual.every(Number.isFinite) ?? false;
   }
 
   /** The point of a branch that lies beside `guess`, for a branch that runs roughly `along`. */

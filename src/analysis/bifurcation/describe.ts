@@ -1,8 +1,10 @@
 import { formatNumber } from "../../data/table.js";
 import { listNames } from "../../guards.js";
+import type { OperatorName } from "../../model/equations.js";
+import { surprises } from "../stability/surprises.js";
 import { type Curve, statesAt, type Vector, valueAt } from "./curve.js";
 import { type Diagram, MOST_BRANCHES } from "./diagram.js";
-import type { Change } from "./locate.js";
+import { type Change, MOST_ZEROS } from "./locate.js";
 import type { BifurcationPoint, Branch, Direction, Place } from "./types.js";
 
 /** Turns what was traced into the result's terms. */
@@ -23,8 +25,8 @@ export class Describer {
     const { curve } = this;
     const { units } = curve.metricAt(u);
     const plain = u.map((entry, i) => (Math.abs(entry) < (located ? 1e-8 : 1e-11) * units[i] ? 0 : entry));
-    const { layout } = curve.family;
-    return { value: valueAt(plain), state: layout.named(plain, this.shown), r0: curve.family.r0(valueAt(plain)) };
+    const value = Math.min(Math.max(valueAt(plain), curve.range.from), curve.range.to);
+    return { value, state: curve.family.layout.named(plain, this.shown), r0: curve.family.r0(value) };
   }
 
   private isInfected({ state }: Place): boolean {
@@ -33,7 +35,13 @@ export class Describer {
   }
 
   branch({ samples, closed }: Diagram["branches"][number]): Branch {
-    const described = samples.map(({ u, stability }) => ({ ...this.place(u, stability === "undecided"), stability }));
+    const isOpen = (k: number): boolean => samples[k]?.stability === "undecided" && !samples[k].located;
+    // Where verdicts give out is not located, so an undecided stretch takes in its neighbours.
+    const borders = (k: number): boolean => [-1, 1].some((side) => isOpen(k + side) && isOpen(k + 2 * side));
+    const described = samples.map(({ u, stability }, k) => ({
+      ...this.place(u, stability === "undecided"),
+      stability: borders(k) ? "undecided" : stability,
+    }));
     if (described[0].value > described[described.length - 1].value) described.reverse();
     const { layout } = this.curve.family;
     const kind = layout.infected.length > 0 ? layout.kindOf(statesAt(samples[Math.floor(samples.length / 2)].u)) : null;
@@ -63,7 +71,11 @@ export class Describer {
 }
 
 /** What the diagram lacks, or may lack. */
-export function warningsOf(curve: Curve, { paths, changes, branches, truncated }: Diagram): string[] {
+export function warningsOf(
+  curve: Curve,
+  { paths, changes, branches, truncated }: Diagram,
+  operator: OperatorName,
+): string[] {
   const { family, range } = curve;
   const { parameter, layout } = family;
   const near = (points: readonly Vector[]): string =>
@@ -84,6 +96,7 @@ export function warningsOf(curve: Curve, { paths, changes, branches, truncated }
   const [unbounded, endless] = [lastOf("unbounded"), lastOf("endless")];
   const stalled = lastOf("stalled").filter((u) => !isAtEdge(u) && isApart(u));
   const jumps = changes.flatMap(({ kind, u }) => (kind === "jump" && isApart(u) ? [u] : []));
+  const verdicts = branches.flatMap(({ samples }) => samples.flatMap(({ verdict }) => verdict ?? []));
   return [
     branches.length === 0 && "No equilibrium was found in this range.",
     truncated && `There are more branches than the ${MOST_BRANCHES} that are listed.`,
@@ -92,8 +105,11 @@ export function warningsOf(curve: Curve, { paths, changes, branches, truncated }
       `A branch could not be followed beyond ${near(stalled)}. The right-hand side may jump or end there.`,
     jumps.length > 0 &&
       `Stability changes at ${near(jumps)} with no fold, branch point or Hopf point, as at a kink, a degenerate point, or a singular equation for a derivative.`,
-    paths.some((path) => path.uncounted) &&
+    verdicts.some(({ doubt }) => doubt === "uncounted") &&
       "On part of a branch the characteristic zeros could not all be counted, so points may be missing.",
+    verdicts.some(({ unstableZeros }) => unstableZeros > MOST_ZEROS) &&
+      `Hopf points are left out where a branch already has ${MOST_ZEROS} unstable zeros.`,
+    ...surprises(verdicts, null, operator),
     endless.length > 0 && "A branch folds again and again, and is cut short. Equilibria beyond it are left out.",
   ].filter((warning) => warning !== false);
 }

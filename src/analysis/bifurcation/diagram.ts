@@ -43,7 +43,7 @@ export class Diagram {
         curve.correct(moved(change.u, each, direction), direction, metric),
       );
       const leans = far && near && Math.abs(valueAt(far) - valueAt(near)) > 1e-11 * valueAt(metric.units);
-      return leans && curve.isFeasible(far) ? [far] : [];
+      return leans && curve.isFeasible(far) && curve.isDefined(far) ? [far] : [];
     });
   }
 

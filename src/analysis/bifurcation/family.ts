@@ -27,7 +27,7 @@ export interface Slice {
 }
 
 /** The result of `work`, or nothing where the model refuses its values. */
-function unlessRefused<T>(work: () => T): T | undefined {
+export function unlessRefused<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
@@ -50,6 +50,8 @@ export class Family {
   readonly nonNegative: readonly number[];
   /** What `analyze` would warn of about R0. */
   readonly caveats: string[] = [];
+  /** Why there is no R0 at `typical`. */
+  noR0: string | undefined;
   /** Equations whose `infected` line lists a dead end, and the same without it. */
   private readonly mended = new Map<Equations, Equations>();
   private readonly slices = new Map<number, Slice | undefined>();
@@ -89,7 +91,7 @@ export class Family {
       });
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
-      warnings.push(`There is no R0: ${error.message}`);
+      this.noR0 = error.message;
     }
   }
 

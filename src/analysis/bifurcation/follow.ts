@@ -1,5 +1,5 @@
 import { largestMagnitude } from "../../numerics/eigenvalues.js";
-import type { Stability } from "../types.js";
+import type { Stability, Verdict } from "../types.js";
 import { type Curve, difference, type Metric, moved, type Node, statesAt, type Vector, valueAt } from "./curve.js";
 import { type Change, classify, locate } from "./locate.js";
 
@@ -14,6 +14,9 @@ const MOST_FOLDS = 16;
 export interface Sample {
   readonly u: Vector;
   readonly stability: Stability;
+  readonly verdict?: Verdict | undefined;
+  /** True at a change. */
+  readonly located?: boolean;
 }
 
 /** A branch from one point onwards. */
@@ -22,11 +25,9 @@ export interface Path {
   readonly changes: Change[];
   /** It reached the edge of the range or of the non-negative states, its own start or a limit, or it came to a halt. */
   readonly end: "edge" | "closed" | "unbounded" | "endless" | "stalled";
-  /** Whether the zeros of some point could not all be counted. */
-  readonly uncounted: boolean;
 }
 
-const sampleOf = ({ u, verdict }: Node): Sample => ({ u, stability: verdict?.stability ?? "undecided" });
+const sampleOf = ({ u, verdict }: Node): Sample => ({ u, verdict, stability: verdict?.stability ?? "undecided" });
 
 /** One step of at most `length`, which ends on the range's edge if it would pass it. */
 function advance(curve: Curve, { u, tangent }: Node, length: number, metric: Metric): Node | undefined {
@@ -58,8 +59,7 @@ function turnCorner(curve: Curve, { u, tangent }: Node, metric: Metric): Node | 
 export function follow(curve: Curve, start: Node, largest: number): Path {
   const { from, to } = curve.range;
   const [samples, changes]: [Sample[], Change[]] = [[sampleOf(start)], []];
-  let uncounted = false;
-  const ended = (end: Path["end"]): Path => ({ samples, changes, end, uncounted });
+  const ended = (end: Path["end"]): Path => ({ samples, changes, end });
   let [node, judged, length] = [start, start, FIRST_STEP];
   while (samples.length < MOST_STEPS) {
     const { u, tangent } = node;
@@ -92,6 +92,7 @@ export function follow(curve: Curve, start: Node, largest: number): Path {
       changes.push(change);
       samples.push({
         u: change.u,
+        located: true,
         stability: change.kind === "exit" ? samples[samples.length - 1].stability : "undecided",
       });
       if (!curve.isFeasible(change.after.u)) return ended("edge");
@@ -104,7 +105,6 @@ export function follow(curve: Curve, start: Node, largest: number): Path {
     if (closes) return ended("closed");
     if (stuck) length = 1e-3;
     else if (metric.cosine(next.tangent, tangent) > 0.997) length = Math.min(2 * length, LONGEST_STEP);
-    uncounted ||= next.verdict?.doubt === "uncounted";
     if (isApart && next.verdict) judged = next;
     node = next;
   }

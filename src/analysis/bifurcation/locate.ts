@@ -18,6 +18,8 @@ import type { BifurcationPoint } from "./types.js";
 /** A change is judged from the points at this distance on either side. */
 const MARGIN = 1e-5;
 const PRECISION = 1e-11;
+/** A long delay has thousands of Hopf points. Beyond this many unstable zeros, only real ones are watched. */
+export const MOST_ZEROS = 16;
 
 /** A place on a branch where something changes. */
 export interface Change {
@@ -37,8 +39,10 @@ export interface Change {
 const countOf = ({ verdict }: Node): number =>
   !verdict || verdict.doubt === "uncounted" ? NaN : verdict.unstableZeros;
 
-const signature = (curve: Curve, node: Node): string =>
-  `${countOf(node)} ${valueAt(node.tangent) > 0} ${curve.isFeasible(node.u)}`;
+function signature(curve: Curve, node: Node): string {
+  const count = countOf(node);
+  return `${Math.min(count, MOST_ZEROS + (count % 2))} ${valueAt(node.tangent) > 0} ${curve.isFeasible(node.u)}`;
+}
 
 /** The modulus of J's least eigenvalue, with the sign of det J. Totals are held fixed. */
 function leastEigenvalue({ family }: Curve, u: Vector): number {
@@ -48,6 +52,13 @@ function leastEigenvalue({ family }: Curve, u: Vector): number {
   const spectrum = eigenvalues(system.matrix, system.orders.length);
   const sign = spectrum.reduce((product, [re, im]) => (im === 0 && re < 0 ? -product : product), 1);
   return sign * Math.min(...spectrum.map((value) => Math.hypot(...value)));
+}
+
+/** Where that changes sign on the chord between two points close by: two steps of the chord method. */
+function singularOnChord(curve: Curve, a: Vector, b: Vector): Vector {
+  const [first, last] = [a, b].map((u) => leastEigenvalue(curve, u));
+  const share = first / (first - last);
+  return between(a, b, share + (leastEigenvalue(curve, between(a, b, share)) / (first - last) || 0));
 }
 
 /** The period of the zeros on the imaginary axis, if there are any. */
@@ -70,7 +81,7 @@ export function classify(curve: Curve, before: Node, u: Vector, after: Node): Ch
   const singular = Math.abs(middle) < 0.1 * largestMagnitude([first, last]);
   if (first * last < 0) {
     // Rounding blurs a singular point, but not the points on either side.
-    const crossing = singular ? between(before.u, after.u, first / (first - last)) : u;
+    const crossing = singular ? singularOnChord(curve, before.u, after.u) : u;
     return {
       ...change,
       kind: turns ? "fold" : "branch",
@@ -82,6 +93,18 @@ export function classify(curve: Curve, before: Node, u: Vector, after: Node): Ch
   if (!(crossed > 0)) return curve.isFeasible(after.u) ? undefined : { ...change, kind: "exit" };
   const period = crossed % 2 === 0 ? periodAt(curve, u) : undefined;
   return period === undefined ? { ...change, kind: "jump" } : { ...change, kind: "hopf", period };
+}
+
+/**
+ * Where J turns singular between two points close by, in a model that does not keep its totals. Those give zeros at
+ * s = 0, beside which one more takes too long to count.
+ */
+function singularBetween(curve: Curve, low: Node, high: Node, metric: Metric): Node | undefined {
+  const slice = curve.family.at(valueAt(low.u));
+  if (!slice || curve.family.keepsTotals(slice)) return undefined;
+  if (!(leastEigenvalue(curve, low.u) * leastEigenvalue(curve, high.u) < 0)) return undefined;
+  const u = curve.correct(singularOnChord(curve, low.u, high.u), difference(high.u, low.u), metric);
+  return u && { ...low, u };
 }
 
 /**
@@ -97,6 +120,11 @@ export function locate(curve: Curve, start: Node, end: Node, metric: Metric): Ch
     if (known === signature(curve, end)) break;
     let [low, high, along] = [from, end, chord];
     for (let width = gap(low, high); width > PRECISION; width /= 2) {
+      const singular = width < 10 * MARGIN && singularBetween(curve, low, high, metric);
+      if (singular) {
+        low = high = singular;
+        break;
+      }
       const middle = curve.nodeNear(between(low.u, high.u, 0.5), chord, metric);
       if (!middle) break;
       if (width > 100 * MARGIN) along = metric.normalised(difference(high.u, low.u));

@@ -1,10 +1,10 @@
 import type { OperatorName } from "../../model/equations.js";
-import type { Equilibrium } from "../types.js";
+import type { Verdict } from "../types.js";
 
 /** Warnings of verdicts that go against R0 or the Jacobian. With an R0, the first of `found` is its disease-free state. */
-export function surprises(found: readonly Equilibrium[], r0: number | null, operator: OperatorName): string[] {
+export function surprises(found: readonly Verdict[], r0: number | null, operator: OperatorName): string[] {
   const warnings: string[] = [];
-  const isMasked = ({ stability, eigenvalues }: Equilibrium): boolean =>
+  const isMasked = ({ stability, eigenvalues }: Verdict): boolean =>
     stability === "stable" && eigenvalues.some(([re, im]) => re > 0 && im === 0);
   if (found.some(isMasked)) {
     warnings.push(
