@@ -82,7 +82,11 @@ export function solutionFigure(curves: readonly Curve[], options: SolutionFigure
   const groups = lines.length > 0 ? groupsOf(lines, options) : [];
   const charts = groups.map((group) => withLogAxes(timePanel(group, time), false, logY));
   const maps = [...arrays].flatMap(([array, elements]) => arrayMaps(array, elements, logY, time.min));
-  return { title, panels: [...maps, ...charts], note: [...arrays.values()].some(isBlurred) ? BLURRED : undefined };
+  const notes = [
+    [...arrays.values()].some(isBlurred) && BLURRED,
+    maps.length > arrays.size && "Each map has its own scale of colours.",
+  ];
+  return { title, panels: [...maps, ...charts], note: notes.filter(Boolean).join(" ") || undefined };
 }
 
 function phasePanel({ names, x, y, z }: Orbit, marked: boolean): ChartPanel {

@@ -15,6 +15,7 @@ test("two indices are the two axes", () => {
   const curves = range(5).flatMap((i) => range(3).map((j) => line(`u[${i},${j}]`, 10 * i + j)));
   const { x, y, values } = solutionFigure(curves).panels.at(-1);
   expect([x.values, y.values, values[1], values[5]]).toEqual([range(5), range(3), 4 * 21, 4 * 12]);
+  expect(solutionFigure(curves).note).toContain("own scale");
 });
 
 test("a long array is thinned evenly", () => {

@@ -146,3 +146,9 @@ test.each([-60, 30, 130])("a small box seen from %d° has whole labels, and numb
   const touch = (a, b) => Math.abs(a[1] - b[1]) < 3.4 * (a[3] + b[3]).length && Math.abs(a[2] - b[2]) < 12;
   expect(numbers.filter((a) => numbers.some((b) => a !== b && touch(a, b))).map((a) => a[3])).toEqual([]);
 });
+
+test.each([
+  [{ from: 0, to: 1, count: 4 }, "a = 0.3333"],
+  [[0.123456, 2], "a = 0.123456"],
+  [{ from: 1, to: 1.001, count: 4 }, "a = 1.00033"],
+])("a legend for %j has %s", (a, name) => expect(textsOf(plot(sweep(GROWTH, { vary: { a } })))).toContain(name));

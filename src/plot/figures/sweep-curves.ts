@@ -7,7 +7,7 @@ import { binsFor, Envelope, type Points } from "../envelope.js";
 import type { ChartPanel, Series } from "../figure.js";
 import { axesPanel } from "../overlay.js";
 import { sketchFor } from "./solution.js";
-import { changingAxes, describe } from "./sweep-axes.js";
+import { changingAxes, legendNames } from "./sweep-axes.js";
 
 type Path = Pick<Series, "x" | "y" | "z">;
 
@@ -62,12 +62,12 @@ export function curvePanels(plan: Plan, options: ContentOptions): ChartPanel[] {
   const { design } = plan;
   const content = curveContent(plan, options);
   const changing = changingAxes(design).map(({ name }) => name);
-  const runs = Array.from({ length: design.runs }, (_, index) => {
+  const params = Array.from({ length: design.runs }, (_, index) => {
     const point = design.points(index, 1);
-    const params = Object.fromEntries(design.names.map((name, k) => [name, point[k]]));
-    const name = describe(params, changing.length > 0 ? changing : design.names);
-    return { name, paths: sketchRun(plan, index, content, options) };
+    return Object.fromEntries(design.names.map((name, k) => [name, point[k]]));
   });
+  const names = legendNames(params, changing.length > 0 ? changing : design.names);
+  const runs = names.map((name, index) => ({ name, paths: sketchRun(plan, index, content, options) }));
   return [...content.names.map((name) => ["t", name]), ...content.orbits].map((axes, k) => ({
     ...axesPanel(axes),
     series: runs.map(({ name, paths }) => ({ ...(paths[k] ?? { x: [], y: [] }), kind: "line", name })),
