@@ -159,9 +159,10 @@ describe("epidemics", () => {
 
   test("a verdict does not reach into a stretch that has none", () => {
     // Below p = 1 the incidence outgrows any loss near I = 0.
-    const { branches } = diagram("I' = (1 - I)*I^p/2 - I/10; infected I", { I: 0.1 }, [0.5, 2]);
+    const { branches, warnings } = diagram("I' = (1 - I)*I^p/2 - I/10; infected I", { I: 0.1 }, [0.5, 2]);
     const stable = stretchesOf(branches[0]).filter(({ stability }) => stability === "stable");
     expect(stable.map(({ samples }) => [samples[0].value > 1, samples.at(-1).value])).toEqual([[true, 2]]);
+    expect(warnings).toContainEqual(expect.stringMatching(/no derivative, so stability is undecided/));
   });
 
   test("a direction comes with its point, also at the end of the range", () => {
@@ -173,6 +174,12 @@ describe("epidemics", () => {
   test("where only a part of the range has no R0, the warning names a value", () => {
     const { warnings } = diagram("I' = p*I*(1 - I) - 2*I; incidence I = p*I*(1 - I); infected I", { I: 0.1 }, [-1, 1]);
     expect(warnings).toContainEqual(expect.stringMatching(/^There is no R0 at p = -0\./));
+  });
+
+  test("groups that mix have one threshold, as the other modes are negative somewhere", () => {
+    // The contact matrix has the eigenvalues 3, for (1, 1), and 1, for (1, −1).
+    const text = "x' = p*(1 - x)*(2*x + y) - x; y' = p*(1 - y)*(x + 2*y) - y; infected x, y";
+    expectPoints(diagram(text, { x: 0.1, y: 0.2 }, [0, 2]), [["branch", 1 / 3]]);
   });
 
   test("two strains trade places, and imported cases leave no threshold", () => {

@@ -4,6 +4,7 @@ import type { OperatorName } from "../../model/equations.js";
 import { surprises } from "../stability/surprises.js";
 import { type Curve, statesAt, type Vector, valueAt } from "./curve.js";
 import { type Diagram, MOST_BRANCHES } from "./diagram.js";
+import type { Sample } from "./follow.js";
 import { type Change, MOST_ZEROS } from "./locate.js";
 import type { BifurcationPoint, Branch, Direction, Place } from "./types.js";
 
@@ -97,6 +98,7 @@ export function warningsOf(
   const stalled = lastOf("stalled").filter((u) => !isAtEdge(u) && isApart(u));
   const jumps = changes.flatMap(({ kind, u }) => (kind === "jump" && isApart(u) ? [u] : []));
   const verdicts = branches.flatMap(({ samples }) => samples.flatMap(({ verdict }) => verdict ?? []));
+  const isRough = (sample: Sample | undefined): boolean => sample !== undefined && !sample.verdict && !sample.located;
   return [
     branches.length === 0 && "No equilibrium was found in this range.",
     truncated && `There are more branches than the ${MOST_BRANCHES} that are listed.`,
@@ -105,6 +107,8 @@ export function warningsOf(
       `A branch could not be followed beyond ${near(stalled)}. The right-hand side may jump or end there.`,
     jumps.length > 0 &&
       `Stability changes at ${near(jumps)} with no fold, branch point or Hopf point, as at a kink, a degenerate point, or a singular equation for a derivative.`,
+    branches.some(({ samples }) => samples.some((_, k) => [k, k + 1, k + 2].every((j) => isRough(samples[j])))) &&
+      "Along part of a branch the right-hand side has no derivative, so stability is undecided there.",
     verdicts.some(({ doubt }) => doubt === "uncounted") &&
       "On part of a branch the characteristic zeros could not all be counted, so points may be missing.",
     verdicts.some(({ unstableZeros }) => unstableZeros > MOST_ZEROS) &&

@@ -43,17 +43,21 @@ export class Diagram {
         curve.correct(moved(change.u, each, direction), direction, metric),
       );
       const leans = far && near && Math.abs(valueAt(far) - valueAt(near)) > 1e-11 * valueAt(metric.units);
-      return leans && curve.isFeasible(far) && curve.isDefined(far) ? [far] : [];
+      return leans && curve.isDefined(far) ? [far] : [];
     });
   }
 
   /** A branch point is met on both its branches, and kept once. Returns its offshoots. */
   private record(change: Change): readonly Vector[] {
+    const offshoots = this.offshoots(change);
+    const feasible = offshoots.filter((u) => this.curve.isFeasible(u));
+    // An unstable branch that meets a negative one, as n groups' disease-free state does n − 1 times, shows nothing.
+    if (change.amidUnstable && offshoots.length === 2 && feasible.length === 0) return [];
     const metric = this.curve.metricAt(change.u);
     const at = this.changes.findIndex(({ kind, u }) => kind === change.kind && metric.distance(u, change.u) < 1e-4);
     const known = this.changes[at];
     if (!known || (change.sharp && !known.sharp)) this.changes[known ? at : this.changes.length] = change;
-    return this.offshoots(change);
+    return feasible;
   }
 
   add(seed: Vector): void {

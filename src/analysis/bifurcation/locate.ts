@@ -30,6 +30,8 @@ export interface Change {
   readonly along: Vector;
   /** The first point beyond it. */
   readonly after: Node;
+  /** Whether the branch is unstable on both sides. */
+  readonly amidUnstable: boolean;
   readonly period?: number;
   /** False for a pitchfork as seen from its prongs, along which it is ill-defined. */
   readonly sharp?: boolean;
@@ -74,7 +76,8 @@ function periodAt({ family }: Curve, u: Vector): number | undefined {
 
 /** What happens at `u`, between two points close by. */
 export function classify(curve: Curve, before: Node, u: Vector, after: Node): Change | undefined {
-  const change = { u, after, along: difference(after.u, before.u) };
+  const amidUnstable = countOf(before) > 0 && countOf(after) > 0;
+  const change = { u, after, amidUnstable, along: difference(after.u, before.u) };
   const turns = valueAt(before.tangent) > 0 !== valueAt(after.tangent) > 0;
   const crossed = Math.abs(countOf(after) - countOf(before));
   const [first, middle, last] = [before.u, u, after.u].map((point) => leastEigenvalue(curve, point));
