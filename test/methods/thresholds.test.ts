@@ -77,6 +77,11 @@ test("derived quantities are blended where the solution slides", async () => {
   expect(total.get("integral(cases)")[0]).toBeCloseTo(0.99 - 0.2381161424404887, 7);
 });
 
+test("a jump off a threshold ends the blend at once", () => {
+  const model = parseModel("x' = if(x > 1, -1, 1); w = if(x > 1, 5, 3); x(0) = 0; t = 0 .. 3; at 2: x = 0.5");
+  expect(relativeError(solve(model, { times: [1.5, 2, 2.2, 3] }).get("w"), [4, 3, 3, 4])).toBeLessThan(1e-9);
+});
+
 test("a delayed value of a slide is refused, and the part before it is kept", () => {
   const error = thrownBy(() => endOf("u = if(y > 1, -1, 2); y' = u; z' = u(t - 1); y(0) = 0; z(0) = 0; t = 0 .. 5"));
   expect(error.message).toContain('"y(t - 1) > 1" has no value');

@@ -1,5 +1,6 @@
 import { NODES } from "../../kernels/radau.generated.js";
 import type { Piecewise, Slide, SlidingStep } from "../../model/problem.js";
+import { nextDown } from "../../numerics/float.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import { StepFailure } from "../method.js";
 
@@ -24,6 +25,13 @@ export class SlideLog {
       return [...blends.map((theta) => Math.min(1, Math.max(0, theta))), ...levels];
     };
     if (to > from) this.piecewise.trail.push({ ...step, inputsAt });
+  }
+
+  /** The output at `time` is that after a jump, so the last step ends just before. */
+  endBefore(time: number): void {
+    const { trail } = this.piecewise;
+    const last = trail.at(-1);
+    if (last?.to === time) trail[trail.length - 1] = { ...last, to: nextDown(time) };
   }
 
   report([[first]]: Slide, since: number, until: number): void {

@@ -264,6 +264,7 @@ export class Surfaces {
     if (left) {
       for (const [s] of left.slide) this.place(s, sample[s]);
       this.endSlide(left);
+      this.log?.endBefore(this.mesh.time);
       return 0;
     }
     let exponent = NaN;
