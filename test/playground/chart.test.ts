@@ -118,3 +118,19 @@ browserTest("at phone width, a fault and its message are on the screen together"
   expect(await isSeen("#model-error")).toBe(true);
   expect(faults).toEqual([]);
 });
+
+browserTest("at phone width, the sliders do not cover the values that were tapped", async () => {
+  const model = "k = 1; u[i]' = k*i for i in 1..12; u[i](0) = 0 for i in 1..12; t = 0 .. 1";
+  const { page } = await open(await encodeLink({ model }), { ...PHONE, hasTouch: true });
+  await solved(page);
+  const sliders = await page.locator("#sliders-card").boundingBox();
+  await page.touchscreen.tap(250, (await page.locator("#chart").boundingBox()).y + 60);
+  await page.locator("#readout").waitFor();
+  const isOnTop = (table, y) => {
+    table.style.pointerEvents = "auto";
+    return table.contains(document.elementFromPoint(table.getBoundingClientRect().left + 5, y));
+  };
+  expect(await page.locator("#readout").evaluate(isOnTop, sliders.y + 10)).toBe(true);
+  await page.locator("h1").tap();
+  await page.locator("#readout").waitFor({ state: "hidden" });
+});

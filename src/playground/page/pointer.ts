@@ -49,6 +49,7 @@ export class Pointer {
     host.addEventListener("pointercancel", () => this.clear());
     // A finger that lifts has left too, but its values should stay to be read.
     host.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || this.clear());
+    document.addEventListener("pointerdown", (event) => event.composedPath().includes(host) || this.clear());
     host.addEventListener("dblclick", () => onZoom({ zoom: undefined, box: undefined }));
   }
 
