@@ -33,7 +33,7 @@ const ourQuestion: SolveQuestion = {
   options: { ...options, rtol: ourRtol },
 };
 const theirQuestion: OdexQuestion = { ...common, rtol: theirRtol };
-const [ours, theirs] = inTurns(7, [
+const [ours, theirs] = inTurns(15, [
   () => probe<Figures>("solve", ourQuestion),
   () => probe<Figures>("odex", theirQuestion),
 ]);

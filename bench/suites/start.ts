@@ -14,7 +14,7 @@ const question = {
   reference,
 };
 const solves = inTurns(
-  7,
+  15,
   BUILDS.map(
     ({ dist }) =>
       () =>
