@@ -109,7 +109,11 @@ class Contest {
         cost: 0,
       }),
     );
-    for (const ladder of ladders) this.climb(ladder);
+    for (const ladder of ladders) {
+      // Tolerances all cost about the same, but a cold start makes the first look dear.
+      do this.climb(ladder);
+      while (ladder.settings[0]?.rtol && ladder.cost < LEAST_LIMIT);
+    }
     const deadline = this.elapsed() + TRYING_SHARE * this.options.seconds;
     for (;;) {
       const [next] = ladders.filter(({ settings }) => settings.length > 0).sort((a, b) => a.cost - b.cost);
