@@ -134,11 +134,13 @@ function barOutlines({ x, y }: Series, frame: Frame): Point[][] {
   }).filter((corners) => corners.every(isDrawn));
 }
 
-/** What a path covers, in lengths of an axis. */
+const inView = (share: number): number => Math.min(1, Math.max(0, share));
+
+/** What a path covers within the frame, in lengths of an axis. */
 function extentOf(data: readonly Point[]): { length: number; height: number; turnsBack: boolean } {
   let [length, turnsBack] = [0, false];
   for (let k = 1; k < data.length; k++) {
-    length += Math.hypot(data[k][0] - data[k - 1][0], data[k][1] - data[k - 1][1]) || 0;
+    length += Math.hypot(inView(data[k][0]) - inView(data[k - 1][0]), inView(data[k][1]) - inView(data[k - 1][1])) || 0;
     turnsBack ||= data[k][0] < data[k - 1][0];
   }
   const [low, high] = boundsOf(data.map(([, y]) => y));
@@ -184,8 +186,6 @@ export function seriesOptions(series: Series, look: Look, frame: Frame): SeriesO
   if (kind === "points" && series.x.length > MOST_MARKERS) return [dots(pointsOf(series, frame), look.color, frame)];
   if (kind === "points" || kind === "line-points") return [line(series, pointsOf(series, frame), look, frame)];
   const data = simplified(pointsOf(thinned(series, frame), frame));
-  // Dashed branches that coincide would look solid if they ran opposite ways.
-  if (kind === "dashed" && series.x[0] > series.x[series.x.length - 1]) data.reverse();
   // A point with no neighbour would leave no trace in a line.
   const lone = data.filter((point, k) => isDrawn(point) && !isDrawn(data[k - 1]) && !isDrawn(data[k + 1]));
   const marks = lone.length > 0 ? [line({ ...series, kind: "points" }, lone, look, frame)] : [];

@@ -65,3 +65,10 @@ test("stable branches are solid and unstable ones dashed, against the parameter 
   expect(panels.map(({ y }) => y.label)).toEqual(["I", "J"]);
   expect(spans(panels[0], "dashed")).toEqual([[1, 4.5944]]);
 }, 60_000);
+
+test("unstable branches that coincide in a state are dashed once", () => {
+  const model = parseModel("p = 1; x' = x*(p - x); y' = y; x(0) = 1; y(0) = 0; t = 0 .. 1");
+  const [, { series }] = bifurcationFigure(bifurcate(model, { vary: { p: [-1, 2] } })).panels;
+  const lengths = series.filter(({ kind }) => kind === "dashed").map(({ x }) => Math.abs(x.at(-1) - x[0]));
+  expect(lengths.reduce((sum, length) => sum + length)).toBeCloseTo(3, 6);
+});

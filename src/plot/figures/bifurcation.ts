@@ -1,4 +1,4 @@
-import { POINT_NAMES, stretchesOf } from "../../analysis/bifurcation/stretches.js";
+import { POINT_NAMES, type Stretch, stretchesOf } from "../../analysis/bifurcation/stretches.js";
 import type { Bifurcation, Place } from "../../analysis/bifurcation/types.js";
 import { OptionError } from "../../errors.js";
 import { show } from "../../guards.js";
@@ -48,6 +48,25 @@ function limitsOf({ branches, range }: Bifurcation, name: string): Pick<Axis, "m
   return { min: limit(-1), max: limit(1) };
 }
 
+/** The runs of a stretch that lie on none of the `others` in one state. Dashes drawn twice would look solid. */
+function uncovered(samples: readonly Place[], others: readonly Stretch[], name: string): Place[][] {
+  const liesOn = ({ value, state }: Place, { samples: line }: Stretch): boolean => {
+    const k = line.findIndex((end, j) => j > 0 && (end.value - value) * (line[j - 1].value - value) <= 0);
+    if (k < 0) return false;
+    const [a, b] = [line[k - 1], line[k]];
+    const level = a.state[name] + ((b.state[name] - a.state[name]) * (value - a.value)) / (b.value - a.value);
+    return Math.abs(level - state[name]) <= 1e-3 * Math.abs(level);
+  };
+  const covers = samples.map((place) => others.filter((other) => liesOn(place, other)));
+  const runs: Place[][] = [];
+  for (let k = 1; k < samples.length; k++) {
+    if (covers[k].some((other) => covers[k - 1].includes(other))) continue;
+    if (runs.at(-1)?.at(-1) !== samples[k - 1]) runs.push([samples[k - 1]]);
+    runs[runs.length - 1].push(samples[k]);
+  }
+  return runs;
+}
+
 /** A panel for each infected state, or else each state: stable branches solid, unstable ones dashed. */
 export function bifurcationFigure(result: Bifurcation, { columns, against }: BifurcationFigureOptions = {}): Figure {
   const { states, infected, branches, points, direction } = result;
@@ -69,7 +88,8 @@ export function bifurcationFigure(result: Bifurcation, { columns, against }: Bif
     const lines = (["undecided", "unstable", "stable"] as const).flatMap((verdict) =>
       stretches
         .filter(({ stability }) => stability === verdict)
-        .map(({ samples }): Series => ({ ...LOOKS[verdict], name: verdict, ...through(samples) })),
+        .flatMap(({ samples }, k, alike) => uncovered(samples, verdict === "stable" ? [] : alike.slice(0, k), name))
+        .map((samples): Series => ({ ...LOOKS[verdict], name: verdict, ...through(samples) })),
     );
     const marks = Object.entries(POINT_NAMES).flatMap(([kind, label], k): Series[] => {
       const found = points.filter((point) => point.kind === kind);
