@@ -1,3 +1,4 @@
+import { countBefore } from "../numerics/bisect.js";
 import type { Bindings } from "./graph/bindings.js";
 import { type Expr, type Graph, reachable, rewrite } from "./graph/graph.js";
 import type { Operation } from "./graph/operations.js";
@@ -139,7 +140,7 @@ export class ThresholdSystem {
     return (t, y, out, rows) => {
       plain(t, y, out, rows);
       for (let row = 0; row < rows && trail.length > 0; row++) {
-        const step = trail[firstReaching(trail, t[row])];
+        const step = trail[countBefore(trail.length - 1, (k) => trail[k].to < t[row])];
         if (t[row] < step.from || t[row] > step.to) continue;
         const key = `${step.slides.join(";")} ${step.leaving}`;
         const blended = variants.get(key) ?? compile(step);
@@ -149,15 +150,4 @@ export class ThresholdSystem {
       }
     };
   }
-}
-
-/** The first step that reaches `time`, or else the last. */
-function firstReaching(trail: readonly SlidingStep[], time: number): number {
-  let low = 0;
-  for (let high = trail.length - 1; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (trail[middle].to < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -1,3 +1,4 @@
+import { countBefore } from "../numerics/bisect.js";
 import { logGamma } from "../numerics/gamma.js";
 import { LU } from "../numerics/lu.js";
 import { dot } from "../numerics/statistics.js";
@@ -12,22 +13,12 @@ export function quantile(sorted: Float64Array, level: number): number {
   return below + (place - Math.floor(place)) * (above - below);
 }
 
-/** The number of sorted values for which `isBefore` holds. */
-function countBefore(sorted: Float64Array, isBefore: (value: number) => boolean): number {
-  let low = 0;
-  for (let high = sorted.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (isBefore(sorted[middle])) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Ranks, centred and scaled to length 1. Equal values share their mean rank. */
 function unitRanks(values: Float64Array): Float64Array {
   const sorted = values.slice().sort();
+  const count = values.length;
   const centred = values.map(
-    (value) => countBefore(sorted, (x) => x < value) + countBefore(sorted, (x) => x <= value) - values.length,
+    (value) => countBefore(count, (k) => sorted[k] < value) + countBefore(count, (k) => sorted[k] <= value) - count,
   );
   const length = Math.sqrt(dot(centred, centred));
   return centred.map((rank) => rank / length);

@@ -1,3 +1,4 @@
+import { countBefore } from "../../numerics/bisect.js";
 import type { Solution } from "../../solve/solution.js";
 
 /** No method's interpolant has a higher degree, so this many Chebyshev points reproduce it. */
@@ -5,13 +6,7 @@ const DEGREE = 10;
 
 /** The index of the step that holds `time`; of two, the earlier. */
 function stepAt(t: Float64Array, time: number): number {
-  let low = 0;
-  for (let high = t.length - 2; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (t[middle + 1] < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return countBefore(t.length - 2, (k) => t[k + 1] < time);
 }
 
 /** The derivative of Lagrange's polynomial `j` on the `nodes`, at `x`. */
