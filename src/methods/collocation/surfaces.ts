@@ -47,7 +47,6 @@ export class Surfaces {
   /** Crossings since the last step. If they go round in a circle, they widen the slack. */
   private crossings = 0;
   private readonly log: SlideLog | undefined;
-  private active: readonly Slide[] = [];
   private leaving: number[] = [];
   /** Thresholds on which a slide has just failed, as one does whose blend has no hold on its test. */
   private readonly barren = new Set<number>();
@@ -104,18 +103,23 @@ export class Surfaces {
 
   /** Call before a step is accepted. */
   keep(): void {
-    const { log, slides, thresholds, workspace } = this;
-    const { times } = workspace.equations;
-    if (!log || (slides.length + this.leaving.length === 0 && !(this.echoes && this.problem.piecewise?.trail.length)))
-      return;
-    const leaving = this.leaving.filter((s) => !this.surfaces[s].cleared);
-    this.leaving = leaving;
+    const { log, slides, workspace } = this;
+    if (!log) return;
+    if (this.leaving.length > 0) this.leaving = this.leaving.filter((s) => !this.surfaces[s].cleared);
+    const { leaving } = this;
     if (slides.length + leaving.length > 0) {
-      const step = { from: times[0], to: times[STAGES], slides: this.active, leaving };
+      const { times } = workspace.equations;
+      const step = { from: times[0], to: times[STAGES], slides: slides.map(({ slide }) => slide), leaving };
       const thetas = slides.map(({ surface }) => surface.nodes.slice());
-      log.addStep(step, thetas, workspace.held.slice(0, thresholds.length));
+      log.addStep(step, thetas, workspace.held.slice(0, this.thresholds.length));
     }
-    if (!this.echoes || this.mesh.step < 1e-3 * (this.mesh.stop - this.problem.start)) return;
+    if (this.echoes && this.problem.piecewise?.trail.length) this.refuseEchoOfSlide(log);
+  }
+
+  /** A test that reads the past of a slide stands on its wall for whole steps, where rounding would pick its side. */
+  private refuseEchoOfSlide(log: SlideLog): void {
+    const { mesh, thresholds } = this;
+    if (mesh.step < 1e-3 * (mesh.stop - this.problem.start)) return;
     this.weigh();
     const stuck = thresholds.findIndex(({ effect, delayed }, s) => {
       const { nodes, lower, upper, slack } = this.surfaces[s];
@@ -240,8 +244,10 @@ export class Surfaces {
       this.thresholds.length,
     );
     const thetas = slides.map(({ surface }) => Math.min(1, Math.max(0, surface.nodes[STAGES])) || 0);
-    this.active = slides.map(({ slide }) => slide);
-    this.workspace.reshape(this.active, thetas);
+    this.workspace.reshape(
+      slides.map(({ slide }) => slide),
+      thetas,
+    );
   }
 
   /** Call when the run ends. */
