@@ -56,8 +56,11 @@ const misreadings = (): [pattern: RegExp, reason: (...parts: string[]) => string
   ],
 ];
 
+let knownMisreadings: ReturnType<typeof misreadings> | undefined;
+
 export function misreading(source: string, position: number): Reading | undefined {
-  for (const [pattern, reason] of misreadings()) {
+  knownMisreadings ??= misreadings();
+  for (const [pattern, reason] of knownMisreadings) {
     pattern.lastIndex = position;
     const [text, ...parts] = pattern.exec(source) ?? [];
     if (text) return { text, tokens: [["error", reason(...parts).replace(/[−–]/, "-")]] };
