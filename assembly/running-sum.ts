@@ -42,6 +42,7 @@ export function beginSums(inputs: usize, outputs: usize, stateCount: i32, channe
   stride = 0;
 }
 
+/** Returns the address of the offset, which the seed follows. All that it allocates is linear in those and the inputs. */
 export function addTerm(
   state: i32,
   offset: f64,
@@ -50,7 +51,7 @@ export function addTerm(
   length: i32,
   modeTables: usize,
   modeCount: i32,
-): void {
+): usize {
   const term = changetype<Term>(termsEnd);
   termsEnd += TERM_SIZE;
   term.state = state;
@@ -64,6 +65,7 @@ export function addTerm(
   term.modeCount = modeCount;
   term.modes = allocate(modeCount);
   for (let m = 0; m < modeCount; m++) store<f64>(at(term.modes, m), seed * load<f64>(at(modeTables, modeCount + m)));
+  return changetype<usize>(term) + offsetof<Term>("offset");
 }
 
 /** Moves the block that leaves the exact window into the modes: z += (e^(−λ·BLOCK) − 1)·z + Σ absorb·input. */

@@ -81,6 +81,8 @@ export interface Memory {
   readonly ownWeights: Float64Array;
   /** Takes `input` as this stride's, and moves `sums` on to the next. */
   push(): void;
+  /** See `Stepper.entriesOf`. */
+  entriesOf?(state: number): Float64Array[];
 }
 
 /** A rule's memory on equal steps. */
@@ -91,7 +93,7 @@ export class History implements Memory, Lease {
   private readonly running: RunningSum;
   private readonly growing: WeightTable[] = [];
   /** The entries of `sums` that come from differenced weights. */
-  private readonly differenced: { at: number; offset: number; totals: Float64Array }[] = [];
+  private readonly differenced: { at: number; offset: Float64Array; totals: Float64Array }[] = [];
   private stride = 0;
   private readonly hasTerms: boolean;
   private readonly states: number;
@@ -141,7 +143,11 @@ export class History implements Memory, Lease {
         const depth = plan[state] === "soe" ? differencesOf(orders[state]) : 0;
         this.sums[at] = offsets[state] + first;
         if (depth > 0)
-          this.differenced.push({ at, offset: offsets[state], totals: new Float64Array(depth).fill(first) });
+          this.differenced.push({
+            at,
+            offset: offsets.slice(state, state + 1),
+            totals: new Float64Array(depth).fill(first),
+          });
       }
     }
     const steady = rule.coupling(1, 0);
@@ -164,7 +170,7 @@ export class History implements Memory, Lease {
       const { at, offset, totals } = differenced[k];
       totals[0] += sums[at];
       for (let level = 1; level < totals.length; level++) totals[level] += totals[level - 1];
-      sums[at] = offset + totals[totals.length - 1];
+      sums[at] = offset[0] + totals[totals.length - 1];
     }
   }
 
@@ -184,6 +190,15 @@ export class History implements Memory, Lease {
         else totals[state] += sum;
       }
     }
+  }
+
+  entriesOf(state: number): Float64Array[] {
+    const { input, sums, totals, states } = this;
+    const entries = this.running.entriesOf(state);
+    for (const rows of [input, sums, totals])
+      for (let at = state; at < rows.length; at += states) entries.push(rows.subarray(at, at + 1));
+    for (const each of this.differenced) if (each.at % states === state) entries.push(each.offset, each.totals);
+    return entries;
   }
 
   release(): void {

@@ -25,7 +25,7 @@ export class ModeMemory {
   private orders: readonly number[] = [];
   /** Modes that have their rates and weights, and those that follow the solution. */
   private defined = SLOW_MODES;
-  private live = SLOW_MODES;
+  live = SLOW_MODES;
   private liveInErrors = SLOW_MODES;
   private readonly unneededByErrors: number;
 

@@ -82,12 +82,14 @@ export class Past {
     return true;
   }
 
-  /** Multiplies the past of the states from `first` on. */
-  rescale(first: number, factor: number): void {
-    const { pieces, pieceLength, kept } = this;
-    for (let k = 0; k < this.count * pieceLength; k++) {
-      if (kept[Math.floor(((k % pieceLength) - 2) / this.weights.length)] >= first) pieces[k] *= factor;
-    }
+  /** See `Stepper.entriesOf`. */
+  entriesOf(state: number): Float64Array[] {
+    const nodes = this.weights.length;
+    const place = this.places[state];
+    return Array.from({ length: this.kept[place] === state ? this.count : 0 }, (_, piece) => {
+      const first = piece * this.pieceLength + 2 + place * nodes;
+      return this.pieces.subarray(first, first + nodes);
+    });
   }
 
   /** The first piece that reaches `time`, or else the piece `last`. */

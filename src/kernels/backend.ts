@@ -46,6 +46,8 @@ export interface RunningSum extends Lease {
   readonly output: Float64Array;
   /** Takes `input` as this stride's, and sets `output` for the next. Columns without a term are left alone. */
   push(): void;
+  /** See `Stepper.entriesOf`. It leaves out `input` and `output`. */
+  entriesOf(state: number): Float64Array[];
 }
 
 /** The numerical kernels. Arrays that the first three return are the caller's own. */

@@ -51,8 +51,13 @@ export interface Stepper {
   step(out: Nodes): void;
   /** Raises each entry to the size below which that state has been lost in the errors allowed. */
   resolve?(resolution: Float64Array): void;
-  /** Multiplies the states from `first` on, with all their past. Their equations must be linear in them. */
-  rescale?(first: number, factor: number): void;
+  /**
+   * Views of all that a `rescalable` method holds of a state, its past included. Between steps, states that obey the
+   * same linear equations may be replaced by linear combinations of each other, entry by entry.
+   */
+  entriesOf?(state: number): Float64Array[];
+  /** Call after that, with the factor by which the state's size has changed. It must have come out at about 1. */
+  rescaled?(state: number, factor: number): void;
 }
 
 /** Where a method gets its memory. The run chooses the back end and the summation, and releases what it lent. */
@@ -87,6 +92,8 @@ export const FINEST_TOLERANCE = 1e-14;
 
 interface Common extends Server {
   readonly interpolant: Interpolant;
+  /** Whether its stepper's `entriesOf` is complete, as Lyapunov exponents need. */
+  readonly rescalable?: true;
   /** The order of convergence for a Caputo order up to 1, where the solution starts like t^alpha. */
   order(alpha: number): number;
 }

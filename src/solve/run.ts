@@ -1,6 +1,6 @@
 import type { Backend } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
-import { type Method, type Nodes, StepFailure } from "../methods/method.js";
+import { type Method, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../problem/model.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
@@ -157,9 +157,9 @@ export class Run {
     }
   }
 
-  /** Between blocks, in a run that is not checked: see `Stepper.rescale`. */
-  rescale(first: number, factor: number): void {
-    this.source.main.stepper?.rescale?.(first, factor);
+  /** For use between blocks, in a run that is not checked: see `Stepper.entriesOf`. */
+  get stepper(): Stepper | undefined {
+    return this.source.main.stepper;
   }
 
   /** Whether the signal has stopped the run. */

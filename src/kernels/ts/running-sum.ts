@@ -9,7 +9,7 @@ export function historySum(weights: Float64Array, values: Float64Array, count: n
 
 /** The past beyond the window, as modes that each follow a one-term recurrence. */
 class ModeSum {
-  private readonly values: Float64Array;
+  readonly values: Float64Array;
   private readonly decay: Float64Array;
   private readonly recall: readonly Float64Array[];
 
@@ -49,6 +49,8 @@ export class PlainRunningSum implements RunningSum {
   /** For each term and channel, the inputs so far or, with modes, those in the window. */
   private readonly past: Float64Array[][];
   private readonly modeSums: (ModeSum | undefined)[];
+  /** Each term's offset and seed. */
+  private readonly starts: Float64Array[];
   private stride = 0;
 
   constructor(
@@ -61,6 +63,7 @@ export class PlainRunningSum implements RunningSum {
     this.past = terms.map(({ filter }) =>
       filter.seedWeights.map((row) => new Float64Array(filter.modes ? WINDOW : row.length)),
     );
+    this.starts = terms.map(({ offset, seed }) => Float64Array.of(offset, seed));
     this.modeSums = terms.map(({ filter, seed }) => filter.modes && new ModeSum(filter.modes, seed));
     for (let k = 0; k < terms.length; k++) this.sum(k);
   }
@@ -82,7 +85,9 @@ export class PlainRunningSum implements RunningSum {
 
   private sum(k: number): void {
     const { stride, width } = this;
-    const { filter, state, offset, seed } = this.terms[k];
+    const { filter, state } = this.terms[k];
+    const offset = this.starts[k][0];
+    const seed = this.starts[k][1];
     const modeSum = stride > WINDOW ? this.modeSums[k] : undefined;
     for (let q = 0; q < width; q++) {
       let sum = modeSum ? modeSum.sum(q) : filter.seedWeights[q][stride] * seed;
@@ -91,6 +96,11 @@ export class PlainRunningSum implements RunningSum {
       }
       this.output[q * this.states + state] = offset + sum;
     }
+  }
+
+  entriesOf(state: number): Float64Array[] {
+    const k = this.terms.findIndex((term) => term.state === state);
+    return k < 0 ? [] : [this.starts[k], this.modeSums[k]?.values ?? [], this.past[k]].flat();
   }
 
   release(): void {}

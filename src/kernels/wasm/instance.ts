@@ -32,7 +32,7 @@ export type Kernels = {
     length: number,
     tables: number,
     modes: number,
-  ): void;
+  ): number;
   startSums(): void;
   pushInputs(): void;
   runTape(code: number, rows: number, from: number, to: number): number;

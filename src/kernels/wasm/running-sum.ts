@@ -85,10 +85,12 @@ export function wasmRunningSum(terms: readonly Term[], states: number, width: nu
   const [input, output] = [0, 1].map(() => arena.copy(new Float64Array(size)));
   kernels.beginSums(input, output, states, width);
   const stored = new Map<Filter, StoredFilter>();
+  const places = new Map<number, readonly [start: number, from: number, to: number]>();
   for (const { state, filter, offset, seed } of terms) {
     const copy = stored.get(filter) ?? storeFilter(arena, filter);
     stored.set(filter, copy);
-    kernels.addTerm(state, offset, seed, ...copy.description);
+    const from = arena.allocate(0);
+    places.set(state, [kernels.addTerm(state, offset, seed, ...copy.description), from, arena.allocate(0)]);
   }
   kernels.startSums();
   const long = terms.some(({ filter }) => filter.weights[0].length > LOOKAHEAD);
@@ -96,6 +98,10 @@ export function wasmRunningSum(terms: readonly Term[], states: number, width: nu
     input: arena.view(input, size),
     output: arena.view(output, size),
     push: long ? loadingPush([...stored.values()], kernels.pushInputs) : kernels.pushInputs,
+    entriesOf(state) {
+      const [start, from = 0, to = 0] = places.get(state) ?? [];
+      return start === undefined ? [] : [arena.view(start, 2), arena.view(from, (to - from) / 8)];
+    },
     release: () => arena.release(),
   };
 }

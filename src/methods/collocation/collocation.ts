@@ -67,8 +67,12 @@ class CollocationStepper implements Stepper {
     this.current.resolve(resolution);
   }
 
-  rescale(first: number, factor: number): void {
-    this.current.rescale(first, factor);
+  entriesOf(state: number): Float64Array[] {
+    return this.current.entriesOf(state);
+  }
+
+  rescaled(state: number, factor: number): void {
+    this.current.rescaled(state, factor);
   }
 
   step(out: Nodes): void {
@@ -192,6 +196,7 @@ function checkTolerance({ rtol, atol }: Tolerances, states: readonly string[]): 
 export const collocation: AdaptiveMethod = {
   ...SOLVING,
   adaptive: true,
+  rescalable: true,
   interpolant: { nodes: NODES, innerSteps: false },
   order: () => ORDER,
   create: (context, tolerances) => new CollocationStepper(context, tolerances),

@@ -74,7 +74,8 @@ export class ErrorWeights {
   }
 
   rescale(i: number, factor: number): void {
-    for (const sizes of [this.early, this.lasting, this.expected]) sizes[i] = Math.min(sizes[i] * factor, 1);
+    for (const floors of [this.early, this.lasting]) floors[i] = Math.min(floors[i] * factor, ROUNDING);
+    this.expected[i] = Math.min(this.expected[i] * factor, 1);
     this.settled = false;
   }
 

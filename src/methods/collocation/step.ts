@@ -321,19 +321,32 @@ export class Step implements DenseStep, Accuracy {
       resolution[i] = Math.max(resolution[i], floors[i] + PEAK_ROUNDING * peaks[i]);
   }
 
-  /** See `Stepper.rescale`. The states must come out at about 1. */
-  rescale(first: number, factor: number): void {
-    const { values, slopes, series, modes, peaks, counts } = this.equations.arrays;
-    const { owners, orders } = this.equations.unknowns;
-    const stride = counts[MODE_STRIDE];
-    for (let i = first; i < owners.length; i++) {
-      if (owners[i] < first) continue;
-      for (const rows of [values, slopes, series]) for (let k = i * ROW; k < (i + 1) * ROW; k++) rows[k] *= factor;
-      for (let k = i * stride; k < (i + 1) * stride; k++) modes[k] *= factor;
-      peaks[i] = Math.min(peaks[i] * factor, orders[i] % 1 ? Infinity : 1);
+  private modesOf(i: number): Float64Array {
+    const { modes, counts, modeCounts, groups } = this.equations.arrays;
+    const count = this.equations.unknowns.orders[i] % 1 ? this.memory.live : modeCounts[groups[i]];
+    return modes.subarray(i * counts[MODE_STRIDE], i * counts[MODE_STRIDE] + count);
+  }
+
+  /** See `Stepper.entriesOf`. */
+  entriesOf(state: number): Float64Array[] {
+    const { arrays, unknowns } = this.equations;
+    const entries = this.past?.entriesOf(state) ?? [];
+    for (let i = state; i >= 0; i = unknowns.next[i]) {
+      for (const rows of [arrays.values, arrays.slopes, arrays.series])
+        entries.push(rows.subarray(i * ROW, (i + 1) * ROW));
+      entries.push(this.modesOf(i));
+    }
+    return entries;
+  }
+
+  /** See `Stepper.rescaled`. A state is known to the rounding of the sum of its modes. */
+  rescaled(state: number, factor: number): void {
+    const { arrays, unknowns } = this.equations;
+    for (let i = state; i >= 0; i = unknowns.next[i]) {
+      arrays.peaks[i] = this.modesOf(i).reduce((sum, mode) => sum + Math.abs(mode), 1);
+      arrays.signs[i] = 0;
       this.weights.rescale(i, factor);
     }
-    this.past?.rescale(first, factor);
     this.matrix.expire();
   }
 

@@ -11,6 +11,7 @@ import { ImplicitStepper } from "./implicit.js";
 export const gl: FixedStepMethod = {
   ...SOLVING,
   adaptive: false,
+  rescalable: true,
   interpolant: STRAIGHT,
   order: () => 1,
   create: (context, steps) => new ImplicitStepper(context, steps, GRUNWALD, false),

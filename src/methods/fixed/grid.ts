@@ -33,7 +33,9 @@ export abstract class Grid implements Stepper {
   private readonly jumps: Float64Array;
   private readonly impulses: { state: number; time: number; size: number }[] = [];
   private readonly before: Float64Array;
-  private readonly higherOrder: readonly number[];
+  /** The states of orders above 1, with their initial derivatives. */
+  private readonly higherOrder: readonly { readonly state: number; readonly slopes: Float64Array }[];
+  private readonly memories: Memory[] = [];
   private offGrid = false;
 
   constructor(
@@ -49,7 +51,9 @@ export abstract class Grid implements Stepper {
     this.state = initial.slice();
     this.before = initial.slice();
     this.h = (end - start) / steps;
-    this.higherOrder = problem.slopes.flatMap((slopes, state) => (slopes.length > 0 ? state : []));
+    this.higherOrder = problem.slopes.flatMap((slopes, state) =>
+      slopes.length > 0 ? { state, slopes: Float64Array.from(slopes) } : [],
+    );
     const nodes = Array.from({ length: width + 1 }, (_, q) => q / width);
     this.past = delays && new Past(delays, nodes, initial.length, start, this.h);
     this.events = problem.events.length > 0 ? new Events(context, this.past) : undefined;
@@ -157,7 +161,17 @@ export abstract class Grid implements Stepper {
   protected integral(rule: Rule, seeds: Float64Array): Memory {
     const { orders, initial } = this.problem;
     const offsets = initial.map((value, i) => (orders[i] > 0 ? value : 0));
-    return this.context.history({ rule, step: this.h, orders, offsets, seeds });
+    const memory = this.context.history({ rule, step: this.h, orders, offsets, seeds });
+    this.memories.push(memory);
+    return memory;
+  }
+
+  entriesOf(i: number): Float64Array[] {
+    return [
+      ...[this.state, this.jumps].map((row) => row.subarray(i, i + 1)),
+      ...this.higherOrder.flatMap(({ state, slopes }) => (state === i ? [slopes] : [])),
+      ...[this.past, ...this.memories].flatMap((holder) => holder?.entriesOf?.(i) ?? []),
+    ];
   }
 
   /** Adds y′(0)·t + y″(0)·t²/2 + … at the coming nodes, for the orders above 1, the jumps and the impulses. */
@@ -172,8 +186,7 @@ export abstract class Grid implements Stepper {
         sums[q * jumps.length + state] += (area(times[q]) - area(times[q - 1] ?? this.time)) / this.h;
     }
     for (let k = 0; k < higherOrder.length; k++) {
-      const state = higherOrder[k];
-      const slopes = problem.slopes[state];
+      const { state, slopes } = higherOrder[k];
       for (let q = 0; q < times.length; q++) {
         let sum = 0;
         for (let power = slopes.length; power > 0; power--)

@@ -10,6 +10,7 @@ import { ImplicitStepper } from "./implicit.js";
 export const hat: FixedStepMethod = {
   ...SOLVING,
   adaptive: false,
+  rescalable: true,
   interpolant: { nodes: [0, 1 / 3, 2 / 3, 1], innerSteps: true },
   order: (alpha) => (alpha === 1 ? 4 : 1 + alpha),
   create: (context, steps) => new ImplicitStepper(context, steps, CUBIC, true),

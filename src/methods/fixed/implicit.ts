@@ -47,6 +47,10 @@ export class ImplicitStepper extends Grid {
     this.advance(this.system.values, out);
   }
 
+  override entriesOf(i: number): Float64Array[] {
+    return [...super.entriesOf(i), this.recent.subarray(3 * i, 3 * i + 3)];
+  }
+
   /** Completes a stride with these values. Their slopes are in the history's input. */
   protected advance(values: Float64Array, out: Nodes): void {
     this.complete(values, out);

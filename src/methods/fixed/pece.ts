@@ -40,6 +40,7 @@ class PeceStepper extends Grid {
 export const pece: FixedStepMethod = {
   serves: [...EXPLICIT, "functions", "highOrders"],
   adaptive: false,
+  rescalable: true,
   graded: true,
   interpolant: STRAIGHT,
   order: (alpha) => 1 + alpha,

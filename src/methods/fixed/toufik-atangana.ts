@@ -61,6 +61,7 @@ class ToufikAtanganaStepper extends Grid {
 export const toufikAtangana: FixedStepMethod = {
   serves: [...EXPLICIT, "functions", "highOrders", "nonsingularKernels"],
   adaptive: false,
+  rescalable: true,
   interpolant: STRAIGHT,
   order: (alpha) => 1 + alpha,
   create: (context, steps) => new ToufikAtanganaStepper(context, steps),

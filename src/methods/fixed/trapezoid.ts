@@ -7,6 +7,7 @@ import { ImplicitStepper } from "./implicit.js";
 export const trapezoid: FixedStepMethod = {
   ...SOLVING,
   adaptive: false,
+  rescalable: true,
   graded: true,
   interpolant: STRAIGHT,
   order: (alpha) => 1 + alpha,
