@@ -11,6 +11,7 @@ import { CONTROL_OPTIONS } from "../src/control/options.js";
 import { WORKBOOK_OPTIONS } from "../src/data/options.js";
 import { FIT_OPTIONS } from "../src/fit/options.js";
 import { PARSE_OPTIONS } from "../src/language/parse-model.js";
+import { LYAPUNOV_OPTIONS } from "../src/lyapunov/options.js";
 import { METHODS } from "../src/methods/table.js";
 import { PERTURB_OPTIONS } from "../src/perturb/options.js";
 import { FEATURES, type Feature } from "../src/problem/features.js";
@@ -30,6 +31,7 @@ const FUNCTIONS: Readonly<Record<string, OptionTable>> = {
   parseModel: PARSE_OPTIONS,
   analyze: ANALYZE_OPTIONS,
   bifurcate: BIFURCATE_OPTIONS,
+  lyapunov: LYAPUNOV_OPTIONS,
   perturb: PERTURB_OPTIONS,
   fit: FIT_OPTIONS,
   "readData and readWorkbook": WORKBOOK_OPTIONS,

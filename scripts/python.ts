@@ -14,6 +14,7 @@ const RETURNS: Readonly<Record<keyof typeof FUNCTIONS, string>> = {
   sweep: "Runs",
   analyze: "Result",
   bifurcate: "Result",
+  lyapunov: "Result",
   perturb: "Series",
   fit: "Result",
   control: "Trajectories",

@@ -10,6 +10,8 @@ export type { BackendName } from "./kernels/backend.js";
 export { glWeights, hatMatrix, type KernelOptions } from "./kernels/weights.js";
 export { type BuiltInName, models } from "./language/built-in.js";
 export { type ParseOptions, parseModel } from "./language/parse-model.js";
+export { type LyapunovSpectrum, lyapunov } from "./lyapunov/lyapunov.js";
+export type { LyapunovOptions } from "./lyapunov/options.js";
 export type { MethodName } from "./methods/table.js";
 export { mittagLeffler } from "./numerics/mittag-leffler.js";
 export type { OperatorName } from "./operators/list.js";

@@ -5,8 +5,8 @@ function varargout = fracsolve(command, varargin)
 %   each time in T, and a column for each state. A third output is the RESULT.
 %
 %   RESULT = FRACSOLVE(COMMAND, MODEL, NAME, VALUE, ...) returns a struct. COMMAND is
-%   'solve', 'analyze', 'bifurcate', 'perturb', 'control', 'sweep', 'compare' or
-%   'parseModel'. RESULT.table has the columns of its table, and RESULT.summary
+%   'solve', 'analyze', 'bifurcate', 'lyapunov', 'perturb', 'control', 'sweep',
+%   'compare' or 'parseModel'. RESULT.table has the columns of its table, and RESULT.summary
 %   its report, where there is one.
 %
 %   RESULT = FRACSOLVE('fit', MODEL, DATA, ...) fits to DATA, which is the path of

@@ -1,6 +1,6 @@
 import type { OperatorName } from "../operators/list.js";
 import { bindModel, type Model, parameterName } from "../problem/model.js";
-import { type Diagnostic, textsOf, warning } from "../support/diagnostics.js";
+import { type Diagnostic, say, textsOf, warning } from "../support/diagnostics.js";
 import { ModelError } from "../support/errors.js";
 import { checkOptions } from "../support/options.js";
 import { inOrder, Layout } from "./equilibria/layout.js";
@@ -9,7 +9,7 @@ import { fieldOf } from "./field.js";
 import { withTrueInfected } from "./infection/infected-states.js";
 import { reproductionOf } from "./infection/next-generation.js";
 import { findThreshold, NO_THRESHOLD, seasonalThreshold } from "./infection/threshold.js";
-import { ANALYZE_OPTIONS, type AnalyzeOptions } from "./options.js";
+import { ANALYZE_OPTIONS, type AnalyzeOptions, option } from "./options.js";
 import { prepare } from "./reproduction.js";
 import { atRest, type Epidemic, isEpidemic, type RestingSystem } from "./rest.js";
 import { stabilityWarnings } from "./stability/warnings.js";
@@ -106,4 +106,13 @@ export function analyze(model: Model, options: AnalyzeOptions = {}): Analysis {
     params,
     warnings: textsOf(warnings),
   };
+}
+
+/** 1 if an equilibrium is stable, with conserved totals held fixed, and 0 if none is. NaN where that is undecided. */
+export function hasStableEquilibrium(model: Model, options: AnalyzeOptions): number {
+  const { equilibria, partialEquilibria, period } = analyze(model, options);
+  if (period !== null)
+    throw new ModelError(say`a seasonal model has no equilibria. Freeze its rates with ${option("at")}.`);
+  const verdicts = [...equilibria, ...partialEquilibria].map((each) => (each.restricted ?? each).stability);
+  return verdicts.includes("stable") ? 1 : verdicts.includes("undecided") ? Number.NaN : 0;
 }

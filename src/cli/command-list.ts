@@ -5,6 +5,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<Subcommand>>> = {
   solve: async () => (await import("./commands/solve.js")).solveCommand,
   analyze: async () => (await import("./commands/analyze.js")).analyzeCommand,
   bifurcate: async () => (await import("./commands/bifurcate.js")).bifurcateCommand,
+  lyapunov: async () => (await import("./commands/lyapunov.js")).lyapunovCommand,
   perturb: async () => (await import("./commands/perturb.js")).perturbCommand,
   fit: async () => (await import("./commands/fit.js")).fitCommand,
   control: async () => (await import("./commands/control.js")).controlCommand,

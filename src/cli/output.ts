@@ -12,7 +12,7 @@ import { OptionError } from "../support/errors.js";
 import type { AtomicFile } from "../support/files/atomic-file.js";
 import { reasonOf, WriteError } from "../support/files/paths.js";
 import { type PlotFlags, styleOf } from "./flags/plot.js";
-import { clearProgress, notify, notifyFailure, printable, standardStream } from "./terminal.js";
+import { clearProgress, notify, notifyFailure, printable, standardStream, warnOf } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
@@ -173,4 +173,22 @@ export async function writePlot(flags: PlotFlags, figure: Figure, whole = true):
   const bytes = await toBytes(figure, { ...style, warn }, extname(path).slice(1).toLowerCase() as Format);
   const written = await writeFile(path, bytes, whole && isLegible);
   if (!whole || !isLegible) notify(`The part that was done is drawn in ${written}.`);
+}
+
+/** Writes a result's text, or its table where --out names a table's file, and its figure for --plot. */
+export async function writeFindings(
+  flags: PlotFlags & Destination,
+  text: string,
+  table: Table,
+  draw: () => Figure,
+  warnings: readonly string[],
+): Promise<void> {
+  // The plot comes first, as a reader of the text may hang up. The text follows even if it fails.
+  try {
+    if (flags.plot !== undefined) await writePlot(flags, draw());
+  } finally {
+    warnOf(warnings);
+    const isText = ["", ".txt", ".json"].includes(extname(flags.out ?? "").toLowerCase());
+    await (isText ? emit(text, flags.out) : writeTable(table, flags));
+  }
 }

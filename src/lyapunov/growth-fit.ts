@@ -1,5 +1,6 @@
-/** The time is cut into so many parts, an even number. */
-const PARTS = 10;
+/** The time is cut into so many parts, and for the error these are joined in an even number of equal groups. */
+export const PARTS = 200;
+const GROUPS = 10;
 
 /** The least-squares slope of a piecewise linear function of time, over a window and over each part of it. */
 export class GrowthFit {
@@ -35,7 +36,7 @@ export class GrowthFit {
   }
 
   /** Over `count` parts from `first` on. */
-  private slopeOf(first: number, count: number): number {
+  slopeOf(first: number, count: number): number {
     let moment = 0;
     for (let k = 0; k < count; k++) moment += this.moments[first + k] + (k - (count - 1) / 2) * this.means[first + k];
     return (12 * moment) / count ** 3 / this.width;
@@ -47,14 +48,18 @@ export class GrowthFit {
 
   /**
    * The larger of the standard error, which shows scatter, and the second half's difference, which shows drift. Scatter
-   * is read from the parts' means, in which a cycle's swings cancel. For a random walk, the fitted slope's variance is
-   * 1.8/PARTS times that of the slopes between neighbouring means.
+   * is read from the groups' means, in which a cycle's swings cancel. For a random walk, the fitted slope's variance is
+   * 1.8/GROUPS times that of the slopes between neighbouring means.
    */
   get error(): number {
-    const { slope, means, width } = this;
+    const { slope } = this;
+    const size = PARTS / GROUPS;
+    const means = new Float64Array(GROUPS);
+    for (const [part, mean] of this.means.entries()) means[Math.floor(part / size)] += mean / size;
+    const width = size * this.width;
     const squares = means.slice(1).reduce((sum, mean, k) => sum + ((mean - means[k]) / width - slope) ** 2, 0);
     return Math.max(
-      Math.sqrt((1.8 * squares) / (PARTS * (PARTS - 2))),
+      Math.sqrt((1.8 * squares) / (GROUPS * (GROUPS - 2))),
       Math.abs(this.slopeOf(PARTS / 2, PARTS / 2) - slope),
     );
   }

@@ -1,3 +1,4 @@
+import { indices } from "../numerics/eigenvalues.js";
 import { seededRandom } from "../numerics/random.js";
 import { CoreSystem } from "../problem/core-system.js";
 import type { Equations, StateEquation } from "../problem/equations.js";
@@ -15,67 +16,89 @@ function feeding({ states, shown, events }: Equations): Set<Expr> {
   return found;
 }
 
-/** A model's equations, and after them those of a small perturbation v: D^α v = J·v, with the same delays and jumps. */
+/**
+ * A model's equations, and after them those of `count` small perturbations v: D^α v = J·v, with the same delays and
+ * jumps. Each perturbation has as many states as the model.
+ */
 export class VariationalSystem {
-  /** The entries of a row that make up the perturbation's size: those of the model's own states. */
-  readonly measured: readonly number[];
   private readonly core: CoreSystem;
-  private readonly added: readonly StateEquation[];
+  private readonly added: StateEquation[] = [];
 
-  constructor({ equations, stated, operator }: Symbolic) {
-    const { graph: g, states, shown } = equations;
-    const n = states.length;
+  constructor(
+    { equations, stated, operator }: Symbolic,
+    private readonly count: number,
+  ) {
+    const { graph: g, states } = equations;
     const fed = feeding(equations);
-    const rhs = alongDirection(
-      g,
-      states.map((state) => (fed.has(state.node) ? state.rhs : g.zero)),
-      n,
-    );
-    // No symmetry of the model holds this direction. Hidden states that start from a state's value share its change.
+    const rates = states.map((state) => (fed.has(state.node) ? state.rhs : g.zero));
+    const firsts = indices(count).map((k) => (k + 1) * states.length);
     const random = seededRandom(1);
-    const changes = new Map([[g.zero, g.zero]]);
-    const changeOf = (node: Expr): Expr => {
-      if (!changes.has(node)) changes.set(node, g.number(0.5 + random()));
-      return changes.get(node) as Expr;
-    };
-    this.added = states.map(({ name, order, initial, impulsesOf, memory }, i) => ({
-      name: `the perturbation of ${name}`,
-      node: g.state(n + i),
-      order,
-      rhs: rhs[i],
-      impulsesOf: impulsesOf === undefined ? undefined : n + impulsesOf,
-      memory: memory === undefined ? undefined : n + memory,
-      initial: initial.map((value) => value && { ...value, node: changeOf(value.node) }),
-    }));
+    for (const first of firsts) {
+      const rhs = alongDirection(g, rates, first);
+      // No symmetry of the model holds this direction. Hidden states that start from a state's value share its change.
+      const changes = new Map([[g.zero, g.zero]]);
+      const changeOf = (node: Expr): Expr => {
+        if (!changes.has(node)) changes.set(node, g.number(random() + (first === firsts[0] ? 0.5 : -0.5)));
+        return changes.get(node) as Expr;
+      };
+      states.forEach(({ name, order, initial, impulsesOf, memory }, i) => {
+        this.added.push({
+          name: `the perturbation of ${name}`,
+          node: g.state(first + i),
+          order,
+          rhs: rhs[i],
+          impulsesOf: impulsesOf === undefined ? undefined : first + impulsesOf,
+          memory: memory === undefined ? undefined : first + memory,
+          initial: initial.map((value) => value && { ...value, node: changeOf(value.node) }),
+        });
+      });
+    }
     const events = equations.events.map((event) => {
-      const [targets, values] = [event.jumps.keys(), event.jumps.values()].map((all) => alongDirection(g, [...all], n));
-      return { ...event, jumps: new Map([...event.jumps, ...targets.map((v, k) => [v, values[k]] as const)]) };
+      const jumps = firsts.flatMap((first) =>
+        Array.from(event.jumps, (jump) => alongDirection(g, jump, first) as [Expr, Expr]),
+      );
+      return { ...event, jumps: new Map([...event.jumps, ...jumps]) };
     });
-    this.measured = states.slice(0, shown).map((_, i) => n + i);
     this.core = new CoreSystem({ ...equations, states: [...states, ...this.added], events }, stated, operator);
   }
 
-  /** `unit` gives the factor by which the perturbation has been rescaled so far, which its history shares. */
-  extend(problem: Problem, unit: () => number): Problem {
+  /**
+   * The kth perturbation starts with a history that is its initial value times cos(kπ·(t − t₀)/delay), so that any
+   * number are independent. Row k of `mixture` says which combination of those it has become.
+   */
+  extend(problem: Problem, mixture: readonly Float64Array[]): Problem {
     const { states, orders, initial, slopes, start, end } = problem;
-    const { added } = this;
+    const { added, count } = this;
     const n = states.length;
     const dynamics = this.core.bind((problem.symbolic as Symbolic).bindings, start, end);
     const { delays } = dynamics;
+    const initialOf = (k: number, derivative: number): number => added[k].initial[derivative]?.node.value ?? 0;
+    const frequency = Math.PI / (longestDelay(problem) || Infinity);
     return {
       ...problem,
       ...dynamics,
       states: [...states, ...added.map(({ name }) => name)],
-      orders: Float64Array.from([...orders, ...orders]),
-      initial: Float64Array.from([...initial, ...added.map((state) => state.initial[0]?.node.value ?? 0)]),
-      slopes: [...slopes, ...slopes.map((each, i) => each.map((_, k) => added[i].initial[k + 1]?.node.value ?? 0))],
+      orders: Float64Array.from([...orders, ...added.map((_, k) => orders[k % n])]),
+      initial: Float64Array.from([...initial, ...added.map((_, k) => initialOf(k, 0))]),
+      slopes: [...slopes, ...added.map((_, k) => slopes[k % n].map((_, d) => initialOf(k, d + 1)))],
       delays: delays && {
         ...delays,
-        history(t, y, out, count) {
-          delays.history(t, y, out, count);
-          for (let k = 0; k < 2 * n * count; k++) if (k % (2 * n) >= n) out[k] *= unit();
+        history(t, y, out, rows) {
+          delays.history(t, y, out, rows);
+          for (let row = 0; row < rows; row++) {
+            const waves = indices(count).map((j) => Math.cos(j * frequency * (t[row] - start)));
+            const mixed = (_: unknown, k: number): number =>
+              mixture[Math.floor(k / n)].reduce(
+                (sum, share, j) => sum + share * waves[j] * initialOf(j * n + (k % n), 0),
+                0,
+              );
+            out.set(added.map(mixed), row * (n + added.length) + n);
+          }
         },
       },
     };
   }
 }
+
+/** How far before the start the model reads. */
+export const longestDelay = ({ delays, start }: Problem): number => start - (delays?.earliest(start) ?? start);

@@ -11,14 +11,18 @@ import { WORKBOOK_OPTIONS } from "../data/options.js";
 import { fit } from "../fit/fit.js";
 import { FIT_OPTIONS } from "../fit/options.js";
 import { PARSE_OPTIONS } from "../language/parse-model.js";
+import { lyapunov } from "../lyapunov/lyapunov.js";
+import { LYAPUNOV_OPTIONS } from "../lyapunov/options.js";
 import { PERTURB_OPTIONS } from "../perturb/options.js";
 import { perturb } from "../perturb/perturb.js";
 import { analysisReport } from "../results/reports/analysis.js";
 import { bifurcationReport } from "../results/reports/bifurcation.js";
 import { fitReport } from "../results/reports/fit.js";
+import { spectrumReport } from "../results/reports/lyapunov.js";
 import { gapReport } from "../results/reports/series.js";
 import { branchesTable } from "../results/tables/bifurcation.js";
 import { residualTable } from "../results/tables/fit.js";
+import { spectrumTable } from "../results/tables/lyapunov.js";
 import { coefficientsTable, seriesDetails, seriesWarnings } from "../results/tables/series.js";
 import { SOLVE_OPTIONS } from "../solve/options.js";
 import { solve } from "../solve/solve.js";
@@ -91,6 +95,16 @@ export const TOOLS = {
       const object = bifurcate(model(), options);
       const summary = bifurcationReport(object, "the model");
       return present({ object, fields: object, table: branchesTable(object), summary, warnings: object.warnings });
+    },
+  }),
+  lyapunov: method({
+    help: "find the Lyapunov exponents, with their errors, and the Kaplan–Yorke dimension",
+    arguments: ["model"],
+    options: LYAPUNOV_OPTIONS,
+    run({ model, present }, options) {
+      const object = lyapunov(model(), options);
+      const summary = spectrumReport(object, "the model");
+      return present({ object, fields: object, table: spectrumTable(object), summary, warnings: object.warnings });
     },
   }),
   perturb: method({

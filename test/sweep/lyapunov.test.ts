@@ -80,7 +80,7 @@ describe("the largest Lyapunov exponent", () => {
     ["x' = 1; when x > 2: x = 0", {}, 'events on a condition, such as "when x > 2"'],
     ["x' = if(x > 2, 1, 3)", {}, 'a threshold in a state, "x > 2"'],
     ["x' = -x(t - 1 - x^2)", {}, "a delay that depends on a state"],
-    ["x' = -x", { steps: 30 }, 'needs the method "collocation"'],
+    ["x' = -x", { steps: 30, method: "bdf2" }, 'cannot rescale the memory of "bdf2"'],
     ["x' = -x", { after: 5 }, "5 is not before the span's end"],
   ])("refuses %s %o before any run", (text, options, message) => {
     expect(() => exponent(`x(0) = 1; t = 0 .. 5; ${text}`, options)).toThrow(message);

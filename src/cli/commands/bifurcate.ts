@@ -1,4 +1,3 @@
-import { extname } from "node:path";
 import { bifurcate } from "../../analysis/bifurcation/bifurcate.js";
 import type { Range } from "../../analysis/bifurcation/options.js";
 import { BIFURCATE_OPTIONS } from "../../analysis/bifurcation/options.js";
@@ -15,9 +14,8 @@ import { readSweptValues, splitAssignment } from "../flags/readers.js";
 import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
 import { loadModel } from "../load-model.js";
-import { emit, wantsJson, writePlot, writeTable } from "../output.js";
+import { wantsJson, writeFindings } from "../output.js";
 import type { Subcommand } from "../subcommand.js";
-import { warnOf } from "../terminal.js";
 
 function readVaried(flag: string, text: string, earlier?: unknown): Record<string, Range> {
   if (earlier) throw new OptionError(`${flag}: a diagram follows one parameter. Give others with --set, or use sweep.`);
@@ -46,19 +44,8 @@ type Flags = OptionsOf<typeof FLAGS>;
 async function run([name]: readonly string[], flags: Flags): Promise<void> {
   const json = wantsJson(flags);
   const result = bifurcate(await loadModel(name, flags), pickOptions(BIFURCATE_OPTIONS, flags));
-  // The plot comes first, as a reader of the text may hang up. The text follows even if it fails.
-  try {
-    if (flags.plot !== undefined) await writePlot(flags, bifurcationFigure(result, flags));
-  } finally {
-    warnOf(result.warnings);
-    if ([".csv", ".tex"].includes(extname(flags.out ?? "").toLowerCase()))
-      await writeTable(branchesTable(result), flags);
-    else
-      await emit(
-        json ? bifurcationJson(result) : bifurcationReport(result, name === "-" ? "the model" : name),
-        flags.out,
-      );
-  }
+  const text = json ? bifurcationJson(result) : bifurcationReport(result, name === "-" ? "the model" : name);
+  await writeFindings(flags, text, branchesTable(result), () => bifurcationFigure(result, flags), result.warnings);
 }
 
 export const bifurcateCommand: Subcommand<typeof FLAGS> = {

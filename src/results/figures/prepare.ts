@@ -3,6 +3,7 @@ import type { Analysis } from "../../analysis/types.js";
 import type { Comparison } from "../../compare/types.js";
 import type { ControlResult } from "../../control/types.js";
 import type { FitResult } from "../../fit/types.js";
+import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
 import type { Figure } from "../../plot/figure.js";
 import { readStyle, type Style } from "../../plot/style.js";
@@ -18,6 +19,7 @@ import { bifurcationFigure } from "./bifurcation.js";
 import { compareFigure } from "./compare.js";
 import { controlFigure } from "./control.js";
 import { fitFigure } from "./fit.js";
+import { spectrumFigure } from "./lyapunov.js";
 import {
   BIFURCATION_FIGURE_OPTIONS,
   CONTENT_OPTIONS,
@@ -37,6 +39,7 @@ export type Plottable =
   | SolutionData
   | Analysis
   | Bifurcation
+  | LyapunovSpectrum
   | FitResult
   | SweepResult
   | ControlResult
@@ -59,6 +62,7 @@ function kindOf(result: Plottable): Kind {
     if ("branches" in result)
       return ["a bifurcation diagram", BIFURCATION_FIGURE_OPTIONS, (options) => bifurcationFigure(result, options)];
     if ("series" in result && "params" in result) return ["a fit", {}, () => fitFigure(result)];
+    if ("settling" in result) return ["a Lyapunov spectrum", {}, () => spectrumFigure(result)];
     if ("trials" in result) return ["a comparison", {}, () => compareFigure(result)];
     if ("baseline" in result) return ["a control", CURVE_OPTIONS, (options) => controlFigure(result, options)];
     if ("columns" in result && "rows" in result)
@@ -67,7 +71,7 @@ function kindOf(result: Plottable): Kind {
       return ["a solution", CURVE_OPTIONS, (options) => storedFigure(result, options)];
   }
   const given = (result as unknown) instanceof Promise ? "a promise. Await it first" : show(result);
-  const makers = "solve, analyze, bifurcate, fit, sweep, optimalControl, perturb or compare";
+  const makers = "solve, analyze, bifurcate, lyapunov, fit, sweep, optimalControl, perturb or compare";
   throw new OptionError(`plot: expected the result of ${makers}, or { columns, rows }, got ${given}.`);
 }
 

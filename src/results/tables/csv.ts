@@ -2,6 +2,7 @@ import type { Bifurcation } from "../../analysis/bifurcation/types.js";
 import type { Comparison } from "../../compare/types.js";
 import type { Cell } from "../../data/table.js";
 import type { FitResult } from "../../fit/types.js";
+import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
 import { quantityNames } from "../../problem/model.js";
 import { Solution } from "../../solve/solution.js";
@@ -16,6 +17,7 @@ import { branchesTable } from "./bifurcation.js";
 import { printedTable } from "./compare.js";
 import { residualTable } from "./fit.js";
 import { CSV, type TableFormat } from "./formats.js";
+import { spectrumTable } from "./lyapunov.js";
 import { coefficientsTable } from "./series.js";
 import type { Trajectories } from "./solution.js";
 import { eventsTable, timeTable } from "./solution.js";
@@ -29,7 +31,7 @@ export interface Rows {
   readonly rows: readonly (readonly Cell[])[];
 }
 
-type Result = Rows | Trajectories | FitResult | Bifurcation;
+type Result = Rows | Trajectories | FitResult | Bifurcation | LyapunovSpectrum;
 
 export const CSV_OPTIONS = {
   columns: {
@@ -63,10 +65,11 @@ function usualTable(tool: string, result: Result, wanted: readonly string[] | un
     if ("rows" in result && "columns" in result) return narrowed(result, wanted);
     if ("t" in result && "get" in result) return overTime(result, wanted);
     if ("branches" in result) return narrowed(branchesTable(result), wanted);
+    if ("exponents" in result) return narrowed(spectrumTable(result), wanted);
     if ("series" in result) return narrowed(residualTable(result), wanted);
   }
   const kinds =
-    "a solution, a sweep, a fit, a control, a series, a comparison, a bifurcation diagram or { columns, rows }";
+    "a solution, a sweep, a fit, a control, a series, a comparison, a bifurcation diagram, a spectrum or { columns, rows }";
   throw new OptionError(`${tool}: expected ${kinds}, got ${show(result)}.`);
 }
 
