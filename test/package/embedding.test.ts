@@ -1,12 +1,13 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { models, solve } from "../../src/index.js";
 import { browserTest, hostFolder, openPage } from "../support/browser.js";
-import { MANIFEST, ROOT, typeErrors, userProject } from "../support/project.js";
+import { scratchFolder } from "../support/cli.js";
+import { MANIFEST, ROOT, typeErrors, userProject, writeFiles } from "../support/project.js";
 import { relativeError } from "../support/reference.js";
 import { CONSUMER } from "./consumer.js";
 
@@ -69,6 +70,27 @@ describe("in Node", () => {
   }
 
   test("the package loads by its name", () => expectNodesNumbers(run([]), "wasm"));
+
+  test("fracsolve/node bundles without the packages of the queue, and names them once a queue is used", () => {
+    const folder = scratchFolder();
+    // A copy, since a link would lead the bundler to the packages that are installed here.
+    for (const name of ["package.json", "dist"]) {
+      cpSync(join(ROOT, name), join(folder, "node_modules/fracsolve", name), { recursive: true });
+    }
+    writeFiles(folder, {
+      "package.json": '{ "type": "module" }',
+      "main.js": `import { models, sweep } from "fracsolve/node";
+        const options = { vary: { k: [1] }, queue: "redis://localhost" };
+        await sweep(models.relaxation, options).catch(({ message }) => console.log(message));`,
+    });
+    const { code, warnings } = bundle(folder, "main.js", { platform: "node", minify: false });
+    expect(warnings).toEqual([]);
+    // Webpack follows every import that lacks this comment.
+    const imports = code.match(/import\([^)]*"(bullmq|ioredis)"/g);
+    expect(imports.map((each) => each.includes("/* webpackIgnore: true */"))).toEqual([true, true]);
+    const { stdout } = spawnSync(process.execPath, ["bundle.js"], { cwd: folder, encoding: "utf8", env: {} });
+    expect(stdout).toMatch(/a queue needs the package ioredis/);
+  });
 
   test.each(["esm", "cjs"])("a bundle in %s that starts threads says what to mark as external", (format) => {
     const folder = userProject({

@@ -63,13 +63,11 @@ function parseAddress(text: string): { options: RedisOptions; shown: string } {
   );
 }
 
-async function importPeer<T>(name: string, load: () => Promise<T>): Promise<T> {
-  try {
-    return await load();
-  } catch (error) {
-    if (!/MODULE_NOT_FOUND$/.test((error as NodeJS.ErrnoException).code ?? "")) throw error;
+function missingPeer(name: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    if (!/MODULE_NOT_FOUND$/.test(error.code ?? "")) throw error;
     throw new OptionError(`a queue needs the package ${name}. Install it beside fracsolve: npm install bullmq ioredis`);
-  }
+  };
 }
 
 /** Resolves to undefined if `work` takes longer than `seconds`. */
@@ -107,8 +105,9 @@ export async function problemWith(work: Promise<unknown>, explain: Link["explain
 /** Connects, or soon says why it cannot. */
 export async function connect(address: string): Promise<Link> {
   const { options, shown } = parseAddress(address);
-  const ioredis = await importPeer("ioredis", () => import("ioredis"));
-  const bullmq = await importPeer("bullmq", () => import("bullmq"));
+  // A bundler must not demand these optional packages. The catch tells esbuild so, and the comment webpack.
+  const ioredis = await import(/* webpackIgnore: true */ "ioredis").catch(missingPeer("ioredis"));
+  const bullmq = await import(/* webpackIgnore: true */ "bullmq").catch(missingPeer("bullmq"));
   const explain = (error: unknown): string => {
     const { message, code } = error as NodeJS.ErrnoException;
     const text = (message || String(code)).replace(/[.\s]+$/, "");
