@@ -12,7 +12,7 @@ import { type ExactValue, option } from "./options.js";
 type OfTime = (t: number) => number;
 
 /** A model for a formula to be added to. One of functions lends it only its parameters. */
-function hostOf({ source }: Model, { params }: Problem, overrides: BindingOptions): [string, BindingOptions] {
+export function hostOf({ source }: Model, { params }: Problem, overrides: BindingOptions): [string, BindingOptions] {
   if (source !== undefined) return [source, overrides];
   const [state] = apartFrom(Object.keys(params), ["unused"]);
   const lines = Object.entries(params).map(([name, value]) => `${name} = ${value}`);

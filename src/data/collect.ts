@@ -39,10 +39,14 @@ export interface Selection {
 }
 
 /** A leading #, but not that of a spreadsheet's #N/A, #REF! or ####. */
-const COMMENT = /^#(?!N\/A$|\S+[!?]$|#+$)/;
+export const COMMENT = /^#(?!N\/A$|\S+[!?]$|#+$)/;
+
+export function brokenQuote(row: number): DataError {
+  return new DataError(`row ${row}: a quotation mark is not closed, or text follows it. Mend the cell.`);
+}
 
 /** Cells beyond the header's last name have been pushed there, unless they are a remark in the margin. */
-function checkWidth(cells: readonly string[], width: number, row: number, delimiter: string): void {
+export function checkWidth(cells: readonly string[], width: number, row: number, delimiter: string): void {
   const fault = (fix: string) =>
     new DataError(`row ${row} has ${cells.length} cells, but the header has ${width}. ${fix}`);
   if (cells.length < width && delimiter === " ") throw fault("Write NA in each gap.");
@@ -111,7 +115,7 @@ export function collect(layout: Layout, selection: Selection, warnings: Diagnost
   eachRow(text.blocks, delimiter, (cells, index, broken) => {
     if (index <= header) return;
     const row = index + 1;
-    if (broken) throw new DataError(`row ${row}: a quotation mark is not closed, or text follows it. Mend the cell.`);
+    if (broken) throw brokenQuote(row);
     for (const condition of conditions) if (!condition.holds(cells)) return;
     const moment = across ? "" : time.map((k) => timePart(plainCell(cells[k] ?? ""))).join("-");
     const values = valueCells.map((k) => plainCell(cells[k] ?? ""));

@@ -103,9 +103,26 @@ function hasRowNames({ text, delimiter, header, names, body }: Layout): boolean 
 
 function longLayout(text: Text, delimiter: string, head: Rows, wanted: readonly Wanted[]): Layout[] {
   const header = findHeader(head, wanted);
-  if (header < 0) return [];
+  return header < 0 ? [] : [layoutAt(text, delimiter, head, header)];
+}
+
+function layoutAt(text: Text, delimiter: string, head: Rows, header: number): Layout {
   const layout = { text, delimiter, header, names: head[header], body: head.slice(header + 1) };
-  return [hasRowNames(layout) ? { ...layout, names: ["", ...layout.names], rowNames: true } : layout];
+  return hasRowNames(layout) ? { ...layout, names: ["", ...layout.names], rowNames: true } : layout;
+}
+
+/** The table below the first row that has a known name. NumPy writes that row as a comment. */
+export function findTable(text: Text, isKnown: (name: string) => boolean): Layout {
+  const uncommented = (cell: string): string => cell.replace(/^# */, "");
+  for (const delimiter of DELIMITERS) {
+    const head = headOf(text, delimiter);
+    const header = head.findIndex((cells) => cells.map(uncommented).some(isKnown) && !cells.includes("="));
+    if (header < 0) continue;
+    const layout = layoutAt(text, delimiter, head, header);
+    // In a single column, a comma is part of a number.
+    return { ...layout, names: layout.names.map(uncommented), delimiter: layout.names.length > 1 ? delimiter : "\t" };
+  }
+  throw new NoHeader("no row names a parameter of the model. Add a first row with the name of each column.");
 }
 
 /** R puts an X before a name that begins with a digit. */

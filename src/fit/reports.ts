@@ -1,22 +1,23 @@
 import { checkAutonomous } from "../analysis/forcing.js";
 import { findR0 } from "../analysis/reproduction.js";
 import { atRest, type System } from "../analysis/rest.js";
-import { parseModel } from "../language/parse-model.js";
-import { bindModel, type Model, type Params, parameterName } from "../problem/model.js";
-import { type Diagnostic, warning } from "../support/diagnostics.js";
+import { bindModel, type Model, type Params } from "../problem/model.js";
+import type { BindingOptions } from "../problem/options.js";
+import type { SolveOptions } from "../solve/options.js";
+import { type Diagnostic, say, warning } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { show } from "../support/guards.js";
-import { tokensOf } from "./observations/observed.js";
+import { aboutReport, parseReport } from "../sweep/reports.js";
+import { Study } from "../sweep/study.js";
+import { isList } from "../sweep/terms.js";
 import type { FitOptions } from "./types.js";
 
-/** A number that follows from the parameters. */
+/** A number that follows from the parameters, directly or through the solution. */
 export interface Formula {
   readonly name: string;
   /** NaN where it has no value. Adds any caveats to `warnings`. */
   at(params: Params, warnings?: Diagnostic[]): number;
 }
-
-const R0 = /^r[0₀]$/i;
 
 function dependsOnTime(problem: System): boolean {
   try {
@@ -29,7 +30,7 @@ function dependsOnTime(problem: System): boolean {
 }
 
 /** R0 or, where rates that change with time leave none, as in a lockdown, R0 at the rates of the span's start. */
-function r0At(model: Model, params: Params, warnings: Diagnostic[] = []): number {
+function r0At(model: Model, { params }: BindingOptions = {}, warnings: Diagnostic[] = []): number {
   try {
     return findR0(model, { params }, warnings);
   } catch (error) {
@@ -41,51 +42,27 @@ function r0At(model: Model, params: Params, warnings: Diagnostic[] = []): number
   }
 }
 
-/** Defines the formula as a parameter in a copy of the model. Unless the model has its own, `r0` is R0. */
-function compile(model: Model, fixed: Params, text: string): Formula["at"] {
-  const known = [...model.states, ...model.derived, ...Object.keys(model.params)];
-  const isR0 = (name: string): boolean => R0.test(name) && !known.includes(name);
-  const used = [...new Set(tokensOf(text).map(({ value }) => value))];
-  const r0s = used.filter(isR0);
-  // A model that has no R0 is refused before the search.
-  if (r0s.length > 0) r0At(model, fixed);
-  if (model.source === undefined) {
-    const name = parameterName(model, text);
-    return (params) => params[name] ?? bindModel(model, params).params[name];
-  }
-  let name = "report";
-  while ([...known, ...used].some((other) => other.startsWith(name))) name += "_";
-  // The formula is switched off until it is asked for, as it need not be finite at the model's own values.
-  const lines = [...r0s.map((r0) => `${r0} = 1`), `${name}On = 0`, `${name} = if(${name}On > 0, ${text}, 0)`];
-  const extended = parseModel([model.source, ...lines].join("\n"));
-  if (!Object.hasOwn(extended.params, name)) {
-    throw new ModelError("it depends on t or a state. Give a formula of the parameters.");
-  }
-  return (params, warnings) => {
-    const values = r0s.map((r0) => [r0, r0At(model, params, warnings)]);
-    return bindModel(extended, { ...params, ...Object.fromEntries(values), [`${name}On`]: 1 }).params[name];
-  };
-}
-
-function orNaN(at: Formula["at"]): Formula["at"] {
-  return (params, warnings) => {
-    try {
-      return at(params, warnings);
-    } catch (error) {
-      if (error instanceof ModelError || error instanceof OptionError) return NaN;
-      throw error;
-    }
-  };
-}
-
-export function resolveReports(model: Model, fixed: Params, report: FitOptions["report"] = []): Formula[] {
-  return [...new Set([report].flat())].map((given) => {
-    const name = given.trim();
-    try {
-      return { name, at: orNaN(compile(model, fixed, name)) };
-    } catch (error) {
-      if (!(error instanceof ModelError)) throw error;
-      throw new OptionError(`cannot report ${show(name)}: ${error.reason}`);
-    }
+/** The reports of a sweep, for one run. Those that read the solution solve the model with `solver`. */
+export function resolveReports(
+  model: Model,
+  fixed: Params,
+  solver: SolveOptions,
+  report: FitOptions["report"] = [],
+): Formula[] {
+  return [...new Set([report].flat().map((given) => given.trim()))].map((name) => {
+    const text = Object.hasOwn(model.params, name) ? `(${name})` : name;
+    const { label, terms } = parseReport(model, text);
+    if (isList(label)) throw new OptionError(`cannot report ${show(name)}: it is a list, and a fit estimates numbers.`);
+    const study = new Study(model, { solver, varied: [], reports: [text], trajectories: [], verify: false }, r0At);
+    // What the model cannot give is refused before the search.
+    aboutReport(name, () => study.check({ ...solver, params: fixed }));
+    const at = (params: Params, warnings?: Diagnostic[]): number => {
+      const value = Float64Array.of(Number.NaN);
+      const failure = study.runPoint({ ...solver, params }, value);
+      warnings?.push(...study.warnings);
+      if (failure && terms.length > 0) warnings?.push(warning("no-value", say`${name}: ${failure}`));
+      return value[0];
+    };
+    return { name, at };
   });
 }

@@ -86,7 +86,6 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   const fixed = Object.fromEntries(
     Object.entries(options.params ?? {}).map(([name, value]) => [parameterName(model, name), value]),
   );
-  const reports = resolveReports(model, fixed, options.report);
 
   const data = options.gaps ? withMissingRows(given) : given;
   const timeline = arrangeRows(data, problem, warnings);
@@ -112,6 +111,8 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   if (problem.events.length > 0 && !options.atEvents) {
     refuseRowsAtJumps({ model, start: problem.start, fixed, axes }, series, rough);
   }
+  const whole = { ...fine.options, tEnd: end, verify, signal: options.signal };
+  const reports = resolveReports(model, fixed, whole, options.report);
   const predictor = new Predictor(model, series, options.signal);
   return {
     model,

@@ -192,12 +192,3 @@ export function exponentsOf(
   else measurement.followRestarted(options, restart);
   return measurement.result();
 }
-
-export function largestExponent(
-  model: Model,
-  options: SolveOptions,
-  after: number | undefined,
-): { lyapunov: number; error: number; warnings: readonly string[] } {
-  const { exponents, errors, warnings } = exponentsOf(model, options, { count: 1, after });
-  return { lyapunov: exponents[0], error: errors[0], warnings };
-}

@@ -76,6 +76,8 @@ export interface HeatPanel {
   readonly values: ArrayLike<number>;
   /** The colours are logarithmic. */
   readonly log?: boolean;
+  /** Names for the values 0, 1, 2, …, each of which gets one colour. */
+  readonly categories?: readonly string[];
   /** A line along which other `values`, on the same cells, change sign. */
   readonly contour?: { readonly name: string; readonly values: ArrayLike<number> };
 }

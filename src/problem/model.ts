@@ -100,6 +100,11 @@ function notFound(kind: string, name: string, known: readonly string[]): OptionE
   return new OptionError(`${show(name)} is no single ${kind}. Name one from ${first} to ${rest.at(-1) ?? first}.`);
 }
 
+/** The parameters and initial values that can be set. */
+export function overridableNames(model: Model): readonly string[] {
+  return binderOf(model).overridable;
+}
+
 /** The exact name of a parameter or initial value; an OptionError where the model has none such. */
 export function parameterName(model: Model, name: string): string {
   const { overridable } = binderOf(model);

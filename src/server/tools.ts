@@ -36,7 +36,7 @@ import { runSets, SetsPlan } from "./sets.js";
 
 const { columns: _columns, ...DATA_OPTIONS } = WORKBOOK_OPTIONS;
 const { exact: _exact, ...SUITE_OPTIONS } = COMPARE_OPTIONS;
-const { vary: _vary, sample: _sample, seed: _seed, ...RUN_OPTIONS } = SWEEP_OPTIONS;
+const { vary: _vary, sample: _sample, seed: _seed, samplesFrom: _samplesFrom, ...RUN_OPTIONS } = SWEEP_OPTIONS;
 
 const MANY_OPTIONS = {
   ...RUN_OPTIONS,

@@ -1,21 +1,50 @@
 import { gridPoint } from "../numerics/float.js";
+import { boundsOf } from "../numerics/interval.js";
 import { latinHypercube } from "../numerics/random.js";
-import { type Model, parameterName } from "../problem/model.js";
+import { OPERATOR_NAMES, type OperatorName } from "../operators/list.js";
+import { type Model, type Params, parameterName } from "../problem/model.js";
 import { say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
-import { checkFinite, checkInteger, checkKeys, checkNumbers, show } from "../support/guards.js";
+import { checkChoice, checkFinite, checkInteger, checkKeys, checkNumbers, show } from "../support/guards.js";
 import { LIMITS } from "../support/limits.js";
 import { formatCount, rounded } from "../support/rounding.js";
 import { option, SWEEP_OPTIONS, type SweepOptions, type SweepRange } from "./options.js";
 
-type DesignOptions = Pick<SweepOptions, "vary" | "sample" | "seed">;
+type DesignOptions = Pick<SweepOptions, "vary" | "sample" | "seed" | "samplesFrom">;
+
+/** What a run, or a group of runs, was given. */
+export interface Point {
+  /** The varied parameters. */
+  readonly params: Params;
+  /** Set where the operator is varied. */
+  readonly operator?: OperatorName;
+}
+
+/** A row of values as a `Point`. With `operators`, the value of `operator` is a place in that list. */
+export function namedPoint(
+  names: readonly string[],
+  operators: readonly OperatorName[] | undefined,
+  values: ArrayLike<number>,
+): Point {
+  const params = Object.fromEntries(names.map((name, k) => [name, values[k]]));
+  if (!operators || !("operator" in params)) return { params };
+  const { operator, ...rest } = params;
+  return { params: rest, operator: operators[operator] };
+}
+
+/** The cells of a table that tell a point. */
+export function cellsOf(names: readonly string[], { params, operator }: Point): (number | string)[] {
+  return names.map((name) => params[name] ?? operator);
+}
 
 export interface Axis {
   readonly name: string;
   /** How it was asked for. */
   readonly given: readonly number[] | SweepRange;
-  /** Unset for a sampled range. */
+  /** Unset for a sampled range, and for a column of a given sample. */
   readonly count: number | undefined;
+  /** The values of a given sample. */
+  readonly column?: Float64Array;
   /** The value at an index or, for a sampled range, at a share of it. */
   value(position: number): number;
 }
@@ -66,6 +95,30 @@ function readAxis(name: string, given: ArrayLike<number> | SweepRange): Axis {
   return { name, given: values, count: values.length, value: (index) => values[index] };
 }
 
+/** The columns of a given sample. Each stands for the range that it covers. */
+function columnAxes(model: Model, { samplesFrom = {} }: DesignOptions): Axis[] {
+  let rows: number | undefined;
+  return Object.entries(samplesFrom).map(([name, given]) => {
+    const column = checkNumbers(name, given);
+    rows ??= column.length;
+    if (column.length === 0 || column.length !== rows) {
+      throw new OptionError(
+        say`${option("samplesFrom")} ${name}: expected ${rows || "some"} values, got ${column.length}.`,
+      );
+    }
+    const [from, to] = boundsOf(column);
+    const value = (share: number): number => from + share * (to - from);
+    return { name: parameterName(model, name), given: { from, to }, count: undefined, column, value };
+  });
+}
+
+/** The operators that are varied. Numbers under that name are for a parameter of the model. */
+function readOperators({ vary }: DesignOptions): OperatorName[] | undefined {
+  const given = vary?.operator;
+  if (!Array.isArray(given) || !given.some((name) => typeof name === "string")) return undefined;
+  return given.map((name) => checkChoice("operator", name, OPERATOR_NAMES));
+}
+
 /** The values of a list or a grid. */
 export function gridValues(name: string, given: ArrayLike<number> | SweepRange): number[] {
   const { count, value } = readAxis(name, given);
@@ -74,7 +127,11 @@ export function gridValues(name: string, given: ArrayLike<number> | SweepRange):
   throw new OptionError(say`${option("vary")} ${name}: expected ${wanted}.`);
 }
 
-function checkSample(ranges: readonly Axis[], { sample, seed }: DesignOptions): void {
+function checkSample(ranges: readonly Axis[], { sample, seed, samplesFrom }: DesignOptions): void {
+  if (samplesFrom && (ranges.length > 0 || sample !== undefined)) {
+    const fix = say`Leave out ${option("sample")}, and give ${option("vary")} only lists and grids.`;
+    throw new OptionError(say`${option("samplesFrom")} is the sample, so no other is drawn. ${fix}`);
+  }
   if (sample !== undefined) {
     if (ranges.length > 0) return;
     throw new OptionError(say`${option("sample")} needs a range without a count to draw from, such as 1..2.`);
@@ -98,18 +155,35 @@ export class Design {
   /** The runs in a group. Unset where nothing is sampled. */
   readonly sample: number | undefined;
   readonly seed: number;
+  readonly operators: readonly OperatorName[] | undefined;
   readonly runs: number;
   private readonly cube: (k: number, axis: number) => number;
 
   constructor(model: Model, options: DesignOptions) {
-    const { vary, sample, seed = SWEEP_OPTIONS.seed.default } = options;
-    this.axes = Object.entries(vary).map(([name, given]) => readAxis(parameterName(model, name), given));
+    const { vary = {}, seed = SWEEP_OPTIONS.seed.default } = options;
+    const operators = readOperators(options);
+    const varied = Object.entries(vary).map(([name, given]) =>
+      operators && name === "operator"
+        ? readAxis(
+            name,
+            operators.map((each) => operators.indexOf(each)),
+          )
+        : readAxis(parameterName(model, name), given as SweepRange),
+    );
+    const columns = columnAxes(model, options);
+    const sample = columns[0]?.column?.length ?? options.sample;
+    this.operators = operators;
+    this.axes = [...varied, ...columns];
+    if (this.axes.length === 0) {
+      const ways = say`${option("vary")} or ${option("samplesFrom")}`;
+      throw new OptionError(say`expected at least one parameter, with its values. Give ${ways}.`);
+    }
     this.names = this.axes.map(({ name }) => name);
     this.listed = this.names.filter((_, k) => this.axes[k].count !== undefined);
     const twice = this.names.find((name, k) => this.names.indexOf(name) < k);
     if (twice) throw new OptionError(`${twice} is varied twice. Keep one.`);
     checkSample(
-      this.axes.filter(({ count }) => count === undefined),
+      varied.filter(({ count }) => count === undefined),
       options,
     );
     this.sample = sample;
@@ -122,6 +196,10 @@ export class Design {
     this.cube = latinHypercube(sample ?? 1, seed);
   }
 
+  pointOf(run: number): Point {
+    return namedPoint(this.names, this.operators, this.points(run, 1));
+  }
+
   /** A row of values, in the order of `names`, for each of `count` runs from `first` on. */
   points(first: number, count: number): Float64Array {
     const { axes, sample = 1 } = this;
@@ -129,9 +207,10 @@ export class Design {
     for (let run = first, at = 0; run < first + count; run++) {
       let stride = this.runs;
       let sampled = 0;
-      for (const { count: size, value } of axes) {
+      for (const { count: size, column, value } of axes) {
         stride /= size ?? 1;
-        points[at++] = value(size ? Math.floor(run / stride) % size : this.cube(run % sample, sampled++));
+        if (column) points[at++] = column[run % sample];
+        else points[at++] = value(size ? Math.floor(run / stride) % size : this.cube(run % sample, sampled++));
       }
     }
     return points;

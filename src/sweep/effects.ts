@@ -39,10 +39,11 @@ export class Effects {
 
   constructor(private readonly design: Design) {
     let stride = design.runs;
-    for (const [axis, { name, count, given }] of design.axes.entries()) {
+    for (const [axis, { name, count, given, value }] of design.axes.entries()) {
       stride /= count ?? 1;
-      if (count === undefined) this.suspects.push(axis);
-      else if (!Array.isArray(given) || new Set(given).size > 1) this.listed.push({ name, count, stride, balance: 0 });
+      if (count === undefined && value(0) !== value(1)) this.suspects.push(axis);
+      if (count === undefined) continue;
+      if (!Array.isArray(given) || new Set(given).size > 1) this.listed.push({ name, count, stride, balance: 0 });
     }
   }
 

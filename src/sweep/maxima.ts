@@ -3,7 +3,8 @@ import { OptionError } from "../support/errors.js";
 import { formatCount } from "../support/rounding.js";
 import { option } from "./options.js";
 
-const MOST_PEAKS = 1e6;
+/** A report lists at most so many values of a run. */
+export const MOST_LISTED = 1e6;
 
 /**
  * The local maxima of a function, from its values in order of time, which include all its turning points. A maximum
@@ -46,9 +47,9 @@ export class Maxima {
   private keep(): void {
     // Adding 0 turns −0, which JSON loses, into 0.
     this.values.push(this.value + 0);
-    if (this.times.push(this.time + 0) <= MOST_PEAKS) return;
+    if (this.times.push(this.time + 0) <= MOST_LISTED) return;
     throw new OptionError(
-      say`the run has more than ${formatCount(MOST_PEAKS)} peaks. Raise ${option("after")}, or shorten the span.`,
+      say`the run has more than ${formatCount(MOST_LISTED)} peaks. Raise ${option("after")}, or shorten the span.`,
     );
   }
 }

@@ -1,3 +1,4 @@
+import type { OperatorName } from "../operators/list.js";
 import { SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
 import { type Referrer, refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
@@ -35,15 +36,16 @@ export interface SweepProgress {
 /** The quantiles that bands show, unless others are asked for. */
 export const DEFAULT_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
 
-/** Its entries are checked as the design is made. */
-const VARY: OptionType<Readonly<Record<string, ArrayLike<number> | SweepRange>>> = {
-  kind: "other",
-  check(name, vary = {}) {
-    checkObject(name, vary);
-    if (Object.keys(vary as object).length > 0) return vary as Record<string, SweepRange>;
-    throw new OptionError(say`${name}: expected at least one parameter, with its values.`);
-  },
-};
+/** Values by name. The entries are checked as the design is made. */
+function byName<Values>(): OptionType<Readonly<Record<string, Values>>> {
+  return {
+    kind: "other",
+    check(name, value) {
+      checkObject(name, value);
+      return value as Record<string, Values>;
+    },
+  };
+}
 
 const SEED: OptionType<number> = {
   kind: "number",
@@ -68,21 +70,24 @@ const QUANTITIES = typeWith<boolean | readonly string[]>(
 
 export const SWEEP_OPTIONS = {
   vary: {
-    type: VARY,
-    required: true,
-    help: "values or a range for each parameter or initial value; every combination is run, and the last changes fastest",
+    type: byName<ArrayLike<number> | SweepRange | readonly OperatorName[]>(),
+    help: "values or a range for each parameter, initial value or the operator; every combination is run, and the last changes fastest",
   },
   sample: { type: wholeFrom(1), help: "draw a Latin hypercube of this many runs from the ranges" },
   seed: { type: SEED, default: 1, help: "picks the sample" },
+  samplesFrom: {
+    type: byName<ArrayLike<number>>(),
+    help: "a table with a column for each parameter, and a row for each run",
+  },
   report: {
     type: REPORTS,
     placeholder: "reports",
     help:
-      "final(X), max(X), min(X), argmax(X), argmin(X), integral(X), peaks(X), argpeaks(X), lyapunov or r0; " +
-      "unset, each state's final",
+      "formulas of X(time), final(X), max(X), min(X), argmax(X), argmin(X), integral(X), r0, stable and lyapunov(k), " +
+      "or the lists peaks(X), argpeaks(X) and values(X); unset, each state's final",
   },
   after: { type: FINITE, placeholder: "t", help: "leave the times before this out of reports, samples and plots" },
-  at: { type: FINITE, placeholder: "t", help: "for r0: freeze the rates at this time" },
+  at: { type: FINITE, placeholder: "t", help: "for r0 and stable: freeze the rates at this time" },
   trajectories: { type: QUANTITIES, help: "the states and derived quantities to keep over time; true for all states" },
   times: { ...TIME_OPTIONS.times, help: "the times of the trajectories, in rising order" },
   samples: { ...TIME_OPTIONS.samples, default: 501, help: "the number of equally spaced times of the trajectories" },

@@ -1,6 +1,4 @@
-import { findR0 } from "../analysis/reproduction.js";
 import { apartFrom } from "../data/table.js";
-import { perturbedRun } from "../lyapunov/exponent.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../problem/model.js";
 import { checkServed } from "../problem/served.js";
 import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
@@ -14,7 +12,7 @@ import { checkOptions, pickOptions } from "../support/options.js";
 import { Design } from "./design.js";
 import { Effects } from "./effects.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, option, SWEEP_OPTIONS, type SweepOptions } from "./options.js";
-import { isExponent, parseReport } from "./reports.js";
+import { parseReport } from "./reports.js";
 import { type Batch, optionsAt, type RecordLayout, type RunSpec, recordLayout, Study } from "./study.js";
 import { newWarnings } from "./warnings.js";
 
@@ -28,7 +26,8 @@ function readReports(model: Model, { report }: SweepOptions): string[] {
   const stops = bindModel(model).events.some((event) => event.stops);
   const finals = [...model.states, ...(stops ? ["t"] : [])].map((name) => `final(${name})`);
   const texts = typeof report === "string" ? [report] : (report ?? finals);
-  const paired = (label: string): string[] => (isExponent(label) ? ["lyapunov", "lyapunov_error"] : [label]);
+  const paired = (label: string): string[] =>
+    /^lyapunov(_error)?$/.test(label) ? ["lyapunov", "lyapunov_error"] : [label];
   const labels = [...new Set(texts.flatMap((text) => paired(parseReport(model, text).label)))];
   if (labels.length === 0) throw new OptionError(say`${option("report")}: expected at least one, such as "max(I)".`);
   return labels;
@@ -96,19 +95,24 @@ export class Plan {
     const varied = this.design.names;
     const reports = readReports(model, options);
     const { after, at, verify = SWEEP_OPTIONS.verify.default } = options;
-    if (at !== undefined && !reports.includes("r0")) {
-      const fix = "For values at a time, end the span there.";
-      throw new OptionError(say`${option("at")} freezes time for the report r0 alone. ${fix}`);
-    }
     const solver = readSolver(model, options, varied);
-    this.spec = { solver, varied, reports, after, at, verify, ...readCurves(model, options) };
+    const { operators } = this.design;
+    if (operators && options.operator) throw new OptionError("the operator is both set and varied. Keep one.");
+    this.spec = { solver, varied, operators, reports, after, at, verify, ...readCurves(model, options) };
+    this.study = new Study(model, this.spec);
+    if (at !== undefined && !this.study.wants("r0") && !this.study.wants("stable")) {
+      const fix = "For a value at a time, report it, as in I(10).";
+      throw new OptionError(say`${option("at")} freezes time for the reports r0 and stable alone. ${fix}`);
+    }
     this.columns = [...varied, ...reports, ...apartFrom(varied, ["status"])];
     const clash = varied.find((name) => reports.includes(name));
-    if (clash) throw new OptionError(`the table would have two columns called ${clash}. Rename the parameter.`);
+    if (clash)
+      throw new OptionError(
+        `the table would have two columns called ${clash}. Rename the parameter, or report another formula.`,
+      );
     prepareNode?.(this.design);
     this.trial = this.tryOptions();
     this.layout = recordLayout(this.spec);
-    this.study = new Study(model, this.spec, options.signal);
     this.effects = new Effects(this.design);
     this.largestBatch = Math.min(BATCH_RUNS, Math.ceil(BATCH_VALUES / (this.layout.width + varied.length)));
   }
@@ -123,9 +127,7 @@ export class Plan {
         const options = optionsAt(spec, point);
         const run = runOf(model, { ...options, verify: false, signal: this.options.signal });
         checkServed("sweep", run.problem);
-        if (spec.reports.includes("r0"))
-          findR0(model, { params: options.params, operator: options.operator, at: spec.at });
-        if (spec.reports.includes("lyapunov")) perturbedRun(model, options);
+        this.study.check(options);
         windowStart(run.problem, spec.after);
         // Some options are refused only as the method is set up. Leaving the loop frees its memory.
         for (const _ of run.start().blocks()) break;

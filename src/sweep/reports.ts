@@ -1,42 +1,140 @@
-import { type Model, quantityName } from "../problem/model.js";
+import { hostOf } from "../compare/exact.js";
+import { apartFrom } from "../data/table.js";
+import { parseModel } from "../language/parse-model.js";
+import { withLines } from "../language/rewrite.js";
+import { bindModel, type Model } from "../problem/model.js";
+import type { BindingOptions } from "../problem/options.js";
 import { say } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
-import { show, suggest } from "../support/guards.js";
+import { ModelError, OptionError } from "../support/errors.js";
+import { show } from "../support/guards.js";
 import { option } from "./options.js";
+import { findTerms, KNOWN_TERMS, namesIn, type Report, type Term } from "./terms.js";
 
-const MEASURES = ["final", "max", "min", "argmax", "argmin", "integral", "peaks", "argpeaks"] as const;
-export type Measure = (typeof MEASURES)[number];
-/** The reports that are of no one quantity. */
-const WORDS = ["r0", "lyapunov", "lyapunov_error", "final(t)"] as const;
-
-/** What is told about a run. `label` is its standard spelling. */
-export type Report =
-  | { readonly label: string; readonly measure: Measure; readonly quantity: string }
-  | { readonly label: string; readonly measure: (typeof WORDS)[number]; readonly quantity?: undefined };
-
-/** Whether a report has a value for each local maximum, and so a row. */
-export function listsPeaks(label: string): boolean {
-  return /^(arg)?peaks\(/.test(label);
-}
-
-export function isExponent(label: string): boolean {
-  return label.startsWith("lyapunov");
-}
-
-/** Reads `max(I)`, `r0` and their like. */
-export function parseReport(model: Pick<Model, "states" | "derived">, text: string): Report {
-  if (typeof text !== "string")
-    throw new OptionError(say`${option("report")}: expected text such as "max(I)", got ${show(text)}.`);
-  const plain = text.replace(/\s/g, "").replace("₀", "0");
-  const whole = WORDS.find((known) => known === (plain.includes("(") ? plain : plain.toLowerCase()));
-  if (whole) return { label: whole, measure: whole };
-  const [, word = text, argument] = /^(\w+)\s*\((.*)\)$/.exec(text.trim()) ?? [];
-  const measure = MEASURES.find((known) => known === word);
-  if (measure === undefined || argument === undefined) {
-    const known = `${MEASURES.map((name) => `${name}(X)`).join(", ")}, lyapunov and r0`;
-    const hint = measure ? "" : suggest(word, [...MEASURES, "lyapunov"]);
-    throw new OptionError(`unknown report ${show(text)}.${hint} Known: ${known}, for a state or derived quantity X.`);
+/** Runs a step on a report, so that an error names it. */
+export function aboutReport<T>(text: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    throw new OptionError(`cannot report ${show(text)}: ${error.reason}`);
   }
-  const quantity = quantityName(model, argument.trim());
-  return { label: `${measure}(${quantity})`, measure, quantity };
+}
+
+export function parseReport(model: Model, text: string): Report {
+  if (typeof text === "string") return aboutReport(text, () => findTerms(model, text.trim()));
+  throw new OptionError(say`${option("report")}: expected text such as "max(I)", got ${show(text)}.`);
+}
+
+/** A number that follows from the parameters of a run and the values of the terms. NaN where it is not finite. */
+type Formula = (options: BindingOptions, terms: Float64Array) => number;
+
+/** A term in which `of` is a quantity of `Reports.model`, or `t`. */
+export interface BoundTerm extends Term {
+  /** As it may be written. */
+  readonly label: string;
+  readonly timeAt?: (options: BindingOptions) => number;
+}
+
+/** Reports, compiled. Each formula is read as one more line of the model, so it may use all that the model defines. */
+export class Reports {
+  /** The model to solve, which has a name for each formula that is measured. */
+  model: Model;
+  /** Those of all reports, each once. */
+  readonly terms: BoundTerm[] = [];
+  /** For each report: its places among the terms, and its value. */
+  readonly columns: { readonly label: string; readonly uses: readonly number[]; readonly value: Formula }[];
+  private readonly quantities = new Map<string, string>();
+  private readonly places = new Map<string, number>();
+
+  constructor(
+    private readonly original: Model,
+    texts: readonly string[],
+  ) {
+    this.model = original;
+    this.columns = texts.map((text) => {
+      const { label, terms, around } = parseReport(original, text);
+      return aboutReport(text, () => {
+        const uses = terms.map((term) => this.placeOf(term));
+        const value: Formula = around ? this.compile(around, uses) : (_, values) => values[uses[0]];
+        return { label, uses, value };
+      });
+    });
+  }
+
+  /** A quantity of `model`, as the user wrote it. */
+  textOf(quantity: string): string {
+    return [...this.quantities].find(([, name]) => name === quantity)?.[0] ?? quantity;
+  }
+
+  private placeOf(term: Term): number {
+    const { measure, of, time, rank } = term;
+    const label = time ? `${of}(${time})` : `${measure}(${of ?? rank})`;
+    if (!this.places.has(label)) {
+      const formula = time && !Number.isFinite(Number(time)) && this.compile([time], []);
+      const timeAt = (options: BindingOptions): number => (formula ? formula(options, NO_TERMS) : Number(time));
+      this.places.set(label, this.terms.length);
+      this.terms.push({
+        ...term,
+        label,
+        of: label === "final(t)" ? "t" : of && this.quantityFor(of),
+        ...(time && { timeAt }),
+      });
+    }
+    return this.places.get(label) as number;
+  }
+
+  private quantityFor(formula: string): string {
+    const { model, quantities } = this;
+    if (model.states.includes(formula) || model.derived.includes(formula)) return formula;
+    if (quantities.has(formula)) return quantities.get(formula) as string;
+    if (model.source === undefined) {
+      throw new ModelError(
+        `${formula} is no state or derived quantity, and a model of functions takes no formula of those.`,
+      );
+    }
+    const [name] = apartFrom(namesIn(model), [`measured${quantities.size}`]);
+    this.model = parseModel(withLines(model.source, [`${name} = (${formula})`]));
+    if (!this.model.derived.includes(name)) throw new ModelError(`${formula} depends on no state, and not on t.`);
+    quantities.set(formula, name);
+    return name;
+  }
+
+  /** Defines a formula as a parameter in a copy of the model, with a further parameter for each of its terms. */
+  private compile(around: readonly string[], uses: readonly number[]): Formula {
+    const { original } = this;
+    const [source] = hostOf(original, bindModel(original), {});
+    const [name, on, ...inputs] = apartFrom(namesIn(original), [
+      "report",
+      "reportOn",
+      ...uses.map((_, k) => `term${k}`),
+    ]);
+    const text = around.map((part, k) => (k < inputs.length ? `${part} ${inputs[k]} ` : part)).join("");
+    // The formula is switched off until it is asked for, as it need not be finite at the model's own values.
+    const lines = [...[on, ...inputs].map((input) => `${input} = 0`), `${name} = if(${on} > 0, (${text}), 0)`];
+    const host = parseHost(withLines(source, lines));
+    if (!Object.hasOwn(host.params, name)) {
+      throw new ModelError("it depends on t or a state. Say which value is meant, as in X(0), final(X) or max(X).");
+    }
+    return ({ params = {}, tEnd, operator }, terms) => {
+      const given = { [on]: 1, ...Object.fromEntries(inputs.map((input, k) => [input, terms[uses[k]]])) };
+      try {
+        if (original.source !== undefined) return bindModel(host, { ...params, ...given }, tEnd, operator).params[name];
+        return bindModel(host, { ...bindModel(original, params).params, ...given }).params[name];
+      } catch (error) {
+        if (error instanceof OptionError) return Number.NaN;
+        throw error;
+      }
+    };
+  }
+}
+
+const NO_TERMS = new Float64Array(0);
+
+function parseHost(source: string): Model {
+  try {
+    return parseModel(source);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    throw new ModelError(`${error.reason} A report is a formula of the parameters, ${KNOWN_TERMS}.`);
+  }
 }

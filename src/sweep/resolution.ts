@@ -12,10 +12,10 @@ const [MOST_VALUES, FEWEST_RUNS] = [2 ** 24, 50];
  * already. With `aliases`, even that is too coarse.
  */
 export function finerBands({ model, design, spec }: Plan): (Partial<SweepOptions> & { aliases: boolean }) | undefined {
-  const { trajectories, samples, solver, varied, after } = spec;
+  const { trajectories, samples, solver, varied, operators, after } = spec;
   if (samples === undefined || design.sample === undefined) return undefined;
   const reports = trajectories.map((name) => `peaks(${name})`);
-  const pilot = new Study(model, { solver, varied, after, reports, trajectories: [], verify: false });
+  const pilot = new Study(model, { solver, varied, operators, after, reports, trajectories: [], verify: false });
   let peaks = 0;
   for (let k = 0; k < Math.min(PILOTS, design.runs); k++) {
     const batch = pilot.runBatch(design.points(Math.floor(((k + 0.5) * design.runs) / PILOTS), 1), 0);
@@ -24,7 +24,8 @@ export function finerBands({ model, design, spec }: Plan): (Partial<SweepOptions
   const wanted = SAMPLES_PER_PEAK * peaks;
   if (wanted <= samples) return undefined;
   const room = MOST_VALUES / ((design.runs / design.sample) * trajectories.length);
-  const sample = Math.min(design.sample, Math.max(FEWEST_RUNS, Math.floor(room / wanted)));
+  const isGiven = design.axes.some(({ column }) => column);
+  const sample = isGiven ? design.sample : Math.min(design.sample, Math.max(FEWEST_RUNS, Math.floor(room / wanted)));
   const finer = Math.min(wanted + 1, Math.floor(room / sample));
-  return { sample, samples: finer, aliases: finer < wanted / 4 };
+  return { sample: isGiven ? undefined : sample, samples: finer, aliases: finer < wanted / 4 };
 }

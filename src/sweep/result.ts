@@ -1,19 +1,19 @@
-import { bindModel, matchName, type Params, quantityName } from "../problem/model.js";
+import { bindModel, matchName, quantityName } from "../problem/model.js";
 import { refer, say, textsOf } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkInteger, checkNumbers, listNames, show, unknownName } from "../support/guards.js";
+import { namedPoint, type Point } from "./design.js";
 import { DEFAULT_LEVELS, option } from "./options.js";
 import type { Plan } from "./plan.js";
 import { NEGLIGIBLE_LOSS, partialRankCorrelations, quantileDespite, UNDETERMINED } from "./ranks.js";
-import { listsPeaks, parseReport } from "./reports.js";
-import { named, readRun, rowsOf, type SweepRun, statusOf, timesOf } from "./runs.js";
+import { parseReport } from "./reports.js";
+import { readRun, rowsOf, type SweepRun, statusOf, timesOf } from "./runs.js";
 import type { RecordStore } from "./store.js";
 import { optionsAt } from "./study.js";
+import { isList } from "./terms.js";
 
-/** Quantiles of a trajectory over a sample. */
-export interface Band {
-  /** The values of the lists and grids that this sample was run with. */
-  readonly params: Params;
+/** Quantiles of a trajectory over a sample. Its point has the values of the lists and grids. */
+export interface Band extends Point {
   /** The runs that succeeded. One that failed counts as far as it was solved. */
   readonly runs: number;
   readonly t: Float64Array;
@@ -22,10 +22,8 @@ export interface Band {
   readonly quantiles: readonly Float64Array[];
 }
 
-/** How a report depends on one sampled parameter, once the others are allowed for. */
-export interface Correlation {
-  /** The values of the lists and grids that this sample was run with. */
-  readonly params: Params;
+/** How a report depends on one sampled parameter, once the others are allowed for. Its point is as a band's. */
+export interface Correlation extends Point {
   /** The runs that have the report: only they count. */
   readonly runs: number;
   readonly parameter: string;
@@ -42,7 +40,8 @@ export function checkSpans({ model, design, spec }: Plan): void {
   const spans = new Set<string>();
   for (let run = 0; run < Math.min(design.sample ?? 0, 8) && !spec.times; run++) {
     try {
-      const { start, end } = bindModel(model, optionsAt(spec, design.points(run, 1)).params, spec.solver.tEnd);
+      const { params, tEnd, operator } = optionsAt(spec, design.points(run, 1));
+      const { start, end } = bindModel(model, params, tEnd, operator);
       spans.add(`${start} ${end}`);
     } catch (error) {
       if (!(error instanceof OptionError)) throw error;
@@ -60,7 +59,7 @@ export function checkLevels(levels: ArrayLike<number>): number[] {
 }
 
 export function checkRankable(reports: readonly string[]): void {
-  const listed = reports.find(listsPeaks);
+  const listed = reports.find(isList);
   if (listed) throw new OptionError(`prcc needs one number a run, but ${listed} is a list. Use max or argmax.`);
 }
 
@@ -105,10 +104,11 @@ export class SweepResult implements Iterable<SweepRun> {
 
   /** A varied parameter or a report, for each of `rows`. NaN where there is no value. */
   get(name: string): Float64Array {
-    const { varied, reports } = this.#store.plan.spec;
+    const { varied, reports, operators } = this.#store.plan.spec;
+    if (operators && name === "operator") throw new OptionError("the operators are no numbers. Read them from rows.");
     const axis = varied.indexOf(matchName(name, varied) ?? "");
     const column = axis >= 0 ? axis : varied.length + this.#reportAt(name, this.columns.slice(0, -1));
-    if (!reports.some(listsPeaks)) return this.#byRun(column);
+    if (!reports.some(isList)) return this.#byRun(column);
     return Float64Array.from(this.rows, (row) => (row[column] as number | null) ?? Number.NaN);
   }
 
@@ -141,7 +141,7 @@ export class SweepResult implements Iterable<SweepRun> {
     if (curve < 0)
       throw new OptionError(say`the trajectory of ${show(name)} was not kept. Add it to ${option("trajectories")}.`);
     const at = plan.layout.curvesAt + curve * plan.layout.times;
-    return this.#groups("bands").map(({ params, runs }) => {
+    return this.#groups("bands").map(({ point, runs }) => {
       const t = this.#sharedTimes(runs.filter((run) => !Number.isNaN(values[run * width + plan.layout.spanAt])));
       const quantiles = wanted.map(() => new Float64Array(t.length));
       const spread = new Float64Array(runs.length);
@@ -156,7 +156,7 @@ export class SweepResult implements Iterable<SweepRun> {
         for (const [k, level] of wanted.entries())
           quantiles[k][row] = quantileDespite(runs.length - count, sorted, level);
       }
-      return { params, runs: runs.filter((run) => !failures.has(run)).length, t, levels: wanted, quantiles };
+      return { ...point, runs: runs.filter((run) => !failures.has(run)).length, t, levels: wanted, quantiles };
     });
   }
 
@@ -167,25 +167,25 @@ export class SweepResult implements Iterable<SweepRun> {
     const names = plan.design.axes.filter(({ count }) => count === undefined).map(({ name }) => name);
     const inputs = names.map((name) => this.#byRun(plan.spec.varied.indexOf(name)));
     checkRankable([plan.spec.reports[at]]);
-    return this.#groups("prcc").flatMap(({ params, runs: all }) => {
+    return this.#groups("prcc").flatMap(({ point, runs: all }) => {
       const runs = all.filter((run) => !Number.isNaN(values[run * width + at]));
       const isBiased = all.length - runs.length > NEGLIGIBLE_LOSS * all.length;
       return partialRankCorrelations(
         inputs.map((input) => Float64Array.from(runs, (run) => input[run])),
         Float64Array.from(runs, (run) => values[run * width + at]),
-      ).map((found, k) => ({ params, runs: runs.length, parameter: names[k], ...(isBiased ? UNDETERMINED : found) }));
+      ).map((found, k) => ({ ...point, runs: runs.length, parameter: names[k], ...(isBiased ? UNDETERMINED : found) }));
     });
   }
 
   #reportAt(name: string, known: readonly string[]): number {
     const { model, spec } = this.#store.plan;
-    const at = spec.reports.indexOf(/\(|^(r[0₀]|lyapunov)$/i.test(name) ? parseReport(model, name).label : name);
+    const at = spec.reports.indexOf(spec.reports.includes(name) ? name : parseReport(model, name).label);
     if (at < 0) throw new OptionError(unknownName("column", String(name), known));
     return at;
   }
 
   /** Each repeat of the sample, with its runs. */
-  #groups(purpose: string): { params: Params; runs: Uint32Array }[] {
+  #groups(purpose: string): { point: Point; runs: Uint32Array }[] {
     const { design } = this.#store.plan;
     const { sample, axes, listed } = design;
     if (sample === undefined)
@@ -193,7 +193,7 @@ export class SweepResult implements Iterable<SweepRun> {
     return Array.from({ length: this.length / sample }, (_, group) => {
       const point = design.points(group * sample, 1).filter((_, k) => axes[k].count !== undefined);
       const runs = new Uint32Array(sample).map((_, k) => group * sample + k);
-      return { params: named(listed, point), runs };
+      return { point: namedPoint(listed, design.operators, point), runs };
     });
   }
 

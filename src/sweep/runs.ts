@@ -1,18 +1,16 @@
 import { gridPoint } from "../numerics/float.js";
-import type { Params } from "../problem/model.js";
+import { cellsOf, type Point } from "./design.js";
 import type { Plan } from "./plan.js";
-import { listsPeaks } from "./reports.js";
 import type { Batch, Peaks } from "./study.js";
+import { isList } from "./terms.js";
 
 /** One run of a sweep. What it did not reach is NaN. */
-export interface SweepRun {
+export interface SweepRun extends Point {
   /** Its place in the sweep, from 0. */
   readonly index: number;
-  /** The varied values. */
-  readonly params: Params;
-  /** By name, as in `reports["max(I)"]`. For a report that lists peaks, it is the quantity's final value. */
+  /** By name, as in `reports["max(I)"]`. For a report that is a list, it is the quantity's final value. */
   readonly reports: Readonly<Record<string, number>>;
-  /** The values of each report that lists peaks, as in `peaks["peaks(x)"]`. */
+  /** The values of each report that is a list, as in `peaks["peaks(x)"]` and `peaks["values(x)"]`. */
   readonly peaks: Peaks;
   /** `ok`, or `failed: ` and the reason. */
   readonly status: string;
@@ -30,7 +28,7 @@ export function statusOf(reason: string | undefined): string {
   return reason === undefined ? "ok" : `failed: ${reason}`;
 }
 
-export function named(names: readonly string[], values: ArrayLike<number>): Record<string, number> {
+function named(names: readonly string[], values: ArrayLike<number>): Record<string, number> {
   return Object.fromEntries(names.map((name, k) => [name, values[k]]));
 }
 
@@ -46,14 +44,14 @@ export function timesOf({ spec, layout }: Plan, record: Float64Array): Float64Ar
 }
 
 export function readRun(plan: Plan, index: number, record: Float64Array, reason?: string, peaks?: Peaks): SweepRun {
-  const { varied, reports, trajectories } = plan.spec;
+  const { reports, trajectories } = plan.spec;
   const { curvesAt, times } = plan.layout;
   const curve = (k: number): Float64Array => record.slice(curvesAt + k * times, curvesAt + (k + 1) * times);
   return {
     index,
-    params: named(varied, plan.design.points(index, 1)),
+    ...plan.design.pointOf(index),
     reports: named(reports, record),
-    peaks: peaks ?? Object.fromEntries(reports.filter(listsPeaks).map((label) => [label, []])),
+    peaks: peaks ?? Object.fromEntries(reports.filter(isList).map((label) => [label, []])),
     status: statusOf(reason),
     t: timesOf(plan, record),
     trajectories: Object.fromEntries(trajectories.map((name, k) => [name, curve(k)])),
@@ -70,13 +68,14 @@ export function cellOf(value: number): number | null {
   return Number.isNaN(value) ? null : value;
 }
 
-/** A run's rows in the table of runs: one, or one for each of its peaks. */
+/** A run's rows in the table of runs: one, or one for each value of its lists. */
 export function* rowsOf({ spec }: Plan, run: SweepRun): Generator<(number | string | null)[], void> {
-  const { params, reports, peaks, status } = run;
+  const { reports, peaks, status } = run;
+  const point = cellsOf(spec.varied, run);
   const count = Math.max(1, ...Object.values(peaks).map(({ length }) => length));
   for (let k = 0; k < count; k++) {
     yield [
-      ...spec.varied.map((name) => params[name]),
+      ...point,
       ...spec.reports.map((name) => (peaks[name] ? (peaks[name][k] ?? null) : cellOf(reports[name]))),
       status,
     ];

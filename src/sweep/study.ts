@@ -1,7 +1,10 @@
+import { hasStableEquilibrium } from "../analysis/analyze.js";
+import type { AnalyzeOptions } from "../analysis/options.js";
 import { findR0 } from "../analysis/reproduction.js";
-import { largestExponent } from "../lyapunov/exponent.js";
+import { exponentsOf, perturbedRun } from "../lyapunov/exponent.js";
 import { gridPoint } from "../numerics/float.js";
-import { type Model, type Params, quantityNames, resized } from "../problem/model.js";
+import type { OperatorName } from "../operators/list.js";
+import { type Model, quantityNames, resized } from "../problem/model.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
@@ -12,10 +15,13 @@ import { type Diagnostic, diagnosticsOf, say, spell, type Wording, warning } fro
 import { ModelError, OptionError, type WordedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { formatCount } from "../support/rounding.js";
+import { namedPoint } from "./design.js";
 import { Maxima } from "./maxima.js";
 import { option } from "./options.js";
-import { isExponent, listsPeaks, parseReport, type Report } from "./reports.js";
+import { StepReader, TimeReader, valuesOn } from "./readers.js";
+import { type BoundTerm, Reports } from "./reports.js";
 import type { CurveSummary } from "./summary.js";
+import { isList } from "./terms.js";
 import { DerivedTracker, NoValue, StateTracker, type Tracker } from "./trackers.js";
 import { newWarnings, withPoint } from "./warnings.js";
 
@@ -24,6 +30,8 @@ export interface RunSpec {
   readonly solver: SolverOptions;
   /** The parameters that a point gives values to. */
   readonly varied: readonly string[];
+  /** Where the operator is varied, a point gives its place in this list. */
+  readonly operators?: readonly OperatorName[] | undefined;
   readonly reports: readonly string[];
   /** The quantities whose trajectories are kept, at `times` or at so many `samples`. */
   readonly trajectories: readonly string[];
@@ -36,7 +44,7 @@ export interface RunSpec {
   readonly verify: boolean;
 }
 
-/** For each report that lists peaks, its values in a run. */
+/** For each report that is a list, its values in a run. */
 export type Peaks = Readonly<Record<string, readonly number[]>>;
 
 /** The results of consecutive runs. */
@@ -46,7 +54,7 @@ export interface Batch {
   readonly values: Float64Array;
   /** Why runs failed, by their place in the batch. */
   readonly failures: Readonly<Record<number, string>>;
-  /** By the runs' places too. Unset where no report lists peaks. */
+  /** By the runs' places too. Unset where no report is a list. */
   readonly peaks?: Readonly<Record<number, Peaks>>;
   /** For each run that an event stopped, the last value of each trajectory. */
   readonly held?: Readonly<Record<number, readonly number[]>>;
@@ -72,9 +80,10 @@ export function recordLayout({ reports, trajectories, times, samples = 0 }: RunS
 }
 
 /** The options of the run at a point. Parameters past the point's end keep the model's values. */
-export function optionsAt({ solver, varied, times, samples, verify }: RunSpec, point: ArrayLike<number>): SolveOptions {
-  const values = Object.fromEntries(Array.from(point, (value, k) => [varied[k], value]));
-  return { ...solver, params: { ...solver.params, ...values }, times, samples, verify };
+export function optionsAt(spec: RunSpec, point: ArrayLike<number>): SolveOptions {
+  const { solver, varied, operators, times, samples, verify } = spec;
+  const { params, ...chosen } = namedPoint(varied.slice(0, point.length), operators, point);
+  return { ...solver, ...chosen, params: { ...solver.params, ...params }, times, samples, verify };
 }
 
 /** Whether an error is about one point, so that the sweep goes on. */
@@ -87,6 +96,14 @@ export function oneLine(reason: string): string {
   return reason.replace(/(?<=[.:])\n\s*/g, " ").replace(/\n\s*/g, "; ");
 }
 
+type Reader = TimeReader | StepReader;
+
+function stability(model: Model, options: AnalyzeOptions): number {
+  const stable = hasStableEquilibrium(model, options);
+  if (Number.isNaN(stable)) throw new ModelError("no equilibrium is known to be stable, but one is undecided.");
+  return stable;
+}
+
 /** The times at which a run is sampled. Equally spaced ones start at `after`. */
 function scheduleOf({ settings: { schedule }, problem }: Run, after: number): Schedule | undefined {
   if (!schedule?.even) return schedule;
@@ -95,37 +112,53 @@ function scheduleOf({ settings: { schedule }, problem }: Run, after: number): Sc
 
 /** Runs a model at points of a sweep. A run's result depends on its point alone, never on the runs before it. */
 export class Study {
-  private readonly reports: readonly Report[];
+  /** Those of the latest run. */
+  warnings: Diagnostic[] = [];
+  private readonly reports: Reports;
+  /** The value of each term in the latest run. */
+  private readonly measured: Float64Array;
   private readonly layout: RecordLayout;
   private readonly solves: boolean;
+  /** How many Lyapunov exponents are wanted. */
+  private readonly exponents: number;
   private readonly trackers = new Map<string, Tracker>();
+  /** The model that the buffers and the trackers are for. */
+  private sized: Model | undefined;
   private samples = emptyNodes(0, 0);
   private last = emptyNodes(0, 0);
-  /** Those of the latest run. */
-  private warnings: Diagnostic[] = [];
-  private peaks: Peaks | undefined;
+  private peaks: Record<string, readonly number[]> | undefined;
   private held: number[] | undefined;
 
   constructor(
     private readonly model: Model,
     private readonly spec: RunSpec,
-    private readonly signal?: AbortSignal,
+    private readonly r0: typeof findR0 = findR0,
   ) {
-    this.reports = spec.reports.map((text) => parseReport(model, text));
+    this.reports = new Reports(model, spec.reports);
+    const { terms } = this.reports;
+    this.measured = new Float64Array(terms.length);
     this.layout = recordLayout(spec);
-    this.solves = spec.trajectories.length > 0 || spec.reports.some((label) => label !== "r0" && !isExponent(label));
-    const held = this.layout.times * (1 + Math.max(model.states.length, spec.trajectories.length));
-    if (held > LIMITS.storedValues) {
-      throw new OptionError(
-        `a run would hold ${formatCount(held)} values, more than the limit of 2^27. Use fewer samples.`,
-      );
-    }
+    this.solves = spec.trajectories.length > 0 || terms.some(({ of }) => of !== undefined);
+    this.exponents = terms.reduce((most, { rank = 0 }) => Math.max(most, rank), 0);
+  }
+
+  wants(measure: BoundTerm["measure"]): boolean {
+    return this.reports.terms.some((term) => term.measure === measure);
+  }
+
+  /** Refuses, without solving, the reports that a run with these options cannot give. */
+  check(options: SolveOptions): void {
+    const { model, spec } = this;
+    const { params, operator } = options;
+    if (this.wants("r0")) this.r0(model, { params, operator, at: spec.at });
+    if (this.wants("stable")) hasStableEquilibrium(model, { params, operator, at: spec.at });
+    if (this.exponents > 0) perturbedRun(model, options, this.exponents);
+    if (this.solves) this.readersFor(this.prepare(options), options, 0);
   }
 
   /** Runs the points in order: all of them or, if `milliseconds` pass first, at least one. */
-  runBatch(points: Float64Array, milliseconds: number): Batch {
+  runBatch(points: Float64Array, milliseconds: number, signal?: AbortSignal): Batch {
     const size = this.spec.varied.length;
-    const { signal } = this;
     const { width } = this.layout;
     const values = new Float64Array((points.length / size) * width).fill(Number.NaN);
     const failures: Record<number, string> = {};
@@ -147,69 +180,98 @@ export class Study {
       count++;
     } while (count * size < points.length && performance.now() < deadline && !signal?.aborted);
     const batch = { count, values: values.subarray(0, count * width), failures, held, firstFailure, warnings };
-    return this.spec.reports.some(listsPeaks) ? { ...batch, peaks } : batch;
+    return this.spec.reports.some(isList) ? { ...batch, peaks } : batch;
   }
 
-  /** Fills a record, and returns the reason if the run failed. The solve, the exponent and R0 stand or fall apart. */
-  private runPoint(options: SolveOptions, record: Float64Array): Wording | undefined {
-    const { reports, after, at } = this.spec;
-    const attempt = (wanted: boolean, work: () => void): Wording | undefined =>
-      wanted ? this.attempt(work) : undefined;
+  /** Fills a record, and returns the reason if the run failed. The solve, the exponents and R0 stand or fall apart. */
+  runPoint(options: SolveOptions, record: Float64Array): Wording | undefined {
+    const { model, measured } = this;
+    const { after, at } = this.spec;
+    const { params, operator } = options;
     this.peaks = undefined;
     this.held = undefined;
     this.warnings = [];
-    const solveFailure = attempt(this.solves, () => this.solve(options, record));
-    const exponentFailure = attempt(reports.includes("lyapunov"), () => {
-      const { lyapunov, error, warnings } = largestExponent(this.model, options, after);
-      record[reports.indexOf("lyapunov")] = lyapunov;
-      record[reports.indexOf("lyapunov_error")] = error;
-      this.note(diagnosticsOf(warnings));
-    });
-    const r0Failure = attempt(reports.includes("r0"), () => {
-      const { params, operator } = options;
-      const warnings: Diagnostic[] = [];
-      record[reports.indexOf("r0")] = findR0(this.model, { params, operator, at }, warnings);
-      this.note(warnings);
-    });
-    return solveFailure ?? exponentFailure ?? r0Failure;
+    measured.fill(Number.NaN);
+    const failures: Wording[] = [];
+    const attempt = (work: () => void): void => {
+      try {
+        work();
+      } catch (error) {
+        if (!isRunFailure(error)) throw error;
+        failures.push(error.wording);
+      }
+    };
+    if (this.solves) attempt(() => this.solve(options, record, attempt));
+    if (this.exponents > 0) {
+      attempt(() => {
+        const { exponents, errors, warnings } = exponentsOf(model, options, { count: this.exponents, after });
+        for (const [k, { measure, rank }] of this.reports.terms.entries()) {
+          if (rank) measured[k] = (measure === "lyapunov" ? exponents : errors)[rank - 1];
+        }
+        this.note(diagnosticsOf(warnings));
+      });
+    }
+    for (const [k, { measure }] of this.reports.terms.entries()) {
+      if (measure !== "r0" && measure !== "stable") continue;
+      attempt(() => {
+        const warnings: Diagnostic[] = [];
+        const frozen = { params, operator, at };
+        measured[k] = measure === "r0" ? this.r0(model, frozen, warnings) : stability(model, frozen);
+        this.note(warnings);
+      });
+    }
+    for (const [k, { label, uses, value }] of this.reports.columns.entries()) {
+      if (uses.some((term) => Number.isNaN(measured[term]))) continue;
+      record[k] = value(options, measured);
+      if (Number.isNaN(record[k])) failures.push(`${label} is not finite. Guard it, as in if(b > 0, a/b, 0).`);
+    }
+    return failures[0];
   }
 
   private note(warnings: readonly Diagnostic[]): void {
     this.warnings.push(...newWarnings(this.warnings, warnings));
   }
 
-  private attempt(work: () => void): Wording | undefined {
-    try {
-      work();
-      return undefined;
-    } catch (error) {
-      if (!isRunFailure(error)) throw error;
-      return error.wording;
-    }
-  }
-
-  private solve(options: SolveOptions, record: Float64Array): void {
-    const model = resized(this.model, options.params);
-    if (model !== this.model) {
-      // Other elements need other buffers, and may lack a quantity that is asked for.
-      const study = new Study(model, this.spec);
-      quantityNames(model, this.spec.trajectories);
-      study.warnings = this.warnings;
-      study.solve(options, record);
-      this.peaks = study.peaks;
-      this.held = study.held;
-      return;
+  /** A run, with buffers to fit it. */
+  private prepare(options: SolveOptions): Run {
+    const { trajectories } = this.spec;
+    const model = resized(this.reports.model, options.params);
+    if (model !== this.sized) {
+      // With other elements, a model may lack a quantity that is asked for.
+      quantityNames(model, [...trajectories, ...this.reports.terms.flatMap(({ of = "t" }) => (of === "t" ? [] : of))]);
+      const held = this.layout.times * (1 + Math.max(model.states.length, trajectories.length));
+      if (held > LIMITS.storedValues) {
+        throw new OptionError(
+          `a run would hold ${formatCount(held)} values, more than the limit of 2^27. Use fewer samples.`,
+        );
+      }
     }
     const run = runOf(model, options);
     const n = run.problem.states.length;
     // The number of hidden states can change with the orders.
-    if (n !== this.last.y.length) {
-      [this.samples, this.last] = [emptyNodes(this.layout.times, n), emptyNodes(1, n)];
+    if (model !== this.sized || n !== this.last.y.length) {
+      [this.sized, this.samples, this.last] = [model, emptyNodes(this.layout.times, n), emptyNodes(1, n)];
       this.trackers.clear();
     }
+    return run;
+  }
+
+  /** For each term, its own reader, if it has one. */
+  private readersFor(run: Run, options: SolveOptions, after: number): (Reader | undefined)[] {
+    return this.reports.terms.map((term) => {
+      if (term.timeAt) return new TimeReader(run, term, term.timeAt(options));
+      return term.measure === "values" ? new StepReader(run, term, after) : undefined;
+    });
+  }
+
+  /** Each term is measured through `attempt`, so that one without a value leaves the others theirs. */
+  private solve(options: SolveOptions, record: Float64Array, attempt: (work: () => void) => void): void {
+    const run = this.prepare(options);
+    const n = run.problem.states.length;
     const { samples, last } = this;
     const after = windowStart(run.problem, this.spec.after);
     const trackers = this.trackersFor(run, after);
+    const readers = this.readersFor(run, options, after);
     const schedule = scheduleOf(run, after);
     const sampler = schedule && new Sampler(schedule, run);
     const { warnings } = run;
@@ -218,11 +280,12 @@ export class Study {
     for (const block of run.start().blocks()) {
       sampler?.sample(block, samples);
       for (const tracker of trackers) tracker.absorb(block);
+      for (const reader of readers) reader?.absorb(block);
       last.t[0] = block.t[block.rows - 1];
       last.y.set(block.y.subarray((block.rows - 1) * n, block.rows * n));
     }
     const { varied } = this.spec;
-    this.note(warnings.map((each, k) => (k < general ? each : withPoint(each, varied, options.params as Params))));
+    this.note(warnings.map((each, k) => (k < general ? each : withPoint(each, varied, options))));
     if (run.stopped && schedule) this.cutShort(run, schedule);
     const broken = sampler && this.recordCurves(run, after, record);
     if (last.t[0] < run.problem.end) run.throwIfFailed(new Solution(run, last));
@@ -232,7 +295,12 @@ export class Study {
         say`an event stopped the run at t = ${last.t[0]}, before the reports begin. Lower ${option("after")}.`,
       );
     }
-    record.set(this.reports.map((report) => this.measure(run, report)));
+    for (const [k, term] of this.reports.terms.entries()) {
+      if (term.of === undefined) continue;
+      attempt(() => {
+        this.measured[k] = this.measure(run, term, readers[k]);
+      });
+    }
   }
 
   /** The sampler ends with the time of the stop, which is not among the sweep's times. */
@@ -249,15 +317,17 @@ export class Study {
   }
 
   private trackersFor(run: Run, after: number): Tracker[] {
-    const { states } = this.model;
+    const { states } = this.sized as Model;
+    const { terms } = this.reports;
     const n = run.problem.states.length;
-    for (const { measure, quantity } of this.reports) {
-      if (quantity === undefined || measure === "final" || this.trackers.has(quantity)) continue;
-      const listed = this.reports.some((report) => report.quantity === quantity && listsPeaks(report.label));
+    for (const { measure, of: quantity } of terms) {
+      if (quantity === undefined || ["final", "at", "values"].includes(measure) || this.trackers.has(quantity))
+        continue;
+      const listed = terms.some((term) => term.of === quantity && term.measure.endsWith("peaks"));
       const maxima = listed ? new Maxima() : undefined;
       const tracker = states.includes(quantity)
         ? new StateTracker(states.indexOf(quantity), n, run.method.interpolant.nodes, maxima)
-        : new DerivedTracker(quantity, n, run.method.adaptive, maxima);
+        : new DerivedTracker(quantity, this.reports.textOf(quantity), n, run.method.adaptive, maxima);
       this.trackers.set(quantity, tracker);
     }
     const trackers = [...this.trackers.values()];
@@ -282,19 +352,23 @@ export class Study {
     return broken;
   }
 
-  /** A report's entry in the record. For one that lists peaks it is the final value, at which a run without any rests. */
-  private measure({ problem, slidingSteps }: Run, { label, measure, quantity }: Report): number {
-    if (quantity === undefined) return measure === "final(t)" ? this.last.t[0] : Number.NaN;
-    const summary = this.trackers.get(quantity)?.summary as CurveSummary;
-    const value = new Float64Array(1);
-    if (measure === "final" || measure === "peaks" || measure === "argpeaks") {
-      problem.quantities([quantity], slidingSteps)(this.last.t, this.last.y, value, 1);
-    } else value[0] = summary[measure];
-    if (!Number.isFinite(value[0])) throw new NoValue(label, value[0], problem.end);
-    if (listsPeaks(label)) {
-      const { values, times } = summary.maxima as Maxima;
-      this.peaks = { ...this.peaks, [label]: measure === "peaks" ? values : times };
+  /** A term's value. For a list it is the final value, at which a run without any peaks rests. */
+  private measure(run: Run, { label, measure, of }: BoundTerm, reader: Reader | undefined): number {
+    const { last } = this;
+    if (of === "t") return last.t[0];
+    const summary = this.trackers.get(of as string)?.summary as CurveSummary;
+    const isFinal = measure === "final" || isList(label);
+    last.rows = 1;
+    let value: number;
+    if (reader instanceof TimeReader) value = reader.value;
+    else value = isFinal ? valuesOn(run, of as string, last)[0] : summary[measure as "max"];
+    if (!Number.isFinite(value))
+      throw new NoValue(label, value, reader instanceof TimeReader ? reader.time : last.t[0]);
+    if (isList(label)) {
+      const list =
+        reader instanceof StepReader ? reader.values : summary.maxima?.[measure === "peaks" ? "values" : "times"];
+      this.peaks = { ...this.peaks, [label]: list as number[] };
     }
-    return value[0];
+    return value;
   }
 }

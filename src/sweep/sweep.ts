@@ -11,9 +11,10 @@ const BATCH_MILLISECONDS = 20;
 /** Runs a sweep in this thread, lazily. */
 export function* localBatches(plan: Plan): Generator<PlacedBatch, void> {
   const { design, study } = plan;
+  const { signal } = plan.options;
   for (let first = 0, size = 1; first < design.runs; ) {
     plan.throwIfAborted();
-    const batch = study.runBatch(design.points(first, Math.min(size, design.runs - first)), BATCH_MILLISECONDS);
+    const batch = study.runBatch(design.points(first, Math.min(size, design.runs - first)), BATCH_MILLISECONDS, signal);
     plan.throwIfAborted();
     plan.count(batch);
     plan.announce(batch);
@@ -22,7 +23,7 @@ export function* localBatches(plan: Plan): Generator<PlacedBatch, void> {
     size = Math.min(2 * batch.count, plan.largestBatch);
   }
   for (const { points, compare } of plan.effects.rounds()) {
-    compare(points.map((point) => study.runBatch(point, 0)));
+    compare(points.map((point) => study.runBatch(point, 0, signal)));
     plan.throwIfAborted();
   }
   plan.conclude();

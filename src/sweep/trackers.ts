@@ -92,6 +92,8 @@ export class DerivedTracker implements Tracker {
 
   constructor(
     private readonly name: string,
+    /** What messages call it. */
+    private readonly label: string,
     private readonly states: number,
     adaptive: boolean,
     maxima: Maxima | undefined,
@@ -144,7 +146,7 @@ export class DerivedTracker implements Tracker {
     } else {
       const fix = "Shorten the span, or report a smoother quantity.";
       throw new ModelError(
-        `${this.name} changes too fast near t = ${brief(start)} for its extremes and its integral to be found. ${fix}`,
+        `${this.label} changes too fast near t = ${brief(start)} for its extremes and its integral to be found. ${fix}`,
       );
     }
   }
@@ -158,7 +160,7 @@ export class DerivedTracker implements Tracker {
     }
     this.evaluate(times, rows, values, nodes.length);
     for (let j = 0; j < nodes.length; j++) {
-      if (!Number.isFinite(values[j])) throw new NoValue(this.name, values[j], times[j]);
+      if (!Number.isFinite(values[j])) throw new NoValue(this.label, values[j], times[j]);
       this.size = Math.max(this.size, Math.abs(values[j]));
     }
   }

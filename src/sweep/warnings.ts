@@ -1,3 +1,4 @@
+import type { BindingOptions } from "../problem/options.js";
 import { type Diagnostic, say, spell, warning } from "../support/diagnostics.js";
 import { rounded } from "../support/rounding.js";
 
@@ -20,8 +21,9 @@ export function newWarnings(known: readonly Diagnostic[], later: readonly Diagno
 export function withPoint(
   { code, wording }: Diagnostic,
   names: readonly string[],
-  params: Readonly<Record<string, number>>,
+  { params = {}, operator }: BindingOptions,
 ): Diagnostic {
-  const point = names.map((name) => `${name} = ${rounded(params[name], 10)}`).join(", ");
+  if (names.length === 0) return { code, wording };
+  const point = names.map((name) => `${name} = ${name in params ? rounded(params[name], 10) : operator}`).join(", ");
   return warning(code, say`${wording} This is the run with ${point}; others may do the same.`);
 }

@@ -95,7 +95,7 @@ test.each([
   [{ seed: 3 }, /only to a sample/],
   [{ samples: 10 }, /runs to draw is sample\./],
   [{ params: { k: 2 } }, /both set and varied/],
-  [{ report: "maximum(y)" }, /unknown report/],
+  [{ report: "maximum(y)" }, /cannot report "maximum\(y\)".* max\(X\)/],
   [{ report: "max(z)" }, /unknown state/],
   [{ method: "euler" }, /unknown method/],
   [{ rtol: -1 }, /rtol/],

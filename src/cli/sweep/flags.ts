@@ -1,20 +1,25 @@
+import { READ_OPTIONS } from "../../data/options.js";
+import type { OperatorName } from "../../operators/list.js";
 import { SWEEP_FIGURE_OPTIONS } from "../../results/figures/options.js";
 import { OptionError } from "../../support/errors.js";
 import type { OptionsOf } from "../../support/options.js";
-import { NAMES, SWITCH, typeWith } from "../../support/options.js";
+import { NAMES, SWITCH, TEXT, typeWith } from "../../support/options.js";
 import type { SweepRange } from "../../sweep/options.js";
 import { DEFAULT_LEVELS, NODE_SWEEP_OPTIONS } from "../../sweep/options.js";
+import { readFormulas } from "../flags/fit.js";
 import { checkWritable, outputFile, TABLE_ENDINGS } from "../flags/paths.js";
 import { CURVE_FLAGS } from "../flags/plot.js";
-import { readSweptValues, splitAssignment } from "../flags/readers.js";
+import { readNames, readSweptValues, splitAssignment } from "../flags/readers.js";
 import { MODEL_FLAGS, outputFlags } from "../flags/shared.js";
 import type { Flag, FlagTable } from "../flags/table.js";
 
-type Vary = Record<string, number[] | SweepRange>;
+type Vary = Record<string, number[] | SweepRange | OperatorName[]>;
 
 function readVaried(flag: string, text: string, earlier: Vary = {}): Vary {
   const [name, values] = splitAssignment(flag, text, "alpha=0.7,0.8,1");
   if (Object.hasOwn(earlier, name)) throw new OptionError(`${flag}: ${name} is varied twice. Keep one.`);
+  const words = readNames(flag, values) as OperatorName[];
+  if (name === "operator" && words.every((word) => /^\p{L}/u.test(word))) return { ...earlier, operator: words };
   return { ...earlier, [name]: readSweptValues(`${flag} ${name}`, values) };
 }
 
@@ -42,10 +47,15 @@ export const SWEEP_FLAGS = {
     ...NODE_SWEEP_OPTIONS.vary,
     placeholder: "name=values",
     repeatable: true,
-    help: "a list 0.7,0.8,1, a grid 60..100:41 or a range to sample 60..100; end a range in :log to space it so",
+    help: "a list 0.7,0.8,1, a grid 60..100:41 or a range to sample 60..100; end a range in :log to space it so; operator takes a list of names",
     read: readVaried,
   },
-  report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES },
+  report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES, read: readFormulas },
+  samplesFrom: { ...NODE_SWEEP_OPTIONS.samplesFrom, type: TEXT, placeholder: "file", reads: true },
+  decimal: {
+    ...READ_OPTIONS.decimal,
+    help: "the decimal mark in the table of samples, where the numbers leave a doubt",
+  },
   ...MODEL_FLAGS,
   trajectories: extraTable("every run over time", COLUMNS_HINT),
   bands: extraTable("a sample's quantiles over time", COLUMNS_HINT),

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import type { Model } from "../../problem/model.js";
+import { type Model, resized } from "../../problem/model.js";
 import { checkPlot, type PlotKind, reportedQuantities } from "../../results/figures/sweep.js";
 import { SolveError } from "../../solve/solution.js";
 import { spell, type Wording } from "../../support/diagnostics.js";
@@ -32,6 +32,7 @@ import {
 import type { SweepFlags } from "./flags.js";
 import { choosePlot, plotSweep } from "./plot.js";
 import { ownOutputs, removeEarlierDrafts, resumeFileFor } from "./resume.js";
+import { loadSamples } from "./samples.js";
 import { Tables, tableFiles } from "./tables.js";
 
 function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
@@ -44,6 +45,7 @@ function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefine
   if (flags.prcc && (sample as number) < least) {
     throw new OptionError(`--prcc needs a sample of at least ${least}, and is of use with hundreds. Raise --sample.`);
   }
+  if (flags.decimal && !flags.samplesFrom) throw new OptionError("--decimal applies only to --samples-from.");
   if (flags.quantiles && !flags.bands && plot !== "bands") {
     throw new OptionError("--quantiles applies only to --bands and to the plot of a sample.");
   }
@@ -116,7 +118,8 @@ function reportFailures({ failed, design }: Plan, first: Wording): void {
 
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const model = await loadModel(name, flags);
-  const design = new Design(model, flags);
+  const samplesFrom = loadSamples(model, flags);
+  const design = new Design(resized(model, flags.params), { ...flags, samplesFrom });
   const plot = flags.plot === undefined ? undefined : choosePlot(model, design, flags);
   checkFlags(flags, design, plot);
   const levels = [...new Set(checkLevels(flags.quantiles ?? DEFAULT_LEVELS))];
@@ -126,7 +129,10 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const resume = await resumeFileFor(files[0], flags.resume === true);
   const { onProgress, onResume } = followProgress(flags);
   const hooks = { onProgress, onWarning, signal: interruptSignal() };
-  const plan = planSweep(model, pickOptions(NODE_SWEEP_OPTIONS, { ...flags, trajectories, resume, ...hooks }));
+  const plan = planSweep(
+    model,
+    pickOptions(NODE_SWEEP_OPTIONS, { ...flags, samplesFrom, trajectories, resume, ...hooks }),
+  );
   const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";
   if (plot) checkPlot(plot, plan, flags);

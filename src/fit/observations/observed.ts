@@ -1,10 +1,11 @@
 import { insideIncrease } from "../../data/cells.js";
 import { parseModel } from "../../language/parse-model.js";
-import { type Token, tokenize } from "../../language/syntax/lexer.js";
+import type { Token } from "../../language/syntax/lexer.js";
 import { type Model, matchName, quantityName } from "../../problem/model.js";
 import { say } from "../../support/diagnostics.js";
 import { ModelError, OptionError } from "../../support/errors.js";
 import { show } from "../../support/guards.js";
+import { formulaTokens, namesIn } from "../../sweep/terms.js";
 import { option, withEntries } from "../options.js";
 import type { FitOptions } from "../types.js";
 
@@ -25,13 +26,8 @@ export interface ObservedModel {
   readonly observed: readonly Observed[];
 }
 
-export function tokensOf(formula: string): Token[] {
-  const tokens = tokenize(formula).slice(0, -1);
-  let depth = 0;
-  for (const { kind, value } of tokens) {
-    depth += Number(value === "(") - Number(value === ")");
-    if (kind === "break" || depth < 0) throw new ModelError("expected one formula, with matching brackets.");
-  }
+function tokensOf(formula: string): Token[] {
+  const tokens = formulaTokens(formula);
   if (tokens.some(({ value }, k) => value === "increase" && tokens[k + 1]?.value === "(")) {
     throw new ModelError("increase(…) must enclose the whole formula, as in increase(rho*C).");
   }
@@ -49,7 +45,7 @@ function middleOf(name: string, bounds: unknown): number {
 
 /** Defines `formula` in a copy of the model. Free names in it that the model lacks are defined too. */
 function define(model: Model, formula: string, free: FitOptions["free"]): [Model, string] {
-  const known = [...model.states, ...model.derived, ...Object.keys(model.params)];
+  const known = namesIn(model);
   const used = tokensOf(formula).flatMap(({ kind, value }) => (kind === "name" && !known.includes(value) ? value : []));
   let text = model.source;
   for (const [key, bounds] of Object.entries(free)) {

@@ -108,7 +108,10 @@ export function heatNotes({ x, y, values, log }: HeatPanel, grey = false): strin
 
 export function heatPlot(panel: HeatPanel, { width, height, powers }: Room): Plot {
   const [x, y] = [cellScale(panel.x.values, width, "across", powers), cellScale(panel.y.values, height, "up", powers)];
-  const colors = scaleOf(rangeOf({ label: "", log: panel.log }, [panel.values], 0), height, "up", powers);
+  const ticks = panel.categories?.map((label, value) => ({ value, label }));
+  const colors: Scale = ticks
+    ? { min: -0.5, max: ticks.length - 0.5, log: false, ticks }
+    : scaleOf(rangeOf({ label: "", log: panel.log }, [panel.values], 0), height, "up", powers);
   return {
     x,
     y,
@@ -123,7 +126,14 @@ export function heatPlot(panel: HeatPanel, { width, height, powers }: Room): Plo
       drawContour(canvas, panel, box);
       canvas.addFrame(box, x, y);
       const bar = { ...box, left: box.left + box.width + BAR_GAP, width: BAR_WIDTH };
-      canvas.add([{ kind: "gradient", box: bar, colors: ramp }]);
+      const key = ticks && {
+        ...panel,
+        x: { label: "", values: [0] },
+        y: { label: "", values: ticks.map(({ value }) => value) },
+      };
+      canvas.add(
+        key ? cells({ ...key, values: key.y.values }, colorOf, bar) : [{ kind: "gradient", box: bar, colors: ramp }],
+      );
       canvas.addFrame(bar, BARE, colors, { side: "right" });
     },
   };

@@ -8,12 +8,13 @@ import type { Design } from "../../sweep/design.js";
 import type { SweepOptions } from "../../sweep/options.js";
 import { DEFAULT_LEVELS } from "../../sweep/options.js";
 import { Plan } from "../../sweep/plan.js";
-import { isExponent, listsPeaks, parseReport } from "../../sweep/reports.js";
+import { parseReport } from "../../sweep/reports.js";
 import { checkLevels, type SweepResult } from "../../sweep/result.js";
 import { sweep } from "../../sweep/sweep.js";
+import { formulaTokens, isExponent, isList } from "../../sweep/terms.js";
 import type { ContentOptions } from "./content.js";
 import { option, type SWEEP_FIGURE_OPTIONS } from "./options.js";
-import { changingAxes } from "./sweep/axes.js";
+import { changingAxes, isOperator } from "./sweep/axes.js";
 import { curveContent, curvePanels } from "./sweep/curves.js";
 import { heatPanels, responsePanels } from "./sweep/grid.js";
 import { orbitAxis, orbitFigure } from "./sweep/orbit-diagram.js";
@@ -48,7 +49,7 @@ export function plotKind(model: Model, design: Design, asked: Asked): PlotKind {
   if (prcc) return "prcc";
   const labels = columns ? [] : (report ?? []).map((text) => parseReport(model, text).label);
   const single = design.axes.filter(({ count }) => count !== 1).length === 1;
-  if (labels.some((label) => listsPeaks(label) || (single && isExponent(label)))) {
+  if (labels.some((label) => isList(label) || (single && !design.operators && isExponent(label)))) {
     orbitAxis(design);
     return "orbits";
   }
@@ -60,16 +61,21 @@ export function plotKind(model: Model, design: Design, asked: Asked): PlotKind {
   }
   const axes = changingAxes(design).length;
   if (columns && runs <= MOST_CURVES) return "curves";
-  if (axes === 2 && (report || runs > FEW)) return "heat";
+  const byOperator = changingAxes(design).some((axis) => isOperator(design, axis));
+  if (axes === 2 && (report || runs > FEW)) return byOperator ? "response" : "heat";
+  if (axes === 1 && !byOperator && labels.includes("stable")) return "response";
   if (runs <= FEW) return "curves";
-  if (axes === 1) return "response";
+  if (axes === 1 && !byOperator) return "response";
+  if (axes === 3 && byOperator) return "heat";
   const fix = say`Vary fewer, or give ${option("columns")}, for a curve for each of up to ${MOST_CURVES} runs.`;
   throw new OptionError(say`a plot can show a grid of one or two parameters, but this one has ${axes}. ${fix}`);
 }
 
 /** The quantities that a plot over time shows unasked: those that are reported on. */
 export function reportedQuantities(model: Model, report: readonly string[] = []): readonly string[] {
-  const reported = new Set(report.flatMap((text) => parseReport(model, text).quantity ?? []));
+  const terms = report.flatMap((text) => parseReport(model, text).terms);
+  const names = terms.flatMap(({ of }) => (of ? [of, ...formulaTokens(of).map(({ value }) => value)] : []));
+  const reported = new Set(names.filter((name) => model.states.includes(name) || model.derived.includes(name)));
   return reported.size > 0 ? [...reported] : model.states;
 }
 
@@ -114,7 +120,7 @@ export function sweptFigure(result: SweepResult, given: SweepFigureOptions): Fig
   const report = asked.report === undefined ? undefined : [asked.report].flat();
   const kept = spec.trajectories.length > 0 ? spec.trajectories : undefined;
   const columns = given.columns ?? kept;
-  const ranked = design.sample !== undefined && !columns && report && !spec.reports.some(listsPeaks);
+  const ranked = design.sample !== undefined && !columns && report && !spec.reports.some(isList);
   const kind = plotKind(model, design, { ...given, report, columns, prcc: given.prcc ?? ranked });
   const options = { ...given, columns: columns ?? reportedQuantities(model, report) };
   const timed = ["bands", "curves", "phase"].includes(kind);

@@ -1,6 +1,7 @@
 import type { Cell } from "../../data/table.js";
 import { apartFrom } from "../../data/table.js";
 import { textsOf } from "../../support/diagnostics.js";
+import { cellsOf } from "../../sweep/design.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
 import { cellOf, rowsOf, type SweepRun } from "../../sweep/runs.js";
@@ -23,7 +24,7 @@ function trajectoriesTable({ spec }: Plan): SweepTable {
   return {
     columns: [...varied, "t", ...trajectories, ...apartFrom([...varied, ...trajectories], ["status"])],
     *rowsOfRun(run) {
-      const point = varied.map((name) => run.params[name]);
+      const point = cellsOf(varied, run);
       const curves = trajectories.map((name) => run.trajectories[name]);
       for (let row = 0; row < run.t.length; row++) {
         const values = curves.map((curve) => cellOf(curve[row]));
@@ -43,9 +44,10 @@ function bandsTable({ design, spec }: Plan, levels: readonly number[]): SweepTab
     columns: [...listed, "t", ...apartFrom(listed, quantiles)],
     *rowsOfResult(result) {
       const bands = trajectories.map((name) => result.bands(name, levels));
-      for (const [group, { params, t }] of bands[0].entries()) {
+      for (const [group, band] of bands[0].entries()) {
+        const { t } = band;
         const columns = [t, ...bands.flatMap((each) => each[group].quantiles)];
-        const point = listed.map((name) => params[name]);
+        const point = cellsOf(listed, band);
         for (let row = 0; row < t.length; row++) yield [...point, ...columns.map((column) => cellOf(column[row]))];
       }
     },
@@ -58,8 +60,9 @@ function prccTable({ design, spec }: Plan): SweepTable {
     columns: [...listed, ...apartFrom(listed, ["report", "parameter", "prcc", "p", "runs"])],
     *rowsOfResult(result) {
       for (const report of spec.reports) {
-        for (const { params, parameter, prcc, p, runs } of result.prcc(report)) {
-          yield [...listed.map((name) => params[name]), report, parameter, cellOf(prcc), cellOf(p), runs];
+        for (const found of result.prcc(report)) {
+          const { parameter, prcc, p, runs } = found;
+          yield [...cellsOf(listed, found), report, parameter, cellOf(prcc), cellOf(p), runs];
         }
       }
     },

@@ -46,8 +46,12 @@ export function sweepId({ sweep }: Header): string {
 
 export function headerOf({ model, design, spec }: Plan): Header {
   const { solver, reports: report, trajectories, times, samples, after, at } = spec;
-  const vary = design.axes.map(({ name, given }) => [name, given]);
-  const points = { vary, sample: design.sample, seed: design.seed };
+  const { axes, operators, sample, seed } = design;
+  const vary = axes.flatMap(({ name, given, column }) =>
+    column ? [] : [[name, (name === "operator" && operators) || given]],
+  );
+  const columns = axes.flatMap(({ name, column }) => (column ? [name, encodeNumbers(column)] : []));
+  const points = columns.length > 0 ? { vary, samplesFrom: digest(columns) } : { vary, sample, seed };
   const text = (model.source as string).replaceAll("\r\n", "\n");
   const sweep = { model: digest([text]), ...points, ...solver, report, trajectories, times, samples, after, at };
   return { format: FORMAT, version: FORMAT_VERSION, release: release(), sweep, tied: true };

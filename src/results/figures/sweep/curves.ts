@@ -49,11 +49,8 @@ export function curvePanels(plan: Plan, options: ContentOptions): ChartPanel[] {
   const { design } = plan;
   const content = curveContent(plan, options);
   const changing = changingAxes(design).map(({ name }) => name);
-  const params = Array.from({ length: design.runs }, (_, index) => {
-    const point = design.points(index, 1);
-    return Object.fromEntries(design.names.map((name, k) => [name, point[k]]));
-  });
-  const names = legendNames(params, changing.length > 0 ? changing : design.names);
+  const points = Array.from({ length: design.runs }, (_, index) => design.pointOf(index));
+  const names = legendNames(points, changing.length > 0 ? changing : design.names);
   const runs = names.map((name, index) => ({ name, paths: sketchRun(plan, index, content, options) }));
   return [...content.names.map((name) => ["t", name]), ...content.orbits].map((axes, k) => ({
     ...axesPanel(axes),

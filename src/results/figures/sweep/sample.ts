@@ -67,7 +67,7 @@ export function bandFigure(result: SweepResult, levels: readonly number[]): Figu
     );
     const shades = bandSeries(bands[0]);
     const groups = bands.flatMap((band) =>
-      bandSeries(band).map((series) => ({ ...series, name: describe(band.params, design.listed) })),
+      bandSeries(band).map((series) => ({ ...series, name: describe(band, design.listed) })),
     );
     const keys = shades.flatMap((shade) => (shade.upper ? { ...shade, color: NEUTRAL, x: [], y: [], upper: [] } : []));
     const series = bands.length > 1 ? [...groups, ...keys] : shades.map((shade) => ({ ...shade, color: 0 }));
@@ -92,7 +92,7 @@ export function prccFigure(result: SweepResult): Figure {
         value: prcc,
         group: p < SIGNIFICANCE ? SIGNIFICANT : DOUBTFUL,
       }));
-      const title = [report, describe(own[0].params, design.listed)].filter(Boolean).join(", ");
+      const title = [report, describe(own[0], design.listed)].filter(Boolean).join(", ");
       return barPanel(bars, { label: "PRCC", min: -1, max: 1 }, title);
     }),
   );
