@@ -36,6 +36,9 @@ function grossExpressions(g: Graph, roots: readonly Expr[]): Expr[] {
   const abs = (node: Expr): Expr => (node.op === "number" ? g.number(Math.abs(node.value)) : g.apply("abs", node));
   const visit = (node: Expr, bounds: Expr[]): Expr => {
     if (bounds.length === 0) return abs(node);
+    // In a product, each constant or plain state adds |node|. A dense model is mostly such terms.
+    if ((node.op === "mul" || node.op === "div") && node.args.every((arg) => !arg.onState || arg.op === "state"))
+      return g.mul(g.number(3), abs(node));
     const partials = localPartials(g, node);
     const carries = (k: number): boolean => node.op !== "pow" || node.args[k].onState;
     return bounds.reduce(

@@ -1,5 +1,5 @@
 import { LU } from "../../numerics/lu.js";
-import { judgeWithMargins } from "../stability/verdict.js";
+import { judgeWithMargins, type Linearisation } from "../stability/verdict.js";
 import type { Verdict } from "../types.js";
 import type { Family, Slice } from "./family.js";
 import type { Range } from "./types.js";
@@ -14,6 +14,7 @@ export interface Node {
   /** Unset where f has no derivative. */
   readonly verdict: Verdict | undefined;
   readonly margins?: readonly number[];
+  readonly nearest?: readonly number[];
 }
 
 const NEWTON_STEPS = 10;
@@ -174,9 +175,14 @@ export class Curve {
     return tangent.every(Number.isFinite) ? tangent : undefined;
   }
 
-  nodeAt(u: Vector, tangent: Vector): Node {
+  /** See `Family.linearAt`. */
+  linearAt(u: Vector, fixed?: boolean): Linearisation | undefined {
     const slice = this.family.at(valueAt(u));
-    const system = slice && this.family.linearAt(slice, statesAt(u));
+    return slice && this.family.linearAt(slice, statesAt(u), fixed);
+  }
+
+  nodeAt(u: Vector, tangent: Vector): Node {
+    const system = this.linearAt(u);
     return { u, tangent, verdict: undefined, ...(system && judgeWithMargins(system)) };
   }
 

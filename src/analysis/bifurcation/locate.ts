@@ -1,7 +1,8 @@
-import { eigenvalues, largestMagnitude } from "../../numerics/eigenvalues.js";
+import { type Complex, eigenvalues, largestMagnitude } from "../../numerics/eigenvalues.js";
+import { findRoot } from "../../numerics/root.js";
 import { factorise } from "../linear.js";
-import { Characteristic, diagonalTerms } from "../stability/characteristic.js";
-import { countZeros } from "../stability/zero-count.js";
+import { characteristicOf } from "../stability/verdict.js";
+import { countZeros, zeroNear } from "../stability/zero-count.js";
 import {
   between,
   type Curve,
@@ -47,9 +48,8 @@ function signature(curve: Curve, node: Node): string {
 }
 
 /** The modulus of J's least eigenvalue, with the sign of det J. Totals are held fixed. */
-function leastEigenvalue({ family }: Curve, u: Vector): number {
-  const slice = family.at(valueAt(u));
-  const system = slice && family.linearAt(slice, statesAt(u), true);
+function leastEigenvalue(curve: Curve, u: Vector): number {
+  const system = curve.linearAt(u, true);
   if (!system) return NaN;
   const spectrum = eigenvalues(system.matrix, system.orders.length);
   const sign = spectrum.reduce((product, [re, im]) => (im === 0 && re < 0 ? -product : product), 1);
@@ -68,9 +68,7 @@ function periodAt({ family }: Curve, u: Vector): number | undefined {
   const slice = family.at(valueAt(u));
   const system = slice && family.linearAt(slice, statesAt(u));
   if (!system) return undefined;
-  const { matrix, terms, orders } = system;
-  const characteristic = new Characteristic(matrix, terms ?? diagonalTerms(orders), orders.length);
-  const { closest } = countZeros(characteristic, Math.PI / 2, !family.keepsTotals(slice));
+  const { closest } = countZeros(characteristicOf(system), Math.PI / 2, !family.keepsTotals(slice));
   return closest.step < 1e-7 ? (2 * Math.PI) / Math.exp(closest.x) : undefined;
 }
 
@@ -110,6 +108,30 @@ function singularBetween(curve: Curve, low: Node, high: Node, metric: Metric): N
   return u && { ...low, u };
 }
 
+/** Where one pair of zeros has crossed the axis between two points, following it is far cheaper than counting them all. */
+function hopfBetween(curve: Curve, low: Node, high: Node, metric: Metric): Change | undefined {
+  const along = difference(high.u, low.u);
+  const isPlain = valueAt(low.tangent) > 0 === valueAt(high.tangent) > 0 && curve.isFeasible(high.u);
+  if (Math.abs(countOf(high) - countOf(low)) !== 2 || !isPlain) return undefined;
+  for (const x of low.nearest ?? []) {
+    let zero: Complex | undefined = [x, Math.PI / 2];
+    let u: Vector | undefined;
+    const angleAt = (share: number): number => {
+      u = curve.correct(between(low.u, high.u, share), along, metric);
+      const system = u && curve.linearAt(u);
+      zero = system && zero && zeroNear(characteristicOf(system), zero);
+      return zero ? zero[1] - Math.PI / 2 : NaN;
+    };
+    const [first, last] = [0, 1].map(angleAt);
+    if (!(first * last < 0) || first > 0 !== countOf(high) > countOf(low)) continue;
+    findRoot(angleAt, [0, first], [1, last], (angle) => Math.abs(angle) < PRECISION * Math.abs(last - first) + 1e-14);
+    if (!u || !zero || Math.abs(zero[1] - Math.PI / 2) > PRECISION) continue;
+    const amidUnstable = countOf(low) > 0 && countOf(high) > 0;
+    return { kind: "hopf", u, along, after: high, amidUnstable, period: (2 * Math.PI) / Math.exp(zero[0]) };
+  }
+  return undefined;
+}
+
 /**
  * The changes between two neighbours on a branch, by bisection. Nothing if the two turn out to lie on different
  * branches. None are sought beyond the point where a state turns negative.
@@ -122,7 +144,10 @@ export function locate(curve: Curve, start: Node, end: Node, metric: Metric): Ch
     const known = signature(curve, from);
     if (known === signature(curve, end)) break;
     let [low, high, along] = [from, end, chord];
+    let hopf: Change | undefined;
     for (let width = gap(low, high); width > PRECISION; width /= 2) {
+      hopf = width > MARGIN ? hopfBetween(curve, low, high, metric) : undefined;
+      if (hopf) break;
       const singular = width < 10 * MARGIN && singularBetween(curve, low, high, metric);
       if (singular) {
         low = high = singular;
@@ -134,6 +159,11 @@ export function locate(curve: Curve, start: Node, end: Node, metric: Metric): Ch
       if (width > 100 * MARGIN && metric.cosine(middle.tangent, chord) < 0.98) return undefined;
       if (signature(curve, middle) === known) low = middle;
       else high = middle;
+    }
+    if (hopf) {
+      changes.push(hopf);
+      from = high;
+      continue;
     }
     if (metric.distance(low.u, high.u) > MARGIN / 10) return undefined;
     const [before, after] = [-MARGIN, MARGIN].map((length) =>

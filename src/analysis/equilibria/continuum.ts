@@ -13,12 +13,13 @@ function descend(balance: Balance, x: Float64Array, units: readonly number[]): b
   const { free, residual } = balance;
   const n = free.length;
   const lu = new LU(n);
+  const { re } = lu;
   const step = new Float64Array(n);
   const row = new Float64Array(n);
   for (let count = 0; count < 30; count++) {
     if (balance.holds(x)) return true;
     const matrix = balance.matrix(x);
-    lu.re.fill(0);
+    re.fill(0);
     step.fill(0);
     let damping = 1e-14;
     for (let k = 0; k < n; k++) {
@@ -27,10 +28,14 @@ function descend(balance: Balance, x: Float64Array, units: readonly number[]): b
       damping += weight * residual[k] ** 2;
       for (let a = 0; a < n; a++) {
         step[a] -= weight * row[a] * residual[k];
-        for (let b = 0; row[a] !== 0 && b < n; b++) lu.re[a * n + b] += weight * row[a] * row[b];
+        const factor = weight * row[a];
+        if (factor !== 0) for (let b = 0; b <= a; b++) re[a * n + b] += factor * row[b];
       }
     }
-    for (let k = 0; k < n; k++) lu.re[k * n + k] += damping;
+    for (let a = 0; a < n; a++) {
+      re[a * n + a] += damping;
+      for (let b = 0; b < a; b++) re[b * n + a] = re[a * n + b];
+    }
     if (!lu.factor()) return false;
     lu.solve(step);
     free.forEach((i, k) => {

@@ -52,7 +52,7 @@ class Differentiator {
       given.set(graph.state(i), x[i] || (this.field.mayKink ? JUST_ABOVE_ZERO : 0));
       given.set(graph.state(x.length + i), entries[moved.indexOf(i)] ?? 0);
     }
-    return gradientValues(graph, sum, given);
+    return gradientValues(sum, given);
   }
 
   /** A total of the uninfected initial state, in terms of the initial values. */
@@ -90,11 +90,7 @@ class Differentiator {
     // A total's weights c may depend on p too. As c·J = 0, dc·(x − start) = −c·dJ·u, where J·u = x − start.
     const u = Float64Array.from(hosts, (i) => (totals.some((total) => total.state === i) ? 0 : x[i] - start[i]));
     factorise(matrix, hosts.length)?.solve(u);
-    const slopes = alongDirection(
-      graph,
-      states.map((state) => state.rhs),
-      x.length,
-    );
+    const slopes = alongDirection(graph, totals.length > 0 ? states.map((state) => state.rhs) : [], x.length);
     const sum = hosts.flatMap((i, k): Weighted[] => {
       const total = totals.find(({ state }) => state === i);
       if (!total) return [[states[i].rhs, -multipliers[k]]];

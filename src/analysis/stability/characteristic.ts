@@ -1,4 +1,4 @@
-import { balance, indices, largestMagnitude } from "../../numerics/eigenvalues.js";
+import { balance, indices, largestMagnitude, submatrix } from "../../numerics/eigenvalues.js";
 import { factorise } from "../linear.js";
 import { asymptoteOf, boundWithin, isPower, keyOf, powerOf, powerTransfer, type Transfer } from "./transfer.js";
 
@@ -61,6 +61,19 @@ export function characteristicText(terms: readonly MatrixTerm[], size: number): 
   return `det(${left} - ${isDelayed ? "J₀ - Σ Jₖ e^(-sτₖ)" : "J"})`;
 }
 
+/** The states by a breadth-first search, as Cuthill and McKee order them. A chain of patches then has a narrow band. */
+function bandOrder(pattern: Float64Array, size: number): number[] {
+  const order = new Set<number>();
+  for (let start = 0; start < size; start++) {
+    const found = new Set(order.has(start) ? [] : [start]);
+    for (const i of found) {
+      order.add(i);
+      for (let j = 0; j < size; j++) if (pattern[i * size + j] !== 0 || pattern[j * size + i] !== 0) found.add(j);
+    }
+  }
+  return [...order];
+}
+
 /** Where J is singular, zeros at which a column's terms are below this share of ‖J‖ count as s = 0. */
 const NEGLIGIBLE = 1e-7;
 /** Zeros are not sought where powers of s have fallen by more than e to this. */
@@ -86,15 +99,20 @@ export class Characteristic {
     const delayed = terms.filter(({ transfer }) => transfer.kind === "delay");
     const units = new Float64Array(size).fill(1);
     const foreign = terms.filter((term) => !isOwn(term));
-    balance(patternOf(matrix, foreign, size), size, units);
-    this.matrix = matrix.map((entry, k) => (entry * units[k % size]) / units[Math.floor(k / size)]);
-    this.terms = terms.map((term) => ({
-      ...term,
-      entries: term.entries.map((entry, i) => (entry * units[term.column]) / units[i]),
+    const pattern = patternOf(matrix, foreign, size);
+    balance(pattern, size, units);
+    const order = bandOrder(pattern, size);
+    this.matrix = submatrix(matrix, size, order);
+    for (let i = 0; i < size; i++)
+      for (let j = 0; j < size; j++) this.matrix[i * size + j] *= units[order[j]] / units[order[i]];
+    this.terms = terms.map(({ transfer, column, entries }) => ({
+      transfer,
+      column: order.indexOf(column),
+      entries: entries.map((_, k) => (entries[order[k]] * units[column]) / units[order[k]]),
     }));
     this.norm = largestMagnitude(balance(patternOf(matrix, delayed, size), size)) || 1;
     this.growth = new Float64Array(size);
-    for (const { transfer, column } of terms)
+    for (const { transfer, column } of this.terms)
       this.growth[column] = Math.max(this.growth[column], asymptoteOf(transfer).power);
   }
 

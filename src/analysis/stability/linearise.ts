@@ -1,4 +1,4 @@
-import { indices, largestMagnitude } from "../../numerics/eigenvalues.js";
+import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { Total } from "../../problem/conserved.js";
 import type { Balance } from "../equilibria/balance.js";
@@ -17,16 +17,22 @@ function blurred(balance: Balance, root: Float64Array, random: () => number): Fl
   return x;
 }
 
+/** A larger model has several states moved at once, which can only overstate their rates. */
+const MOST_MOVES = 32;
+
 /** For each state, the sum of the rates that add up to its diagonal entry, which may be their tiny difference. */
-function turnover(field: Field, root: Float64Array): number[] {
-  const [here, there] = [0, 1].map(() => new Float64Array(field.size));
+function turnover(field: Field, root: Float64Array): Float64Array {
+  const [here, there, rates] = [0, 1, 2].map(() => new Float64Array(field.size));
+  const steps = root.map((value) => 1e-8 * (value || largestMagnitude(root) || 1));
   field.gross(root, here);
-  return indices(field.size).map((i) => {
-    const step = 1e-8 * (root[i] || largestMagnitude(root) || 1);
-    field.gross(root.with(i, root[i] + step), there);
-    const rate = Math.abs((there[i] - here[i]) / step);
-    return Number.isFinite(rate) ? rate : 0;
-  });
+  for (let first = 0; first < Math.min(field.size, MOST_MOVES); first++) {
+    field.gross(
+      root.map((value, i) => (i % MOST_MOVES === first ? value + steps[i] : value)),
+      there,
+    );
+    for (let i = first; i < field.size; i += MOST_MOVES) rates[i] = Math.abs((there[i] - here[i]) / steps[i]);
+  }
+  return rates.map((rate) => (Number.isFinite(rate) ? rate : 0));
 }
 
 /** The Jacobian at a root; nothing where f has no derivative there. */
@@ -60,6 +66,7 @@ export function linearise(
 export function restrict(full: Linearisation, free: readonly number[], totals: readonly Total[]): Linearisation {
   const n = full.orders.length;
   const kept = free.filter((i) => totals.every((total) => total.state !== i));
+  if (kept.length === n) return full;
   const [matrix, disturbed] = [full.matrix, full.disturbed].map((source) =>
     Float64Array.from(
       kept.flatMap((i) =>

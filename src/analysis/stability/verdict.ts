@@ -6,6 +6,7 @@ import {
   largestMagnitude,
   submatrix,
 } from "../../numerics/eigenvalues.js";
+import { factorise } from "../linear.js";
 import type { Stability, Verdict } from "../types.js";
 import {
   Characteristic,
@@ -39,6 +40,8 @@ interface BlockVerdict {
   readonly unstableZeros: number;
   readonly doubt: Verdict["doubt"];
   readonly margins: readonly number[];
+  /** Where zeros were counted: ln ω at the point iω that is nearest to one. */
+  readonly nearest?: number;
 }
 
 const isZero = ([re, im]: Complex): boolean => re === 0 && im === 0;
@@ -57,7 +60,9 @@ function sectorRule(value: Complex, radius: number, order: number): Stability {
 }
 
 /** The system of some states alone. */
-export function subsystem({ matrix, disturbed, orders, terms }: Linearisation, kept: readonly number[]): Linearisation {
+export function subsystem(system: Linearisation, kept: readonly number[]): Linearisation {
+  const { matrix, disturbed, orders, terms } = system;
+  if (kept.length === orders.length) return system;
   const within = terms
     ?.filter(({ column }) => kept.includes(column))
     .map(({ transfer, column, entries }) => ({
@@ -81,11 +86,26 @@ function simplified(system: Linearisation): Linearisation {
   return { ...system, orders, terms: undefined };
 }
 
-function judgeBlock({ matrix, disturbed, orders, terms }: Linearisation): BlockVerdict {
+export const characteristicOf = ({ matrix, terms, orders }: Linearisation): Characteristic =>
+  new Characteristic(matrix, terms ?? diagonalTerms(orders), orders.length);
+
+/** Whether J is so far from singular that J⁻¹·disturbed is nearly I. That is much cheaper to see than its eigenvalues. */
+function isClearlyRegular({ matrix, disturbed, orders }: Linearisation): boolean {
+  const n = orders.length;
+  const probe = Float64Array.from(orders, (_, i) => 2 + Math.sin(i));
+  const image = probe.map((_, i) => probe.reduce((sum, entry, j) => sum + disturbed[i * n + j] * entry, 0));
+  const lu = factorise(matrix, n);
+  lu?.solve(image);
+  return lu !== undefined && image.every((entry, i) => Math.abs(entry - probe[i]) < 1e-7);
+}
+
+function judgeBlock(system: Linearisation): BlockVerdict {
+  const { matrix, disturbed, orders, terms } = system;
   const n = orders.length;
   const rounding = 4 * n * Number.EPSILON * largestMagnitude(balance(matrix, n));
-  const moved = eigenvalues(disturbed, n);
-  const computed = eigenvalues(matrix, n);
+  // With a delay, all that the eigenvalues tell is whether one is 0.
+  const isNeedless = terms?.some(({ transfer }) => transfer.kind === "delay") && isClearlyRegular(system);
+  const [moved, computed] = [disturbed, matrix].map((each) => (isNeedless ? [] : eigenvalues(each, n)));
   const radii = computed.map(
     ([re, im]) => rounding + SAFETY * (Math.min(...moved.map(([x, y]) => Math.hypot(x - re, y - im))) || 0),
   );
@@ -107,7 +127,7 @@ function judgeBlock({ matrix, disturbed, orders, terms }: Linearisation): BlockV
     const margins = spectrum.map(distance).sort((a, b) => a - b);
     return { spectrum, stability: worstOf(verdicts), unstableZeros, doubt: singular ? "zero" : "boundary", margins };
   }
-  const characteristic = new Characteristic(matrix, terms ?? diagonalTerms(orders), n);
+  const characteristic = characteristicOf(system);
   const { count, complete, closest } = countZeros(characteristic, Math.PI / 2, singular);
   const unstableZeros = Number.isNaN(count)
     ? countZeros(characteristic, Math.PI / 2 - TILT, singular).count || 0
@@ -120,6 +140,7 @@ function judgeBlock({ matrix, disturbed, orders, terms }: Linearisation): BlockV
     unstableZeros,
     doubt: !complete ? "uncounted" : count === 0 ? "zero" : "boundary",
     margins: [closest.step],
+    nearest: closest.x,
   };
 }
 
@@ -136,7 +157,7 @@ export const judge = (system: Linearisation): Verdict => judgeWithMargins(system
  * It goes block by block: small blocks are more accurate, and may share one order. `margins` measure how far the
  * eigenvalues, or the nearest zeros, are from the boundary of stability.
  */
-export function judgeWithMargins(system: Linearisation): { verdict: Verdict; margins: number[] } {
+export function judgeWithMargins(system: Linearisation): { verdict: Verdict; margins: number[]; nearest: number[] } {
   const { matrix, orders, terms } = simplified(system);
   const n = orders.length;
   const blocks = irreducibleBlocks(patternOf(matrix, terms ?? [], n), n).map((block) =>
@@ -155,5 +176,9 @@ export function judgeWithMargins(system: Linearisation): { verdict: Verdict; mar
     ...(stability === "undecided" && { doubt: doubts.find((doubt) => doubt !== "zero") ?? "zero" }),
     ...(terms && { characteristic: characteristicText(terms, n) }),
   };
-  return { verdict, margins: blocks.flatMap((block) => block.margins) };
+  return {
+    verdict,
+    margins: blocks.flatMap((block) => block.margins),
+    nearest: blocks.flatMap((block) => block.nearest ?? []),
+  };
 }

@@ -1,24 +1,35 @@
-import type { Complex } from "../../numerics/eigenvalues.js";
+import { type Complex, indices } from "../../numerics/eigenvalues.js";
 import { LU } from "../../numerics/lu.js";
 import type { Characteristic } from "./characteristic.js";
-import { changeBound, transferAt } from "./transfer.js";
+import { changeBound, keyOf, type Transfer, transferAt } from "./transfer.js";
 
 /** A contour that needs a shorter step than this in ln s runs into a zero. */
 const LEAST_STEP = 1e-11;
+/** The largest ‖M⁻¹Δ‖ in a step. */
+const REACH = 0.85;
+const NEWTON_STEPS = 12;
+
+/** Numbers the distinct keys. Returns the first item with each, and each item's number. */
+function distinct<Item>(items: readonly Item[], keyOfItem: (item: Item) => string): [Item[], number[]] {
+  const keys = items.map(keyOfItem);
+  const known = [...new Set(keys)];
+  return [known.map((key) => items[keys.indexOf(key)]), keys.map((key) => known.indexOf(key))];
+}
 
 /**
  * Follows the argument of det M along paths in z = ln s. A step that changes M by Δ multiplies det M by
- * det(I + M⁻¹Δ). With ‖M⁻¹Δ‖ ≤ ½ in Frobenius' norm all along it, the argument of that is within ¼ of Im tr(M⁻¹Δ),
- * so no turn can be missed.
+ * det(I + M⁻¹Δ). With ‖M⁻¹Δ‖ ≤ r in Frobenius' norm all along it, the argument of that is within −ln(1 − r) − r of
+ * Im tr(M⁻¹Δ). That is less than π/2, so no turn can be missed.
  */
 class Winding {
   private readonly lu: LU;
-  private readonly column: Float64Array;
-  /** Each column is divided by e to this, which leaves the argument alone and prevents overflow. */
-  private readonly shrink: Float64Array;
   private readonly changes: Float64Array;
-  /** For each term: φ, and of M⁻¹·entries the norm and the entry in its own column. */
-  private parts: { value: Complex; norm: number; diagonal: Complex }[] = [];
+  /** The distinct functions φ, with their values. Each column is divided by e^shrink, which prevents overflow. */
+  private readonly functions: { transfer: Transfer; growth: number; shrink: number; value: Complex }[];
+  /** The distinct directions of the terms' entries, each with M⁻¹ times it, and the norm of that. */
+  private readonly directions: { entries: Float64Array; solved: Float64Array; norm: number }[];
+  /** Each term is φ times `scale` times a direction, which is 0 outside of `rows`. */
+  private readonly parts: { column: number; scale: number; rows: number[]; phi: number; direction: number }[];
   private at: Complex = [0, 0];
   /** arg det M, up to a multiple of π. */
   private phase = 0;
@@ -27,64 +38,111 @@ class Winding {
   closest = { step: Infinity, x: NaN };
 
   constructor(private readonly characteristic: Characteristic) {
-    const { size } = characteristic;
+    const { size, terms, growth } = characteristic;
+    const all = indices(size);
+    const scaled = terms.map(({ entries, column }) => {
+      const rows = all.filter((i) => entries[i] !== 0);
+      return { column, rows, scale: entries[rows[0]], entries: entries.map((entry) => entry / entries[rows[0]]) };
+    });
+    const [functions, phis] = distinct(terms, ({ transfer, column }) => `${keyOf(transfer)} ${growth[column]}`);
+    const [directions, places] = distinct(scaled, ({ rows, entries }) => `${rows.map((i) => [i, entries[i]])}`);
+    this.functions = functions.map(({ transfer, column }) => ({
+      transfer,
+      growth: growth[column],
+      shrink: 0,
+      value: [0, 0],
+    }));
+    this.directions = directions.map(({ entries }) => ({ entries, solved: new Float64Array(2 * size), norm: 0 }));
+    this.parts = scaled.map(({ column, rows, scale }, k) => ({
+      column,
+      rows,
+      scale,
+      phi: phis[k],
+      direction: places[k],
+    }));
     this.lu = new LU(size, true);
-    this.column = new Float64Array(2 * size);
-    [this.shrink, this.changes] = [0, 1].map(() => new Float64Array(size));
+    this.changes = new Float64Array(size);
     this.stepsLeft = Math.max(4000, Math.min(2e5, 2e9 / size ** 3));
   }
 
   private visit(x: number, y: number): boolean {
-    const { lu, column, shrink } = this;
-    const { matrix, terms, size: n, growth, norm } = this.characteristic;
+    const { lu, functions, directions, changes: factors } = this;
+    const { re, im } = lu;
+    const { matrix, size: n, growth, norm } = this.characteristic;
+    const shrinkAt = (power: number): number => Math.max(0, power * x - Math.log(norm));
     this.at = [x, y];
-    lu.im.fill(0);
-    for (let j = 0; j < n; j++) {
-      shrink[j] = Math.max(0, growth[j] * x - Math.log(norm));
-      const factor = -Math.exp(-shrink[j]);
-      for (let i = 0; i < n; i++) lu.re[i * n + j] = factor * matrix[i * n + j];
+    for (let j = 0; j < n; j++)
+      factors[j] = growth[j] === growth[j - 1] ? factors[j - 1] : -Math.exp(-shrinkAt(growth[j]));
+    for (let i = 0; i < n * n; i += n) for (let j = 0; j < n; j++) re[i + j] = factors[j] * matrix[i + j];
+    im.fill(0);
+    for (const phi of functions) {
+      phi.shrink = shrinkAt(phi.growth);
+      phi.value = transferAt(phi.transfer, x, y, phi.shrink);
     }
-    const values = terms.map(({ transfer, column: j, entries }) => {
-      const value = transferAt(transfer, x, y, shrink[j]);
-      for (let i = 0; i < n; i++) {
-        lu.re[i * n + j] += value[0] * entries[i];
-        lu.im[i * n + j] += value[1] * entries[i];
+    for (const { column, rows, scale, phi, direction } of this.parts) {
+      for (const i of rows) {
+        const entry = scale * directions[direction].entries[i];
+        re[i * n + column] += functions[phi].value[0] * entry;
+        im[i * n + column] += functions[phi].value[1] * entry;
       }
-      return value;
-    });
+    }
     if (!lu.factor()) return false;
-    this.parts = terms.map(({ column: j, entries }, k) => {
-      column.fill(0).set(entries);
-      lu.solveComplex(column);
+    for (const direction of directions) {
+      const { solved } = direction;
+      solved.fill(0, n).set(direction.entries);
+      lu.solveComplex(solved);
       let squares = 0;
-      for (let i = 0; i < column.length; i++) squares += column[i] ** 2;
-      return { value: values[k], norm: Math.sqrt(squares), diagonal: [column[j], column[n + j]] };
-    });
+      for (let i = 0; i < solved.length; i++) squares += solved[i] * solved[i];
+      direction.norm = Math.sqrt(squares);
+    }
     // The pivots are stored inverted.
     this.phase = 0;
-    for (let i = 0; i < n; i++) this.phase -= Math.atan2(lu.im[i * n + i], lu.re[i * n + i]);
-    return this.parts.every((part) => Number.isFinite(part.norm));
+    for (let i = 0; i < n; i++) this.phase -= Math.atan2(im[i * n + i], re[i * n + i]);
+    return directions.every((direction) => Number.isFinite(direction.norm));
   }
 
   /** A bound on ‖M⁻¹Δ‖ along a step. */
   private reach(step: Complex): number {
-    const { changes, parts, shrink, at } = this;
+    const { changes, directions } = this;
+    const bounds = this.functions.map(({ transfer, value, shrink }) =>
+      changeBound(transfer, this.at, step, Math.sqrt(value[0] ** 2 + value[1] ** 2), shrink),
+    );
     changes.fill(0);
-    this.characteristic.terms.forEach(({ transfer, column }, k) => {
-      const { value, norm } = parts[k];
-      changes[column] +=
-        norm * changeBound(transfer, at, step, Math.sqrt(value[0] ** 2 + value[1] ** 2), shrink[column]);
-    });
-    return Math.sqrt(changes.reduce((sum, change) => sum + change ** 2, 0));
+    for (const { column, scale, phi, direction } of this.parts)
+      changes[column] += Math.abs(scale) * directions[direction].norm * bounds[phi];
+    let squares = 0;
+    for (let j = 0; j < changes.length; j++) squares += changes[j] * changes[j];
+    return Math.sqrt(squares);
   }
 
-  /** Im tr(M⁻¹Δ) for a step to (x, y). */
-  private predict(x: number, y: number): number {
-    return this.characteristic.terms.reduce((sum, { transfer, column }, k) => {
-      const [re, im] = transferAt(transfer, x, y, this.shrink[column]);
-      const { value, diagonal } = this.parts[k];
-      return sum + diagonal[0] * (im - value[1]) + diagonal[1] * (re - value[0]);
-    }, 0);
+  /** tr(M⁻¹Δ) for a step to (x, y). */
+  private trace(x: number, y: number): Complex {
+    const n = this.characteristic.size;
+    const changes = this.functions.map(({ transfer, value, shrink }) => {
+      const moved = transferAt(transfer, x, y, shrink);
+      return [moved[0] - value[0], moved[1] - value[1]];
+    });
+    let [re, im] = [0, 0];
+    for (const { column, scale, phi, direction } of this.parts) {
+      const { solved } = this.directions[direction];
+      re += scale * (solved[column] * changes[phi][0] - solved[n + column] * changes[phi][1]);
+      im += scale * (solved[column] * changes[phi][1] + solved[n + column] * changes[phi][0]);
+    }
+    return [re, im];
+  }
+
+  /** Newton's method in z, with d ln det M = tr(M⁻¹·dM). */
+  findZero([x, y]: Complex): Complex | undefined {
+    for (let count = 0; count < NEWTON_STEPS; count++) {
+      if (!this.visit(x, y)) return count > 0 ? [x, y] : undefined;
+      const [re, im] = this.trace(x + 1e-7, y);
+      const factor = 1e-7 / (re * re + im * im);
+      const length = factor * Math.hypot(re, im);
+      if (!(length < 1)) return undefined;
+      [x, y] = [x - factor * re, y + factor * im];
+      if (length < 1e-10) return [x, y];
+    }
+    return undefined;
   }
 
   /** The change of the argument along a radial or a round path; NaN where the path meets a zero. */
@@ -94,15 +152,15 @@ class Winding {
     let turned = 0;
     if (!this.visit(x0, y0)) return NaN;
     for (let done = 0, step = 1; done < length; step *= 2) {
-      for (let reach = this.reach([step * ux, step * uy]); !(reach <= 0.5) && step >= LEAST_STEP; ) {
-        step *= Math.max(0.1, 0.45 / reach) || 0.1;
+      for (let reach = this.reach([step * ux, step * uy]); !(reach <= REACH) && step >= LEAST_STEP; ) {
+        step *= Math.max(0.1, (0.9 * REACH) / reach) || 0.1;
         reach = this.reach([step * ux, step * uy]);
       }
       if (ux !== 0 && step < this.closest.step) this.closest = { step, x: this.at[0] };
       if (step < LEAST_STEP || this.stepsLeft-- <= 0) return NaN;
       done = Math.min(length, done + step);
       const [x, y] = [x0 + done * ux, y0 + done * uy];
-      const [expected, before] = [this.predict(x, y), this.phase];
+      const [expected, before] = [this.trace(x, y)[1], this.phase];
       if (!this.visit(x, y)) return NaN;
       const change = this.phase - before;
       turned += change + Math.PI * Math.round((expected - change) / Math.PI);
@@ -132,4 +190,9 @@ export function countZeros(characteristic: Characteristic, angle: number, singul
     winding.along([inner, angle], [inner, 0]);
   const complete = certain && winding.stepsLeft >= 0;
   return { count: Math.round(turned / Math.PI) + 0, complete, closest: winding.closest };
+}
+
+/** The zero of det M that Newton's method finds from `guess`. Both are given as ln s, so the imaginary axis is at π/2. */
+export function zeroNear(characteristic: Characteristic, guess: Complex): Complex | undefined {
+  return new Winding(characteristic).findZero(guess);
 }
