@@ -4,7 +4,7 @@ import type { Maxima } from "./maxima.js";
 
 /** A piece is halved at most this often to tell its turning points apart. */
 const DEPTH = 26;
-const BISECTIONS = 52;
+const MOST_ITERATIONS = 52;
 
 /** The greatest value of `sign` times a function so far, and the first time that it was reached. */
 class Peak {
@@ -159,16 +159,23 @@ export class CurveSummary {
     this.search(level + 1, middle, to);
   }
 
-  /** The one zero of the slope, which ends with the sign `last`. */
+  /** The one zero of the slope, which ends with the sign `last`. Newton's method finds it, within a bracket. */
   private turningPoint(coefficients: Float64Array, last: number): number {
     const { degree, scratch } = this;
-    let x = 0.5;
-    for (let k = 1, step = 0.25; k < BISECTIONS; k++, step /= 2) {
+    let [low, x, high] = [0, 0.5, 1];
+    for (let k = 0; k < MOST_ITERATIONS; k++) {
+      // De Casteljau's last two points give the slope, and their difference its derivative.
       for (let i = 0; i < degree; i++) scratch[i] = coefficients[i + 1] - coefficients[i];
-      for (let n = degree - 1; n > 0; n--) {
+      for (let n = degree - 1; n > 1; n--) {
         for (let i = 0; i < n; i++) scratch[i] += x * (scratch[i + 1] - scratch[i]);
       }
-      x -= step * last * Math.sign(scratch[0]);
+      const bend = scratch[1] - scratch[0];
+      const slope = scratch[0] + x * bend;
+      const step = slope / ((degree - 1) * bend);
+      if (slope === 0 || Math.abs(step) <= 4 * Number.EPSILON) break;
+      if (last * slope > 0) high = x;
+      else low = x;
+      x = x - step > low && x - step < high ? x - step : (low + high) / 2;
     }
     return x;
   }
