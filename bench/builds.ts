@@ -4,8 +4,9 @@ import { resolve } from "node:path";
 import { CACHE } from "./commits.js";
 import { type Cell, formatRatio, type Target, verdict } from "./measure.js";
 
-/** The targets for speed-ups are set against this commit. */
+/** The targets for speed-ups are set against these commits. */
 const RELEASE_1 = "ef92613";
+export const RELEASE_2 = "b9ebb4a";
 
 export interface Build {
   readonly name: string;
@@ -26,7 +27,7 @@ export const CURRENT = buildIn(".", "this tree");
 export const EARLIER = against ? buildIn(`${CACHE}/${against}`, against.slice(0, 7)) : undefined;
 export const BUILDS = EARLIER ? [CURRENT, EARLIER] : [CURRENT];
 
-/** A speed-up over the earlier build, judged if that is release 1. */
-export function speedUp(ratio: number, target?: Target): Cell {
-  return target && EARLIER?.name === RELEASE_1 ? verdict(ratio, target) : formatRatio(ratio);
+/** A speed-up over the earlier build, judged if that is the release that the target is set against. */
+export function speedUp(ratio: number, target?: Target, release = RELEASE_1): Cell {
+  return target && EARLIER?.name === release ? verdict(ratio, target) : formatRatio(ratio);
 }

@@ -1,4 +1,5 @@
 import type { NodeSweepOptions } from "fracsolve/node";
+import { CURRENT } from "./builds.js";
 import { probe } from "./probe.js";
 import type { Swept } from "./probes/sweep.js";
 
@@ -10,10 +11,10 @@ const DESIGN: NodeSweepOptions = {
 type Settings = Partial<NodeSweepOptions>;
 
 /** Returns a function that times a sweep of rsv-seirs. Wherever it runs, its table must be the same. */
-export function sweepTimer(study: Settings): (where: Settings) => number {
+export function sweepTimer(study: Settings, { dist } = CURRENT): (where: Settings) => number {
   let first: string | undefined;
   return (where) => {
-    const { seconds, table } = probe<Swept>("sweep", { ...DESIGN, ...study, ...where });
+    const { seconds, table } = probe<Swept>("sweep", { ...DESIGN, ...study, ...where, dist });
     first ??= table;
     if (table !== first) throw new Error("the tables differ");
     return seconds;

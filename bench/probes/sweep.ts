@@ -1,6 +1,7 @@
 // One sweep of rsv-seirs in a fresh process, with the start of its threads.
 import { createHash } from "node:crypto";
-import { models, type NodeSweepOptions, sweep } from "fracsolve/node";
+import { pathToFileURL } from "node:url";
+import type { NodeSweepOptions } from "fracsolve/node";
 import { answer } from "../probe.js";
 
 export interface Swept {
@@ -9,7 +10,8 @@ export interface Swept {
   readonly table: string;
 }
 
-await answer(async (study: NodeSweepOptions): Promise<Swept> => {
+await answer(async ({ dist, ...study }: NodeSweepOptions & { dist: string }): Promise<Swept> => {
+  const { models, sweep }: typeof import("fracsolve/node") = await import(pathToFileURL(`${dist}/node.js`).href);
   const began = performance.now();
   const { rows, failed } = await sweep(models["rsv-seirs"], study);
   const seconds = (performance.now() - began) / 1000;

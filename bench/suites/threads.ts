@@ -1,14 +1,21 @@
 // A short sweep, in which each thread's cold start still counts.
-import { formatTime, inTurns, printTable, verdict } from "../measure.js";
+import { BUILDS, RELEASE_2, speedUp } from "../builds.js";
+import { formatRatio, formatTime, inTurns, printTable, verdict } from "../measure.js";
 import { sweepTimer } from "../sweeps.js";
 
-const timed = sweepTimer({ sample: 3600 });
-const [one, two] = inTurns(
+const timers = BUILDS.map((build) => sweepTimer({ sample: 3600 }, build));
+const times = inTurns(
   5,
-  [1, 2].map((workers) => () => ({ seconds: timed({ workers }) })),
+  timers.map((timed) => () => ({ one: timed({ workers: 1 }), two: timed({ workers: 2 }) })),
 );
 printTable(
-  "A short sweep of rsv-seirs",
-  ["Runs", "1 thread", "2 threads", "Speed-up"],
-  [["3,600", formatTime(one.seconds), formatTime(two.seconds), verdict(one.seconds / two.seconds, { atLeast: 1.7 })]],
+  "3,600 runs of rsv-seirs",
+  ["Build", "1 thread", "2 threads", "Speed-up", "2 threads, over this tree"],
+  times.map(({ one, two }, k) => [
+    BUILDS[k].name,
+    formatTime(one),
+    formatTime(two),
+    k === 0 ? verdict(one / two, { atLeast: 1.7 }) : formatRatio(one / two),
+    k === 0 ? "" : speedUp(two / times[0].two, { atLeast: 2.2 }, RELEASE_2),
+  ]),
 );

@@ -4,6 +4,7 @@ import { SWEEP_FIGURE_OPTIONS } from "../../results/figures/options.js";
 import { OptionError } from "../../support/errors.js";
 import type { OptionsOf } from "../../support/options.js";
 import { NAMES, SWITCH, TEXT, typeWith } from "../../support/options.js";
+import { joinNames } from "../../support/wording.js";
 import type { SweepRange } from "../../sweep/options.js";
 import { DEFAULT_LEVELS, NODE_SWEEP_OPTIONS } from "../../sweep/options.js";
 import { readFormulas } from "../flags/fit.js";
@@ -32,7 +33,7 @@ function extraTable(content: string, hint: string): Flag<string | true> {
     bare: true,
     read(flag, path, earlier) {
       if (!path.includes("."))
-        throw new OptionError(`${flag}: expected a .csv, .json or .tex file, got "${path}". ${hint}`);
+        throw new OptionError(`${flag}: expected a ${joinNames(TABLE_ENDINGS, "or")} file, got "${path}". ${hint}`);
       checkWritable(flag, path, TABLE_ENDINGS, earlier);
       return path;
     },
