@@ -93,7 +93,7 @@ export class Reports {
       );
     }
     const [name] = apartFrom(namesIn(model), [`measured${quantities.size}`]);
-    this.model = parseModel(withLines(model.source, [`${name} = (${formula})`]));
+    this.model = parseHost(withLines(model.source, [`${name} = (${formula})`]));
     if (!this.model.derived.includes(name)) throw new ModelError(`${formula} depends on no state, and not on t.`);
     quantities.set(formula, name);
     return name;
@@ -135,6 +135,8 @@ function parseHost(source: string): Model {
     return parseModel(source);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
-    throw new ModelError(`${error.reason} A report is a formula of the parameters, ${KNOWN_TERMS}.`);
+    throw new ModelError(
+      `${error.reason} A report is a formula of the parameters, ${KNOWN_TERMS}, none within another.`,
+    );
   }
 }

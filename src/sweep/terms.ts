@@ -46,8 +46,9 @@ export function formulaTokens(formula: string): Token[] {
   let depth = 0;
   for (const { kind, value } of tokens) {
     depth += Number(value === "(") - Number(value === ")");
-    if (kind === "break" || depth < 0) throw new ModelError("expected one formula, with matching brackets.");
+    if (kind === "break" || depth < 0) depth = Number.NaN;
   }
+  if (depth !== 0) throw new ModelError("expected one formula, with matching brackets.");
   return tokens;
 }
 
