@@ -33,11 +33,13 @@ const MODULES = {
   external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
 };
 
-/** The library and the commands share one copy of what draws a figure, with the libraries for PNG and PDF. */
-const PLOTS_APART = {
-  name: "plots-apart",
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /^\.(\/|.*\/plot\/)render\.js$/ }, () => ({ path: "./render.js", external: true })),
+/** All bundles share one copy of what draws a figure, with the libraries for PNG and PDF, and one of what writes Parquet. */
+const WRITERS_APART = {
+  name: "writers-apart",
+  setup({ onResolve }) {
+    onResolve({ filter: /^\.(\/|.*\/plot\/)render\.js$/ }, () => ({ path: "./render.js", external: true }));
+    onResolve({ filter: /^\.\/parquet\.js$/ }, ({ path }) => ({ path, external: true }));
+  },
 };
 
 async function bundle(options) {
@@ -66,24 +68,26 @@ const [page, ...others] = await Promise.all([
     minify: true,
     legalComments: "none",
   }),
-  bundle({ ...MODULES, entryPoints: { ...ENTRIES, ...SEAMS }, plugins: [PLOTS_APART] }),
+  bundle({ ...MODULES, entryPoints: { ...ENTRIES, ...SEAMS }, plugins: [WRITERS_APART] }),
   bundle({
     ...MODULES,
     entryPoints: ["src/plot/render.ts"],
     chunkNames: "render-[name]-[hash]",
     loader: { ".ttf": "binary", ".wasm": "binary" },
   }),
+  // The library's other entry would open files itself.
+  bundle({ ...MODULES, entryPoints: ["src/cli/parquet.ts"], conditions: ["browser"] }),
   // Apart from the library, which would otherwise be cut into a chunk for each set of commands.
   bundle({
     ...MODULES,
     entryPoints: { cli: "src/cli/main.ts" },
-    plugins: [PLOTS_APART],
+    plugins: [WRITERS_APART],
     chunkNames: "cli-[name]-[hash]",
   }),
   bundle({
     ...MODULES,
     entryPoints: ["src/cli/serve-thread.ts"],
-    plugins: [PLOTS_APART],
+    plugins: [WRITERS_APART],
     chunkNames: "serve-[name]-[hash]",
   }),
   bundle({ entryPoints: ["src/cli/bin.ts"], outfile: "dist/fracsolve.cjs", platform: "node" }),
@@ -91,7 +95,7 @@ const [page, ...others] = await Promise.all([
     entryPoints: ["src/cli/main-solve.ts"],
     outfile: "dist/cli-solve.cjs",
     platform: "node",
-    plugins: [PLOTS_APART],
+    plugins: [WRITERS_APART],
     minifyWhitespace: true,
     lineLimit: 200,
   }),

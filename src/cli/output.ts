@@ -1,7 +1,7 @@
 import { fstatSync, writeSync } from "node:fs";
 import { extname } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import type { Cell } from "../data/table.js";
+import { apartFrom, type Cell } from "../data/table.js";
 import type { Figure } from "../plot/figure.js";
 import type { Format } from "../plot/render.js";
 import { CSV, JSON_TABLE, type TableFormat } from "../results/tables/formats.js";
@@ -12,12 +12,15 @@ import { OptionError } from "../support/errors.js";
 import type { AtomicFile } from "../support/files/atomic-file.js";
 import { reasonOf, WriteError } from "../support/files/paths.js";
 import { type PlotFlags, styleOf } from "./flags/plot.js";
+import type { ParquetEncoder } from "./parquet.js";
 import { clearProgress, notify, notifyFailure, printable, standardStream, warnOf } from "./terminal.js";
 
 /** Text is handed over in pieces of about this many characters. */
 const BATCH = 1 << 16;
 /** Or after this many milliseconds, where rows come slowly. */
 const PATIENCE = 200;
+/** A group of rows in Parquet has about so many cells, and at least so many rows. */
+const [GROUP_CELLS, GROUP_ROWS] = [1 << 18, 256];
 
 /** The reader of standard output has gone, as `head` does. The command then ends quietly. */
 export class ClosedPipe extends Error {}
@@ -92,30 +95,97 @@ export async function emit(text: string, out: string | undefined): Promise<void>
   await (out === undefined ? print(text) : writeFile(out, printable(text)));
 }
 
-/** Streams a table to a .csv, .json or .tex file, or to standard output. */
-export class TableOutput {
-  private readonly format: TableFormat;
-  private readonly out: string | undefined;
-  private file: AtomicFile | undefined;
-  private pending: string;
-  private rows = 0;
-  private due = performance.now() + PATIENCE;
+/** The rows that are waiting to be written. */
+interface Pending {
+  readonly isFull: boolean;
+  add(cells: readonly Cell[]): void;
+  /** Hands them over. With `details`, the table ends there. */
+  take(details?: Readonly<Record<string, unknown>>): string | Promise<Uint8Array>;
+}
 
-  constructor(columns: readonly string[], destination: Destination, numerals?: Table["numerals"]) {
-    this.format = wantsJson(destination) ? JSON_TABLE : wantsTex(destination) ? texFormat(numerals) : CSV;
-    this.out = destination.out;
-    this.pending = this.format.header(columns);
+class PendingText implements Pending {
+  private text: string;
+  private rows = 0;
+
+  constructor(
+    private readonly format: TableFormat,
+    columns: readonly string[],
+  ) {
+    this.text = format.header(columns);
+  }
+
+  get isFull(): boolean {
+    return this.text.length >= BATCH;
   }
 
   add(cells: readonly Cell[]): void {
-    this.pending += this.format.row(cells, this.rows++);
+    this.text += this.format.row(cells, this.rows++);
+  }
+
+  take(details?: Readonly<Record<string, unknown>>): string {
+    const { text } = this;
+    this.text = "";
+    return details ? text + this.format.footer(details) : text;
+  }
+}
+
+class PendingParquet implements Pending {
+  private readonly names: string[] = [];
+  private columns: Cell[][];
+  private encoder: ParquetEncoder | undefined;
+
+  constructor(
+    names: readonly string[],
+    private readonly texts: Table["texts"],
+  ) {
+    // Parquet finds a column by its name.
+    const taken = new Set<string>();
+    for (const name of names) {
+      this.names.push(taken.has(name) ? apartFrom([...names, ...this.names], [name])[0] : name);
+      taken.add(name);
+    }
+    this.columns = names.map(() => []);
+  }
+
+  get isFull(): boolean {
+    return this.columns[0].length >= Math.max(GROUP_ROWS, GROUP_CELLS / this.columns.length);
+  }
+
+  add(cells: readonly Cell[]): void {
+    for (let k = 0; k < cells.length; k++) this.columns[k].push(cells[k]);
+  }
+
+  async take(details?: object): Promise<Uint8Array> {
+    const { columns } = this;
+    this.columns = columns.map(() => []);
+    this.encoder ??= new (await import("./parquet.js")).ParquetEncoder(this.names, this.texts);
+    return this.encoder.encode(columns, details);
+  }
+}
+
+/** Streams a table to a file, in the format of its ending, or to standard output. */
+export class TableOutput {
+  private readonly pending: Pending;
+  private readonly out: string | undefined;
+  private file: AtomicFile | undefined;
+  private due = performance.now() + PATIENCE;
+
+  constructor(columns: readonly string[], destination: Destination, { numerals, texts }: Partial<Table> = {}) {
+    const format = wantsJson(destination) ? JSON_TABLE : wantsTex(destination) ? texFormat(numerals) : CSV;
+    const isParquet = extname(destination.out ?? "").toLowerCase() === ".parquet";
+    this.pending = isParquet ? new PendingParquet(columns, texts) : new PendingText(format, columns);
+    this.out = destination.out;
+  }
+
+  add(cells: readonly Cell[]): void {
+    this.pending.add(cells);
   }
 
   /** Adds any number of rows in flat memory. `between` is called after each piece, and may throw to stop. */
   async addAll(rows: Iterable<readonly Cell[]>, between?: () => void): Promise<void> {
     for (const row of rows) {
       this.add(row);
-      if (this.pending.length < BATCH) continue;
+      if (!this.pending.isFull) continue;
       await this.flush();
       // A write to standard output may be done at once, and a signal is heard only when the event loop turns.
       await setImmediate();
@@ -125,35 +195,30 @@ export class TableOutput {
 
   /** Hands over what has piled up. Awaiting this keeps memory flat when the reader is slow. */
   async drain(): Promise<void> {
-    if (this.pending.length >= BATCH || performance.now() > this.due) await this.flush();
+    const isLate = this.pending instanceof PendingText && performance.now() > this.due;
+    if (this.pending.isFull || isLate) await this.flush();
   }
 
-  private async flush(): Promise<void> {
-    const text = this.pending;
-    this.pending = "";
+  private async flush(details?: Readonly<Record<string, unknown>>): Promise<void> {
+    const content = await this.pending.take(details);
     this.due = performance.now() + PATIENCE;
-    if (this.out === undefined) return print(text);
+    if (this.out === undefined) return print(content as string);
     this.file ??= await openFile(this.out);
-    return this.file.write(text);
+    return this.file.write(content);
   }
 
   /** Ends the table. A file that is not `whole` gets a name that says so, and leaves an existing one alone. */
   async finish(whole: boolean, details: Readonly<Record<string, unknown>> = {}): Promise<void> {
-    this.pending += this.format.footer({ complete: whole, ...details });
-    await this.flush();
+    await this.flush({ complete: whole, ...details });
     const path = await this.file?.finish(whole);
     if (path && !whole) notify(`The part that was done is in ${path}.`);
   }
 }
 
-export async function writeTable(
-  { columns, rows, details, numerals }: Table,
-  destination: Destination,
-  whole = true,
-): Promise<void> {
-  const output = new TableOutput(columns, destination, numerals);
-  await output.addAll(rows);
-  await output.finish(whole, details);
+export async function writeTable(table: Table, destination: Destination, whole = true): Promise<void> {
+  const output = new TableOutput(table.columns, destination, table);
+  await output.addAll(table.rows);
+  await output.finish(whole, table.details);
 }
 
 /** The codes that tell of a figure whose text would not say what was written. */

@@ -24,7 +24,7 @@ const FLAGS = {
   ...MODEL_FLAGS,
   ...TIME_FLAGS,
   ...outputFlags(),
-  events: outputFile(TABLE_ENDINGS, "write the events that fired to a .csv, .json or .tex file"),
+  events: outputFile(TABLE_ENDINGS, "write the events that fired to a .csv, .json, .tex or .parquet file"),
   stats: { type: SWITCH, help: "tell the method, the work done and the estimated error, on standard error" },
   ...CURVE_FLAGS,
   columns: { type: NAMES, help: "the states and derived quantities to print and plot; unset, the states" },

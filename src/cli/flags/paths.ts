@@ -5,7 +5,7 @@ import { reasonOf, statOf, targetOf } from "../../support/files/paths.js";
 import { TEXT } from "../../support/options.js";
 import type { Flag } from "./table.js";
 
-export const TABLE_ENDINGS = [".csv", ".json", ".tex"];
+export const TABLE_ENDINGS = [".csv", ".json", ".tex", ".parquet"];
 
 /** Refuses, before any work is done, a second path, and one that has the wrong ending or cannot be written. */
 export function checkWritable(flag: string, path: string, endings: readonly string[], earlier?: string | true): void {

@@ -5,17 +5,25 @@ import type { Table } from "./table.js";
 /** A row for each value that was fitted or is forecast. */
 export function residualTable({ series }: FitResult): Table {
   const dated = series[0].dates !== undefined;
-  const rowsOf = ({ quantity, column }: FittedSeries, part: Expected & Partial<FittedSeries>): Cell[][] =>
-    Array.from(part.t, (time, k) => {
-      const { observed, fitted, residuals, lower, upper, prediction } = part;
-      const numbers = [observed, fitted, residuals, lower, upper, prediction.lower, prediction.upper];
+  function* rowsOf({ quantity, column }: FittedSeries, part: Expected & Partial<FittedSeries>): Generator<Cell[]> {
+    const { t, dates, observed, censored, fitted, residuals, lower, upper, prediction } = part;
+    const numbers = [observed, fitted, residuals, lower, upper, prediction.lower, prediction.upper];
+    for (let k = 0; k < t.length; k++) {
       const cells: Cell[] = numbers.map((values) => (values && Number.isFinite(values[k]) ? values[k] : ""));
-      if (part.censored?.[k]) cells[0] = `${part.censored[k]}${cells[0]}`;
-      return [time, ...(dated ? [part.dates?.[k] ?? ""] : []), quantity, column, ...cells];
-    });
+      if (censored?.[k]) cells[0] = `${censored[k]}${cells[0]}`;
+      yield [t[k], ...(dated ? [dates?.[k] ?? ""] : []), quantity, column, ...cells];
+    }
+  }
+  function* rows(): Generator<Cell[]> {
+    for (const one of series) {
+      yield* rowsOf(one, one);
+      if (one.forecast) yield* rowsOf(one, one.forecast);
+    }
+  }
   const header = "quantity column observed fitted residual lower upper prediction_lower prediction_upper".split(" ");
   return {
     columns: ["t", ...(dated ? ["date"] : []), ...header],
-    rows: series.flatMap((one) => [...rowsOf(one, one), ...(one.forecast ? rowsOf(one, one.forecast) : [])]),
+    texts: series.some(({ censored }) => censored) ? ["observed"] : [],
+    rows: rows(),
   };
 }

@@ -19,7 +19,11 @@ export function timeTable(result: Trajectories, names: readonly string[]): Table
 }
 
 export function eventsTable(events: readonly FiredEvent[]): Table {
-  return { columns: ["t", "index", "event"], rows: events.map(({ t, index, name }) => [t, index, name]) };
+  return {
+    columns: ["t", "index", "event"],
+    texts: ["event"],
+    rows: events.map(({ t, index, name }) => [t, index, name]),
+  };
 }
 
 /** The details of the table of a run that has ended. */

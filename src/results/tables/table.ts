@@ -9,6 +9,8 @@ export interface Table {
   readonly rows: Iterable<readonly Cell[]>;
   /** For each column, how it is rounded in print, where that is not to six digits. */
   readonly numerals?: readonly Numeral[];
+  /** Columns of text that may not begin with any. Parquet must know them before the rows. */
+  readonly texts?: readonly string[];
   /** Facts about the whole result, which JSON has a place for. */
   readonly details?: Readonly<Record<string, unknown>>;
 }
