@@ -228,7 +228,7 @@ export function assemble(source: string, faults = new Faults()): Equations {
 
   const { graph, initialTimes, delayPlaces } = scope;
   const warnings = [...doubts, ...scope.doubts.slice(0, 3)].map((text) => warning("reading", text));
-  return {
+  const equations = {
     graph,
     shown: states.states.length,
     ...events,
@@ -245,4 +245,5 @@ export function assemble(source: string, faults = new Faults()): Equations {
     sizes,
     warnings,
   };
+  return scope.noise.finish(equations, faults);
 }

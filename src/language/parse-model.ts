@@ -5,6 +5,7 @@ import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";
 import { createModel, type Model, type Params } from "../problem/model.js";
+import { joinNoiseIntegrals, splitNoise, withoutNoise } from "../problem/noise.js";
 import { checkSpan, type Problem } from "../problem/problem.js";
 import { Decoder, ENCODING } from "../support/decoding.js";
 import { say } from "../support/diagnostics.js";
@@ -25,11 +26,12 @@ class EquationBinder {
   private readonly form: CoreForm;
   /** The core form can change with the parameters, as when one order passes another. */
   private readonly cores = new Map<string, CoreSystem>();
+  private quiet: EquationBinder | undefined;
 
   constructor(private readonly equations: Equations) {
     this.settable = new Map([...equations.parameters, ...equations.initialValues]);
     this.overridable = [...this.settable.keys()];
-    this.form = new CoreForm(equations);
+    this.form = new CoreForm(joinNoiseIntegrals(equations));
   }
 
   bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined, chosen?: OperatorName): Problem {
@@ -50,7 +52,8 @@ class EquationBinder {
     const warnings = [...equations.warnings];
     const operator = chosen ?? equations.operator.name;
     const { key, highest } = this.form.choose(bindings, operator, start, (doubt) => warnings.push(doubt));
-    const core = this.cores.get(key) ?? new CoreSystem(this.form.build(bindings, operator), equations, operator);
+    const core =
+      this.cores.get(key) ?? new CoreSystem(splitNoise(this.form.build(bindings, operator)), equations, operator);
     if (this.cores.size < MOST_CORES) this.cores.set(key, core);
     const { states, shown, leading = [] } = core.equations;
     leading.forEach((coefficient, i) => {
@@ -77,6 +80,10 @@ class EquationBinder {
       start,
       end,
       ...core.bind(bindings, start, end),
+      noise: core.bindNoise(bindings, () => {
+        this.quiet ??= new EquationBinder(withoutNoise(equations));
+        return this.quiet.bind(overrides, tEnd, chosen);
+      }),
       warnings,
     };
     return { ...bound, features: firstUses([...commonUses(bound), ...core.uses(bindings)]) };

@@ -1,10 +1,12 @@
 import type { Located, StartTime } from "../problem/equations.js";
+import { isNoiseInput } from "../problem/noise.js";
 import { ModelError, type SourceLocation } from "../support/errors.js";
 import { suggest } from "../support/guards.js";
 import { type Expr, fold, Graph, isConstant, reachable } from "../symbolic/graph.js";
 import type { Operation } from "../symbolic/operations.js";
 import { printExpr } from "../symbolic/print.js";
 import type { Faults } from "./faults.js";
+import { NoiseNames } from "./noise.js";
 import { productOrTime, readsAsTime } from "./passes/two-readings.js";
 import { notCallable, unknownName } from "./syntax/name-hints.js";
 import type { Token } from "./syntax/token.js";
@@ -14,6 +16,7 @@ import {
   isCurrent,
   labelOf,
   NONE,
+  ofKind,
   type Reference,
   type Statement,
   type StatementOf,
@@ -34,6 +37,7 @@ const primedName = ({ name, primes }: Reference): string => (primes > 0 ? name +
 export class Scope {
   readonly graph = new Graph();
   readonly states = new Map<string, { readonly node: Expr; readonly token: Token }>();
+  readonly noise = new NoiseNames(this.graph);
   readonly initialTimes: StartTime[] = [];
   readonly doubts: string[] = [];
   readonly delayPlaces = new Map<Expr, SourceLocation>();
@@ -53,6 +57,8 @@ export class Scope {
       if (statement.kind === "definition" || statement.kind === "initial")
         faults.attempt(() => this.declare(statement));
     }
+    for (const statement of ofKind(statements, "noise"))
+      faults.attempt(() => this.noise.declare(statement, (name) => this.isGiven(name)));
   }
 
   private declareState({ name, token }: Reference): void {
@@ -197,7 +203,8 @@ export class Scope {
     if (extra)
       throw new ModelError("write integral(x), or integral(x, order). Both run from the span's start to t.", token);
     if (kind === "reference") return this.graph.apply("integral", x, order);
-    if (x.op !== "state") {
+    if (x.op === "integral" && isNoiseInput(x.args[0]) && x.args[1] === order) return x.args[0];
+    if (x.op !== "state" || isNoiseInput(x)) {
       const fix = this.isGiven("D") ? 'To multiply a power of D, write "*".' : "Give it an equation of its own.";
       throw new ModelError(`only a state has derivatives, and ${printExpr(this.graph, x)} is none. ${fix}`, token);
     }
@@ -222,7 +229,7 @@ export class Scope {
 
   private builtIn(name: string): Expr | undefined {
     if (name === "t") return this.graph.time;
-    return name === "pi" || name === "π" ? this.graph.number(Math.PI) : undefined;
+    return name === "pi" || name === "π" ? this.graph.number(Math.PI) : this.noise.nodes.get(name);
   }
 
   /** Whether a name was defined as in `beta(t) = …`. */

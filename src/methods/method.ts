@@ -60,6 +60,14 @@ export interface Stepper {
   rescaled?(state: number, factor: number): void;
 }
 
+/** Which path of a model with noise to solve. */
+export interface Draw {
+  readonly seed: number;
+  readonly path: number;
+  /** Whether each step joins two of the path that has twice as many, so that the two can be compared. */
+  readonly paired?: boolean;
+}
+
 /** Where a method gets its memory. The run chooses the back end and the summation, and releases what it lent. */
 export interface Context {
   readonly problem: Problem;
@@ -71,6 +79,7 @@ export interface Context {
   readonly slidingSteps: SlidingStep[];
   /** Unset where the steps are equal, or adaptive. */
   readonly mesh?: GradedMesh | undefined;
+  readonly draw: Draw;
   history(integral: Integral): Memory;
   /** Has kernel memory released when the run ends, and notes how it sums the past. */
   hold(lease: Lease, summation: Summation): void;

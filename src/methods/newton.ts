@@ -2,7 +2,6 @@ import type { StageSystem } from "./stage-system.js";
 
 /** Relative sizes of a correction. Errors of the iteration add up over 10⁷ steps, so it runs to rounding. */
 const ROUNDING = 8 * Number.EPSILON;
-const REMAINING_ERROR = 1e-16;
 /** Where a fresh Jacobian brings no progress on a correction this small, rounding in f is the cause. */
 const STAGNATION = 1e-10;
 /** A defect above this, times the unknowns squared as factorising gets dearer, is not left to an old matrix. */
@@ -26,6 +25,8 @@ export class Newton {
   /** After a failure: the entry of the stage arrays at fault, and whether f was not finite there. */
   culprit = 0;
   notFinite = false;
+  /** The relative error that may remain in a step. */
+  tolerance = 1e-16;
   /** The contraction last measured. It is raised at each step that relies on it, so that it is measured again. */
   private rate = 0.5;
   private spareIterations: number;
@@ -102,13 +103,13 @@ export class Newton {
       if (iteration === 0) {
         if (!(size < WORST_PREDICTION * stages)) return false;
         this.rate = Math.min(0.5, 1.02 * this.rate);
-        if (this.rate * size <= REMAINING_ERROR && defect <= 4 * size) return true;
+        if (this.rate * size <= this.tolerance && defect <= 4 * size) return true;
       } else {
         const rate = Math.max(size / lastSize, defect / lastDefect);
         if (!(rate < SLOWEST_RATE)) return size + defect < 1e3 * ROUNDING;
         this.rate = Math.max(rate, 1e-5);
         this.spareIterations -= iteration === 1 ? 0.1 : 1;
-        if (rate * size <= REMAINING_ERROR) return true;
+        if (rate * size <= this.tolerance) return true;
       }
       lastSize = size;
       lastDefect = defect;

@@ -14,6 +14,7 @@ import { jumpsInState } from "../symbolic/smoothness.js";
 import type { Equations, Located, StateEquation } from "./equations.js";
 import type { Feature } from "./features.js";
 import { historyOr, jumpingHistories } from "./inline-history.js";
+import { isNoiseInput } from "./noise.js";
 import { isSameOrder, slopesFor, wholeOr } from "./problem.js";
 import type { JumpStates } from "./seen-jumps.js";
 import { SeenJumps } from "./seen-jumps.js";
@@ -259,6 +260,7 @@ class Rewriting {
       const [state] = node.args;
       const before = node.op === "past" ? history.get(state.value) : undefined;
       if (before) return historyOr(this.equations, before, args[1], args[0]);
+      if (isNoiseInput(node)) return g.zero;
       if (node.op !== "state") return node === g.time ? start.node : undefined;
       if (node.value < this.equations.shown || states[node.value].order.node !== g.zero) return first(node);
       throw new ModelError(`"continuous" needs the equation of ${states[node.value].name} solved for its derivative.`);

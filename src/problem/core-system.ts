@@ -2,12 +2,14 @@ import type { OperatorName } from "../operators/list.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import type { Expr } from "../symbolic/graph.js";
 import { Program } from "../symbolic/program.js";
+import type { Evaluator } from "../symbolic/tape.js";
 import { DelaySystem } from "./delays.js";
 import type { Equations, EventEquation } from "./equations.js";
 import type { Feature, FeatureUse } from "./features.js";
 import { FeatureFinder } from "./find-features.js";
 import { refuseInstants } from "./instants.js";
-import { listedTimes, type ModelEvent, type Problem, periodicTimes } from "./problem.js";
+import { boundTerms } from "./noise.js";
+import { listedTimes, type ModelEvent, type Noise, type Problem, periodicTimes } from "./problem.js";
 import { CompiledSystem } from "./right-hand-side.js";
 import { type Branch, pulseBranches, searchSwitches, timeBranches } from "./switches.js";
 import { ThresholdSystem } from "./thresholds.js";
@@ -37,6 +39,7 @@ export class CoreSystem {
     this.delays = new DelaySystem(equations, [
       ...roots,
       ...conditions,
+      ...(equations.diffusion ?? []).map(({ coefficient }) => coefficient),
       ...events.flatMap(({ jumps }) => [...jumps.values()]),
     ]);
     const { width } = this.delays;
@@ -72,6 +75,13 @@ export class CoreSystem {
       mayKink: this.thresholds.rough,
       symbolic: { equations, bindings, stated: this.stated, operator: this.operator, pasts: this.delays.pasts },
     };
+  }
+
+  /** Unset where there is no noise. */
+  bindNoise(bindings: Bindings, without: () => Problem): Noise | undefined {
+    const roots = this.equations.diffusion?.map(({ coefficient }) => coefficient) ?? [];
+    const coefficients = (): Evaluator => this.program(roots).bind(bindings);
+    return roots.length > 0 ? { terms: boundTerms(this.equations, bindings), coefficients, without } : undefined;
   }
 
   /** The features that its expressions show. */

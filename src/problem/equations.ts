@@ -65,6 +65,20 @@ export interface Objective extends Located {
   readonly integrals: ReadonlyMap<Expr, readonly Expr[]>;
 }
 
+/** The white noise of a Brownian motion, by its place among the declared ones. */
+export interface NoiseInput extends Located {
+  readonly source: number;
+  /** The order of an integral of it that it stands for, or 0. */
+  readonly integrated: Expr;
+}
+
+/** coefficient·W′ in the equation of a state. */
+export interface NoiseTerm {
+  readonly state: number;
+  readonly input: NoiseInput;
+  readonly coefficient: Expr;
+}
+
 /** A parsed model: its expressions, before any parameter has a value. */
 export interface Equations {
   readonly graph: Graph;
@@ -75,6 +89,9 @@ export interface Equations {
   /** In the core form: the coefficient of each highest derivative, where that is constant. */
   readonly leading?: readonly (Located | undefined)[];
   readonly events: readonly EventEquation[];
+  readonly noise: readonly NoiseInput[];
+  /** In the core form: the terms that were split from the right-hand sides, which are then the drift. */
+  readonly diffusion?: readonly NoiseTerm[];
   /** Where the text first reads each past time. */
   readonly delayPlaces?: ReadonlyMap<Expr, SourceLocation>;
   /** States before the start, by index, where the text gives them. */

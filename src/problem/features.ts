@@ -17,6 +17,7 @@ export const FEATURES = {
   stateEvents: "events on a condition",
   stoppingEvents: "an event that stops the run",
   thresholds: "a threshold in a state",
+  noise: "noise",
 } as const;
 
 export type Feature = keyof typeof FEATURES;

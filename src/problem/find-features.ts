@@ -54,6 +54,8 @@ export class FeatureFinder {
     operator: OperatorName,
   ) {
     const { graph, states, incidence, events } = stated;
+    const white = core.diffusion?.[0]?.input;
+    if (white) this.fixed.push(["noise", { text: () => `such as ${graph.names.get(white.node)}`, where: white.where }]);
     for (const { addedFor, name } of core.states) {
       const text = addedFor === "nonsingularKernels" ? `the operator ${operator}` : `such as ${name}`;
       if (addedFor && addedFor !== "delayedOutputs") this.note(addedFor, () => text);

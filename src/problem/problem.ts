@@ -93,6 +93,15 @@ export interface Piecewise {
   hold(slides: readonly Slide[]): { readonly rhs: RightHandSide; readonly tests: Evaluator };
 }
 
+/** Terms g·W′ beside the drift. Each adds 1/Γ(order)·∫ (t − s)^(order−1)·g dW to its state, in Itô's sense. */
+export interface Noise {
+  readonly terms: readonly { readonly state: number; readonly source: number; readonly order: number }[];
+  /** Gives each term's g, on the rows that f reads. */
+  coefficients(): Evaluator;
+  /** The same problem without noise. Its warnings say so. */
+  without(): Problem;
+}
+
 export interface Symbolic {
   /** The expressions in the core form, and as the text states them. */
   readonly equations: Equations;
@@ -129,6 +138,7 @@ export interface Problem {
   /** Unset where nothing depends on a threshold in the states. */
   readonly piecewise: Piecewise | undefined;
   readonly delays: Delays | undefined;
+  readonly noise?: Noise | undefined;
   readonly events: readonly ModelEvent[];
   /** False where f is known to be smooth between those switches and thresholds. */
   readonly mayKink: boolean;

@@ -29,6 +29,9 @@ export const SOLVING: Server = {
   ],
 };
 
+/** What solves paths, or only reads them. */
+export const SAMPLING: Server = { serves: [...SOLVING.serves, "noise"] };
+
 const forEach = (features: readonly Feature[], remedy: string): Server["remedies"] =>
   Object.fromEntries(features.map((feature) => [feature, remedy]));
 const CONSTANT_DELAYS = forEach(
@@ -47,9 +50,9 @@ const AT_REST: Server = {
 };
 
 export const TOOLS = {
-  solve: SOLVING,
-  sweep: SOLVING,
-  fit: SOLVING,
+  solve: SAMPLING,
+  sweep: SAMPLING,
+  fit: { ...SOLVING, remedies: { noise: "Take the noise out of the equations, and fit their drift." } },
   compare: SOLVING,
   analyze: AT_REST,
   bifurcate: AT_REST,

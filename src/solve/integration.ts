@@ -52,6 +52,7 @@ export class Integration {
       fired,
       slidingSteps,
       mesh: settings.mesh,
+      draw: settings.draw,
       history: (integral) => {
         const steps = settings.steps as number;
         const request = {

@@ -2,8 +2,9 @@ import { HISTORY_NAMES } from "../history/plan.js";
 import { BACKEND_NAMES } from "../kernels/backend.js";
 import { METHOD_NAMES } from "../methods/table.js";
 import { BINDING_OPTIONS } from "../problem/options.js";
-import { type Referrer, refer } from "../support/diagnostics.js";
-import { checkFinite, checkNumbers } from "../support/guards.js";
+import { type Referrer, refer, say } from "../support/diagnostics.js";
+import { OptionError } from "../support/errors.js";
+import { checkFinite, checkInteger, checkNumbers } from "../support/guards.js";
 import {
   callback,
   NUMBERS,
@@ -41,7 +42,7 @@ export const SOLVER_OPTIONS = {
   ...BINDING_OPTIONS,
   method: {
     type: oneOf(METHOD_NAMES),
-    help: "how to solve; unset, by collocation, or by hat where the steps are given",
+    help: "how to solve; unset, by collocation, by hat where the steps are given, or by trapezoid with noise",
   },
   rtol: { type: POSITIVE, default: 1e-8, help: "the relative tolerance of collocation" },
   atol: { type: ONE_OR_EACH, help: "the absolute tolerance of collocation; unset, it follows each state's size" },
@@ -65,8 +66,24 @@ export const TIME_OPTIONS = {
   samples: { type: wholeFrom(2), help: "keep only this many equally spaced times, both ends included" },
 } as const satisfies OptionTable;
 
+const wholeUpTo = (least: number, power: number): OptionType<number> => ({
+  kind: "number",
+  check(name, value) {
+    const whole = checkInteger(name, value, least);
+    if (whole < 2 ** power) return whole;
+    throw new OptionError(say`${name}: expected less than 2^${power}, got ${whole}.`);
+  },
+});
+
+/** Which path of a model with noise. */
+export const PATH_OPTIONS = {
+  seed: { type: wholeUpTo(0, 53), default: 1, help: "picks the random numbers of a model with noise" },
+  path: { type: wholeUpTo(1, 32), default: 1, help: "which of the seed's paths to solve, as a sweep numbers them" },
+} as const satisfies OptionTable;
+
 export const SOLVE_OPTIONS = {
   ...SOLVER_OPTIONS,
+  ...PATH_OPTIONS,
   ...TIME_OPTIONS,
   verify: { type: VERIFY, default: true, help: "check the answer" },
   onProgress: {

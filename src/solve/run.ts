@@ -7,6 +7,7 @@ import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
 import { announce, type Diagnostic, say, spell, type Warn } from "../support/diagnostics.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import { FixedStepCheck } from "./check/fixed-steps.js";
+import { stepsForNoise } from "./check/noise-steps.js";
 import { type Estimate, Source } from "./check/source.js";
 import { ToleranceCheck } from "./check/tolerance.js";
 import { counterWarnings } from "./counter-warnings.js";
@@ -54,12 +55,17 @@ export class Run {
   constructor(
     readonly problem: Problem,
     readonly options: SolveOptions,
+    /** With noise, the default steps are enough for an ensemble of so many paths. */
+    paths = 1,
   ) {
-    this.settings = resolveSettings(problem, options);
+    const settings = resolveSettings(problem, options);
+    ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
+    const steps =
+      settings.steps ?? (problem.noise && stepsForNoise(problem, settings, this.backend, paths, options.signal));
+    this.settings = { ...settings, steps };
     this.method = METHODS[this.settings.method];
     this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
     this.time = this.problem.start;
-    ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
     [...problem.warnings, ...this.settings.warnings, ...counterWarnings(problem)].forEach(this.warn);
   }
 
@@ -92,7 +98,7 @@ export class Run {
   /** Sets the method up. It is apart from the constructor so that callers can check their limits first. */
   start(): this {
     const main = new Integration(this.problem, this.settings, this.backend);
-    if (this.options.verify === false || main.failure) this.source = new Source(main, this);
+    if (this.options.verify === false || this.problem.noise || main.failure) this.source = new Source(main, this);
     else
       this.source = this.method.adaptive ? new ToleranceCheck(main, this) : new FixedStepCheck(main, this, this.pieces);
     this.source.record();

@@ -1,6 +1,6 @@
 import { type GradedMesh, gradedTime } from "../history/graded.js";
 import type { HistoryName } from "../history/plan.js";
-import type { Tolerances } from "../methods/method.js";
+import type { Draw, Tolerances } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import { METHOD_NAMES, METHODS } from "../methods/table.js";
 import { gridPoint } from "../numerics/float.js";
@@ -15,7 +15,7 @@ import { LIMITS } from "../support/limits.js";
 import { checkOptions } from "../support/options.js";
 import { formatCount } from "../support/rounding.js";
 import type { SolveOptions, SolverOptions } from "./options.js";
-import { option, SOLVE_OPTIONS, SOLVER_OPTIONS } from "./options.js";
+import { option, PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "./options.js";
 /** Output times, computed on demand. */
 export interface Schedule {
   readonly count: number;
@@ -28,11 +28,12 @@ export interface Schedule {
 export interface Settings {
   readonly method: MethodName;
   readonly history: HistoryName;
-  /** Unset for the adaptive method. */
+  /** Unset for the adaptive method, and for a model with noise until `Run` has chosen them. */
   readonly steps: number | undefined;
   /** Unset where the steps are equal. */
   readonly mesh?: GradedMesh | undefined;
   readonly tolerances: Tolerances;
+  readonly draw: Draw;
   /** Unset where every step is kept. */
   readonly schedule: Schedule | undefined;
   readonly warnings: readonly Diagnostic[];
@@ -153,6 +154,15 @@ function refuseUnused(
   if (unused) throw new OptionError(say`${option(unused)} does not apply to the method "${method}". ${fix}`);
 }
 
+function readDraw(options: SolveOptions, { noise }: Problem): Draw {
+  const others = noise ? (["rtol", "atol", "maxStep", "grading"] as const) : (["seed", "path"] as const);
+  const unused = others.find((name) => options[name] !== undefined);
+  const reason = noise ? "with noise, which takes equal steps" : "without noise";
+  if (unused) throw new OptionError(say`${option(unused)} does not apply to a model ${reason}. Leave it out.`);
+  const { seed = PATH_OPTIONS.seed.default, path = PATH_OPTIONS.path.default } = options;
+  return { seed, path };
+}
+
 /** Checks the options of a solve, and gives the problem that they pose. */
 export function problemFor(model: Model, options: SolveOptions): Problem {
   checkOptions(SOLVE_OPTIONS, options);
@@ -162,8 +172,12 @@ export function problemFor(model: Model, options: SolveOptions): Problem {
 /** The types of `options` must have been checked. */
 export function resolveSettings(problem: Problem, options: SolveOptions): Settings {
   const fixed = options.steps !== undefined || options.h !== undefined;
-  const { method = fixed ? "hat" : "collocation", history = SOLVER_OPTIONS.history.default } = options;
+  const usual = problem.noise ? "trapezoid" : fixed ? "hat" : "collocation";
+  const { method = usual, history = SOLVER_OPTIONS.history.default } = options;
   const { adaptive } = METHODS[method];
+  const instead = (able: MethodName[]): Wording => option("method", ...able);
+  refuseUnserved(problem.features, method, METHODS, { Fault: OptionError, instead });
+  const draw = readDraw(options, problem);
   if (adaptive) {
     const fix = say`Set ${option("rtol")}, or choose a fixed-step method such as "hat".`;
     refuseUnused(options, method, ["steps", "h", "history"], fix);
@@ -171,16 +185,18 @@ export function resolveSettings(problem: Problem, options: SolveOptions): Settin
     const fix = say`Set ${option("steps")} alone, or use ${option("method", "collocation")} without ${option("steps")}.`;
     refuseUnused(options, method, ["rtol", "atol", "maxStep"], fix);
   }
-  const instead = (able: MethodName[]): Wording => option("method", ...able);
-  refuseUnserved(problem.features, method, METHODS, { Fault: OptionError, instead });
   const warnings: Diagnostic[] = [];
-  const steps = adaptive ? undefined : countSteps(options, method, problem, (doubt) => warnings.push(doubt));
+  const steps =
+    adaptive || (problem.noise && !fixed)
+      ? undefined
+      : countSteps(options, method, problem, (doubt) => warnings.push(doubt));
   return {
     method,
     history,
     steps,
     mesh: readMesh(options, method, problem, steps),
     tolerances: readTolerances(options, problem.shown),
+    draw,
     schedule: readSchedule(options, problem),
     warnings,
   };

@@ -10,7 +10,7 @@ import { checkFinite } from "../support/guards.js";
 import { checkOptions, pickOptions } from "../support/options.js";
 import type { Estimate } from "./check/source.js";
 import type { SolverOptions } from "./options.js";
-import { SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
+import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
 import { Sampler, storableNodes } from "./output.js";
 import type { Pieces } from "./pieces.js";
 import { readSchedule, snapToSpan } from "./settings.js";
@@ -68,7 +68,10 @@ export class Solution {
     this.warnings = textsOf(run.warnings);
     this.error = estimate?.whole ? estimate.error : undefined;
     // A function's closure may have changed since, so only a text can be solved again.
-    const options = run.options && !dense && problem.symbolic ? pickOptions(SOLVER_OPTIONS, run.options) : undefined;
+    const options =
+      run.options && !dense && problem.symbolic
+        ? pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, run.options)
+        : undefined;
     this.#origin = { problem, pieces, stats, warnings: [...run.warnings], fired, slidingSteps, estimate, options };
     this.#kept = kept;
     this.#dense = dense;

@@ -5,7 +5,8 @@ import { FEATURE_PARTS, tryCombination } from "../support/combinations.js";
 const COUNT = Number(process.env.COMBINATIONS ?? 80);
 
 test("every feature takes part", () => {
-  expect(Object.keys(FEATURE_PARTS)).toEqual(Object.keys(FEATURES));
+  // These compare adaptive solves, which noise has none of. test/methods/noise combines it with the rest.
+  expect(Object.keys(FEATURE_PARTS)).toEqual(Object.keys(FEATURES).filter((feature) => feature !== "noise"));
 });
 
 test(`${COUNT} models that combine features give one solution, however they are written`, {

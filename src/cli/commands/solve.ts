@@ -2,7 +2,7 @@ import { type Model, quantityNames } from "../../problem/model.js";
 import { readContent } from "../../results/figures/content.js";
 import { SketchedRun } from "../../results/figures/curves/sketch.js";
 import { sketchFigure, sketchFor } from "../../results/figures/solution.js";
-import { statsReport, stopReport } from "../../results/reports/solution.js";
+import { statsReport, stepsReport, stopReport } from "../../results/reports/solution.js";
 import { eventsTable, runDetails, timeTable } from "../../results/tables/solution.js";
 import { SOLVE_OPTIONS, type SolveOptions } from "../../solve/options.js";
 import { type Run, runOf } from "../../solve/run.js";
@@ -95,6 +95,7 @@ async function solve([name]: readonly string[], flags: Flags): Promise<void> {
   const names = columns ? quantityNames(model, columns) : model.states;
   const table = new TableOutput(["t", ...names], flags);
   const run = createRun(model, flags);
+  if (run.problem.noise && (flags.steps ?? flags.h) === undefined) notify(stepsReport(run.settings.steps as number));
   const failure = await streamRun(run, names, table);
   if (flags.events !== undefined) await writeTable(eventsTable(run.fired), { out: flags.events }, !failure);
   if (run.stopped) notify(stopReport(run));

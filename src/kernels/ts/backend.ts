@@ -1,5 +1,6 @@
 import { nearWeights, PANEL_STRIDE, panelSeries, SERIES_TERMS } from "../../numerics/panel-series.js";
 import type { Backend } from "../backend.js";
+import { normals } from "./random.js";
 import { PlainRunningSum } from "./running-sum.js";
 import { PlainStepKernels } from "./step/kernels.js";
 
@@ -44,6 +45,7 @@ export const tsBackend: Backend = {
   glWeights,
   panelWeights,
   hatMatrix,
+  normals,
   runningSum: (terms, states, width) => new PlainRunningSum(terms, states, width),
   stepKernels: (shape) => new PlainStepKernels(shape),
 };

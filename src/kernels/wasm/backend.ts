@@ -1,5 +1,5 @@
 import { nearWeights, PANEL_STRIDE, panelSeries, SERIES_TERMS } from "../../numerics/panel-series.js";
-import type { Backend } from "../backend.js";
+import type { Backend, Counter, Key } from "../backend.js";
 import { tsBackend } from "../ts/backend.js";
 import { Arena, NoAddresses } from "./instance.js";
 import { wasmRunningSum } from "./running-sum.js";
@@ -42,6 +42,10 @@ function glWeights(alpha: number, n: number): Float64Array {
   return computed(n + 1, (arena, out) => arena.kernels.glWeights(out, alpha, n));
 }
 
+function normals(counter: Counter, key: Key, blocks: number): Float64Array {
+  return computed(4 * blocks, (arena, out) => arena.kernels.normals(out, blocks, ...counter, ...key));
+}
+
 /** A job for which the process has no more addresses is done by the same kernel in TypeScript. */
 function orElse<Inputs extends unknown[], Result>(
   wasm: (...inputs: Inputs) => Result,
@@ -62,6 +66,7 @@ export const wasmBackend: Backend = {
   glWeights: orElse(glWeights, tsBackend.glWeights),
   panelWeights: orElse(panelWeights, tsBackend.panelWeights),
   hatMatrix: orElse(hatMatrix, tsBackend.hatMatrix),
+  normals: orElse(normals, tsBackend.normals),
   runningSum: orElse(wasmRunningSum, tsBackend.runningSum),
   stepKernels: orElse(wasmStepKernels, tsBackend.stepKernels),
 };

@@ -1,7 +1,7 @@
 import { instantiateSync } from "@assemblyscript/loader";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
-import type { Lease } from "../backend.js";
+import type { Counter, Key, Lease } from "../backend.js";
 import { option } from "../backend.js";
 import type { StepKernels } from "../step.js";
 import { WASM_HEX } from "./binary.generated.js";
@@ -22,6 +22,7 @@ export type Kernels = {
     last: number,
   ): void;
   hatMatrix(out: number, weights: number, n: number, scale: number): void;
+  normals(out: number, blocks: number, ...words: [...Counter, ...Key]): void;
   convolve(out: number, weights: number, values: number, count: number): void;
   beginSums(input: number, output: number, states: number, width: number): void;
   addTerm(
@@ -65,7 +66,11 @@ function instantiate(pages: number): Kernels {
   compiled ??= new WebAssembly.Module(decode(WASM_HEX));
   const memory = new WebAssembly.Memory({ initial: pages });
   // The loader's own `exports` wraps each function; the instance's are called directly.
-  return instantiateSync(compiled, { env: { memory }, weights: { pow: Math.pow } }).instance.exports as Kernels;
+  return instantiateSync(compiled, {
+    env: { memory },
+    weights: { pow: Math.pow },
+    random: { log: Math.log, cos: Math.cos },
+  }).instance.exports as Kernels;
 }
 
 function hasAddresses(): boolean {

@@ -49,7 +49,7 @@ export abstract class Elements {
     protected readonly faults: Faults,
   ) {
     for (const statement of statements) {
-      if (statement.kind !== "definition" && statement.kind !== "equation" && statement.kind !== "function") continue;
+      if (!("target" in statement) || statement.kind === "initial" || statement.kind === "incidence") continue;
       const { name, indices } = statement.target;
       const isArray = indices.length > 0 || (statement.kind === "definition" && this.isList(name, statement.value));
       const givers = this.givers.get(name) ?? [];

@@ -4,6 +4,7 @@ import { type Scripts, scriptsOf } from "../syntax/scripts.js";
 import { parseStatements } from "../syntax/statement-parser.js";
 import { ofKind, type Statement } from "../syntax/tree.js";
 import { classify } from "./classify.js";
+import { readDifferentials } from "./differentials.js";
 import { Expander } from "./expand.js";
 import { checkStateCount } from "./size.js";
 import { dropCalledDefinitions } from "./two-readings.js";
@@ -22,7 +23,7 @@ export interface Plain {
 /** Reads a text and rewrites it, one pass after another. A pass that follows the expansion sees only plain names. */
 export function plainStatements(source: string, faults: Faults): Plain {
   const { statements, usage } = parseStatements(source, faults);
-  const classified = dropCalledDefinitions(classify(statements, usage), usage, faults);
+  const classified = dropCalledDefinitions(classify(readDifferentials(statements, usage), usage), usage, faults);
   const written = faults.screen?.(classified, usage) ?? classified;
   const expands = usage.expands || written.some(({ kind }) => kind === "function");
   const expander = expands ? new Expander(written, usage, faults) : undefined;

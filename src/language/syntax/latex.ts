@@ -47,10 +47,26 @@ function withoutFractions(tokens: readonly Token[], depth = 0): Token[] {
 /** What the left-hand sides tell of each name. It decides whether `a(…)` and `a[…]` are products. */
 type Role = "value" | "varying" | "array" | "function" | "state";
 
+/** The names in a `noise` line, up to any `for`. */
+function noiseNames(tokens: readonly Token[]): string[] {
+  if (tokens[0].value !== "noise" || tokens[1]?.kind !== "name") return [];
+  return tokens.filter((_, k) => k === 1 || tokens[k - 1]?.value === ",").map(({ value }) => value);
+}
+
+/** `\mathrm{d}W` as `dW`. */
+function withDifferentials(tokens: readonly Token[]): Token[] {
+  const opens = (k: number): boolean => /^\\.*\{\s*d\s*\}$/.test(tokens[k]?.text) && tokens[k + 1]?.kind === "name";
+  return tokens.flatMap((token, k) => (opens(k) ? [] : opens(k - 1) ? { ...token, value: `d${token.value}` } : token));
+}
+
 function rolesIn(statements: readonly Token[][]): Map<string, Role> {
   const roles = new Map<string, Role>([["t", "value"]]);
   for (const tokens of statements) {
     let start = 0;
+    for (const name of noiseNames(tokens)) {
+      const role = tokens.some(({ text }) => text === "[") ? "array" : "varying";
+      roles.set(name, role).set(`d${name}`, role).set("dt", "value");
+    }
     for (let k = 0; k < tokens.length; k++) {
       const { value } = tokens[k];
       if (value === "for" && tokens[k + 1]) roles.set(tokens[k + 1].value, "value");
@@ -122,7 +138,8 @@ function withProducts(written: readonly Token[], roles: ReadonlyMap<string, Role
 
 /** Rewrites the statements that hold LaTeX into the tokens of the plain language. */
 export function readLatexStatements(statements: readonly Token[][]): Token[][] {
-  const plain = statements.map((tokens) =>
+  const hasNoise = statements.some((tokens) => noiseNames(tokens).length > 0);
+  const plain = (hasNoise ? statements.map(withDifferentials) : statements).map((tokens) =>
     tokens.some(({ latex }) => latex) ? withoutFractions(tokens.map((token) => ({ ...token, latex: true }))) : tokens,
   );
   const roles = rolesIn(plain);

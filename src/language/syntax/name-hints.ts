@@ -43,8 +43,17 @@ function productStart(name: string, known: readonly string[]): number {
   return Math.max(0, name.split("").findIndex(startsProduct));
 }
 
+/** The Brownian motion that `dW`, `dB_1`, `dW_t` or `W'` would belong to, by the names that papers use. */
+export const brownianIn = (name: string): string | undefined =>
+  /^d([WB](?:\d+|_\w+?)??)(?:_t)?$|^([WB](?:\d+|_\w+)?)'$/.exec(name)?.slice(1).join("");
+
 /** The error for a name that the model does not define. */
 export function unknownName({ token, name, args, indices }: Reference, known: readonly string[]): ModelError {
+  const source = brownianIn(name);
+  if (source && !known.includes(source)) {
+    const line = `noise ${source}${indices.length > 0 ? "[i] for i in 1..n" : ""}`;
+    return new ModelError(`unknown name "${name}". If ${source} is a Brownian motion, add the line "${line}".`, token);
+  }
   const spelling = OTHER_SPELLINGS.get(name);
   const functions = [...FUNCTION_NAMES, ...LIBRARY.keys()];
   const factors = factorsOf(name, new Set(known));

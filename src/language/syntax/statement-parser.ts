@@ -77,15 +77,16 @@ class StatementParser extends ExpressionParser {
     while (!this.atStatementEnd) {
       const first = this.position;
       this.derivatives = [];
-      const content = this.content();
+      const contents = this.peek().value === "noise" && this.peek(1).kind === "name" ? this.noise() : [this.content()];
       const loops = this.loops();
       const tokens = this.tokens.slice(first, this.position);
       const { value } = this.peek();
       const isStop = this.peek(1).kind === "end" && (value === "," || value === ".");
       if (isStop || (value === "," && this.peek(1).kind === "name")) this.next();
       else if (!this.atStatementEnd) throw this.unexpected();
-      const token = "target" in content ? content.target.token : tokens[0];
-      yield { ...content, token, written: { tokens, loops, formula: this.formula, derivatives: this.derivatives } };
+      const written = { tokens, loops, formula: this.formula, derivatives: this.derivatives };
+      for (const content of contents)
+        yield { ...content, token: "target" in content ? content.target.token : tokens[0], written };
     }
   }
 
@@ -262,12 +263,21 @@ class StatementParser extends ExpressionParser {
   }
 
   private infected(): Content {
+    return { kind: "infected", names: this.names("infected E, I") };
+  }
+
+  private noise(): Content[] {
+    return this.names("noise W, V").map((target) => ({ kind: "noise", target }));
+  }
+
+  /** The list after a statement's first word. */
+  private names(example: string): Reference[] {
     this.next();
     const names: Reference[] = [];
     do names.push(this.state());
     while (this.accept(","));
-    if (this.atStatementEnd || this.atLoop) return { kind: "infected", names };
-    throw new ModelError('separate the names with commas: "infected E, I".', this.peek());
+    if (this.atStatementEnd || this.atLoop) return names;
+    throw new ModelError(`separate the names with commas: "${example}".`, this.peek());
   }
 
   /** `x`, `u[i]`, `x(t)` or `(x)`. */

@@ -79,6 +79,8 @@ export type Content =
   | { readonly kind: "normalization"; readonly value: Syntax }
   | { readonly kind: "initial"; readonly target: Reference; readonly value: Syntax }
   | { readonly kind: "span"; readonly start: Syntax; readonly end: Syntax }
+  /** A Brownian motion or, with `of`, the differential of that one. */
+  | { readonly kind: "noise"; readonly target: Reference; readonly of?: Reference }
   | { readonly kind: "infected"; readonly names: readonly Reference[] }
   | { readonly kind: "incidence"; readonly target: Reference; readonly value: Syntax };
 

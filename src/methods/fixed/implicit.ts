@@ -12,8 +12,8 @@ import { Grid } from "./grid.js";
 /** Solves y = y(0) + I^α f(t, y), discretised by a rule, one stride at a time. */
 export class ImplicitStepper extends Grid {
   protected readonly history: Memory;
-  private readonly system: StageSystem;
-  private readonly newton: Newton;
+  protected readonly system: StageSystem;
+  protected readonly newton: Newton;
   /** For each state, f at the three newest nodes, oldest first. */
   private readonly recent: Float64Array;
 

@@ -16,6 +16,11 @@ export function statsReport(run: Run): string {
   return facts.map((fact) => fact.join(": ")).join(", ");
 }
 
+/** For a model with noise whose steps were not given. */
+export function stepsReport(steps: number): string {
+  return `A path takes ${steps} steps: halving their length moves no mean or variance by more than its sampling error.`;
+}
+
 /** For a run that an event has stopped. */
 export function stopReport({ fired }: Run): string {
   return `The event "${fired.at(-1)?.name}" ended the run at t = ${fired.at(-1)?.t}.`;
