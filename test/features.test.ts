@@ -67,6 +67,7 @@ const MODELS = {
   stateEvents: text("D^0.8 y = INPUT - k*y; when y < 0.7: y = 1"),
   stoppingEvents: text("D^0.8 y = INPUT - k*y; at 1.5: stop"),
   thresholds: text("D^0.8 y = INPUT - k*y + if(y > 2, 1, 0)"),
+  noise: text("noise W; D^0.8 y = INPUT - k*y + 1e-9*W'"),
 };
 
 const TIMES = [0.25, 0.5, 0.75, 0.9];

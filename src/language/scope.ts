@@ -8,7 +8,7 @@ import { printExpr } from "../symbolic/print.js";
 import type { Faults } from "./faults.js";
 import { NoiseNames } from "./noise.js";
 import { productOrTime, readsAsTime } from "./passes/two-readings.js";
-import { notCallable, unknownName } from "./syntax/name-hints.js";
+import { brownianIn, notCallable, unknownName } from "./syntax/name-hints.js";
 import type { Token } from "./syntax/token.js";
 import {
   bareName,
@@ -241,6 +241,7 @@ export class Scope {
     const name = primedName(reference);
     return this.faults.missing(name, () => {
       this.faults.excuse(name);
+      if (brownianIn(name)) this.faults.excuse("dt");
       const known = [...this.states.keys(), ...this.definitions.keys()].filter((key) => !/[([]/.test(key));
       return unknownName({ ...reference, name }, known);
     });

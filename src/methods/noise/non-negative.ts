@@ -104,7 +104,7 @@ export class NonNegative {
       if (crossing.length === 0) break;
       for (const i of crossing) point[i] = next(i);
       for (const i of crossing) {
-        if (status[i] === EXPOSED || noisy.has(holders[i])) this.warnOf(i);
+        if (status[i] === EXPOSED || noisy.has(holders[i])) this.warnOf(i, next);
         status[i] = FREE;
       }
       kept = kept.filter((i) => status[i] !== FREE);
@@ -113,9 +113,9 @@ export class NonNegative {
   }
 
   /** Warns that a state goes below 0 if it is a compartment: one that the drift among positive states would keep. */
-  private warnOf(i: number): void {
+  private warnOf(i: number, next: (state: number) => number): void {
     const { problem, warn } = this.context;
-    const positive = this.point.map((value, j) => (j === i ? 0 : j < problem.shown ? Math.abs(value) : value));
+    const positive = this.point.map((value, j) => (j === i ? 0 : j < problem.shown ? Math.abs(next(j)) : value));
     this.system.setup.rhs(this.system.times, positive, this.rates, 1);
     const name = problem.states[i];
     const cause =
