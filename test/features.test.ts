@@ -76,7 +76,8 @@ const near = (values, within) => values.map((value) => expect.closeTo(value, -Ma
 
 /** Each runs a tool, and checks its answer against the default solve of the same model, or against a plain fact. */
 const TOOL_CHECKS = {
-  solve: (model) => expect(valuesOf(model)).toEqual(near(valuesOf(model, { method: "trapezoid", steps: 4000 }), 2e-3)),
+  solve: (model, _, options) =>
+    expect(valuesOf(model, options)).toEqual(near(valuesOf(model, { method: "trapezoid", steps: 4000 }), 2e-3)),
   async sweep(model) {
     const { rows } = await sweep(model, { vary: { k: [1, 2] }, report: ["final(y)"] });
     expect(rows[1]).toContainEqual(
@@ -120,7 +121,7 @@ const TOOL_CHECKS = {
 };
 
 function checkMethod(method, model) {
-  if (method === "collocation") return TOOL_CHECKS.solve(model);
+  if (method === "collocation") return TOOL_CHECKS.solve(model, undefined, { method });
   const values = valuesOf(model, { method, steps: 1200 });
   // That scheme solves another equation.
   if (method === "nsfd-uncorrected") return expect(Math.min(...values)).toBeGreaterThan(0);

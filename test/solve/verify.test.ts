@@ -30,13 +30,17 @@ test("the estimate is the true error", () => {
   expect(solution.error).toBeCloseTo(Math.max(...errors), 7);
 });
 
-test.each(Object.keys(models))("%s is quiet, and the check leaves its answer alone", (name) => {
-  const [checked, plain] = [true, false].map((verify) => solve(models[name], { verify, samples: 20 }));
-  expect(checked.warnings).toEqual(plain.warnings);
-  expect(checked.toJSON().values).toEqual(plain.toJSON().values);
-  expect(checked.error).toBeLessThan(1e-6);
-  expect(plain.error).toBeUndefined();
-});
+// A path of a model with noise has no error to check.
+test.each(Object.keys(models).filter((name) => name !== "stochastic-sir"))(
+  "%s is quiet, and the check leaves its answer alone",
+  (name) => {
+    const [checked, plain] = [true, false].map((verify) => solve(models[name], { verify, samples: 20 }));
+    expect(checked.warnings).toEqual(plain.warnings);
+    expect(checked.toJSON().values).toEqual(plain.toJSON().values);
+    expect(checked.error).toBeLessThan(1e-6);
+    expect(plain.error).toBeUndefined();
+  },
+);
 
 test("the command verifies unless told not to", () => {
   const args = ["solve", "relaxation", "--method", "gl", "--steps", "10", "--stats"];

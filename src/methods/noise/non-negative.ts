@@ -95,12 +95,18 @@ export class NonNegative {
     const next = (i: number): number => (solved ? values[i] : base[holders[i]]);
     let kept = [...status.keys()].filter((i) => status[i] !== FREE && setup.weights[i] > 0 && next(i) < 0);
     point.set(solved ? values : previous);
-    for (const i of kept) point[i] = 0;
+    const before = previous.slice();
+    for (const i of kept) point[i] = before[i] = 0;
+    // The drift may have turned within the step, as an oscillator's does.
+    if (kept.length > 0) setup.rhs(times, before, rates, 1);
+    const falling = kept.filter((i) => rates[holders[i]] < 0);
     while (kept.length > 0) {
       setup.rhs(times, point, rates, 1);
       this.diffusion(times, point, noiseAtZero, 1);
       const noisy = new Set(terms.filter((_, k) => noiseAtZero[k] !== 0).map(({ state }) => state));
-      const crossing = kept.filter((i) => status[i] === EXPOSED || rates[holders[i]] < 0 || noisy.has(holders[i]));
+      const crossing = kept.filter(
+        (i) => status[i] === EXPOSED || falling.includes(i) || rates[holders[i]] < 0 || noisy.has(holders[i]),
+      );
       if (crossing.length === 0) break;
       for (const i of crossing) point[i] = next(i);
       for (const i of crossing) {

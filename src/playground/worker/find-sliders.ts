@@ -23,12 +23,19 @@ function orderParameters(symbolic: Symbolic): Map<Expr, Expr | undefined> {
   return found;
 }
 
+/** Whether noise enters a state at that state's own order. */
+const isNoisy = ({ equations: { graph, diffusion = [] } }: Symbolic): boolean =>
+  diffusion.some(({ input }) => input.integrated === graph.zero);
+
 /** The range in which a parameter keeps `order` valid, as far as the order is linear in it, like `1 - eps` or `a/2`. */
-function rangeForOrder({ bindings }: Symbolic, parameter: Expr, order: Expr): SliderRange | undefined {
+function rangeForOrder(symbolic: Symbolic, parameter: Expr, order: Expr): SliderRange | undefined {
+  const { bindings } = symbolic;
   const [value, now] = bindings.valuesOf([parameter, order]);
   const step = 1e-3 * (Math.abs(value) || 1);
   const slope = (new Bindings(new Map([[parameter, value + step]])).valueOf(order) - now) / step;
-  return now > 0 && slope !== 0 && Number.isFinite(slope) ? orderRange(now, value, slope) : undefined;
+  return now > 0 && slope !== 0 && Number.isFinite(slope)
+    ? orderRange(now, isNoisy(symbolic), value, slope)
+    : undefined;
 }
 
 /** A mass or a period may not be 0. A large model is not asked, as that would hold up its chart. */
@@ -75,8 +82,8 @@ function valueSliders(model: Model, symbolic: Symbolic, statements: readonly Sta
   });
 }
 
-function exponentSlider({ state, value, places }: WrittenOrder): Slider {
-  return { label: `order of ${state}`, kind: "exponent", follows: false, value, ...orderRange(value), places };
+function exponentSlider({ state, value, places }: WrittenOrder, noisy: boolean): Slider {
+  return { label: `order of ${state}`, kind: "exponent", follows: false, value, ...orderRange(value, noisy), places };
 }
 
 /** Numbers the labels that repeat, as where a state has several derivatives. */
@@ -104,7 +111,9 @@ export function findControls(model: Model): Controls {
   const orders = writtenOrders(source, plain, symbolic);
   const sliders = [
     ...valueSliders(model, symbolic, plain.statements),
-    ...orders.filter(({ isNumber, value }) => isNumber && value > 0).map(exponentSlider),
+    ...orders
+      .filter(({ isNumber, value }) => isNumber && value > 0)
+      .map((order) => exponentSlider(order, isNoisy(symbolic))),
   ];
   const rank = ({ kind, follows }: Slider): number =>
     kind === "initial" ? 3 : follows ? 2 : kind === "parameter" ? 1 : 0;

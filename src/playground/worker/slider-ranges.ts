@@ -3,7 +3,8 @@ import type { Slider } from "../slider.js";
 
 export type SliderRange = Pick<Slider, "min" | "max" | "step">;
 
-const LOWEST_ORDER = 0.05;
+/** White noise needs an order above 1/2. */
+const [LOWEST_ORDER, LOWEST_WITH_NOISE] = [0.05, 0.55];
 
 const tidy = (value: number): number => rounded(value, 12);
 
@@ -27,9 +28,11 @@ export const sizeRange = ({ min, max, step }: SliderRange): SliderRange => ({
  * An order may rise to the next whole number, past which it needs another initial value. The range is for a parameter
  * of this `value`, with which the order changes at this `slope`.
  */
-export function orderRange(order: number, value = order, slope = 1): SliderRange {
+export function orderRange(order: number, noisy: boolean, value = order, slope = 1): SliderRange {
   const step = rounded(1 / (200 * Math.abs(slope)), 6);
-  const ends = [Math.min(LOWEST_ORDER, order), Math.ceil(order)].map((end) => value + (end - order) / slope);
+  const ends = [Math.min(noisy && order > 0.5 ? LOWEST_WITH_NOISE : LOWEST_ORDER, order), Math.ceil(order)].map(
+    (end) => value + (end - order) / slope,
+  );
   const [min, max] = ends.map((end) => (Math.abs(end) < 1e-6 * step ? 0 : rounded(end, 8))).sort((a, b) => a - b);
   return { min, max, step };
 }
