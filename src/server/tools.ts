@@ -88,7 +88,7 @@ export const TOOLS = {
     },
   }),
   bifurcate: method({
-    help: "follow equilibria through a parameter, and locate folds, branch points and Hopf points",
+    help: "follow equilibria through one or two parameters, and locate folds, branch points and Hopf points",
     arguments: ["model"],
     options: BIFURCATE_OPTIONS,
     run({ model, present }, options) {

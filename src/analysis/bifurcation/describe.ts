@@ -64,11 +64,13 @@ export class Describer {
     return r0 === null ? undefined : r0 > 1 ? "forward" : "backward";
   }
 
-  points({ kind, u, period }: Change): BifurcationPoint[] {
+  points({ kind, u, period, amidUnstable }: Change): BifurcationPoint[] {
     if (kind === "jump" || kind === "exit") return [];
     const place = this.place(u, true);
     const direction = kind === "branch" ? this.direction(place, u) : undefined;
-    return [{ kind, ...place, ...(period && { period }), ...(direction && { direction }) }];
+    return [
+      { kind, ...place, changesStability: !amidUnstable, ...(period && { period }), ...(direction && { direction }) },
+    ];
   }
 }
 

@@ -19,6 +19,7 @@ export class Diagram {
   constructor(
     private readonly curve: Curve,
     private readonly largest: number,
+    private readonly longestStep?: number,
   ) {}
 
   private covers(u: Vector): boolean {
@@ -61,7 +62,7 @@ export class Diagram {
   }
 
   add(seed: Vector): void {
-    const { curve, largest } = this;
+    const { curve, largest, longestStep } = this;
     const { from, to } = curve.range;
     const pending = [seed];
     for (const u of pending) {
@@ -72,9 +73,11 @@ export class Diagram {
       this.truncated = this.branches.length === MOST_BRANCHES;
       if (this.truncated) return;
       const start = curve.nodeAt(u, tangent);
-      const ahead = follow(curve, start, largest);
+      const ahead = follow(curve, start, largest, longestStep);
       const closed = ahead.end === "closed";
-      const behind = closed ? undefined : follow(curve, { ...start, tangent: tangent.map((entry) => -entry) }, largest);
+      const behind = closed
+        ? undefined
+        : follow(curve, { ...start, tangent: tangent.map((entry) => -entry) }, largest, longestStep);
       const samples = [...(behind?.samples.slice(1).reverse() ?? []), ...ahead.samples];
       if (samples.length === 1) continue;
       this.branches.push({ samples, closed });

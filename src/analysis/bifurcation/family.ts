@@ -64,7 +64,7 @@ export class Family {
   constructor(
     private readonly model: Model,
     readonly parameter: string,
-    private readonly options: Omit<BifurcateOptions, "vary">,
+    private options: Omit<BifurcateOptions, "vary">,
     typical: number,
   ) {
     const system = this.bind(typical);
@@ -97,6 +97,12 @@ export class Family {
       if (!(error instanceof ModelError)) throw error;
       this.noR0 = error.wording;
     }
+  }
+
+  /** Sets another parameter, from now on. */
+  hold(name: string, value: number): void {
+    this.options = { ...this.options, params: { ...this.options.params, [name]: value } };
+    this.slices.clear();
   }
 
   /** Throws where the model refuses the value. */

@@ -1,7 +1,7 @@
 import { largestMagnitude } from "../../numerics/eigenvalues.js";
 import type { Stability, Verdict } from "../types.js";
 import { type Curve, difference, type Metric, moved, type Node, statesAt, type Vector, valueAt } from "./curve.js";
-import { type Change, classify, locate } from "./locate.js";
+import { type Change, classify, locate, MOST_ZEROS } from "./locate.js";
 
 /** Steps are in the metric's units: the longest is a hundredth of the range, or a tenth of a state. */
 const [LEAST_STEP, FIRST_STEP, LONGEST_STEP] = [1e-9, 0.02, 0.1];
@@ -50,8 +50,8 @@ function advance(curve: Curve, { u, tangent }: Node, length: number, metric: Met
  * How many times the last step the next may be: 1.5 times the way to where a shrinking margin of stability would
  * vanish. That passes a plain crossing, but stops short of the turning point of a margin that only dips below 0.
  */
-function headroom({ margins: before = [] }: Node, { margins = [] }: Node): number {
-  if (before.length !== margins.length) return Infinity;
+function headroom({ margins: before = [] }: Node, { margins = [], verdict }: Node): number {
+  if (before.length !== margins.length || (verdict?.unstableZeros ?? 0) > MOST_ZEROS) return Infinity;
   return Math.min(
     ...margins.map((now, k) => (now > 0 && now < before[k] ? (1.5 * now) / (before[k] - now) : Infinity)),
   );
@@ -69,7 +69,7 @@ function turnCorner(curve: Curve, { u, tangent }: Node, metric: Metric): Node | 
 }
 
 /** Pseudo-arclength continuation from `start`. `largest` is the size of the largest equilibrium that the search met. */
-export function follow(curve: Curve, start: Node, largest: number): Path {
+export function follow(curve: Curve, start: Node, largest: number, longest = LONGEST_STEP): Path {
   const { from, to } = curve.range;
   const [samples, changes]: [Sample[], Change[]] = [[sampleOf(start)], []];
   const ended = (end: Path["end"]): Path => ({ samples, changes, end });
@@ -117,7 +117,7 @@ export function follow(curve: Curve, start: Node, largest: number): Path {
     if (isApart || next.verdict) samples.push(sampleOf(next));
     if (closes) return ended("closed");
     if (stuck) length = 1e-3;
-    else if (metric.cosine(next.tangent, tangent) > 0.997) length = Math.min(2 * length, LONGEST_STEP);
+    else if (metric.cosine(next.tangent, tangent) > 0.997) length = Math.min(2 * length, longest);
     if (found.length === 0)
       length = Math.min(length, Math.max(CAUTIOUS_STEP, metric.distance(next.u, u) * headroom(node, next)));
     if (isApart && next.verdict) judged = next;

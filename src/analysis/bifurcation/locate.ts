@@ -48,7 +48,7 @@ function signature(curve: Curve, node: Node): string {
 }
 
 /** The modulus of J's least eigenvalue, with the sign of det J. Totals are held fixed. */
-function leastEigenvalue(curve: Curve, u: Vector): number {
+export function leastEigenvalue(curve: Curve, u: Vector): number {
   const system = curve.linearAt(u, true);
   if (!system) return NaN;
   const spectrum = eigenvalues(system.matrix, system.orders.length);
@@ -143,6 +143,8 @@ export function locate(curve: Curve, start: Node, end: Node, metric: Metric): Ch
   for (let from = start; gap(from, end) > 0 && curve.isFeasible(from.u); ) {
     const known = signature(curve, from);
     if (known === signature(curve, end)) break;
+    // Where zeros are too many to watch and then too many to count, each count is slow and tells nothing.
+    if ([from, end].some((node) => countOf(node) > MOST_ZEROS) && Number.isNaN(countOf(from) + countOf(end))) break;
     let [low, high, along] = [from, end, chord];
     let hopf: Change | undefined;
     for (let width = gap(low, high); width > PRECISION; width /= 2) {

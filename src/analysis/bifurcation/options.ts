@@ -11,34 +11,39 @@ export interface Range {
   readonly log?: boolean;
 }
 
-/** One name with its range: `{ beta: { from: 0.1, to: 2 } }` or `{ beta: [0.1, 2] }`. */
+/** One or two names, each with its range: `{ beta: { from: 0.1, to: 2 } }` or `{ beta: [0.1, 2] }`. */
 type Varied = Readonly<Record<string, Range | readonly [from: number, to: number]>>;
 
 const EXAMPLE = "as in { beta: { from: 0.1, to: 2 } }";
 
-const ONE_RANGE: OptionType<Varied> = {
+const RANGES: OptionType<Varied> = {
   kind: "other",
   check(option, value) {
     if (value === undefined) throw new OptionError(say`${option}: give a parameter and its range, ${EXAMPLE}.`);
     checkObject(option, value);
     const entries = Object.entries(value as Varied);
-    if (entries.length !== 1) {
+    if (entries.length < 1 || entries.length > 2) {
       const names = listNames(entries.map(([name]) => name));
-      throw new OptionError(say`${option}: expected one parameter, got ${names}. For more, use sweep.`);
+      throw new OptionError(say`${option}: expected one or two parameters, got ${names}. For more, use sweep.`);
     }
-    const [[name, ends]] = entries;
-    if (Array.isArray(ends) ? ends.length !== 2 : typeof ends !== "object" || ends === null) {
-      throw new OptionError(say`${option}: expected a range for ${name}, ${EXAMPLE}, got ${show(ends)}.`);
+    for (const [name, ends] of entries) {
+      if (Array.isArray(ends) ? ends.length !== 2 : typeof ends !== "object" || ends === null) {
+        throw new OptionError(say`${option}: expected a range for ${name}, ${EXAMPLE}, got ${show(ends)}.`);
+      }
+      const range = (Array.isArray(ends) ? { from: ends[0], to: ends[1] } : ends) as Range;
+      checkKeys(`field of the range of ${name}`, range, ["from", "to", "log"]);
+      for (const end of [range.from, range.to]) checkFinite(`an end of ${name}'s range`, end);
     }
-    const range = (Array.isArray(ends) ? { from: ends[0], to: ends[1] } : ends) as Range;
-    checkKeys(`field of the range of ${name}`, range, ["from", "to", "log"]);
-    for (const end of [range.from, range.to]) checkFinite(`an end of ${name}'s range`, end);
     return value as Varied;
   },
 };
 
 export const BIFURCATE_OPTIONS = {
-  vary: { type: ONE_RANGE, required: true, help: "a parameter, an order, a delay or an initial value, with its range" },
+  vary: {
+    type: RANGES,
+    required: true,
+    help: "a parameter, an order, a delay or an initial value, with its range; or two of them",
+  },
   ...ANALYZE_OPTIONS,
   nonNegative: {
     type: SWITCH,

@@ -32,10 +32,30 @@ export type Direction = "forward" | "backward";
 export interface BifurcationPoint extends Place {
   /** A branch turns back at a `fold` and meets another at a `branch` point. At a `hopf` point it starts or stops to oscillate. */
   readonly kind: "fold" | "branch" | "hopf";
+  /** False where the equilibrium is unstable on both sides, as at a Hopf point on a saddle. */
+  readonly changesStability: boolean;
   /** At a Hopf point: the period 2π/ω of the zeros ±iω. */
   readonly period?: number;
   /** At the branch point at R0 = 1. */
   readonly direction?: Direction;
+}
+
+export interface CurvePoint extends Pick<BifurcationPoint, "state" | "changesStability" | "period"> {
+  /** Both parameters, by name. */
+  readonly values: Readonly<Record<string, number>>;
+}
+
+/** The points of one kind in the plane of two parameters, in order along their curve. */
+export interface BifurcationCurve {
+  readonly kind: BifurcationPoint["kind"];
+  readonly points: readonly CurvePoint[];
+}
+
+/** A part of that plane: at each of the first parameter's `values`, the second runs from `low` to `high`. */
+export interface Region {
+  readonly values: number[];
+  readonly low: number[];
+  readonly high: number[];
 }
 
 /** The result of `bifurcate`: plain data, which survives JSON. */
@@ -50,6 +70,11 @@ export interface Bifurcation {
   readonly points: readonly BifurcationPoint[];
   /** That of the bifurcation at R0 = 1. Null if the range has none, or several that differ. */
   readonly direction: Direction | null;
+  /** These three are there with two parameters, and `branches` and `points` are then empty. */
+  readonly second?: { readonly parameter: string; readonly range: Required<Range> };
+  readonly curves?: readonly BifurcationCurve[];
+  /** Where at least one equilibrium is stable. */
+  readonly stable?: readonly Region[];
   readonly operator: OperatorName;
   /** The overrides that were given. */
   readonly params: Params;

@@ -2,7 +2,8 @@ import { bifurcate } from "../../analysis/bifurcation/bifurcate.js";
 import type { Range } from "../../analysis/bifurcation/options.js";
 import { BIFURCATE_OPTIONS } from "../../analysis/bifurcation/options.js";
 import { PARSE_OPTIONS } from "../../language/parse-model.js";
-import { bifurcationFigure } from "../../results/figures/bifurcation.js";
+import { resized } from "../../problem/model.js";
+import { bifurcationFigure, checkContent } from "../../results/figures/bifurcation.js";
 import { BIFURCATION_FIGURE_OPTIONS } from "../../results/figures/options.js";
 import { bifurcationJson, bifurcationReport } from "../../results/reports/bifurcation.js";
 import { branchesTable } from "../../results/tables/bifurcation.js";
@@ -17,12 +18,12 @@ import { loadModel } from "../load-model.js";
 import { wantsJson, writeFindings } from "../output.js";
 import type { Subcommand } from "../subcommand.js";
 
-function readVaried(flag: string, text: string, earlier?: unknown): Record<string, Range> {
-  if (earlier) throw new OptionError(`${flag}: a diagram follows one parameter. Give others with --set, or use sweep.`);
+function readVaried(flag: string, text: string, earlier: Record<string, Range> = {}): Record<string, Range> {
   const [name, values] = splitAssignment(flag, text, "beta=0.1..2");
+  if (Object.hasOwn(earlier, name)) throw new OptionError(`${flag}: ${name} is varied twice. Keep one.`);
   const range = values.includes("..") ? readSweptValues(`${flag} ${name}`, values) : [];
   if (!Array.isArray(range) && range.count === undefined) {
-    return { [name]: { from: range.from, to: range.to, log: range.log } };
+    return { ...earlier, [name]: { from: range.from, to: range.to, log: range.log } };
   }
   throw new OptionError(
     `${flag} ${name}: expected a range without a count, as in 0.1..2 or 1e-3..1:log, got "${values}".`,
@@ -31,7 +32,7 @@ function readVaried(flag: string, text: string, earlier?: unknown): Record<strin
 
 const FLAGS = {
   ...BIFURCATE_OPTIONS,
-  vary: { ...BIFURCATE_OPTIONS.vary, placeholder: "name=from..to[:log]", read: readVaried },
+  vary: { ...BIFURCATE_OPTIONS.vary, placeholder: "name=from..to[:log]", repeatable: true, read: readVaried },
   ...PARSE_OPTIONS,
   ...MODEL_FLAGS,
   ...outputFlags([".txt", ...TABLE_ENDINGS]),
@@ -43,19 +44,22 @@ type Flags = OptionsOf<typeof FLAGS>;
 
 async function run([name]: readonly string[], flags: Flags): Promise<void> {
   const json = wantsJson(flags);
-  const result = bifurcate(await loadModel(name, flags), pickOptions(BIFURCATE_OPTIONS, flags));
+  const model = await loadModel(name, flags);
+  checkContent(resized(model, flags.params ?? {}).states, Object.keys(flags.vary), flags);
+  const result = bifurcate(model, pickOptions(BIFURCATE_OPTIONS, flags));
   const text = json ? bifurcationJson(result) : bifurcationReport(result, name === "-" ? "the model" : name);
   await writeFindings(flags, text, branchesTable(result), () => bifurcationFigure(result, flags), result.warnings);
 }
 
 export const bifurcateCommand: Subcommand<typeof FLAGS> = {
   name: "bifurcate",
-  description: "follow equilibria through a parameter, and locate folds, branch points and Hopf points",
+  description: "follow equilibria through one or two parameters, and locate folds, branch points and Hopf points",
   arguments: MODEL_ARGUMENT,
   flags: FLAGS,
   examples: [
     "hiv-endemic --vary beta1=1e-6..1e-4 --plot branches.svg --against r0",
     "hiv-screening-delay --set theta=0.5 --vary tau=0..5",
+    "hiv-screening-delay --set theta=0.5 --vary alpha=0.7..1 --vary tau=0..5 --plot stable.svg",
   ],
   run,
 };

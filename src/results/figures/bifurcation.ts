@@ -1,4 +1,4 @@
-import { POINT_NAMES, type Stretch, stretchesOf } from "../../analysis/bifurcation/stretches.js";
+import { POINT_NAMES, type Stretch, sidesOf, stretchesOf } from "../../analysis/bifurcation/stretches.js";
 import type { Bifurcation, Place } from "../../analysis/bifurcation/types.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { matchName } from "../../problem/model.js";
@@ -24,8 +24,6 @@ function abscissa({ parameter, range, branches }: Bifurcation, against: unknown)
   if (against === undefined || matchName(String(against), [parameter])) {
     return [{ label: parameter, min: range.from, max: range.to, log: range.log }, ({ value }) => value];
   }
-  if (!/^r[0₀]$/i.test(String(against)))
-    throw new OptionError(say`${AGAINST}: expected r0 or ${parameter}, got ${show(against)}.`);
   const values = branches.flatMap(({ samples }) => samples.flatMap(({ r0 }) => r0 ?? []));
   if (values.length === 0)
     throw new OptionError(say`${AGAINST}: expected a model with an R0, which needs an "infected" line.`);
@@ -68,9 +66,58 @@ function uncovered(samples: readonly Place[], others: readonly Stretch[], name: 
   return runs;
 }
 
+const nameOf = (label: string, changesStability: boolean): string =>
+  changesStability ? label : `${label}, already unstable`;
+
+/** The curves in two parameters, dashed where stability does not change, over the region where an equilibrium is stable. */
+function planeFigure(
+  { parameter, range, curves = [], stable = [] }: Bifurcation,
+  second: NonNullable<Bifurcation["second"]>,
+): Figure {
+  const [x, y] = [{ parameter, range }, second].map(({ parameter: label, range: { from, to, log } }) => ({
+    label,
+    min: from,
+    max: to,
+    log,
+  }));
+  const [values, low, upper] = (["values", "low", "high"] as const).map((side) =>
+    stable.flatMap((region) => [...region[side], NaN]),
+  );
+  const shade: Series[] =
+    stable.length > 0 ? [{ kind: "band", name: "stable", color: 0, x: values, y: low, upper }] : [];
+  const lines = curves.flatMap(({ kind, points }) =>
+    sidesOf(points).map(
+      ([changes, run]): Series => ({
+        kind: changes ? "line" : "dashed",
+        name: nameOf(`${POINT_NAMES[kind]}s`, changes),
+        color: 1 + Object.keys(POINT_NAMES).reverse().indexOf(kind),
+        x: run.map((point) => point.values[x.label]),
+        y: run.map((point) => point.values[y.label]),
+      }),
+    ),
+  );
+  return { panels: [{ kind: "chart", x, y, series: [...shade, ...lines] }] };
+}
+
+/** Refuses what a diagram in so many parameters cannot show, as far as that is known before it is computed. */
+export function checkContent(
+  states: readonly string[],
+  varied: readonly string[],
+  options: BifurcationFigureOptions,
+): void {
+  const { columns, against } = options;
+  if (varied.length > 1 && (columns ?? against) !== undefined)
+    throw new OptionError(say`${option(columns ? "columns" : "against")} applies only to a diagram in one parameter.`);
+  readContent({ states, derived: [] }, { columns }, 0, 1);
+  if (against !== undefined && !matchName(against, varied) && !/^r[0₀]$/i.test(against))
+    throw new OptionError(say`${AGAINST}: expected r0 or ${varied[0]}, got ${show(against)}.`);
+}
+
 /** A panel for each infected state, or else each state: stable branches solid, unstable ones dashed. */
 export function bifurcationFigure(result: Bifurcation, { columns, against }: BifurcationFigureOptions = {}): Figure {
-  const { states, infected, branches, points, direction } = result;
+  const { states, infected, branches, points, direction, second } = result;
+  checkContent(states, second ? [result.parameter, second.parameter] : [result.parameter], { columns, against });
+  if (second) return planeFigure(result, second);
   if (branches.length === 0) throw new OptionError("no equilibrium was found, so there are no branches to draw.");
   const [x, positionOf] = abscissa(result, against);
   const { names } = readContent(
@@ -92,10 +139,14 @@ export function bifurcationFigure(result: Bifurcation, { columns, against }: Bif
         .flatMap(({ samples }, k, alike) => uncovered(samples, verdict === "stable" ? [] : alike.slice(0, k), name))
         .map((samples): Series => ({ ...LOOKS[verdict], name: verdict, ...through(samples) })),
     );
-    const marks = Object.entries(POINT_NAMES).flatMap(([kind, label], k): Series[] => {
-      const found = points.filter((point) => point.kind === kind);
-      return found.length > 0 ? [{ kind: "points", name: label, color: 2 + k, ...through(found) }] : [];
-    });
+    const marks = Object.entries(POINT_NAMES).flatMap(([kind, label], k) =>
+      [true, false].flatMap((changes): Series[] => {
+        const found = points.filter((point) => point.kind === kind && (point.changesStability ?? true) === changes);
+        return found.length > 0
+          ? [{ kind: "points", name: nameOf(label, changes), color: (changes ? 2 : 5) + k, ...through(found) }]
+          : [];
+      }),
+    );
     return { kind: "chart", x, y: { label: name, ...limitsOf(result, name) }, series: [...lines, ...marks] };
   });
   const notes = [
