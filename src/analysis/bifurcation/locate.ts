@@ -143,11 +143,12 @@ export function locate(curve: Curve, start: Node, end: Node, metric: Metric): Ch
   for (let from = start; gap(from, end) > 0 && curve.isFeasible(from.u); ) {
     const known = signature(curve, from);
     if (known === signature(curve, end)) break;
-    // Where zeros are too many to watch and then too many to count, each count is slow and tells nothing.
-    if ([from, end].some((node) => countOf(node) > MOST_ZEROS) && Number.isNaN(countOf(from) + countOf(end))) break;
     let [low, high, along] = [from, end, chord];
     let hopf: Change | undefined;
     for (let width = gap(low, high); width > PRECISION; width /= 2) {
+      // Where zeros go from too many to watch to too many to count, each count is slow and tells nothing.
+      const counts = [low, high].map(countOf);
+      if (counts.some(Number.isNaN) && counts.some((count) => count > MOST_ZEROS)) return changes;
       hopf = width > MARGIN ? hopfBetween(curve, low, high, metric) : undefined;
       if (hopf) break;
       const singular = width < 10 * MARGIN && singularBetween(curve, low, high, metric);

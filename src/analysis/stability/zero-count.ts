@@ -149,6 +149,9 @@ class Winding {
   along([x0, y0]: Complex, [x1, y1]: Complex): number {
     const length = Math.hypot(x1 - x0, y1 - y0);
     const [ux, uy] = [(x1 - x0) / length, (y1 - y0) / length];
+    // Where even the shortest delay holds the steps back, it takes one for each radian of its phase down to 0.
+    const lags = this.functions.flatMap(({ transfer }) => (transfer.kind === "delay" ? transfer.lag : []));
+    const lag = lags.length > 0 ? Math.min(...lags) : 0;
     let turned = 0;
     if (!this.visit(x0, y0)) return NaN;
     for (let done = 0, step = 1; done < length; step *= 2) {
@@ -157,6 +160,7 @@ class Winding {
         reach = this.reach([step * ux, step * uy]);
       }
       if (ux !== 0 && step < this.closest.step) this.closest = { step, x: this.at[0] };
+      if (ux !== 0 && step < 1e-5 && lag * Math.exp(this.at[0]) > this.stepsLeft) this.stepsLeft = -1;
       if (step < LEAST_STEP || this.stepsLeft-- <= 0) return NaN;
       done = Math.min(length, done + step);
       const [x, y] = [x0 + done * ux, y0 + done * uy];
