@@ -38,9 +38,11 @@ function tag(name: string, attributes: Attributes, content?: string): string {
   return content === undefined ? `<${head}/>` : `<${head}>${content}</${name}>`;
 }
 
-/** To a tenth of a pixel. */
+/** The points of a path are given to a tenth of a pixel. */
+export const tenths = (pixels: number): number => Math.round(10 * pixels) / 10;
+
 function pathThrough(points: readonly Point[]): string {
-  return `M${points.map(([x, y]) => `${Math.round(10 * x) / 10} ${Math.round(10 * y) / 10}`).join("L")}`;
+  return `M${points.map(([x, y]) => `${tenths(x)} ${tenths(y)}`).join("L")}`;
 }
 
 function placed({ left, top, width, height }: Box): Attributes {
