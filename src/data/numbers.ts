@@ -21,9 +21,12 @@ const PATTERNS: Readonly<Record<DecimalMark, RegExp>> = {
   comma: /^([-+]?)(\d*|[1-9]\d{0,2}([. '’٬])(?:\d{3}\3)*\d{3})(?:[,٫](\d*))?(e[-+]?\d+)?$/i,
 };
 
+/** Most cells need no more than this. */
+const PLAIN: Readonly<Record<DecimalMark, RegExp>> = { point: /^-?\d+(\.\d+)?$/, comma: /^\d+$/ };
+
 /** NaN where the cell is no number with this decimal mark. */
 export function parseCell(cell: string, mark: DecimalMark): number {
-  if (/^\d+$/.test(cell)) return Number(cell);
+  if (PLAIN[mark].test(cell)) return Number(cell);
   const match = cell.length > 400 ? null : PATTERNS[mark].exec(cell);
   if (!match) return NaN;
   const [, sign, whole, separator, decimals = "", exponent = ""] = match;
@@ -92,7 +95,8 @@ function complaint(cell: string, mark: DecimalMark): Wording {
 /** The numbers of a column, with NaN for its gaps. */
 export function readNumbers(column: Column, context: NumberContext): Float64Array {
   const mark = context.decimal ?? chooseMark(column, context);
-  return Float64Array.from(column.cells, (cell, index) => {
+  return new Float64Array(column.cells.length).map((_, index) => {
+    const cell = column.cells[index];
     const value = parseCell(cell, mark);
     // The CDC writes X where nothing was reported.
     if (Number.isFinite(value) || isGap(cell) || cell === "X") return value;

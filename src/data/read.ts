@@ -1,3 +1,4 @@
+import { distinct } from "../numerics/arrays.js";
 import { Decoder } from "../support/decoding.js";
 import { type Diagnostic, say, textsOf } from "../support/diagnostics.js";
 import { DataError, OptionError } from "../support/errors.js";
@@ -81,17 +82,18 @@ function readTable(text: Text, options: ReadOptions): FileData {
   const context = numberContext(layout, time.rows, options, warnings);
   const times = readTimes(time, options, context);
   const { kept, start } = window.pick(times, time.rows, warnings);
-  const rows = kept.map((k) => time.rows[k]);
-  const picked = columns.map(({ name, cells }): Column => ({ name, rows, cells: kept.map((k) => cells[k]) }));
-  const moments = Float64Array.from(kept, (k) => times.values[k]);
+  const keptOf = <T>(all: readonly T[]): readonly T[] => (kept.length === all.length ? all : kept.map((k) => all[k]));
+  const rows = keptOf(time.rows);
+  const picked = columns.map(({ name, cells }): Column => ({ name, rows, cells: keptOf(cells) }));
+  const moments = new Float64Array(kept.length).map((_, k) => times.values[kept[k]]);
   if (rival !== undefined) checkRival(time, { ...times, values: moments }, picked[keys.length], options, context);
 
   const read = keys.map((_, k) => readValues(picked[k], context, options));
   const censored = read.flatMap((column, k) => (column.censored ? [[keys[k], column.censored] as const] : []));
-  const groups = groupByTime(moments);
+  const shared = distinct(moments).length < moments.length;
+  const groups = shared ? groupByTime(moments) : [];
   const values = read.map((column) => column.values);
   const pool = { rows, values, labels: labels.filter((label) => !label.isMeasurement) };
-  const shared = groups.length < rows.length;
   if (shared) for (const label of pool.labels) label.keep(kept);
   if (shared && !options.sumRows && !options.replicates) refuseMixing(groups, pool);
   if (shared && options.sumRows && censored.length > 0) {
@@ -103,8 +105,8 @@ function readTable(text: Text, options: ReadOptions): FileData {
     );
   }
   const added = shared && options.sumRows ? addUp(groups, pool, options, warnings) : undefined;
-  const distinct = added ? Float64Array.from(added.firsts, (k) => moments[k]) : moments;
-  const t = start === undefined ? distinct : periodEnds(time.name, { ...times, values: distinct }, warnings);
+  const pooled = added ? Float64Array.from(added.firsts, (k) => moments[k]) : moments;
+  const t = start === undefined ? pooled : periodEnds(time.name, { ...times, values: pooled }, warnings);
   return {
     t: times.dated ? timesSince(start ?? rangeOf(t)[0], t, options.timeUnit ?? "day") : t,
     ...(times.dated && { dates: Array.from(t, isoDate) }),

@@ -1,4 +1,5 @@
 import { isoDate } from "../data/dates.js";
+import { concatenate, distinct } from "../numerics/arrays.js";
 import { median, rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
 import { solve } from "../solve/solve.js";
@@ -11,14 +12,13 @@ import { sideOf } from "./observations/censoring.js";
 import { aicOf } from "./observations/likelihood.js";
 import type { ObservedSeries } from "./observations/series.js";
 import type { Point } from "./optimise/objective.js";
+import { Periods } from "./optimise/periods.js";
 import type { Readings } from "./optimise/predictor.js";
 import type { Found } from "./optimise/search.js";
 import type { Setup } from "./setup.js";
 import type { Expected, FittedSeries, Optimum } from "./types.js";
 
 const MOST_FORECASTS = 2000;
-
-const endsOf = ({ periods }: Readings): Float64Array => Float64Array.from(periods, (times) => times[times.length - 1]);
 
 /** How far the fitted model can be solved towards the end that was asked for. */
 function reachableEnd({ model, last, curveEnd, warnings, verify }: Setup, { objective, point }: Found): number {
@@ -49,13 +49,14 @@ function reachableEnd({ model, last, curveEnd, warnings, verify }: Setup, { obje
 
 /** Periods of the usual length, at the usual spacing, from the last of a series to `end`. */
 function forecastOf(series: ObservedSeries, end: number): Readings {
-  const t = Float64Array.from(new Set(endsOf(series)));
+  const [firsts, lasts] = [series.periods.firsts(), series.periods.lasts()];
+  const t = distinct(lasts);
   const last = t[t.length - 1];
-  const lengths = series.periods.map((times) => times[times.length - 1] - times[0]);
-  const usual = series.periods[lengths.indexOf(median(lengths))];
+  const lengths = lasts.map((time, k) => time - firsts[k]);
+  const usual = series.periods.at(lengths.indexOf(median(lengths)));
   const spacing = median(t.subarray(1).map((time, k) => time - t[k])) || median(lengths) || end - last;
   const step = spacing * Math.ceil((end - last) / spacing / MOST_FORECASTS);
-  const periods = Array.from({ length: Math.floor((end - last) / step + 1e-9) || 0 }, (_, k) => {
+  const periods = new Periods(Math.floor((end - last) / step + 1e-9) || 0, (k) => {
     const close = Math.min(end, last + (k + 1) * step);
     return usual.map((time) => close - (usual[usual.length - 1] - time));
   });
@@ -64,8 +65,8 @@ function forecastOf(series: ObservedSeries, end: number): Readings {
 
 /** A fine grid for a quantity that is observed at instants. */
 function curveOf(series: ObservedSeries, times: CurveTimes): Readings {
-  const grid = series.periods.every(({ length }) => length === 1) ? times.grid(series.name) : [];
-  return { ...series, before: undefined, periods: grid.map((time) => [time]) };
+  const grid = series.periods.times.length === series.periods.length ? times.grid(series.name) : [];
+  return { ...series, before: undefined, periods: Periods.instants(grid) };
 }
 
 /** For each series: its observations, its forecast and its curve. A formula may be finite at the observations alone. */
@@ -76,7 +77,7 @@ function predictions(setup: Setup, estimation: Estimation): (Banded & { t: Float
   const { options } = objective.accuracy;
   const optimum = { ...options, params: objective.paramsAt(point.place), tEnd: Math.max(end, options.tEnd ?? end) };
   const times = new CurveTimes(setup.model, optimum, timeline.start, end);
-  const none = (one: ObservedSeries): Readings => ({ ...one, periods: [] });
+  const none = (one: ObservedSeries): Readings => ({ ...one, periods: Periods.instants([]) });
   const ahead = (one: ObservedSeries): Readings => (end > last ? forecastOf(one, end) : none(one));
   for (const [forecast, fine] of [
     [ahead, (one: ObservedSeries) => curveOf(one, times)],
@@ -89,7 +90,7 @@ function predictions(setup: Setup, estimation: Estimation): (Banded & { t: Float
     if (forecast === none) {
       warnings.push(warning("no-forecast", "there is no forecast, as what is observed is not finite past the data."));
     }
-    const curves = bands.map((band, k) => ({ ...band, t: endsOf(readings[k]) }));
+    const curves = bands.map((band, k) => ({ ...band, t: readings[k].periods.lasts() }));
     return curves.map((curve, k) => (k % 3 === 2 ? times.withJumps(curve, readings[k].name) : curve));
   }
   throw new Error("the optimum could not be solved again.");
@@ -106,14 +107,14 @@ export function summarise(setup: Setup, estimation: Estimation): Optimum {
   const { timeline, dates } = setup;
   const { calendar } = timeline;
   const bands = predictions(setup, estimation);
-  const series = setup.series.map(({ quantity, column, weight, entries, values, censored }, k): FittedSeries => {
+  const series = setup.series.map(({ quantity, column, weight, indices, values, censored }, k): FittedSeries => {
     const [past, future, fine] = bands.slice(3 * k);
     const reach = uncertainty.reach * Math.sqrt(uncertainty.scale / (likelihood.estimatesScale ? weight : 1));
     const expected = (band: typeof past): Expected => {
       const { t, y, lower, upper } = band;
       return { t, fitted: y, lower, upper, prediction: predictionBand(band, noises[k], reach, likelihood) };
     };
-    const joined = (key: keyof typeof past): Float64Array => Float64Array.from([...past[key], ...future[key]]);
+    const joined = (key: keyof typeof past): Float64Array => concatenate([past[key], future[key]]);
     const fitted = predictor.split(means)[k].slice();
     const residuals = values.map((value, j) =>
       censored?.[j] && sideOf(censored[j]) * (value - fitted[j]) > 0 ? 0 : value - fitted[j],
@@ -125,7 +126,7 @@ export function summarise(setup: Setup, estimation: Estimation): Optimum {
       column,
       weight,
       ...expected({ ...past, y: fitted }),
-      ...(dates && { dates: entries.map(({ index }) => dates[index]) }),
+      ...(dates && { dates: Array.from(indices, (index) => dates[index]) }),
       observed: values,
       ...(censored && { censored }),
       residuals,
@@ -139,7 +140,7 @@ export function summarise(setup: Setup, estimation: Estimation): Optimum {
   return {
     params,
     reports,
-    rmse: rootMeanSquare(series.flatMap(({ residuals }) => Array.from(residuals))),
+    rmse: rootMeanSquare(concatenate(series.map(({ residuals }) => residuals))),
     aic: aicAt(setup, found, found.point),
     series,
   };

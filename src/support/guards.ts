@@ -97,7 +97,9 @@ export function checkNumbers(name: Wording, value: unknown, Fault: Complaint = O
   if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) {
     throw new Fault(say`${name}: expected an array of numbers, got ${show(value)}.`);
   }
-  return Float64Array.from(value as ArrayLike<unknown>, (entry, k) =>
-    Number.isFinite(entry) ? (entry as number) : checkFinite(say`${name}[${k}]`, entry, Fault),
-  );
+  const entries = value as ArrayLike<number>;
+  for (let k = 0; k < entries.length; k++) {
+    if (!Number.isFinite(entries[k])) checkFinite(say`${name}[${k}]`, entries[k], Fault);
+  }
+  return new Float64Array(entries);
 }

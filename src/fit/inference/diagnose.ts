@@ -116,8 +116,7 @@ export function* signWarnings(
   positive: boolean,
 ): Generator<Diagnostic> {
   const column = show(series.column);
-  const rowsWhere = (test: (k: number) => boolean): number[] =>
-    series.entries.filter((_, k) => test(k)).map(({ row }) => row);
+  const rowsWhere = (test: (k: number) => boolean): number[] => Array.from(series.rows.filter((_, k) => test(k)));
   const size = rootMeanSquare(observed);
   const impossible = positive
     ? rowsWhere((k) => observed[k] > 0 && !series.censored?.[k] && fitted[k] < LEAST_MEAN)

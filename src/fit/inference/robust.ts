@@ -1,6 +1,6 @@
 // Intervals that hold where the errors differ in size, or carry over from row to row as those of a running total do.
 
-import { indices } from "../../numerics/eigenvalues.js";
+import { concatenate } from "../../numerics/arrays.js";
 import { clamp } from "../../numerics/interval.js";
 import { dot, halfWidth95, sum } from "../../numerics/statistics.js";
 import { looksLikeTotal } from "../observations/data-hints.js";
@@ -24,24 +24,26 @@ function carryOver({ increase, values }: ObservedSeries, residuals: Float64Array
 }
 
 /**
- * Each observation's pull on the estimates. With errors rₖ = ρ·rₖ₋₁ + eₖ, the estimates move by Σ uₖ·eₖ, where
+ * Each observation's pull on the estimates, a column an axis. With errors rₖ = ρ·rₖ₋₁ + eₖ, the estimates move by Σ uₖ·eₖ, where
  * uₖ = (JᵀWJ)⁻¹·Jₖ·Wₖ + ρ·uₖ₊₁. Each eₖ is divided by 1 − its leverage, as in the sandwich estimator HC3.
  */
-function pulls({ information }: Uncertainty, residuals: Float64Array, first: number, rho: number): number[][] {
+function pulls({ information }: Uncertainty, residuals: Float64Array, first: number, rho: number): Float64Array[] {
   const { units, inverse, roots } = information;
   const unweighted = (value: number, k: number): number => (k < 0 ? 0 : roots[first + k] && value / roots[first + k]);
-  const rowAt = (k: number): number[] => units.map((column) => column[first + k]);
-  let influence = units.map(() => 0);
-  return indices(residuals.length)
-    .reverse()
-    .map((k) => {
-      const [row, before] = [rowAt(k), rowAt(k - 1)];
-      influence = inverse.map((entries, i) => dot(entries, row) * roots[first + k] + rho * influence[i]);
-      const fresh = (now: number, then: number): number => unweighted(now, k) - rho * unweighted(then, k - 1);
-      const slopes = row.map((entry, i) => fresh(entry, before[i]));
-      const leverage = clamp(dot(influence, slopes), 0, MOST_LEVERAGE);
-      return influence.map((entry) => (entry * fresh(residuals[k], residuals[k - 1])) / (1 - leverage));
-    });
+  const fresh = (now: number, then: number, k: number): number => unweighted(now, k) - rho * unweighted(then, k - 1);
+  const columns = units.map(() => new Float64Array(residuals.length));
+  const [row, slopes, influence] = [0, 1, 2].map(() => new Float64Array(units.length));
+  for (let k = residuals.length - 1; k >= 0; k--) {
+    for (let i = 0; i < units.length; i++) {
+      row[i] = units[i][first + k];
+      slopes[i] = fresh(row[i], units[i][first + k - 1], k);
+    }
+    for (let i = 0; i < units.length; i++) influence[i] = dot(inverse[i], row) * roots[first + k] + rho * influence[i];
+    const leverage = clamp(dot(influence, slopes), 0, MOST_LEVERAGE);
+    const error = fresh(residuals[k], residuals[k - 1], k);
+    for (let i = 0; i < units.length; i++) columns[i][k] = (influence[i] * error) / (1 - leverage);
+  }
+  return columns;
 }
 
 /** Satterthwaite's degrees of freedom for a sum of squares of unequal variances, which a few large ones lower. */
@@ -64,11 +66,11 @@ export function withRobustIntervals(setup: Setup, { objective, point }: Found, u
   if (setup.noiseIsGiven && rhos.every((rho) => rho === 0) && !isContradicted()) return uncertainty;
 
   let first = 0;
-  const rows = residuals.flatMap((own, k) => {
+  const parts = residuals.map((own, k) => {
     first += own.length;
     return pulls(uncertainty, own, first - own.length, rhos[k]);
   });
-  const columns = axes.map((_, i) => Float64Array.from(rows, (row) => row[i]));
+  const columns = axes.map((_, i) => concatenate(parts.map((part) => part[i])));
   const covariance = gramOf(columns);
   const reaches = columns.map((column) => halfWidth95(Math.min(uncertainty.freedom, freedomOf(column))));
   const reachOf = (gradient: readonly number[]): number => {

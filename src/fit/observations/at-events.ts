@@ -2,10 +2,10 @@ import type { Model, Params } from "../../problem/model.js";
 import { say } from "../../support/diagnostics.js";
 import { DataError } from "../../support/errors.js";
 import { show } from "../../support/guards.js";
+import { nameRows } from "../../support/wording.js";
 import type { Axis } from "../optimise/axis.js";
 import { type Accuracy, Predictor } from "../optimise/predictor.js";
 import { option } from "../options.js";
-import { rowsOf } from "./periods.js";
 import type { ObservedSeries } from "./series.js";
 
 /** A smaller change, as a share of the series' largest value, is no jump. */
@@ -31,12 +31,12 @@ export function refuseRowsAtJumps(
     const prediction = predictor.predict(params, accuracy);
     if (!prediction) continue;
     const means = predictor.split(prediction.means);
-    for (const [k, { quantity, entries }] of series.entries()) {
+    for (const [k, { quantity, rows }] of series.entries()) {
       const [after, before] = means.slice(2 * k);
       const size = after.reduce((most, mean) => Math.max(most, Math.abs(mean)), 0);
-      const atJumps = entries.filter((_, j) => Math.abs(after[j] - before[j]) > LEAST_JUMP * size);
+      const atJumps = rows.filter((_, j) => Math.abs(after[j] - before[j]) > LEAST_JUMP * size);
       if (atJumps.length === 0) continue;
-      const fact = `${rowsOf(atJumps)}: an event makes ${show(quantity)} jump at the row's own time.`;
+      const fact = `${nameRows(Array.from(atJumps))}: an event makes ${show(quantity)} jump at the row's own time.`;
       const first = say`If the value is from just before it, as a trough is, give ${option("atEvents", "before")}.`;
       throw new DataError(say`${fact} ${first} If from just after, give ${option("atEvents", "after")}.`);
     }

@@ -22,9 +22,12 @@ const ROLLING_NAME = /roll|moving|smooth|(^|\D)(7|14|28)(d|tage)|seven|(last|pas
 const AS_THEY_STAND = say`If each value is the new cases of its own row, give ${option("newCases")}.`;
 
 export function looksLikeTotal(values: ArrayLike<number>): boolean {
-  const steps = Array.from({ length: values.length - 1 }, (_, k) => Math.sign(values[k + 1] - values[k]));
-  const count = (sign: number): number => steps.filter((step) => step === sign).length;
-  return count(1) > 1 && count(-1) <= CORRECTIONS * count(1);
+  let [rises, falls] = [0, 0];
+  for (let k = 1; k < values.length; k++) {
+    rises += Number(values[k] > values[k - 1]);
+    falls += Number(values[k] < values[k - 1]);
+  }
+  return rises > 1 && falls <= CORRECTIONS * rises;
 }
 
 /** Points out a running total that is fitted as a level. */

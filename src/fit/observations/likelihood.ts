@@ -13,7 +13,8 @@ export interface Sample {
 
 /** The values that are not censored. */
 export function exactPart({ observed, weights, censored }: Sample): Sample {
-  const isExact = (_: number, k: number): boolean => !censored?.[k];
+  if (!censored) return { observed, weights };
+  const isExact = (_: number, k: number): boolean => !censored[k];
   return { observed: observed.filter(isExact), weights: weights.filter(isExact) };
 }
 

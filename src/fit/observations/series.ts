@@ -1,8 +1,10 @@
 import { insideIncrease } from "../../data/cells.js";
 import { CENSORINGS } from "../../data/values.js";
+import { concatenate } from "../../numerics/arrays.js";
 import { type Diagnostic, say, warning } from "../../support/diagnostics.js";
 import { DataError, OptionError } from "../../support/errors.js";
 import { checkFinite, checkPositive, show, unknownName } from "../../support/guards.js";
+import { Periods } from "../optimise/periods.js";
 import type { Readings } from "../optimise/predictor.js";
 import { option, withEntries } from "../options.js";
 import type { Data, FitOptions } from "../types.js";
@@ -33,7 +35,9 @@ import { checkLength, type Timeline } from "./timeline.js";
 /** The values of one column that are fitted, in order of time. */
 export interface ObservedSeries extends Observed, Readings {
   readonly weight: number;
-  readonly entries: readonly Observation[];
+  /** For each value: its index in the data, and its row in the file. */
+  readonly indices: Int32Array;
+  readonly rows: Int32Array;
   readonly values: Float64Array;
   readonly censored?: Sample["censored"];
 }
@@ -54,7 +58,8 @@ function readColumn(
   const key = findName(total ?? column, known);
   if (key === undefined) throw new DataError(unknownName("column", total ?? column, known));
   checkLength(`column ${show(key)}`, data.columns[key], data.t.length);
-  const cells = Float64Array.from(data.columns[key], (value, k) => {
+  const cells = new Float64Array(data.t.length).map((_, k) => {
+    const value = data.columns[key][k];
     if (value === null || Number.isNaN(value)) return NaN;
     return Number.isFinite(value) ? value : checkFinite(`${key}[${k}]`, value, DataError);
   });
@@ -152,11 +157,19 @@ function observationsOf(data: Data, target: Observed, options: FitOptions, conte
   const { quantity, column, increase } = target;
   const { timeline, warnings } = context;
   const { cells, censored, isTotal } = readColumn(data, column);
-  const all = timeline.entries.map((entry): Observation => {
+  const { entries } = timeline;
+  const all = Array.from(entries.index, (index, k): Observation => {
+    const slot = entries.slot[k];
     // An empty first row is how an increase is told where to begin.
-    const isZero =
-      increase && !isTotal && options.gaps === "zero" && entry.slot > 0 && Number.isNaN(cells[entry.index]);
-    return { ...entry, first: entry.slot, value: isZero ? 0 : cells[entry.index], censored: censored?.[entry.index] };
+    const isZero = increase && !isTotal && options.gaps === "zero" && slot > 0 && Number.isNaN(cells[index]);
+    return {
+      index,
+      row: entries.row[k],
+      slot,
+      first: slot,
+      value: isZero ? 0 : cells[index],
+      censored: censored?.[index],
+    };
   });
   let values: readonly Observation[] = all.filter(({ value }) => !Number.isNaN(value));
   if (isTotal) values = differences(values, context);
@@ -197,26 +210,29 @@ export function collectSeries(
   return observed.map((target, k) => {
     const entries = observationsOf(data, target, options, { column: target.column, timeline, warnings });
     if (entries.length === 0) throw new DataError(`the column ${show(target.column)} has no value to fit.`);
-    const periods = entries.map(({ first, slot }) =>
-      target.increase ? [times[first - 1] ?? start, times[slot]] : Array.from(times.subarray(first, slot + 1)),
-    );
+    const periods = new Periods(entries.length, (j) => {
+      const { first, slot } = entries[j];
+      if (target.increase) return [times[first - 1] ?? start, times[slot]];
+      return first === slot ? [times[slot]] : Array.from(times.subarray(first, slot + 1));
+    });
     return {
       ...target,
       weight: weights[k],
-      entries,
+      indices: new Int32Array(entries.length).map((_, j) => entries[j].index),
+      rows: new Int32Array(entries.length).map((_, j) => entries[j].row),
       periods,
       ...(options.atEvents === "before" && { before: { start } }),
       ...(entries.some(({ censored }) => censored) && { censored: entries.map(({ censored }) => censored ?? null) }),
-      values: Float64Array.from(entries, ({ value }) => value),
+      values: new Float64Array(entries.length).map((_, j) => entries[j].value),
     };
   });
 }
 
 export function joinSeries(series: readonly ObservedSeries[]): Sample {
-  const censored = series.flatMap(({ entries }) => entries.map((entry) => entry.censored ?? null));
+  const signsOf = ({ censored, values }: ObservedSeries) => censored ?? Array.from(values, () => null);
   return {
-    ...(censored.some(Boolean) && { censored }),
-    observed: Float64Array.from(series.flatMap(({ values }) => Array.from(values))),
-    weights: Float64Array.from(series.flatMap(({ entries, weight }) => entries.map(() => weight))),
+    ...(series.some(({ censored }) => censored) && { censored: series.flatMap(signsOf) }),
+    observed: concatenate(series.map(({ values }) => values)),
+    weights: concatenate(series.map(({ values, weight }) => values.map(() => weight))),
   };
 }

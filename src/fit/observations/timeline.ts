@@ -1,5 +1,6 @@
 import { type Calendar, calendarOf } from "../../data/calendar.js";
 import { isoDate } from "../../data/dates.js";
+import { distinct } from "../../numerics/arrays.js";
 import { sum } from "../../numerics/statistics.js";
 import { type Diagnostic, diagnosticsOf, say, warning } from "../../support/diagnostics.js";
 import { DataError } from "../../support/errors.js";
@@ -22,7 +23,8 @@ export interface Timeline {
   readonly start: number;
   /** The distinct times, rising. */
   readonly times: Float64Array;
-  readonly entries: readonly Entry[];
+  /** The fields of each `Entry`. */
+  readonly entries: Readonly<Record<keyof Entry, Int32Array>>;
   readonly calendar: Calendar | undefined;
 }
 
@@ -55,7 +57,7 @@ function checkData(data: Data): Float64Array {
 
 function checkOnSpan({ start, times, entries }: Timeline, end: number): void {
   const [first, last] = [times[0], times[times.length - 1]];
-  const where = `row ${entries[0].row}: the time ${first}`;
+  const where = `row ${entries.row[0]}: the time ${first}`;
   if (first < start) {
     const leave = say`leave the earlier rows out with ${option("from")}`;
     const fix = say`Start the span, with its initial values, no later than the data, or ${leave}.`;
@@ -86,7 +88,7 @@ export function missingPeriods(times: Float64Array): Float64Array {
 /** The data with an empty row for each period that has none. It takes the number of the row that follows it. */
 export function withMissingRows(data: Data): Data {
   const t = checkData(data);
-  const times = Float64Array.from(new Set(t)).sort();
+  const times = distinct(t);
   const indexAt = new Map(Array.from(t, (time, index) => [time, index]));
   const indices = Array.from(times, (time) => indexAt.get(time) as number);
   const counts = missingPeriods(times);
@@ -116,20 +118,16 @@ export function arrangeRows(data: Data, span: { start: number; end: number }, wa
   const { start, end } = span;
   const t = checkData(data).map((time) => (data.dates ? start + time : time));
   const { dates } = data;
-  const order = Array.from(t.keys()).sort((a, b) => t[a] - t[b]);
-  const times: number[] = [];
-  const repeats: number[] = [];
-  const entries = order.map((index) => {
-    const row = data.rows?.[index] ?? index + 1;
-    if (t[index] === times.at(-1)) repeats.push(row);
-    else times.push(t[index]);
-    return { index, row, slot: times.length - 1 };
-  });
-  const calendar = calendarOf(
-    order.map((index) => t[index]),
-    dates && order.map((index) => dates[index]),
-  );
-  const timeline = { start, times: Float64Array.from(times), entries, calendar };
+  const index = new Int32Array(t.length).map((_, k) => k);
+  if (t.some((time, k) => time < t[k - 1])) index.sort((a, b) => t[a] - t[b] || a - b);
+  const sorted = t.map((_, k) => t[index[k]]);
+  const row = index.map((k) => data.rows?.[k] ?? k + 1);
+  let latest = -1;
+  const slot = index.map((_, k) => (sorted[k] === sorted[k - 1] ? latest : ++latest));
+  const repeats = Array.from(row.filter((_, k) => slot[k] === slot[k - 1]));
+  const times = distinct(sorted);
+  const calendar = calendarOf(sorted, dates && Array.from(index, (k) => dates[k]));
+  const timeline = { start, times, entries: { index, row, slot }, calendar };
   checkOnSpan(timeline, end);
   const fromReading = diagnosticsOf(data.warnings ?? []);
   for (const each of fromReading) warnings.push(each);

@@ -1,8 +1,11 @@
+import { concatenate, distinct } from "../../numerics/arrays.js";
+import { countBefore } from "../../numerics/bisect.js";
 import type { Model, Params } from "../../problem/model.js";
 import type { SolverOptions } from "../../solve/options.js";
 import { type Solution, SolveError } from "../../solve/solution.js";
 import { solve } from "../../solve/solve.js";
 import { OptionError } from "../../support/errors.js";
+import type { Periods } from "./periods.js";
 
 /** How the trial points of one stage are solved, and the relative error that this leaves in them. */
 export interface Accuracy {
@@ -18,7 +21,7 @@ export interface Readings {
   /** The state or derived quantity. */
   readonly name: string;
   readonly increase: boolean;
-  readonly periods: readonly (readonly number[])[];
+  readonly periods: Periods;
   /** Set to read just before any event at a time. Nothing comes before the span's start but the initial values. */
   readonly before?: { readonly start: number };
 }
@@ -26,11 +29,11 @@ export interface Readings {
 /** How far "just before" is, as a share of the time. */
 const INSTANT = 1e-10;
 
-function instantsOf({ periods, before }: Readings): Readings["periods"] {
-  if (!before) return periods;
+function instantsOf({ periods, before }: Readings): Float64Array {
+  if (!before) return periods.times;
   const { start } = before;
   const earlier = (time: number): number => Math.max(start, time - INSTANT * (time - start + 1e-3 * Math.abs(time)));
-  return periods.map((times) => times.map(earlier));
+  return periods.times.map(earlier);
 }
 
 /** A quantity at the times of a solution, but with its initial value where an event changes that at once. */
@@ -60,21 +63,22 @@ export class Predictor {
   firstFailure: SolveError | OptionError | undefined;
   private stepLimit = Infinity;
   private readonly times: Float64Array;
-  /** The periods, as indices into `times`. */
-  private readonly slots: readonly (readonly (readonly number[])[])[];
+  /** The times of the periods, as indices into `times`. */
+  private readonly slots: readonly Int32Array[];
   /** Where each of the readings starts among the means, and where the last ends. */
   private readonly offsets = [0];
 
   constructor(
     private readonly model: Model,
-    private readonly readings: readonly Readings[],
+    readonly readings: readonly Readings[],
     private readonly signal: AbortSignal | undefined,
     readonly stats = { solves: 0, failedSolves: 0 },
   ) {
     const instants = readings.map(instantsOf);
-    this.times = Float64Array.from(new Set(instants.flat(2))).sort();
-    const slotOf = new Map(Array.from(this.times, (time, slot) => [time, slot]));
-    this.slots = instants.map((periods) => periods.map((times) => times.map((time) => slotOf.get(time) as number)));
+    const times = distinct(concatenate(instants));
+    const slotOf = (time: number): number => countBefore(times.length, (slot) => times[slot] < time);
+    this.times = times;
+    this.slots = instants.map((own) => new Int32Array(own.length).map((_, k) => slotOf(own[k])));
     for (const [k, { periods }] of readings.entries()) this.offsets.push(this.offsets[k] + periods.length);
   }
 
@@ -129,12 +133,13 @@ export class Predictor {
     }
     const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;
-    for (const [at, { name, increase, before }] of this.readings.entries()) {
+    for (const [at, { name, increase, before, periods }] of this.readings.entries()) {
       const y = before ? valuesBefore(solution, name) : solution.get(name);
-      for (const slots of this.slots[at]) {
-        if (increase) means[k] = y[slots[1]] - y[slots[0]];
-        else for (const slot of slots) means[k] += y[slot];
-        k++;
+      const [slots, { starts }] = [this.slots[at], periods];
+      for (let period = 0; period < periods.length; period++, k++) {
+        const first = starts[period];
+        if (increase) means[k] = y[slots[first + 1]] - y[slots[first]];
+        else for (let j = first; j < starts[period + 1]; j++) means[k] += y[slots[j]];
       }
     }
     return { means, steps: solution.stats.steps, warnings: solution.warnings };

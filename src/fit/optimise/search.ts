@@ -9,6 +9,7 @@ import { explore, settle } from "./jumps.js";
 import { Objective, type Point, type Task } from "./objective.js";
 import { DescentPaths } from "./paths.js";
 import type { Accuracy } from "./predictor.js";
+import { ALIKE, standsFor, subsetOf } from "./subset.js";
 
 export interface SearchPlan {
   /** For the searches, and for the polish of the best. */
@@ -40,6 +41,8 @@ const CONSENSUS = 10;
 const SOLVES = 5000;
 /** Costs that differ by less than this share are the same optimum's. */
 const SAME_COST = 1e-4;
+/** Ends of descents that are this close on every axis are one. */
+const SAME_PLACE = 1e-3;
 const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
 const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
 
@@ -74,7 +77,7 @@ class Tally {
   private readonly paths = new DescentPaths();
   private readonly costs: number[] = [];
 
-  constructor(private readonly objective: Objective) {}
+  constructor(readonly objective: Objective) {}
 
   private margin(cost: number): number {
     const { floor, accuracy } = this.objective;
@@ -128,16 +131,15 @@ export function polish(objective: Objective, place: Float64Array): Descent | und
   return descent;
 }
 
-/** Descends from the model's own values and from seeded starts, and polishes the best end at a finer accuracy. */
-export function search(task: Task, plan: SearchPlan): Found {
-  const searched = { ...task, axes: task.axes.map((axis) => axis.forSearch()) };
+/** Descends from the model's own values and from seeded starts. */
+function tryStarts(searched: Task, plan: SearchPlan): Tally {
   const rough = new Objective(searched, plan.rough);
-  const { stats } = task.predictor;
+  const { stats } = searched.predictor;
   const budget = stats.solves + SOLVES;
   const tally = new Tally(rough);
   tally.descendFrom(rough.at(placeOf(searched)));
   if (plan.hint) tally.descendFrom(rough.at(placeOf(searched, plan.hint)));
-  const seeded = task.axes.length === 0 ? 0 : (plan.starts ?? 6 + 2 * task.axes.length) - 1;
+  const seeded = searched.axes.length === 0 ? 0 : (plan.starts ?? 6 + 2 * searched.axes.length) - 1;
   for (let round = 0; round < (plan.starts === undefined ? ROUNDS : 1) && seeded > 0; round++) {
     for (const start of seededStarts(rough, seeded, plan.seed + round * 2 ** 32)) {
       tally.descendFrom(start);
@@ -147,7 +149,37 @@ export function search(task: Task, plan: SearchPlan): Found {
     }
     if (tally.agreeing >= AGREEMENT || stats.solves > budget) break;
   }
-  const { best, starts, agreeing } = tally;
+  return tally;
+}
+
+/**
+ * Descends on all the data from each distinct end of a search on a subset that could be the best. Undefined if the
+ * subset turns out not to stand for them.
+ */
+function followUp(rough: Objective, { objective, best, optima }: Tally): Tally | undefined {
+  if (!best) return undefined;
+  const tally = new Tally(rough);
+  const tried: Point[] = [];
+  for (const end of [best, ...optima]) {
+    const isSame = ({ place }: Point): boolean =>
+      place.every((entry, i) => Math.abs(entry - end.place[i]) < SAME_PLACE);
+    if (end.cost > ALIKE * best.cost || tried.some(isSame)) continue;
+    tried.push(end);
+    tally.descendFrom(rough.at(end.place));
+  }
+  return tally.best && standsFor(objective, rough, tally.best) ? tally : undefined;
+}
+
+/** Tries many starts, on a subset where the data are very many, and polishes the best end at a finer accuracy. */
+export function search(task: Task, plan: SearchPlan): Found {
+  const searched = { ...task, axes: task.axes.map((axis) => axis.forSearch()) };
+  const rough = new Objective(searched, plan.rough);
+  const subset = subsetOf(searched);
+  const onSubset = subset && tryStarts(subset, plan);
+  const followed = onSubset && followUp(rough, onSubset);
+  const tally = followed ?? tryStarts(searched, plan);
+  const { best } = tally;
+  const { starts, agreeing } = onSubset && followed ? onSubset : tally;
   if (!best) throw nothingSolved(task);
   const onAxes = (point: Point): Point => ({ ...point, place: placeOf(task, rough.paramsAt(point.place)) });
   const ends = tally.optima.map(onAxes).sort((a, b) => a.cost - b.cost);

@@ -1,6 +1,7 @@
 import { calendarOf } from "../../data/calendar.js";
 import { dateOf } from "../../data/date-spelling.js";
 import type { Band, FitResult, FittedSeries, Profile, Report } from "../../fit/types.js";
+import { concatenate } from "../../numerics/arrays.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { formatNumber } from "../../support/rounding.js";
 
@@ -27,7 +28,7 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
   const band = (name: string, layers: number, times: Float64Array, { lower, upper }: Band): Series => {
     return { kind: "band", name, color: 0, layers, x: place(times), y: lower, upper };
   };
-  const onward = (past: Float64Array, future: Iterable<number> = []) => Float64Array.from([...past, ...future]);
+  const onward = (past: Float64Array, future?: Float64Array) => (future ? concatenate([past, future]) : past);
   const observations = {
     lower: onward(prediction.lower, forecast?.prediction.lower),
     upper: onward(prediction.upper, forecast?.prediction.upper),
