@@ -2,7 +2,7 @@ export { hatMatrix } from "./hat-matrix";
 export { convolve } from "./history";
 export { allocate, reset } from "./memory";
 export { normals } from "./random";
-export { addTerm, beginSums, pushInputs, startSums } from "./running-sum";
+export { addTerm, beginSums, pushInputs, startSums, stride } from "./running-sum";
 export * from "./step/arrays";
 export { errorNorm, estimateErrors, measureNoise } from "./step/error";
 export { carryErrors } from "./step/global-error";

@@ -28,7 +28,7 @@ let input: usize = 0;
 let output: usize = 0;
 let states: i32 = 0;
 let width: i32 = 0;
-let stride: i32 = 0;
+export let stride: i32 = 0;
 
 const SCRATCH = memory.data(BLOCK * 8, 16);
 const TERM_SIZE: usize = (offsetof<Term>() + 7) & ~7;
@@ -42,7 +42,7 @@ export function beginSums(inputs: usize, outputs: usize, stateCount: i32, channe
   stride = 0;
 }
 
-/** Returns the address of the offset, which the seed follows. All that it allocates is linear in those and the inputs. */
+/** `room` is for its modes, its pending outputs and its past. Returns the address of the offset, which the seed follows. */
 export function addTerm(
   state: i32,
   offset: f64,
@@ -51,6 +51,7 @@ export function addTerm(
   length: i32,
   modeTables: usize,
   modeCount: i32,
+  room: usize,
 ): usize {
   const term = changetype<Term>(termsEnd);
   termsEnd += TERM_SIZE;
@@ -59,11 +60,11 @@ export function addTerm(
   term.seed = seed;
   term.weights = weights;
   term.length = length;
-  term.past = allocate(width * length);
-  term.pending = allocate(width * BLOCK);
+  term.past = at(room, modeCount + width * BLOCK);
+  term.pending = at(room, modeCount);
   term.modeTables = modeTables;
   term.modeCount = modeCount;
-  term.modes = allocate(modeCount);
+  term.modes = room;
   for (let m = 0; m < modeCount; m++) store<f64>(at(term.modes, m), seed * load<f64>(at(modeTables, modeCount + m)));
   return changetype<usize>(term) + offsetof<Term>("offset");
 }

@@ -22,7 +22,7 @@ export function changeWithTime(equations: Equations, bindings: Bindings, roots: 
     if (!node.onTime) return { range: [-Infinity, Infinity], timed: false };
     const ranges = args.map((arg) => arg.range);
     if (node.op === "if" && ranges[0][0] === ranges[0][1]) return args[ranges[0][0] === 0 ? 2 : 1];
-    const range = enclose(node, ranges);
+    const range = enclose(node, ranges, bindings.lists);
     return { range, timed: range[0] !== range[1] && args.some((arg) => arg.timed) };
   };
   return fold(roots, visit, (node) => !node.onTime).map((result) => result.timed);

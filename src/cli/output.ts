@@ -98,14 +98,14 @@ export async function emit(text: string, out: string | undefined): Promise<void>
 /** The rows that are waiting to be written. */
 interface Pending {
   readonly isFull: boolean;
-  add(cells: readonly Cell[]): void;
+  /** `index` counts rows from 0. */
+  add(cells: readonly Cell[], index: number): void;
   /** Hands them over. With `details`, the table ends there. */
   take(details?: Readonly<Record<string, unknown>>): string | Promise<Uint8Array>;
 }
 
 class PendingText implements Pending {
   private text: string;
-  private rows = 0;
 
   constructor(
     private readonly format: TableFormat,
@@ -118,8 +118,8 @@ class PendingText implements Pending {
     return this.text.length >= BATCH;
   }
 
-  add(cells: readonly Cell[]): void {
-    this.text += this.format.row(cells, this.rows++);
+  add(cells: readonly Cell[], index: number): void {
+    this.text += this.format.row(cells, index);
   }
 
   take(details?: Readonly<Record<string, unknown>>): string {
@@ -167,7 +167,8 @@ class PendingParquet implements Pending {
 export class TableOutput {
   private readonly pending: Pending;
   private readonly out: string | undefined;
-  private file: AtomicFile | undefined;
+  private file: Pick<AtomicFile, "write" | "finish"> | undefined;
+  rows = 0;
   private due = performance.now() + PATIENCE;
 
   constructor(columns: readonly string[], destination: Destination, { numerals, texts }: Partial<Table> = {}) {
@@ -177,8 +178,16 @@ export class TableOutput {
     this.out = destination.out;
   }
 
+  /** Writes text to this file in place of a draft. It may have the header and so many rows already. */
+  appendTo(file: Pick<AtomicFile, "write" | "finish">, rows?: number): void {
+    this.file = file;
+    if (rows === undefined) return;
+    this.pending.take();
+    this.rows = rows;
+  }
+
   add(cells: readonly Cell[]): void {
-    this.pending.add(cells);
+    this.pending.add(cells, this.rows++);
   }
 
   /** Adds any number of rows in flat memory. `between` is called after each piece, and may throw to stop. */
@@ -199,7 +208,7 @@ export class TableOutput {
     if (this.pending.isFull || isLate) await this.flush();
   }
 
-  private async flush(details?: Readonly<Record<string, unknown>>): Promise<void> {
+  async flush(details?: Readonly<Record<string, unknown>>): Promise<void> {
     const content = await this.pending.take(details);
     this.due = performance.now() + PATIENCE;
     if (this.out === undefined) return print(content as string);

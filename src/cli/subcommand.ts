@@ -44,9 +44,7 @@ function inputsOf({ args, registeredArguments }: Command): NamedFile[] {
 
 function includedBy(table: FlagTable, flags: Readonly<Record<string, unknown>>): NamedFile[] {
   return Object.entries(flags).flatMap(([name, files]) =>
-    table[name].reads
-      ? [files as string[]].flat().map((file) => ({ file, role: `read by ${flagName(name, table[name])}` }))
-      : [],
+    (table[name].reads?.(files) ?? []).map((file) => ({ file, role: `read by ${flagName(name, table[name])}` })),
   );
 }
 

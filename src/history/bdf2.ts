@@ -1,7 +1,9 @@
 // Lubich's convolution quadrature for BDF2, whose weights are the coefficients of (3/2 − 2ξ + ξ²/2)^−α.
+
 import type { Backend } from "../kernels/backend.js";
 import { gamma } from "../numerics/gamma.js";
 import { LU } from "../numerics/lu.js";
+import type { Archive } from "../support/archive.js";
 import type { Memory } from "./history.js";
 
 /** A multiple of the order that is this close to 1 counts as 1. */
@@ -90,6 +92,12 @@ export class Bdf2History implements Memory {
     this.input = seeds.slice();
     this.sums = grunwald.sums.slice();
     this.ownWeights = grunwald.ownWeights.map((weight, i) => weight * this.channels[i].factor[0]);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "input", "sums", "done", "grunwald");
+    for (const [i, channel] of this.channels.entries())
+      archive.within(i).keep(channel, "fit", "recent", "filtered", "fitted");
   }
 
   /** The weights of f at the nodes 0, 1, … `startingSteps` in the integral up to one of them. */

@@ -1,10 +1,11 @@
 // For 0 < α < 1, t^(α−1)/Γ(α) = sin(πα)/π · ∫ λ^(1−α) e^(−λt) d(ln λ). The trapezoid rule in ln λ turns this into a
 // sum of exponentials whose rates form a geometric sequence, endless in both directions.
 import { sinPi } from "../numerics/gamma.js";
+import { LagrangeBasis } from "../numerics/lagrange.js";
 
 /** The spacing in ln λ. The rule's relative error is about 20·e^(−π²/SPACING) = 10⁻¹³. It is exact in binary. */
 const SPACING = 19 / 64;
-/** The sequence starts at the rate SLOWEST/span. */
+/** The sequence starts at a rate of at most SLOWEST/span. */
 const SLOWEST = 0.25;
 /**
  * All slower terms are merged into this many modes, by interpolating e^(−λt) in λ at Chebyshev points.
@@ -18,22 +19,23 @@ const densityFactor = (order: number): number => (SPACING * sinPi(order)) / Math
 
 /** The rates of the modes that stand for the kernel over a time `span`. They do not depend on the order. */
 export class ModeRates {
+  /** The sequence is e^(SPACING·k) from k = −level on, so a longer span only puts more modes in front. It is even. */
+  readonly level: number;
   private readonly firstRate: number;
 
   constructor(span: number) {
-    this.firstRate = SLOWEST / span;
+    this.level = 2 * Math.ceil((Math.log(span) - Math.log(SLOWEST)) / (2 * SPACING));
+    this.firstRate = Math.exp(-SPACING * this.level);
   }
 
   rate(mode: number): number {
     if (mode < SLOW_MODES) return this.firstRate * SLOW_RATES[mode];
-    // In halves, which do not overflow where the span is long.
-    const half = Math.exp((SPACING * (mode - SLOW_MODES)) / 2);
-    return this.firstRate * half * half;
+    return Math.exp(SPACING * (mode - SLOW_MODES - this.level));
   }
 
   /** How many modes it takes to reach `rate`. */
   countUpTo(rate: number): number {
-    return SLOW_MODES + Math.max(0, Math.ceil((Math.log(rate) - Math.log(this.firstRate)) / SPACING) + 1);
+    return SLOW_MODES + Math.max(0, Math.ceil(Math.log(rate) / SPACING) + this.level + 1);
   }
 
   /** Writes the weights of the modes that have these rates, from out[at] on. */
@@ -59,6 +61,22 @@ export class ModeRates {
     }
     return weights;
   }
+}
+
+/**
+ * Takes modes without their weights, g(λ) = ∫ e^(−λ(t−s)) f(s) ds, to a span that needs `more` modes. The slow ones
+ * interpolate g for every rate below the sequence, so nothing is lost while t is within the old span.
+ */
+export function lengthenModes(old: Float64Array, more: number): Float64Array {
+  if (more === 0) return old;
+  const basis = new LagrangeBasis(SLOW_RATES);
+  const modes = new Float64Array(old.length + more);
+  for (let m = 0; m < SLOW_MODES + more; m++) {
+    const rate = (SLOW_RATES[m] ?? 1) * Math.exp(SPACING * (Math.max(0, m - SLOW_MODES) - more));
+    modes[m] = basis.evaluate(rate).reduce((sum, weight, j) => sum + weight * old[j], 0);
+  }
+  modes.set(old.subarray(SLOW_MODES), SLOW_MODES + more);
+  return modes;
 }
 
 /** t^(order−1)/Γ(order) ≈ Σ weights[m]·e^(−rates[m]·t) for t up to `span`, without the rates above `fastest`. */

@@ -178,6 +178,10 @@ export class GradedHistory implements Memory {
     }
   }
 
+  persist(): void {
+    throw new Error("A graded mesh cannot be saved.");
+  }
+
   push(): void {
     if (++this.done === this.mesh.steps) return;
     const { previous, input, ends } = this;

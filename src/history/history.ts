@@ -7,7 +7,8 @@ import {
   type Term,
   WINDOW,
 } from "../kernels/backend.js";
-import { sumOfExponentials } from "./exponentials.js";
+import type { Archive, Persistent } from "../support/archive.js";
+import { lengthenModes, sumOfExponentials } from "./exponentials.js";
 import type { Summation } from "./plan.js";
 import type { Rule } from "./rules.js";
 import { WeightTable } from "./weight-table.js";
@@ -47,6 +48,7 @@ function modesFor(rule: Rule, order: number, steps: number, scale: number): Mode
     into: channels.map((p) => rates.map((_, m) => couplings[m].into[p])),
     outOf: channels.map((q) => weights.map((weight, m) => scale * weight * couplings[m].outOf[q])),
     seed: rates.map((_, m) => couplings[m].seed),
+    lengthen: (old) => lengthenModes(old, rates.length - old.length),
   };
 }
 
@@ -72,7 +74,7 @@ function difference(row: Float64Array, first: number, m: number): void {
 }
 
 /** The memory term of a fixed-step method. Arrays have a row for each node of a stride and a column for each state. */
-export interface Memory {
+export interface Memory extends Persistent {
   /** The integrand at this stride's nodes, for the method to fill. */
   readonly input: Float64Array;
   /** All of the integral at this stride's nodes that does not come from `input`. */
@@ -155,6 +157,11 @@ export class History implements Memory, Lease {
     this.ordinary = new Int32Array(all.map(({ state }) => state).filter((state) => orders[state] === 1));
     this.totals = offsets.map((offset, state) => offset + step * steady.seed * seeds[state]);
     this.ordinaryWeights = new Float64Array([...lagOne, ...steady.into.map((weight) => step * weight)]);
+  }
+
+  /** Only sums of exponentials can be saved. What is loaded may be from fewer steps. */
+  persist(archive: Archive): void {
+    archive.keep(this, "running", "input", "sums", "totals", "differenced");
   }
 
   push(): void {

@@ -1,6 +1,7 @@
 import { ROW, type StepArrays } from "../kernels/step.js";
 import { MODE_CAPACITY, MODE_STRIDE, MODES, STAGES, STEP } from "../kernels/step-constants.js";
-import { ModeRates, SLOW_MODES } from "./exponentials.js";
+import type { Archive } from "../support/archive.js";
+import { lengthenModes, ModeRates, SLOW_MODES } from "./exponentials.js";
 
 /** The shortest step that the modes can follow without overflow. */
 export const SHORTEST_STEP = 1e-275;
@@ -28,8 +29,14 @@ export class ModeMemory {
   live = SLOW_MODES;
   private liveInErrors = SLOW_MODES;
   private readonly unneededByErrors: number;
+  /** The part of each unknown's first mode that is its initial value and its jumps. */
+  private offsets = new Float64Array(0);
 
-  constructor(orders: readonly number[], span: number, accuracy: number) {
+  constructor(
+    orders: readonly number[],
+    private readonly span: number,
+    accuracy: number,
+  ) {
     const lowest = orders.reduce((least, order) => Math.min(least, order || 1), 1);
     this.modeRates = new ModeRates(span);
     this.fractional = lowest < 1;
@@ -60,11 +67,45 @@ export class ModeMemory {
       modeCounts[group] = order === 0 ? 0 : 2;
     });
     this.define(this.live);
+    this.offsets = Float64Array.from(groups, (_, i) => (old ? this.offsets[formerly[i]] : values[i * ROW]));
     modes.fill(0, 0, this.holders * stride);
     for (let i = 0; i < groups.length; i++) {
       if (!old) modes[i * stride] = values[i * ROW];
       else modes.set(old.modes.subarray(formerly[i] * stride, formerly[i] * stride + this.live), i * stride);
     }
+  }
+
+  /** What is loaded may be from a shorter span. */
+  persist(archive: Archive): void {
+    const { modes, counts, groups } = this.arrays;
+    const rowOf = (i: number): Float64Array => modes.subarray(i * counts[MODE_STRIDE]).subarray(0, this.live);
+    const saved = { span: this.span, live: this.live, liveInErrors: this.liveInErrors };
+    const { span, live, liveInErrors } = archive.value("counts", saved);
+    const packed = new Float64Array(this.holders * live);
+    if (!archive.loading) for (let i = 0; i < this.holders; i++) packed.set(rowOf(i), i * live);
+    archive.value("modes", packed);
+    archive.keep(this, "offsets");
+    if (!archive.loading) return;
+    const before = new ModeRates(span);
+    const more = this.fractional ? this.modeRates.level - before.level : 0;
+    this.live = counts[MODE_STRIDE] = live + more;
+    this.liveInErrors = liveInErrors + more;
+    this.define(this.live);
+    for (let i = 0; i < this.holders; i++) {
+      const group = groups[i % groups.length];
+      const old = packed.subarray(i * live, (i + 1) * live);
+      rowOf(i)
+        .fill(0)
+        .set(more > 0 && this.orders[group] % 1 ? this.lengthened(old, group, before, this.offsets[i]) : old);
+    }
+  }
+
+  private lengthened(old: Float64Array, group: number, before: ModeRates, offset = 0): Float64Array {
+    const more = this.modeRates.level - before.level;
+    const weights = this.arrays.weights.subarray(group * this.capacity);
+    const slow = before.slowWeights(this.orders[group]).map((weight, m) => (old[m] - (m === 0 ? offset : 0)) / weight);
+    const added = lengthenModes(slow, more).map((value, m) => value * weights[m] + (m === 0 ? offset : 0));
+    return Float64Array.of(...added, ...old.subarray(SLOW_MODES));
   }
 
   /** The unknowns, and the errors that are carried beside them. */
@@ -76,6 +117,7 @@ export class ModeMemory {
   jump(i: number, change: number): number {
     const { modes, counts } = this.arrays;
     modes[i * counts[MODE_STRIDE]] += change;
+    this.offsets[i] += change;
     return modes[i * counts[MODE_STRIDE]];
   }
 
@@ -134,7 +176,7 @@ export class ModeMemory {
 
   /** Call when a step is accepted: the modes that it left out have fallen behind. */
   complete(): void {
-    this.live = this.arrays.counts[MODES];
+    this.live = Math.max(SLOW_MODES, this.arrays.counts[MODES]);
   }
 
   /** A mode that was too fast to keep has settled at z = weight·f/rate. */

@@ -1,5 +1,6 @@
 import { LagrangeBasis } from "../numerics/lagrange.js";
 import type { Delays } from "../problem/problem.js";
+import type { Archive } from "../support/archive.js";
 import { LIMITS } from "../support/limits.js";
 
 /** A shorter piece than this share of a step lies at a breaking point, which is followed where it matters. */
@@ -15,6 +16,8 @@ export class Past {
   /** Since the last draft: whether it was read, and the index of a time that lay in the future, or −1. */
   overlapped = false;
   ahead = -1;
+  /** Whether a time was read that had been forgotten, as only a change of parameters can bring about. */
+  lost = false;
   /** The states that are kept, and each state's place among them. */
   private readonly kept: readonly number[];
   private readonly places: Int32Array;
@@ -51,6 +54,14 @@ export class Past {
     this.row = new Float64Array(states + 2 * delays.pairs);
   }
 
+  persist(archive: Archive): void {
+    archive.keep(this, "times", "lower", "upper", "count");
+    // Its length decides when pieces are forgotten.
+    const length = archive.value("length", this.pieces.length);
+    if (archive.loading) this.pieces = new Float64Array(length);
+    archive.value("pieces", this.pieces.subarray(0, (this.count + 1) * this.pieceLength));
+  }
+
   /** Sets the piece that is being solved. Its nodes after the first are the rows of `stages`, `width` apart. */
   draft(from: number, to: number, first: Float64Array, stages: Float64Array, width: number): void {
     const { pieces, kept } = this;
@@ -63,6 +74,7 @@ export class Past {
     }
     this.overlapped = false;
     this.ahead = -1;
+    this.lost = false;
   }
 
   /** Keeps the draft, and forgets what no delay can reach any more. Returns false if the rest does not fit. */
@@ -142,6 +154,7 @@ export class Past {
     // The share of a change in the present state that shows in the past value.
     const share = present ? 1 : time > pieces[draft] ? 1 - (t[k] - time) / step : 0;
     if (share > 0) this.overlapped = true;
+    if (time < pieces[0] && time > this.start) this.lost = true;
     if (time <= this.start) {
       this.time[0] = time;
       this.delays.history(this.time, row, this.before, 1);

@@ -1,3 +1,4 @@
+import type { Archive, Persistent } from "../support/archive.js";
 import type { Referrer } from "../support/diagnostics.js";
 import { refer } from "../support/diagnostics.js";
 import type { StepKernels, StepShape } from "./step.js";
@@ -15,6 +16,13 @@ export interface Modes {
   readonly outOf: readonly Float64Array[];
   /** Takes the place of `into` for the seed. */
   readonly seed: Float64Array;
+  /** The values of these modes, given those of a shorter run. */
+  lengthen(old: Float64Array): Float64Array;
+}
+
+export function persistModes(archive: Archive, term: number, values: Float64Array, modes: Modes): void {
+  const saved = archive.within("modes").value(`${term}`, values);
+  if (saved !== values) values.set(modes.lengthen(saved));
 }
 
 /** The weights of a running sum that takes `width` inputs a stride and gives as many outputs. */
@@ -41,7 +49,7 @@ export interface Lease {
 }
 
 /** Sums over the past. Both arrays have a row for each channel and a column for each state. */
-export interface RunningSum extends Lease {
+export interface RunningSum extends Lease, Persistent {
   readonly input: Float64Array;
   readonly output: Float64Array;
   /** Takes `input` as this stride's, and sets `output` for the next. Columns without a term are left alone. */

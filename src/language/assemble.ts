@@ -2,8 +2,10 @@ import { DEFAULT_OPERATOR } from "../operators/list.js";
 import type { Equations, EventEquation, Located, StateEquation } from "../problem/equations.js";
 import { advice, refer, say, warning } from "../support/diagnostics.js";
 import { ModelError } from "../support/errors.js";
-import { type Expr, isConstant } from "../symbolic/graph.js";
+import { type Expr, isConstant, reachable } from "../symbolic/graph.js";
+import { isTable } from "../symbolic/smoothness.js";
 import { Faults } from "./faults.js";
+import type { InputDefinitions } from "./inputs.js";
 import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
 import { type Plain, plainStatements } from "./passes/index.js";
@@ -183,7 +185,8 @@ function readOperator({ statements, scripts }: Plain, scope: Scope, faults: Faul
       else if (part.kind !== "number") for (const arg of part.args) parts.add(arg);
     }
     normalization = scope.build(scale.value);
-    if (normalization.onState || [...parts].some((part) => bareName(part) === "t")) {
+    const hasInput = reachable([normalization]).some(isTable);
+    if (normalization.onState || hasInput || [...parts].some((part) => bareName(part) === "t")) {
       faults.add(new ModelError("the normalization may use only parameters.", scale.token));
     }
   }
@@ -201,13 +204,13 @@ function noSpan(written: readonly Statement[]): ModelError {
 }
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
-export function assemble(source: string, faults = new Faults()): Equations {
+export function assemble(source: string, faults = new Faults(), inputs?: InputDefinitions): Equations {
   const plain = plainStatements(source, faults);
   const { statements, written, sizes } = plain;
   if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
     throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
   }
-  const scope = new Scope(statements, faults);
+  const scope = new Scope(statements, faults, inputs);
   const definitions = readDefinitions(statements, scope, faults);
   const states = readStates(statements, scope, faults);
   const infection = readInfection(statements, scope, faults);

@@ -4,6 +4,7 @@ import { CoreSystem } from "../problem/core-system.js";
 import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";
+import type { Inputs } from "../problem/inputs.js";
 import { createModel, type Model, type Params } from "../problem/model.js";
 import { joinNoiseIntegrals, splitNoise, withoutNoise } from "../problem/noise.js";
 import { checkSpan, type Problem } from "../problem/problem.js";
@@ -14,6 +15,8 @@ import { checkOptions, FINITE, type OptionsOf, type OptionTable } from "../suppo
 import { Bindings } from "../symbolic/bindings.js";
 import type { Expr } from "../symbolic/graph.js";
 import { assemble } from "./assemble.js";
+import { Faults } from "./faults.js";
+import { InputDefinitions } from "./inputs.js";
 import { rewriteModel, withSpan } from "./rewrite.js";
 import { decodeModel } from "./syntax/decode.js";
 
@@ -28,15 +31,42 @@ class EquationBinder {
   private readonly cores = new Map<string, CoreSystem>();
   private quiet: EquationBinder | undefined;
 
-  constructor(private readonly equations: Equations) {
+  /** The text read again with some parameters as inputs, for the latest choice of them. */
+  private varying:
+    | { readonly key: string; readonly binder: EquationBinder; readonly lists: InputDefinitions }
+    | undefined;
+
+  constructor(
+    private readonly equations: Equations,
+    private readonly source: string,
+  ) {
     this.settable = new Map([...equations.parameters, ...equations.initialValues]);
     this.overridable = [...this.settable.keys()];
     this.form = new CoreForm(joinNoiseIntegrals(equations));
   }
 
-  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined, chosen?: OperatorName): Problem {
+  bind(
+    overrides: ReadonlyMap<string, number>,
+    tEnd: number | undefined,
+    chosen?: OperatorName,
+    inputs?: Inputs,
+  ): Problem {
+    if (!inputs?.size) return this.bindTo(this.bindingsFor(overrides), tEnd, chosen);
+    const key = JSON.stringify([Array.from(inputs, ([name, { held }]) => [name, held]), [...overrides.keys()]]);
+    if (this.varying?.key !== key) {
+      const lists = new InputDefinitions(inputs, overrides);
+      this.varying = {
+        key,
+        lists,
+        binder: new EquationBinder(assemble(this.source, new Faults(), lists), this.source),
+      };
+    }
+    const { binder, lists } = this.varying;
+    return binder.bindTo(binder.bindingsFor(overrides, lists.dataOf(inputs)), tEnd, chosen);
+  }
+
+  private bindTo(bindings: Bindings, tEnd: number | undefined, chosen?: OperatorName): Problem {
     const { equations } = this;
-    const bindings = this.bindingsFor(overrides);
     const value = ({ node }: Located): number => bindings.valueOf(node);
     const start = value(equations.start);
     const end = tEnd ?? value(equations.end);
@@ -68,6 +98,8 @@ class EquationBinder {
       states: states.map((state) => state.name),
       shown,
       highest,
+      operator,
+      memories: core.memories,
       derived: [...equations.derived.keys()],
       params: Object.fromEntries([...equations.parameters].map(([name, parameter]) => [name, value(parameter)])),
       orders: new Float64Array(states.map((state) => value(state.order))),
@@ -89,11 +121,11 @@ class EquationBinder {
     return { ...bound, features: firstUses([...commonUses(bound), ...core.uses(bindings)]) };
   }
 
-  private bindingsFor(overrides: ReadonlyMap<string, number>): Bindings {
+  private bindingsFor(overrides: ReadonlyMap<string, number>, data?: Bindings["data"]): Bindings {
     const nodeOf = (name: string): Expr => (this.settable.get(name) as Located).node;
-    const given = new Bindings(new Map([...overrides].map(([name, value]) => [nodeOf(name), value])));
+    const given = new Bindings(new Map([...overrides].map(([name, value]) => [nodeOf(name), value])), data);
     const orders = this.form.roundedOrders(given);
-    const bindings = orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders])) : given;
+    const bindings = orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders]), data) : given;
     const values = bindings.valuesOf(this.overridable.map(nodeOf));
     // The lowest id is the cause; the others derive from it.
     const [broken] = this.overridable
@@ -117,7 +149,7 @@ function modelOf(source: string): Model {
   const equations = assemble(source);
   const infected = equations.infected.map((index) => equations.states[index].name);
   const sizing = { sizes: equations.sizes, remake: (values: Params) => parseModel(rewriteModel(source, values)) };
-  return createModel(new EquationBinder(equations), { infected, source, sizing });
+  return createModel(new EquationBinder(equations, source), { infected, source, sizing });
 }
 
 /** Reads a model from its text, or from a file's bytes. */

@@ -3,10 +3,12 @@ import { isNoiseInput } from "../problem/noise.js";
 import { ModelError, type SourceLocation } from "../support/errors.js";
 import { suggest } from "../support/guards.js";
 import { type Expr, fold, Graph, isConstant, reachable } from "../symbolic/graph.js";
+import { interpolation } from "../symbolic/interpolation.js";
 import type { Operation } from "../symbolic/operations.js";
 import { printExpr } from "../symbolic/print.js";
 import type { Faults } from "./faults.js";
 import { NoiseNames } from "./noise.js";
+import type { InputDefinitions } from "./inputs.js";
 import { productOrTime, readsAsTime } from "./passes/two-readings.js";
 import { brownianIn, notCallable, unknownName } from "./syntax/name-hints.js";
 import type { Token } from "./syntax/token.js";
@@ -51,6 +53,7 @@ export class Scope {
   constructor(
     statements: readonly Statement[],
     private readonly faults: Faults,
+    private readonly inputs?: InputDefinitions,
   ) {
     for (const statement of statements) if (statement.kind === "equation") this.declareState(statement.target);
     for (const statement of statements) {
@@ -187,10 +190,13 @@ export class Scope {
     if (nodes.includes(broken)) return broken;
     if (isIntegral || (item.kind === "operation" && item.op === "derivative"))
       return this.calculus(item as Syntax, nodes);
+    if (item.kind === "operation" && item.op === "list") return graph.list(nodes);
+    if (item.kind === "operation" && item.op === "interpolate")
+      return interpolation(graph, nodes[0], nodes[1], nodes[2]);
     if (item.kind === "operation") return graph.apply(item.op, ...nodes);
     if (item.kind === "reference") return this.currentValue(item, nodes[0]);
-    const [node] = nodes;
     const definition = item as Definition;
+    const node = this.inputs?.definitionOf(definition, nodes[0], this) ?? nodes[0];
     if (item.kind === "initial") checkConstant(node, "an initial value", item.token);
     if (isConstant(node)) return graph.parameter(definedName(definition), node);
     if (!graph.names.has(node)) graph.names.set(node, definition.target.name);

@@ -40,7 +40,7 @@ const MOST_ROUNDS = 20;
  * Solves yᵢ = fᵢ(t, y) for the algebraic entries of `y`, which have weight 1. Those in `set` keep their values: each is
  * y = z + …, and its memory z takes up the difference. It clears `set`.
  */
-export function solveAlgebraic(setup: Setup, y: Float64Array, problem: Problem, set?: Map<number, number>): void {
+export function solveAlgebraic(setup: Setup, y: Float64Array, problem: Problem, set?: Set<number>): void {
   const weights = setup.weights.map((weight, i) => (set?.has(i) ? 0 : weight));
   for (let round = 0, moved = true; moved && round < MOST_ROUNDS; round++) {
     solveWeighted({ ...setup, weights }, y, problem);
@@ -48,7 +48,8 @@ export function solveAlgebraic(setup: Setup, y: Float64Array, problem: Problem, 
     const results = new Float64Array(y.length);
     setup.rhs(setup.times, y, results, 1);
     moved = false;
-    for (const [state, memory] of set) {
+    for (const state of set) {
+      const memory = problem.memories.get(state) as number;
       y[memory] += y[state] - results[state];
       moved ||= Math.abs(y[state] - results[state]) > 4 * Number.EPSILON * (Math.abs(y[state]) + Math.abs(y[memory]));
     }

@@ -6,6 +6,7 @@ import type { Feature } from "../problem/features.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
 import type { Server } from "../problem/served.js";
 import { DELAYS, EVENTS } from "../problem/served.js";
+import type { Archive, Persistent } from "../support/archive.js";
 import type { Warn, Wording } from "../support/diagnostics.js";
 import type { FailureCode } from "../support/errors.js";
 import { WordedError } from "../support/errors.js";
@@ -41,7 +42,7 @@ export interface Accuracy {
   raiseToFloors(floors: Float64Array): void;
 }
 
-export interface Stepper {
+export interface Stepper extends Persistent {
   /** The states at the start, after any jump there. */
   readonly initial: Float64Array;
   /** Whether an event has ended the run. */
@@ -49,6 +50,10 @@ export interface Stepper {
   readonly accuracy?: Accuracy;
   /** Makes one attempt to advance, and appends the piece that it completes, if any, and one for a jump at its end. */
   step(out: Nodes): void;
+  /** Forbids it to evaluate anything past this time. Returns whether it can take a step towards that. */
+  allow(time: number): boolean;
+  /** Call where it can take no such step, and an input has changed. These states jump, and `out` gets a piece for that. */
+  change(jumps: ReadonlyMap<number, number>, out: Nodes): void;
   /** Raises each entry to the size below which that state has been lost in the errors allowed. */
   resolve?(resolution: Float64Array): void;
   /**
@@ -74,6 +79,10 @@ export interface Context {
   readonly counters: Counters;
   readonly backend: Backend;
   readonly warn: Warn;
+  /** Whether it is told how far to go, step by step. The span's end then only bounds that. */
+  readonly live: boolean;
+  /** Set where the stepper will be loaded from this, and so must not evaluate the start. */
+  readonly saved: Archive | undefined;
   /** The run's records, which the method appends to. */
   readonly fired: FiredEvent[];
   readonly slidingSteps: SlidingStep[];
@@ -136,6 +145,11 @@ export class StepFailure extends WordedError {
     readonly remedy: Wording,
   ) {
     super(cause);
+  }
+
+  /** The cause and the remedy. */
+  get reason(): Wording {
+    return [this.wording, ".", this.remedy && [" ", this.remedy]];
   }
 }
 

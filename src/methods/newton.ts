@@ -1,3 +1,4 @@
+import type { Archive } from "../support/archive.js";
 import type { StageSystem } from "./stage-system.js";
 
 /** Relative sizes of a correction. Errors of the iteration add up over 10⁷ steps, so it runs to rounding. */
@@ -44,6 +45,10 @@ export class Newton {
     this.scale = new Float64Array(unknowns);
     // A large system often needs no matrix at all.
     this.spareIterations = unknowns <= SMALL_SYSTEM ? 0 : unknowns ** 2;
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "rate", "spareIterations", "size", "length", "effortless", "scale", "system");
   }
 
   /** Solves from the predicted slopes or, failing that, from the state `previous`. */

@@ -1,4 +1,5 @@
 import { LU, NEWTON_PIVOT } from "../numerics/lu.js";
+import type { Archive } from "../support/archive.js";
 import type { Jacobian } from "../symbolic/jacobian.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import { type StageMatrix, stageMatrix } from "./stage-matrix.js";
@@ -57,6 +58,15 @@ export class StageSystem {
     this.slopeChange = new Float64Array(size);
     this.valueChange = new Float64Array(size);
     this.noise = new Float64Array(size);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "values", "noise", "factored");
+    if (!archive.value("prepared", this.linear !== undefined)) return;
+    this.linear ??= this.prepareMatrix();
+    const { lu, largest } = this.linear;
+    archive.value("largest", largest);
+    archive.keep(lu, ...(lu instanceof LU ? ["re", "pivots", "first", "last"] : ["re"]));
   }
 
   /** out = W·x. */

@@ -134,6 +134,17 @@ const RULES: Record<Operation, Rule> = {
   ),
   Gamma: ofFunction(({ s }, a) => s.gamma(a)),
   polygamma: noSeries,
+  list: ({ arithmetic: s }, _, entries) => {
+    const isZero = (k: number): boolean => k > 0 && entries.every((each) => each[k] === s.graph.zero);
+    return entries[0].map((_, k) => (isZero(k) ? s.graph.zero : s.graph.list(entries.map((each) => each[k]))));
+  },
+  search: noSeries,
+  entry: noSeries,
+  interpolate: ofFunction(({ s }, x, times, values) =>
+    s.isConstant(x) && s.isConstant(times)
+      ? values.map((list) => (list === s.graph.zero ? list : s.graph.apply("interpolate", x[0], times[0], list)))
+      : undefined,
+  ),
   mittagLeffler: ofFunction(({ s }, z, alpha, beta) =>
     s.isConstant(alpha) && s.isConstant(beta) ? s.mittagLeffler(z, alpha[0], beta[0]) : undefined,
   ),

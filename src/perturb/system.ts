@@ -150,6 +150,8 @@ export class CoefficientSystem {
       states: names,
       shown: size,
       highest,
+      operator: problem.operator,
+      memories: new Map(),
       derived: [],
       params: problem.params,
       orders: Float64Array.from(highest),

@@ -18,6 +18,7 @@ type Dynamics = "rhs" | "quantities" | "switches" | "piecewise" | "delays" | "ev
 
 /** Equations in the core form, compiled. What it compiles is kept for every later run. */
 export class CoreSystem {
+  readonly memories = new Map<number, number>();
   private readonly delays: DelaySystem;
   private readonly system: CompiledSystem;
   private readonly thresholds: ThresholdSystem;
@@ -34,6 +35,7 @@ export class CoreSystem {
     private readonly operator: OperatorName,
   ) {
     const { graph, states, events } = equations;
+    for (const [i, { memory }] of states.entries()) if (memory !== undefined) this.memories.set(i, memory);
     const roots = states.map((state) => state.rhs);
     const conditions = events.map(({ trigger, args }) => (trigger === "when" ? args[0] : graph.zero));
     this.delays = new DelaySystem(equations, [
@@ -122,7 +124,7 @@ export class CoreSystem {
         for (let k = 0; k < targets.length; k++) row[targets[k]] = results[k];
       },
       stops,
-      sets: targets.flatMap((i) => (states[i].memory === undefined ? [] : [[i, states[i].memory] as const])),
+      sets: targets.filter((i) => this.memories.has(i)),
       impulses: states.flatMap(({ impulsesOf = -1 }, i) =>
         targets.includes(impulsesOf) ? [[impulsesOf, i] as const] : [],
       ),

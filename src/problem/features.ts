@@ -7,6 +7,7 @@ export const FEATURES = {
   severalDerivatives: "several derivatives",
   integrals: "an integral",
   nonsingularKernels: "a non-singular kernel",
+  functionKernels: "a non-singular kernel on JavaScript functions",
   continuousStart: "a continuous start",
   constantDelays: "a constant delay",
   timeDelays: "a delay that varies with time",

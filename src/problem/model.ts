@@ -5,6 +5,7 @@ import { say } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { checkChoice, checkFinite, checkObject, show, unknownName } from "../support/guards.js";
 import { sortedByIndex, standardName } from "../support/names.js";
+import type { Inputs } from "./inputs.js";
 import { option } from "./options.js";
 import type { Problem } from "./problem.js";
 
@@ -27,10 +28,15 @@ export interface Model {
 }
 
 /** How a model becomes a problem. It is kept apart from the model, so that it is no part of the interface. */
-interface Binder {
+export interface Binder {
   /** The names that `params` may override. */
   readonly overridable: readonly string[];
-  bind(overrides: ReadonlyMap<string, number>, tEnd: number | undefined, operator?: OperatorName): Problem;
+  bind(
+    overrides: ReadonlyMap<string, number>,
+    tEnd: number | undefined,
+    operator?: OperatorName,
+    inputs?: Inputs,
+  ): Problem;
 }
 
 /** The parameters that decide which elements a model has, and how to make it with other values for them. */
@@ -185,7 +191,13 @@ export function resized(model: Model, params: Params = {}): Model {
 }
 
 /** The problem that a model poses under a user's overrides. Its states are those of `resized(original, params)`. */
-export function bindModel(original: Model, params: Params = {}, tEnd?: number, operator?: OperatorName): Problem {
+export function bindModel(
+  original: Model,
+  params: Params = {},
+  tEnd?: number,
+  operator?: OperatorName,
+  inputs?: Inputs,
+): Problem {
   const model = resized(original, params);
   const binder = binderOf(model);
   checkObject(option("params"), params);
@@ -196,8 +208,9 @@ export function bindModel(original: Model, params: Params = {}, tEnd?: number, o
   if (operator !== undefined) checkChoice("operator", operator, OPERATOR_NAMES);
   const changes = (): Wording[] => [
     ...assignments(overrides),
+    ...Array.from(inputs?.keys() ?? [], (name) => `${name} changing in time`),
     ...(tEnd === undefined ? [] : [option("tEnd", tEnd)]),
     ...(operator === undefined ? [] : [option("operator", operator)]),
   ];
-  return blaming(changes, () => binder.bind(overrides, tEnd, operator));
+  return blaming(changes, () => binder.bind(overrides, tEnd, operator, inputs));
 }

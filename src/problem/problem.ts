@@ -45,7 +45,7 @@ export interface ModelEvent {
   jump(t: Float64Array, row: Float64Array): void;
   readonly stops: boolean;
   /** The algebraic states that it sets. The memory of each must jump too, by as much as keeps it at that value. */
-  readonly sets?: readonly (readonly [state: number, memory: number])[];
+  readonly sets?: readonly number[];
   /** States that take the jump of another as an impulse. */
   readonly impulses?: readonly (readonly [source: number, target: number])[];
 }
@@ -79,6 +79,9 @@ export interface SlidingStep {
   readonly slides: readonly Slide[];
   /** Thresholds whose slide has just ended. They are left along the threshold, so that rounding would pick their side. */
   readonly leaving: readonly number[];
+  /** Each slide's θ at the step's nodes, and each threshold's level. */
+  readonly weights: readonly Float64Array[];
+  readonly levels: Float64Array;
   /** Each slide's θ at a time, and then each threshold's level. */
   inputsAt(time: number): number[];
 }
@@ -123,6 +126,9 @@ export interface Problem {
   /** The highest order of each of those, as the model states it. */
   readonly highest: readonly number[];
   readonly derived: readonly string[];
+  readonly operator: OperatorName;
+  /** For each state that the operator makes algebraic: the state that holds its memory. */
+  readonly memories: ReadonlyMap<number, number>;
   readonly params: Readonly<Record<string, number>>;
   readonly orders: Float64Array;
   readonly initial: Float64Array;
@@ -157,18 +163,21 @@ export function periodicTimes(
   where?: SourceLocation,
 ): ModelEvent["timeOf"] {
   if (!(period > 0)) throw new ModelError(`an event's period must be positive, got ${period}.`, where);
-  const timeOf = (count: number): number => {
+  return (count) => {
     const time = start + (count + 1) * period;
     // A sum that cancels keeps the rounding of the start.
     const size = Math.max(Math.abs(time), Math.abs(start));
     const decimal = rounded(time, Math.max(1, 13 - Math.ceil(Math.log10(size / Math.abs(time)))));
     return [0, end, decimal].find((near) => Math.abs(near - time) <= 2 * Number.EPSILON * size) ?? time;
   };
-  if ((end - start) / period <= LIMITS.events) return timeOf;
-  throw new ModelError(
-    `this period gives more than the limit of ${formatCount(LIMITS.events)} events. Lengthen it.`,
-    where,
-  );
+}
+
+/** A run keeps a record of its events, so their number has a limit. */
+export function checkEventCount({ events, end }: Problem): void {
+  const crowded = events.find(({ timeOf }) => timeOf(LIMITS.events) <= end);
+  if (!crowded) return;
+  const cause = `this period gives more than the limit of ${formatCount(LIMITS.events)} events. Lengthen it.`;
+  throw new ModelError(cause, crowded.where);
 }
 
 export function listedTimes(times: Float64Array, start: number, where?: SourceLocation): ModelEvent["timeOf"] {

@@ -44,7 +44,11 @@ export class CompiledSystem {
         this.derivatives ??= new JacobianProgram(graph, roots, roots.length, width);
         return this.derivatives.bind(bindings);
       },
-      formulas: () => ({ tape: program().tape, constants: bindings.valuesOf(program().tape.constants) }),
+      formulas: () => ({
+        tape: program().tape,
+        constants: bindings.valuesOf(program().tape.constants),
+        lists: bindings.lists,
+      }),
       pulses: () => {
         this.finder ??= new PulseFinder(graph, [...roots, ...this.tests], width);
         return this.finder.bind(bindings);

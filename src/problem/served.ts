@@ -21,6 +21,7 @@ export const SOLVING: Server = {
     "functions",
     "highOrders",
     ...MEMORIES,
+    "functionKernels",
     "continuousStart",
     ...DELAYS,
     "delayedIntegrals",

@@ -1,4 +1,6 @@
+import { countBefore } from "../numerics/bisect.js";
 import { nextDown, nextUp } from "../numerics/float.js";
+import { type List, search } from "../numerics/lists.js";
 import type { Warn } from "../support/diagnostics.js";
 import { warning } from "../support/diagnostics.js";
 import { brief } from "../support/rounding.js";
@@ -8,6 +10,7 @@ import { type Expr, type Graph, isConstant, reachable } from "../symbolic/graph.
 import { enclose, type Interval } from "../symbolic/interval.js";
 import { printExpr } from "../symbolic/print.js";
 import { branchOf } from "../symbolic/smoothness.js";
+import type { Input } from "./inputs.js";
 
 /** A time at which the right-hand side changes its formula. */
 export interface Switch {
@@ -57,7 +60,8 @@ export function rangesFunction(
   const varying = nodes.filter((node) => !isConstant(node));
   const rangeOf = (node: Expr): Interval => ranges.get(node) as Interval;
   return (time) => {
-    for (const node of varying) ranges.set(node, node.op === "time" ? time : enclose(node, node.args.map(rangeOf)));
+    for (const node of varying)
+      ranges.set(node, node.op === "time" ? time : enclose(node, node.args.map(rangeOf), bindings.lists));
     return rangeOf;
   };
 }
@@ -87,10 +91,14 @@ function closeRangeFunction(g: Graph, branch: Expr, bindings: Bindings): (time: 
       const ends = least >= 0 || most <= 0 ? [at(from), at(to)] : [middle - reach, middle + reach];
       [low, high] = [Math.max(low, Math.min(...ends)), Math.min(high, Math.max(...ends))];
     }
-    return enclose(branch, [
-      [low, high],
-      [0, 0],
-    ]);
+    return enclose(
+      branch,
+      [
+        [low, high],
+        [0, 0],
+      ],
+      bindings.lists,
+    );
   };
 }
 
@@ -156,6 +164,11 @@ function firstChange(rangeOver: (time: Interval) => Interval, from: number, to: 
   return "lost";
 }
 
+function nextCorner(times: List, from: number, end: number): Switch | undefined {
+  const time = times[search(from, times)];
+  return time <= end ? { time, before: nextDown(time), after: time } : undefined;
+}
+
 /** Finds the switches of `branches` up to `end`, however close together they lie. */
 export function searchSwitches(
   graph: Graph,
@@ -164,13 +177,16 @@ export function searchSwitches(
   end: number,
   warn: Warn,
 ): SwitchFinder {
-  const ranges = branches.map((branch) => rangeFunction(branch.node, bindings));
+  const ranges: ((time: Interval) => Interval)[] = [];
   const setbacks = branches.map(() => 0);
-  const search = (k: number, from: number): Switch | undefined => {
+  const searchBranch = (k: number, from: number): Switch | undefined => {
     const { node, spare } = branches[k];
+    if (node.op === "search" && node.args[0] === graph.time)
+      return nextCorner(bindings.lists[bindings.valueOf(node.args[1])], from, end);
+    ranges[k] ??= rangeFunction(node, bindings);
     const found = firstChange(ranges[k], from, end);
     if (found !== "lost") return found;
-    if (++setbacks[k] === 1) ranges[k] = closeRangeFunction(graph, node, bindings);
+    if (++setbacks[k] === 1 && node.op !== "search") ranges[k] = closeRangeFunction(graph, node, bindings);
     else if (spare || setbacks[k] > 2) return undefined;
     else {
       const width = (end - from) / SAMPLES;
@@ -178,13 +194,13 @@ export function searchSwitches(
       const cause = `the switches of "${printExpr(graph, node)}" cannot be bounded after t = ${from}`;
       warn(warning("lost-switch", `${cause}, so a pulse shorter than ${brief(width, 2)} may be missed.`));
     }
-    return search(k, from);
+    return searchBranch(k, from);
   };
   const upcoming: (Switch | undefined)[] = branches.map(() => ({ time: NaN, before: -Infinity, after: NaN }));
   return (from) => {
     let first: Switch | undefined;
     upcoming.forEach((known, k) => {
-      const next = known && known.before < from ? search(k, from) : known;
+      const next = known && known.before < from ? searchBranch(k, from) : known;
       upcoming[k] = next;
       if (next && (!first || next.before < first.before)) first = { ...next, smooth: branches[k].smooth };
     });
@@ -192,12 +208,15 @@ export function searchSwitches(
   };
 }
 
-/** Switches at given times, in rising order. Which side such a time itself is on is not known, so it is avoided. */
-export function listedSwitches(times: Float64Array, end: number): SwitchFinder {
-  let next = 0;
+/** Switches at given times, and the corners of inputs. Which side a given time itself is on is not known, so it is avoided. */
+export function listedSwitches(times: Float64Array, inputs: readonly Input[], end: number): SwitchFinder {
   return (from) => {
-    while (times[next] < from) next++;
-    const time = times[next];
-    return time <= end ? { time, before: nextDown(time), after: nextUp(time) } : undefined;
+    const time = times[countBefore(times.length, (k) => times[k] < from)];
+    let first = time <= end ? { time, before: nextDown(time), after: nextUp(time) } : undefined;
+    for (const input of inputs) {
+      const corner = nextCorner(input.times, from, end);
+      if (corner && (!first || corner.time < first.time)) first = corner;
+    }
+    return first;
   };
 }

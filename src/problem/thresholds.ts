@@ -3,7 +3,7 @@ import type { Bindings } from "../symbolic/bindings.js";
 import { type Expr, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
 import { printExpr } from "../symbolic/print.js";
 import { Program } from "../symbolic/program.js";
-import { branchingOf, isStepFunction, jumpsInState, kinksInState } from "../symbolic/smoothness.js";
+import { branchingOf, isStepFunction, isTable, jumpsInState, kinksInState } from "../symbolic/smoothness.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import type { Piecewise, Slide, SlidingStep, Threshold } from "./problem.js";
 import { CompiledSystem } from "./right-hand-side.js";
@@ -36,7 +36,7 @@ export class ThresholdSystem {
   ) {
     const inner = reachable(roots, (node) => !node.onState);
     const kinks = inner.filter(kinksInState);
-    this.rough = kinks.length > MOST_KINKS;
+    this.rough = kinks.length > MOST_KINKS || kinks.some(isTable);
     const any = kinks.length + conditions.length > 0 || inner.some(jumpsInState);
     const dynamic = new Set(any ? inner : []);
     // What depends only on step functions, as floor(x) == 3 does, changes with their levels and needs none of its own.

@@ -2,16 +2,19 @@ import { GradedHistory } from "../history/graded.js";
 import { History } from "../history/history.js";
 import { planSummation, type Summation } from "../history/plan.js";
 import type { Backend, Lease } from "../kernels/backend.js";
+import { persistSlidingSteps } from "../methods/discontinuities/slides.js";
 import { type Context, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
 import type { Counters } from "../methods/stage-system.js";
 import { METHODS } from "../methods/table.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
+import type { Archive } from "../support/archive.js";
 import type { Diagnostic } from "../support/diagnostics.js";
 import type { Settings } from "./settings.js";
 
 /** One pass of a method over a problem. A run that is checked makes several, and its output is from the one it trusts. */
 export class Integration {
   readonly counters: Counters = { steps: 0, rejectedSteps: 0, evaluations: 0, jacobians: 0, factorizations: 0 };
+  readonly settings: Settings;
   readonly summations = new Set<Summation>();
   readonly warnings: Diagnostic[] = [];
   readonly fired: FiredEvent[] = [];
@@ -23,17 +26,22 @@ export class Integration {
   failure: StepFailure | undefined;
   private readonly leases: Lease[] = [];
 
+  /** With `saved`, it goes on from there. That may be from a problem with an earlier end. */
   constructor(
     readonly problem: Problem,
-    readonly settings: Settings,
+    settings: Settings,
     readonly backend: Backend,
+    saved?: Archive,
   ) {
     const method = METHODS[settings.method];
+    this.settings = saved ? { ...settings, tolerances: saved.value("tolerances", settings.tolerances) } : settings;
+    if (saved) this.persistRecords(saved);
     try {
-      const context = this.context();
+      const context = this.context(saved?.has("stepper") ? saved.within("stepper") : undefined);
       this.stepper = method.adaptive
-        ? method.create(context, settings.tolerances)
+        ? method.create(context, this.settings.tolerances)
         : method.create(context, settings.steps as number);
+      if (context.saved) this.stepper.persist(context.saved);
     } catch (error) {
       this.release();
       this.fail(error);
@@ -41,7 +49,19 @@ export class Integration {
     this.initial = this.stepper?.initial.slice() ?? problem.initial;
   }
 
-  private context(): Context {
+  /** Saves it. One whose method could not start has nothing but its records. */
+  persist(archive: Archive): void {
+    archive.value("tolerances", this.settings.tolerances);
+    this.persistRecords(archive);
+    this.stepper?.persist(archive.within("stepper"));
+  }
+
+  private persistRecords(archive: Archive): void {
+    archive.keep(this, "counters", "warnings", "fired");
+    persistSlidingSteps(archive, this.slidingSteps);
+  }
+
+  private context(saved: Archive | undefined): Context {
     const { problem, counters, backend, settings, fired, slidingSteps } = this;
     const warn = (diagnostic: Diagnostic): unknown => this.warnings.push(diagnostic);
     return {
@@ -49,6 +69,8 @@ export class Integration {
       counters,
       backend,
       warn,
+      live: settings.live === true,
+      saved,
       fired,
       slidingSteps,
       mesh: settings.mesh,
@@ -88,6 +110,24 @@ export class Integration {
     if (!stepper || this.failure) return;
     try {
       for (let k = 0; k < attempts && out.t[out.rows - 1] < end && !stepper.stopped; k++) stepper.step(out);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** The same up to `time`, past which nothing is evaluated. Returns whether there is more to do. */
+  advanceTo(time: number, out: Nodes, attempts: number): boolean {
+    for (let k = 0; k < attempts; k++) {
+      if (this.failure || this.stopped || !this.stepper?.allow(time)) return false;
+      this.advance(out, 1);
+    }
+    return true;
+  }
+
+  /** See `Stepper.change`. */
+  change(jumps: ReadonlyMap<number, number>, out: Nodes): void {
+    try {
+      this.stepper?.change(jumps, out);
     } catch (error) {
       this.fail(error);
     }

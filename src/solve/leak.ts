@@ -1,6 +1,7 @@
 import type { Nodes } from "../methods/method.js";
 import { closedPopulations, sumOver } from "../problem/conserved.js";
 import type { Problem } from "../problem/problem.js";
+import type { Archive } from "../support/archive.js";
 import type { Diagnostic } from "../support/diagnostics.js";
 import { warning } from "../support/diagnostics.js";
 import { brief } from "../support/rounding.js";
@@ -18,6 +19,10 @@ export class LeakWatch {
     for (const group of closedPopulations(problem, members)) {
       this.totals.push({ group, first: sumOver(group, initial), furthest: sumOver(group, initial) });
     }
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "totals");
   }
 
   watch({ t, y, rows }: Nodes, firstEvent = Infinity): void {

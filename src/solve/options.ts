@@ -2,6 +2,7 @@ import { HISTORY_NAMES } from "../history/plan.js";
 import { BACKEND_NAMES } from "../kernels/backend.js";
 import { METHOD_NAMES } from "../methods/table.js";
 import { BINDING_OPTIONS } from "../problem/options.js";
+import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { type Referrer, refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkFinite, checkInteger, checkNumbers } from "../support/guards.js";
@@ -84,6 +85,7 @@ export const PATH_OPTIONS = {
 export const SOLVE_OPTIONS = {
   ...SOLVER_OPTIONS,
   ...PATH_OPTIONS,
+  ...INPUT_OPTIONS,
   ...TIME_OPTIONS,
   verify: { type: VERIFY, default: true, help: "check the answer" },
   onProgress: {

@@ -1,6 +1,8 @@
 import type { Nodes } from "../methods/method.js";
+import { countBefore } from "../numerics/bisect.js";
 import { roundingOf } from "../numerics/float.js";
 import type { FiredEvent, Problem } from "../problem/problem.js";
+import type { Archive } from "../support/archive.js";
 import { advice, refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
@@ -68,20 +70,36 @@ export class NodeStore {
 
 /** Interpolates at a run's scheduled times as its blocks go by. */
 export class Sampler {
-  private next = 0;
+  protected next = 0;
   /** The first event that is not before the last sample. */
   private event = 0;
   private closed = false;
+  protected latest = -Infinity;
 
   constructor(
-    private readonly schedule: Schedule,
-    private readonly run: {
-      readonly problem: Problem;
+    protected schedule: Schedule,
+    protected readonly run: {
+      readonly problem: Pick<Problem, "states" | "end">;
       readonly pieces: Pieces;
       readonly stopped: boolean;
       readonly fired: readonly FiredEvent[];
     },
   ) {}
+
+  /** The schedule may be another when it is loaded, so what is kept is the latest time that was sampled. */
+  persist(archive: Archive): void {
+    archive.keep(this, "latest", "closed");
+    if (archive.loading) this.skipTo(this.latest);
+  }
+
+  /** Leaves out the times up to this one. */
+  skipTo(time: number): void {
+    const { schedule } = this;
+    this.next = countBefore(schedule.count, (k) => schedule.time(k) - roundingOf(schedule.time(k)) <= time);
+  }
+
+  /** Call with each block before it is sampled. */
+  watch?(block: Nodes): void;
 
   /** The next time to sample. One that rounding puts just before an event is the event's; so is the first after a stop. */
   nextTime(block: Nodes): number {
@@ -111,6 +129,7 @@ export class Sampler {
       const listed = this.schedule.even ? time : this.schedule.time(this.next);
       out.t[out.rows] = Math.abs(listed - time) <= roundingOf(listed) ? listed : time;
       pieces.evaluate(block, pieces.find(block, time), time, out.y, out.rows * problem.states.length);
+      this.latest = time;
       this.closed = stopped && time === block.t[block.rows - 1];
     }
   }

@@ -9,6 +9,8 @@ export function isJump(t: Float64Array, first: number, degree: number): boolean 
 /** Reads nodes as a piecewise polynomial. Piece p runs from row p·degree to row (p + 1)·degree. */
 export class Pieces {
   readonly degree: number;
+  /** The rows from one step to the next. */
+  readonly stride: number;
   /** For each state, a size that is lost in the method's errors. */
   readonly resolution: Float64Array;
   private readonly basis: LagrangeBasis;
@@ -21,6 +23,7 @@ export class Pieces {
   ) {
     this.resolution = new Float64Array(states);
     this.degree = interpolant.nodes.length - 1;
+    this.stride = interpolant.innerSteps ? 1 : this.degree;
     this.basis = new LagrangeBasis(interpolant.nodes);
     this.weights = new Float64Array(interpolant.nodes.length);
   }

@@ -1,10 +1,13 @@
 import type { Backend } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
+import { persistSlidingSteps } from "../methods/discontinuities/slides.js";
 import { type Method, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../problem/model.js";
-import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
-import { announce, type Diagnostic, say, spell, type Warn } from "../support/diagnostics.js";
+import { checkEventCount, type FiredEvent, type Problem, type SlidingStep } from "../problem/problem.js";
+import type { Archive } from "../support/archive.js";
+import { announce, type Diagnostic, spell, type Warn } from "../support/diagnostics.js";
+import { pickOptions } from "../support/options.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import { FixedStepCheck } from "./check/fixed-steps.js";
 import { stepsForNoise } from "./check/noise-steps.js";
@@ -14,12 +17,14 @@ import { counterWarnings } from "./counter-warnings.js";
 import { Integration } from "./integration.js";
 import { LeakWatch } from "./leak.js";
 import type { SolveOptions } from "./options.js";
+import { SOLVER_OPTIONS } from "./options.js";
 import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { problemFor, resolveSettings, type Settings } from "./settings.js";
 import { type Solution, stoppedAt } from "./solution.js";
 import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
+import { statsOf } from "./stats.js";
 
 /** A block holds about this many values, which stay in the cache. */
 const BLOCK_VALUES = 8192;
@@ -46,7 +51,12 @@ export class Run {
   private readonly fallback: string | undefined;
   private source!: Source;
   private failure: StepFailure | undefined;
-  private time: number;
+  /** The time reached, and the states there. */
+  time: number;
+  private last!: Float64Array;
+  private reviewed = true;
+  private readonly leaks: LeakWatch;
+  private lastingWarnings = 0;
   private readonly warningTexts = new Set<string>();
   private warned = 0;
   private lastReport = { fraction: 0, at: Date.now() };
@@ -57,8 +67,10 @@ export class Run {
     readonly options: SolveOptions,
     /** With noise, the default steps are enough for an ensemble of so many paths. */
     paths = 1,
+    overrides?: Partial<Settings>,
   ) {
-    const settings = resolveSettings(problem, options);
+    checkEventCount(problem);
+    const settings = { ...resolveSettings(problem, options), ...overrides };
     ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
     const steps =
       settings.steps ?? (problem.noise && stepsForNoise(problem, settings, this.backend, paths, options.signal));
@@ -66,6 +78,7 @@ export class Run {
     this.method = METHODS[this.settings.method];
     this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
     this.time = this.problem.start;
+    this.leaks = new LeakWatch(problem);
     [...problem.warnings, ...this.settings.warnings, ...counterWarnings(problem)].forEach(this.warn);
   }
 
@@ -80,30 +93,44 @@ export class Run {
     return this.problem.quantities(names, this.slidingSteps);
   }
 
+  /** How to solve it again. A function's closure may have changed by then, so only a text can be. */
+  get again(): Pick<Run, "problem" | "options"> | undefined {
+    const { problem, options } = this;
+    return problem.symbolic && { problem, options: { ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, options), ...(problem.noise && { steps: this.settings.steps, h: undefined }) } };
+  }
+
   /** Those of the solve that the latest output is from. */
   get stats(): Stats {
-    const { summations, counters, settings } = this.source.main;
-    const used = [...summations].filter((summation) => summation !== "none");
-    const { rtol } = settings.tolerances;
-    return {
-      method: settings.method,
-      history: used.length > 1 ? "mixed" : (used[0] ?? "none"),
-      backend: this.backend.name,
-      ...(this.fallback === undefined ? {} : { fallback: this.fallback }),
-      ...counters,
-      ...(rtol === this.settings.tolerances.rtol ? {} : { refinedTo: rtol }),
-    };
+    const { main } = this.source;
+    const { rtol } = main.settings.tolerances;
+    return { ...statsOf(main, this.fallback), ...(rtol === this.settings.tolerances.rtol ? {} : { refinedTo: rtol }) };
   }
 
   /** Sets the method up. It is apart from the constructor so that callers can check their limits first. */
-  start(): this {
-    const main = new Integration(this.problem, this.settings, this.backend);
+  start(saved?: Archive): this {
+    const main = new Integration(this.problem, this.settings, this.backend, saved?.within("main"));
     if (this.options.verify === false || this.problem.noise || main.failure) this.source = new Source(main, this);
-    else
-      this.source = this.method.adaptive ? new ToleranceCheck(main, this) : new FixedStepCheck(main, this, this.pieces);
-    this.source.record();
+    else if (this.method.adaptive) this.source = new ToleranceCheck(main, this);
+    else this.source = new FixedStepCheck(main, this, this.pieces, saved?.within("source"));
+    this.last = main.initial;
+    if (saved) this.persist(saved);
+    else this.source.record();
     if (!main.failure) startWarnings(this.problem, main.initial).forEach(this.warn);
     return this;
+  }
+
+  /** Whether it can be saved as it stands, while the caller has a block. */
+  get canSave(): boolean {
+    return this.reviewed && (this.failure?.code ?? "aborted") === "aborted" && this.source.canSave;
+  }
+
+  /** To load, give the archive to `start`. The warnings that sum a run up are left out, as it may go on. */
+  persist(archive: Archive): void {
+    if (!archive.loading) this.source.main.persist(archive.within("main"));
+    archive.keep(this, "time", "last", "fired", "leaks", "source");
+    archive.value("resolution", this.pieces.resolution);
+    persistSlidingSteps(archive, this.slidingSteps);
+    archive.value("warnings", this.warnings.slice(0, this.lastingWarnings)).forEach(this.warn);
   }
 
   /**
@@ -112,16 +139,15 @@ export class Run {
    * has that many attempts, so that the blocks do not depend on the clock.
    */
   *blocks(fixed = Infinity): Generator<Nodes, void> {
-    const { source, problem } = this;
+    const { source, problem, leaks } = this;
     const n = problem.states.length;
     const { degree } = this.pieces;
     const planned = (this.settings.steps ?? 64 * degree) / degree;
     const capacity = Math.min(planned, Math.ceil(BLOCK_VALUES / (n * degree)));
     const jumps = problem.events.length > 0 || problem.orders.includes(0);
     const block = emptyNodes((jumps ? 2 * capacity + SPARE_PIECES : capacity) * degree + 1, n);
-    block.t[block.rows++] = problem.start;
-    block.y.set(source.main.initial);
-    const leaks = new LeakWatch(problem);
+    block.t[block.rows++] = this.time;
+    block.y.set(this.last);
     try {
       this.announceWarnings();
       for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
@@ -133,7 +159,9 @@ export class Run {
         this.time = block.t[block.rows - 1];
         source.main.stepper?.resolve?.(this.pieces.resolution);
         leaks.watch(block, this.fired[0]?.t);
+        this.last = block.y.subarray((block.rows - 1) * n, block.rows * n);
         if (source.review) yield* this.responsively(source.review(block), block);
+        this.lastingWarnings = this.warnings.length;
         this.failure ??= source.failure;
         this.stopped = source.stopped;
         const done = !this.failure && (this.stopped || this.time === problem.end);
@@ -155,12 +183,14 @@ export class Run {
   /** Does some work, and meanwhile yields just the first node of the block, so that callers stay responsive. */
   private *responsively(work: Iterable<void>, block: Nodes): Generator<Nodes, void> {
     let rested = Date.now();
+    this.reviewed = false;
     for (const _ of work) {
       if (Date.now() - rested < BLOCK_MILLISECONDS) continue;
       yield { ...block, rows: 1 };
       if (this.aborted) return;
       rested = Date.now();
     }
+    this.reviewed = true;
   }
 
   /** For use between blocks, in a run that is not checked: see `Stepper.entriesOf`. */
@@ -195,8 +225,7 @@ export class Run {
     if (!this.failure) return;
     // A signal may be heard among the samples of one block.
     if (this.failure.code === "aborted" && this.settings.schedule) this.time = solution.t.at(-1) ?? this.problem.start;
-    const { code, state, wording, remedy } = this.failure;
-    const reason = say`${wording}.${remedy && [" ", remedy]}`;
+    const { code, state, reason } = this.failure;
     throw stoppedAt({ code, state, time: this.time, solution }, reason);
   }
 }

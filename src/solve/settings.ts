@@ -7,6 +7,7 @@ import { gridPoint } from "../numerics/float.js";
 import type { Model } from "../problem/model.js";
 import { bindModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
+import { checkCovered, readInputs } from "../problem/read-inputs.js";
 import { refuseUnserved } from "../problem/served.js";
 import type { Diagnostic, Warn, Wording } from "../support/diagnostics.js";
 import { refer, say, warning } from "../support/diagnostics.js";
@@ -34,6 +35,8 @@ export interface Settings {
   readonly mesh?: GradedMesh | undefined;
   readonly tolerances: Tolerances;
   readonly draw: Draw;
+  /** Set for a stepper, which is told how far to go. */
+  readonly live?: true;
   /** Unset where every step is kept. */
   readonly schedule: Schedule | undefined;
   readonly warnings: readonly Diagnostic[];
@@ -110,6 +113,23 @@ function readTolerances(
   return { ...rest, atol: each };
 }
 
+/** So many equal intervals from one time to another. */
+export interface Spacing {
+  readonly from: number;
+  readonly to: number;
+  readonly intervals: number;
+}
+
+/** The times of a spacing, which go on to a later `end`. That has a time of its own. */
+export function evenTimes({ from, to, intervals }: Spacing, end = to): Schedule {
+  const last = Math.ceil(intervals * ((end - from) / (to - from)) * (1 - 4 * Number.EPSILON));
+  return {
+    count: last + 1,
+    even: true,
+    time: (index) => (index === last ? end : gridPoint(from, to, index, intervals)),
+  };
+}
+
 export function readSchedule(
   { times, samples }: SolveOptions,
   { start, end }: Pick<Problem, "start" | "end">,
@@ -119,7 +139,7 @@ export function readSchedule(
     if (samples > LIMITS.steps) {
       throw new OptionError(`${formatCount(samples)} samples are more than the limit of 10^9.`);
     }
-    return { count: samples, even: true, time: (index) => gridPoint(start, end, index, samples - 1) };
+    return evenTimes({ from: start, to: end, intervals: samples - 1 });
   }
   if (times === undefined) return undefined;
   const list = Float64Array.from(times).map((time) => snapToSpan(time, start, end));
@@ -166,7 +186,20 @@ function readDraw(options: SolveOptions, { noise }: Problem): Draw {
 /** Checks the options of a solve, and gives the problem that they pose. */
 export function problemFor(model: Model, options: SolveOptions): Problem {
   checkOptions(SOLVE_OPTIONS, options);
-  return bindModel(model, options.params, options.tEnd, options.operator);
+  const inputs = readInputs(model, options);
+  const problem = bindModel(model, options.params, options.tEnd, options.operator, inputs);
+  checkCovered(inputs, problem.start, problem.end);
+  return problem;
+}
+
+/** For a run that is to be saved, or to have no end: its memory must not grow, nor its steps depend on the end. */
+export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wording): void {
+  if (grading !== 1)
+    throw new OptionError(say`${option("grading")} spaces the steps by the span's end, so ${what} cannot use it.`);
+  if (history === "direct")
+    throw new OptionError(
+      say`${option("history", "direct")} keeps the whole past, so ${what} cannot use it. Leave it out.`,
+    );
 }
 
 /** The types of `options` must have been checked. */

@@ -1,24 +1,30 @@
 import type { Nodes } from "../methods/method.js";
+import { METHODS } from "../methods/table.js";
 import { countBefore } from "../numerics/bisect.js";
 import { roundingOf } from "../numerics/float.js";
 import { type Params, quantityName } from "../problem/model.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
 import type { Diagnostic, Wording } from "../support/diagnostics.js";
-import { say, textsOf } from "../support/diagnostics.js";
+import { diagnosticsOf, say, textsOf } from "../support/diagnostics.js";
 import { type FailureCode, OptionError, WordedError } from "../support/errors.js";
-import { checkFinite } from "../support/guards.js";
-import { checkOptions, pickOptions } from "../support/options.js";
+import { checkFinite, show } from "../support/guards.js";
+import { checkOptions } from "../support/options.js";
+import type { Evaluator } from "../symbolic/tape.js";
+import { selectColumns } from "../symbolic/tape.js";
 import type { Estimate } from "./check/source.js";
 import type { SolverOptions } from "./options.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
 import { Sampler, storableNodes } from "./output.js";
-import type { Pieces } from "./pieces.js";
+import { Pieces } from "./pieces.js";
 import { readSchedule, snapToSpan } from "./settings.js";
 import type { Stats } from "./stats.js";
 
 /** What a solution needs of the run that made it. */
 interface Origin {
-  readonly problem: Problem;
+  readonly problem: Pick<
+    Problem,
+    "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
+  >;
   readonly pieces: Pieces;
   readonly stats: Stats;
   readonly warnings: readonly Diagnostic[];
@@ -26,14 +32,20 @@ interface Origin {
   readonly slidingSteps: readonly SlidingStep[];
   readonly estimate?: Estimate | undefined;
   /** How to solve again for the steps, where they were not kept. */
-  readonly options?: SolverOptions | undefined;
+  readonly again?: { readonly problem: Problem; readonly options: SolverOptions } | undefined;
 }
+
+type Columns<Column> = Readonly<Record<string, Column>>;
+
+/** The nodes of the method's polynomials, where every step was kept; "rows" where they are the solution's own rows. */
+type Dense<Column> = { readonly t: Column; readonly values: Columns<Column> } | "rows";
 
 /** What `JSON.stringify` keeps of a solution. A derived quantity that is not finite becomes null. */
 export interface SolutionData
   extends Pick<Solution, "states" | "derived" | "params" | "stats" | "warnings" | "events" | "error"> {
   readonly t: number[];
   readonly values: Record<string, number[]>;
+  readonly nodes?: Dense<number[]>;
 }
 
 /** The result of a solve. Its arrays are its own, and hold only finite numbers. */
@@ -51,10 +63,37 @@ export class Solution {
   readonly events: readonly FiredEvent[];
   /** From `verify`: the largest error of any state, as a share of its peak. Unset if the check was not finished. */
   readonly error: number | undefined;
+  /** Each state and derived quantity at the times `t`. Like `nodes`, it is computed when read, as by `postMessage`. */
+  declare readonly values: Columns<Float64Array>;
+  declare readonly nodes: Dense<Float64Array> | undefined;
   readonly #origin: Origin;
   readonly #kept: Nodes;
   readonly #dense: Nodes | undefined;
   readonly #columns = new Map<string, Float64Array>();
+  #values: Columns<Float64Array> | undefined;
+
+  static readonly #LAZY: PropertyDescriptorMap & ThisType<Solution> = {
+    values: {
+      enumerable: true,
+      get() {
+        this.#values ??= this.#columnsOf(this.#kept);
+        return this.#values;
+      },
+    },
+    nodes: {
+      enumerable: true,
+      get() {
+        const dense = this.#dense;
+        if (!dense || dense === this.#kept) return dense && "rows";
+        return { t: dense.t.slice(0, dense.rows), values: this.#columnsOf(dense) };
+      },
+    },
+  };
+
+  /** The solution again, from what `JSON.stringify` or `postMessage` made of it. */
+  static from(data: SolutionData | Solution): Solution {
+    return data instanceof Solution ? data : new Solution(...revived(data));
+  }
 
   /** @internal */
   constructor(run: Origin, kept: Nodes, dense?: Nodes, events: readonly FiredEvent[] = run.fired) {
@@ -67,14 +106,19 @@ export class Solution {
     this.stats = stats;
     this.warnings = textsOf(run.warnings);
     this.error = estimate?.whole ? estimate.error : undefined;
-    // A function's closure may have changed since, so only a text can be solved again.
-    const options =
-      run.options && !dense && problem.symbolic
-        ? pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, run.options)
-        : undefined;
-    this.#origin = { problem, pieces, stats, warnings: [...run.warnings], fired, slidingSteps, estimate, options };
+    this.#origin = {
+      problem,
+      pieces,
+      stats,
+      warnings: [...run.warnings],
+      fired,
+      slidingSteps,
+      estimate,
+      again: dense ? undefined : run.again,
+    };
     this.#kept = kept;
     this.#dense = dense;
+    Object.defineProperties(this, Solution.#LAZY);
   }
 
   /** @internal What a plot of every step needs. */
@@ -98,11 +142,14 @@ export class Solution {
     return column;
   }
 
-  #compute(name: string): Float64Array {
-    const { t, y, rows } = this.#kept;
+  #columnsOf(nodes: Nodes): Columns<Float64Array> {
+    return Object.fromEntries([...this.states, ...this.derived].map((name) => [name, this.#compute(name, nodes)]));
+  }
+
+  #compute(name: string, { t, y, rows } = this.#kept): Float64Array {
     const column = new Float64Array(rows);
     const n = this.#origin.problem.states.length;
-    const index = this.states.indexOf(name);
+    const index = placeOf(this.#origin.problem, name);
     if (index < 0) this.#origin.problem.quantities([name], this.#origin.slidingSteps)(t, y, column, rows);
     else for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
     return column;
@@ -153,9 +200,67 @@ export class Solution {
 
   /** Plain data: the fields above, and in `values` each state and derived quantity at the times `t`. */
   toJSON(): SolutionData {
-    const values = [...this.states, ...this.derived].map((name) => [name, [...this.#compute(name)]]);
-    return { ...this, t: [...this.t], values: Object.fromEntries(values) };
+    const { nodes, ...rest } = this as Solution;
+    const plain = ({ t, values }: Exclude<Dense<Float64Array>, "rows">) => ({
+      t: Array.from(t),
+      values: Object.fromEntries(Object.entries(values).map(([name, column]) => [name, Array.from(column)])),
+    });
+    return { ...rest, ...plain(rest), ...(nodes && { nodes: nodes === "rows" ? nodes : plain(nodes) }) };
   }
+}
+
+const places = new WeakMap<object, Map<string, number>>();
+
+/** The index of one of a model's own states, or −1. */
+function placeOf(problem: Origin["problem"], name: string): number {
+  const known = places.get(problem) ?? new Map(problem.states.slice(0, problem.shown).map((state, i) => [state, i]));
+  places.set(problem, known);
+  return known.get(name) ?? -1;
+}
+
+/** The arguments that make a solution of its data. Its derived quantities are columns like its states. */
+function revived(data: SolutionData): [Origin, Nodes, Nodes | undefined] {
+  if (!isSolutionData(data))
+    throw new OptionError(`expected a solution's JSON, or its copy by postMessage, got ${show(data)}.`);
+  const { states, derived, params, stats, nodes, error, events = [] } = data;
+  const names = [...states, ...derived];
+  const nodesOf = ({ t, values }: Pick<SolutionData, "t" | "values">): Nodes => {
+    const y = new Float64Array(t.length * names.length).map(
+      (_, k) => values[names[k % names.length]][Math.floor(k / names.length)] ?? NaN,
+    );
+    return { t: Float64Array.from(t), y, rows: t.length };
+  };
+  const kept = nodesOf(data);
+  const dense = nodes === "rows" ? kept : nodes && nodesOf(nodes);
+  const { t } = dense ?? kept;
+  const quantities = (wanted: readonly string[]): Evaluator =>
+    selectColumns(
+      wanted.map((name) => names.indexOf(name)),
+      names.length,
+    );
+  const origin: Origin = {
+    problem: {
+      states: names,
+      shown: states.length,
+      derived,
+      params,
+      initial: (dense ?? kept).y.subarray(0, names.length),
+      start: t[0],
+      end: t[t.length - 1],
+      quantities,
+    },
+    pieces: new Pieces(METHODS[stats.method].interpolant, names.length, SOLVER_OPTIONS.rtol.default),
+    stats,
+    warnings: diagnosticsOf(data.warnings),
+    fired: events,
+    slidingSteps: [],
+    estimate: error === undefined ? undefined : { error, until: t[t.length - 1], whole: true },
+  };
+  return [origin, kept, dense];
+}
+
+export function isSolutionData(value: unknown): value is SolutionData {
+  return ["t", "values", "states", "derived", "stats"].every((key) => key in Object(value));
 }
 
 export interface FailureDetails {

@@ -1,19 +1,12 @@
-import type { Nodes } from "../methods/method.js";
 import type { Model } from "../problem/model.js";
+import { CHUNK_VALUES, Chunks } from "./chunks.js";
 import type { SolveOptions } from "./options.js";
-import { emptyNodes, NodeStore, pickRows, Sampler, storableNodes } from "./output.js";
+import { NodeStore, pickRows, Sampler, storableNodes } from "./output.js";
 import { type Run, runOf } from "./run.js";
 import { Solution } from "./solution.js";
 
-/** A chunk of samples holds at most about this many values. */
-const CHUNK_VALUES = 8192;
 /** How long `solveAsync` works before it lets other tasks run. */
 const SLICE_MILLISECONDS = 8;
-
-/** The rows from one step to the next. */
-function stepStride(run: Run): number {
-  return run.method.interpolant.innerSteps ? 1 : run.pieces.degree;
-}
 
 /** Solves, pausing after each block. */
 function* collect(run: Run): Generator<void, Solution> {
@@ -31,7 +24,7 @@ function* collect(run: Run): Generator<void, Solution> {
   } else {
     const store = new NodeStore((steps ?? 0) + 1, n);
     for (const block of run.start().blocks()) yield store.append(block);
-    const stride = stepStride(run);
+    const { stride } = run.pieces;
     solution = new Solution(run, stride === 1 ? store.nodes : pickRows(store.nodes, n, 0, stride), store.nodes);
   }
   run.throwIfFailed(solution);
@@ -73,41 +66,12 @@ export async function solveAsync(model: Model, options: SolveOptions = {}): Prom
   }
 }
 
-/** Yields the output in chunks. A block without output gives an empty one, so that a caller can stay responsive. */
-export function* chunksOf(run: Run): Generator<Solution, void> {
-  const { schedule } = run.settings;
-  const n = run.problem.states.length;
-  const sampler = schedule && new Sampler(schedule, run);
-  const stride = stepStride(run);
-  const samples = emptyNodes(sampler ? Math.ceil(CHUNK_VALUES / n) : 0, n);
-  let first = 0;
-  let told = 0;
-  let latest: Solution | undefined;
-  const chunk = (nodes: Nodes): Solution => {
-    const last = nodes.rows > 0 ? nodes.t[nodes.rows - 1] : -Infinity;
-    const from = told;
-    while (run.fired[told]?.t <= last) told++;
-    const solution = new Solution(run, nodes, undefined, run.fired.slice(from, told));
-    if (nodes.rows > 0 || !latest) latest = solution;
-    return solution;
-  };
-  for (const block of run.blocks()) {
-    do {
-      samples.rows = 0;
-      sampler?.sample(block, samples);
-      yield chunk(sampler ? pickRows(samples, n, 0, 1) : pickRows(block, n, first, stride));
-    } while (sampler?.wants(block) && !run.aborted);
-    first = stride;
-  }
-  run.throwIfFailed(latest as Solution);
-}
-
 /**
  * Solves lazily, and yields every step (or the `times` or `samples`) in consecutive chunks. Memory does not grow
  * with the run. If it fails, the SolveError comes after all that was solved, and carries the last chunk.
  */
 export function solveChunks(model: Model, options: SolveOptions = {}): IterableIterator<Solution> {
-  return withoutEmpty(chunksOf(runOf(model, options).start()));
+  return withoutEmpty(new Chunks(runOf(model, options).start()));
 }
 
 function* withoutEmpty(chunks: Iterable<Solution>): Generator<Solution, void> {

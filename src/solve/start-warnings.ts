@@ -8,10 +8,10 @@ const MOST_NAMED = 3;
 
 /** What a user should know of a run that begins with the states `begun`. */
 export function startWarnings(
-  { symbolic, states, shown, orders, initial }: Problem,
+  { operator, symbolic, states, shown, orders, initial }: Problem,
   begun: Float64Array,
 ): Diagnostic[] {
-  if (!symbolic || !OPERATORS[symbolic.operator].localText) return [];
+  if (!OPERATORS[operator].localText) return [];
   const jumps = states
     .slice(0, shown)
     .flatMap((name, i) =>
@@ -19,13 +19,12 @@ export function startWarnings(
         ? `${name} from ${brief(initial[i], 6)} to ${brief(begun[i], 6)}`
         : [],
     );
-  const { operator } = symbolic;
   if (jumps.length === 0) return [];
   return [
     warning("jump-at-start", [
       `under ${operator} the solution jumps at the start: ${jumps.slice(0, MOST_NAMED).join(", ")}${jumps.length > MOST_NAMED ? ", …" : ""}. `,
       "That derivative is 0 there, and the right-hand side is not.",
-      advice(` "operator ${operator} continuous" avoids the jump, by subtracting its first value.`),
+      symbolic ? advice(` "operator ${operator} continuous" avoids the jump, by subtracting its first value.`) : "",
     ]),
   ];
 }

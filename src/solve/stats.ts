@@ -2,6 +2,7 @@ import type { Summation } from "../history/plan.js";
 import type { BackendName } from "../kernels/backend.js";
 import type { Counters } from "../methods/stage-system.js";
 import type { MethodName } from "../methods/table.js";
+import type { Integration } from "./integration.js";
 
 export interface Stats extends Readonly<Counters> {
   readonly method: MethodName;
@@ -12,4 +13,15 @@ export interface Stats extends Readonly<Counters> {
   readonly fallback?: string;
   /** The tighter `rtol` that the check found to be needed, if it did. The counts are then those of that solve. */
   readonly refinedTo?: number;
+}
+
+export function statsOf({ summations, counters, settings, backend }: Integration, fallback: string | undefined): Stats {
+  const used = [...summations].filter((summation) => summation !== "none");
+  return {
+    method: settings.method,
+    history: used.length > 1 ? "mixed" : (used[0] ?? "none"),
+    backend: backend.name,
+    ...(fallback === undefined ? {} : { fallback }),
+    ...counters,
+  };
 }

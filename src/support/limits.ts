@@ -9,6 +9,7 @@ export const LIMITS = {
   matrixEntries: 2 ** 24,
   steps: 1e9,
   events: 1e7,
+  listedTimes: 1e7,
   storedValues: 2 ** 27,
   /** The rows of a data file that are kept, the file that they are picked from, and a workbook's unpacked parts. */
   dataBytes: 50 * 2 ** 20,

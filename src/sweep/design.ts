@@ -58,7 +58,7 @@ function tidy(value: number, size: number): number {
   return Math.abs(short - value) <= rounding ? short : value;
 }
 
-function rangeAxis(name: string, range: SweepRange): Axis {
+export function rangeAxis(name: string, range: SweepRange): Axis {
   checkKeys("range field", range, ["from", "to", "count", "log"]);
   const { count, log = false } = range;
   const [from, to] = [checkFinite(`${name}.from`, range.from), checkFinite(`${name}.to`, range.to)];

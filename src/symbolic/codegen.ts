@@ -39,7 +39,7 @@ export function sourceOf({ width, constants, steps, roots }: Tape): string {
   ];
   const loop = `for(let k=0,i=0,o=0;k<count;k++,i+=${width},o+=${roots.length}){\n${body.join("\n")}\n}`;
   const unpack = constants.map((_, slot) => `const c${slot}=c[${slot}];`).join("");
-  return `"use strict";return (c)=>{${unpack}return (t,y,out,count)=>{${loop}}}`;
+  return `"use strict";return (c,lists)=>{${unpack}return (t,y,out,count)=>{${loop}}}`;
 }
 
 /** Compiles a tape to JavaScript. Returns undefined where it is too long, or a content security policy forbids that. */

@@ -1,4 +1,5 @@
 import { type Expr, fold, type Graph, reachable } from "./graph.js";
+import { slopeOfTable } from "./interpolation.js";
 
 /**
  * ∂E(z; α, β)/∂z = (E(z; α, α + β − 1) − (β − 1)·E(z; α, α + β))/α. In α and β there is no closed form, so those two
@@ -55,6 +56,11 @@ const PARTIALS: Record<Expr["op"], Partials> = {
   Gamma: (g, [a], node) => [g.mul(node, g.apply("polygamma", g.zero, a))],
   polygamma: (g, [order, a]) => [g.zero, g.apply("polygamma", g.number(order.value + 1), a)],
   mittagLeffler: mittagLefflerPartials,
+  // A list has no single value, so `forward` carries the change of its entries.
+  list: flat,
+  search: flat,
+  entry: flat,
+  interpolate: (g, [x, times, values]) => [slopeOfTable(g, x, times, values), g.zero, g.zero],
   abs: (g, [a]) => [g.apply("sign", a)],
   min: (g, [a, b]) => [g.apply("le", a, b), g.apply("gt", a, b)],
   max: (g, [a, b]) => [g.apply("ge", a, b), g.apply("lt", a, b)],
@@ -82,6 +88,13 @@ export function localPartials(g: Graph, node: Expr): Expr[] {
   return PARTIALS[node.op](g, node.args, node);
 }
 
+/** A table is linear in its values. To move its times is to move the place the other way. */
+function changeOfTable(g: Graph, { op, args: [x, times] }: Expr, [dx, first, second]: Expr[], slope: Expr): Expr {
+  if (op === "entry") return first === g.zero ? first : g.apply(op, x, first);
+  const along = (list: Expr): Expr => (list === g.zero ? list : g.apply("interpolate", x, times, list));
+  return g.add(along(second), g.mul(slope, g.sub(dx, along(first)), "chain"));
+}
+
 /** Forward accumulation, at a cost linear in the graph. It starts from the `seed` of each node that `isInput`. */
 function forward(
   g: Graph,
@@ -95,7 +108,9 @@ function forward(
     // The change in a past value is the past value of the change.
     if (node.op === "past" && slopes[0].onState) return g.apply("past", slopes[0], node.args[1]);
     if (node.op === "if") return g.choose(node.args[0], slopes[1], slopes[2]);
+    if (node.op === "list") return g.list(slopes);
     const partials = localPartials(g, node);
+    if (node.op === "entry" || node.op === "interpolate") return changeOfTable(g, node, slopes, partials[0]);
     return slopes.reduce((sum, slope, k) => g.add(sum, g.mul(partials[k], slope, "chain")), g.zero);
   };
   return fold(roots, visit, isInput);

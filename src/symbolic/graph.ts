@@ -109,6 +109,12 @@ export class Graph {
     return node;
   }
 
+  /** Without entries it is a list of its own, which a binding fills. */
+  list(entries: readonly Expr[] = []): Expr {
+    if (entries.length === 0) return this.create("list", entries, 0);
+    return this.intern(`list ${entries.map(({ id }) => id)}`, "list", entries, 0);
+  }
+
   /** The operation exactly as given. The shorthands below drop zeros and ones instead. */
   apply(op: Operation, ...args: Expr[]): Expr {
     let key: string = op;

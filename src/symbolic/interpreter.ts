@@ -1,3 +1,4 @@
+import type { List } from "../numerics/lists.js";
 import { type Expr, isNumber } from "./graph.js";
 import { OPERATIONS, type Operation } from "./operations.js";
 import type { EvaluatorFactory, Tape } from "./tape.js";
@@ -10,10 +11,16 @@ const SQUARE = 4;
 const CALL = 5;
 const INLINE: Partial<Record<Expr["op"], number>> = { mul: MULTIPLY, add: ADD, sub: SUBTRACT, div: DIVIDE };
 
-type Apply = (a: number, b: number, c: number) => number;
+type Apply = (a: number, b: number, c: number, lists: readonly List[]) => number;
 
 /** Runs instructions of four entries: the kind and three arguments' slots. Results fill the slots from `first` on. */
-function execute(code: Int32Array, functions: readonly Apply[], values: Float64Array, first: number): void {
+function execute(
+  code: Int32Array,
+  functions: readonly Apply[],
+  values: Float64Array,
+  first: number,
+  lists: readonly List[],
+): void {
   for (let at = 0, slot = first; at < code.length; at += 4, slot++) {
     const kind = code[at];
     const a = values[code[at + 1]];
@@ -23,7 +30,7 @@ function execute(code: Int32Array, functions: readonly Apply[], values: Float64A
     else if (kind === SUBTRACT) values[slot] = a - b;
     else if (kind === DIVIDE) values[slot] = a / b;
     else if (kind === SQUARE) values[slot] = a * a;
-    else values[slot] = functions[slot - first](a, b, values[code[at + 3]]);
+    else values[slot] = functions[slot - first](a, b, values[code[at + 3]], lists);
   }
 }
 
@@ -38,14 +45,14 @@ export function interpret({ width, constants, steps, roots }: Tape): EvaluatorFa
   });
   const functions = steps.map((node): Apply => OPERATIONS[node.op as Operation].apply);
   const results = Int32Array.from(roots, slotOf);
-  return (constantValues) => {
+  return (constantValues, lists) => {
     const values = new Float64Array(width + 1 + slots.size);
     values.set(constantValues, width + 1);
     return (t, y, out, count) => {
       for (let point = 0; point < count; point++) {
         for (let i = 0; i < width; i++) values[i] = y[point * width + i];
         values[width] = t[point];
-        execute(code, functions, values, values.length - steps.length);
+        execute(code, functions, values, values.length - steps.length, lists);
         for (let k = 0; k < results.length; k++) out[point * results.length + k] = values[results[k]];
       }
     };

@@ -1,4 +1,5 @@
 import { gamma } from "../numerics/gamma.js";
+import { interpolate, type List, rangeOfEntries, search } from "../numerics/lists.js";
 import type { Expr } from "./graph.js";
 import { OPERATIONS, type Operation } from "./operations.js";
 
@@ -62,7 +63,7 @@ function remainder(a: Interval, b: Interval): Interval {
 const equality = (a: Interval, b: Interval): Interval =>
   decide(a[0] === b[1] && a[1] === b[0], a[1] < b[0] || b[1] < a[0]);
 
-type Bound = (a: Interval, b: Interval, c: Interval, node: Expr) => Interval;
+type Bound = (a: Interval, b: Interval, c: Interval, node: Expr, lists: readonly List[]) => Interval;
 
 const unbounded: Bound = () => ANYTHING;
 const times: Bound = (a, b, _, { args }) => (args[0] === args[1] ? power(a, [2, 2]) : product(a, b));
@@ -108,6 +109,16 @@ const BOUNDS: Record<Expr["op"], Bound> = {
     if (!rises || b[0] !== b[1] || c[0] !== c[1]) return ANYTHING;
     return image((z) => OPERATIONS.mittagLeffler.apply(z, b[0], c[0]), a);
   },
+  list: unbounded,
+  search: (a, [times], _c, _node, lists) => image((x) => search(x, lists[times]), a),
+  entry(a, [values], _c, _node, lists) {
+    const [first, last] = clip(a, 1, lists[values].length);
+    return rangeOfEntries(lists[values], first - 1, last);
+  },
+  interpolate(a, [times], [values], _node, lists) {
+    const corners = rangeOfEntries(lists[values], search(a[0], lists[times]), search(a[1], lists[times]));
+    return hull(...a.map((x) => interpolate(x, lists[times], lists[values])), ...corners.filter(Number.isFinite));
+  },
   abs: magnitude,
   min: (a, b) => hull(Math.min(a[0], b[0]), Math.min(a[1], b[1])),
   max: (a, b) => hull(Math.max(a[0], b[0]), Math.max(a[1], b[1])),
@@ -130,6 +141,6 @@ const BOUNDS: Record<Expr["op"], Bound> = {
 };
 
 /** The range of an operation whose arguments range over intervals. It may be too wide, but not too narrow. */
-export function enclose(node: Expr, args: readonly Interval[]): Interval {
-  return BOUNDS[node.op](args[0], args[1], args[2], node);
+export function enclose(node: Expr, args: readonly Interval[], lists: readonly List[]): Interval {
+  return BOUNDS[node.op](args[0], args[1], args[2], node, lists);
 }

@@ -13,6 +13,8 @@ export interface Jacobian {
   readonly pattern: Pattern;
   /** Writes the pattern's entries. */
   readonly evaluate: Derivatives;
+  /** For differences, whose steps go by it: the largest size that each state has had. */
+  readonly largest?: Float64Array;
 }
 
 /** Writes the whole matrix, with ∂fᵢ/∂yⱼ at out[i·size + j]. */

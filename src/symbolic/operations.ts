@@ -1,4 +1,5 @@
 import { gamma, polygamma } from "../numerics/gamma.js";
+import { entry, interpolate, type List, search } from "../numerics/lists.js";
 import { mittagLeffler as checkedMittagLeffler } from "../numerics/mittag-leffler.js";
 
 /** An operation twice over: as a function for the interpreter, and as source for the compiler. */
@@ -6,7 +7,8 @@ interface Definition {
   readonly arity: number;
   /** Set where its value is 1 for true and 0 for false. */
   readonly logical?: true;
-  readonly apply: (a: number, b: number, c: number) => number;
+  /** The value of a list is its place among the `lists` of a binding. */
+  readonly apply: (a: number, b: number, c: number, lists?: readonly List[]) => number;
   readonly code: (a: string, b: string, c: string) => string;
 }
 
@@ -133,6 +135,21 @@ export const OPERATIONS = {
   /** D^b of the state a, and I^b of a. A pass turns them into states. */
   derivative: REWRITTEN,
   integral: REWRITTEN,
+  /** Any number of constants, or the data of an input. `numerics/lists.ts` describes the three that read it. */
+  list: REWRITTEN,
+  search: binary(
+    (x, times, _, lists) => (lists ? search(x, lists[times]) : NaN),
+    (x, times) => `search(${x},lists[${times}])`,
+  ),
+  entry: binary(
+    (k, values, _, lists) => (lists ? entry(k, lists[values]) : NaN),
+    (k, values) => `entry(${k},lists[${values}])`,
+  ),
+  interpolate: {
+    arity: 3,
+    apply: (x, times, values, lists?) => (lists ? interpolate(x, lists[times], lists[values]) : NaN),
+    code: (x, times, values) => `interpolate(${x},lists[${times}],lists[${values}])`,
+  },
   /** ψ⁽ᵃ⁾(b): arises only in derivatives of Gamma. */
   polygamma: binary(polygamma, (a, b) => `polygamma(${a},${b})`),
   /** a·b, but 0 where either is, even against ∞ or NaN: the chain rule's product, where a branch is not taken. */
@@ -145,7 +162,7 @@ export const OPERATIONS = {
 export type Operation = keyof typeof OPERATIONS;
 
 /** What generated code may call besides `Math`. */
-export const HELPERS = { gamma, polygamma, mittagLeffler };
+export const HELPERS = { gamma, polygamma, mittagLeffler, search, entry, interpolate };
 
 export const FUNCTION_NAMES: readonly string[] = Object.keys(FUNCTIONS);
 

@@ -15,6 +15,6 @@ export class Program {
 
   bind(bindings: Bindings): Evaluator {
     this.factory ??= generate(this.tape) ?? interpret(this.tape);
-    return this.factory(bindings.valuesOf(this.tape.constants));
+    return this.factory(bindings.valuesOf(this.tape.constants), bindings.lists);
   }
 }

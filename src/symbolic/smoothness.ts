@@ -57,6 +57,14 @@ const comparison = (op: Operation): Jump => ({
   valueOn: (_, branch) => branch,
 });
 
+/** Its corners are found in time. Where a delay that depends on a state reads it, they are left to step control. */
+const TABLE: Kink = {
+  kind: "kink",
+  whole: true,
+  sides: (_, x) => [x],
+  branch: (g, x, times) => g.apply("search", x, times),
+};
+
 const SMOOTHNESS: Record<Expr["op"], Smoothness> = {
   number: SMOOTH,
   time: SMOOTH,
@@ -84,6 +92,10 @@ const SMOOTHNESS: Record<Expr["op"], Smoothness> = {
   Gamma: SMOOTH,
   polygamma: SMOOTH,
   mittagLeffler: SMOOTH,
+  list: SMOOTH,
+  entry: SMOOTH,
+  search: TABLE,
+  interpolate: TABLE,
   abs: { kind: "kink", whole: false, sides: (_, a) => [a], branch: (g, a) => g.apply("lt", a, g.zero) },
   min: EXTREME,
   max: EXTREME,
@@ -124,6 +136,7 @@ export function branchOf(g: Graph, node: Expr): Expr | undefined {
 }
 
 export const isSmoothInState = ({ op, onState }: Expr): boolean => !onState || SMOOTHNESS[op].kind === "smooth";
+export const isTable = ({ op }: Expr): boolean => SMOOTHNESS[op] === TABLE;
 export const kinksInState = ({ op, onState }: Expr): boolean => onState && SMOOTHNESS[op].kind === "kink";
 export const jumpsInState = ({ op, onState }: Expr): boolean => onState && SMOOTHNESS[op].kind === "jump";
 

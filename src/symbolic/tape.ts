@@ -1,3 +1,4 @@
+import type { List } from "../numerics/lists.js";
 import { type Expr, isConstant, reachable } from "./graph.js";
 
 /**
@@ -20,9 +21,10 @@ export interface Tape {
 export interface Formulas {
   readonly tape: Tape;
   readonly constants: Float64Array;
+  readonly lists: readonly List[];
 }
 
-export type EvaluatorFactory = (constants: Float64Array) => Evaluator;
+export type EvaluatorFactory = (constants: Float64Array, lists: readonly List[]) => Evaluator;
 
 export function recordTape(roots: readonly Expr[], width: number): Tape {
   const nodes = reachable(roots, isConstant);
@@ -31,5 +33,14 @@ export function recordTape(roots: readonly Expr[], width: number): Tape {
     roots,
     constants: nodes.filter(isConstant),
     steps: nodes.filter((node) => !isConstant(node) && node.args.length > 0),
+  };
+}
+
+/** Picks these entries from rows of `width`. */
+export function selectColumns(columns: readonly number[], width: number): Evaluator {
+  return (_t, y, out, count) => {
+    for (let k = 0; k < count; k++) {
+      for (let c = 0; c < columns.length; c++) out[k * columns.length + c] = y[k * width + columns[c]];
+    }
   };
 }

@@ -24,6 +24,9 @@ export const FEATURE_PARTS = {
   nonsingularKernels(m, r) {
     m.operator = r.pick("ABC", "CF");
   },
+  functionKernels(m, r) {
+    m.operator = r.pick("ABC", "CF");
+  },
   continuousStart(m, r) {
     m.operator = `${r.pick("ABC", "CF")} continuous`;
   },
@@ -60,7 +63,7 @@ export const FEATURE_PARTS = {
   },
 };
 
-const AS_FUNCTIONS = /^(functions|highOrders|\w+Delays|\w+Events)$/;
+const AS_FUNCTIONS = /^(functions|functionKernels|highOrders|\w+Delays|\w+Events)$/;
 const hasKernel = (features) => features.some((name) => /Kernels|continuous/.test(name));
 
 function randomFrom(seed) {
@@ -148,9 +151,11 @@ function functionsOf(m) {
     orders: [m.orders.x, m.orders.y],
     initial: [m.initial.x, m.slope === undefined ? m.initial.y : [m.initial.y, m.slope]],
     span: [0, SPAN],
+    params: { u: 0 },
     rhs: compile("t, [x, y], dy, p, past", `dy[0] = ${rateOf(m, "x")}; dy[1] = ${rateOf(m, "y")};`),
     delays: m.lags.map((lag) => (typeof lag === "number" ? lag : compile("t, [x, y]", `return ${lag};`))),
-    history: compile("t, states", pasts.join("")),
+    history: m.lags.length > 0 ? compile("t, states", pasts.join("")) : undefined,
+    operator: m.operator,
     events: m.events.map(({ at, every, above, name, change }) => ({
       ...(above ? { when: (_t, [x]) => x - above } : at ? { at } : { every }),
       ...(change === undefined
@@ -181,7 +186,7 @@ export function combinationOf(seed) {
   for (;;) {
     const features = [...new Set([1, 2, 3].map(() => r.pick(...Object.keys(FEATURE_PARTS))))];
     if (features.length < 2 || (hasKernel(features) && features.includes("highOrders"))) continue;
-    if (features.includes("functions")) {
+    if (features.some((name) => name.startsWith("function"))) {
       if (!features.every((name) => AS_FUNCTIONS.test(name))) continue;
       return { features, identity: "functions for text", form: { functions: true } };
     }
@@ -189,6 +194,14 @@ export function combinationOf(seed) {
     const form = IDENTITIES[identity](r, features);
     if (form) return { features, identity, form };
   }
+}
+
+/** A seed's model, with a parameter u that is added to the rate of x. */
+export function drivenModelOf(seed) {
+  const { features, form } = combinationOf(seed);
+  const m = draw(seed, features, { functions: form.functions });
+  m.terms.x.push(form.functions ? "p.u" : "u");
+  return form.functions ? functionsOf(m) : parseModel(`${textOf(m, {})}\nu = 0`);
 }
 
 function outcomeOf(seed, features, form, times) {

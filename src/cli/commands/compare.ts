@@ -39,7 +39,7 @@ const FLAGS = {
     help: COMPARE_OPTIONS.include.help,
     placeholder: "file",
     repeatable: true,
-    reads: true,
+    reads: (paths: string[]) => paths,
     read: (_: string, path: string, earlier: readonly string[] = []) => [...earlier, path],
   },
   suite: { type: SWITCH, help: "run the built-in test problems, in place of a model" },

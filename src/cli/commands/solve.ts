@@ -1,63 +1,74 @@
 import { type Model, quantityNames } from "../../problem/model.js";
+import type { Problem } from "../../problem/problem.js";
 import { readContent } from "../../results/figures/content.js";
 import { SketchedRun } from "../../results/figures/curves/sketch.js";
 import { sketchFigure, sketchFor } from "../../results/figures/solution.js";
 import { statsReport, stepsReport, stopReport } from "../../results/reports/solution.js";
 import { eventsTable, runDetails, timeTable } from "../../results/tables/solution.js";
+import { Chunks } from "../../solve/chunks.js";
 import { SOLVE_OPTIONS, type SolveOptions } from "../../solve/options.js";
-import { type Run, runOf } from "../../solve/run.js";
+import { Run } from "../../solve/run.js";
+import { problemFor } from "../../solve/settings.js";
 import { type Solution, SolveError } from "../../solve/solution.js";
-import { chunksOf, pacer } from "../../solve/solve.js";
-import { NAMES, type OptionsOf, pickOptions, SWITCH } from "../../support/options.js";
+import { pacer } from "../../solve/solve.js";
+import { UnaliasedSampler } from "../../solve/unaliased.js";
+import { Archive } from "../../support/archive.js";
+import { OptionError } from "../../support/errors.js";
+import { pickOptions } from "../../support/options.js";
 import { formatNumber } from "../../support/rounding.js";
-import { outputFile, TABLE_ENDINGS } from "../flags/paths.js";
-import { CURVE_FLAGS } from "../flags/plot.js";
-import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags, TIME_FLAGS, timeOptions } from "../flags/shared.js";
-import type { FlagTable } from "../flags/table.js";
+import { INPUT_FILE_FLAGS } from "../flags/inputs.js";
+import { MODEL_ARGUMENT } from "../flags/shared.js";
 import { loadModel } from "../load-model.js";
 import { ClosedPipe, TableOutput, writePlot, writeTable } from "../output.js";
+import type { Checkpoint, Request } from "../solve/checkpoint.js";
+import { SOLVE_FLAGS, type SolveFlags } from "../solve/flags.js";
+import { rowsFor, scheduleOf } from "../solve/rows.js";
 import type { Subcommand } from "../subcommand.js";
 import { interruptSignal, notify, onWarning, showProgress, warn } from "../terminal.js";
 
-const FLAGS = {
-  ...SOLVE_OPTIONS,
-  ...MODEL_FLAGS,
-  ...TIME_FLAGS,
-  ...outputFlags(),
-  events: outputFile(TABLE_ENDINGS, "write the events that fired to a .csv, .json, .tex or .parquet file"),
-  stats: { type: SWITCH, help: "tell the method, the work done and the estimated error, on standard error" },
-  ...CURVE_FLAGS,
-  columns: { type: NAMES, help: "the states and derived quantities to print and plot; unset, the states" },
-} satisfies FlagTable;
-
-type Flags = OptionsOf<typeof FLAGS>;
-
-function createRun(model: Model, flags: Flags): Run {
-  const scrolls = flags.out === undefined && flags.samples === "all" && process.stdout.isTTY;
-  const options: SolveOptions = {
-    ...pickOptions(SOLVE_OPTIONS, { ...flags, ...timeOptions(flags) }),
-    signal: interruptSignal(),
-    onWarning,
-    onProgress: scrolls ? undefined : showProgress(),
-  };
-  if (flags.plot === undefined) return runOf(model, options);
-  return new SketchedRun(model, options, (run) =>
-    sketchFor(run, readContent(model, flags, run.problem.start, run.problem.end), flags),
-  );
+/** What the flags ask for, with what a checkpoint knows of the run that it goes on with. */
+async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpoint): Promise<[Problem, Request]> {
+  const { times, samples, after, inputs: files, ...rest } = flags;
+  if (flags.hold && !files) throw new OptionError("--hold applies only to --input.");
+  const reading = pickOptions(INPUT_FILE_FLAGS, flags);
+  const inputs = files && (await (await import("../load-inputs.js")).loadInputs(flags, reading, model.span[0]));
+  const given = pickOptions(SOLVE_OPTIONS, { ...rest, inputs });
+  const options = checkpoint?.optionsFor(given) ?? given;
+  const problem = problemFor(model, options);
+  const columns = flags.columns?.filter((column) => column !== "t");
+  const names = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : model.states;
+  const request = { options, names, rows: rowsFor(flags, problem), rowFlags: { times, samples, after } };
+  return [problem, checkpoint?.requestFor(request) ?? request];
 }
 
-/** Adds the rows up to the first at which a derived quantity is not finite, and throws for that one. */
-function addRows(table: TableOutput, chunk: Solution, names: readonly string[]): void {
+function createRun(problem: Problem, request: Request, flags: SolveFlags, checkpoint?: Checkpoint): Run {
+  const scrolls = flags.out === undefined && flags.samples === "all" && process.stdout.isTTY;
+  const onProgress = scrolls ? undefined : showProgress();
+  const options: SolveOptions = { ...request.options, signal: interruptSignal(), onWarning, onProgress };
+  const settings = { ...checkpoint?.settingsFor(problem, options), schedule: scheduleOf(request.rows, problem) };
+  if (flags.plot === undefined) return new Run(problem, options, 1, settings);
+  const { states, shown, derived, start, end } = problem;
+  const content = readContent({ states: states.slice(0, shown), derived }, flags, start, end);
+  return new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), settings);
+}
+
+/** Adds the rows from the time `after` on, up to the first at which a derived quantity is not finite, and throws for that one. */
+function addRows(table: TableOutput, chunk: Solution, names: readonly string[], after: number): void {
   try {
-    for (const row of timeTable(chunk, names).rows) table.add(row);
+    for (const row of timeTable(chunk, names).rows) if ((row[0] as number) >= after) table.add(row);
   } catch (error) {
-    if (error instanceof SolveError) addRows(table, chunk.before(chunk.t.indexOf(error.time)), names);
+    if (error instanceof SolveError) addRows(table, chunk.before(chunk.t.indexOf(error.time)), names, after);
     throw error;
   }
 }
 
 /** Solves, writes the table, and returns the error that ended the run early, if any. */
-async function streamRun(run: Run, names: readonly string[], table: TableOutput): Promise<SolveError | undefined> {
+async function streamRun(
+  run: Run,
+  request: Request,
+  table: TableOutput,
+  checkpoint?: Checkpoint,
+): Promise<SolveError | undefined> {
   const pause = pacer();
   let failure: SolveError | undefined;
   let read = true;
@@ -66,11 +77,17 @@ async function streamRun(run: Run, names: readonly string[], table: TableOutput)
     if (!(error instanceof ClosedPipe && run instanceof SketchedRun)) throw error;
     read = false;
   };
+  const { names, rows } = request;
+  const saved = checkpoint?.saved;
+  run.start(saved && new Archive(saved.run));
+  const chunks = new Chunks(run, rows.spacing && rows.refines ? new UnaliasedSampler(rows.spacing, run) : undefined);
+  if (saved) chunks.persist(new Archive(saved.chunks));
   try {
-    for (const chunk of chunksOf(run.start())) {
+    for (const chunk of chunks) {
       if (read) {
-        addRows(table, chunk, names);
+        addRows(table, chunk, names, rows.after);
         await table.drain().catch(carryOn);
+        await checkpoint?.update(request, run, chunks, table);
       }
       await pause();
     }
@@ -83,20 +100,25 @@ async function streamRun(run: Run, names: readonly string[], table: TableOutput)
 }
 
 /** The plot of a run that ended early says so, in its name and on its face, and leaves an existing plot alone. */
-function draw({ sketch, problem }: SketchedRun, flags: Flags, failure?: SolveError): Promise<void> {
+function draw({ sketch, problem }: SketchedRun, flags: SolveFlags, failure?: SolveError): Promise<void> {
   const stop = failure && `Incomplete: stopped at t = ${formatNumber(failure.time)} of ${formatNumber(problem.end)}`;
   const title = stop && flags.title ? `${stop}. ${flags.title}` : (stop ?? flags.title);
   return writePlot({ ...flags, title }, sketchFigure(sketch, flags), !failure);
 }
 
-async function solve([name]: readonly string[], flags: Flags): Promise<void> {
+async function solve([name]: readonly string[], flags: SolveFlags): Promise<void> {
   const model = await loadModel(name, flags);
-  const columns = flags.columns?.filter((column) => column !== "t");
-  const names = columns ? quantityNames(model, columns) : model.states;
-  const table = new TableOutput(["t", ...names], flags);
-  const run = createRun(model, flags);
-  if (run.problem.noise && (flags.steps ?? flags.h) === undefined) notify(stepsReport(run.settings.steps as number));
-  const failure = await streamRun(run, names, table);
+  if (flags.resume && flags.checkpoint === undefined) throw new OptionError("--resume needs the file of --checkpoint.");
+  const checkpoint =
+    flags.checkpoint === undefined
+      ? undefined
+      : await (await import("../solve/checkpoint.js")).Checkpoint.open(model, flags, flags.checkpoint);
+  const [problem, request] = await readRequest(model, flags, checkpoint);
+  const run = createRun(problem, request, flags, checkpoint);
+  const table = new TableOutput(["t", ...request.names], flags);
+  checkpoint?.attach(table);
+  if (problem.noise && (request.options.steps ?? request.options.h) === undefined) notify(stepsReport(run.settings.steps as number));
+  const failure = await streamRun(run, request, table, checkpoint);
   if (flags.events !== undefined) await writeTable(eventsTable(run.fired), { out: flags.events }, !failure);
   if (run.stopped) notify(stopReport(run));
   if (run instanceof SketchedRun) await draw(run, flags, failure);
@@ -106,16 +128,17 @@ async function solve([name]: readonly string[], flags: Flags): Promise<void> {
   if (failure) throw failure;
 }
 
-export const solveCommand: Subcommand<typeof FLAGS> = {
+export const solveCommand: Subcommand<typeof SOLVE_FLAGS> = {
   name: "solve",
   description: "solve a model, and print CSV",
   arguments: MODEL_ARGUMENT,
-  flags: FLAGS,
+  flags: SOLVE_FLAGS,
   examples: [
     "hiv-endemic --plot hiv.svg --out hiv.csv",
     "hiv-endemic --plot hiv.pdf --width 170mm --x-label 'Time (years)' --y-label People",
     "sir.fde --set alpha=0.8 --set gamma=1/7 --times 0,5,10",
     "rsv-seirs --method pece --h 0.001 --columns I",
+    "rsv-seirs --t-end 50 --out rsv.csv --checkpoint rsv.state --resume",
   ],
   run: solve,
 };

@@ -8,11 +8,16 @@ import type { Flag } from "./table.js";
 export const TABLE_ENDINGS = [".csv", ".json", ".tex", ".parquet"];
 
 /** Refuses, before any work is done, a second path, and one that has the wrong ending or cannot be written. */
-export function checkWritable(flag: string, path: string, endings: readonly string[], earlier?: string | true): void {
+export function checkWritable(
+  flag: string,
+  path: string,
+  endings: readonly string[] | undefined,
+  earlier?: string | true,
+): void {
   if (typeof earlier === "string") {
     throw new OptionError(`${flag} writes one file, but is given ${earlier} and ${path}. Keep one.`);
   }
-  if (!endings.includes(extname(path).toLowerCase())) {
+  if (endings && !endings.includes(extname(path).toLowerCase())) {
     throw new OptionError(`${flag}: expected a file name that ends in ${endings.join(" or ")}, got "${path}".`);
   }
   const existing = statOf(path);
@@ -26,7 +31,10 @@ export function checkWritable(flag: string, path: string, endings: readonly stri
 }
 
 /** A flag that names a file to write. The path is checked as it is read. */
-export function outputFile(endings: readonly string[], help: string): Omit<Flag<string>, "required" | "default"> {
+export function outputFile(
+  endings: readonly string[] | undefined,
+  help: string,
+): Omit<Flag<string>, "required" | "default"> {
   const read = (flag: string, path: string, earlier?: string): string => {
     checkWritable(flag, path, endings, earlier);
     return path;

@@ -1,13 +1,16 @@
 // The flags that several commands have.
+
 import { PARSE_OPTIONS } from "../../language/parse-model.js";
 import type { Params } from "../../problem/model.js";
 import { BINDING_OPTIONS } from "../../problem/options.js";
 import { TIME_OPTIONS } from "../../solve/options.js";
 import { OptionError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
 import { type OptionsOf, type OptionType, SWITCH } from "../../support/options.js";
 import { joinNames } from "../../support/wording.js";
+import { rangeAxis } from "../../sweep/design.js";
 import { outputFile, TABLE_ENDINGS } from "./paths.js";
-import { readNumber, splitAssignment } from "./readers.js";
+import { readNumber, readSweptValues, splitAssignment } from "./readers.js";
 import type { Flag, FlagTable } from "./table.js";
 
 function readOverride(flag: string, text: string, earlier: Params = {}): Params {
@@ -37,9 +40,24 @@ const SAMPLES: OptionType<number | "all"> = {
   check: (name, value) => (value === "all" ? value : TIME_OPTIONS.samples.type.check(name, value)),
 };
 
+/** Times and grids, separated by commas. The flag may be repeated. */
+function readTimes(flag: string, text: string, earlier: ArrayLike<number> = []): number[] {
+  const parts = text.split(",").map((part) => {
+    const read = readSweptValues(flag, part);
+    if (Array.isArray(read)) return read;
+    if (read.count === undefined)
+      throw new OptionError(`${flag}: say how many times ${part} stands for, as in ${read.from}..${read.to}:11.`);
+    if (read.count > LIMITS.listedTimes)
+      throw new OptionError(`${flag}: a grid has at most 10^7 times. For more, use --samples.`);
+    const { value } = rangeAxis(flag, read);
+    return Array.from({ length: read.count }, (_, k) => value(k));
+  });
+  return [Array.from(earlier), ...parts].flat();
+}
+
 /** Unlike the library, the command keeps every step only if it is told to. */
 export const TIME_FLAGS = {
-  times: TIME_OPTIONS.times,
+  times: { ...TIME_OPTIONS.times, help: `${TIME_OPTIONS.times.help}, or a grid such as 100..200:11`, read: readTimes },
   samples: {
     type: SAMPLES,
     default: 501,

@@ -19,8 +19,8 @@ export interface Flag<Value = unknown> extends Option<Value> {
   readonly writes?: true;
   /** The argument whose file it may replace, as it writes the same again with new values. */
   readonly updates?: string;
-  /** Its values are the paths of files that the command reads. */
-  readonly reads?: true;
+  /** The paths of the files that the command reads for this value. */
+  reads?(value: Value): readonly string[];
   /** The heading under which the help lists it. */
   readonly group?: string;
 }

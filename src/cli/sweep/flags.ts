@@ -52,7 +52,7 @@ export const SWEEP_FLAGS = {
     read: readVaried,
   },
   report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES, read: readFormulas },
-  samplesFrom: { ...NODE_SWEEP_OPTIONS.samplesFrom, type: TEXT, placeholder: "file", reads: true },
+  samplesFrom: { ...NODE_SWEEP_OPTIONS.samplesFrom, type: TEXT, placeholder: "file", reads: (path: string) => [path] },
   decimal: {
     ...READ_OPTIONS.decimal,
     help: "the decimal mark in the table of samples, where the numbers leave a doubt",

@@ -1,4 +1,5 @@
-import { type Modes, type RunningSum, type Term, WINDOW } from "../backend.js";
+import type { Archive } from "../../support/archive.js";
+import { type Modes, persistModes, type RunningSum, type Term, WINDOW } from "../backend.js";
 
 /** Σ weights[lag]·values[count − lag], for lags from 1 to `count`. */
 export function historySum(weights: Float64Array, values: Float64Array, count: number): number {
@@ -14,7 +15,7 @@ class ModeSum {
   private readonly recall: readonly Float64Array[];
 
   constructor(
-    private readonly modes: Modes,
+    readonly modes: Modes,
     seed: number,
   ) {
     const { rates, outOf } = modes;
@@ -66,6 +67,13 @@ export class PlainRunningSum implements RunningSum {
     this.starts = terms.map(({ offset, seed }) => Float64Array.of(offset, seed));
     this.modeSums = terms.map(({ filter, seed }) => filter.modes && new ModeSum(filter.modes, seed));
     for (let k = 0; k < terms.length; k++) this.sum(k);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "stride", "past");
+    this.modeSums.forEach((sum, k) => {
+      if (sum) persistModes(archive, k, sum.values, sum.modes);
+    });
   }
 
   push(): void {

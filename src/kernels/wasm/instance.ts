@@ -33,7 +33,9 @@ export type Kernels = {
     length: number,
     tables: number,
     modes: number,
+    room: number,
   ): number;
+  stride: WebAssembly.Global;
   startSums(): void;
   pushInputs(): void;
   runTape(code: number, rows: number, from: number, to: number): number;

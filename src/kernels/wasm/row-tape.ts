@@ -1,15 +1,16 @@
+import type { List } from "../../numerics/lists.js";
 import { type Expr, isNumber } from "../../symbolic/graph.js";
 import { OPERATIONS, type Operation } from "../../symbolic/operations.js";
 import type { Tape } from "../../symbolic/tape.js";
 import { ROW } from "../step.js";
 
 /** Writes the row at `out` from those at `a`, `b` and `c`. */
-type OnHost = (values: Float64Array, out: number, a: number, b: number, c: number) => void;
+type OnHost = (values: Float64Array, out: number, a: number, b: number, c: number, lists: readonly List[]) => void;
 
 function byValue(op: Operation): OnHost {
   const { apply } = OPERATIONS[op];
-  return (values, out, a, b, c) => {
-    for (let q = 0; q < ROW; q++) values[out + q] = apply(values[a + q], values[b + q], values[c + q]);
+  return (values, out, a, b, c, lists) => {
+    for (let q = 0; q < ROW; q++) values[out + q] = apply(values[a + q], values[b + q], values[c + q], lists);
   };
 }
 
@@ -52,6 +53,10 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   Gamma: byValue("Gamma"),
   polygamma: byValue("polygamma"),
   mittagLeffler: byValue("mittagLeffler"),
+  list: byValue("list"),
+  search: byValue("search"),
+  entry: byValue("entry"),
+  interpolate: byValue("interpolate"),
   sign: byValue("sign"),
   floor: byValue("floor"),
   mod: byValue("mod"),
@@ -149,8 +154,8 @@ export function rowTape(tape: Tape, unknowns: number): RowTape {
 }
 
 /** Runs an instruction that the kernel leaves to the host, so that sin or exp has the same value everywhere. */
-export function runOnHost(code: Int32Array, instruction: number, values: Float64Array): void {
+export function runOnHost(code: Int32Array, instruction: number, values: Float64Array, lists: readonly List[]): void {
   const at = INSTRUCTION * instruction;
   const run = ON_HOST[code[at] - FIRST_ON_HOST];
-  run(values, code[at + 1] >> 3, code[at + 2] >> 3, code[at + 3] >> 3, code[at + 4] >> 3);
+  run(values, code[at + 1] >> 3, code[at + 2] >> 3, code[at + 3] >> 3, code[at + 4] >> 3, lists);
 }

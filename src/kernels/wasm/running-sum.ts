@@ -1,4 +1,5 @@
-import { type Filter, type Modes, type RunningSum, type Term, WINDOW } from "../backend.js";
+import type { Archive } from "../../support/archive.js";
+import { type Filter, type Modes, persistModes, type RunningSum, type Term, WINDOW } from "../backend.js";
 import { LOOKAHEAD } from "../lookahead.js";
 import { Arena } from "./instance.js";
 
@@ -85,23 +86,33 @@ export function wasmRunningSum(terms: readonly Term[], states: number, width: nu
   const [input, output] = [0, 1].map(() => arena.copy(new Float64Array(size)));
   kernels.beginSums(input, output, states, width);
   const stored = new Map<Filter, StoredFilter>();
-  const places = new Map<number, readonly [start: number, from: number, to: number]>();
-  for (const { state, filter, offset, seed } of terms) {
+  const rooms = terms.map(({ state, filter, offset, seed }) => {
     const copy = stored.get(filter) ?? storeFilter(arena, filter);
     stored.set(filter, copy);
-    const from = arena.allocate(0);
-    places.set(state, [kernels.addTerm(state, offset, seed, ...copy.description), from, arena.allocate(0)]);
-  }
+    const [, length, , modes] = copy.description;
+    const count = modes + width * (BLOCK + length);
+    const room = arena.allocate(count);
+    return { state, room, count, modes, start: kernels.addTerm(state, offset, seed, ...copy.description, room) };
+  });
+  const persist = (archive: Archive): void => {
+    kernels.stride.value = archive.value("stride", kernels.stride.value);
+    rooms.forEach(({ room, count, modes }, k) => {
+      const [all, filter] = [arena.view(room, count), terms[k].filter.modes as Modes];
+      persistModes(archive, k, all.subarray(0, filter.rates.length), filter);
+      archive.within("blocks").value(`${k}`, all.subarray(modes));
+    });
+  };
   kernels.startSums();
   const long = terms.some(({ filter }) => filter.weights[0].length > LOOKAHEAD);
   return {
     input: arena.view(input, size),
     output: arena.view(output, size),
     push: long ? loadingPush([...stored.values()], kernels.pushInputs) : kernels.pushInputs,
-    entriesOf(state) {
-      const [start, from = 0, to = 0] = places.get(state) ?? [];
-      return start === undefined ? [] : [arena.view(start, 2), arena.view(from, (to - from) / 8)];
+    entriesOf(wanted) {
+      const term = rooms.find(({ state }) => state === wanted);
+      return term ? [arena.view(term.start, 2), arena.view(term.room, term.count)] : [];
     },
+    persist,
     release: () => arena.release(),
   };
 }

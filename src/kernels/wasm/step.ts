@@ -1,3 +1,4 @@
+import type { Formulas } from "../../symbolic/tape.js";
 import {
   floatLengths,
   integerLengths,
@@ -15,13 +16,15 @@ class WasmFormulas implements RowFormulas {
   readonly outputs: Int32Array;
   private readonly address: number;
   private readonly rows: number;
+  private readonly lists: Formulas["lists"];
 
   constructor(
     private readonly arena: Arena,
     private readonly tape: RowTape,
     private readonly values: Float64Array,
-    constants: Float64Array,
+    { constants, lists }: Formulas,
   ) {
+    this.lists = lists;
     this.outputs = tape.outputs;
     this.address = arena.allocate(Math.ceil(tape.code.length / 2));
     this.rows = values.byteOffset;
@@ -42,7 +45,7 @@ class WasmFormulas implements RowFormulas {
   private run(from: number, to: number): void {
     for (let next = from; next < to; next++) {
       next = this.arena.kernels.runTape(this.address, this.rows, next, to);
-      if (next < to) runOnHost(this.tape.code, next, this.values);
+      if (next < to) runOnHost(this.tape.code, next, this.values, this.lists);
     }
   }
 }
@@ -77,7 +80,7 @@ export function wasmStepKernels(shape: StepShape): StepKernels {
   new Uint8Array(buffer).fill(0, first, arrays.rates.byteOffset);
   return {
     arrays,
-    formulas: tape && new WasmFormulas(arena, tape, arrays.values, formulas.constants),
+    formulas: tape && new WasmFormulas(arena, tape, arrays.values, formulas),
     predict: kernels.predict,
     measureNoise: kernels.measureNoise,
     factor: kernels.factor,

@@ -13,27 +13,17 @@ export function total(token: Token, terms: readonly Syntax[]): Syntax {
   return terms.length === 0 ? literal(token, 0) : terms.reduce((sum, term) => operation(token, "add", sum, term));
 }
 
-/** A chain of `if`, so that each corner is found as a switch. Times that are set out of order give NaN. */
 function interpolation(token: Token, x: Syntax, times: Syntax[], values: Syntax[]): Syntax {
   if (times.length !== values.length) {
     throw new ModelError(`there are ${times.length} times but ${values.length} values. Give one for each.`, token);
   }
-  const minus = (a: Syntax, b: Syntax): Syntax => operation(token, "sub", a, b);
-  const before = (time: Syntax, a: Syntax, b: Syntax): Syntax =>
-    operation(token, "if", operation(token, "lt", x, time), a, b);
-  let result = values[values.length - 1];
-  let rising = literal(token, 1);
-  for (let k = times.length - 1; k > 0; k--) {
-    const [from, to] = [times[k - 1], times[k]];
-    if (from.kind !== "number" || to.kind !== "number") {
-      rising = operation(token, "and", rising, operation(token, "le", from, to));
-    } else if (from.value > to.value)
+  times.forEach((to, k) => {
+    const from = times[k - 1];
+    if (from?.kind === "number" && to.kind === "number" && from.value > to.value)
       throw new ModelError(`the times must rise, but this follows ${from.value}.`, to.token);
-    const slope = operation(token, "div", minus(values[k], values[k - 1]), minus(to, from));
-    result = before(to, operation(token, "add", values[k - 1], operation(token, "mul", slope, minus(x, from))), result);
-  }
-  result = before(times[0], values[0], result);
-  return rising.kind === "number" ? result : operation(token, "if", rising, result, literal(token, NaN));
+  });
+  const lists = [times, values].map((args): Syntax => ({ kind: "operation", token, op: "list", args }));
+  return operation(token, "interpolate", x, ...lists);
 }
 
 /** A call of a function of `LIBRARY`, in the operations of the graph. */

@@ -2,6 +2,7 @@ import { option } from "../../kernels/backend.js";
 import { NODES } from "../../kernels/radau.generated.js";
 import { roundingOf } from "../../numerics/float.js";
 import { SOLVING } from "../../problem/served.js";
+import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import type { Crossing } from "../discontinuities/crossings.js";
 import { Discontinuities } from "../discontinuities/discontinuities.js";
@@ -40,6 +41,8 @@ class CollocationStepper implements Stepper {
   private readonly stall: StallDetector;
   /** Why the run should have stopped, while it goes on in the hope of a threshold, and up to what time. */
   private reprieve: { readonly failure: StepFailure; readonly until: number } | undefined;
+  /** Set where the solver must restart at the time that it was asked for, as soon as it knows how far to go. */
+  private restartDue = false;
 
   constructor(
     private readonly context: Context,
@@ -47,12 +50,16 @@ class CollocationStepper implements Stepper {
   ) {
     const { problem, counters, warn } = context;
     checkTolerance(tolerances, problem.states);
-    this.mesh = new Mesh(problem, warn);
+    this.mesh = new Mesh(problem, warn, context.live ? problem.start : problem.end);
     this.current = new Step(context, this.mesh, tolerances);
     this.discontinuities = new Discontinuities(context, this.current, this.mesh);
     this.stall = new StallDetector(problem, counters);
-    if (this.discontinuities.begin()) this.restart();
-    this.initial = this.discontinuities.state;
+    if (!context.saved && this.discontinuities.begin()) this.restart();
+    this.initial = this.discontinuities.state.slice();
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "initial", "restartDue", "mesh", "controller", "stall", "discontinuities", "current");
   }
 
   get stopped(): boolean {
@@ -75,8 +82,18 @@ class CollocationStepper implements Stepper {
     this.current.rescaled(state, factor);
   }
 
+  allow(time: number): boolean {
+    this.mesh.limit = time;
+    return this.mesh.time < time;
+  }
+
+  change(jumps: ReadonlyMap<number, number>, out: Nodes): void {
+    if (this.discontinuities.change(jumps, out)) this.restart();
+  }
+
   step(out: Nodes): void {
     const { controller, mesh, current, discontinuities } = this;
+    if (mesh.atStop && (discontinuities.reopen(out) || this.restartDue)) this.restart();
     controller.limit(Math.min(current.longestStep, this.tolerances.maxStep ?? Infinity));
     if (this.context.problem.piecewise && current.steepens) this.followSteepRise();
     if (this.reprieve && mesh.time > this.reprieve.until) throw this.reprieve.failure;
@@ -175,6 +192,8 @@ class CollocationStepper implements Stepper {
   private restart(): void {
     const { controller } = this;
     this.reprieve = undefined;
+    this.restartDue = this.mesh.atStop;
+    if (this.restartDue) return;
     const interval = this.mesh.interval * (this.tolerances.firstStepScale ?? 1);
     controller.restart(interval, this.discontinuities.longestFirstStep(controller.proposal));
     this.current.restart();

@@ -1,6 +1,8 @@
 // The choice of step sizes, after Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.8.
+
 import { SHORTEST_STEP } from "../../history/mode-memory.js";
 import { STAGES } from "../../kernels/step-constants.js";
+import type { Archive } from "../../support/archive.js";
 import { MOST_STRETCH } from "../discontinuities/mesh.js";
 
 /** The error of a step falls like h^ORDER. */
@@ -40,6 +42,10 @@ export class Controller {
   private lastError = 0;
   private lastStep = 0;
   private justRejected = false;
+
+  persist(archive: Archive): void {
+    archive.keep(this, "next", "lastError", "lastStep", "justRejected");
+  }
 
   get proposal(): number {
     return this.next;

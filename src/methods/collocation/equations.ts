@@ -5,6 +5,7 @@ import { ENTRIES, MIDDLE, STAGES, UNKNOWNS } from "../../kernels/step-constants.
 import { type Elimination, planElimination } from "../../numerics/sparse/elimination.js";
 import type { Pattern } from "../../numerics/sparse/pattern.js";
 import type { RightHandSide } from "../../problem/right-hand-side.js";
+import type { Archive } from "../../support/archive.js";
 import type { Derivatives, Jacobian } from "../../symbolic/jacobian.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import type { DenseOutput, DenseStep } from "../discontinuities/dense-step.js";
@@ -18,6 +19,12 @@ export const UNLIMITED = 1e100;
 
 /** f's Jacobian as J₀ and a term for each delay, each with its entries in the pattern's order. */
 export type Linearisation = readonly { readonly lag: number; readonly entries: Float64Array }[];
+
+/** The arrays that outlast a step, besides the values and the modes. */
+const LASTING_ARRAYS = [
+  ...["slopes", "series", "sizes", "peaks", "floors", "allowed", "noise", "errors", "globalErrors"],
+  ...["diagonal", "roundsToPeak", "signs", "powers", "jacobian"],
+];
 
 const plans = new WeakMap<Pattern, Elimination>();
 
@@ -109,6 +116,12 @@ export class StageEquations implements DenseOutput {
     arrays.entryColumns.set(pattern.columns);
     arrays.counts[UNKNOWNS] = size;
     arrays.counts[ENTRIES] = pattern.rows.length;
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this.arrays, ...LASTING_ARRAYS);
+    archive.value("values", this.arrays.values.subarray(0, (this.size + 1) * ROW));
+    archive.value("largest", this.jacobian.largest);
   }
 
   /** Copies the step into `points`, and makes it the present for the delays. */

@@ -2,6 +2,7 @@ import { SHORTEST_STEP } from "../../history/mode-memory.js";
 import { ROW } from "../../kernels/step.js";
 import { NORM, STAGES, SUSPECT } from "../../kernels/step-constants.js";
 import { roundingOf } from "../../numerics/float.js";
+import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
 import { UNRESOLVED_STEP } from "../discontinuities/mesh.js";
 import type { StageEquations } from "./equations.js";
@@ -36,6 +37,10 @@ export class ErrorTest {
     shown: number,
   ) {
     this.barrier = new ZeroBarrier(equations, shown);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "culprit", "growth");
   }
 
   /** The step's largest error, in units of what is allowed. */

@@ -1,6 +1,7 @@
 import { ROW } from "../../kernels/step.js";
 import { ROUNDING } from "../../kernels/step-constants.js";
 import { groupBy } from "../../numerics/sparse/pattern.js";
+import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
 import type { Tolerances } from "../method.js";
 import type { StageEquations } from "./equations.js";
@@ -60,6 +61,10 @@ export class ErrorWeights {
       arrays.peaks[i] = Math.abs(initial[i]);
       arrays.roundsToPeak[i] = Number(orders[i] % 1 !== 0);
     }
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "trial", "onset", "rising", "early", "lasting", "expected", "references", "setbacks", "settled");
   }
 
   restart(): void {

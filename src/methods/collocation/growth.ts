@@ -4,6 +4,7 @@
 import { ROW } from "../../kernels/step.js";
 import { STAGES } from "../../kernels/step-constants.js";
 import { SparseLU } from "../../numerics/sparse/lu.js";
+import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
 import type { Linearisation, StageEquations } from "./equations.js";
 
@@ -150,6 +151,10 @@ export class GrowthLimit {
     private readonly end: number,
   ) {
     this.nextLook = start;
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "longestStep", "applied", "nextLook", "stepsSinceLook");
   }
 
   /** Call for a step that is about to be accepted. Returns false if it is too long. */

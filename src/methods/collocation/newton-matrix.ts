@@ -1,5 +1,6 @@
 import { FACTOR_ENTRIES } from "../../kernels/step-constants.js";
 import { diagonalElimination, type Elimination } from "../../numerics/sparse/elimination.js";
+import type { Archive } from "../../support/archive.js";
 import type { Counters } from "../stage-system.js";
 import type { StageEquations } from "./equations.js";
 
@@ -35,6 +36,17 @@ export class NewtonMatrix {
     this.cost = equations.unknowns.slidingWeights.length > 0 ? 0 : equations.plan.work / (STEP_WORK * equations.size);
     this.factoredPowers = new Float64Array(equations.orders.length);
     this.choose(this.cost <= 1);
+  }
+
+  /** Call after the equations are loaded. Factors that are to be used again are made anew. */
+  persist(archive: Archive): void {
+    archive.keep(this, "coupled", "age", "failures", "factoredPowers");
+    if (!archive.loading) return;
+    const { kernels, arrays } = this.equations;
+    this.choose(this.coupled);
+    if (!this.costly || this.age >= EXPIRED) return;
+    arrays.powers.set(this.factoredPowers);
+    kernels.factor();
   }
 
   /** Whether a change of step size costs a large factorisation. */

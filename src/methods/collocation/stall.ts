@@ -1,6 +1,7 @@
 import { option } from "../../kernels/backend.js";
 import { ROW } from "../../kernels/step.js";
 import type { Problem } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { advice, say } from "../../support/diagnostics.js";
 import { LIMITS } from "../../support/limits.js";
 import { formatCount, formatNumber } from "../../support/rounding.js";
@@ -72,6 +73,10 @@ export class StallDetector {
     this.time = problem.start;
   }
 
+  persist(archive: Archive): void {
+    archive.keep(this, "attempts", "rejected", "time");
+  }
+
   /** Call once an attempt. Returns the symptom if the run should stop. */
   check(mesh: Mesh): string | undefined {
     if (++this.attempts % PATIENCE !== 0) return undefined;
@@ -80,7 +85,7 @@ export class StallDetector {
     const speedingUp = !chattering && covered > 2 * (this.time - this.problem.start) && covered > 0;
     this.time = mesh.time;
     this.rejected = this.counters.rejectedSteps;
-    const needed = (PATIENCE * (this.problem.end - mesh.time)) / covered;
+    const needed = (PATIENCE * (mesh.limit - mesh.time)) / covered;
     const most = chattering ? CHATTERING_STEPS : LIMITS.steps;
     return speedingUp || needed <= most ? undefined : `at this pace the run would need over ${formatCount(most)} steps`;
   }

@@ -4,6 +4,7 @@ import { NODES } from "../../kernels/radau.generated.js";
 import { ROW, TABLES, transform } from "../../kernels/step.js";
 import { MODE_STRIDE, ROUGH_WEIGHT, STAGES, STEP, STEP_RATIO } from "../../kernels/step-constants.js";
 import type { Slide } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { type DenseStep, PEAK_ROUNDING } from "../discontinuities/dense-step.js";
 import type { Mesh } from "../discontinuities/mesh.js";
@@ -80,7 +81,7 @@ export class Step implements DenseStep, Accuracy {
     this.levels = new Float64Array(2 * (piecewise?.thresholds.length ?? 0));
     // The error's equation lacks the terms of delays and of discontinuities that move with the states.
     this.carrying = tolerances.check === "error" && !delays && !piecewise && context.problem.events.length === 0;
-    this.begun = !this.carrying;
+    this.begun = !this.carrying || context.live;
     this.growth = tolerances.check && new GrowthLimit(mesh, start, end);
     context.hold({ release: () => this.equations?.kernels.release() }, this.memory.fractional ? "soe" : "none");
     this.setSlides([], []);
@@ -125,6 +126,12 @@ export class Step implements DenseStep, Accuracy {
       }
     });
     old?.kernels.release();
+  }
+
+  /** Call after the slides are loaded, as they decide the unknowns. */
+  persist(archive: Archive): void {
+    archive.keep(this, "outcome", "lastLength", "fullNewton", "carrying", "begun", "levels", "past", "growth");
+    archive.keep(this, "equations", "memory", "matrix", "weights", "test");
   }
 
   get converged(): boolean {

@@ -1,4 +1,5 @@
 import type { Delays, Problem } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 
 /** With several delays breaking points multiply. Past this many, only the sharp ones are followed. */
 const MOST_FOLLOWED = 60;
@@ -30,6 +31,10 @@ export class BreakingPoints {
     const isNeutral = delays.times.some(({ reads }) => reads.some(([state]) => orders[state] === 0));
     this.gain = isNeutral ? this.order / 2 : this.order;
     this.limit = 1 - 0.5 * Math.log10(rtol);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "times", "exponents");
   }
 
   /** Notes that f has this exponent at the present time, or that the states jump. Returns whether that is followed. */

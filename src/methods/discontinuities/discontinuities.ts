@@ -1,10 +1,11 @@
 import { STAGES } from "../../kernels/step-constants.js";
 import { nextUp, roundingOf } from "../../numerics/float.js";
+import type { Archive } from "../../support/archive.js";
 import { solveAlgebraic } from "../algebraic.js";
 import { type Context, type Nodes, StepFailure } from "../method.js";
 import type { Crossing } from "./crossings.js";
 import type { DenseStep } from "./dense-step.js";
-import { appendJump, commitPast, Events } from "./events.js";
+import { appendJump, commitPast, Events, imposeJumps } from "./events.js";
 import type { Mesh } from "./mesh.js";
 import { Surfaces } from "./surfaces.js";
 
@@ -12,6 +13,7 @@ import { Surfaces } from "./surfaces.js";
 const ADVANCE_RESOLUTION = 1e-6;
 /** More changes than this at one instant go round in a circle. */
 const MOST_CHANGES = 1000;
+const NO_JUMPS: ReadonlyMap<number, number> = new Map();
 
 /**
  * Ends steps where something changes, and takes the run across: at a switch in time, a threshold, a breaking point of
@@ -25,6 +27,7 @@ export class Discontinuities {
   private readonly surfaces: Surfaces | undefined;
   private readonly events: Events | undefined;
   private readonly algebraic: boolean;
+  private readonly set: Set<number>;
   /** The crossing that the planned step is to end at, and that for the next one, with its distance. */
   private target: Crossing | undefined;
   private nextTarget: Crossing | undefined;
@@ -40,8 +43,14 @@ export class Discontinuities {
     const { problem } = context;
     this.surfaces = problem.piecewise || problem.delays ? new Surfaces(context, step, mesh) : undefined;
     this.events = problem.events.length > 0 ? new Events(context, step.past) : undefined;
+    this.set = this.events?.set ?? new Set();
     this.algebraic = problem.orders.includes(0);
     this.state = problem.initial.slice();
+  }
+
+  /** Call between steps, with no crossing in sight. */
+  persist(archive: Archive): void {
+    archive.keep(this, "state", "exponent", "lastInterval", "surfaces", "events");
   }
 
   get stopped(): boolean {
@@ -66,6 +75,18 @@ export class Discontinuities {
   /** Passes the start of the run. */
   begin(): boolean {
     return this.pass(0, undefined, true);
+  }
+
+  /** Goes on from a stop that was only the mesh's limit. A switch there is passed now. */
+  reopen(out: Nodes): boolean {
+    this.mesh.openInterval(this.events?.next ?? Infinity);
+    return this.mesh.atStop && this.pass(Infinity, out, true);
+  }
+
+  /** Passes a change of the inputs at the present time, at which these states jump. */
+  change(jumps: ReadonlyMap<number, number>, out: Nodes): boolean {
+    this.mesh.searchAnew();
+    return this.pass(0, out, true, jumps);
   }
 
   /** Has the mesh plan a step of about the `proposal`, or to the crossing that was aimed at. */
@@ -116,18 +137,18 @@ export class Discontinuities {
    * `crossed` is the exponent with which f changes at the surfaces that were passed; Infinity if it goes on smoothly.
    * A jump is appended to `out`: at the end of the last piece if that was `stepped` just now, or else after it.
    */
-  private pass(crossed: number, out: Nodes | undefined, stepped: boolean): boolean {
+  private pass(crossed: number, out: Nodes | undefined, stepped: boolean, jumps = NO_JUMPS): boolean {
     const { mesh, surfaces, events } = this;
     const { problem, fired } = this.context;
-    const mayJump = events !== undefined || this.algebraic;
+    const mayJump = events !== undefined || this.algebraic || jumps.size > 0;
     this.lastInterval = crossed < Infinity && out ? mesh.time - mesh.origin : Infinity;
     if (mayJump && !stepped) mesh.tick();
     let exponent = mesh.passSwitches() ? 0 : crossed;
     if (surfaces || mayJump) {
       const before = this.step.equations.stage(0).subarray(0, this.state.length);
       const count = fired.length;
-      exponent = Math.min(exponent, this.settle(before));
-      const jumped = this.adopt(before, count < fired.length);
+      exponent = Math.min(exponent, this.settle(before, jumps));
+      const jumped = this.adopt(before, count < fired.length || jumps.size > 0);
       if (jumped) exponent = 0;
       if (jumped && out) this.keepJump();
       if (out && (jumped || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
@@ -147,11 +168,12 @@ export class Discontinuities {
   }
 
   /** Algebraic states, levels and events each follow the others, until none has anything to change. */
-  private settle(before: Float64Array): number {
+  private settle(before: Float64Array, jumps: ReadonlyMap<number, number>): number {
     const { mesh, surfaces, events, state } = this;
     const reach = mesh.time + roundingOf(mesh.time);
     let exponent = Infinity;
     state.set(before);
+    imposeJumps(jumps, state, this.context.problem, this.set);
     if (events) events.interval = Infinity;
     // Levels come first, as the algebraic equations read them.
     for (let round = 0, solved = false; round < MOST_CHANGES; round++) {
@@ -172,7 +194,7 @@ export class Discontinuities {
     y.set(this.state);
     const weights = y.map((_, i) => Number(problem.orders[i] === 0));
     const setup = { ...equations.pointwise(), times: Float64Array.of(this.mesh.earliest), weights };
-    solveAlgebraic(setup, y, problem, this.events?.set);
+    solveAlgebraic(setup, y, problem, this.set);
     this.state.set(y.subarray(0, this.state.length));
     return true;
   }

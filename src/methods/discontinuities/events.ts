@@ -1,6 +1,8 @@
 import type { Past } from "../../history/past.js";
 import { nextDown } from "../../numerics/float.js";
 import { IN_THE_FUTURE } from "../../problem/delays.js";
+import type { Problem } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { warning } from "../../support/diagnostics.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Context } from "../method.js";
@@ -18,8 +20,8 @@ export class Events {
   next = -Infinity;
   /** The least time between two firings of an event that fired in the last call of `fire`. */
   interval = Infinity;
-  /** The algebraic states that events have just set, each with its memory. The stepper clears this, and `impulses`. */
-  readonly set = new Map<number, number>();
+  /** The algebraic states that events have just set. The stepper clears this, and `impulses`. */
+  readonly set = new Set<number>();
   /** The impulses that their jumps give to other states. */
   readonly impulses = new Map<number, number>();
   private readonly counts: number[];
@@ -37,6 +39,10 @@ export class Events {
     const { problem } = context;
     this.counts = problem.events.map(() => 0);
     this.lastFired = problem.events.map(() => -Infinity);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "stopped", "next", "interval", "counts", "held", "lastFired", "cascade");
   }
 
   /**
@@ -96,12 +102,25 @@ export class Events {
       const cause = `the event "${name}" would make ${states[broken]} ${row[broken]}`;
       throw new StepFailure("not-finite", states[broken], cause, "Check the formula of its jump.");
     }
-    for (const [state, memory] of sets) this.set.set(state, memory);
+    for (const state of sets) this.set.add(state);
     for (const [source, target] of impulses)
       this.impulses.set(target, (this.impulses.get(target) ?? 0) + row[source] - y[source]);
     y.set(row.subarray(0, y.length));
     fired.push({ t, index, name });
     this.stopped ||= stops;
+  }
+}
+
+/** Gives states their new values, as an event does. The algebraic ones among them join `set`. */
+export function imposeJumps(
+  jumps: ReadonlyMap<number, number>,
+  y: Float64Array,
+  problem: Problem,
+  set: Set<number>,
+): void {
+  for (const [i, value] of jumps) {
+    y[i] = value;
+    if (problem.memories.has(i)) set.add(i);
   }
 }
 
@@ -128,6 +147,13 @@ export function commitPast(past: Past): void {
       "",
     );
   }
+  if (past.lost)
+    throw new StepFailure(
+      "delay",
+      undefined,
+      "a delay has grown, and reads a past that is no longer kept",
+      "Start with the longer delay.",
+    );
   if (past.commit()) return;
   throw new StepFailure("delay", undefined, "the past that the delays read does not fit in memory", "Use fewer steps.");
 }

@@ -3,6 +3,7 @@ import { ROW, TABLES } from "../../kernels/step.js";
 import { nextUp } from "../../numerics/float.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Switch, SwitchFinder } from "../../problem/switches.js";
+import type { Archive } from "../../support/archive.js";
 import type { Warn } from "../../support/diagnostics.js";
 
 /** Steps that end sooner than this after t = 0 are not reported: they may be too short to meet the tolerance. */
@@ -34,15 +35,28 @@ export class Mesh {
   earliest: number;
   latest: number;
   private next: Switch | undefined;
-  private readonly findSwitch: SwitchFinder;
+  private findSwitch!: SwitchFinder;
 
   constructor(
     private readonly problem: Problem,
-    warn: Warn,
+    private readonly warn: Warn,
+    /** Nothing is evaluated past this time. It may be raised once it is reached. */
+    public limit: number,
   ) {
-    this.findSwitch = problem.switches(warn);
     this.time = this.origin = this.stop = this.earliest = this.latest = problem.start;
-    this.next = this.findSwitch(problem.start);
+    this.searchAnew();
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "time", "origin", "elapsed", "skipped", "stop", "step", "earliest", "latest");
+    if (!archive.loading) return;
+    this.next = this.findSwitch(Math.max(this.time, this.earliest));
+  }
+
+  /** Call when an input has changed, which may move the switches to come. */
+  searchAnew(): void {
+    this.findSwitch = this.problem.switches(this.warn);
+    this.next = this.findSwitch(Math.max(this.time, this.earliest));
   }
 
   get atStop(): boolean {
@@ -77,19 +91,20 @@ export class Mesh {
   passSwitches(): boolean {
     let jumps = false;
     this.earliest = Math.max(this.earliest, this.time);
-    for (; this.next && this.next.time - this.time < FIRST_REPORT; this.next = this.findSwitch(this.next.after)) {
+    while (this.next && this.next.time - this.time < FIRST_REPORT && this.next.after <= this.limit) {
       jumps ||= !this.next.smooth;
-      this.earliest = Math.min(this.next.after, this.problem.end);
+      this.earliest = this.next.after;
+      this.next = this.findSwitch(this.earliest);
     }
     return jumps;
   }
 
   /** Starts a smooth interval here. It ends at the next switch, or at `scheduled`. */
   openInterval(scheduled: number): void {
-    const { end } = this.problem;
+    const { limit: end } = this;
     this.recount();
     this.skipped = 0;
-    this.stop = Math.min(this.next?.time ?? end, scheduled, end);
+    this.stop = Math.max(this.time, Math.min(this.next?.time ?? end, scheduled, end));
     this.latest = Math.min(this.next?.before ?? end, this.stop);
   }
 

@@ -6,6 +6,7 @@ import { countBefore } from "../../numerics/bisect.js";
 import { nextDown, roundingOf } from "../../numerics/float.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import type { Slide, SlidingStep, Threshold } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { warning } from "../../support/diagnostics.js";
 import { rounded } from "../../support/rounding.js";
 import type { Context } from "../method.js";
@@ -25,12 +26,30 @@ export interface SlidingMode {
 
 const clamp = (weight: number): number => Math.min(1, Math.max(0, weight));
 
+const BASIS = new LagrangeBasis(NODES);
+
+function inputsAt(this: SlidingStep, time: number): number[] {
+  const basis = BASIS.evaluate((time - this.from) / (this.to - this.from));
+  const weights = this.weights.map((nodes) => clamp(nodes.reduce((sum, weight, q) => sum + weight * basis[q], 0)));
+  return [...weights, ...this.levels];
+}
+
+const slidingStep = (data: Omit<SlidingStep, "inputsAt">): SlidingStep => ({ ...data, inputsAt });
+
+/** Saves a run's record of its slides, or loads it into an empty list. */
+export function persistSlidingSteps(archive: Archive, steps: SlidingStep[]): void {
+  const saved = archive.value(
+    "slidingSteps",
+    steps.map(({ inputsAt: _, ...data }) => data),
+  );
+  if (archive.loading) for (const data of saved) steps.push(slidingStep(data));
+}
+
 /** The slides that are under way. It records them for the output, and tells the user of them. */
 export class Slides {
   active: readonly SlidingMode[] = [];
   /** Thresholds whose slide has ended, and which have not moved clear of their bound yet. */
   private leaving: number[] = [];
-  private readonly basis = new LagrangeBasis(NODES);
   private reported = 0;
 
   constructor(
@@ -38,6 +57,11 @@ export class Slides {
     private readonly step: DenseStep,
     private readonly thresholds: readonly Threshold[],
   ) {}
+
+  persist(archive: Archive): void {
+    archive.keep(this, "active", "leaving", "reported");
+    if (archive.loading && this.active.length > 0) this.set(this.active);
+  }
 
   begin(slide: Slide, since: number, offset: number, weight: number): void {
     const surface = this.repeats(slide) ? newSurface(-Infinity, Infinity) : newSurface(0, 1);
@@ -91,15 +115,8 @@ export class Slides {
     const { 0: from, [STAGES]: to } = step.equations.times;
     const weights = active.map(({ surface }) => surface.nodes.slice());
     const levels = step.levels.slice(0, this.thresholds.length);
-    const inputsAt = (time: number): number[] => {
-      const basis = this.basis.evaluate((time - from) / (to - from));
-      return [
-        ...weights.map((nodes) => clamp(nodes.reduce((sum, weight, q) => sum + weight * basis[q], 0))),
-        ...levels,
-      ];
-    };
-    if (to > from)
-      this.context.slidingSteps.push({ from, to, slides: active.map(({ slide }) => slide), leaving, inputsAt });
+    const slides = active.map(({ slide }) => slide);
+    if (to > from) this.context.slidingSteps.push(slidingStep({ from, to, slides, leaving, weights, levels }));
   }
 
   /** Call when the run ends. */

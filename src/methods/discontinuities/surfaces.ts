@@ -4,6 +4,7 @@ import { ROW } from "../../kernels/step.js";
 import { STAGES } from "../../kernels/step-constants.js";
 import { nextDown, nextUp, roundingOf } from "../../numerics/float.js";
 import type { Slide, Threshold } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import { type Context, StepFailure } from "../method.js";
 import { BreakingPoints } from "./breaking-points.js";
@@ -62,6 +63,14 @@ export class Surfaces {
     this.slides = new Slides(context, step, this.thresholds);
     if (this.thresholds.some(({ repeats }) => repeats)) step.varyLevels = this.repeatWeights;
     this.breakingPoints = delays && new BreakingPoints(problem, delays, step.tolerances.rtol);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "crossings", "slides", "breakingPoints");
+    archive.value("surfaces", this.surfaces).forEach((saved, s) => {
+      Object.assign(this.surfaces[s], saved);
+    });
+    if (archive.loading) this.slidesChanged();
   }
 
   /** The first crossing within the step that was just solved. `target` is the one that it was meant to end at. */

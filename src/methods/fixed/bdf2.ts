@@ -4,6 +4,7 @@ import { option } from "../../kernels/backend.js";
 import { gridPoint } from "../../numerics/float.js";
 import type { Problem } from "../../problem/problem.js";
 import { MEMORIES } from "../../problem/served.js";
+import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { brief } from "../../support/rounding.js";
@@ -32,13 +33,24 @@ type WeightsOf = (state: number, node: number) => Float64Array;
 
 class Bdf2Stepper extends ImplicitStepper {
   declare protected readonly history: Bdf2History;
-  private start: StageSystem | undefined;
+  /** The first steps, once they are solved. */
+  private start: Pick<StageSystem, "values" | "slopes"> | undefined = undefined;
 
   protected override integral(rule: Rule, seeds: Float64Array): Bdf2History {
     const { context, problem, h } = this;
     const powers = powersFor(problem, this.steps);
     const grunwald = super.integral(rule, new Float64Array(seeds.length));
     return new Bdf2History(context.backend, grunwald, powers, h, { orders: problem.orders, seeds });
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "start");
+  }
+
+  protected override get reach(): number {
+    const { start, end } = this.problem;
+    return Math.max(super.reach, gridPoint(start, end, this.history.startingSteps, this.steps));
   }
 
   override step(out: Nodes): void {
@@ -55,7 +67,7 @@ class Bdf2Stepper extends ImplicitStepper {
   }
 
   /** The starting weights tie the first steps to each other. */
-  private solveStart(): StageSystem {
+  private solveStart(): Pick<StageSystem, "values" | "slopes"> {
     const { history, problem } = this;
     const [n, stages] = [this.state.length, history.startingSteps];
     const times = new Float64Array(stages).map((_, q) => gridPoint(problem.start, problem.end, q + 1, this.steps));
@@ -82,7 +94,7 @@ class Bdf2Stepper extends ImplicitStepper {
     const guess = solveWith(grunwald, this.state) ? this.state : system.values.slice();
     const failed = solveWith((i, node) => history.startingWeights(i, node), guess);
     if (failed) throw this.failure(failed);
-    return system;
+    return { values: system.values, slopes };
   }
 }
 
@@ -91,7 +103,7 @@ class Bdf2Stepper extends ImplicitStepper {
  * Those serve the start alone, so the singularities that delays and events bring later would cost it its order.
  */
 export const bdf2: FixedStepMethod = {
-  serves: ["functions", "highOrders", ...MEMORIES, "continuousStart", "thresholds"],
+  serves: ["functions", "highOrders", ...MEMORIES, "functionKernels", "continuousStart", "thresholds"],
   adaptive: false,
   interpolant: STRAIGHT,
   order: () => 2,

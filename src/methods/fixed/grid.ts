@@ -3,13 +3,14 @@ import type { Memory } from "../../history/history.js";
 import { Past } from "../../history/past.js";
 import type { Rule } from "../../history/rules.js";
 import { option } from "../../kernels/backend.js";
-import { gridPoint } from "../../numerics/float.js";
+import { gridPoint, roundingOf } from "../../numerics/float.js";
 import { gamma } from "../../numerics/gamma.js";
 import type { Problem } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { say, warning } from "../../support/diagnostics.js";
 import { formatNumber } from "../../support/rounding.js";
 import { solveAlgebraic } from "../algebraic.js";
-import { appendJump, commitPast, Events } from "../discontinuities/events.js";
+import { appendJump, commitPast, Events, imposeJumps } from "../discontinuities/events.js";
 import { type Context, DOMAIN_ADVICE, type Nodes, StepFailure, type Stepper } from "../method.js";
 import type { StageSetup } from "../stage-system.js";
 
@@ -30,13 +31,17 @@ export abstract class Grid implements Stepper {
   protected readonly past: Past | undefined;
   private readonly events: Events | undefined;
   /** The sum of each state's jumps. */
-  private readonly jumps: Float64Array;
+  private jumps: Float64Array;
   private readonly impulses: { state: number; time: number; size: number }[] = [];
   private readonly before: Float64Array;
   /** The states of orders above 1, with their initial derivatives. */
   private readonly higherOrder: readonly { readonly state: number; readonly slopes: Float64Array }[];
   private readonly memories: Memory[] = [];
   private offGrid = false;
+  protected hasJumped = false;
+  private readonly set: Set<number>;
+  /** f at the start, once it has been asked for. */
+  private seeds: Float64Array | undefined = undefined;
 
   constructor(
     protected readonly context: Context,
@@ -58,10 +63,60 @@ export abstract class Grid implements Stepper {
     this.past = delays && new Past(delays, nodes, initial.length, start, this.h);
     this.events = problem.events.length > 0 ? new Events(context, this.past) : undefined;
     this.jumps = new Float64Array(this.events ? initial.length : 0);
-    this.solveAlgebraic();
-    if (this.events) this.fireEvents(this.events);
+    this.set = this.events?.set ?? new Set();
+    if (!context.saved) {
+      this.solveAlgebraic();
+      if (this.events) this.fireEvents(this.events);
+    }
     this.initial = this.state.slice();
+    context.saved?.keep(this, "initial", "seeds");
     this.setTimes();
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(
+      this,
+      "initial",
+      "seeds",
+      "time",
+      "state",
+      "jumps",
+      "impulses",
+      "offGrid",
+      "hasJumped",
+      "past",
+      "events",
+    );
+  }
+
+  /** The latest time at which the coming step evaluates the model. */
+  protected get reach(): number {
+    return this.times[this.width - 1];
+  }
+
+  /** A step that ends there but for rounding is made to end there. */
+  allow(time: number): boolean {
+    const { times, reach, width } = this;
+    if (reach > time + roundingOf(Math.max(Math.abs(time), Math.abs(this.problem.start)))) return false;
+    times[width - 1] = Math.min(times[width - 1], time);
+    return true;
+  }
+
+  change(jumps: ReadonlyMap<number, number>, out: Nodes): void {
+    const { state, before, problem } = this;
+    before.set(state);
+    imposeJumps(jumps, state, problem, this.set);
+    this.solveAlgebraic();
+    if (jumps.size > 0) this.addJumps();
+    if (this.events) this.fireEvents(this.events);
+    appendJump(out, this.width, this.time, state);
+  }
+
+  private addJumps(): void {
+    const { state, before, problem } = this;
+    if (this.jumps.length === 0) this.jumps = new Float64Array(state.length);
+    for (let i = 0; i < state.length; i++) if (problem.orders[i] > 0) this.jumps[i] += state[i] - before[i];
+    this.hasJumped = true;
   }
 
   abstract step(out: Nodes): void;
@@ -104,7 +159,7 @@ export abstract class Grid implements Stepper {
       times: Float64Array.of(this.time),
       weights: orders.map((order) => Number(order === 0)),
     };
-    solveAlgebraic(setup, this.state, this.problem, this.events?.set);
+    solveAlgebraic(setup, this.state, this.problem, this.set);
   }
 
   /** Events fire at the first end of a piece that is not before them. Returns whether any did. */
@@ -122,7 +177,7 @@ export abstract class Grid implements Stepper {
     }
     for (before.set(state); events.fire(time, state, time, time + ON_GRID * this.h); fired = true)
       this.solveAlgebraic();
-    for (let i = 0; fired && i < state.length; i++) if (problem.orders[i] > 0) this.jumps[i] += state[i] - before[i];
+    if (fired) this.addJumps();
     for (const [i, size] of events.impulses) this.impulses.push({ state: i, time, size });
     events.impulses.clear();
     return fired;
@@ -142,6 +197,11 @@ export abstract class Grid implements Stepper {
 
   /** f at the start. */
   protected firstSlopes(): Float64Array {
+    this.seeds ??= this.evaluateStart();
+    return this.seeds.slice();
+  }
+
+  protected evaluateStart(): Float64Array {
     const slopes = new Float64Array(this.state.length);
     this.equations(false).rhs(Float64Array.of(this.time), this.state, slopes, 1);
     this.context.counters.evaluations++;
@@ -221,9 +281,10 @@ export abstract class Grid implements Stepper {
   }
 
   private keepPiece(past: Past, values: Float64Array): void {
-    const { ahead } = past;
+    const { ahead, lost } = past;
     this.draft(values);
     past.ahead = ahead;
+    past.lost = lost;
     commitPast(past);
   }
 

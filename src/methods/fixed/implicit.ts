@@ -1,6 +1,7 @@
 import type { Memory } from "../../history/history.js";
 import type { Rule } from "../../history/rules.js";
 import { option } from "../../kernels/backend.js";
+import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import { formatNumber } from "../../support/rounding.js";
 import { singular } from "../algebraic.js";
@@ -39,6 +40,11 @@ export class ImplicitStepper extends Grid {
     this.newton = new Newton(this.system);
     this.recent = new Float64Array(3 * n).map((_, k) => seeds[Math.floor(k / 3)]);
     for (let k = 0; k < history.input.length; k++) history.input[k] = seeds[k % n];
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "history", "newton", "recent");
   }
 
   step(out: Nodes): void {

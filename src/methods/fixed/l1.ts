@@ -1,5 +1,6 @@
 import type { Memory } from "../../history/history.js";
 import { BACKWARD, type Rule } from "../../history/rules.js";
+import type { Archive } from "../../support/archive.js";
 import { EXPLICIT, type FixedStepMethod, STRAIGHT } from "../method.js";
 import { ImplicitStepper } from "./implicit.js";
 
@@ -26,6 +27,10 @@ class L1Memory implements Memory {
     this.sums = new Float64Array(orders.length);
     this.ownWeights = new Float64Array(orders.length).fill(1);
     this.prepare();
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "derivative", "input", "sums", "values");
   }
 
   private prepare(): void {

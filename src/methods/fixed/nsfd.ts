@@ -3,6 +3,7 @@ import { GRUNWALD } from "../../history/rules.js";
 import { option } from "../../kernels/backend.js";
 import type { Equations } from "../../problem/equations.js";
 import type { Problem, Symbolic } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { say, warning } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { type Expr, rewrite } from "../../symbolic/graph.js";
@@ -87,6 +88,11 @@ class NsfdStepper extends Grid {
     });
   }
 
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "history");
+  }
+
   step(out: Nodes): void {
     const { history, input, values, state, past } = this;
     const { orders } = this.problem;
@@ -105,7 +111,7 @@ class NsfdStepper extends Grid {
     }
     this.sweep(this.times, input, values, 1);
     this.context.counters.evaluations++;
-    if (past || this.context.fired.length > 0) for (let i = 0; i < this.problem.shown; i++) this.checkPositive(i);
+    if (past || this.hasJumped) for (let i = 0; i < this.problem.shown; i++) this.checkPositive(i);
     for (let i = 0; i < n; i++) {
       if (values[i] < 0) throw this.negative(i);
       increments[i] = values[i] - state[i];
@@ -117,7 +123,7 @@ class NsfdStepper extends Grid {
   private checkPositive(i: number): void {
     const { state, values, problem } = this;
     const sum = this.history.sums[i];
-    const sinks = this.context.fired.length > 0 && (state[i] < 0 || state[i] < sum - 1e-9 * Math.abs(sum));
+    const sinks = this.hasJumped && (state[i] < 0 || state[i] < sum - 1e-9 * Math.abs(sum));
     if (!sinks && !(this.late[i] && values[i] < 0)) return;
     const name = problem.states[i];
     const cause = `nsfd cannot keep ${name} non-negative: ${sinks ? "a jump" : "a delayed loss, which does not fall with it,"} takes it below 0`;

@@ -1,5 +1,6 @@
 import type { Memory } from "../../history/history.js";
 import { LINEAR, RECTANGLE } from "../../history/rules.js";
+import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { type Context, EXPLICIT, type FixedStepMethod, type Nodes, STRAIGHT } from "../method.js";
 import { Grid } from "./grid.js";
@@ -17,6 +18,11 @@ class PeceStepper extends Grid {
     this.corrector = this.integral(LINEAR, seeds);
     this.values = new Float64Array(seeds.length);
     this.rhs = this.equations(true).rhs;
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "predictor", "corrector");
   }
 
   step(out: Nodes): void {

@@ -43,6 +43,7 @@ export class Splitter {
           enclose(
             node,
             node.args.map((arg) => this.rangeOf(arg)),
+            bindings.lists,
           ),
         );
       this.parts.set(node, this.separate(node));

@@ -1,5 +1,6 @@
 import type { Memory } from "../../history/history.js";
 import { EXTRAPOLATED } from "../../history/rules.js";
+import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { type Context, EXPLICIT, type FixedStepMethod, type Nodes, STRAIGHT } from "../method.js";
 import { Grid } from "./grid.js";
@@ -19,10 +20,9 @@ class ToufikAtanganaStepper extends Grid {
 
   constructor(context: Context, steps: number) {
     super(context, steps, 1);
-    const { states, orders, shown, start } = this.problem;
-    const algebraic = [...orders.keys()].filter((i) => orders[i] === 0);
-    this.locals = algebraic.filter((i) => i < shown).map((y) => [y, states.indexOf(states[y], shown)]);
-    this.outputs = algebraic.filter((i) => i >= shown);
+    const { orders, shown, start, memories } = this.problem;
+    this.locals = [...memories];
+    this.outputs = [...orders.keys()].filter((i) => i >= shown && orders[i] === 0);
     // The scheme starts from the initial values as they are given, without the jump that the local term makes.
     for (const [y, z] of this.locals) this.initial[y] = this.state[y] = this.state[z];
     this.now = Float64Array.of(start);
@@ -31,6 +31,11 @@ class ToufikAtanganaStepper extends Grid {
     this.history = this.integral(EXTRAPOLATED, this.slopes.slice());
     this.rhs = this.equations(false).rhs;
     this.rhsAhead = this.equations(true).rhs;
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "history", "now");
   }
 
   step(out: Nodes): void {
@@ -59,7 +64,7 @@ class ToufikAtanganaStepper extends Grid {
  * at the node before, with f₋₁ = f₀. Under ABC and CF, the local term takes f at the step's start, so the order is 1.
  */
 export const toufikAtangana: FixedStepMethod = {
-  serves: [...EXPLICIT, "functions", "highOrders", "nonsingularKernels"],
+  serves: [...EXPLICIT, "functions", "highOrders", "nonsingularKernels", "functionKernels"],
   adaptive: false,
   rescalable: true,
   interpolant: STRAIGHT,

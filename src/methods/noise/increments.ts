@@ -67,6 +67,11 @@ export class Increments {
     this.normals = new Float64Array(this.batch * this.streams.length);
   }
 
+  persist(archive: Archive): void {
+    archive.keep(this, "step");
+    if (archive.loading) this.drawBatch();
+  }
+
   /** Moves on to the next step. */
   next(): void {
     const { normals, batch, firstStreams } = this;
@@ -86,7 +91,7 @@ export class Increments {
   private drawBatch(): void {
     const { seed, path, paired } = this.draw;
     const key: Key = [seed >>> 0, Math.floor(seed / 2 ** 32)];
-    const [first, blocks] = [this.step, this.batch].map((steps) => steps / (paired ? 2 : 4));
+    const [first, blocks] = [this.step - (this.step % this.batch), this.batch].map((steps) => steps / (paired ? 2 : 4));
     let halves = this.normals;
     for (const [stream, { source, column }] of this.streams.entries()) {
       const drawn = this.backend.normals([first, source, column, path], key, blocks);

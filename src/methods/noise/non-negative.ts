@@ -51,6 +51,10 @@ export class NonNegative {
     this.noiseAtZero = new Float64Array(this.terms.length);
   }
 
+  persist(archive: Archive): void {
+    archive.keep(this, "status", "reached", "shares");
+  }
+
   /** Solves the step from `previous`, at which the noise has these coefficients. */
   solve(previous: Float64Array, coefficients: Float64Array): boolean {
     const { status, reached } = this;

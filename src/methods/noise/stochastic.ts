@@ -51,8 +51,8 @@ export class StochasticStepper extends ImplicitStepper {
    * The trapezoid rule does not damp a transient that is much shorter than a step. If there is one, the slopes at the start
    * are taken after an implicit Euler step, which at order 1 is Rannacher's start.
    */
-  protected override firstSlopes(): Float64Array {
-    const first = super.firstSlopes();
+  protected override evaluateStart(): Float64Array {
+    const first = super.evaluateStart();
     const { orders, start } = this.problem;
     const weights = orders.map((order) => this.h ** order / gamma(2 + order));
     const base = this.state.map((value, i) => (orders[i] > 0 ? value : 0));
@@ -60,6 +60,11 @@ export class StochasticStepper extends ImplicitStepper {
     const setup = { ...this.equations(false), states: first.length, stages: 1, times, weights, base, slopes };
     const solved = new Newton(new StageSystem(setup)).solve(this.state);
     return solved && slopes.some((slope, i) => Math.abs(slope) < Math.abs(first[i]) / 2) ? slopes : first;
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "increments", "older", "nonNegative");
   }
 
   override step(out: Nodes): void {

@@ -10,19 +10,20 @@ import type { Evaluator } from "../../symbolic/tape.js";
 /** A user's function of one point: it fills `out`. `past` has the states at each delayed time. */
 export type PointFunction<P> = (t: number, y: Float64Array, out: Float64Array, params: P, past: Float64Array[]) => void;
 
-/** The entries of a row: its states, so many vectors of past values, and in all. */
+/** The entries of a row: the model's own states, all states, so many vectors of past values, and in all. */
 export interface RowShape {
   readonly size: number;
+  readonly total: number;
   readonly delays: number;
   readonly width: number;
 }
 
 /** Arrays for a user's function, and a way to fill them from the row at y[at]. */
-function pointFor({ size, delays }: RowShape) {
+function pointFor({ size, total, delays }: RowShape) {
   const [point, ...past] = Array.from({ length: 1 + delays }, () => new Float64Array(size));
   const load = (y: Float64Array, at: number): void => {
     for (let i = 0; i < size; i++) point[i] = y[at + i];
-    for (let k = 0, pair = at + size; k < delays; k++) {
+    for (let k = 0, pair = at + total; k < delays; k++) {
       for (let i = 0; i < size; i++, pair += 2) past[k][i] = y[pair] + y[pair + 1] * point[i];
     }
   };
@@ -66,6 +67,19 @@ export function wrapJacobian<P>(jacobian: PointFunction<P>, params: P, shape: Ro
   };
 }
 
+/** Evaluates functions of one point on rows of `width`. */
+export function byRows(
+  formulas: readonly ((t: Float64Array, row: Float64Array) => number)[],
+  width: number,
+): Evaluator {
+  return (t, y, out, count) => {
+    for (let k = 0, at = 0; k < count; k++) {
+      const [time, row] = [t.subarray(k), y.subarray(k * width)];
+      for (const formula of formulas) out[at++] = formula(time, row);
+    }
+  };
+}
+
 /** A step of √ε·|y|, away from 0. A state near zero uses a share of its largest size so far. */
 function nudged(value: number, largest: number): number {
   const scale = Math.max(Math.abs(value), 1e-4 * largest);
@@ -73,10 +87,14 @@ function nudged(value: number, largest: number): number {
 }
 
 /** Forward differences, for several columns at once where they share no row. */
-export function numericalJacobian(rhs: Evaluator, pattern: Pattern): Derivatives {
+export function numericalJacobian(
+  rhs: Evaluator,
+  pattern: Pattern,
+  largest = new Float64Array(pattern.size),
+): Derivatives {
   const { size, rows } = pattern;
   const { groups, starts, members } = independentColumns(pattern);
-  const [centre, shifted, largest] = Array.from({ length: 3 }, () => new Float64Array(size));
+  const [centre, shifted] = Array.from({ length: 2 }, () => new Float64Array(size));
   let point = centre.slice();
   return (t, y, out) => {
     if (point.length < y.length) point = y.slice();

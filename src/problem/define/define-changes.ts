@@ -6,6 +6,12 @@ import type { Evaluator } from "../../symbolic/tape.js";
 import { IN_THE_FUTURE } from "../delays.js";
 import type { Feature, FeatureUse } from "../features.js";
 import { type Delays, listedTimes, type ModelEvent, periodicTimes } from "../problem.js";
+import type { Parameters } from "./parameters.js";
+
+/** How a user's functions are called: with so many states, and these parameters. */
+export interface Calls<P> extends Parameters<P> {
+  readonly size: number;
+}
 
 /** A value, or a function that computes it from the parameters. */
 export type FromParams<T, P> = T | ((params: P) => T);
@@ -29,7 +35,12 @@ export interface EventDefinition<P> {
 }
 
 /** Calls a user's function on a copy of a row's states, and insists on a number. */
-function numberOf<P>(field: string, f: (t: number, y: Float64Array, params: P) => number, size: number, params: P) {
+export function numberOf<P>(
+  field: string,
+  given: (t: number, y: Float64Array, params: P) => number,
+  { size, params, timed }: Calls<P>,
+) {
+  const f = timed(given);
   const y = new Float64Array(size);
   return (t: Float64Array, row: Float64Array): number => {
     for (let i = 0; i < size; i++) y[i] = row[i];
@@ -48,13 +59,14 @@ export function bindDelays<P>(
   delays: readonly Delay<P>[],
   history: ((t: number, y: Float64Array, params: P) => void) | undefined,
   initial: Float64Array,
-  params: P,
+  calls: Calls<P>,
 ): Delays | undefined {
   if (!Array.isArray(delays)) throw new ModelError(`delays: expected an array, got ${show(delays)}.`);
   if (delays.length === 0) return undefined;
-  const size = initial.length;
+  const { size, params } = calls;
+  const before = history && calls.timed(history);
   const lags = delays.map((delay: Delay<P>, k) => {
-    if (typeof delay === "function") return numberOf(`delays[${k}]`, delay, size, params);
+    if (typeof delay === "function") return numberOf(`delays[${k}]`, delay, calls);
     if (checkFinite(`delays[${k}]`, delay, ModelError) >= 0) return () => delay;
     throw new ModelError(`y(t - delays[${k}]) ${IN_THE_FUTURE}`);
   });
@@ -71,7 +83,8 @@ export function bindDelays<P>(
     depth: Number(longest === Infinity),
     history(t, _row, out) {
       out.set(initial);
-      checkInPlace("history", history?.(t[0], out, params), out);
+      const y = out.length > size ? out.subarray(0, size) : out;
+      checkInPlace("history", before?.(t[0], y, params), y);
     },
     breaks: [],
     earliest: (time) => time - longest,
@@ -90,10 +103,11 @@ export function delayUses<P>(delays: readonly Delay<P>[]): (readonly [Feature, F
 export function bindEvents<P>(
   definitions: readonly EventDefinition<P>[],
   [start, end]: readonly number[],
-  size: number,
-  params: P,
+  calls: Calls<P>,
+  memories: ReadonlyMap<number, number>,
 ): { events: ModelEvent[]; tested: number; tests: (levelsAt: number) => Evaluator } {
   if (!Array.isArray(definitions)) throw new ModelError(`events: expected an array, got ${show(definitions)}.`);
+  const { size, params, fixed, timed } = calls;
   const tests: { index: number; test: (t: Float64Array, row: Float64Array) => number }[] = [];
   const events = definitions.map((definition: EventDefinition<P>, index): ModelEvent => {
     const field = `events[${index}]`;
@@ -104,20 +118,27 @@ export function bindEvents<P>(
     }
     for (const [key, f] of Object.entries({ when, jump }))
       if (f !== undefined) checkFunction(`${field}.${key}`, f, ModelError);
-    const test = when && numberOf(`${field}.when`, when, size, params);
+    const test = when && numberOf(`${field}.when`, when, calls);
     if (test) tests.push({ index, test });
-    const times = resolve(at ?? [], params);
+    const times = resolve(at ?? [], fixed);
+    const change = jump && timed(jump);
+    const sets: number[] = [];
     return {
       name,
       timeOf:
         every === undefined
           ? listedTimes(checkNumbers(`${field}.at`, typeof times === "number" ? [times] : times, ModelError), start)
-          : periodicTimes(resolve(every, params), start, end),
+          : periodicTimes(resolve(every, fixed), start, end),
       holds: test && ((t, row) => test(t, row) >= 0),
       jump(t, row) {
         const y = row.subarray(0, size);
-        checkInPlace(`${field}.jump`, jump?.(t[0], y, params), y);
+        const before = memories.size > 0 ? y.slice() : y;
+        checkInPlace(`${field}.jump`, change?.(t[0], y, params), y);
+        // A function does not say which states it sets.
+        sets.length = 0;
+        for (const i of memories.keys()) if (y[i] !== before[i]) sets.push(i);
       },
+      sets,
       stops: stop,
     };
   });

@@ -1,20 +1,30 @@
 import { densePattern, type Pattern } from "../../numerics/sparse/pattern.js";
 import type { OperatorName } from "../../operators/list.js";
-import { DEFAULT_OPERATOR } from "../../operators/list.js";
-import type { Diagnostic } from "../../support/diagnostics.js";
+import { DEFAULT_OPERATOR, OPERATOR_NAMES } from "../../operators/list.js";
+import type { Diagnostic, Warn } from "../../support/diagnostics.js";
 import { refer, say } from "../../support/diagnostics.js";
 import { ModelError, OptionError } from "../../support/errors.js";
-import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../../support/guards.js";
+import {
+  checkChoice,
+  checkFinite,
+  checkFunction,
+  checkKeys,
+  checkNumbers,
+  checkObject,
+  show,
+} from "../../support/guards.js";
 import { LIMITS } from "../../support/limits.js";
 import { formatCount } from "../../support/rounding.js";
-import type { Evaluator } from "../../symbolic/tape.js";
+import type { Jacobian } from "../../symbolic/jacobian.js";
 import { firstUses } from "../features.js";
 import { commonUses } from "../find-features.js";
+import { inputAt } from "../inputs.js";
+import type { Binder } from "../model.js";
 import { createModel, type Model, type Params } from "../model.js";
-import { checkSpan, initialLabel, type Problem, slopesFor, wholeOr } from "../problem.js";
+import { checkSpan, initialLabel, slopesFor, wholeOr } from "../problem.js";
 import type { RightHandSide } from "../right-hand-side.js";
 import { listedSwitches } from "../switches.js";
-import { checkJacobian, checkPattern, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
+import { byRows, checkJacobian, checkPattern, numericalJacobian, wrapJacobian, wrapRhs } from "./callbacks.js";
 import {
   bindDelays,
   bindEvents,
@@ -22,8 +32,11 @@ import {
   delayUses,
   type EventDefinition,
   type FromParams,
+  numberOf,
   resolve,
 } from "./define-changes.js";
+import { LocalTerms } from "./local-terms.js";
+import { parametersFor } from "./parameters.js";
 
 export interface ModelDefinition<P extends Params = Params> {
   readonly states: readonly string[];
@@ -48,6 +61,10 @@ export interface ModelDefinition<P extends Params = Params> {
   jacobian?(t: number, y: Float64Array, J: Float64Array, params: P, past: Float64Array[]): void;
   /** Times at which `rhs` jumps or has a kink. */
   readonly breakpoints?: FromParams<ArrayLike<number>, P>;
+  /** Quantities that follow from the time and the states, by name. */
+  readonly derived?: Readonly<Record<string, (t: number, y: Float64Array, params: P) => number>>;
+  /** What the derivative means. Unset, it is Caputo's. */
+  readonly operator?: OperatorName;
 }
 
 const FIELDS = [
@@ -63,6 +80,8 @@ const FIELDS = [
   "delays",
   "history",
   "events",
+  "derived",
+  "operator",
 ];
 
 function checkStates(states: readonly string[]): string[] {
@@ -109,29 +128,35 @@ function fullPattern(size: number): Pattern {
   );
 }
 
-function selectColumns(columns: readonly number[], size: number): Evaluator {
-  return (_t, y, out, count) => {
-    for (let k = 0; k < count; k++) {
-      for (let c = 0; c < columns.length; c++) out[k * columns.length + c] = y[k * size + columns[c]];
-    }
-  };
+function checkDerived(derived: Readonly<Record<string, unknown>>, taken: readonly string[]): string[] {
+  checkObject("derived", derived, ModelError);
+  return Object.entries(derived).map(([name, formula]) => {
+    checkFunction(`derived.${name}`, formula, ModelError);
+    if (name !== "t" && !taken.includes(name)) return name;
+    throw new ModelError(`derived: expected a name that is neither "t", a state nor a parameter, got ${show(name)}.`);
+  });
 }
 
 /** Makes a model from plain functions. */
 export function defineModel<P extends Params = Params>(definition: ModelDefinition<P>): Model {
   checkKeys("field", definition, FIELDS, ModelError);
-  const { rhs, jacobian, orders, initial, breakpoints = [], params: given = {} } = definition;
+  const { orders, initial, breakpoints = [], params: given = {} } = definition;
   const states = checkStates(definition.states);
   const size = states.length;
-  checkFunction("rhs", rhs, ModelError);
-  if (jacobian !== undefined) checkFunction("jacobian", jacobian, ModelError);
-  if (definition.history !== undefined) checkFunction("history", definition.history, ModelError);
+  checkFunction("rhs", definition.rhs, ModelError);
+  for (const field of ["jacobian", "history"] as const)
+    if (definition[field] !== undefined) checkFunction(field, definition[field], ModelError);
+  if (definition.history && (definition.delays ?? []).length === 0 && typeof definition.delays !== "function")
+    throw new ModelError("history: nothing reads it, as the model has no delays. Give delays, or leave it out.");
   let pattern = definition.pattern === undefined ? undefined : readPattern(definition.pattern, size);
   const span = checkNumbers("span", definition.span, ModelError);
   if (span.length !== 2) throw new ModelError(`span: expected [start, end], got ${span.length} numbers.`);
   const [start] = span;
   checkObject("params", given, ModelError);
   const defaults = Object.entries(given).map(([name, value]) => [name, checkFinite(name, value, ModelError)] as const);
+
+  const derived = checkDerived(definition.derived ?? {}, [...states, ...defaults.map(([name]) => name)]);
+  if (definition.operator !== undefined) checkChoice("operator", definition.operator, OPERATOR_NAMES);
 
   const initialRows = (params: P): number[][] => {
     const entries = resolve(initial, params);
@@ -146,80 +171,85 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
     row.map((_, k) => initialLabel(states[i], k, start)),
   );
 
-  const bind = (overrides: ReadonlyMap<string, number>, tEnd: number | undefined, operator?: OperatorName): Problem => {
-    if (operator && operator !== DEFAULT_OPERATOR)
-      throw new ModelError("another operator needs a model from parseModel.");
-    const params = Object.freeze(
-      Object.fromEntries(defaults.map(([name, value]) => [name, overrides.get(name) ?? value])),
-    ) as P;
+  const bind: Binder["bind"] = (
+    overrides,
+    tEnd,
+    operator = definition.operator ?? DEFAULT_OPERATOR,
+    inputs = new Map(),
+  ) => {
+    const values = Object.fromEntries(defaults.map(([name, value]) => [name, overrides.get(name) ?? value])) as P;
+    const { params, fixed, timed } = parametersFor(values, inputs, start);
     const end = tEnd ?? span[1];
     checkSpan(start, end);
-    const chosen = resolve(orders, params);
+    const chosen = resolve(orders, fixed);
     const orderList = typeof chosen === "number" ? states.map(() => chosen) : chosen;
     checkLength("orders", orderList, size);
-    const checkedOrders = checkNumbers("orders", orderList, ModelError).map(wholeOr);
+    const highest = [...checkNumbers("orders", orderList, ModelError)].map(wholeOr);
     const rows = initialRows(params).map((row, i) =>
       row.map((value, k) => overrides.get(initialLabel(states[i], k, start)) ?? value),
     );
-    const times = checkNumbers("breakpoints", resolve(breakpoints, params), ModelError).sort();
+    const times = checkNumbers("breakpoints", resolve(breakpoints, fixed), ModelError).sort();
     const warnings: Diagnostic[] = [];
+    const slopes = states.map((name, i) =>
+      slopesFor({ name, order: highest[i], start }, rows[i].slice(1), (doubt) => warnings.push(doubt)),
+    );
+    const local = new LocalTerms(operator, states, highest);
+    const total = local.orders.length;
     const first = Float64Array.from(rows, (row) => row[0]);
-    const highest = [...checkedOrders];
-    const lags = resolve(definition.delays ?? [], params);
-    const delays = bindDelays(lags, definition.history, first, params);
-    const { events, tested, tests } = bindEvents(definition.events ?? [], [start, end], size, params);
-    const width = size + 2 * (delays?.pairs ?? 0);
+    const lags = resolve(definition.delays ?? [], fixed);
+    const calls = { size, params, fixed, timed };
+    const delays = bindDelays(lags, definition.history, first, calls);
+    const { events, tested, tests } = bindEvents(definition.events ?? [], [start, end], calls, local.memories);
+    const width = total + 2 * (delays?.pairs ?? 0);
     const rightHandSide = (levels: number): RightHandSide => {
-      const shape = { size, delays: delays?.times.length ?? 0, width: width + levels };
-      const evaluate = wrapRhs(rhs, states, params, shape);
-      return {
-        evaluator: () => evaluate,
-        jacobian: (warn) => {
-          pattern ??= fullPattern(size);
-          const given = jacobian && wrapJacobian(jacobian, params, shape);
-          // Differences also see a past value that lies within the step, so they may differ from a right Jacobian.
-          const checked = given && !delays ? checkJacobian(given, evaluate, pattern, warn) : given;
-          const derivatives = checked ?? numericalJacobian(evaluate, pattern);
-          return {
-            pattern,
-            evaluate: definition.pattern ? checkPattern(derivatives, evaluate, pattern, states) : derivatives,
-          };
-        },
-        formulas: () => undefined,
+      const shape = { size, total, delays: delays?.times.length ?? 0, width: width + levels };
+      const evaluate = wrapRhs(timed(definition.rhs), states, params, shape);
+      const jacobian = (warn: Warn): Jacobian => {
+        pattern ??= fullPattern(size);
+        const given = definition.jacobian && wrapJacobian(timed(definition.jacobian), params, shape);
+        // Differences also see a past value that lies within the step, so they may differ from a right Jacobian.
+        const checked = given && !delays ? checkJacobian(given, evaluate, pattern, warn) : given;
+        const largest = new Float64Array(size);
+        const derivatives = checked ?? numericalJacobian(evaluate, pattern, largest);
+        return {
+          pattern,
+          largest,
+          evaluate: definition.pattern ? checkPattern(derivatives, evaluate, pattern, states) : derivatives,
+        };
       };
+      return local.around(evaluate, jacobian, shape.width);
     };
-    const thresholds = Array.from({ length: tested }, () => ({
-      whole: false,
-      effect: "event" as const,
-      delayed: false as const,
-      label: () => "",
-    }));
+    const threshold = { whole: false, effect: "event", delayed: false, label: () => "" } as const;
+    const thresholds = Array.from({ length: tested }, () => threshold);
+    const formulaOf = (name: string): ((t: Float64Array, row: Float64Array) => number) => {
+      const [input, formula, index] = [inputs.get(name), definition.derived?.[name], states.indexOf(name)];
+      if (input) return (t) => inputAt(input, t[0]);
+      return index < 0 && formula ? numberOf(`derived.${name}`, formula, calls) : (_, row) => row[index];
+    };
     return {
-      states,
+      states: local.extended(states),
       shown: size,
       highest,
-      derived: [],
-      params,
-      orders: checkedOrders,
-      initial: first,
-      slopes: states.map((name, i) =>
-        slopesFor({ name, order: checkedOrders[i], start }, rows[i].slice(1), (doubt) => warnings.push(doubt)),
-      ),
+      operator,
+      memories: local.memories,
+      derived: [...derived, ...inputs.keys()],
+      params:
+        inputs.size > 0 ? Object.fromEntries(Object.entries(values).filter(([name]) => !inputs.has(name))) : params,
+      orders: local.orders,
+      initial: Float64Array.from(local.extended([...first])),
+      slopes: local.extended(slopes),
       start,
       end,
       rhs: rightHandSide(0),
-      quantities: (names) =>
-        selectColumns(
-          names.map((name) => states.indexOf(name)),
-          size,
-        ),
-      switches: () => listedSwitches(times, end),
+      quantities: (names) => byRows(names.map(formulaOf), total),
+      switches: () => listedSwitches(times, [...inputs.values()], end),
       piecewise:
         tested > 0 ? { thresholds, hold: () => ({ rhs: rightHandSide(tested), tests: tests(width) }) } : undefined,
       delays,
       events,
       features: firstUses([
         ["functions", { text: () => "as from defineModel" }],
+        ...local.uses(),
         ...commonUses({ states, highest, events }),
         ...delayUses(lags),
       ]),

@@ -7,7 +7,7 @@ import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
 import type { Figure } from "../../plot/figure.js";
 import { readStyle, type Style } from "../../plot/style.js";
-import { Solution, type SolutionData } from "../../solve/solution.js";
+import { isSolutionData, Solution, type SolutionData } from "../../solve/solution.js";
 import { refer, say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { show } from "../../support/guards.js";
@@ -30,7 +30,7 @@ import {
   TABLE_FIGURE_OPTIONS,
 } from "./options.js";
 import { perturbationFigure } from "./perturbation.js";
-import { solvedFigure, storedFigure } from "./solution.js";
+import { solvedFigure } from "./solution.js";
 import { sweptFigure } from "./sweep.js";
 import { tableFigure } from "./table.js";
 
@@ -51,7 +51,8 @@ export type Plottable =
 type Kind = readonly [name: string, takes: OptionTable, draw: (options: PlotOptions) => Figure];
 
 function kindOf(result: Plottable): Kind {
-  if (result instanceof Solution) return ["a solution", CURVE_OPTIONS, (options) => solvedFigure(result, options)];
+  if (isSolutionData(result))
+    return ["a solution", CURVE_OPTIONS, (options) => solvedFigure(Solution.from(result), options)];
   if (result instanceof SweepResult)
     return ["a sweep", SWEEP_FIGURE_OPTIONS, (options) => sweptFigure(result, options)];
   if (result instanceof PerturbationSeries) {
@@ -67,8 +68,6 @@ function kindOf(result: Plottable): Kind {
     if ("baseline" in result) return ["a control", CURVE_OPTIONS, (options) => controlFigure(result, options)];
     if ("columns" in result && "rows" in result)
       return ["a table", TABLE_FIGURE_OPTIONS, (options) => tableFigure(result, options)];
-    if (["t", "values", "states", "derived"].every((key) => key in result))
-      return ["a solution", CURVE_OPTIONS, (options) => storedFigure(result, options)];
   }
   const given = (result as unknown) instanceof Promise ? "a promise. Await it first" : show(result);
   const makers = "solve, analyze, bifurcate, lyapunov, fit, sweep, optimalControl, perturb or compare";

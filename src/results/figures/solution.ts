@@ -1,7 +1,7 @@
 import { METHODS } from "../../methods/table.js";
 import type { Figure } from "../../plot/figure.js";
 import { Run } from "../../solve/run.js";
-import type { Solution, SolutionData } from "../../solve/solution.js";
+import type { Solution } from "../../solve/solution.js";
 import { type Content, type ContentOptions, readContent } from "./content.js";
 import { phaseFigure, solutionFigure } from "./curves/panels.js";
 import { Sketch, type Steps, sketchUntil } from "./curves/sketch.js";
@@ -27,20 +27,19 @@ export function solvedFigure(solution: Solution, options: ContentOptions): Figur
     sketch.add(dense);
     return sketchFigure(sketch, options);
   }
-  if (!origin.options) return storedFigure(solution.toJSON(), options);
-  const run = new Run(origin.problem, origin.options);
+  if (!origin.again) return storedFigure(solution, options);
+  const run = new Run(origin.again.problem, origin.again.options);
   const sketch = sketchFor(run, content, options);
   sketchUntil(content.to, run, [sketch]);
   return sketchFigure(sketch, options);
 }
 
-/** A solution that went through JSON has only its rows, which are joined by straight lines. */
-export function storedFigure(data: SolutionData, options: ContentOptions): Figure {
+/** A solution that has only its rows, which are joined by straight lines. */
+function storedFigure(data: Solution, options: ContentOptions): Figure {
   const { t, values } = data;
   const { names, orbits, from, to } = readContent(data, options, t[0], t[t.length - 1]);
   const rows = [...t.keys()].filter((row) => t[row] >= from && t[row] <= to);
-  const shown = (column: readonly number[]): Float64Array =>
-    Float64Array.from(rows, (row) => column[row] ?? Number.NaN);
+  const shown = (column: Float64Array): Float64Array => Float64Array.from(rows, (row) => column[row]);
   const paths = orbits.map((axes) => {
     const [x, y, z] = axes.map((name) => shown(values[name]));
     return { names: axes, x, y, z };

@@ -5,7 +5,8 @@ import type { FitResult } from "../../fit/types.js";
 import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
 import { quantityNames } from "../../problem/model.js";
-import { Solution } from "../../solve/solution.js";
+import type { SolutionData } from "../../solve/solution.js";
+import { isSolutionData, Solution } from "../../solve/solution.js";
 import { refer, say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { show, unknownName } from "../../support/guards.js";
@@ -91,7 +92,8 @@ function namedTable(
   throw new OptionError(say`${tool}: ${refer("table", table)} needs ${kind}.`);
 }
 
-function tableOf(tool: string, result: Result, options: CsvOptions): Table {
+function tableOf(tool: string, given: Result | SolutionData, options: CsvOptions): Table {
+  const result = isSolutionData(given) ? Solution.from(given) : given;
   const { columns: wanted, table, quantiles } = readOptions(CSV_OPTIONS, options);
   if (options.quantiles && table !== "bands") {
     throw new OptionError(say`${refer("quantiles")} applies only to ${refer("table", "bands")}.`);
@@ -104,12 +106,12 @@ function textOf({ columns, rows }: Table, format: TableFormat): string {
 }
 
 /** A result as CSV text, as the command writes it. Numbers read back exactly. */
-export function toCsv(result: Result, options: CsvOptions = {}): string {
+export function toCsv(result: Result | SolutionData, options: CsvOptions = {}): string {
   return textOf(tableOf("toCsv", result, options), CSV);
 }
 
 /** The same as a LaTeX `tabular`, with rounded numbers. A comparison has the columns that a paper prints. */
-export function toTex(result: Result, options: CsvOptions = {}): string {
+export function toTex(result: Result | SolutionData, options: CsvOptions = {}): string {
   const usual = tableOf("toTex", result, options);
   const table = "trials" in result && !options.columns ? printedTable(result as Comparison) : usual;
   return textOf(table, texFormat(table.numerals));

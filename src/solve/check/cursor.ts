@@ -2,6 +2,7 @@ import { NODES } from "../../kernels/radau.generated.js";
 import type { Nodes } from "../../methods/method.js";
 import { countBefore } from "../../numerics/bisect.js";
 import type { FiredEvent } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import type { Integration } from "../integration.js";
 import { emptyNodes } from "../output.js";
 import { Pieces } from "../pieces.js";
@@ -33,6 +34,10 @@ export class Cursor {
     this.nodes.t.set(given?.t.subarray(first, given.rows) ?? [problem.start]);
     this.nodes.y.set(given?.y.subarray(first * n, given.rows * n) ?? initial);
     this.nodes.rows = given ? given.rows - first : 1;
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "nodes", "warningsBefore", "attempts");
   }
 
   get reached(): number {

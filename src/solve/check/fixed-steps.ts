@@ -1,5 +1,6 @@
 import type { Nodes } from "../../methods/method.js";
 import { countBefore } from "../../numerics/bisect.js";
+import type { Archive } from "../../support/archive.js";
 import { advice, say, type Wording, warning } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { brief } from "../../support/rounding.js";
@@ -12,7 +13,17 @@ import { SPARE_ATTEMPTS, VISIBLE } from "./limits.js";
 import type { Estimate } from "./source.js";
 import { type Records, Source } from "./source.js";
 
-const REFERENCE_RTOL = 1e-9;
+/** The solve that a fixed-step scheme is measured against. Unset where the model is too large for it. */
+export function referenceFor({ problem, settings, backend }: Integration, saved?: Archive): Integration | undefined {
+  const tolerances = { rtol: 1e-9, atol: undefined, maxStep: undefined, check: "growth" } as const;
+  try {
+    return new Integration(problem, { ...settings, method: "collocation", tolerances }, backend, saved);
+  } catch (error) {
+    if (error instanceof OptionError) return undefined;
+    throw error;
+  }
+}
+
 /** Steps are compared as often as the reference has nodes, and at least so many times in the span. */
 const LEAST_COMPARISONS = 200;
 /** An event that fires within this share of the span in both solves is on time, but for a row that is printed between. */
@@ -26,7 +37,7 @@ const RECORD_GROWTH = 1.2;
 export class FixedStepCheck extends Source {
   private reference: Cursor | undefined;
   /** Why the comparison ended early, and when. */
-  private obstacle: { readonly cause: Wording; readonly time: number } | undefined;
+  private obstacle: { readonly cause: Wording; readonly time: number } | undefined = undefined;
   private readonly sampler: Sampler | undefined;
   private readonly sample: Nodes;
   private nextTime = -Infinity;
@@ -35,22 +46,23 @@ export class FixedStepCheck extends Source {
   /** For each state, gaps that rise. Which of them are too large depends on its peak, which is known only at the end. */
   private readonly rises: { time: number; gap: number }[][] = [];
 
-  constructor(main: Integration, records: Records, pieces: Pieces) {
+  constructor(main: Integration, records: Records, pieces: Pieces, saved?: Archive) {
     super(main, records);
-    const { problem, settings, backend } = main;
+    const { problem, settings } = main;
     const run = { problem, pieces, fired: records.fired, stopped: false };
     this.sampler = settings.schedule && new Sampler(settings.schedule, run);
     this.sample = emptyNodes(1, problem.states.length);
     [this.peaks, this.gaps] = [new Float64Array(problem.shown), new Float64Array(problem.shown)];
-    const tolerances = { rtol: REFERENCE_RTOL, atol: undefined, maxStep: undefined, check: "growth" } as const;
-    try {
-      this.reference = new Cursor(
-        new Integration(problem, { ...settings, method: "collocation", tolerances }, backend),
-      );
-    } catch (error) {
-      if (!(error instanceof OptionError)) throw error;
-      this.obstacle = { cause: "the model is too large for it", time: problem.start };
-    }
+    const reference = referenceFor(main, saved?.has("second") ? saved.within("second") : undefined);
+    if (reference) this.reference = new Cursor(reference);
+    else this.obstacle = { cause: "the model is too large for it", time: problem.start };
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "obstacle", "nextTime", "peaks", "gaps", "rises", "sampler");
+    if (!archive.loading) this.reference?.integration.persist(archive.within("second"));
+    this.reference?.persist(archive.within("reference"));
   }
 
   override *review(block: Nodes): Generator<void, void> {

@@ -1,7 +1,8 @@
-import type { Accuracy } from "../../methods/method.js";
+import type { Accuracy, Tolerances } from "../../methods/method.js";
 import { FINEST_TOLERANCE, StepFailure } from "../../methods/method.js";
 import { nextUp, roundingOf } from "../../numerics/float.js";
 import type { Problem } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { advice, say, type Warn, warning } from "../../support/diagnostics.js";
 import { brief, formatError } from "../../support/rounding.js";
 import { Integration } from "../integration.js";
@@ -34,16 +35,28 @@ const FINEST_IN_SLIDES = 1e-10;
 /** A run chatters if it has taken so many steps, and their mean is below this share of the longest. */
 const CHATTER = { steps: 1500, share: 0.01 };
 
-const UNCHECKED = advice(say` With ${option("verify", false)} the run goes on unchecked.`);
+export const UNCHECKED = advice(say` With ${option("verify", false)} the run goes on unchecked.`);
+
+const firstRelation = (rtol: number): Relation => (rtol < COARSER_BELOW ? "coarser" : "finer");
+
+/** The tolerances of the second solve that a first one is compared with. */
+export function secondTolerances(
+  first: Tolerances,
+  rtol = first.rtol * TOLERANCE_RATIOS[firstRelation(first.rtol)],
+  solves = 1,
+): Tolerances {
+  const atol = first.atol?.map((each) => each * (rtol / first.rtol));
+  return { ...first, rtol, atol, firstStepScale: OTHER_STEPS ** solves, check: "growth" };
+}
 
 /** Compares a solve with a second one, piece by piece. Where they differ, the finer takes over, and a yet finer checks it. */
 export class Refinement {
   /** Why the run cannot go on, where that is the check's finding. */
   failure: StepFailure | undefined;
   /** Set once the model is measured to be chaotic, and no tolerance would reach the end. Nothing more is compared. */
-  chaos: { readonly from: number; readonly rate: number } | undefined;
+  chaos: { readonly from: number; readonly rate: number } | undefined = undefined;
   private other!: Cursor;
-  private relation!: Relation;
+  private relation: Relation = "coarser";
   private readonly comparison: PieceComparison;
   private readonly open = new Set<Integration>();
   /** The tolerance that the user asked for. */
@@ -55,19 +68,31 @@ export class Refinement {
   /** The rate at which close orbits part, or 0. */
   private rate = 0;
   /** From when on the error has passed the limit with nothing left to try, and its largest value. */
-  private rough: { readonly from: number; gap: Gap } | undefined;
+  private rough: { readonly from: number; gap: Gap } | undefined = undefined;
 
   constructor(
     /** The solve that the output comes from. */
     public own: Cursor,
     private readonly scales: Scales,
     private readonly limit: number,
+    saved?: Archive,
   ) {
     this.asked = this.rtol;
     this.comparison = new PieceComparison(scales);
     this.open.add(own.integration);
     own.integration.stepper?.accuracy?.stopCarrying();
-    this.checkBy(this.rtol < COARSER_BELOW ? "coarser" : "finer");
+    if (saved) this.persist(saved);
+    else this.checkBy(firstRelation(this.rtol));
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "own", "chaos", "relation", "asked", "worst", "solves", "chatters", "rate", "rough");
+    if (this.chaos) return;
+    const { problem, settings, backend } = this.own.integration;
+    if (archive.loading) this.other = new Cursor(new Integration(problem, settings, backend, archive.within("second")));
+    else this.other.integration.persist(archive.within("second"));
+    archive.keep(this, "other");
+    this.open.add(this.other.integration);
   }
 
   private get rtol(): number {
@@ -76,9 +101,7 @@ export class Refinement {
 
   private solveAt(rtol: number, problem = this.own.integration.problem): Cursor {
     const { settings, backend } = this.own.integration;
-    const atol = settings.tolerances.atol?.map((each) => each * (rtol / this.rtol));
-    const firstStepScale = OTHER_STEPS ** ++this.solves;
-    const tolerances = { ...settings.tolerances, rtol, atol, firstStepScale, check: "growth" } as const;
+    const tolerances = secondTolerances(settings.tolerances, rtol, ++this.solves);
     const integration = new Integration(problem, { ...settings, tolerances }, backend);
     this.open.add(integration);
     return new Cursor(integration);

@@ -1,11 +1,12 @@
 import type { Accuracy } from "../../methods/method.js";
+import type { Archive } from "../../support/archive.js";
 
 /** A size at the time s counts as (s/t) to this power of itself at the time t: so over the last few percent of the run. */
 const FADING = 32;
 /** An error below this share of a state's peak is rounding, however small the state has become. */
 const PEAK_SHARE = 1e-13;
 /** An error of up to so many times the floor of one step's tolerance does not count. */
-const FLOORS = 100;
+export const FLOORS = 100;
 /** A state has digits of its own if it is so many times its rounding. */
 const SIGNIFICANT = 1e6;
 const LONG_STEP = 0.1;
@@ -25,6 +26,10 @@ export class Scales {
     this.peaks = initial.map(Math.abs);
     this.recent = this.peaks.slice();
     this.significant = Array.from(initial, () => 0);
+  }
+
+  persist(archive: Archive): void {
+    archive.keep(this, "peaks", "recent", "significant", "longestStep", "elapsed");
   }
 
   /** Takes in a step, with each state's largest size in it. */

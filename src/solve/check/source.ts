@@ -1,5 +1,6 @@
 import type { Nodes, StepFailure } from "../../methods/method.js";
 import type { FiredEvent, SlidingStep } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import type { Warn } from "../../support/diagnostics.js";
 import type { Integration } from "../integration.js";
 
@@ -30,6 +31,16 @@ export class Source {
     public main: Integration,
     protected readonly records: Records,
   ) {}
+
+  /** Whether it stands where it can be saved. */
+  get canSave(): boolean {
+    return true;
+  }
+
+  /** The run saves `main`. */
+  persist(archive: Archive): void {
+    archive.keep(this, "warned", "slid", "stopped");
+  }
 
   /** Does the work of up to so many attempts at a step. Each appends at most a piece and a jump. */
   advance(out: Nodes, attempts: number): void {

@@ -3,6 +3,7 @@ import { appendJump } from "../../methods/discontinuities/events.js";
 import type { Accuracy, Nodes, Stepper } from "../../methods/method.js";
 import { countBefore } from "../../numerics/bisect.js";
 import { nextUp } from "../../numerics/float.js";
+import type { Archive } from "../../support/archive.js";
 import type { Integration } from "../integration.js";
 import { isJump } from "../pieces.js";
 import { Cursor } from "./cursor.js";
@@ -16,6 +17,8 @@ import { type Records, Source } from "./source.js";
 const CAUTION = 0.2;
 /** For that reason it also misses the slow drift in phase of a free oscillation, which may matter after so many steps. */
 const DRIFT_STEPS = 10_000;
+/** A block gets so many more attempts to finish its last piece, so that the run can be saved after it. */
+const ATTEMPTS_TO_FINISH = 8;
 
 /**
  * Gives only pieces that are right. While the error that the stepper carries along is small, that is all it takes.
@@ -28,6 +31,7 @@ export class ToleranceCheck extends Source {
   private carried = 0;
   private refinement: Refinement | undefined;
   private confirming: Generator<void, void> | undefined;
+  private betweenPieces = true;
   /** The block that is being filled. */
   private out!: Nodes;
 
@@ -37,10 +41,26 @@ export class ToleranceCheck extends Source {
     this.scales = new Scales(main.problem.start, main.initial.subarray(0, main.problem.shown));
   }
 
+  override get canSave(): boolean {
+    return !this.confirming || (this.betweenPieces && this.refinement?.own.integration === this.main);
+  }
+
+  override persist(archive: Archive): void {
+    super.persist(archive);
+    archive.keep(this, "scales", "carried");
+    const isConfirming = archive.value("confirming", this.confirming !== undefined);
+    if (!archive.loading) this.refinement?.persist(archive.within("refinement"));
+    else if (archive.has("refinement")) {
+      this.refinement = new Refinement(new Cursor(this.main), this.scales, this.limit, archive.within("refinement"));
+      if (isConfirming) this.confirming = this.confirm(this.refinement);
+    }
+  }
+
   override advance(out: Nodes, attempts: number): void {
     const { end } = this.main.problem;
     this.out = out;
-    for (let k = 0; k < attempts && out.t[out.rows - 1] < end && !this.stopped && !this.failure; k++) {
+    for (let k = 0; out.t[out.rows - 1] < end && !this.stopped && !this.failure; k++) {
+      if (k >= attempts + (this.betweenPieces ? 0 : ATTEMPTS_TO_FINISH)) return;
       if (this.confirming) {
         if (this.confirming.next().done) this.confirming = undefined;
         continue;
@@ -82,7 +102,9 @@ export class ToleranceCheck extends Source {
   private *confirm(refinement: Refinement): Generator<void, void> {
     do {
       const { t, rows } = this.out;
+      this.betweenPieces = false;
       const hasPiece = yield* refinement.confirmAfter(t[rows - 1]);
+      this.betweenPieces = true;
       this.failure = refinement.failure;
       if (this.failure) return;
       if (hasPiece) this.handOn(refinement.own);

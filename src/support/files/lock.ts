@@ -24,7 +24,7 @@ async function findRival(path: string, own: string): Promise<OwnedFile | undefin
 }
 
 /**
- * Makes one sweep the owner of a file. Each contender writes a lock under a name of its own, and only then looks for
+ * Makes one process the owner of a file. Each contender writes a lock under a name of its own, and only then looks for
  * others. So two cannot both win, even while they clear a dead owner's lock away.
  */
 export class Lock {
@@ -55,7 +55,7 @@ export class Lock {
       if (tries === TRIES || rival.pid === undefined) {
         const where = rival.pid === undefined ? "on another machine or in a container" : `process ${rival.pid}`;
         throw new OptionError(
-          `another sweep (${where}) is writing ${shown}. Wait for it, stop it, or choose another file. ` +
+          `another run (${where}) is writing ${shown}. Wait for it, stop it, or choose another file. ` +
             `Its lock is ${basename(rival.path)}.`,
         );
       }

@@ -1,11 +1,11 @@
 import type { Nodes } from "../../../methods/method.js";
 import { binsFor, Envelope, type Points } from "../../../plot/envelope.js";
 import { Trace } from "../../../plot/trace.js";
-import type { Model } from "../../../problem/model.js";
+import type { Problem } from "../../../problem/problem.js";
 import type { SolveOptions } from "../../../solve/options.js";
 import { emptyNodes } from "../../../solve/output.js";
 import { Run } from "../../../solve/run.js";
-import { problemFor } from "../../../solve/settings.js";
+import type { Settings } from "../../../solve/settings.js";
 import type { Solution } from "../../../solve/solution.js";
 import type { Evaluator } from "../../../symbolic/tape.js";
 import type { Window } from "../content.js";
@@ -23,7 +23,7 @@ export interface Orbit extends Points {
 }
 
 /** How to read the blocks of a run. */
-export type Steps = Pick<Run, "problem" | "pieces" | "method"> & Pick<Solution["origin"], "slidingSteps">;
+export type Steps = Pick<Run, "method"> & Pick<Solution["origin"], "problem" | "pieces" | "slidingSteps">;
 
 /** The times to keep, and whether an orbit's y axis is logarithmic. */
 interface Focus extends Partial<Window> {
@@ -182,13 +182,13 @@ export function sketchUntil(end: number, run: Run, sketches: readonly Sketch[]):
 export class SketchedRun extends Run {
   readonly sketch: Sketch;
 
-  constructor(model: Model, options: SolveOptions, sketchOf: (run: Run) => Sketch) {
-    super(problemFor(model, options), options);
+  constructor(problem: Problem, options: SolveOptions, sketchOf: (run: Run) => Sketch, overrides?: Partial<Settings>) {
+    super(problem, options, 1, overrides);
     this.sketch = sketchOf(this);
   }
 
-  override *blocks(): Generator<Nodes, void> {
-    for (const block of super.blocks()) {
+  override *blocks(fixed?: number): Generator<Nodes, void> {
+    for (const block of super.blocks(fixed)) {
       this.sketch.add(block);
       yield block;
     }
