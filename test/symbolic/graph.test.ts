@@ -30,7 +30,38 @@ function applied(op) {
   return graph.apply(op, ...[0, 1, 2].slice(0, OPERATIONS[op].arity).map((k) => graph.state(k)));
 }
 
-test.each(Object.keys(OPERATIONS))("%s is the same compiled and interpreted, and stays within its interval", (op) => {
+const ON_LISTS = ["search", "entry", "interpolate"];
+const ON_NUMBERS = Object.keys(OPERATIONS).filter((op) => !ON_LISTS.includes(op));
+
+test.each(ON_LISTS)("%s of a table is the same compiled and interpreted, and stays within its interval", (op) => {
+  const graph = new Graph();
+  const [times, values] = [graph.list(), graph.list()];
+  const data = [(_, k) => k, (_, k) => Math.sin(k * k)].map((entry) => new Float64Array(3000).map(entry));
+  const bindings = new Bindings(
+    new Map(),
+    new Map([
+      [times, data[0]],
+      [values, data[1]],
+    ]),
+  );
+  const node = graph.apply(
+    op,
+    graph.state(0),
+    ...{ search: [times], entry: [values], interpolate: [times, values] }[op],
+  );
+  const tape = recordTape([node], 1);
+  const constants = bindings.valuesOf(tape.constants);
+  const evaluators = [generate(tape), interpret(tape)].map((factory) => factory(constants, bindings.lists));
+  const place = fc.integer({ min: -100, max: 3100 }).map((k) => (op === "entry" ? k : k + 0.25));
+  forAll([fc.tuple(place, place, place)], (places) => {
+    const [from, x, to] = places.sort((a, b) => a - b);
+    const [[compiled], [interpreted]] = evaluators.map((evaluator) => evaluate(evaluator, [x], 1));
+    const [low, high] = enclose(node, [[from, to], ...Array.from(constants, (list) => [list, list])], bindings.lists);
+    expect([compiled, compiled >= low && compiled <= high]).toEqual([interpreted, true]);
+  });
+});
+
+test.each(ON_NUMBERS)("%s is the same compiled and interpreted, and stays within its interval", (op) => {
   const node = applied(op);
   const tape = recordTape([node], 3);
   const [compiled, interpreted] = [generate(tape), interpret(tape)].map((factory) => factory(new Float64Array(0)));
@@ -95,7 +126,7 @@ test("a tape that is too long to compile gives the right values", () => {
 });
 
 // The first argument of polygamma is a whole number.
-test.each(Object.keys(OPERATIONS).filter((op) => op !== "polygamma"))(
+test.each(ON_NUMBERS.filter((op) => op !== "polygamma"))(
   "%s has no kink or jump but where its branch changes",
   (op) => {
     const graph = new Graph();
