@@ -17,7 +17,7 @@ import { counterWarnings } from "./counter-warnings.js";
 import { Integration } from "./integration.js";
 import { LeakWatch } from "./leak.js";
 import type { SolveOptions } from "./options.js";
-import { SOLVER_OPTIONS } from "./options.js";
+import { PATH_OPTIONS, SOLVER_OPTIONS } from "./options.js";
 import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { problemFor, resolveSettings, type Settings } from "./settings.js";
@@ -96,7 +96,15 @@ export class Run {
   /** How to solve it again. A function's closure may have changed by then, so only a text can be. */
   get again(): Pick<Run, "problem" | "options"> | undefined {
     const { problem, options } = this;
-    return problem.symbolic && { problem, options: { ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, options), ...(problem.noise && { steps: this.settings.steps, h: undefined }) } };
+    return (
+      problem.symbolic && {
+        problem,
+        options: {
+          ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, options),
+          ...(problem.noise && { steps: this.settings.steps, h: undefined }),
+        },
+      }
+    );
   }
 
   /** Those of the solve that the latest output is from. */

@@ -13,7 +13,7 @@ import type { Evaluator } from "../symbolic/tape.js";
 import { selectColumns } from "../symbolic/tape.js";
 import type { Estimate } from "./check/source.js";
 import type { SolverOptions } from "./options.js";
-import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
+import { SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
 import { Sampler, storableNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { readSchedule, snapToSpan } from "./settings.js";

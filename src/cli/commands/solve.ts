@@ -117,7 +117,8 @@ async function solve([name]: readonly string[], flags: SolveFlags): Promise<void
   const run = createRun(problem, request, flags, checkpoint);
   const table = new TableOutput(["t", ...request.names], flags);
   checkpoint?.attach(table);
-  if (problem.noise && (request.options.steps ?? request.options.h) === undefined) notify(stepsReport(run.settings.steps as number));
+  if (problem.noise && (request.options.steps ?? request.options.h) === undefined)
+    notify(stepsReport(run.settings.steps as number));
   const failure = await streamRun(run, request, table, checkpoint);
   if (flags.events !== undefined) await writeTable(eventsTable(run.fired), { out: flags.events }, !failure);
   if (run.stopped) notify(stopReport(run));

@@ -1,6 +1,7 @@
 import type { Backend, Key } from "../../kernels/backend.js";
 import { gamma } from "../../numerics/gamma.js";
 import type { Noise } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { groupsOf } from "../../support/groups.js";
 import type { Draw } from "../method.js";
 

@@ -1,4 +1,5 @@
 import type { Noise } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import { warning } from "../../support/diagnostics.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import type { Context } from "../method.js";

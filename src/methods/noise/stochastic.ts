@@ -2,6 +2,7 @@ import type { Memory } from "../../history/history.js";
 import { BACKWARD, LINEAR } from "../../history/rules.js";
 import { gamma } from "../../numerics/gamma.js";
 import type { Noise } from "../../problem/problem.js";
+import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { ImplicitStepper } from "../fixed/implicit.js";
 import { type Context, DOMAIN_ADVICE, type Nodes, StepFailure } from "../method.js";

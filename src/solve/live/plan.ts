@@ -1,4 +1,5 @@
 // What a stepper solves: its options, the parameters that have changed, and how far its memory reaches.
+
 import { METHODS } from "../../methods/table.js";
 import { search } from "../../numerics/lists.js";
 import { expressionsOf } from "../../problem/core-form.js";
@@ -12,11 +13,15 @@ import { LIMITS } from "../../support/limits.js";
 import { type OptionsOf, type OptionTable, pickOptions } from "../../support/options.js";
 import { reachable } from "../../symbolic/graph.js";
 import { isTable } from "../../symbolic/smoothness.js";
-import { SOLVE_OPTIONS, SOLVER_OPTIONS } from "../options.js";
+import { PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "../options.js";
 import { Run } from "../run.js";
 import { checkOpenEnded, resolveSettings, type Settings } from "../settings.js";
 
-const STORED_OPTIONS = { ...SOLVER_OPTIONS, ...PATH_OPTIONS, verify: SOLVE_OPTIONS.verify } as const satisfies OptionTable;
+const STORED_OPTIONS = {
+  ...SOLVER_OPTIONS,
+  ...PATH_OPTIONS,
+  verify: SOLVE_OPTIONS.verify,
+} as const satisfies OptionTable;
 
 export const RESTORE_OPTIONS = {
   onWarning: SOLVE_OPTIONS.onWarning,
