@@ -113,8 +113,8 @@ class EquationBinder {
       end,
       ...core.bind(bindings, start, end),
       noise: core.bindNoise(bindings, () => {
-        this.quiet ??= new EquationBinder(withoutNoise(equations));
-        return this.quiet.bind(overrides, tEnd, chosen);
+        this.quiet ??= new EquationBinder(withoutNoise(equations), this.source);
+        return this.quiet.bindTo(bindings, tEnd, chosen);
       }),
       warnings,
     };
