@@ -90,9 +90,11 @@ export async function writeFile(path: string, content: string | Uint8Array, whol
   return file.finish(whole);
 }
 
-/** Writes a report to the file `out`, or to standard output. */
-export async function emit(text: string, out: string | undefined): Promise<void> {
-  await (out === undefined ? print(text) : writeFile(out, printable(text)));
+/** Writes a report, whole or in pieces, to the file `out`, or to standard output. */
+export async function emit(text: string | Iterable<string>, out: string | undefined): Promise<void> {
+  const file = out === undefined ? undefined : await openFile(out);
+  for (const piece of typeof text === "string" ? [text] : text) await (file?.write(printable(piece)) ?? print(piece));
+  await file?.finish(true);
 }
 
 /** The rows that are waiting to be written. */

@@ -1,3 +1,5 @@
+import { boundsOf } from "../numerics/interval.js";
+
 /** The points of a curve. A NaN breaks it. */
 export interface Points {
   readonly x: Float64Array;
@@ -84,4 +86,18 @@ export function envelopeOf(x: ArrayLike<number>, y: ArrayLike<number>, bins: num
 /** The bins for each of `curves` curves: finer than print for a few, and a file of a few megabytes for thousands. */
 export function binsFor(curves: number): number {
   return Math.round(Math.min(2048, Math.max(128, 2 ** 16 / curves)));
+}
+
+const [COLUMNS, ROWS] = [600, 300];
+
+/** Thins a cloud of dots to one in each cell of a grid that is about as fine as a dot. */
+export function onePerCell(x: Float64Array, y: Float64Array): Points {
+  const cellsAlong = (values: Float64Array, cells: number): ((k: number) => number) => {
+    const [low, high] = boundsOf(values);
+    return (k) => Math.round((cells * (values[k] - low)) / (high - low || 1));
+  };
+  const [column, row] = [cellsAlong(x, COLUMNS), cellsAlong(y, ROWS)];
+  const kept = new Map<number, number>();
+  for (let k = 0; k < x.length; k++) kept.set(column(k) * (ROWS + 1) + row(k), k);
+  return { x: Float64Array.from(kept.values(), (k) => x[k]), y: Float64Array.from(kept.values(), (k) => y[k]) };
 }

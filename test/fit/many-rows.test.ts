@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { fit, parseModel } from "../../src/index.js";
+import { fitFigure } from "../../src/results/figures/fit.js";
+import { fitJson } from "../../src/results/reports/fit.js";
 
 const ROWS = 30_000;
 const t = Float64Array.from({ length: ROWS }, (_, k) => (k + 1) / ROWS);
@@ -7,20 +9,27 @@ const t = Float64Array.from({ length: ROWS }, (_, k) => (k + 1) / ROWS);
 const noise = (k) => ((k * 0.6180339887498949) % 1) - 0.5;
 const sum = (term) => t.reduce((total, time, k) => total + term(time, k), 0);
 
-test("a fit that starts on a subset gives the regression of all rows", () => {
+test("a fit that starts on a subset gives the regression of all rows, as JSON in pieces and as a thinned figure", () => {
   const y = t.map((time, k) => 2 * time + noise(k * k));
   const model = parseModel("a = 1; y' = a; y(0) = 0; t = 0 .. 1");
-  const { params, observations, series } = fit(
-    model,
-    { t, columns: { y } },
-    { free: { a: true }, observe: { y: "y" } },
-  );
+  const result = fit(model, { t, columns: { y } }, { free: { a: true }, observe: { y: "y" } });
+  const { params, observations, series } = result;
   const squares = sum((time) => time ** 2);
   const slope = sum((time, k) => time * y[k]) / squares;
   const variance = sum((time, k) => (y[k] - slope * time) ** 2) / (ROWS - 1);
   expect(params.a.value).toBeCloseTo(slope, 7);
   expect(params.a.stderr).toBeCloseTo(Math.sqrt(variance / squares), 8);
   expect([observations, series[0].residuals.length]).toEqual([ROWS, ROWS]);
+
+  const plain = (_, value) => (value instanceof Float64Array ? [...value] : value);
+  const pieces = [...fitJson(result)];
+  expect(pieces.length).toBeGreaterThan(10);
+  expect(pieces.join("") === `${JSON.stringify({ format: "fracsolve-fit", version: 1, ...result }, plain)}\n`).toBe(
+    true,
+  );
+  const dots = fitFigure(result).panels[0].series[0];
+  expect(dots.y.length).toBeLessThan(ROWS);
+  expect(Math.max(...dots.y)).toBeCloseTo(Math.max(...y), 1);
 });
 
 test("a parameter that only one row tells is still searched for", () => {

@@ -15,7 +15,7 @@ import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
 import { loadData } from "../load-data.js";
 import { loadModel } from "../load-model.js";
-import { print, wantsJson, writeFile, writePlot, writeTable } from "../output.js";
+import { emit, wantsJson, writeFile, writePlot, writeTable } from "../output.js";
 import type { Subcommand } from "../subcommand.js";
 import { clearProgress, showProgress, spelling, warnOf } from "../terminal.js";
 
@@ -42,7 +42,7 @@ async function writeFiles(result: FitResult, flags: Flags): Promise<void> {
   const { save, out, plot } = flags;
   if (save !== undefined) await writeFile(save, result.source ?? "");
   if (out !== undefined)
-    await (wantsJson({ out }) ? writeFile(out, fitJson(result)) : writeTable(residualTable(result), { out }));
+    await (wantsJson({ out }) ? emit(fitJson(result), out) : writeTable(residualTable(result), { out }));
   if (plot !== undefined) await writePlot(flags, fitFigure(result));
 }
 
@@ -62,7 +62,9 @@ async function run([name, path]: readonly string[], flags: Flags): Promise<void>
   try {
     await writeFiles(result, flags);
   } finally {
-    await print(flags.json ? fitJson(result) : fitReport(result, spelling)).finally(() => warnOf(result.warnings));
+    await emit(flags.json ? fitJson(result) : fitReport(result, spelling), undefined).finally(() =>
+      warnOf(result.warnings),
+    );
   }
 }
 

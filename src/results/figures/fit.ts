@@ -2,6 +2,7 @@ import { calendarOf } from "../../data/calendar.js";
 import { dateOf } from "../../data/date-spelling.js";
 import type { Band, FitResult, FittedSeries, Profile, Report } from "../../fit/types.js";
 import { concatenate } from "../../numerics/arrays.js";
+import { onePerCell } from "../../plot/envelope.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { formatNumber } from "../../support/rounding.js";
 
@@ -9,6 +10,9 @@ import { formatNumber } from "../../support/rounding.js";
 const HEADROOM = 3;
 /** A profile is drawn in so many pieces from each of its points to the next. */
 const PIECES = 8;
+
+/** A band is drawn through at most so many times, and more data than this are thinned. */
+const MOST_DRAWN = 25_000;
 
 const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value || 0), 0);
 
@@ -26,7 +30,9 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
   const { quantity, column, t, observed, residuals, curve, prediction, forecast } = series;
   const { x, place } = timeAxis(series);
   const band = (name: string, layers: number, times: Float64Array, { lower, upper }: Band): Series => {
-    return { kind: "band", name, color: 0, layers, x: place(times), y: lower, upper };
+    const stride = Math.ceil(times.length / MOST_DRAWN);
+    const drawn = (values: Float64Array) => values.filter((_, k) => k % stride === 0 || k === times.length - 1);
+    return { kind: "band", name, color: 0, layers, x: place(drawn(times)), y: drawn(lower), upper: drawn(upper) };
   };
   const onward = (past: Float64Array, future?: Float64Array) => (future ? concatenate([past, future]) : past);
   const observations = {
@@ -40,7 +46,12 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
   ];
   if (rival)
     lines.push({ kind: "dashed", name: "fit at order 1", color: 2, x: place(rival.curve.t), y: rival.curve.y });
-  const points = (y: Float64Array): Series => ({ kind: "points", name: "data", color: 1, x: place(t), y });
+  const points = (y: Float64Array): Series => ({
+    kind: "points",
+    name: "data",
+    color: 1,
+    ...(t.length > MOST_DRAWN ? onePerCell(place(t), y) : { x: place(t), y }),
+  });
   const zero: Series = { kind: "guide", x: [x.min ?? 0, x.max ?? 0], y: [0, 0] };
   const top = HEADROOM * Math.max(largest(observed), largest(curve.y));
   return [
@@ -49,7 +60,8 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
       title: quantity === column ? quantity : `${quantity} and ${column}`,
       x,
       y: { label: column, ...(top > 0 && largest(observations.upper) > top && { max: top }) },
-      series: [...lines, points(observed)],
+      // A cloud of dots would hide the fit.
+      series: t.length > MOST_DRAWN ? [points(observed), ...lines] : [...lines, points(observed)],
     },
     {
       kind: "chart",

@@ -1,5 +1,6 @@
 import { MOST_SIZE } from "../../fit/observations/counts.js";
 import type { Bounds, FitResult, LikelihoodName, Optimum, Report } from "../../fit/types.js";
+import { sum } from "../../numerics/statistics.js";
 import type { Spelling } from "../../support/diagnostics.js";
 import { refer, say, spell } from "../../support/diagnostics.js";
 import { formatFixed, formatNumber } from "../../support/rounding.js";
@@ -9,9 +10,39 @@ import { alignColumns } from "./columns.js";
 /** A report lists the residuals if there are no more than these. */
 const LISTED_RESIDUALS = 40;
 
-export function fitJson(result: FitResult): string {
-  const plain = (_key: string, value: unknown): unknown => (value instanceof Float64Array ? Array.from(value) : value);
-  return `${JSON.stringify({ format: "fracsolve-fit", version: 1, ...result }, plain)}\n`;
+/** A piece of JSON has at most so many numbers of an array. */
+const PIECE = 1 << 14;
+
+function* jsonPieces(value: unknown): Generator<string, void> {
+  if (value instanceof Float64Array && value.length > 0) {
+    for (let at = 0; at < value.length; at += PIECE) {
+      yield (at === 0 ? "[" : ",") + JSON.stringify(Array.from(value.subarray(at, at + PIECE))).slice(1, -1);
+    }
+    yield "]";
+  } else if (typeof value === "object" && value !== null) {
+    const isList = Array.isArray(value) || value instanceof Float64Array;
+    let separator = "";
+    yield isList ? "[" : "{";
+    for (const [key, part] of isList ? value.entries() : Object.entries(value)) {
+      if (part === undefined && !isList) continue;
+      yield isList ? separator : `${separator}${JSON.stringify(key)}:`;
+      yield* jsonPieces(part);
+      separator = ",";
+    }
+    yield isList ? "]" : "}";
+  } else yield JSON.stringify(value ?? null);
+}
+
+/** In pieces, as the text for millions of rows is too long for one string. */
+export function* fitJson(result: FitResult): Generator<string, void> {
+  let text = "";
+  for (const piece of jsonPieces({ format: "fracsolve-fit", version: 1, ...result })) {
+    text += piece;
+    if (text.length < PIECE) continue;
+    yield text;
+    text = "";
+  }
+  yield `${text}\n`;
 }
 
 const METHODS: Readonly<Record<LikelihoodName, string>> = {
@@ -55,9 +86,7 @@ function otherLines({ params, otherOptima }: FitResult): string[] {
 }
 
 function residualLines(result: FitResult, spelling: Spelling): string[] {
-  const { columns, rows } = residualTable(result);
-  const table = [columns, ...rows];
-  if (table.length > LISTED_RESIDUALS + 1) {
+  if (sum(result.series.map(({ t, forecast }) => t.length + (forecast?.t.length ?? 0))) > LISTED_RESIDUALS) {
     return [
       spell(say`For the fitted values, their bands and the residuals, add ${refer("out", "FILE.csv")}.`, spelling),
     ];
@@ -68,7 +97,8 @@ function residualLines(result: FitResult, spelling: Spelling): string[] {
     ...(result.series.length > 1 ? [] : ["column"]),
     ...(forecasts ? [] : ["prediction_lower", "prediction_upper"]),
   ];
-  const shown = table.map((row) => row.filter((_, k) => !hidden.includes(columns[k])));
+  const { columns, rows } = residualTable(result);
+  const shown = [columns, ...rows].map((row) => row.filter((_, k) => !hidden.includes(columns[k])));
   const text = shown.map((row) => row.map((cell) => (typeof cell === "number" ? formatNumber(cell) : String(cell))));
   return ["Fitted values, with their 95% band", ...alignColumns(text, 0).map((line) => `  ${line}`)];
 }
