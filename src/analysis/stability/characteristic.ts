@@ -167,6 +167,9 @@ export class Characteristic {
       entries: Float64Array.from(indices(n), (i) => -matrix[i * n + column]),
       asymptote: { limit: 1, power: 0, gap: () => 0 },
     }));
+    // The 1 in a delay's 1 − e^(−sτ) cancels a part of J, so it is bounded together with that.
+    for (const { transfer, column, entries } of terms)
+      for (let i = 0; transfer.kind === "delay" && i < n; i++) plain[column].entries[i] += entries[i];
     const parts = [...plain, ...terms.map((term) => ({ ...term, asymptote: asymptoteOf(term.transfer) }))];
     const L = new Float64Array(n * n);
     for (const { column, entries, asymptote } of parts) {

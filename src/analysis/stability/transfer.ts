@@ -84,9 +84,9 @@ export function boundWithin(transfer: Transfer, x: number): number {
   return Math.exp(transfer.order * x) / transfer.weight;
 }
 
-/** For large s, φ is limit·s^power, to within gap(x)·|s|^power where |s| ≥ eˣ. */
+/** For large s, φ is limit·s^power, to within gap(x)·|s|^power where |s| ≥ eˣ. For a delay this is φ − 1. */
 export function asymptoteOf(transfer: Transfer): { limit: number; power: number; gap: (x: number) => number } {
-  if (transfer.kind === "delay") return { limit: 1, power: 0, gap: () => 1 };
+  if (transfer.kind === "delay") return { limit: 0, power: 0, gap: () => 1 };
   const { local: c, weight: d, order: p } = transfer;
   if (c === 0) return { limit: 1 / d, power: p, gap: () => 0 };
   return { limit: 1 / c, power: 0, gap: (x) => Math.min(1, (d / c) * Math.exp(-p * x)) / c };
