@@ -51,6 +51,8 @@ export interface Equilibrium extends Verdict {
   readonly cubic: Cubic | null;
   /** The verdict with conserved totals held fixed and counters set aside, where the model has any. */
   readonly restricted: Verdict | null;
+  /** At a disease-free equilibrium that is undecided: the verdict on the infected states alone. */
+  readonly infection: Stability | null;
 }
 
 /** A state of rest of all but some counters, such as cumulative cases. It describes the other states alone. */
@@ -68,6 +70,8 @@ export interface NextGeneration {
   readonly V: readonly (readonly number[])[];
   /** F·V⁻¹. */
   readonly K: readonly (readonly number[])[];
+  /** Where R0 has no formula: F and V as formulas, in which a state stands for its disease-free value. */
+  readonly formulas: Readonly<Record<"F" | "V", readonly (readonly Formula[])[]>> | null;
 }
 
 /** The result of `analyze`: plain data, which survives JSON. */

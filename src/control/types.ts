@@ -22,8 +22,8 @@ export interface ControlResult {
   readonly controls: readonly string[];
   /** A state, a control or a derived quantity, at each time in `t`. */
   get(name: string): Float64Array;
-  /** The states and then the controls, at any time of the span. */
-  at(time: number): Float64Array;
+  /** The states and then the controls, or else the quantities that are named, at any time of the span. */
+  at(time: number, names?: readonly string[]): Float64Array;
   /** The objective's value for these controls, from a solve of its own. */
   readonly cost: number;
   /** Its value without control; null where the model then has no solution, or no finite cost. */

@@ -26,13 +26,13 @@ import { spectrumTable } from "../results/tables/lyapunov.js";
 import { coefficientsTable, seriesDetails, seriesWarnings } from "../results/tables/series.js";
 import { SOLVE_OPTIONS } from "../solve/options.js";
 import { solve } from "../solve/solve.js";
+import { checkNumbers } from "../support/guards.js";
 import { pickOptions } from "../support/options.js";
 import { sweep } from "../sweep/node/sweep.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, SWEEP_OPTIONS } from "../sweep/options.js";
-import { readObservations } from "./inputs.js";
+import { columnsOf, readObservations } from "./inputs.js";
 import { method } from "./method.js";
 import { comparisonOutcome, controlOutcome, solutionOutcome, sweepOutcome } from "./outcomes.js";
-import { runSets, SetsPlan } from "./sets.js";
 
 const { columns: _columns, ...DATA_OPTIONS } = WORKBOOK_OPTIONS;
 const { exact: _exact, ...SUITE_OPTIONS } = COMPARE_OPTIONS;
@@ -65,8 +65,9 @@ export const TOOLS = {
     arguments: ["model", "sets"],
     options: MANY_OPTIONS,
     async run({ model, given, present }, options) {
-      const plan = new SetsPlan(model(), given.sets, { trajectories: !options.report, ...options });
-      return present(sweepOutcome(await runSets(plan)));
+      const [names, columns] = columnsOf("sets", given.sets);
+      const samplesFrom = Object.fromEntries(names.map((name, k) => [name, checkNumbers(name, columns[k])]));
+      return present(sweepOutcome(await sweep(model(), { trajectories: !options.report, ...options, samplesFrom })));
     },
   }),
   sweep: method({

@@ -14,11 +14,9 @@ import { AtomicFile } from "../support/files/atomic-file.js";
 import { WriteError } from "../support/files/paths.js";
 import { checkChoice } from "../support/guards.js";
 import { TEXT } from "../support/options.js";
-import { SweepResult } from "../sweep/result.js";
 import { asPath, readObservations } from "./inputs.js";
 import { method } from "./method.js";
 import { solutionOutcome } from "./outcomes.js";
-import { SetsPlan } from "./sets.js";
 
 /** The methods of the library's results that a request may call. */
 const MEMBERS = ["get", "at", "resample", "bands", "prcc", "coefficient", "coefficientsAt", "derivativeAt"];
@@ -40,9 +38,6 @@ export const UTILITIES = {
     options: FIGURE_OPTIONS,
     async run({ held, given, files }, { font, ...options }) {
       const result = held();
-      if (result instanceof SweepResult && result.plan instanceof SetsPlan) {
-        throw new OptionError("sets of parameters have no figure. Plot their arrays, or use sweep.");
-      }
       const figure = prepare(result as Plottable, { ...options, ...(font && { font: files.readBytes(asPath(font)) }) });
       const { toBytes, toSvg } = await import("../plot/render.js");
       if (given.file === undefined) return toSvg(...figure);

@@ -9,11 +9,11 @@ import { withMeanPeriods } from "../infection/fixed-periods.js";
 import { reproductionOf } from "../infection/next-generation.js";
 import type { RestingSystem } from "../rest.js";
 import { isEpidemic } from "../rest.js";
-import { characteristicText, diagonalTerms } from "../stability/characteristic.js";
+import { characteristicText, diagonalTerms, patternOf } from "../stability/characteristic.js";
 import { linearise, restrict } from "../stability/linearise.js";
 import { cubicWithRoots, polynomialWithRoots } from "../stability/polynomial.js";
-import { judge, type Linearisation } from "../stability/verdict.js";
-import type { Analysis, Cubic, Equilibrium, PartialEquilibrium, Verdict } from "../types.js";
+import { judge, type Linearisation, subsystem } from "../stability/verdict.js";
+import type { Analysis, Cubic, Equilibrium, PartialEquilibrium, Stability, Verdict } from "../types.js";
 import { Balance } from "./balance.js";
 import { dependenceOf, sinks } from "./counters.js";
 import type { RestingTotal } from "./past-totals.js";
@@ -136,6 +136,15 @@ export class Layout {
     return conserved && left > 0 && left < shown.length ? this.verdict(restrict(full, free, this.freeTotals)) : null;
   }
 
+  /** Where no other state brings infection about, the infected states decide their own fate. */
+  private infection(full: Linearisation): Stability | null {
+    const { infected, field } = this;
+    const pattern = patternOf(full.matrix, full.terms ?? [], field.size);
+    const isFed = (i: number): boolean =>
+      indices(field.size).some((j) => pattern[i * field.size + j] !== 0 && !infected.includes(j));
+    return infected.some(isFed) ? null : judge(subsystem(full, infected)).stability;
+  }
+
   kindOf(x: Float64Array): Equilibrium["kind"] {
     if (!isEpidemic(this.problem) || this.infected.every((i) => x[i] === 0)) return "disease-free";
     const { symbolic } = withMeanPeriods(this.problem);
@@ -156,14 +165,16 @@ export class Layout {
     const shown = moving.length > 0 ? balance.free : indices(field.size);
     const full = linearise(balance, x, [...this.problem.orders], infected.length > 0);
     const verdict = full ? this.verdict(restrict(full, shown, [])) : NO_DERIVATIVE;
+    const kind = infected.length === 0 ? null : this.kindOf(x);
     return {
       state: this.named(x, shown),
       ...verdict,
-      kind: infected.length === 0 ? null : this.kindOf(x),
+      kind,
       isolated: isolated && this.freeTotals.length === 0 && shown.length === balance.free.length,
       polynomial: verdict.eigenvalues.length > 0 ? polynomialWithRoots(verdict.eigenvalues) : [],
       cubic: full && !verdict.characteristic ? this.cubic(full, shown) : null,
       restricted: full ? this.restricted(full, shown) : null,
+      infection: full && kind === "disease-free" && verdict.stability === "undecided" ? this.infection(full) : null,
       ...(moving.length > 0 && { rates: this.named(rates, moving) }),
     };
   }

@@ -5,19 +5,25 @@ import { constant, type Factor, type Fraction, NoFormula, negated, over, single,
 import { byPowers, symbolsOf } from "./polynomial.js";
 import type { Translator } from "./translate.js";
 
+/** The states without infection, with a symbol for each of the others. */
+export function openHosts({ equations, hosts }: Reproduction, { algebra }: Translator, x: Float64Array): Fraction[] {
+  return equations.states.map(({ node }, i) => (hosts.includes(i) ? single(algebra.symbol(node, x[i])) : constant(0)));
+}
+
 /**
  * The disease-free state as fractions, by eliminating one state at a time. Its values `x` show which factor of an
  * equation is the one that vanishes. What the equations leave open follows from the totals, or else from the start.
  */
 export function solveDiseaseFree(
-  { equations, hosts, infections }: Reproduction,
+  reproduction: Reproduction,
   translator: Translator,
   x: Float64Array,
   totals: readonly Total[],
 ): Fraction[] {
+  const { equations, hosts, infections } = reproduction;
   const { states, infected } = equations;
   const { algebra } = translator;
-  let state = states.map(({ node }, i) => (hosts.includes(i) ? single(algebra.symbol(node, x[i])) : constant(0)));
+  let state = openHosts(reproduction, translator, x);
   const rates = (of: readonly number[]): Fraction[] =>
     translator.translate(
       of.map((i) => states[i].rhs),

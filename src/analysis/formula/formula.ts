@@ -4,14 +4,14 @@ import { conservedTotals } from "../../problem/conserved.js";
 import { ModelError } from "../../support/errors.js";
 import { Bindings } from "../../symbolic/bindings.js";
 import { differentiate } from "../../symbolic/derivative.js";
-import { type Expr, fold, reachable } from "../../symbolic/graph.js";
+import { type Expr, fold, type Graph, reachable } from "../../symbolic/graph.js";
 import { printLatex } from "../../symbolic/latex.js";
 import { printExpr } from "../../symbolic/print.js";
 import { symbolicField } from "../field.js";
 import type { Reproduction } from "../infection/next-generation.js";
-import type { Formula } from "../types.js";
-import { NoFormula, negated, single, TOO_LONG } from "./algebra.js";
-import { solveDiseaseFree } from "./disease-free.js";
+import type { Formula, NextGeneration } from "../types.js";
+import { evaluate, type Fraction, NoFormula, negated, single, TOO_LONG } from "./algebra.js";
+import { openHosts, solveDiseaseFree } from "./disease-free.js";
 import { Radius } from "./radius.js";
 import { isDefinedByOthers, Translator } from "./translate.js";
 
@@ -51,17 +51,59 @@ export interface Setting {
   readonly time: number | undefined;
 }
 
-function derive({ reproduction, bindings, x, time }: Setting, definitions: readonly Expr[]): Derivation {
-  const { equations, hosts, newInfections } = reproduction;
+const printed = (graph: Graph, node: Expr): Formula => ({
+  text: printExpr(graph, node, Infinity),
+  latex: printLatex(graph, node, Infinity),
+});
+
+/** F and V, where the states have these values. */
+function matricesAt(
+  { equations, newInfections }: Reproduction,
+  translator: Translator,
+  state: Fraction[],
+): Fraction[][][] {
   const { graph, states, infected } = equations;
-  const translator = new Translator(reproduction, bindings, definitions, time);
-  const { algebra, typesetter, conditions, opened } = translator;
-  const totals = conservedTotals(symbolicField(equations, bindings), hosts, reproduction.uninfected(bindings));
-  const state = solveDiseaseFree(reproduction, translator, x, totals);
   const roots = [...newInfections, ...infected.map((i) => states[i].rhs)];
   const columns = infected.map((i) => translator.translate(differentiate(graph, roots, states[i].node), state));
   const F = infected.map((_, i) => columns.map((column) => column[i]));
-  const V = F.map((row, i) => row.map((entry, j) => algebra.sum([entry, negated(columns[j][infected.length + i])])));
+  const V = F.map((row, i) =>
+    row.map((entry, j) => translator.algebra.sum([entry, negated(columns[j][infected.length + i])])),
+  );
+  return [F, V];
+}
+
+/** F and V in the parameters and the uninfected states. Null unless they give the numbers of `found`. */
+export function matrixFormulas(
+  { reproduction, bindings, x, time }: Setting,
+  found: NextGeneration,
+): NextGeneration["formulas"] {
+  const { graph, states } = reproduction.equations;
+  if (states.length > MOST_STATES) return null;
+  try {
+    const translator = new Translator(reproduction, bindings, [], time);
+    const matrices = matricesAt(reproduction, translator, openHosts(reproduction, translator, x));
+    const expected = [found.F, found.V].flat(2);
+    const agrees = (entry: Fraction, k: number): boolean =>
+      Math.abs(evaluate(entry) - expected[k]) <= AGREEMENT * largestMagnitude(expected);
+    if (translator.conditions.size > 0 || !matrices.flat(2).every(agrees)) return null;
+    const [F, V] = matrices.map((rows) =>
+      rows.map((row) => row.map((entry) => printed(graph, translator.typesetter.expression(entry)))),
+    );
+    return { F, V };
+  } catch (error) {
+    if (error instanceof NoFormula) return null;
+    throw error;
+  }
+}
+
+function derive({ reproduction, bindings, x, time }: Setting, definitions: readonly Expr[]): Derivation {
+  const { equations, hosts } = reproduction;
+  const { graph } = equations;
+  const translator = new Translator(reproduction, bindings, definitions, time);
+  const { typesetter, conditions, opened } = translator;
+  const totals = conservedTotals(symbolicField(equations, bindings), hosts, reproduction.uninfected(bindings));
+  const state = solveDiseaseFree(reproduction, translator, x, totals);
+  const [F, V] = matricesAt(reproduction, translator, state);
   const radius = new Radius(graph, translator);
   const r0 = radius.of(radius.generation(F, V));
   if (lengthOf(r0) > MOST_SYMBOLS) throw new NoFormula(TOO_LONG);
@@ -123,10 +165,7 @@ function simplest(setting: Setting): Derivation {
 export function formulasOf(setting: Setting): Formulas {
   const { reproduction } = setting;
   const { graph, states } = reproduction.equations;
-  const print = (node: Expr): Formula => ({
-    text: printExpr(graph, node, Infinity),
-    latex: printLatex(graph, node, Infinity),
-  });
+  const print = (node: Expr): Formula => printed(graph, node);
   try {
     if (states.length > MOST_STATES) throw new NoFormula(TOO_LONG);
     const found = simplest(setting);

@@ -4,7 +4,7 @@ import { ModelError } from "../../support/errors.js";
 import { printExpr } from "../../symbolic/print.js";
 import type { Field } from "../field.js";
 import { fieldOf } from "../field.js";
-import { formulasOf } from "../formula/formula.js";
+import { formulasOf, matrixFormulas } from "../formula/formula.js";
 import type { Epidemic } from "../rest.js";
 import { seasonalR0 } from "../seasonal/seasonal.js";
 import { seasonalIndices } from "../seasonal/sensitivity.js";
@@ -38,7 +38,14 @@ function describe({ equations, infections }: Reproduction, generation: Generatio
     indices(m).map((row) => Array.from(matrix.subarray(row * m, (row + 1) * m), (entry) => entry + 0)),
   );
   const printed = infections.terms.map((terms) => terms.map((term) => printExpr(equations.graph, term)));
-  return { infected, newInfections: Object.fromEntries(infected.map((name, k) => [name, printed[k]])), F, V, K };
+  return {
+    infected,
+    newInfections: Object.fromEntries(infected.map((name, k) => [name, printed[k]])),
+    F,
+    V,
+    K,
+    formulas: null,
+  };
 }
 
 function hostsAt({ equations: { states, shown }, hosts }: Reproduction, x: Float64Array): Record<string, number> {
@@ -73,7 +80,8 @@ export function findThreshold(
     const generation = reproduction.generation(field, bindings, x);
     const { r0 } = generation;
     const nextGeneration = describe(reproduction, generation);
-    const formulas = formulasOf({ reproduction, bindings, x, time });
+    const setting = { reproduction, bindings, x, time };
+    const formulas = formulasOf(setting);
     return {
       ...NO_THRESHOLD,
       r0,
@@ -84,7 +92,7 @@ export function findThreshold(
       r0AtStart: r0AtStart(reproduction, system, field, x),
       sensitivity:
         r0 > 0 ? sensitivityIndices(reproduction, { field, bindings, diseaseFree: x, generation }, warnings) : {},
-      nextGeneration,
+      nextGeneration: { ...nextGeneration, formulas: formulas.r0 ? null : matrixFormulas(setting, nextGeneration) },
       x,
     };
   } catch (error) {

@@ -1,11 +1,14 @@
 import { optimalControl } from "../../control/optimal-control.js";
 import { CONTROL_OPTIONS } from "../../control/options.js";
+import { quantitiesOf } from "../../control/output.js";
+import { bindModel, quantityNames } from "../../problem/model.js";
+import { readContent } from "../../results/figures/content.js";
 import { controlFigure } from "../../results/figures/control.js";
 import { conditionsLatex, conditionsText, controlReport } from "../../results/reports/control.js";
 import { controlTable } from "../../results/tables/control.js";
 import { checkChoice } from "../../support/guards.js";
 import type { OptionType } from "../../support/options.js";
-import { type OptionsOf, pickOptions } from "../../support/options.js";
+import { NAMES, type OptionsOf, pickOptions } from "../../support/options.js";
 import { CURVE_FLAGS } from "../flags/plot.js";
 import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags, TIME_FLAGS, timeOptions } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
@@ -33,6 +36,10 @@ const FLAGS = {
   },
   ...outputFlags(),
   ...CURVE_FLAGS,
+  columns: {
+    type: NAMES,
+    help: "the states, controls and derived quantities to print and plot; unset, the states and controls",
+  },
 } satisfies FlagTable;
 
 type Flags = OptionsOf<typeof FLAGS>;
@@ -41,14 +48,24 @@ async function run([name]: readonly string[], flags: Flags): Promise<void> {
   const { conditions, out } = flags;
   const printsTable = (wantsJson(flags) || !conditions) && out === undefined;
   const options = pickOptions(CONTROL_OPTIONS, { ...flags, ...timeOptions(flags), onProgress: showProgress() });
-  const result = optimalControl(await loadModel(name, flags), options);
+  const model = await loadModel(name, flags);
+  const problem = bindModel(model, flags.params, flags.tEnd, flags.operator);
+  const known = quantitiesOf(problem);
+  readContent(known, flags, problem.start, problem.end);
+  const columns =
+    flags.columns &&
+    quantityNames(
+      known,
+      flags.columns.filter((column) => column !== "t"),
+    );
+  const result = optimalControl(model, options);
   clearProgress();
   // The plot comes first, as a reader of the table may hang up. The rest follows even if it fails.
   try {
     if (flags.plot !== undefined) await writePlot(flags, controlFigure(result, flags));
   } finally {
     try {
-      if (printsTable || out !== undefined) await writeTable(controlTable(result), flags);
+      if (printsTable || out !== undefined) await writeTable(controlTable(result, columns), flags);
       if (conditions && !printsTable)
         await print(FORMATS[conditions === true ? "text" : conditions](result.conditions));
     } finally {

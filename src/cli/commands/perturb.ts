@@ -1,5 +1,7 @@
 import { PERTURB_OPTIONS } from "../../perturb/options.js";
 import { perturb } from "../../perturb/perturb.js";
+import { bindModel } from "../../problem/model.js";
+import { readContent } from "../../results/figures/content.js";
 import { perturbationFigure } from "../../results/figures/perturbation.js";
 import { gapReport } from "../../results/reports/series.js";
 import { coefficientsTable, seriesDetails, seriesWarnings } from "../../results/tables/series.js";
@@ -25,7 +27,10 @@ type Flags = OptionsOf<typeof FLAGS>;
 async function run([name]: readonly string[], flags: Flags): Promise<void> {
   const destination = { out: flags.out, json: wantsJson(flags) };
   const options = pickOptions(PERTURB_OPTIONS, { ...flags, ...timeOptions(flags), onProgress: showProgress() });
-  const series = perturb(await loadModel(name, flags), options);
+  const model = await loadModel(name, flags);
+  const { states, shown, params, start, end } = bindModel(model, flags.params, flags.tEnd);
+  readContent({ states: states.slice(0, shown), derived: [], params }, flags, start, end);
+  const series = perturb(model, options);
   const comparison = series.compare();
   await writeTable({ ...coefficientsTable(series), details: seriesDetails(series, comparison) }, destination);
   warnOf(seriesWarnings(series, comparison));

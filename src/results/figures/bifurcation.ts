@@ -12,6 +12,7 @@ import { type BIFURCATION_FIGURE_OPTIONS, option } from "./options.js";
 export type BifurcationFigureOptions = OptionsOf<typeof BIFURCATION_FIGURE_OPTIONS>;
 
 const AGAINST = option("against");
+const NO_R0 = say`${AGAINST}: expected a model with an R0, which needs an "infected" line.`;
 const MOST_PANELS = 6;
 const LOOKS = {
   stable: { kind: "line", color: 0 },
@@ -25,8 +26,7 @@ function abscissa({ parameter, range, branches }: Bifurcation, against: unknown)
     return [{ label: parameter, min: range.from, max: range.to, log: range.log }, ({ value }) => value];
   }
   const values = branches.flatMap(({ samples }) => samples.flatMap(({ r0 }) => r0 ?? []));
-  if (values.length === 0)
-    throw new OptionError(say`${AGAINST}: expected a model with an R0, which needs an "infected" line.`);
+  if (values.length === 0) throw new OptionError(NO_R0);
   if (values.every((r0) => Math.abs(r0 - values[0]) <= 1e-9 * r0)) {
     throw new OptionError(say`${AGAINST}: expected ${parameter}, as R0 does not change with it.`);
   }
@@ -101,7 +101,7 @@ function planeFigure(
 
 /** Refuses what a diagram in so many parameters cannot show, as far as that is known before it is computed. */
 export function checkContent(
-  states: readonly string[],
+  { states, infected }: Pick<Bifurcation, "states" | "infected">,
   varied: readonly string[],
   options: BifurcationFigureOptions,
 ): void {
@@ -109,14 +109,16 @@ export function checkContent(
   if (varied.length > 1 && (columns ?? against) !== undefined)
     throw new OptionError(say`${option(columns ? "columns" : "against")} applies only to a diagram in one parameter.`);
   readContent({ states, derived: [] }, { columns }, 0, 1);
-  if (against !== undefined && !matchName(against, varied) && !/^r[0₀]$/i.test(against))
+  if (against === undefined || matchName(against, varied)) return;
+  if (!/^r[0₀]$/i.test(against))
     throw new OptionError(say`${AGAINST}: expected r0 or ${varied[0]}, got ${show(against)}.`);
+  if (infected.length === 0) throw new OptionError(NO_R0);
 }
 
 /** A panel for each infected state, or else each state: stable branches solid, unstable ones dashed. */
 export function bifurcationFigure(result: Bifurcation, { columns, against }: BifurcationFigureOptions = {}): Figure {
   const { states, infected, branches, points, direction, second } = result;
-  checkContent(states, second ? [result.parameter, second.parameter] : [result.parameter], { columns, against });
+  checkContent(result, second ? [result.parameter, second.parameter] : [result.parameter], { columns, against });
   if (second) return planeFigure(result, second);
   if (branches.length === 0) throw new OptionError("no equilibrium was found, so there are no branches to draw.");
   const [x, positionOf] = abscissa(result, against);

@@ -3,6 +3,7 @@ import { type Model, quantityName, quantityNames } from "../../problem/model.js"
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { checkOptions, pickOptions } from "../../support/options.js";
+import { lagOf, splitAxis } from "./curves/past-axes.js";
 import { CURVE_OPTIONS, option, type PlotOptions, portraitsOf } from "./options.js";
 
 /** What a figure of curves over time shows. */
@@ -20,7 +21,7 @@ export interface Content extends Window {
   readonly orbits: readonly (readonly string[])[];
 }
 
-type Quantities = Pick<Model, "states" | "derived">;
+type Quantities = Pick<Model, "states" | "derived"> & Partial<Pick<Model, "params">>;
 
 function windowOf({ after, phase, xLimits }: ContentOptions, start: number, end: number): Window {
   if (after !== undefined && after >= end) {
@@ -43,7 +44,13 @@ export function readContent(model: Quantities, options: ContentOptions, start: n
       say`${option("logX")} applies only to plots over time. Leave it out, or leave out ${option("phase")}.`,
     );
   if (phase) {
-    const orbits = portraitsOf(phase).map((names) => names.map((name) => quantityName(model, name)));
+    const exact = (axis: string): string => {
+      const [name, delay] = splitAxis(axis);
+      if (delay === undefined) return quantityName(model, name);
+      if (lagOf(axis, model.params) < window.to - window.from) return `${quantityName(model, name)}(t − ${delay})`;
+      throw new OptionError(say`${option("phase")}: the delay in "${axis}" is longer than the time that is plotted.`);
+    };
+    const orbits = portraitsOf(phase).map((axes) => axes.map(exact));
     return { names: [], orbits, ...window };
   }
   if (logX && window.from < 0)

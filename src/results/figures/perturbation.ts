@@ -16,7 +16,12 @@ export function perturbationFigure(
   options: ContentOptions = {},
 ): Figure {
   const { states, parameter, value, order } = series;
-  const content = readContent({ states, derived: [] }, options, solution.t[0], solution.t[solution.t.length - 1]);
+  const content = readContent(
+    { states, derived: [], params: solution.params },
+    options,
+    solution.t[0],
+    solution.t[solution.t.length - 1],
+  );
   const full = sampleCurves((time) => solution.at(time), solution.t, content);
   const partialSum = (name: string, size: number): Trajectory => {
     const { t, column } = sampleCurves((time) => series.at(time, size), solution.t, content);
@@ -36,6 +41,6 @@ export function perturbationFigure(
   const part = names.length < content.names.length ? `, the first ${MOST_PANELS} of ${states.length} states` : "";
   return {
     title: `Series in ${parameter}, at ${parameter} = ${formatNumber(value)}${part}`,
-    panels: overlaidPanels(trajectories, { ...content, names }),
+    panels: overlaidPanels(trajectories, { ...content, names }, solution.params),
   };
 }

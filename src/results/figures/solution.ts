@@ -4,6 +4,7 @@ import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
 import { type Content, type ContentOptions, readContent } from "./content.js";
 import { phaseFigure, solutionFigure } from "./curves/panels.js";
+import { alongAxis, splitAxis } from "./curves/past-axes.js";
 import { Sketch, type Steps, sketchUntil } from "./curves/sketch.js";
 
 export function sketchFor(steps: Steps, { names, orbits, from, to }: Content, { logX, logY }: ContentOptions): Sketch {
@@ -41,7 +42,7 @@ function storedFigure(data: Solution, options: ContentOptions): Figure {
   const rows = [...t.keys()].filter((row) => t[row] >= from && t[row] <= to);
   const shown = (column: Float64Array): Float64Array => Float64Array.from(rows, (row) => column[row]);
   const paths = orbits.map((axes) => {
-    const [x, y, z] = axes.map((name) => shown(values[name]));
+    const [x, y, z] = axes.map((axis) => alongAxis(axis, data.params, shown(t), shown(values[splitAxis(axis)[0]])));
     return { names: axes, x, y, z };
   });
   const curves = names.map((name) => ({ name, x: shown(t), y: shown(values[name]) }));

@@ -52,6 +52,24 @@ function matrixLines({ infected, F, V, K }: NextGeneration): string[] {
   return alignColumns([["", "", ...infected], ...rows], 2);
 }
 
+/** Each matrix in rows where it fits, and otherwise by the entries that are not 0. */
+function formulaLines({ infected, formulas }: NextGeneration): string[] {
+  if (!formulas) return [];
+  const lines = Object.entries(formulas).flatMap(([title, matrix]) => {
+    const rows = matrix.map((row, i) => ["", infected[i], ...row.map(({ text }) => text)]);
+    const table = alignColumns([[title, "", ...infected], ...rows], Infinity);
+    const entries = matrix.flatMap((row, i) =>
+      row.flatMap(({ text }, j) => (text === "0" ? [] : `${title}(${infected[i]}, ${infected[j]}) = ${text}`)),
+    );
+    const latex = matrix.map((row) => row.map((entry) => entry.latex).join(" & ")).join(" \\\\ ");
+    return [
+      ...(table.every(({ length }) => length < WIDTH) ? table : entries),
+      `LaTeX  ${title} = \\begin{pmatrix} ${latex} \\end{pmatrix}`,
+    ];
+  });
+  return ["F and V as formulas, with each state at its disease-free value", ...indent(lines)];
+}
+
 function meaningLines({ period, r0OfMeans }: Analysis): string[] {
   if (period === null)
     return ["R0 is the spectral radius of the next-generation matrix F·V⁻¹ at the disease-free state."];
@@ -96,6 +114,7 @@ function reproductionSection(analysis: Analysis, json: string): string[] {
       "Counted as new infections",
       ...indent(alignColumns(terms, 2)),
       ...matrixLines(nextGeneration),
+      ...formulaLines(nextGeneration),
     ]),
   ];
 }

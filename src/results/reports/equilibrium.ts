@@ -109,7 +109,8 @@ export function describeEquilibrium(
   analysis: Analysis,
   json: string,
 ): string[] {
-  const { state, kind, isolated, stability, polynomial, restricted } = entry;
+  const { state, kind, isolated, stability, polynomial, restricted, infection } = entry;
+  const diesOut = infection === "stable";
   const rates = "rates" in entry ? Object.entries(entry.rates) : [];
   const remarks = [kind === "no-transmission" ? "no transmission" : kind, !isolated && "one of a continuum"]
     .filter(Boolean)
@@ -120,13 +121,14 @@ export function describeEquilibrium(
     ["Stability", `${stability}: ${reason(entry, commonOrder(analysis.orders, Object.keys(state)))}`],
     ...criticalRow(entry),
     ...restrictedRows(entry, analysis),
+    ...(diesOut ? [["Infection", "a small one dies out, as the infected states alone are stable"]] : []),
     ...(linearised ? [["Eigenvalues", eigenvalueText(entry, json)]] : []),
     ...(linearised ? [["Characteristic polynomial", polynomialText(polynomial, json)]] : []),
     ...cubicRows(entry, json),
   ];
   const qualified = stability === "undecided" && restricted && restricted.stability !== "undecided";
   return [
-    `${label}${remarks && ` (${remarks})`}: ${stability}${qualified ? `; ${restricted.stability} apart from the continuum` : ""}`,
+    `${label}${remarks && ` (${remarks})`}: ${stability}${qualified ? `; ${restricted.stability} apart from the continuum` : ""}${diesOut ? "; the infection dies out" : ""}`,
     ...indent(alignColumns(values, 2).map((line) => line.replace("  = ", " = "))),
     ...indent(rates.map(([name, rate]) => `${name} does not come to rest: its right-hand side is ${figure(rate)}`)),
     ...indent(alignColumns(rows, 2)),

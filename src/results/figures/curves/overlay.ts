@@ -1,5 +1,7 @@
 import type { ChartPanel, Series } from "../../../plot/figure.js";
+import type { Params } from "../../../problem/model.js";
 import type { Content } from "../content.js";
+import { alongAxis, splitAxis } from "./past-axes.js";
 
 /** One of several trajectories of a model that are drawn over each other. */
 export interface Trajectory extends Pick<Series, "kind" | "name"> {
@@ -15,11 +17,18 @@ export function axesPanel(names: readonly string[]): ChartPanel {
 }
 
 /** A panel for each quantity over time, or for each orbit, with a curve for each trajectory. */
-export function overlaidPanels(trajectories: readonly Trajectory[], { names, orbits }: Content): ChartPanel[] {
+export function overlaidPanels(
+  trajectories: readonly Trajectory[],
+  { names, orbits }: Content,
+  params: Params,
+): ChartPanel[] {
   return [...names.map((name) => ["t", name]), ...orbits].map((axes) => ({
     ...axesPanel(axes),
     series: trajectories.flatMap(({ kind, name, t, get }) => {
-      const [x, y, z] = axes.map((quantity) => (quantity === "t" ? t : get(quantity)));
+      const [x, y, z] = axes.map((axis) => {
+        const values = axis === "t" ? t : get(splitAxis(axis)[0]);
+        return values && alongAxis(axis, params, t, values);
+      });
       return x && y && (z || axes.length < 3) ? { kind, name, x, y, z } : [];
     }),
   }));

@@ -10,6 +10,7 @@ import type { Solution } from "../../../solve/solution.js";
 import type { Evaluator } from "../../../symbolic/tape.js";
 import type { Window } from "../content.js";
 import { drawnNames } from "./array-map.js";
+import { delayLine, lagOf, splitAxis } from "./past-axes.js";
 
 /** A state or a derived quantity (y) over time (x). */
 export interface Curve extends Points {
@@ -45,6 +46,8 @@ export class Sketch {
   private readonly names: readonly string[];
   private readonly envelopes: Envelope[];
   private readonly traces: Trace[];
+  /** One for each axis of each orbit. */
+  private readonly delayLines: ReturnType<typeof delayLine>[];
   private readonly evaluate: Evaluator;
   private readonly batch: Nodes;
   private readonly values: Float64Array;
@@ -67,7 +70,8 @@ export class Sketch {
     private readonly focus: Focus = {},
   ) {
     this.names = drawnNames(names);
-    const columns = [...this.names, ...pairs.flat()];
+    const columns = [...this.names, ...pairs.flat().map((axis) => splitAxis(axis)[0])];
+    this.delayLines = pairs.flat().map((axis) => delayLine(lagOf(axis, run.problem.params)));
     const { states } = run.problem;
     this.width = columns.length;
     this.uneven = columns.some((name) => !states.includes(name));
@@ -151,6 +155,10 @@ export class Sketch {
     const { batch, values, envelopes, traces, pairs, width } = this;
     const { t, rows } = batch;
     this.evaluate(t, batch.y, values, rows);
+    this.delayLines.forEach((delayed, k) => {
+      for (let row = 0, at = envelopes.length + k; row < rows; row++, at += width)
+        values[at] = delayed(t[row], values[at]);
+    });
     let first = 0;
     if (this.logTime) {
       while (first < rows && t[first] <= 0) first++;
