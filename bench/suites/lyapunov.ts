@@ -1,5 +1,5 @@
-// The largest Lyapunov exponent against a plain solve of the same model.
-import { models, parseModel, solve, sweep } from "fracsolve";
+// Lyapunov exponents against a plain solve of the same model.
+import { lyapunov, models, parseModel, solve, sweep } from "fracsolve";
 import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
 
 const lorenz = parseModel(`
@@ -25,3 +25,11 @@ for (const [name, model, alpha, tEnd] of [
   ]);
 }
 printTable("The largest Lyapunov exponent", ["Model", "Time", "Against one solve"], rows);
+
+const long = { tEnd: 2000 };
+const times = await measure({ solve: () => solve(lorenz, long), spectrum: () => lyapunov(lorenz, long) });
+printTable(
+  "The whole spectrum",
+  ["Model", "Time", "Against one solve"],
+  [["Lorenz, to t = 2000", formatTime(times.spectrum), verdict(times.spectrum / times.solve, { atMost: 6 })]],
+);

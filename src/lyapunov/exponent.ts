@@ -74,10 +74,7 @@ function runWith(
   systems.set(symbolic.equations, known);
   known[count] ??= new VariationalSystem(symbolic, count);
   const extended = known[count].extend(problem, mixture);
-  // An absolute tolerance is in the units of the states, and a perturbation has none.
-  const given = resolveSettings(problem, options).tolerances.atol;
-  const atol = given && extended.orders.map((_, i) => given[i] ?? Number.EPSILON);
-  const solving = { ...pickOptions(RUN_OPTIONS, options), atol, verify: false };
+  const solving = { ...pickOptions(RUN_OPTIONS, options), verify: false };
   return new Run({ ...extended, initial: initial ?? extended.initial }, solving);
 }
 

@@ -26,6 +26,7 @@ import { spectrumTable } from "../results/tables/lyapunov.js";
 import { coefficientsTable, seriesDetails, seriesWarnings } from "../results/tables/series.js";
 import { SOLVE_OPTIONS } from "../solve/options.js";
 import { solve } from "../solve/solve.js";
+import { diagnosticsOf, textsOf } from "../support/diagnostics.js";
 import { checkNumbers } from "../support/guards.js";
 import { pickOptions } from "../support/options.js";
 import { sweep } from "../sweep/node/sweep.js";
@@ -67,7 +68,10 @@ export const TOOLS = {
     async run({ model, given, present }, options) {
       const [names, columns] = columnsOf("sets", given.sets);
       const samplesFrom = Object.fromEntries(names.map((name, k) => [name, checkNumbers(name, columns[k])]));
-      return present(sweepOutcome(await sweep(model(), { trajectories: !options.report, ...options, samplesFrom })));
+      const outcome = sweepOutcome(await sweep(model(), { trajectories: !options.report, ...options, samplesFrom }));
+      // Sets that a sampler proposes are no sample to take quantiles of.
+      const warnings = diagnosticsOf(outcome.warnings ?? []).filter(({ code }) => code !== "incomplete-sample");
+      return present({ ...outcome, warnings: textsOf(warnings) });
     },
   }),
   sweep: method({

@@ -349,7 +349,7 @@ test.each([
 
 test.each([
   [{}, /give a parameter and its range/],
-  [{ vary: { mu: [0, 1], eta: [0, 1] } }, /expected one parameter, got mu, eta/],
+  [{ vary: { mu: [0, 1], eta: [0, 1], Q0: [0, 1] } }, /expected one or two parameters, got mu, eta/],
   [{ vary: { muu: [0, 1] } }, /Did you mean "mu"/],
   [{ vary: { mu: [0, 1, 2] } }, /expected a range for mu/],
   [{ vary: { mu: { from: 0, to: 1, count: 5 } } }, /count/],

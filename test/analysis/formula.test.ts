@@ -113,3 +113,18 @@ describe("the report", () => {
     expect(reportOf(analyze(models["hiv-endemic"]))).not.toContain("host-to-host");
   });
 });
+
+test("F and V are formulas where R0 is none", () => {
+  const { r0Formula, nextGeneration } = analyze(
+    parseModel(`b = 0.5; c = 0.1; g = 0.2; m = 0.01
+      S[i]' = m - S[i]*(b*i*I[i] + c*sum(I)) - m*S[i] for i in 1..3
+      I[i]' = S[i]*(b*i*I[i] + c*sum(I)) - (g + m)*I[i] for i in 1..3
+      S[i](0) = 1 for i in 1..3
+      I[i](0) = 0.01 for i in 1..3
+      t = 0 .. 10; infected I`),
+  );
+  const [F, V] = [nextGeneration.formulas.F, nextGeneration.formulas.V].map((rows) => rows[1].map(({ text }) => text));
+  expect(r0Formula).toBeNull();
+  expect(F).toEqual(["c*S[2]", "S[2]*(2*b + c)", "c*S[2]"]);
+  expect(V).toEqual(["0", "g + m", "0"]);
+});

@@ -37,7 +37,8 @@ test("a stretch that rises and falls again shows how far", () => {
 test.each([
   [["--vary", "beta=0.1..2:20"], /without a count/],
   [["--vary", "beta=1,2"], /expected a range/],
-  [["--vary", "beta=1..2", "--vary", "alpha=0..1"], /one parameter/],
+  [["--vary", "beta=1..2", "--vary", "beta=0..1"], /varied twice/],
+  [["--vary", "beta=1..2", "--vary", "I(0)=0..1", "--plot", "x.svg", "--against", "r0"], /one parameter/],
 ])(
   "bifurcate refuses %j",
   (flags, message) => {

@@ -66,6 +66,11 @@ describe("fracsolve serve", () => {
     expect(await call("analyze", { model })).toMatchObject(plain(library.analyze(sis)));
     const vary = { beta: [0.1, 0.4] };
     expect(await call("bifurcate", { model, vary })).toMatchObject(plain(library.bifurcate(sis, { vary })));
+    const plane = { ...vary, "I(0)": [0.1, 0.2] };
+    expect((await call("bifurcate", { model, vary: plane })).curves).toEqual(
+      plain(library.bifurcate(sis, { vary: plane }).curves),
+    );
+    expect(column(await call("lyapunov", { model: DECAY }), "exponent")).toEqual(library.lyapunov(decay).exponents);
     expect(column(await call("sweep", { model, vary, report: "r0" }), "r0")).toEqual(
       vary.beta.map((beta) => library.analyze(sis, { params: { beta } }).r0),
     );

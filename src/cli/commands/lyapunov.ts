@@ -34,6 +34,6 @@ export const lyapunovCommand: Subcommand<typeof FLAGS> = {
   description: "find the Lyapunov exponents, with their errors, and the Kaplan–Yorke dimension",
   arguments: MODEL_ARGUMENT,
   flags: FLAGS,
-  examples: ["brusselator --set alpha=1 --t-end 500 --plot settling.svg", "brusselator --restart 0.5 --json"],
+  examples: ["rsv-seirs --set b1=0.8 --t-end 100 --after 20 --plot settling.svg", "brusselator --restart 0.5 --json"],
   run,
 };
