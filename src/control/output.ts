@@ -28,7 +28,7 @@ export function outputOf(
   dynamics: Dynamics,
   { policy, states, read }: Simulation,
   schedule: Schedule | undefined,
-): Pick<ControlResult, "t" | "mesh" | "at" | "get"> {
+): Pick<ControlResult, "t" | "derived" | "mesh" | "at" | "get"> {
   const { system, width } = dynamics;
   const { problem, equations, stated: controls } = system;
   const { start, end } = problem;
@@ -61,6 +61,7 @@ export function outputOf(
   };
   return {
     t,
+    derived: known.derived.filter((name) => !usual.includes(name)),
     mesh: inModelTime(policy.space.breaks),
     at(time, names = usual) {
       const inside = snapToSpan(checkFinite("time", time), start, end);

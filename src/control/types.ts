@@ -20,6 +20,8 @@ export interface ControlResult {
   readonly states: readonly string[];
   /** The controls that were optimised. */
   readonly controls: readonly string[];
+  /** The other quantities that `get` gives, with the parameters that follow from a control. */
+  readonly derived: readonly string[];
   /** A state, a control or a derived quantity, at each time in `t`. */
   get(name: string): Float64Array;
   /** The states and then the controls, or else the quantities that are named, at any time of the span. */

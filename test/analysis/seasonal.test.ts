@@ -127,6 +127,6 @@ describe("frozen time", () => {
     const code = defineModel({ states: ["y"], orders: [1], initial: [1], span: [0, 1], rhs });
     expectClose(analyze(code, { at: 4 }).equilibria[0].state.y, 4);
     expect(() => analyze(lockdown, { at: NaN })).toThrow("at:");
-    expect(() => sweep(lockdown, { vary: { b: [2] }, at: 1 })).toThrow("r0 alone");
+    expect(() => sweep(lockdown, { vary: { b: [2] }, at: 1 })).toThrow("r0 and stable alone");
   });
 });

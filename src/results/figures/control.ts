@@ -1,4 +1,3 @@
-import { quantitiesOf } from "../../control/output.js";
 import type { ControlResult } from "../../control/types.js";
 import { boundsOf } from "../../numerics/interval.js";
 import { sampleCurves } from "../../numerics/sampling.js";
@@ -16,7 +15,12 @@ const END_SHARE = 1 / 500;
 export function controlFigure(result: ControlResult, options: ContentOptions = {}): Figure {
   const { states, controls, mesh, baseline, cost, uncontrolled } = result;
   const [start, end] = [mesh[0], mesh[mesh.length - 1]];
-  const content = readContent(quantitiesOf(baseline.origin.problem), options, start, end);
+  const content = readContent(
+    { states, derived: [...controls, ...result.derived], params: baseline.params },
+    options,
+    start,
+    end,
+  );
   const chosen = options.columns || options.phase;
   const names = chosen ? content.names : [...controls.slice(0, MOST_PANELS / 2), ...states].slice(0, MOST_PANELS);
   const drawn = [...names, ...content.orbits.flat().map((axis) => splitAxis(axis)[0])];

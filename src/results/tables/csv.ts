@@ -51,7 +51,7 @@ export type CsvOptions = OptionsOf<typeof CSV_OPTIONS>;
 function overTime(result: Trajectories, wanted: readonly string[] | undefined): Table {
   const { states, derived, controls = [] } = result;
   const asked = wanted?.filter((name) => name !== "t") ?? [...states, ...controls];
-  return timeTable(result, derived ? quantityNames({ states, derived }, asked) : asked);
+  return timeTable(result, derived ? quantityNames({ states, derived: [...controls, ...derived] }, asked) : asked);
 }
 
 function narrowed({ columns, rows }: Table, wanted = columns): Table {
