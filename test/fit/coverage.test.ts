@@ -54,6 +54,27 @@ describe("95% intervals and bands", () => {
   // 38 of 40 are expected, with a standard deviation of 1.4.
   it("from profiles cover most of 40", () => expectWithin(coverage(STUDIES["10 weeks"], "profile", 40), 0.85, 1));
 
+  it("are as wide as the estimates scatter, where relative errors run in streaks", () => {
+    const model = parseModel("k = 1; y' = -k*y; y(0) = 100; t = 0 .. 6");
+    const t = range(60, (j) => (j + 1) / 10);
+    const { normal } = noise(1);
+    const options = { free: { k: true, "y(0)": true }, observe: { y: "y" }, likelihood: "lognormal", starts: 1 };
+    const estimates = range(100, () => {
+      let error = normal() / Math.sqrt(1 - 0.7 ** 2);
+      const y = t.map((time) => {
+        error = 0.7 * error + normal();
+        return 100 * Math.exp(-time + 0.1 * error);
+      });
+      return fit(model, { t, columns: { y } }, options).params.k;
+    });
+    const scatter = Math.sqrt(estimates.reduce((sum, { value }) => sum + (value - 1) ** 2, 0) / 100);
+    const reaches = estimates.map(({ interval: [lower, upper] }) => (upper - lower) / 2).sort((a, b) => a - b);
+    expect(estimates.filter(({ interval: [lower, upper] }) => lower <= 1 && 1 <= upper).length).toBeGreaterThanOrEqual(
+      88,
+    );
+    expect(reaches[50] / (1.96 * scatter)).toBeLessThan(1.5);
+  });
+
   describe.each(process.env.COVERAGE_STUDY ? Object.keys(STUDIES) : [])("of %s", (name) => {
     it.each(["wald", "profile"])("by %s", { timeout: 900_000 }, (intervals) => {
       const shares = coverage(STUDIES[name], intervals, 400);

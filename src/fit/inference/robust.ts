@@ -14,21 +14,35 @@ import { type Uncertainty, waldReport } from "./uncertainty.js";
 /** No observation counts as more than this share of its own fitted value. */
 const MOST_LEVERAGE = 0.9;
 
-/** The share ρ of each error that the next inherits: 1 in a running total, and 0 where the residuals show none. */
-function carryOver({ increase, values }: ObservedSeries, residuals: Float64Array, free: number): number {
+interface CarryOver {
+  /** The share ρ of each error that the next inherits: 1 in a running total, and 0 where the residuals show none. */
+  readonly rho: number;
+  /** A total inherits an error whole. Any other series inherits it in units of its noise, which may shrink with it. */
+  readonly isTotal: boolean;
+}
+
+function carryOver({ increase, values }: ObservedSeries, residuals: Float64Array, free: number): CarryOver {
   const { length } = residuals;
   const lagged = dot(residuals.subarray(1), residuals) / dot(residuals, residuals);
-  if (!increase && looksLikeTotal(values) && (lagged > 0 || values.every(Number.isInteger))) return 1;
+  if (!increase && looksLikeTotal(values) && (lagged > 0 || values.every(Number.isInteger)))
+    return { rho: 1, isTotal: true };
   // Fitting takes about (1 + 3ρ)/n off the correlation for each parameter.
-  return lagged > 2 / Math.sqrt(length) ? Math.min(1, lagged + (free * (1 + 3 * lagged)) / length) : 0;
+  const rho = lagged > 2 / Math.sqrt(length) ? Math.min(1, lagged + (free * (1 + 3 * lagged)) / length) : 0;
+  return { rho, isTotal: false };
 }
 
 /**
  * Each observation's pull on the estimates, a column an axis. With errors rₖ = ρ·rₖ₋₁ + eₖ, the estimates move by Σ uₖ·eₖ, where
  * uₖ = (JᵀWJ)⁻¹·Jₖ·Wₖ + ρ·uₖ₊₁. Each eₖ is divided by 1 − its leverage, as in the sandwich estimator HC3.
  */
-function pulls({ information }: Uncertainty, residuals: Float64Array, first: number, rho: number): Float64Array[] {
-  const { units, inverse, roots } = information;
+function pulls(
+  { information }: Uncertainty,
+  residuals: Float64Array,
+  first: number,
+  { rho, isTotal }: CarryOver,
+): Float64Array[] {
+  const { units, inverse } = information;
+  const roots = isTotal ? information.roots : information.roots.map(Math.abs).map(Math.sign);
   const unweighted = (value: number, k: number): number => (k < 0 ? 0 : roots[first + k] && value / roots[first + k]);
   const fresh = (now: number, then: number, k: number): number => unweighted(now, k) - rho * unweighted(then, k - 1);
   const columns = units.map(() => new Float64Array(residuals.length));
@@ -60,15 +74,15 @@ export function withRobustIntervals(setup: Setup, { objective, point }: Found, u
   const { axes, predictor } = objective.task;
   if (axes.length === 0) return uncertainty;
   const [residuals, means] = [point.residuals, point.means].map((values) => predictor.split(values));
-  const rhos = setup.series.map((series, k) => carryOver(series, residuals[k], axes.length));
+  const carried = setup.series.map((series, k) => carryOver(series, residuals[k], axes.length));
   const fitted = setup.series.map((series, k) => ({ ...series, observed: series.values, fitted: means[k] }));
   const isContradicted = (): boolean => !noiseWarnings(setup.likelihood, fitted, uncertainty).next().done;
-  if (setup.noiseIsGiven && rhos.every((rho) => rho === 0) && !isContradicted()) return uncertainty;
+  if (setup.noiseIsGiven && carried.every(({ rho }) => rho === 0) && !isContradicted()) return uncertainty;
 
   let first = 0;
   const parts = residuals.map((own, k) => {
     first += own.length;
-    return pulls(uncertainty, own, first - own.length, rhos[k]);
+    return pulls(uncertainty, own, first - own.length, carried[k]);
   });
   const columns = axes.map((_, i) => concatenate(parts.map((part) => part[i])));
   const covariance = gramOf(columns);
