@@ -1,5 +1,6 @@
 import type { Stepper } from "../methods/method.js";
 import { indices } from "../numerics/eigenvalues.js";
+import { addMultiple, dot } from "../numerics/gmres.js";
 import type { Problem } from "../problem/problem.js";
 import { ModelError } from "../support/errors.js";
 import { longestDelay } from "./variational.js";
@@ -115,14 +116,4 @@ export class Perturbations {
       for (let i = 0; i < n; i++) holder.rescaled?.((k + 1) * n + i, 1 / R[k][k]);
     }
   }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
 }

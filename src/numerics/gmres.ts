@@ -1,10 +1,10 @@
-function dot(a: Float64Array, b: Float64Array): number {
+export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
   return sum;
 }
 
-function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
+export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
   for (let k = 0; k < target.length; k++) target[k] += factor * source[k];
 }
 

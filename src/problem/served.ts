@@ -42,7 +42,16 @@ const CONSTANT_DELAYS = forEach(
 const NEEDS_TEXT = { functions: "It works on the expressions, so write the model as text for parseModel." };
 
 const AT_REST: Server = {
-  serves: ["functions", "highOrders", ...MEMORIES, "continuousStart", "constantDelays", "delayedOutputs", "thresholds"],
+  serves: [
+    "functions",
+    "highOrders",
+    ...MEMORIES,
+    "continuousStart",
+    "constantDelays",
+    "delayedOutputs",
+    "thresholds",
+    "noise",
+  ],
   remedies: {
     ...CONSTANT_DELAYS,
     ...forEach(EVENTS, "Take them out to analyse the rest."),
