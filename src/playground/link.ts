@@ -1,5 +1,5 @@
 import { METHOD_NAMES } from "../methods/table.js";
-import type { SolverOptions } from "../solve/options.js";
+import { option, PATH_OPTIONS, type SolveOptions } from "../solve/options.js";
 import { OptionError } from "../support/errors.js";
 import { checkChoice, checkKeys, checkPositive, show } from "../support/guards.js";
 import { LIMITS } from "../support/limits.js";
@@ -19,7 +19,7 @@ export interface ViewOptions {
 }
 
 /** What the page shows, and so what a link carries: a model's text, how to solve it, and how to look at it. */
-export interface PageState extends Pick<SolverOptions, "method" | "steps" | "rtol">, ViewOptions {
+export interface PageState extends Pick<SolveOptions, "method" | "steps" | "rtol" | "seed">, ViewOptions {
   readonly model: string;
 }
 
@@ -68,7 +68,7 @@ export function areOrders(value: unknown): value is number[] {
 }
 
 function checkState(pageState: PageState): PageState {
-  checkKeys("field", pageState, ["model", "method", "steps", "rtol", "view", "orders", "zoom", "box"]);
+  checkKeys("field", pageState, ["model", "method", "steps", "rtol", "seed", "view", "orders", "zoom", "box"]);
   const expect = (field: keyof PageState, what: string, holds: boolean): void => {
     if (!holds) throw new OptionError(`${field}: expected ${what}, got ${show(pageState[field])}.`);
   };
@@ -85,6 +85,7 @@ function checkState(pageState: PageState): PageState {
   if (pageState.method !== undefined) checkChoice("method", pageState.method, METHOD_NAMES);
   if (pageState.steps !== undefined) checkPositive("steps", pageState.steps);
   if (pageState.rtol !== undefined) checkPositive("rtol", pageState.rtol);
+  if (pageState.seed !== undefined) PATH_OPTIONS.seed.type.check(option("seed"), pageState.seed);
   return pageState;
 }
 

@@ -56,6 +56,8 @@ export interface Solved {
   /** The estimated error, as a share of a state's peak. It is unset where the check did not finish. */
   readonly error: number | undefined;
   readonly events: number;
+  /** Set for a model with noise. */
+  readonly seed: number | undefined;
   readonly warnings: readonly string[];
   readonly milliseconds: number;
 }
@@ -64,6 +66,7 @@ export interface Solved {
 export interface Parsed {
   readonly sliders: readonly Slider[];
   readonly views: readonly string[];
+  readonly noisy: boolean;
   readonly span: Interval;
   /** The part of the page's zoom that lies in the span. */
   readonly zoom: Interval | undefined;
@@ -85,7 +88,13 @@ export type Reply =
   | { readonly kind: "solved"; readonly solved: Solved }
   | { readonly kind: "analyzed"; readonly analysis: Analysis; readonly formula: MathNode | null }
   | { readonly kind: "lane"; readonly lane: Lane }
-  | { readonly kind: "raced"; readonly steps: number; readonly gap: number; readonly hasMemory: boolean }
+  | {
+      readonly kind: "raced";
+      readonly method: string;
+      readonly steps: number;
+      readonly gap: number;
+      readonly hasMemory: boolean;
+    }
   | { readonly kind: "ended"; readonly fault?: Fault };
 
 export type Send = (reply: Reply) => void;

@@ -1,8 +1,9 @@
+import { apartFrom } from "../data/table.js";
 import { gridPoint } from "../numerics/float.js";
 import { boundsOf } from "../numerics/interval.js";
 import { latinHypercube } from "../numerics/random.js";
 import { OPERATOR_NAMES, type OperatorName } from "../operators/list.js";
-import { type Model, type Params, parameterName } from "../problem/model.js";
+import { bindModel, type Model, type Params, parameterName } from "../problem/model.js";
 import { say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkChoice, checkFinite, checkInteger, checkKeys, checkNumbers, show } from "../support/guards.js";
@@ -10,7 +11,7 @@ import { LIMITS } from "../support/limits.js";
 import { formatCount, rounded } from "../support/rounding.js";
 import { option, SWEEP_OPTIONS, type SweepOptions, type SweepRange } from "./options.js";
 
-type DesignOptions = Pick<SweepOptions, "vary" | "sample" | "seed" | "samplesFrom">;
+type DesignOptions = Pick<SweepOptions, "vary" | "sample" | "seed" | "samplesFrom" | "paths">;
 
 /** What a run, or a group of runs, was given. */
 export interface Point {
@@ -18,6 +19,8 @@ export interface Point {
   readonly params: Params;
   /** Set where the operator is varied. */
   readonly operator?: OperatorName;
+  /** For a run of a model with noise, the number of its path. */
+  readonly path?: number;
 }
 
 /** A row of values as a `Point`. With `operators`, the value of `operator` is a place in that list. */
@@ -25,7 +28,9 @@ export function namedPoint(
   names: readonly string[],
   operators: readonly OperatorName[] | undefined,
   values: ArrayLike<number>,
+  endsWithPath = false,
 ): Point {
+  if (endsWithPath) return { ...namedPoint(names.slice(0, -1), operators, values), path: values[names.length - 1] };
   const params = Object.fromEntries(names.map((name, k) => [name, values[k]]));
   if (!operators || !("operator" in params)) return { params };
   const { operator, ...rest } = params;
@@ -33,8 +38,8 @@ export function namedPoint(
 }
 
 /** The cells of a table that tell a point. */
-export function cellsOf(names: readonly string[], { params, operator }: Point): (number | string)[] {
-  return names.map((name) => params[name] ?? operator);
+export function cellsOf(names: readonly string[], { params, operator, path }: Point): (number | string)[] {
+  return names.map((name) => params[name] ?? (name === "operator" ? operator : path));
 }
 
 export interface Axis {
@@ -127,7 +132,7 @@ export function gridValues(name: string, given: ArrayLike<number> | SweepRange):
   throw new OptionError(say`${option("vary")} ${name}: expected ${wanted}.`);
 }
 
-function checkSample(ranges: readonly Axis[], { sample, seed, samplesFrom }: DesignOptions): void {
+function checkSample(ranges: readonly Axis[], { sample, seed, samplesFrom }: DesignOptions, noisy: boolean): void {
   if (samplesFrom && (ranges.length > 0 || sample !== undefined)) {
     const fix = say`Leave out ${option("sample")}, and give ${option("vary")} only lists and grids.`;
     throw new OptionError(say`${option("samplesFrom")} is the sample, so no other is drawn. ${fix}`);
@@ -141,19 +146,26 @@ function checkSample(ranges: readonly Axis[], { sample, seed, samplesFrom }: Des
     const fix = say`Give a count for a grid (${from}..${to}:11), or set ${option("sample")}, the number of runs to draw.`;
     throw new OptionError(say`${ranges[0].name} has a range, but no number of values. ${fix}`);
   }
-  if (seed !== undefined) {
-    throw new OptionError(say`${option("seed")} applies only to a sample. Set ${option("sample")}, or leave it out.`);
+  if (seed !== undefined && !noisy) {
+    throw new OptionError(
+      say`${option("seed")} applies only to a sample, or to noise. Set ${option("sample")}, or leave it out.`,
+    );
   }
 }
 
 /** The points of a sweep, computed on demand. They come in groups, which share the values of lists and grids. */
 export class Design {
   readonly axes: readonly Axis[];
+  /** Those of the axes and then, for a model with noise, that of the path. */
   readonly names: readonly string[];
   /** The names of the lists and grids. */
   readonly listed: readonly string[];
-  /** The runs in a group. Unset where nothing is sampled. */
+  /** The runs in a group. Unset where neither parameters nor paths are sampled. */
   readonly sample: number | undefined;
+  /** The paths at each point. Unset for a model without noise. */
+  readonly paths: number | undefined;
+  /** How many runs in a row share sampled parameters. */
+  readonly cluster: number;
   readonly seed: number;
   readonly operators: readonly OperatorName[] | undefined;
   readonly runs: number;
@@ -174,21 +186,28 @@ export class Design {
     const sample = columns[0]?.column?.length ?? options.sample;
     this.operators = operators;
     this.axes = [...varied, ...columns];
-    if (this.axes.length === 0) {
-      const ways = say`${option("vary")} or ${option("samplesFrom")}`;
+    const noisy = bindModel(model).noise !== undefined;
+    if (options.paths !== undefined && !noisy)
+      throw new OptionError(say`${option("paths")} needs a model with noise, as in "noise W" and "y' = -y + 0.1*W'".`);
+    this.paths = noisy ? checkInteger(option("paths"), options.paths ?? 1, 1) : undefined;
+    if (this.axes.length === 0 && options.paths === undefined) {
+      const ways = say`${option("vary")} or ${option(noisy ? "paths" : "samplesFrom")}`;
       throw new OptionError(say`expected at least one parameter, with its values. Give ${ways}.`);
     }
-    this.names = this.axes.map(({ name }) => name);
-    this.listed = this.names.filter((_, k) => this.axes[k].count !== undefined);
+    const names = this.axes.map(({ name }) => name);
+    this.names = noisy ? [...names, ...apartFrom([...names, ...model.states, ...model.derived], ["path"])] : names;
+    this.listed = names.filter((_, k) => this.axes[k].count !== undefined);
     const twice = this.names.find((name, k) => this.names.indexOf(name) < k);
     if (twice) throw new OptionError(`${twice} is varied twice. Keep one.`);
     checkSample(
       varied.filter(({ count }) => count === undefined),
       options,
+      noisy,
     );
-    this.sample = sample;
+    this.sample = options.paths === undefined ? sample : options.paths * (sample ?? 1);
+    this.cluster = (sample ?? 1) > 1 ? (this.paths ?? 1) : 1;
     this.seed = seed;
-    this.runs = this.axes.reduce((runs, { count = 1 }) => runs * count, sample ?? 1);
+    this.runs = this.axes.reduce((runs, { count = 1 }) => runs * count, this.sample ?? 1);
     if (this.runs > LIMITS.sweepRuns) {
       const fix = "Use fewer values, or sample the ranges.";
       throw new OptionError(`${formatCount(this.runs)} runs are more than the limit of 10^7. ${fix}`);
@@ -197,21 +216,36 @@ export class Design {
   }
 
   pointOf(run: number): Point {
-    return namedPoint(this.names, this.operators, this.points(run, 1));
+    return namedPoint(this.names, this.operators, this.points(run, 1), this.paths !== undefined);
+  }
+
+  /** `sample`, for something that needs one. */
+  sampleFor(purpose: string): number {
+    if (this.sample !== undefined) return this.sample;
+    const fix = this.paths ? say`Set ${option("paths")}` : say`Give ranges, and set ${option("sample")}`;
+    throw new OptionError(say`${purpose} needs a sample. ${fix}.`);
+  }
+
+  /** The values of the lists and grids in a group. */
+  groupPoint(group: number): Point {
+    const values = this.points(group * (this.sample ?? 1), 1).filter((_, k) => this.axes[k]?.count !== undefined);
+    return namedPoint(this.listed, this.operators, values);
   }
 
   /** A row of values, in the order of `names`, for each of `count` runs from `first` on. */
   points(first: number, count: number): Float64Array {
-    const { axes, sample = 1 } = this;
-    const points = new Float64Array(count * axes.length);
+    const { axes, sample = 1, paths } = this;
+    const points = new Float64Array(count * this.names.length);
     for (let run = first, at = 0; run < first + count; run++) {
       let stride = this.runs;
       let sampled = 0;
+      const row = Math.floor((run % sample) / (paths ?? 1));
       for (const { count: size, column, value } of axes) {
         stride /= size ?? 1;
-        if (column) points[at++] = column[run % sample];
-        else points[at++] = value(size ? Math.floor(run / stride) % size : this.cube(run % sample, sampled++));
+        if (column) points[at++] = column[row];
+        else points[at++] = value(size ? Math.floor(run / stride) % size : this.cube(row, sampled++));
       }
+      if (paths) points[at++] = (run % sample) + 1;
     }
     return points;
   }

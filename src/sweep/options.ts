@@ -1,8 +1,7 @@
 import type { OperatorName } from "../operators/list.js";
-import { SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
-import { type Referrer, refer, say } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
-import { checkInteger, checkObject } from "../support/guards.js";
+import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
+import { type Referrer, refer } from "../support/diagnostics.js";
+import { checkObject } from "../support/guards.js";
 import {
   callback,
   FINITE,
@@ -47,15 +46,6 @@ function byName<Values>(): OptionType<Readonly<Record<string, Values>>> {
   };
 }
 
-const SEED: OptionType<number> = {
-  kind: "number",
-  check(name, value) {
-    const seed = checkInteger(name, value, 0);
-    if (Number.isSafeInteger(seed)) return seed;
-    throw new OptionError(say`${name}: expected less than 2^53, got ${seed}.`);
-  },
-};
-
 const REPORTS = typeWith<string | readonly string[]>(
   "names",
   "text or an array of it",
@@ -74,7 +64,8 @@ export const SWEEP_OPTIONS = {
     help: "values or a range for each parameter, initial value or the operator; every combination is run, and the last changes fastest",
   },
   sample: { type: wholeFrom(1), help: "draw a Latin hypercube of this many runs from the ranges" },
-  seed: { type: SEED, default: 1, help: "picks the sample" },
+  paths: { type: wholeFrom(1), help: "for a model with noise: solve this many paths at each point" },
+  seed: { ...PATH_OPTIONS.seed, help: "picks the sample, and the random numbers of the paths" },
   samplesFrom: {
     type: byName<ArrayLike<number>>(),
     help: "a table with a column for each parameter, and a row for each run",

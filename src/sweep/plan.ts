@@ -1,7 +1,7 @@
 import { apartFrom } from "../data/table.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../problem/model.js";
 import { checkServed } from "../problem/served.js";
-import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
+import { SOLVER_OPTIONS, type SolveOptions, type SolverOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
 import { windowStart } from "../solve/settings.js";
@@ -11,6 +11,7 @@ import { ModelError, OptionError } from "../support/errors.js";
 import { checkOptions, pickOptions } from "../support/options.js";
 import { Design } from "./design.js";
 import { Effects } from "./effects.js";
+import { commonSteps, Ensemble } from "./ensemble.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, option, SWEEP_OPTIONS, type SweepOptions } from "./options.js";
 import { parseReport } from "./reports.js";
 import { type Batch, optionsAt, type RecordLayout, type RunSpec, recordLayout, Study } from "./study.js";
@@ -22,9 +23,10 @@ const TRIAL_POINTS = 32;
 /** A batch holds at most so many runs and, unless it is one run, so many values. */
 const [BATCH_RUNS, BATCH_VALUES] = [4096, 1 << 17];
 
+const canStop = (model: Model): boolean => bindModel(model).events.some((event) => event.stops);
+
 function readReports(model: Model, { report }: SweepOptions): string[] {
-  const stops = bindModel(model).events.some((event) => event.stops);
-  const finals = [...model.states, ...(stops ? ["t"] : [])].map((name) => `final(${name})`);
+  const finals = [...model.states, ...(canStop(model) ? ["t"] : [])].map((name) => `final(${name})`);
   const texts = typeof report === "string" ? [report] : (report ?? finals);
   const paired = (label: string): string[] =>
     /^lyapunov(_error)?$/.test(label) ? ["lyapunov", "lyapunov_error"] : [label];
@@ -33,7 +35,19 @@ function readReports(model: Model, { report }: SweepOptions): string[] {
   return labels;
 }
 
-function readCurves(model: Model, options: SweepOptions): Pick<RunSpec, "trajectories" | "times" | "samples"> {
+/** A noisy path scatters less between its steps than on them, so the default samples lie on steps if they can. */
+function defaultSamples(noisySteps: number | undefined): number {
+  const usual = SWEEP_OPTIONS.samples.default;
+  for (let parts = usual - 1; noisySteps && parts >= Math.min(noisySteps, usual / 10); parts--)
+    if (noisySteps % parts === 0) return parts + 1;
+  return usual;
+}
+
+function readCurves(
+  model: Model,
+  options: SweepOptions,
+  noisySteps?: number,
+): Pick<RunSpec, "trajectories" | "times" | "samples"> {
   const { trajectories: wanted = false, times, samples } = options;
   const names = typeof wanted === "boolean" ? model.states.filter(() => wanted) : wanted;
   const trajectories = [...new Set(quantityNames(model, names))];
@@ -43,7 +57,7 @@ function readCurves(model: Model, options: SweepOptions): Pick<RunSpec, "traject
     const both = say`${option("times")} and ${option("samples")}`;
     throw new OptionError(say`${both} apply only to trajectories, and none are asked for.${hint}`);
   }
-  if (times === undefined) return { trajectories, samples: samples ?? SWEEP_OPTIONS.samples.default };
+  if (times === undefined) return { trajectories, samples: samples ?? defaultSamples(noisySteps) };
   return { trajectories, times: Array.from(times), samples };
 }
 
@@ -71,6 +85,9 @@ export class Plan {
   readonly columns: readonly string[];
   readonly largestBatch: number;
   readonly effects: Effects;
+  readonly ensemble: Ensemble;
+  /** The steps of each path of a model with noise. */
+  readonly steps: number | undefined;
   readonly warnings: Diagnostic[] = [];
   done = 0;
   failed = 0;
@@ -98,7 +115,19 @@ export class Plan {
     const solver = readSolver(model, options, varied);
     const { operators } = this.design;
     if (operators && options.operator) throw new OptionError("the operator is both set and varied. Keep one.");
-    this.spec = { solver, varied, operators, reports, after, at, verify, ...readCurves(model, options) };
+    const { design } = this;
+    const spec = { solver, varied, operators, seed: design.paths && design.seed, reports, after, at, verify };
+    const { times, samples, signal } = options;
+    const optionsOf = (run: number): SolveOptions => ({
+      ...optionsAt({ ...spec, trajectories: [] }, design.points(run, 1)),
+      times,
+      samples,
+      signal,
+    });
+    this.steps = design.paths && commonSteps(model, design, optionsOf);
+    const chosen = solver.h === undefined && this.steps ? { ...solver, steps: this.steps } : solver;
+    this.spec = { ...spec, solver: chosen, ...readCurves(model, options, this.steps) };
+    this.ensemble = new Ensemble(design, reports, canStop(model));
     this.study = new Study(model, this.spec);
     if (at !== undefined && !this.study.wants("r0") && !this.study.wants("stable")) {
       const fix = "For a value at a time, report it, as in I(10).";
@@ -151,6 +180,7 @@ export class Plan {
   /** Passes on a batch's new warnings. Called in the order of the runs, it gives the same ones however they are cut. */
   announce(batch: Batch): void {
     this.effects.observe(batch);
+    this.ensemble.observe(batch);
     for (const each of newWarnings(this.warnings, batch.warnings)) {
       if (this.warnings.length < MOST_WARNINGS) this.warn(each);
     }
@@ -158,9 +188,9 @@ export class Plan {
 
   /** Gives the warnings about the sweep as a whole, once its runs and the rounds of `effects` are done. */
   conclude(): void {
-    for (const each of this.effects.warnings()) this.warn(each);
+    for (const each of [...this.effects.warnings(), ...this.ensemble.warnings()]) this.warn(each);
     if (this.failed > 0 && this.design.sample !== undefined) {
-      const effect = "A quantile or a correlation that their missing values could move is left empty.";
+      const effect = "A quantile, a mean or a correlation that their missing values could move is left empty.";
       this.warn(warning("incomplete-sample", `the sample has runs that failed. ${effect}`));
     }
   }

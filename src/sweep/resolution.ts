@@ -13,7 +13,8 @@ const [MOST_VALUES, FEWEST_RUNS] = [2 ** 24, 50];
  */
 export function finerBands({ model, design, spec }: Plan): (Partial<SweepOptions> & { aliases: boolean }) | undefined {
   const { trajectories, samples, solver, varied, operators, after } = spec;
-  if (samples === undefined || design.sample === undefined) return undefined;
+  // Noise has a peak at every other step.
+  if (samples === undefined || design.sample === undefined || design.paths) return undefined;
   const reports = trajectories.map((name) => `peaks(${name})`);
   const pilot = new Study(model, { solver, varied, operators, after, reports, trajectories: [], verify: false });
   let peaks = 0;

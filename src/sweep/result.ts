@@ -2,7 +2,8 @@ import { bindModel, matchName, quantityName } from "../problem/model.js";
 import { refer, say, textsOf } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkInteger, checkNumbers, listNames, show, unknownName } from "../support/guards.js";
-import { namedPoint, type Point } from "./design.js";
+import type { Design, Point } from "./design.js";
+import { Moments, type Summary } from "./ensemble.js";
 import { DEFAULT_LEVELS, option } from "./options.js";
 import type { Plan } from "./plan.js";
 import { NEGLIGIBLE_LOSS, partialRankCorrelations, quantileDespite, UNDETERMINED } from "./ranks.js";
@@ -20,6 +21,10 @@ export interface Band extends Point {
   readonly levels: readonly number[];
   /** A curve for each of `levels`. NaN where the values that failed runs lack could move it. */
   readonly quantiles: readonly Float64Array[];
+  /** The mean, the standard deviation, and the mean's standard error. NaN where over 1% of the runs lack a value. */
+  readonly mean: Float64Array;
+  readonly sd: Float64Array;
+  readonly se: Float64Array;
 }
 
 /** How a report depends on one sampled parameter, once the others are allowed for. Its point is as a band's. */
@@ -58,9 +63,15 @@ export function checkLevels(levels: ArrayLike<number>): number[] {
   );
 }
 
-export function checkRankable(reports: readonly string[]): void {
+export function checkRankable(reports: readonly string[], purpose = "prcc"): void {
   const listed = reports.find(isList);
-  if (listed) throw new OptionError(`prcc needs one number a run, but ${listed} is a list. Use max or argmax.`);
+  if (listed) throw new OptionError(`${purpose} needs one number a run, but ${listed} is a list. Use max or argmax.`);
+}
+
+/** Paths alone have no parameters to rank. */
+export function checkRanked({ axes, listed, paths }: Design): void {
+  if (paths && axes.length === listed.length)
+    throw new OptionError(say`prcc needs sampled parameters. Give ranges, and set ${option("sample")}.`);
 }
 
 /** The runs of a sweep, in order. */
@@ -144,20 +155,38 @@ export class SweepResult implements Iterable<SweepRun> {
     return this.#groups("bands").map(({ point, runs }) => {
       const t = this.#sharedTimes(runs.filter((run) => !Number.isNaN(values[run * width + plan.layout.spanAt])));
       const quantiles = wanted.map(() => new Float64Array(t.length));
+      const [mean, sd, se] = [t, t, t].map(({ length }) => new Float64Array(length));
       const spread = new Float64Array(runs.length);
       for (let row = 0; row < t.length; row++) {
         let count = 0;
+        const moments = new Moments(plan.design.cluster);
         for (const run of runs) {
           const value = values[run * width + at + row];
           spread[count] = Number.isNaN(value) ? (held.get(run)?.[curve] ?? value) : value;
+          moments.add(spread[count]);
           if (!Number.isNaN(spread[count])) count++;
         }
+        ({ mean: mean[row], sd: sd[row], se: se[row] } = moments.result());
         const sorted = spread.subarray(0, count).sort();
         for (const [k, level] of wanted.entries())
           quantiles[k][row] = quantileDespite(runs.length - count, sorted, level);
       }
-      return { ...point, runs: runs.filter((run) => !failures.has(run)).length, t, levels: wanted, quantiles };
+      return {
+        ...point,
+        runs: runs.filter((run) => !failures.has(run)).length,
+        t,
+        levels: wanted,
+        quantiles,
+        mean,
+        sd,
+        se,
+      };
     });
+  }
+
+  /** The mean of each report, with its standard error, for each combination of the lists and grids. */
+  summary(): Summary[] {
+    return this.plan.ensemble.summaries();
   }
 
   /** Partial rank correlations of a report with each sampled parameter, for each combination of lists and grids. */
@@ -167,6 +196,7 @@ export class SweepResult implements Iterable<SweepRun> {
     const names = plan.design.axes.filter(({ count }) => count === undefined).map(({ name }) => name);
     const inputs = names.map((name) => this.#byRun(plan.spec.varied.indexOf(name)));
     checkRankable([plan.spec.reports[at]]);
+    checkRanked(plan.design);
     return this.#groups("prcc").flatMap(({ point, runs: all }) => {
       const runs = all.filter((run) => !Number.isNaN(values[run * width + at]));
       const isBiased = all.length - runs.length > NEGLIGIBLE_LOSS * all.length;
@@ -187,13 +217,10 @@ export class SweepResult implements Iterable<SweepRun> {
   /** Each repeat of the sample, with its runs. */
   #groups(purpose: string): { point: Point; runs: Uint32Array }[] {
     const { design } = this.#store.plan;
-    const { sample, axes, listed } = design;
-    if (sample === undefined)
-      throw new OptionError(say`${purpose} needs a sample. Give ranges, and set ${option("sample")}.`);
+    const sample = design.sampleFor(purpose);
     return Array.from({ length: this.length / sample }, (_, group) => {
-      const point = design.points(group * sample, 1).filter((_, k) => axes[k].count !== undefined);
       const runs = new Uint32Array(sample).map((_, k) => group * sample + k);
-      return { point: namedPoint(listed, design.operators, point), runs };
+      return { point: design.groupPoint(group), runs };
     });
   }
 

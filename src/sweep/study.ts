@@ -2,6 +2,7 @@ import { hasStableEquilibrium } from "../analysis/analyze.js";
 import type { AnalyzeOptions } from "../analysis/options.js";
 import { findR0 } from "../analysis/reproduction.js";
 import { exponentsOf, perturbedRun } from "../lyapunov/exponent.js";
+import { BELOW_ZERO } from "../methods/noise/non-negative.js";
 import { gridPoint } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
@@ -32,6 +33,8 @@ export interface RunSpec {
   readonly varied: readonly string[];
   /** Where the operator is varied, a point gives its place in this list. */
   readonly operators?: readonly OperatorName[] | undefined;
+  /** Set for a model with noise. The last value of a point is then the number of its path. */
+  readonly seed?: number | undefined;
   readonly reports: readonly string[];
   /** The quantities whose trajectories are kept, at `times` or at so many `samples`. */
   readonly trajectories: readonly string[];
@@ -58,6 +61,9 @@ export interface Batch {
   readonly peaks?: Readonly<Record<number, Peaks>>;
   /** For each run that an event stopped, the last value of each trajectory. */
   readonly held?: Readonly<Record<number, readonly number[]>>;
+  /** When an event stopped each run that it did, and a state's name for each run in which it went below 0. */
+  readonly stops?: Readonly<Record<number, number>>;
+  readonly belowZero?: readonly string[];
   /** The first of those reasons, for a shell to spell. */
   readonly firstFailure?: Wording;
   /** For each code, the warnings of the first run that gave it. */
@@ -81,9 +87,10 @@ export function recordLayout({ reports, trajectories, times, samples = 0 }: RunS
 
 /** The options of the run at a point. Parameters past the point's end keep the model's values. */
 export function optionsAt(spec: RunSpec, point: ArrayLike<number>): SolveOptions {
-  const { solver, varied, operators, times, samples, verify } = spec;
-  const { params, ...chosen } = namedPoint(varied.slice(0, point.length), operators, point);
-  return { ...solver, ...chosen, params: { ...solver.params, ...params }, times, samples, verify };
+  const { solver, varied, operators, seed, times, samples, verify } = spec;
+  const hasPath = seed !== undefined && point.length === varied.length;
+  const { params, ...chosen } = namedPoint(varied.slice(0, point.length), operators, point, hasPath);
+  return { ...solver, ...chosen, params: { ...solver.params, ...params }, seed, times, samples, verify };
 }
 
 /** Whether an error is about one point, so that the sweep goes on. */
@@ -128,6 +135,7 @@ export class Study {
   private last = emptyNodes(0, 0);
   private peaks: Record<string, readonly number[]> | undefined;
   private held: number[] | undefined;
+  private stoppedAt: number | undefined;
 
   constructor(
     private readonly model: Model,
@@ -164,6 +172,8 @@ export class Study {
     const failures: Record<number, string> = {};
     const peaks: Record<number, Peaks> = {};
     const held: Record<number, number[]> = {};
+    const stops: Record<number, number> = {};
+    const belowZero: string[] = [];
     const deadline = performance.now() + milliseconds;
     const warnings: Diagnostic[] = [];
     let firstFailure: Wording | undefined;
@@ -177,9 +187,21 @@ export class Study {
       warnings.push(...newWarnings(warnings, this.warnings));
       if (this.peaks) peaks[count] = this.peaks;
       if (this.held) held[count] = this.held;
+      if (this.stoppedAt !== undefined) stops[count] = this.stoppedAt;
+      for (const { code } of this.warnings)
+        if (code.startsWith(BELOW_ZERO)) belowZero.push(code.slice(BELOW_ZERO.length));
       count++;
     } while (count * size < points.length && performance.now() < deadline && !signal?.aborted);
-    const batch = { count, values: values.subarray(0, count * width), failures, held, firstFailure, warnings };
+    const batch = {
+      count,
+      values: values.subarray(0, count * width),
+      failures,
+      held,
+      firstFailure,
+      warnings,
+      stops,
+      belowZero,
+    };
     return this.spec.reports.some(isList) ? { ...batch, peaks } : batch;
   }
 
@@ -190,6 +212,7 @@ export class Study {
     const { params, operator } = options;
     this.peaks = undefined;
     this.held = undefined;
+    this.stoppedAt = undefined;
     this.warnings = [];
     measured.fill(Number.NaN);
     const failures: Wording[] = [];
@@ -286,6 +309,7 @@ export class Study {
     }
     const { varied } = this.spec;
     this.note(warnings.map((each, k) => (k < general ? each : withPoint(each, varied, options))));
+    if (run.stopped) this.stoppedAt = last.t[0];
     if (run.stopped && schedule) this.cutShort(run, schedule);
     const broken = sampler && this.recordCurves(run, after, record);
     if (last.t[0] < run.problem.end) run.throwIfFailed(new Solution(run, last));

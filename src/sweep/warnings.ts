@@ -1,4 +1,4 @@
-import type { BindingOptions } from "../problem/options.js";
+import type { SolveOptions } from "../solve/options.js";
 import { type Diagnostic, say, spell, warning } from "../support/diagnostics.js";
 import { rounded } from "../support/rounding.js";
 
@@ -21,9 +21,11 @@ export function newWarnings(known: readonly Diagnostic[], later: readonly Diagno
 export function withPoint(
   { code, wording }: Diagnostic,
   names: readonly string[],
-  { params = {}, operator }: BindingOptions,
+  { params = {}, operator, path }: SolveOptions,
 ): Diagnostic {
   if (names.length === 0) return { code, wording };
-  const point = names.map((name) => `${name} = ${name in params ? rounded(params[name], 10) : operator}`).join(", ");
+  const point = names
+    .map((name) => `${name} = ${name in params ? rounded(params[name], 10) : name === "operator" ? operator : path}`)
+    .join(", ");
   return warning(code, say`${wording} This is the run with ${point}; others may do the same.`);
 }

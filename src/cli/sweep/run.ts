@@ -1,6 +1,8 @@
 import { rmSync } from "node:fs";
 import { type Model, resized } from "../../problem/model.js";
 import { checkPlot, type PlotKind, reportedQuantities } from "../../results/figures/sweep.js";
+import { meansReport } from "../../results/reports/ensemble.js";
+import { stepsReport } from "../../results/reports/solution.js";
 import { SolveError } from "../../solve/solution.js";
 import { spell, type Wording } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
@@ -14,7 +16,7 @@ import { planSweep, sweepBatches } from "../../sweep/node/sweep.js";
 import type { SweepProgress } from "../../sweep/options.js";
 import { DEFAULT_LEVELS, NODE_SWEEP_OPTIONS } from "../../sweep/options.js";
 import type { Plan } from "../../sweep/plan.js";
-import { checkLevels, checkSpans, SweepResult } from "../../sweep/result.js";
+import { checkLevels, checkRanked, checkSpans, SweepResult } from "../../sweep/result.js";
 import { RecordStore } from "../../sweep/store.js";
 import { oneLine } from "../../sweep/study.js";
 import { loadModel } from "../load-model.js";
@@ -37,10 +39,13 @@ import { Tables, tableFiles } from "./tables.js";
 
 function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefined): void {
   const { sample, axes, listed } = design;
-  const summary = (["bands", "prcc"] as const).find((name) => flags[name]);
+  const summary = (["bands", "prcc", "summary", "histogram"] as const).find((name) => flags[name]);
   if (summary && sample === undefined) {
-    throw new OptionError(`--${summary} needs a sample: give ranges, as in --vary beta=1..2, and --sample 1000.`);
+    const fix = design.paths ? "give --paths 1000" : "give ranges, as in --vary beta=1..2, and --sample 1000";
+    throw new OptionError(`--${summary} needs a sample: ${fix}.`);
   }
+  if (flags.prcc) checkRanked(design);
+  if (flags.histogram && !plot) throw new OptionError("--histogram needs --plot.");
   const least = axes.length - listed.length + 2;
   if (flags.prcc && (sample as number) < least) {
     throw new OptionError(`--prcc needs a sample of at least ${least}, and is of use with hundreds. Raise --sample.`);
@@ -66,7 +71,8 @@ function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefi
 /** Callbacks that show the progress. */
 function followProgress(flags: SweepFlags): { onProgress(progress: SweepProgress): void; onResume(): void } {
   // Rows that stream to the terminal show the progress themselves, and a bar would cut into them.
-  const rowsShown = process.stdout.isTTY && flags.out === undefined && flags.bands !== true && flags.prcc !== true;
+  const rowsShown =
+    process.stdout.isTTY && flags.out === undefined && ![flags.bands, flags.prcc, flags.summary].includes(true);
   let bar = progressBar();
   let latest = { done: 0, total: 0 };
   let earlier = 0;
@@ -139,12 +145,14 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded) : undefined;
 
+  if (plan.steps && (flags.steps ?? flags.h) === undefined) notify(stepsReport(plan.steps));
   const reason = await runInto(plan, tables, store, lock, onResume);
   clearProgress();
   const result = store && new SweepResult(store);
   // Summing up a large sample takes many seconds, and the resume file holds the runs.
   if (result) stopCatchingInterrupts();
   await tables.finish(result);
+  if (flags.paths && !flags.summary) for (const line of meansReport(plan)) notify(line);
   if (reason !== undefined) reportFailures(plan, reason);
   if (plot && result) await plotSweep(plot, result, flags);
   if (resume) rmSync(resume, { force: true });

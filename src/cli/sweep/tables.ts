@@ -10,7 +10,7 @@ import { ClosedPipe, TableOutput } from "../output.js";
 import type { SweepFlags } from "./flags.js";
 
 /** The tables that a sweep can give besides that of its runs. */
-const EXTRA_TABLES = ["trajectories", "bands", "prcc"] as const;
+const EXTRA_TABLES = ["trajectories", "bands", "prcc", "summary"] as const;
 
 interface Table extends SweepTable {
   readonly output: TableOutput;
@@ -40,6 +40,7 @@ export class Tables {
     levels: readonly number[],
   ) {
     if (flags.prcc) checkRankable(plan.spec.reports);
+    if (flags.histogram) checkRankable(plan.spec.reports, "a histogram");
     const [main, second] = EXTRA_TABLES.filter((name) => flags[name] === true);
     if (second) throw new OptionError(`only one table can be printed. Give --${main} or --${second} a file.`);
     const open = (name: SweepTableName, destination: Destination): Table => {
@@ -65,9 +66,10 @@ export class Tables {
     });
   }
 
+  /** The bands and the correlations need the `result`. */
   finish(result: SweepResult | undefined): Promise<void> {
     return this.each(async ({ output, rowsOfResult }) => {
-      await output.addAll((result && rowsOfResult?.(result)) ?? []);
+      await output.addAll(rowsOfResult?.(result as SweepResult) ?? []);
       await output.finish(true, sweepDetails(this.plan));
     });
   }

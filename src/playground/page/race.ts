@@ -47,7 +47,7 @@ export class Race {
       this.result.textContent = reply.hasMemory
         ? `${winner} was ${formatFixed(lead, 1)} times as fast.`
         : "This model has no past to sum, so both do the same work. Try a Caputo model of fractional order.";
-      this.terms.textContent = `${formatCount(reply.steps)} hat steps with direct history. The results ${agreement}.`;
+      this.terms.textContent = `${formatCount(reply.steps)} ${reply.method} steps with direct history. The results ${agreement}.`;
     } else if (reply.kind === "ended") {
       this.button.textContent = "Race";
       if (reply.fault) this.result.textContent = `No race: ${reply.fault.message}`;

@@ -3,18 +3,23 @@ import type { PageState } from "../link.js";
 import { byId, element } from "./dom.js";
 import { numberIn, refuse } from "./fields.js";
 
-type Choice = Pick<PageState, "method" | "rtol" | "steps">;
+type Choice = Pick<PageState, "method" | "rtol" | "steps" | "seed">;
 
-/** The method, with its tolerance or its number of steps. */
+/** The method, with its tolerance or its number of steps, and the seed of any noise. */
 export class Settings {
   private readonly method = byId<HTMLSelectElement>("method");
   private readonly rtol = byId<HTMLInputElement>("rtol");
   private readonly steps = byId<HTMLInputElement>("steps");
   /** A field that is refused keeps its last value in force. */
   private values = { rtol: 0, steps: 0 };
+  private seed: number | undefined;
 
   constructor(onChange: () => void) {
     this.method.append(...METHOD_NAMES.map((name) => element("option", {}, name)));
+    byId("seed").addEventListener("click", () => {
+      this.seed = (this.seed ?? 1) + 1;
+      onChange();
+    });
     for (const control of [this.method, this.rtol, this.steps]) {
       control.addEventListener("change", () => {
         this.showFields();
@@ -25,10 +30,12 @@ export class Settings {
 
   get choice(): Choice {
     const method = this.method.value as MethodName;
-    return METHODS[method].adaptive ? { method, rtol: this.values.rtol } : { method, steps: this.values.steps };
+    const { seed, values } = this;
+    return METHODS[method].adaptive ? { method, rtol: values.rtol, seed } : { method, steps: values.steps, seed };
   }
 
-  set choice({ method, rtol, steps }: Choice) {
+  set choice({ method, rtol, steps, seed }: Choice) {
+    this.seed = seed;
     this.method.value = method ?? (steps === undefined ? "collocation" : "hat");
     this.rtol.value = rtol?.toExponential() ?? this.rtol.defaultValue;
     this.steps.value = steps?.toString() ?? this.steps.defaultValue;

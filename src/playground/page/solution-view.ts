@@ -13,12 +13,13 @@ function csvOf({ columns, rows }: Solved): string {
   return CSV.header(columns) + rows.map(CSV.row).join("");
 }
 
-function summaryOf({ stats, milliseconds, complete, verdict, error, events, readings }: Solved): string {
+function summaryOf({ stats, milliseconds, complete, verdict, error, events, readings, seed }: Solved): string {
   const work = `${formatCount(stats.steps)} ${stats.method} steps in ${formatDuration(milliseconds)}`;
   const runs = readings.length > 1 ? ` for ${readings.length} orders` : "";
   const fired = events > 0 && runs === "" ? ` ${formatCount(events)} event${events > 1 ? "s" : ""} fired.` : "";
   const size = error === undefined ? "" : formatError(Math.max(error, 1e-16));
-  const check = size ? ` The error is about ${size} of a state's peak.` : " The check of the error did not finish.";
+  const unchecked = seed === undefined ? " The check of the error did not finish." : ` The seed is ${seed}.`;
+  const check = size ? ` The error is about ${size} of a state's peak.` : unchecked;
   const backend = stats.backend === "wasm" ? "WASM" : "TypeScript";
   return `${complete ? verdict : "Stopped"}: ${work}${runs}, on ${backend}.${fired}${complete ? check : ""}`;
 }

@@ -3,6 +3,7 @@ import type { Model } from "../../problem/model.js";
 import type { Solution } from "../../solve/solution.js";
 import { solve } from "../../solve/solve.js";
 import type { Send } from "../messages.js";
+import { isNoisy } from "./noise.js";
 
 /** Direct sums cost states × steps², so this many steps for one state, and fewer for more, take about a second. */
 const STEPS_FOR_ONE = 49_152;
@@ -22,8 +23,9 @@ function gapBetween(first: Solution, second: Solution): number {
 /** Solves the same problem on each back end in turn, so that neither takes the other's core. */
 export function raceJob(model: Model, send: Send): void {
   const steps = wholePanels(STEPS_FOR_ONE / Math.sqrt(model.states.length));
+  const method = isNoisy(model) ? "trapezoid" : "hat";
   const lap = (backend: BackendName): Solution => {
-    const options = { method: "hat", history: "direct", samples: 101, verify: false, backend } as const;
+    const options = { method, history: "direct", samples: 101, verify: false, backend } as const;
     const [start, end] = model.span;
     const warmUp = { steps: wholePanels(steps * WARM_UP_SHARE), tEnd: start + (end - start) * WARM_UP_SHARE };
     const { fallback } = solve(model, { ...options, ...warmUp }).stats;
@@ -34,5 +36,5 @@ export function raceJob(model: Model, send: Send): void {
     return solve(model, { ...options, steps, onProgress: report });
   };
   const [wasm, ts] = [lap("wasm"), lap("ts")];
-  send({ kind: "raced", steps, gap: gapBetween(wasm, ts), hasMemory: wasm.stats.history !== "none" });
+  send({ kind: "raced", method, steps, gap: gapBetween(wasm, ts), hasMemory: wasm.stats.history !== "none" });
 }

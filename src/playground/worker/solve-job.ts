@@ -15,6 +15,7 @@ import type { Interval, PageState } from "../link.js";
 import type { Readings, Send, Solved } from "../messages.js";
 import { BoxedOrbit } from "./boxed-orbit.js";
 import { findControls } from "./find-sliders.js";
+import { ensembleFigure, isNoisy, solverOptions } from "./noise.js";
 import { evenSampler, Reader } from "./reader.js";
 import { messageOf, onPage, reasonOf } from "./spelling.js";
 import { type Variant, variantsOf } from "./variants.js";
@@ -54,9 +55,10 @@ function failureOf(run: Run, solution: Solution): unknown {
 
 function follow(variant: Variant, pageState: PageState, view: View, report: (share: number) => void): Followed {
   const { label, color, isOwn, params } = variant;
-  const { method, steps, rtol, zoom, box } = pageState;
+  const { zoom, box } = pageState;
+  const model = variant.model();
   const onProgress = ({ fraction }: { fraction: number }): void => report(fraction);
-  const run = runOf(variant.model(), { method, steps, rtol, params, samples: SAMPLES, onProgress });
+  const run = runOf(model, { ...solverOptions(model, pageState), params, samples: SAMPLES, onProgress });
   const window = zoom ?? [run.problem.start, run.problem.end];
   const sketch = new Sketch(run, view.names, box ? [] : view.pairs, false, { from: zoom?.[0], to: zoom?.[1] });
   const boxed = box && view.pairs.map((names) => new BoxedOrbit(run, names, box, window));
@@ -129,8 +131,16 @@ function within([start, end]: Interval, [from, to]: Interval = [start, start]): 
 /** Sends the model's sliders, the progress, and what was solved. A failure at the model's own order is thrown after that. */
 export function solveJob(model: Model, asked: PageState, send: Send): void {
   const [views, controls] = [viewsOf(model), findControls(model)];
+  const noisy = isNoisy(model);
   const pageState = { ...asked, zoom: within(model.span, asked.zoom) };
-  send({ kind: "parsed", sliders: controls.sliders, views: [...views.keys()], span: model.span, zoom: pageState.zoom });
+  send({
+    kind: "parsed",
+    sliders: controls.sliders,
+    views: [...views.keys()],
+    noisy,
+    span: model.span,
+    zoom: pageState.zoom,
+  });
   const view = views.get(pageState.view ?? "") ?? [...views.values()][0];
   const { orders = [] } = pageState;
   const fits = view.names.length <= MOST_COMPARED;
@@ -158,8 +168,10 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
   const { run, solution, failure } = runs.find(({ isOwn }) => isOwn) as Followed;
   const errors = runs.map(({ run: { estimate } }) => (estimate?.whole ? estimate.error : NaN));
   const codes = runs.flatMap((each) => each.run.warnings.map(({ code }) => code));
+  const ensemble =
+    noisy && runs.length === 1 && !failure ? ensembleFigure(model, run, view, pageState.zoom) : undefined;
   const solved: Solved = {
-    figure: viewFigure(view, runs, pageState),
+    figure: viewFigure(view, runs, pageState, ensemble),
     isPhase: view.pairs.length > 0,
     readings: runs.map(({ readings }) => readings),
     description: describe(solution),
@@ -169,6 +181,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
     stats: { ...solution.stats, steps: runs.reduce((sum, each) => sum + each.run.stats.steps, 0) },
     error: errors.some(Number.isNaN) ? undefined : Math.max(...errors),
     events: run.fired.length,
+    seed: noisy ? run.settings.draw.seed : undefined,
     warnings: notes,
     milliseconds,
   };

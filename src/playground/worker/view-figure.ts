@@ -58,10 +58,15 @@ function pinned(axis: Axis, values: ArrayLike<number>[], margin: number, limits?
   return { ...axis, min, max };
 }
 
-export function viewFigure({ pairs, logY, axes }: View, runs: readonly Drawn[], { zoom, box }: ViewOptions): Figure {
+export function viewFigure(
+  { pairs, logY, axes }: View,
+  runs: readonly Drawn[],
+  { zoom, box }: ViewOptions,
+  ensemble?: Figure,
+): Figure {
   const isPhase = pairs.length > 0;
   const overTime = (): Figure => (runs.length > 1 ? overlaid(runs, logY) : solutionFigure(runs[0].curves, { logY }));
-  const figure = isPhase ? portrait(runs, axes) : overTime();
+  const figure = ensemble ?? (isPhase ? portrait(runs, axes) : overTime());
   const cropped = new Set<string>();
   const panels = figure.panels.map((panel) => {
     if (panel.kind !== "chart") return panel;

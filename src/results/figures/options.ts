@@ -45,6 +45,7 @@ export const CURVE_OPTIONS = {
 export const SWEEP_FIGURE_OPTIONS = {
   ...CURVE_OPTIONS,
   prcc: { type: SWITCH, help: "for a sample: plot its partial rank correlations" },
+  histogram: { type: SWITCH, help: "for paths or a sample: plot a histogram of each report" },
   quantiles: { type: NUMBERS, help: "for a sample: the levels of its bands" },
 } as const satisfies OptionTable;
 

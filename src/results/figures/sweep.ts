@@ -16,6 +16,7 @@ import type { ContentOptions } from "./content.js";
 import { option, type SWEEP_FIGURE_OPTIONS } from "./options.js";
 import { changingAxes, isOperator } from "./sweep/axes.js";
 import { curveContent, curvePanels } from "./sweep/curves.js";
+import { histogramFigure, meansFigure } from "./sweep/ensemble.js";
 import { heatPanels, responsePanels } from "./sweep/grid.js";
 import { orbitAxis, orbitFigure } from "./sweep/orbit-diagram.js";
 import { bandFigure, finerSweep, prccFigure, quietly } from "./sweep/sample.js";
@@ -23,13 +24,13 @@ import { bandFigure, finerSweep, prccFigure, quietly } from "./sweep/sample.js";
 export type SweepFigureOptions = ContentOptions & OptionsOf<typeof SWEEP_FIGURE_OPTIONS>;
 
 /**
- * Of a sample: `bands` over time, or `prcc`. Of each run: `curves` over time, or a `phase` portrait. Over parameters:
+ * Of a sample: `bands` over time, `prcc`, a `histogram`, or the `means` over a grid. Of each run: `curves` over time, or a `phase` portrait. Over parameters:
  * a `response` to one, a `heat` map of two, or the `orbits` that peaks make.
  */
-export type PlotKind = "bands" | "prcc" | "curves" | "phase" | "response" | "heat" | "orbits";
+export type PlotKind = "bands" | "prcc" | "histogram" | "means" | "curves" | "phase" | "response" | "heat" | "orbits";
 
 /** What tells the kind of figure. */
-interface Asked extends Partial<Record<"columns" | "phase" | "prcc", unknown>> {
+interface Asked extends Partial<Record<"columns" | "phase" | "prcc" | "histogram", unknown>> {
   readonly report?: readonly string[] | undefined;
 }
 
@@ -47,6 +48,8 @@ export function plotKind(model: Model, design: Design, asked: Asked): PlotKind {
     );
   }
   if (prcc) return "prcc";
+  if (asked.histogram && runs / (sample ?? 1) <= MOST_BANDS) return "histogram";
+  if (asked.histogram) throw new OptionError(`a plot can show histograms of ${MOST_BANDS} samples. Use fewer values.`);
   const labels = columns ? [] : (report ?? []).map((text) => parseReport(model, text).label);
   const single = design.axes.filter(({ count }) => count !== 1).length === 1;
   if (labels.some((label) => isList(label) || (single && !design.operators && isExponent(label)))) {
@@ -55,6 +58,7 @@ export function plotKind(model: Model, design: Design, asked: Asked): PlotKind {
   }
   if (sample !== undefined) {
     if (runs / sample <= MOST_BANDS) return "bands";
+    if (design.paths && design.listed.length === 1 && !design.operators && !columns) return "means";
     throw new OptionError(
       `a plot can show ${MOST_BANDS} bands, but the lists make ${runs / sample}. Use fewer values.`,
     );
@@ -93,6 +97,8 @@ export function sweepFigure(kind: PlotKind, result: SweepResult, options: SweepF
   const figures = {
     bands: () => bandFigure(result, [...new Set(checkLevels(options.quantiles ?? DEFAULT_LEVELS))]),
     prcc: () => prccFigure(result),
+    histogram: () => histogramFigure(result),
+    means: () => meansFigure(result),
     curves: () => ({ panels: curvePanels(result.plan, options) }),
     phase: () => ({ panels: curvePanels(result.plan, options) }),
     response: () => ({ panels: responsePanels(result) }),
@@ -120,7 +126,13 @@ export function sweptFigure(result: SweepResult, given: SweepFigureOptions): Fig
   const report = asked.report === undefined ? undefined : [asked.report].flat();
   const kept = spec.trajectories.length > 0 ? spec.trajectories : undefined;
   const columns = given.columns ?? kept;
-  const ranked = design.sample !== undefined && !columns && report && !spec.reports.some(isList);
+  const ranked =
+    design.sample !== undefined &&
+    !design.paths &&
+    !given.histogram &&
+    !columns &&
+    report &&
+    !spec.reports.some(isList);
   const kind = plotKind(model, design, { ...given, report, columns, prcc: given.prcc ?? ranked });
   const options = { ...given, columns: columns ?? reportedQuantities(model, report) };
   const timed = ["bands", "curves", "phase"].includes(kind);

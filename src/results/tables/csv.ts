@@ -40,7 +40,7 @@ export const CSV_OPTIONS = {
     help: "the columns to write; over time, t comes first anyway, and derived quantities may be named",
   },
   table: {
-    type: oneOf(["events", "coefficients", "trajectories", "bands", "prcc"] as const),
+    type: oneOf(["events", "coefficients", "trajectories", "bands", "prcc", "summary"] as const),
     help: "another table than the usual one: a solution's events, a series' coefficients, or a sweep's trajectories, bands or prcc",
   },
   quantiles: { type: NUMBERS, default: DEFAULT_LEVELS, help: "the levels of a sweep's bands" },
@@ -80,14 +80,15 @@ function namedTable(
   table: NonNullable<CsvOptions["table"]>,
   quantiles: ArrayLike<number>,
 ): Table {
+  const ofReports = table === "prcc" || table === "summary";
   if (table === "events") {
     if (result instanceof Solution) return eventsTable(result.events);
   } else if (table === "coefficients") {
     if (result instanceof PerturbationSeries) return coefficientsTable(result);
-  } else if (result instanceof SweepResult && (table === "prcc" || result.plan.spec.trajectories.length > 0)) {
+  } else if (result instanceof SweepResult && (ofReports || result.plan.spec.trajectories.length > 0)) {
     return sweepTable(result, table, checkLevels(quantiles));
   }
-  const sweep = table === "prcc" ? "a sweep" : "a sweep that keeps trajectories";
+  const sweep = ofReports ? "a sweep" : "a sweep that keeps trajectories";
   const kind = table === "events" ? "a solution" : table === "coefficients" ? "a series" : sweep;
   throw new OptionError(say`${tool}: ${refer("table", table)} needs ${kind}.`);
 }

@@ -14,6 +14,8 @@ export interface SweepTable {
   rowsOfResult?(result: SweepResult): Iterable<Cell[]>;
 }
 
+const MOMENTS = ["mean", "sd", "se"] as const;
+
 function runsTable(plan: Plan): SweepTable {
   return { columns: plan.columns, rowsOfRun: (run) => rowsOf(plan, run) };
 }
@@ -39,14 +41,19 @@ function trajectoriesTable({ spec }: Plan): SweepTable {
 function bandsTable({ design, spec }: Plan, levels: readonly number[]): SweepTable {
   const { listed } = design;
   const { trajectories } = spec;
-  const quantiles = trajectories.flatMap((name) => levels.map((level) => `${name}_q${level}`));
+  const moments = design.paths ? MOMENTS : [];
+  const endings = [...levels.map((level) => `q${level}`), ...moments];
+  const quantiles = trajectories.flatMap((name) => endings.map((ending) => `${name}_${ending}`));
   return {
     columns: [...listed, "t", ...apartFrom(listed, quantiles)],
     *rowsOfResult(result) {
       const bands = trajectories.map((name) => result.bands(name, levels));
       for (const [group, band] of bands[0].entries()) {
         const { t } = band;
-        const columns = [t, ...bands.flatMap((each) => each[group].quantiles)];
+        const columns = [
+          t,
+          ...bands.flatMap((each) => [...each[group].quantiles, ...moments.map((name) => each[group][name])]),
+        ];
         const point = cellsOf(listed, band);
         for (let row = 0; row < t.length; row++) yield [...point, ...columns.map((column) => cellOf(column[row]))];
       }
@@ -69,7 +76,17 @@ function prccTable({ design, spec }: Plan): SweepTable {
   };
 }
 
-export type SweepTableName = "runs" | "trajectories" | "bands" | "prcc";
+function summaryTable({ design: { listed }, ensemble }: Plan): SweepTable {
+  return {
+    columns: [...listed, ...apartFrom(listed, ["report", ...MOMENTS, "runs"])],
+    rowsOfResult: () =>
+      ensemble
+        .summaries()
+        .map((row) => [...cellsOf(listed, row), row.report, ...MOMENTS.map((name) => cellOf(row[name])), row.runs]),
+  };
+}
+
+export type SweepTableName = "runs" | "trajectories" | "bands" | "prcc" | "summary";
 
 /** `levels` are the quantiles of bands. */
 export const SWEEP_TABLES: Readonly<Record<SweepTableName, (plan: Plan, levels: readonly number[]) => SweepTable>> = {
@@ -77,10 +94,11 @@ export const SWEEP_TABLES: Readonly<Record<SweepTableName, (plan: Plan, levels: 
   trajectories: trajectoriesTable,
   bands: bandsTable,
   prcc: prccTable,
+  summary: summaryTable,
 };
 
-export function sweepDetails({ design, failed, warnings }: Plan): Table["details"] {
-  return { runs: design.runs, failed, warnings: textsOf(warnings) };
+export function sweepDetails({ design, failed, warnings, steps }: Plan): Table["details"] {
+  return { runs: design.runs, failed, ...(steps && { steps, seed: design.seed }), warnings: textsOf(warnings) };
 }
 
 /** A table of a sweep that has ended. */

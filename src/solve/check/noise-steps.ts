@@ -21,6 +21,9 @@ const CHECKPOINTS = 10;
 /** A change below this share of a quantity's largest size does not count, however little it scatters. */
 const NEGLIGIBLE = 1e-4;
 
+/** No number of steps that was tried is enough. */
+export class UnsettledSteps extends OptionError {}
+
 /** The least number of steps that end on the events and on the times of output, or else on the events. */
 function firstSteps({ start, end, events }: Problem, { schedule }: Settings): number {
   const first = (time: (index: number) => number, count = Infinity): number[] =>
@@ -126,5 +129,5 @@ export function stepsForNoise(
   };
   for (let steps = firstSteps(problem, settings); steps <= MOST_STEPS; steps *= 2) if (suffice(steps)) return steps;
   const cause = `the mean or the variance still moves with the steps at ${formatCount(MOST_STEPS)} of them.`;
-  throw new OptionError(say`${cause} Shorten the span, or choose ${option("steps")} yourself.`);
+  throw new UnsettledSteps(say`${cause} Shorten the span, or choose ${option("steps")} yourself.`);
 }

@@ -52,8 +52,20 @@ export function headerOf({ model, design, spec }: Plan): Header {
   );
   const columns = axes.flatMap(({ name, column }) => (column ? [name, encodeNumbers(column)] : []));
   const points = columns.length > 0 ? { vary, samplesFrom: digest(columns) } : { vary, sample, seed };
+  const noise = design.paths ? { paths: design.paths, seed } : {};
   const text = (model.source as string).replaceAll("\r\n", "\n");
-  const sweep = { model: digest([text]), ...points, ...solver, report, trajectories, times, samples, after, at };
+  const sweep = {
+    model: digest([text]),
+    ...points,
+    ...noise,
+    ...solver,
+    report,
+    trajectories,
+    times,
+    samples,
+    after,
+    at,
+  };
   return { format: FORMAT, version: FORMAT_VERSION, release: release(), sweep, tied: true };
 }
 

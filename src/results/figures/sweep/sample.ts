@@ -13,6 +13,7 @@ import type { Band, SweepResult } from "../../../sweep/result.js";
 import { axesPanel } from "../curves/overlay.js";
 import { describe } from "./axes.js";
 
+const SHOWN_PATHS = 3;
 const SIGNIFICANCE = 0.05;
 const [SIGNIFICANT, DOUBTFUL] = [
   { name: `p < ${SIGNIFICANCE}`, color: 0 },
@@ -47,32 +48,51 @@ function percent(level: number): string {
   return formatNumber(100 * level);
 }
 
-/** The levels pair up from the outside in; one that is left over is a line. */
-function bandSeries({ t, levels, quantiles }: Band): Series[] {
-  return levels.slice(0, Math.ceil(levels.length / 2)).map((level, low): Series => {
+/** The levels pair up from the outside in. One that is left over is a line, unless the mean takes the median's place. */
+function bandSeries({ t, levels, quantiles, mean }: Band, withMean: boolean): Series[] {
+  const series = levels.slice(0, Math.ceil(levels.length / 2)).map((level, low): Series => {
     const [high, x, y] = [levels.length - 1 - low, t, quantiles[low]];
     if (low === high) return { kind: "line", name: level === 0.5 ? "median" : `${percent(level)}%`, x, y };
     const name = `${percent(level)}–${percent(levels[high])}%`;
     return { kind: "band", name, layers: low + 1, x, y, upper: quantiles[high] };
+  });
+  if (!withMean) return series;
+  return [...series.filter(({ name }) => name !== "median"), { kind: "line", name: "mean", x: t, y: mean }];
+}
+
+/** The first few paths of an ensemble. */
+function pathSeries(result: SweepResult, quantity: string): Series[] {
+  return Array.from({ length: Math.min(SHOWN_PATHS, result.length) }, (_, k) => {
+    const { t, trajectories, path } = result.run(k);
+    return { kind: "line", name: `path ${path}`, color: k + 1, x: t, y: trajectories[quantity] };
   });
 }
 
 /** The legend names each shade. With several samples, colours tell those apart, and the shades are shown in grey. */
 export function bandFigure(result: SweepResult, levels: readonly number[]): Figure {
   const { design, spec } = result.plan;
+  const noisy = design.paths !== undefined;
   const panels = spec.trajectories.map((quantity): ChartPanel => {
     const bands = result.bands(
       quantity,
       levels.toSorted((a, b) => a - b),
     );
-    const shades = bandSeries(bands[0]);
+    const shades = bandSeries(bands[0], noisy);
     const groups = bands.flatMap((band) =>
-      bandSeries(band).map((series) => ({ ...series, name: describe(band, design.listed) })),
+      bandSeries(band, noisy).map((series) => ({ ...series, name: describe(band, design.listed) })),
     );
     const keys = shades.flatMap((shade) => (shade.upper ? { ...shade, color: NEUTRAL, x: [], y: [], upper: [] } : []));
-    const series = bands.length > 1 ? [...groups, ...keys] : shades.map((shade) => ({ ...shade, color: 0 }));
-    return { ...axesPanel(["t", quantity]), series };
+    const single: Series[] = shades.map((shade) => ({ ...shade, color: shade.name === "mean" ? NEUTRAL : 0 }));
+    if (noisy) single.splice(-1, 0, ...pathSeries(result, quantity));
+    return { ...axesPanel(["t", quantity]), series: bands.length > 1 ? [...groups, ...keys] : single };
   });
+  if (noisy) {
+    const lines = design.listed.length > 0 ? " Lines: mean." : "";
+    return {
+      panels,
+      note: `Quantiles of ${formatCount(design.sample as number)} paths, with the seed ${design.seed}.${lines}`,
+    };
+  }
   const middle =
     levels.length % 2 === 1 && design.runs > (design.sample as number) && levels.toSorted()[levels.length >> 1];
   const lines = middle === false ? "" : ` Lines: ${middle === 0.5 ? "median" : `${percent(middle)}%`}.`;
