@@ -146,3 +146,14 @@ export function interruptSignal(): AbortSignal {
 export function stopCatchingInterrupts(): void {
   for (const name of SIGNALS) process.removeAllListeners(name);
 }
+
+/** The same for one piece of work that has nothing to save, such as the choice of the steps for noise. */
+export function killable<T>(work: () => T): T {
+  const listeners = SIGNALS.flatMap((name) => process.listeners(name).map((listener) => [name, listener] as const));
+  stopCatchingInterrupts();
+  try {
+    return work();
+  } finally {
+    for (const [name, listener] of listeners) process.on(name, listener);
+  }
+}

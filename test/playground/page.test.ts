@@ -5,7 +5,7 @@ import { decodeLink, encodeLink } from "../../src/playground/link.js";
 import { browserTest, hostFolder, openPage } from "../support/browser.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 import { relativeError } from "../support/reference.js";
-import { linkTo, open, pixels, poll, save, savedRows, solved, textOf, type } from "./drive.js";
+import { linkTo, open, pixels, poll, save, savedRows, solved, stateOf, textOf, type } from "./drive.js";
 import { FROZEN_LINK } from "./frozen-link.js";
 
 browserTest("the chart, R0 and the downloads follow a slider, under a strict policy", async () => {
@@ -150,6 +150,21 @@ browserTest("the editor marks every error", async () => {
   await type(page, "par k=1\ny' = -k*y*b\ny(0) = 1; t = 0 .. 1");
   await textOf(page, "#model-error").toMatch(/^line 1.*"k = 1".\nline 2.*unknown name "b"/);
   expect(await page.locator(".cm-lintRange-error").allInnerTexts()).toEqual(["par", "b"]);
+});
+
+browserTest("a model with noise shows paths, their mean and a band, and takes a new seed", async () => {
+  const { page, faults } = await open(await linkTo("stochastic-sir"));
+  await textOf(page, "#status").toMatch(/trapezoid steps .* The seed is 1\./);
+  expect(await pixels(page)).toMatch(/5–95%.*path 1.*path 3.*mean/s);
+  await page.getByRole("button", { name: "New seed" }).click();
+  await textOf(page, "#status").toMatch(/The seed is 2\./);
+  const expected = solve(models["stochastic-sir"], { seed: 2, samples: 501 });
+  expect((await savedRows(page))[100][2]).toBeCloseTo(expected.get("I")[100], 5);
+  await poll(async () => (await stateOf(page)).seed).toBe(2);
+  await textOf(page, "#analysis").toMatch(/without its noise/);
+  await page.selectOption("#example", "relaxation");
+  await page.locator("#seed").waitFor({ state: "hidden" });
+  expect(faults).toEqual([]);
 });
 
 browserTest("every built-in model solves, and the race is run", async () => {

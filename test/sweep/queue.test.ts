@@ -36,6 +36,17 @@ describe.skipIf(skipRedis).concurrent("a queue", () => {
     expect(await survivor.ended).toMatchObject({ status: 0, stderr: expect.not.stringContaining("word") });
   });
 
+  test("gives the paths of a local run", async (context) => {
+    const { url } = await redisFor(context);
+    await startWorker(context, url);
+    const paths = "sweep stochastic-sir --paths 30 --seed 4 --steps 50";
+    const [queued, local] = await Promise.all(
+      [`${paths} --queue ${url}`, paths].map((line) => start(context, line).ended),
+    );
+    context.expect(queued).toMatchObject({ status: 0, stdout: local.stdout });
+    context.expect(queued.stdout.match(/,ok\n/g)).toHaveLength(30);
+  });
+
   test("waits for a worker, and outlives a restart of Redis that loses its jobs", async (context) => {
     const { expect } = context;
     const { url, port, stop } = await redisFor(context);

@@ -24,7 +24,7 @@ import type { Checkpoint, Request } from "../solve/checkpoint.js";
 import { SOLVE_FLAGS, type SolveFlags } from "../solve/flags.js";
 import { rowsFor, scheduleOf } from "../solve/rows.js";
 import type { Subcommand } from "../subcommand.js";
-import { interruptSignal, notify, onWarning, showProgress, warn } from "../terminal.js";
+import { interruptSignal, killable, notify, onWarning, showProgress, warn } from "../terminal.js";
 
 /** What the flags ask for, with what a checkpoint knows of the run that it goes on with. */
 async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpoint): Promise<[Problem, Request]> {
@@ -46,10 +46,10 @@ function createRun(problem: Problem, request: Request, flags: SolveFlags, checkp
   const onProgress = scrolls ? undefined : showProgress();
   const options: SolveOptions = { ...request.options, signal: interruptSignal(), onWarning, onProgress };
   const settings = { ...checkpoint?.settingsFor(problem, options), schedule: scheduleOf(request.rows, problem) };
-  if (flags.plot === undefined) return new Run(problem, options, 1, settings);
+  if (flags.plot === undefined) return killable(() => new Run(problem, options, 1, settings));
   const { states, shown, derived, start, end } = problem;
   const content = readContent({ states: states.slice(0, shown), derived }, flags, start, end);
-  return new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), settings);
+  return killable(() => new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), settings));
 }
 
 /** Adds the rows from the time `after` on, up to the first at which a derived quantity is not finite, and throws for that one. */

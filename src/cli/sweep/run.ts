@@ -23,6 +23,7 @@ import { loadModel } from "../load-model.js";
 import {
   clearProgress,
   interruptSignal,
+  killable,
   notify,
   notifyFailure,
   onWarning,
@@ -135,10 +136,8 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const resume = await resumeFileFor(files[0], flags.resume === true);
   const { onProgress, onResume } = followProgress(flags);
   const hooks = { onProgress, onWarning, signal: interruptSignal() };
-  const plan = planSweep(
-    model,
-    pickOptions(NODE_SWEEP_OPTIONS, { ...flags, samplesFrom, trajectories, resume, ...hooks }),
-  );
+  const options = pickOptions(NODE_SWEEP_OPTIONS, { ...flags, samplesFrom, trajectories, resume, ...hooks });
+  const plan = design.paths ? killable(() => planSweep(model, options)) : planSweep(model, options);
   const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";
   if (plot) checkPlot(plot, plan, flags);
