@@ -2,15 +2,20 @@ import { at } from "./memory";
 
 /** The host's, so that both back ends give the same numbers. */
 declare function log(x: f64): f64;
-declare function cos(x: f64): f64;
+
+/** sin x for |x| ≤ π/2, by Taylor's series. It is low by less than 10⁻¹¹, and much faster than the host's. */
+function sine(x: f64): f64 {
+  const q = x * x;
+  const tail = 1.0 / 362880.0 - q * (1.0 / 39916800.0 - q * (1.0 / 6227020800.0 - q * (1.0 / 1307674368000.0)));
+  return x * (1.0 - q * (1.0 / 6.0 - q * (1.0 / 120.0 - q * (1.0 / 5040.0 - q * tail))));
+}
 
 /** Two normal numbers from two words, by Box and Muller's transform. */
 function storePair(out: usize, first: u32, second: u32): void {
   const radius = sqrt<f64>(-2.0 * log(((first as f64) + 0.5) / 4294967296.0));
-  const cosine = cos((Math.PI * (((second >> 1) as f64) + 0.5)) / 2147483648.0);
-  const sine = sqrt<f64>(1.0 - cosine * cosine);
-  store<f64>(out, radius * cosine);
-  store<f64>(out, radius * sine * (1.0 - 2.0 * ((second & 1) as f64)), 8);
+  const up = sine(Math.PI * ((((second >> 1) as f64) + 0.5) / 2147483648.0 - 0.5));
+  store<f64>(out, radius * up);
+  store<f64>(out, radius * sqrt<f64>(1.0 - up * up) * (1.0 - 2.0 * ((second & 1) as f64)), 8);
 }
 
 /** Four normal numbers for each of `blocks` counters of Philox4x32-10, from (first, c1, c2, c3) on. */

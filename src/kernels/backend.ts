@@ -62,7 +62,7 @@ export interface RunningSum extends Lease, Persistent {
 export type Counter = readonly [number, number, number, number];
 export type Key = readonly [number, number];
 
-/** The numerical kernels. Arrays that the first four return are the caller's own. */
+/** The numerical kernels. Arrays that the first three return are the caller's own. */
 export interface Backend {
   readonly name: BackendName;
   /** w[0] = 1, w[k] = (1 − (1 + alpha) / k) · w[k − 1], up to k = n. */
@@ -71,8 +71,8 @@ export interface Backend {
   panelWeights(alpha: number, degree: number, last: number): Float64Array;
   /** The operational matrix from cubic panel weights: P[k + i][j] = scale · Σ wᵢ(j − k) over panel starts k < j. */
   hatMatrix(weights: Float64Array, n: number, scale: number): Float64Array;
-  /** Four standard normal numbers for each of `blocks` counters, whose first word rises from that of `counter`. */
-  normals(counter: Counter, key: Key, blocks: number): Float64Array;
+  /** Fills `out` with standard normal numbers: four from `counter`, four with its first word raised by 1, and so on. */
+  normals(counter: Counter, key: Key, out: Float64Array): void;
   runningSum(terms: readonly Term[], states: number, width: 1 | 3): RunningSum;
   stepKernels(shape: StepShape): StepKernels;
 }

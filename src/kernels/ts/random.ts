@@ -17,17 +17,22 @@ export function philox([x0, x1, x2, x3]: Counter, [key0, key1]: Key): Counter {
   return [x0 >>> 0, x1 >>> 0, x2 >>> 0, x3 >>> 0];
 }
 
+/** sin x for |x| ≤ π/2, as `assembly/random.ts` computes it. */
+function sine(x: number): number {
+  const q = x * x;
+  const tail = 1 / 362880 - q * (1 / 39916800 - q * (1 / 6227020800 - q * (1 / 1307674368000)));
+  return x * (1 - q * (1 / 6 - q * (1 / 120 - q * (1 / 5040 - q * tail))));
+}
+
 /** Each pair of words gives two, by Box and Muller's transform. The last bit of the angle picks its half of the circle. */
-export function normals([first, c1, c2, c3]: Counter, key: Key, blocks: number): Float64Array {
-  const out = new Float64Array(4 * blocks);
-  for (let block = 0; block < blocks; block++) {
-    const words = philox([first + block, c1, c2, c3], key);
+export function normals([first, c1, c2, c3]: Counter, key: Key, out: Float64Array): void {
+  for (let at = 0; at < out.length; at += 4) {
+    const words = philox([first + at / 4, c1, c2, c3], key);
     for (let k = 0; k < 4; k += 2) {
       const radius = Math.sqrt(-2 * Math.log((words[k] + 0.5) / 2 ** 32));
-      const cosine = Math.cos((Math.PI * ((words[k + 1] >>> 1) + 0.5)) / 2 ** 31);
-      out[4 * block + k] = radius * cosine;
-      out[4 * block + k + 1] = radius * Math.sqrt(1 - cosine * cosine) * (1 - 2 * (words[k + 1] & 1));
+      const up = sine(Math.PI * (((words[k + 1] >>> 1) + 0.5) / 2 ** 31 - 0.5));
+      out[at + k] = radius * up;
+      out[at + k + 1] = radius * Math.sqrt(1 - up * up) * (1 - 2 * (words[k + 1] & 1));
     }
   }
-  return out;
 }

@@ -42,8 +42,12 @@ function glWeights(alpha: number, n: number): Float64Array {
   return computed(n + 1, (arena, out) => arena.kernels.glWeights(out, alpha, n));
 }
 
-function normals(counter: Counter, key: Key, blocks: number): Float64Array {
-  return computed(4 * blocks, (arena, out) => arena.kernels.normals(out, blocks, ...counter, ...key));
+function normals(counter: Counter, key: Key, out: Float64Array): void {
+  const arena = new Arena(out.length);
+  const address = arena.allocate(out.length);
+  arena.kernels.normals(address, out.length / 4, ...counter, ...key);
+  out.set(arena.view(address, out.length));
+  arena.release();
 }
 
 /** A job for which the process has no more addresses is done by the same kernel in TypeScript. */

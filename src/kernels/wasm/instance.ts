@@ -71,7 +71,7 @@ function instantiate(pages: number): Kernels {
   return instantiateSync(compiled, {
     env: { memory },
     weights: { pow: Math.pow },
-    random: { log: Math.log, cos: Math.cos },
+    random: { log: Math.log },
   }).instance.exports as Kernels;
 }
 

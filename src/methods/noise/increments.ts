@@ -92,12 +92,15 @@ export class Increments {
   private drawBatch(): void {
     const { seed, path, paired } = this.draw;
     const key: Key = [seed >>> 0, Math.floor(seed / 2 ** 32)];
-    const [first, blocks] = [this.step - (this.step % this.batch), this.batch].map((steps) => steps / (paired ? 2 : 4));
+    const { batch } = this;
+    const step = this.step - (this.step % batch);
     let halves = this.normals;
     for (const [stream, { source, column }] of this.streams.entries()) {
-      const drawn = this.backend.normals([first, source, column, path], key, blocks);
+      const own = this.normals.subarray(stream * batch, (stream + 1) * batch);
+      const drawn = paired ? new Float64Array(2 * batch) : own;
+      this.backend.normals([step / (paired ? 2 : 4), source, column, path], key, drawn);
       if (column === 0) halves = drawn;
-      this.normals.set(paired ? joined(drawn, halves, column) : drawn, stream * this.batch);
+      if (paired) own.set(joined(drawn, halves, column));
     }
   }
 }

@@ -11,8 +11,8 @@ import { StageSystem } from "../stage-system.js";
 import { Increments } from "./increments.js";
 import { NonNegative } from "./non-negative.js";
 
-/** What Newton's method may leave in a step. The scheme's own error is far larger. */
-const NEWTON_ERROR = 1e-10;
+/** Newton's method may leave this share of a step's relative noise, within these bounds. The scheme errs far more. */
+const NEWTON_ERROR = { share: 1e-4, least: 1e-10, most: 1e-6 };
 
 /**
  * y = y₀ + I^α f + 1/Γ(α)·∫ (t − s)^(α−1)·g dW, with the drift by the implicit trapezoid rule. The noise is by the hybrid
@@ -43,7 +43,6 @@ export class StochasticStepper extends ImplicitStepper {
     this.increments = new Increments(context.backend, context.draw, terms, this.h, steps);
     this.evaluate = noise.coefficients();
     this.coefficients = new Float64Array(terms.length);
-    this.newton.tolerance = NEWTON_ERROR;
     const diffusion: Evaluator = (t, y, out) => this.evaluate(t, this.past?.fill(t, 0, y, 0) ?? y, out, 1);
     this.nonNegative = new NonNegative(context, this.system, this.newton, diffusion, this.state);
   }
@@ -91,12 +90,16 @@ export class StochasticStepper extends ImplicitStepper {
       sums[stateOfColumn[column]] += older.sums[column];
       older.input[column] = 0;
     }
+    let size = 0;
     for (let k = 0; k < coefficients.length; k++) {
       const column = columnOfTerm[k];
       if (!Number.isFinite(coefficients[k])) throw this.brokenNoise(stateOfColumn[column], coefficients[k]);
-      sums[stateOfColumn[column]] += coefficients[k] * increments.integrals[k];
+      const newest = coefficients[k] * increments.integrals[k];
+      sums[stateOfColumn[column]] += newest;
       older.input[column] += coefficients[k] * increments.slopes[k];
+      size += Math.abs(newest / state[stateOfColumn[column]]) || 0;
     }
+    this.newton.tolerance = Math.min(NEWTON_ERROR.most, NEWTON_ERROR.least + NEWTON_ERROR.share * size);
   }
 
   private brokenNoise(index: number, value: number): StepFailure {

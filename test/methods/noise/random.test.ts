@@ -13,13 +13,19 @@ const KNOWN = [
   ["243f6a88 85a308d3 13198a2e 03707344", "a4093822 299f31d0", "d16cfe09 94fdcceb 5001e420 24126ea1"],
 ].map((row) => row.map(words));
 
+function draw(backend, counter, key, count) {
+  const out = new Float64Array(count);
+  backend.normals(counter, key, out);
+  return out;
+}
+
 it.each(KNOWN)("gives Philox's known words, and the same normal numbers on both back ends", (counter, key, known) => {
   expect(philox(counter, key)).toEqual(known);
-  expect(wasmBackend.normals(counter, key, 50)).toEqual(tsBackend.normals(counter, key, 50));
+  expect(draw(wasmBackend, counter, key, 200)).toEqual(draw(tsBackend, counter, key, 200));
 });
 
 it("draws normal numbers", () => {
-  const z = wasmBackend.normals([0, 0, 0, 1], [1, 0], 50_000);
+  const z = draw(wasmBackend, [0, 0, 0, 1], [1, 0], 200_000);
   const moment = (power) => z.reduce((sum, value) => sum + value ** power, 0) / z.length;
   expect(Math.abs(moment(1))).toBeLessThan(0.01);
   expect(moment(2)).toBeCloseTo(1, 1.7);
