@@ -41,6 +41,7 @@ const CONSTANT_DELAYS = forEach(
 );
 const NEEDS_TEXT = { functions: "It works on the expressions, so write the model as text for parseModel." };
 
+/** These take a model without its noise. */
 const AT_REST: Server = {
   serves: [
     "functions",

@@ -144,7 +144,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   if (banded) checkSpans(plan);
   const store = plot || flags.bands || flags.prcc ? new RecordStore(plan, banded) : undefined;
 
-  if (plan.steps && (flags.steps ?? flags.h) === undefined) notify(stepsReport(plan.steps));
+  if (plan.steps && (flags.steps ?? flags.h) === undefined) notify(stepsReport(plan.steps, design.sample));
   const reason = await runInto(plan, tables, store, lock, onResume);
   clearProgress();
   const result = store && new SweepResult(store);

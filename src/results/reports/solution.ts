@@ -1,5 +1,6 @@
+import { LEAST_PATHS } from "../../solve/check/noise-steps.js";
 import type { Run } from "../../solve/run.js";
-import { brief, formatError } from "../../support/rounding.js";
+import { brief, formatCount, formatError } from "../../support/rounding.js";
 
 /** What the check of the answer found. */
 function errorFact({ estimate, problem }: Run): string {
@@ -17,8 +18,9 @@ export function statsReport(run: Run): string {
 }
 
 /** For a model with noise whose steps were not given. */
-export function stepsReport(steps: number): string {
-  return `A path takes ${steps} steps: halving their length moves no mean or variance by more than its sampling error.`;
+export function stepsReport(steps: number, paths = 1): string {
+  const error = `its sampling error in ${formatCount(Math.max(LEAST_PATHS, paths))} paths`;
+  return `A path takes ${steps} steps: halving their length moves no mean or variance by more than ${error}.`;
 }
 
 /** For a run that an event has stopped. */

@@ -11,7 +11,7 @@ import { emptyNodes } from "../output.js";
 import type { Settings } from "../settings.js";
 
 /** A single path gets the steps of an ensemble of so many, and so does a smaller ensemble. */
-const LEAST_PATHS = 100;
+export const LEAST_PATHS = 100;
 const [LEAST_STEPS, MOST_FIRST_STEPS, MOST_STEPS] = [500, 4000, 2 ** 18];
 /** Up to so many steps, a trial path that fails is put down to their length. */
 const FORGIVEN_STEPS = 8000;
