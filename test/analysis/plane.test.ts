@@ -109,3 +109,14 @@ test("an epidemic has its branch points at R0 = 1, and is shaded where analyze f
     15,
   );
 });
+
+test("the shading also ends where no bifurcation does: at the singular rate of CF, and at negative states", () => {
+  const growth = diagram("operator CF; alpha = 0.5; r = 1; D^alpha x = r*x; x(0) = 0", {
+    alpha: [0.2, 0.9],
+    r: [0.5, 4],
+  });
+  expect(growth.curves).toEqual([]);
+  expectShading({ ...growth, warnings: [] }, (alpha, r) => (1 - alpha) * r - 1);
+  const model = parseModel("a = 1; b = 1; x' = a - b^2 - x; x(0) = 1; t = 0 .. 1");
+  expectShading(bifurcate(model, { vary: { a: [-1, 1], b: [-1, 2] }, nonNegative: true }), (a, b) => a - b * b);
+});

@@ -129,6 +129,8 @@ export function bifurcationFigure(result: Bifurcation, { columns, against }: Bif
     1,
   );
   const stretches = branches.flatMap(stretchesOf);
+  const idle = points.filter(({ changesStability }) => changesStability === false);
+  const idleKinds = [...new Set(idle.map(({ kind }) => POINT_NAMES[kind]))].join(" or ");
   const panels = (columns ? names : names.slice(0, MOST_PANELS)).map((name): ChartPanel => {
     const through = (places: readonly Place[]): Pick<Series, "x" | "y"> => ({
       x: places.map(positionOf),
@@ -141,14 +143,11 @@ export function bifurcationFigure(result: Bifurcation, { columns, against }: Bif
         .flatMap(({ samples }, k, alike) => uncovered(samples, verdict === "stable" ? [] : alike.slice(0, k), name))
         .map((samples): Series => ({ ...LOOKS[verdict], name: verdict, ...through(samples) })),
     );
-    const marks = Object.entries(POINT_NAMES).flatMap(([kind, label], k) =>
-      [true, false].flatMap((changes): Series[] => {
-        const found = points.filter((point) => point.kind === kind && (point.changesStability ?? true) === changes);
-        return found.length > 0
-          ? [{ kind: "points", name: nameOf(label, changes), color: (changes ? 2 : 5) + k, ...through(found) }]
-          : [];
-      }),
-    );
+    const marks = Object.entries(POINT_NAMES).flatMap(([kind, label], k): Series[] => {
+      const found = points.filter((point) => point.kind === kind && !idle.includes(point));
+      return found.length > 0 ? [{ kind: "points", name: label, color: 2 + k, ...through(found) }] : [];
+    });
+    if (idle.length > 0) marks.push({ kind: "points", name: nameOf(idleKinds, false), color: 1, ...through(idle) });
     return { kind: "chart", x, y: { label: name, ...limitsOf(result, name) }, series: [...lines, ...marks] };
   });
   const notes = [

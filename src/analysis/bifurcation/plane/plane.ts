@@ -5,10 +5,11 @@ import { formatNumber } from "../../../support/rounding.js";
 import { judge } from "../../stability/verdict.js";
 import { type Curve, statesAt, type Vector, valueAt } from "../curve.js";
 import { warningsOf } from "../describe.js";
+import type { Change } from "../locate.js";
 import type { BifurcateOptions, Range } from "../options.js";
 import { sidesOf } from "../stretches.js";
 import { OFF_CENTRE, shareOf, survey, valueIn } from "../survey.js";
-import type { Bifurcation, BifurcationPoint, CurvePoint, Region } from "../types.js";
+import type { Bifurcation, CurvePoint, Region } from "../types.js";
 import { pointsInside, regionsBetween } from "./regions.js";
 import { apart, LONGEST_STEP, type PlanePoint, Tracer } from "./trace.js";
 
@@ -28,7 +29,7 @@ export class Plane {
   readonly warnings: Diagnostic[] = [];
   /** The equilibria along each parameter, with the other held at whatever it was last set to. */
   private readonly axes: readonly Curve[];
-  private readonly curves: { kind: BifurcationPoint["kind"]; points: PlanePoint[] }[] = [];
+  private readonly curves: { kind: Change["kind"]; points: PlanePoint[] }[] = [];
 
   constructor(
     private readonly model: Model,
@@ -63,8 +64,10 @@ export class Plane {
   /** Follows each bifurcation on a line that lies on no curve so far. */
   private traceFrom({ curve, diagram, axis, held }: Line): void {
     const { axes, curves } = this;
-    for (const { kind, u, along, period } of diagram.changes) {
-      if (kind === "jump" || kind === "exit") continue;
+    for (const { kind, u, along, period, amidUnstable } of diagram.changes) {
+      // These are no bifurcations, and are followed only because they may bound the stable region.
+      const isBorder = kind === "jump" || kind === "exit";
+      if (isBorder && amidUnstable) continue;
       const tracer = new Tracer(axes, kind);
       const { units } = curve.metricAt(u);
       const states = statesAt(u).map((entry, i) => (Math.abs(entry) < 1e-8 * units[i] ? 0 : entry));
@@ -72,7 +75,8 @@ export class Plane {
       guess[axis] = shareOf(axes[axis].range, valueAt(u));
       guess[1 - axis] = shareOf(axes[1 - axis].range, held);
       const start = tracer.locate(guess, 1 - axis, along);
-      if (!start) this.warn(warning("lost-curve", `A curve through ${this.placeText(guess)} could not be followed.`));
+      if (!start && !isBorder)
+        this.warn(warning("lost-curve", `A curve through ${this.placeText(guess)} could not be followed.`));
       const covers = ({ kind: other, points }: (typeof curves)[number], w: Vector): boolean =>
         other === kind && points.some((point, k) => k > 0 && tracer.liesBetween(w, points[k - 1], point));
       if (!start || curves.some((known) => covers(known, start.w))) continue;
@@ -138,17 +142,21 @@ export class Plane {
     for (const line of this.lines) this.traceFrom(line);
     const [{ family, range }, second] = this.axes;
     const { layout } = family;
-    const curves = this.curves.map(({ kind, points }) => ({
-      kind,
-      points: points.map(
-        ({ w, changesStability }): CurvePoint => ({
-          values: Object.fromEntries(this.valuesAt(w)),
-          state: layout.named(w.subarray(3), layout.balance.free),
-          changesStability,
-          ...(kind === "hopf" && { period: (2 * Math.PI) / Math.exp(w[2]) }),
-        }),
-      ),
-    }));
+    const curves = this.curves.flatMap(({ kind, points }) =>
+      kind === "jump" || kind === "exit"
+        ? []
+        : {
+            kind,
+            points: points.map(
+              ({ w, changesStability }): CurvePoint => ({
+                values: Object.fromEntries(this.valuesAt(w)),
+                state: layout.named(w.subarray(3), layout.balance.free),
+                changesStability,
+                ...(kind === "hopf" && { period: (2 * Math.PI) / Math.exp(w[2]) }),
+              }),
+            ),
+          },
+    );
     const stable = this.stableRegions().map(({ values, ...sides }) => {
       const [low, high] = [sides.low, sides.high].map((side) => side.map((share) => valueIn(second.range, share)));
       return { values: values.map((share) => valueIn(range, share)), low, high };

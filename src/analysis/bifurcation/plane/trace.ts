@@ -1,10 +1,10 @@
+import { countBefore } from "../../../numerics/bisect.js";
 import type { Complex } from "../../../numerics/eigenvalues.js";
 import { characteristicOf } from "../../stability/verdict.js";
 import { zeroNear } from "../../stability/zero-count.js";
-import { between, type Curve, difference, moved, type Vector, valueAt } from "../curve.js";
-import { leastEigenvalue } from "../locate.js";
+import { between, type Curve, difference, moved, statesAt, type Vector, valueAt } from "../curve.js";
+import { type Change, leastEigenvalue } from "../locate.js";
 import { shareOf, valueIn } from "../survey.js";
-import type { BifurcationPoint } from "../types.js";
 
 /** Steps are in shares of the two ranges. */
 export const [LEAST_STEP, FIRST_STEP, LONGEST_STEP] = [1e-5, 1e-3, 0.02];
@@ -15,6 +15,8 @@ const MOST_STEPS = 2000;
 const REACH = 1e-5;
 const APPROACH = [1e-2, 3e-4];
 const ITERATIONS = 5;
+/** Where no zero crosses the axis, stability itself is bisected: over this distance each way, into so many parts. */
+const [BRACKET, PARTS] = [0.03, 2 ** 16];
 
 /** A bifurcation in the plane. */
 export interface PlanePoint {
@@ -36,7 +38,7 @@ export class Tracer {
   /** `curves` has the equilibria along each of the two parameters. */
   constructor(
     private readonly curves: readonly Curve[],
-    private readonly kind: BifurcationPoint["kind"],
+    private readonly kind: Change["kind"],
   ) {}
 
   /** The point near `guess` that has the same value of the parameter `held`, by the chord method on its branch. */
@@ -47,6 +49,18 @@ export class Tracer {
     let zero: Complex = [guess[2], Math.PI / 2];
     const metric = curve.metricAt(u);
     const along = this.kind === "fold" ? metric.normalised(direction.with(-1, 0)) : curve.axis;
+    const beside = (length: number): Vector | undefined =>
+      curve.correct(moved(u, length, metric.normalised(along)), along, metric);
+    const placeOf = (at: Vector, x: number): Vector =>
+      Float64Array.of(guess[0], guess[1], x, ...statesAt(at)).with(1 - held, shareOf(curve.range, valueAt(at)));
+    const zerosAt = (side: Vector): number => curve.nodeAt(side, along).verdict?.unstableZeros ?? 0;
+    if (this.kind === "jump" || this.kind === "exit") {
+      const at = (part: number): Vector | undefined => beside(BRACKET * ((2 * part) / PARTS - 1));
+      const isStable = (side?: Vector): boolean => side !== undefined && curve.isFeasible(side) && zerosAt(side) === 0;
+      const [first, last] = [0, PARTS].map((part) => isStable(at(part)));
+      const found = first !== last && at(countBefore(PARTS, (part) => isStable(at(part)) === first));
+      return found ? { w: placeOf(found, 0), along, changesStability: true } : undefined;
+    }
     // This changes sign at the point: the least eigenvalue, or the angle of a zero from the imaginary axis.
     const test = (at: Vector): [number, number] => {
       if (this.kind !== "hopf") return [leastEigenvalue(curve, at), 0];
@@ -55,18 +69,16 @@ export class Tracer {
       return [zero[1] - Math.PI / 2, zero[0]];
     };
     for (const reach of [...(this.kind === "branch" ? APPROACH : []), ...Array(ITERATIONS).fill(REACH)]) {
-      const [a, b] = [-reach, reach].map((length) =>
-        curve.correct(moved(u, length, metric.normalised(along)), along, metric),
-      );
+      const [a, b] = [-reach, reach].map(beside);
       if (!a || !b) return undefined;
       const [[first, x0], [last, x1]] = [a, b].map(test);
       const share = first / (first - last);
       if (!Number.isFinite(share)) return undefined;
       u = between(a, b, share);
       if (reach > REACH || share < 0 || share > 1) continue;
-      const w = Float64Array.of(guess[held], guess[held], x0 + share * (x1 - x0), ...u.subarray(0, -1));
-      w[1 - held] = shareOf(curve.range, valueAt(u));
-      const changesStability = [a, b].some((side) => !curve.nodeAt(side, along).verdict?.unstableZeros);
+      const w = placeOf(u, x0 + share * (x1 - x0));
+      const zeros = zerosAt(a);
+      const changesStability = zeros === 0 || (zeros <= 2 && zerosAt(b) === 0);
       return [a, b].some((side) => curve.isFeasible(side))
         ? { w, along: difference(b, a), changesStability }
         : undefined;
