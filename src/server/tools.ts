@@ -37,7 +37,14 @@ import { comparisonOutcome, controlOutcome, solutionOutcome, sweepOutcome } from
 
 const { columns: _columns, ...DATA_OPTIONS } = WORKBOOK_OPTIONS;
 const { exact: _exact, ...SUITE_OPTIONS } = COMPARE_OPTIONS;
-const { vary: _vary, sample: _sample, seed: _seed, samplesFrom: _samplesFrom, ...RUN_OPTIONS } = SWEEP_OPTIONS;
+const {
+  vary: _vary,
+  sample: _sample,
+  seed: _seed,
+  samplesFrom: _samplesFrom,
+  paths: _paths,
+  ...RUN_OPTIONS
+} = SWEEP_OPTIONS;
 
 const MANY_OPTIONS = {
   ...RUN_OPTIONS,

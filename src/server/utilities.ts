@@ -19,7 +19,7 @@ import { method } from "./method.js";
 import { solutionOutcome } from "./outcomes.js";
 
 /** The methods of the library's results that a request may call. */
-const MEMBERS = ["get", "at", "resample", "bands", "prcc", "coefficient", "coefficientsAt", "derivativeAt"];
+const MEMBERS = ["get", "at", "resample", "bands", "prcc", "summary", "coefficient", "coefficientsAt", "derivativeAt"];
 
 const FIGURE_OPTIONS = { ...PLOT_OPTIONS, font: { ...PLOT_OPTIONS.font, type: TEXT } };
 

@@ -170,6 +170,10 @@ class Runs(Result):
         """For a sample: the quantiles of a trajectory at each time."""
         return list(self._invoke("bands", name, *([] if levels is None else [levels])))
 
+    def statistics(self) -> list[dict[str, Any]]:
+        """For a sample or for paths: the mean of each report, with its standard error."""
+        return list(self._invoke("summary"))
+
     def prcc(self, report: str) -> list[dict[str, Any]]:
         """For a sample: the partial rank correlation of a report with each parameter."""
         return list(self._invoke("prcc", report))
