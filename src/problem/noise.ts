@@ -69,10 +69,14 @@ export function substituted(equations: Equations, change: (node: Expr) => Expr |
   };
 }
 
+export const WITHOUT_NOISE = /* @__PURE__ */ warning(
+  "without-noise",
+  "R0 and stability are those of the model without its noise, which can change both.",
+);
+
 export function withoutNoise(equations: Equations): Equations {
   const quiet = substituted(equations, (node) => (isNoiseInput(node) ? equations.graph.zero : undefined));
-  const note = warning("without-noise", "the model is taken without its noise, which can change what is stable.");
-  return { ...quiet, noise: [], warnings: [...equations.warnings, note] };
+  return { ...quiet, noise: [], warnings: [...equations.warnings, WITHOUT_NOISE] };
 }
 
 /**

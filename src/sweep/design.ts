@@ -147,9 +147,7 @@ function checkSample(ranges: readonly Axis[], { sample, seed, samplesFrom }: Des
     throw new OptionError(say`${ranges[0].name} has a range, but no number of values. ${fix}`);
   }
   if (seed !== undefined && !noisy) {
-    throw new OptionError(
-      say`${option("seed")} applies only to a sample, or to noise. Set ${option("sample")}, or leave it out.`,
-    );
+    throw new OptionError(say`${option("seed")} applies only to a sample. Set ${option("sample")}, or leave it out.`);
   }
 }
 

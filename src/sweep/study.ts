@@ -6,6 +6,7 @@ import { BELOW_ZERO } from "../methods/noise/non-negative.js";
 import { gridPoint } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
+import { WITHOUT_NOISE } from "../problem/noise.js";
 import type { SolveOptions, SolverOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
@@ -237,7 +238,7 @@ export class Study {
     for (const [k, { measure }] of this.reports.terms.entries()) {
       if (measure !== "r0" && measure !== "stable") continue;
       attempt(() => {
-        const warnings: Diagnostic[] = [];
+        const warnings = this.spec.seed === undefined ? [] : [WITHOUT_NOISE];
         const frozen = { params, operator, at };
         measured[k] = measure === "r0" ? this.r0(model, frozen, warnings) : stability(model, frozen);
         this.note(warnings);

@@ -39,6 +39,7 @@ describe("the notation of noise", () => {
   it.each([
     ["dy = -y*dt + 0.1*y*dW", "W"],
     ["D^0.8 y = -y + 0.1*y*dB/dt", "B"],
+    ["\\mathrm{d}y = -y\\,\\mathrm{d}t + y\\,\\mathrm{d}B_3(t)", "B_3"],
     ["y' = -y + W_1'", "W_1"],
     ["noise W; dy = -y*dt + dW + dB2", "B2"],
   ])("shows the line that %j lacks, in the library and in the command", (text, name) => {

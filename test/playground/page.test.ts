@@ -156,6 +156,7 @@ browserTest("a model with noise shows paths, their mean and a band, and takes a 
   const { page, faults } = await open(await linkTo("stochastic-sir"));
   await textOf(page, "#status").toMatch(/trapezoid steps .* The seed is 1\./);
   expect(await pixels(page)).toMatch(/5–95%.*path 1.*path 3.*mean/s);
+  expect(await page.locator("#rtol").isVisible()).toBe(false);
   await page.getByRole("button", { name: "New seed" }).click();
   await textOf(page, "#status").toMatch(/The seed is 2\./);
   const expected = solve(models["stochastic-sir"], { seed: 2, samples: 501 });

@@ -97,6 +97,7 @@ test("analyze takes the model without its noise, and says so", () => {
   const { r0, warnings } = analyze(SIR);
   expect(r0).toBeCloseTo(analyze(parseModel(SIR.source.replace(/[-+] sqrt\(\w+\)\*[WV]'/g, ""))).r0, 12);
   expect(warnings.join()).toContain("without its noise");
+  expect(sweep(SIR, { paths: 1, steps: 5, report: "r0" }).warnings.join()).toContain("without its noise");
 });
 
 test("the command prints the steps that it chose, and the means with their standard errors", () => {

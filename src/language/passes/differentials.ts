@@ -1,5 +1,6 @@
 import type { Usage } from "../syntax/expression-parser.js";
 import { brownianIn } from "../syntax/name-hints.js";
+import type { Token } from "../syntax/token.js";
 import { literal, named, ofKind, operation, type Statement } from "../syntax/tree.js";
 import { formulaTokens } from "../syntax/written.js";
 
@@ -12,10 +13,10 @@ export function readDifferentials(statements: readonly Statement[], usage: Usage
     .flatMap((source) => [`d${source.target.name}`, `d${source.target.name}_t`].map((name) => ({ source, name })))
     .filter(({ name }) => usage.names.has(name) && !given.has(name))
     .map(({ source, name }) => ({ ...source, target: { ...source.target, name }, of: source.target }));
-  // Where the "noise" line is missing, each such equation is read as just the first dW, whose error asks for that line.
-  const undeclared = ofKind(statements, "definition")
-    .flatMap(formulaTokens)
-    .find(({ value }) => brownianIn(value) && !given.has(value));
+  // Where the "noise" line is missing, each such equation is read as just a dW, whose error asks for that line.
+  const undeclaredIn = (some: readonly Statement[]): Token | undefined =>
+    some.flatMap(formulaTokens).find(({ value }) => brownianIn(value) && !given.has(value));
+  const undeclared = sources.length === 0 ? undeclaredIn(ofKind(statements, "definition")) : undefined;
   if (sources.length === 0 && !undeclared) return statements;
   const differentials = new Set(twins.map(({ target }) => target.name));
   if (!given.has("dt")) differentials.add("dt");
@@ -28,8 +29,9 @@ export function readDifferentials(statements: readonly Statement[], usage: Usage
     const name = target.name.slice(1);
     if (target.name[0] !== "d" || !started.has(name)) return statement;
     if (!formulaTokens(statement).some(({ value }) => differentials.has(value))) return statement;
-    const value =
-      undeclared && !sources[0] ? named(undeclared) : operation(token, "div", statement.value, named(token, "dt"));
+    const value = undeclared
+      ? named(undeclaredIn([statement]) ?? undeclared)
+      : operation(token, "div", statement.value, named(token, "dt"));
     return { kind: "equation", token, written, target: { ...target, name }, order: literal(token, 1), value };
   });
   return [...read, ...twins];

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../support/limits.js";
 import { GREEK_LETTERS } from "../../support/names.js";
 import { isFunctionName } from "../../symbolic/operations.js";
+import { brownianIn } from "./name-hints.js";
 import { factorsOf, groupEnd, type Token } from "./token.js";
 import { LIBRARY } from "./tree.js";
 
@@ -51,6 +52,13 @@ type Role = "value" | "varying" | "array" | "function" | "state";
 function noiseNames(tokens: readonly Token[]): string[] {
   if (tokens[0].value !== "noise" || tokens[1]?.kind !== "name") return [];
   return tokens.filter((_, k) => k === 1 || tokens[k - 1]?.value === ",").map(({ value }) => value);
+}
+
+/** Whether a text declares noise, or has a dW and gives no d a value. */
+function hasDifferentials(statements: readonly Token[][]): boolean {
+  if (statements.some((tokens) => noiseNames(tokens).length > 0)) return true;
+  const afterD = statements.flatMap((tokens) => tokens.filter((_, k) => tokens[k - 1]?.value === "d"));
+  return afterD.some(({ value }) => brownianIn(`d${value}`)) && !afterD.some(({ value }) => "=(".includes(value));
 }
 
 /** `\mathrm{d}W` as `dW`. */
@@ -138,8 +146,7 @@ function withProducts(written: readonly Token[], roles: ReadonlyMap<string, Role
 
 /** Rewrites the statements that hold LaTeX into the tokens of the plain language. */
 export function readLatexStatements(statements: readonly Token[][]): Token[][] {
-  const hasNoise = statements.some((tokens) => noiseNames(tokens).length > 0);
-  const plain = (hasNoise ? statements.map(withDifferentials) : statements).map((tokens) =>
+  const plain = (hasDifferentials(statements) ? statements.map(withDifferentials) : statements).map((tokens) =>
     tokens.some(({ latex }) => latex) ? withoutFractions(tokens.map((token) => ({ ...token, latex: true }))) : tokens,
   );
   const roles = rolesIn(plain);

@@ -15,7 +15,7 @@ export class Settings {
   private seed: number | undefined;
 
   constructor(onChange: () => void) {
-    this.method.append(...METHOD_NAMES.map((name) => element("option", {}, name)));
+    this.method.append(...METHOD_NAMES.map((name) => element("option", { value: name }, name)));
     byId("seed").addEventListener("click", () => {
       this.seed = (this.seed ?? 1) + 1;
       onChange();
@@ -44,6 +44,13 @@ export class Settings {
     this.read();
   }
 
+  /** Noise cannot be solved to a tolerance, so the default method then stands for the solver's own choice. */
+  showNoise(noisy: boolean): void {
+    byId("seed").hidden = !noisy;
+    this.method.options[0].text = noisy ? "automatic" : METHOD_NAMES[0];
+    this.showFields();
+  }
+
   /** Takes the value of the field that is shown, if it is sound. Steps are whole, so their commas part thousands. */
   private read(): boolean {
     const name = "rtol" in this.choice ? "rtol" : "steps";
@@ -57,7 +64,7 @@ export class Settings {
 
   private showFields(): void {
     const adaptive = "rtol" in this.choice;
-    byId("rtol-field").hidden = !adaptive;
+    byId("rtol-field").hidden = !adaptive || !byId("seed").hidden;
     byId("steps-field").hidden = adaptive;
   }
 }
