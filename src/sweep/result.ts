@@ -81,6 +81,8 @@ export class SweepResult implements Iterable<SweepRun> {
   /** The number of runs, and of those that failed. */
   readonly length: number;
   readonly failed: number;
+  /** For a model with noise, the steps of each path. */
+  readonly steps: number | undefined;
   /** The first warning of each kind that the runs gave, up to ten, and those about the sweep as a whole. */
   readonly warnings: readonly string[];
   readonly #store: RecordStore;
@@ -92,6 +94,7 @@ export class SweepResult implements Iterable<SweepRun> {
     this.columns = store.plan.columns;
     this.length = store.plan.design.runs;
     this.failed = store.failures.size;
+    this.steps = store.plan.steps;
     this.warnings = textsOf(store.plan.warnings);
     this.#store = store;
   }

@@ -28,6 +28,7 @@ describe("an ensemble", () => {
   test("has the paths that solve gives, with the same noise at each listed value", () => {
     const result = sweep(BROWNIAN, { paths: 3, seed: 7, steps: 8, vary: { s: [1, 2] } });
     expect(result.columns).toEqual(["s", "path", "final(y)", "status"]);
+    expect([result.steps, sweep(BROWNIAN, { paths: 1 }).steps]).toEqual([8, 500]);
     expect([...result.get("path")]).toEqual([1, 2, 3, 1, 2, 3]);
     const y = result.get("final(y)");
     expect(y[1]).toBe(solve(BROWNIAN, { seed: 7, path: 2, steps: 8 }).get("y").at(-1));
