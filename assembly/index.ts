@@ -7,6 +7,7 @@ export * from "./step/arrays";
 export { errorNorm, estimateErrors, measureNoise } from "./step/error";
 export { carryErrors } from "./step/global-error";
 export { factor } from "./step/newton-matrix";
+export { placeInPiece, readPiece } from "./step/past";
 export { accept, correct, predict } from "./step/stages";
 export { runTape } from "./step/tape";
 export { glWeights, panelWeights } from "./weights";

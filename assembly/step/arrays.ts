@@ -17,6 +17,7 @@ export let errors: usize = 0;
 export let errorValues: usize = 0;
 export let errorSlopes: usize = 0;
 export let globalErrors: usize = 0;
+export let corrections: usize = 0;
 export let residuals: usize = 0;
 export let firstResiduals: usize = 0;
 export let diagonal: usize = 0;
@@ -46,6 +47,7 @@ export let weights: usize = 0;
 export let modes: usize = 0;
 export let responses: usize = 0;
 
+export let piece: usize = 0;
 export let nodes: usize = 0;
 export let fromLegendre: usize = 0;
 export let toLegendre: usize = 0;

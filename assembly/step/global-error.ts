@@ -12,6 +12,7 @@ import {
 import { at } from "../memory";
 import {
   allowed,
+  corrections,
   counts,
   damping,
   entryColumns,
@@ -44,7 +45,8 @@ function errorModesOf(i: i32): usize {
 }
 
 function defect(i: i32): f64 {
-  const local = LOCAL_ERROR_SHARE * get(errors, i) + NEWTON_ERROR_SHARE * get(allowed, i) + NOISE_SHARE * get(noise, i);
+  const newton = smaller(NEWTON_ERROR_SHARE * get(allowed, i), get(corrections, i));
+  const local = LOCAL_ERROR_SHARE * get(errors, i) + newton + NOISE_SHARE * get(noise, i);
   const size = smaller(local, get(sizes, i)) / (get(powers, getInt(groups, i)) * get(damping, i));
   return get(globalErrors, i) < 0 ? -size : size;
 }

@@ -16,6 +16,7 @@ import {
 } from "../../src/kernels/step-constants";
 import { at } from "../memory";
 import {
+  corrections,
   counts,
   diagonal,
   firstResiduals,
@@ -138,7 +139,8 @@ export function correct(first: bool): i32 {
     const scale = smaller(magnitude, larger(get(peaks, i), magnitude / NEWTON_MOST_RISE));
     const tolerance = get(floors, i) + get(tolerances, group) * scale;
     const enough = NEWTON_SHARE * tolerance + NEWTON_NOISE_SHARE * get(noise, i) + 2 * f64.EPSILON * magnitude;
-    const correction = (power * sumOfSizes(change)) / (STAGES * enough);
+    set(corrections, i, (power * sumOfSizes(change)) / STAGES);
+    const correction = get(corrections, i) / enough;
     if (!(correction <= worst)) {
       worst = smaller(correction, Infinity);
       culprit = i;

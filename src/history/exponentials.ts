@@ -15,6 +15,15 @@ export const SLOW_MODES = 8;
 
 const SLOW_RATES = Array.from({ length: SLOW_MODES }, (_, j) => Math.sin((Math.PI * j) / (2 * SLOW_MODES - 1)) ** 2);
 
+/** e^(SPACING·k) for every k that a double can hold, as far as it has been asked for. */
+const RUNGS = 2600;
+const knownRates = new Float64Array(2 * RUNGS);
+
+function ladder(k: number): number {
+  knownRates[RUNGS + k] ||= Math.exp(SPACING * k);
+  return knownRates[RUNGS + k];
+}
+
 const densityFactor = (order: number): number => (SPACING * sinPi(order)) / Math.PI;
 
 /** The rates of the modes that stand for the kernel over a time `span`. They do not depend on the order. */
@@ -30,7 +39,7 @@ export class ModeRates {
 
   rate(mode: number): number {
     if (mode < SLOW_MODES) return this.firstRate * SLOW_RATES[mode];
-    return Math.exp(SPACING * (mode - SLOW_MODES - this.level));
+    return ladder(mode - SLOW_MODES - this.level);
   }
 
   /** How many modes it takes to reach `rate`. */
@@ -41,7 +50,10 @@ export class ModeRates {
   /** Writes the weights of the modes that have these rates, from out[at] on. */
   fillWeights(order: number, rates: Float64Array, out: Float64Array, at: number): void {
     const factor = densityFactor(order);
-    for (let m = 0; m < rates.length; m++) out[at + m] = factor * (rates[m] / rates[m] ** order);
+    const ratio = Math.exp(SPACING * (1 - order));
+    // A power costs more than a product, and the products' rounding adds up: so every eighth weight is a power.
+    for (let m = 0; m < rates.length; m++)
+      out[at + m] = m % SLOW_MODES ? ratio * out[at + m - 1] : factor * (rates[m] / rates[m] ** order);
   }
 
   /**

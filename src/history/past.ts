@@ -1,3 +1,4 @@
+import type { PieceReader } from "../kernels/step.js";
 import { LagrangeBasis } from "../numerics/lagrange.js";
 import type { Delays } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
@@ -10,6 +11,8 @@ const SHORTEST_SEEN = 1e-9;
 export class Past {
   /** The times that the last `fill` read. */
   readonly times: Float64Array;
+  /** Those at each node of a step, one node after another, as of the last `fillRows` or `keepTimes`. */
+  readonly nodeTimes: Float64Array;
   /** A time is moved into this range before it is read, which keeps it on one side of a jump. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -23,6 +26,7 @@ export class Past {
   private readonly places: Int32Array;
   private readonly basis: LagrangeBasis;
   private readonly weights: Float64Array;
+  private readonly middle: Float64Array;
   /** A piece is its start, its end, and each kept state's nodes. The draft follows the `count` complete ones. */
   private readonly pieceLength: number;
   private pieces: Float64Array;
@@ -41,6 +45,7 @@ export class Past {
     private readonly doubt: number,
   ) {
     this.times = new Float64Array(delays.times.length);
+    this.nodeTimes = new Float64Array(nodes.length * this.times.length);
     this.lower = this.times.map(() => -Infinity);
     this.upper = this.times.map(() => Infinity);
     this.kept = [...new Set(delays.times.flatMap(({ reads }) => reads.map(([state]) => state)))];
@@ -48,6 +53,7 @@ export class Past {
     for (const [place, state] of this.kept.entries()) this.places[state] = place;
     this.basis = new LagrangeBasis(nodes);
     this.weights = new Float64Array(nodes.length);
+    this.middle = this.basis.evaluate(0.5);
     this.pieceLength = 2 + nodes.length * this.kept.length;
     this.pieces = new Float64Array(64 * this.pieceLength).fill(start, 0, 2);
     this.before = new Float64Array(states);
@@ -75,6 +81,16 @@ export class Past {
     this.overlapped = false;
     this.ahead = -1;
     this.lost = false;
+  }
+
+  /** The same from a row for each state. What was noted of the reads stays. */
+  draftRows(from: number, to: number, rows: Float64Array): void {
+    const { pieces, kept } = this;
+    const { length } = this.weights;
+    let at = this.count * this.pieceLength;
+    pieces[at++] = from;
+    pieces[at++] = to;
+    for (let k = 0; k < kept.length; k++) for (let q = 0; q < length; q++) pieces[at++] = rows[kept[k] * length + q];
   }
 
   /** Keeps the draft, and forgets what no delay can reach any more. Returns false if the rest does not fit. */
@@ -115,16 +131,32 @@ export class Past {
     return low;
   }
 
-  /** The middle and the length of each piece between two times that is shorter than this share of their distance. */
-  piecesBetween(from: number, to: number, share: number): [middle: number, length: number][] {
+  /**
+   * Calls `visit` for each piece between two times that is shorter than this share of their distance, with its middle,
+   * its length, and where it starts among the pieces.
+   */
+  forShortPieces(
+    from: number,
+    to: number,
+    share: number,
+    visit: (middle: number, length: number, piece: number) => void,
+  ): void {
     const { pieces, pieceLength, count } = this;
-    const found: [number, number][] = [];
     for (let k = this.find(from, count); k < count && pieces[k * pieceLength + 1] <= to; k++) {
-      const [start, end] = [pieces[k * pieceLength], pieces[k * pieceLength + 1]];
-      if (start >= from && end - start < share * (to - from) && end - start > SHORTEST_SEEN * (to - from))
-        found.push([(start + end) / 2, end - start]);
+      const start = pieces[k * pieceLength];
+      const length = pieces[k * pieceLength + 1] - start;
+      if (start >= from && length < share * (to - from) && length > SHORTEST_SEEN * (to - from))
+        visit(start + length / 2, length, k * pieceLength);
     }
-    return found;
+  }
+
+  /** A state in the middle of such a piece. */
+  middleOf(piece: number, state: number): number {
+    const { pieces, middle } = this;
+    const first = piece + 2 + this.places[state] * middle.length;
+    let sum = 0;
+    for (let q = 0; q < middle.length; q++) sum += middle[q] * pieces[first + q];
+    return sum;
   }
 
   /** Fills `row` for the time t[k] and the states from y[at] on. */
@@ -137,6 +169,75 @@ export class Past {
       for (let index = 0; index < times.length; index++) this.read(index, t, k, pass + 1 >= delays.depth);
     }
     return row;
+  }
+
+  /** Notes the times that `fill` has just read as those of a step's node. */
+  keepTimes(node: number): void {
+    const { times, nodeTimes } = this;
+    for (let k = 0; k < times.length; k++) nodeTimes[node * times.length + k] = times[k];
+  }
+
+  /**
+   * `fill` for all nodes of a step, where the delays depend on t alone. `rows` has a row for each state, and gets the
+   * past values from row `first` on.
+   */
+  fillRows(t: Float64Array, rows: Float64Array, first: number, reader: PieceReader): void {
+    const { times, nodeTimes, row, states } = this;
+    const { length } = t;
+    this.draftRows(t[0], t[length - 1], rows);
+    [this.overlapped, this.ahead, this.lost] = [false, -1, false];
+    this.delays.locate(t, row, nodeTimes, length);
+    for (let index = 0; index < times.length; index++) {
+      const { reads } = this.delays.times[index];
+      for (let q = 0; q < length; ) {
+        const end = this.readWithinPiece(index, q, rows, first, reader);
+        if (end > q) {
+          q = end;
+          continue;
+        }
+        times[index] = nodeTimes[q * times.length + index];
+        for (let r = 0; r < reads.length; r++) row[reads[r][0]] = rows[reads[r][0] * length + q];
+        this.read(index, t, q, true);
+        for (let r = 0; r < 2 * reads.length; r++) {
+          const place = 2 * reads[r >> 1][1] + (r & 1);
+          rows[(first + place) * length + q] = row[states + place];
+        }
+        q++;
+      }
+      times[index] = nodeTimes[(length - 1) * times.length + index];
+    }
+  }
+
+  /** Has the kernel read a delay at the nodes from `node` on, for as long as they lie inside one complete piece. Returns where it stopped. */
+  private readWithinPiece(index: number, node: number, rows: Float64Array, first: number, reader: PieceReader): number {
+    const { pieces, nodeTimes, times } = this;
+    const { length } = this.weights;
+    const { piece: scratch } = reader;
+    const time = nodeTimes[node * times.length + index];
+    if (!(time > this.start)) return node;
+    const piece = this.find(time, this.count) * this.pieceLength;
+    if (piece === this.count * this.pieceLength) return node;
+    const [from, to] = [pieces[piece], pieces[piece + 1]];
+    const [least, most] = [Math.max(from, this.lower[index]), Math.min(to, this.upper[index])];
+    let end = node;
+    for (; end < length; end++) {
+      const time = nodeTimes[end * times.length + index];
+      if (!(time > least && time <= most)) break;
+      scratch[end] = (time - from) / (to - from);
+    }
+    if (end === node) return node;
+    reader.placeInPiece();
+    const { reads } = this.delays.times[index];
+    for (let r = 0; r < reads.length; r++) {
+      const [source, target] = [piece + 2 + this.places[reads[r][0]] * length, (first + 2 * reads[r][1]) * length];
+      for (let q = 0; q < length; q++) scratch[length + q] = pieces[source + q];
+      reader.readPiece();
+      for (let q = node; q < end; q++) {
+        rows[target + q] = scratch[length + q];
+        rows[target + length + q] = 0;
+      }
+    }
+    return end;
   }
 
   private read(index: number, t: Float64Array, k: number, final: boolean): void {

@@ -52,6 +52,8 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries }: S
     mass: n,
     /** The sign that y has always had, or 0. */
     signs: n,
+    /** The size of the last correction to y. */
+    corrections: n,
     /** f − F at the middle stage: the last, and the size of the first. */
     residuals: n,
     firstResiduals: n,
@@ -62,6 +64,8 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries }: S
     eigenPowers: ROW * groups,
     jacobian: entries,
     scalars: 4,
+    /** Two rows for a `PieceReader`. */
+    piece: 2 * ROW,
     /** The arrays from here on are long, mostly unused, and not cleared. Modes follow z′ = −rate·z + weight·f. */
     rates: modes,
     weights: modes * groups,
@@ -101,8 +105,15 @@ export const TABLES = {
   toEigen: new Float64Array(TO_EIGEN),
 };
 
+/** Evaluates a piece of the past at a row of times, as `assembly/step/past.ts` describes. */
+export interface PieceReader {
+  readonly piece: Float64Array;
+  placeInPiece(): void;
+  readPiece(): void;
+}
+
 /** A right-hand side that runs on the rows of `values`. */
-export interface RowFormulas {
+export interface RowFormulas extends PieceReader {
   /** The row that each output is in. */
   readonly outputs: Int32Array;
   /** Computes what depends on the time and the inputs alone. */

@@ -105,7 +105,8 @@ export class CoreSystem {
     const targets = Array.from(jumps.keys(), (state) => state.value);
     const results = new Float64Array(targets.length + 1);
     const condition = trigger === "when" ? args[0] : this.equations.graph.zero;
-    const [test, newValues] = [[condition], [...jumps.values()]].map((roots) => this.program(roots).bind(bindings));
+    let test: Evaluator | undefined;
+    let newValues: Evaluator | undefined;
     if (trigger === "when") refuseInstants(this.equations, event, bindings);
     const times = bindings.valuesOf(trigger === "when" ? [] : args);
     return {
@@ -115,11 +116,13 @@ export class CoreSystem {
       holds:
         trigger === "when"
           ? (t, row) => {
+              test ??= this.program([condition]).bind(bindings);
               test(t, row, results, 1);
               return Math.abs(results[0]) > 0;
             }
           : undefined,
-      jump(t, row) {
+      jump: (t, row) => {
+        newValues ??= this.program([...jumps.values()]).bind(bindings);
         newValues(t, row, results, 1);
         for (let k = 0; k < targets.length; k++) row[targets[k]] = results[k];
       },

@@ -70,8 +70,12 @@ export class DelaySystem {
       history: new Program(before, 0),
       depth: fold(times, nesting).reduce((a, b) => Math.max(a, b)),
     };
-    const ranges = rangesFunction(times, bindings);
+    const lags = times.map((time) => constantDelay(graph, time, bindings)).map((lag) => lag && bindings.valueOf(lag));
+    const longest = lags.reduce((most: number, lag) => Math.max(most, lag ?? NaN), 0);
+    let ranges: ReturnType<typeof rangesFunction> | undefined;
     const earliest = (time: number): number => {
+      if (longest >= 0) return time - longest;
+      ranges ??= rangesFunction(times, bindings);
       const rangeOf = ranges([time, end]);
       return times.reduce((least, node) => Math.min(least, rangeOf(node)[0]), time);
     };
@@ -95,7 +99,7 @@ export class DelaySystem {
     const breaks: number[] = [];
     for (let next = find(first); next && breaks.length < MOST_BREAKS; next = find(next.after)) breaks.push(next.before);
     return {
-      times: [...this.times.values()],
+      times: Array.from(this.times.values(), (time, k) => ({ ...time, lag: lags[k] })),
       pairs: this.pasts.size,
       locate,
       depth: this.programs.depth,

@@ -21,6 +21,8 @@ export interface Delays {
   /** For each time that is read: its text, and each state that is read there, with the index of its pair. */
   readonly times: readonly {
     readonly label: string;
+    /** The delay, where it is constant. */
+    readonly lag?: number | undefined;
     readonly reads: readonly (readonly [state: number, pair: number])[];
   }[];
   readonly pairs: number;

@@ -1,5 +1,5 @@
 import type { List } from "../numerics/lists.js";
-import { type Expr, reachable } from "./graph.js";
+import type { Expr } from "./graph.js";
 import { OPERATIONS } from "./operations.js";
 
 /** The values of a graph's constant nodes under one set of overrides. */
@@ -19,18 +19,31 @@ export class Bindings {
 
   /** The values of constant nodes. */
   valuesOf(nodes: readonly Expr[]): Float64Array {
-    const known = (node: Expr): number => this.values.get(node) as number;
-    for (const node of reachable(nodes, (candidate) => this.values.has(candidate))) {
-      if (this.values.has(node)) continue;
-      const args = node.args.map(known);
-      if (node.op === "list") this.values.set(node, this.lists.push(this.data.get(node) ?? args) - 1);
-      else this.values.set(node, evaluateNode(node, args, this.lists));
-    }
-    return new Float64Array(nodes.map(known));
+    const values = new Float64Array(nodes.length);
+    for (let k = 0; k < nodes.length; k++) values[k] = this.valueOf(nodes[k]);
+    return values;
   }
 
-  valueOf(node: Expr): number {
-    return this.values.get(node) ?? this.valuesOf([node])[0];
+  valueOf(root: Expr): number {
+    const { values } = this;
+    const known = values.get(root);
+    if (known !== undefined) return known;
+    // It keeps its own stack, as a chain of definitions can be deeper than the call stack.
+    for (const stack = [root]; stack.length > 0; ) {
+      const node = stack[stack.length - 1];
+      const args: number[] = [];
+      for (const arg of node.args) {
+        const value = values.get(arg) ?? (arg.op === "number" ? arg.value : undefined);
+        if (value === undefined) stack.push(arg);
+        else args.push(value);
+      }
+      if (args.length < node.args.length || values.has(stack.pop() as Expr)) continue;
+      values.set(
+        node,
+        node.op === "list" ? this.lists.push(this.data.get(node) ?? args) - 1 : evaluateNode(node, args, this.lists),
+      );
+    }
+    return values.get(root) as number;
   }
 }
 

@@ -3,7 +3,7 @@ import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import type { Counter, Key, Lease } from "../backend.js";
 import { option } from "../backend.js";
-import type { StepKernels } from "../step.js";
+import type { PieceReader, StepKernels } from "../step.js";
 import { WASM_HEX } from "./binary.generated.js";
 
 /** The exports of `assembly/index.ts`. Arrays pass as addresses. */
@@ -39,7 +39,8 @@ export type Kernels = {
   startSums(): void;
   pushInputs(): void;
   runTape(code: number, rows: number, from: number, to: number): number;
-} & Omit<StepKernels, "arrays" | "formulas" | "release">;
+} & Omit<StepKernels, "arrays" | "formulas" | "release"> &
+  Omit<PieceReader, "piece">;
 
 const PAGE = 65_536;
 const [LEAST_PAGES, MOST_PAGES] = [32, 65_536];

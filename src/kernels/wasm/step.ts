@@ -14,6 +14,8 @@ import { INSTRUCTION, type RowTape, rowTape, runOnHost } from "./row-tape.js";
 
 class WasmFormulas implements RowFormulas {
   readonly outputs: Int32Array;
+  readonly placeInPiece: () => void;
+  readonly readPiece: () => void;
   private readonly address: number;
   private readonly rows: number;
   private readonly lists: Formulas["lists"];
@@ -22,9 +24,12 @@ class WasmFormulas implements RowFormulas {
     private readonly arena: Arena,
     private readonly tape: RowTape,
     private readonly values: Float64Array,
+    readonly piece: Float64Array,
     { constants, lists }: Formulas,
   ) {
     this.lists = lists;
+    this.placeInPiece = arena.kernels.placeInPiece;
+    this.readPiece = arena.kernels.readPiece;
     this.outputs = tape.outputs;
     this.address = arena.allocate(Math.ceil(tape.code.length / 2));
     this.rows = values.byteOffset;
@@ -80,7 +85,7 @@ export function wasmStepKernels(shape: StepShape): StepKernels {
   new Uint8Array(buffer).fill(0, first, arrays.rates.byteOffset);
   return {
     arrays,
-    formulas: tape && new WasmFormulas(arena, tape, arrays.values, formulas),
+    formulas: tape && new WasmFormulas(arena, tape, arrays.values, arrays.piece, formulas),
     predict: kernels.predict,
     measureNoise: kernels.measureNoise,
     factor: kernels.factor,

@@ -3,6 +3,7 @@ import { NODES } from "../../kernels/radau.generated.js";
 import { ROW } from "../../kernels/step.js";
 import { MIDDLE, STAGES } from "../../kernels/step-constants.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
+import { dot } from "../../numerics/statistics.js";
 import type { Problem } from "../../problem/problem.js";
 import type { PulseArguments } from "../../problem/pulses.js";
 import { enclosureOf, roughRangeOf } from "../discontinuities/crossings.js";
@@ -30,6 +31,9 @@ export class BetweenNodes {
   private readonly weights = new Float64Array(ROW);
   /** The times between which a user's function is looked at. */
   private readonly spacing: number;
+  /** The delay that is being looked at, and the first share at which a pulse has been found. */
+  private delay = 0;
+  private first = 0.5;
 
   constructor(
     private readonly problem: Problem,
@@ -98,34 +102,42 @@ export class BetweenNodes {
 
   /** The steps were short where the past changed quickly. So f is looked at where a delay reads each short piece. */
   private shareInPast(past: Past): number {
-    const { equations, nodes } = this;
-    let first = 1;
-    for (let k = 0; k < past.times.length; k++) {
-      for (const q of [0, STAGES]) nodes[q] = this.delayedTime(past, k, q);
-      const [from, to] = [nodes[0], nodes[STAGES]];
-      const pieces = past.piecesBetween(Math.min(from, to), Math.max(from, to), WIDEST_GAP / 2);
-      if (pieces.length === 0) continue;
-      for (let q = 1; q < STAGES; q++) nodes[q] = this.delayedTime(past, k, q);
-      for (const [middle, length] of from < to ? pieces : pieces.reverse()) {
-        let share = (middle - from) / (to - from);
-        for (let round = 0; round < INVERSIONS; round++)
-          share = Math.min(1, Math.max(0, share + (middle - this.interpolate(nodes, share)) / (to - from)));
-        if (share >= first) break;
-        if (this.departsAt(share, (length / Math.abs(to - from)) * this.mesh.step)) first = share;
-      }
+    const { times, nodeTimes } = past;
+    this.first = 1;
+    for (this.delay = 0; this.delay < times.length; this.delay++) {
+      const [from, to] = [nodeTimes[this.delay], nodeTimes[STAGES * times.length + this.delay]];
+      past.forShortPieces(Math.min(from, to), Math.max(from, to), WIDEST_GAP / 2, this.lookAtPiece);
     }
-    if (first < 1) equations.gather();
-    return first;
+    return this.first;
   }
 
-  private delayedTime(past: Past, k: number, node: number): number {
-    const { times, points, width } = this.equations;
-    past.fill(times, node, points, node * width);
-    return past.times[k];
+  private readonly lookAtPiece = (middle: number, length: number, piece: number): void => {
+    const { nodes, delay } = this;
+    const past = this.step.past as Past;
+    for (let q = 0; q < ROW; q++) nodes[q] = past.nodeTimes[q * past.times.length + delay];
+    const span = nodes[STAGES] - nodes[0];
+    let share = (middle - nodes[0]) / span;
+    for (let round = 0; round < INVERSIONS && past.delays.times[delay].lag === undefined; round++)
+      share = Math.min(1, Math.max(0, share + (middle - this.interpolate(nodes, share)) / span));
+    if (share >= this.first) return;
+    const isUnseen = past.delays.times[delay].reads.some(([state, pair]) =>
+      this.isUnseen(past.middleOf(piece, state), state, pair, share),
+    );
+    if (isUnseen && this.departsAt(share, (length / Math.abs(span)) * this.mesh.step)) this.first = share;
+  };
+
+  /** Whether a past value lies off the polynomial through those that the nodes read, by more than they show. */
+  private isUnseen(value: number, state: number, pair: number, share: number): boolean {
+    const { equations, nodes } = this;
+    const { values, tolerances } = equations.arrays;
+    for (let q = 0; q < ROW; q++)
+      nodes[q] = equations.inputAt(2 * pair, q) + equations.inputAt(2 * pair + 1, q) * values[state * ROW + q];
+    const gap = Math.abs(value - this.interpolate(nodes, share));
+    return gap > tolerances[0] * Math.abs(value) && gap > NOTABLE * enclosureOf(nodes).truncation;
   }
 
   private interpolate(nodes: Float64Array, share: number): number {
-    return ALL_NODES.evaluate(share, this.weights).reduce((sum, weight, q) => sum + weight * nodes[q], 0);
+    return dot(ALL_NODES.evaluate(share, this.weights), nodes);
   }
 
   /** Whether a function that tests for an event has another sign at this point than in the rest of the step. */

@@ -25,6 +25,8 @@ const AFTER_DIVERGENCE = 0.4;
 
 /** The share of a smooth interval that its first step tries. */
 const FIRST_SHARE = 0.1;
+/** After a first step with an error below this, the next interval starts with as long a step as the last one ended. */
+const MILD_ERROR = 1e-2;
 /** A first step aims at this error. Its power law is rough, so it needs more room than SAFETY gives. */
 const FIRST_ERROR = 0.3;
 /** At order 1 a first step may lie in a stiff layer, where its error falls more slowly than h^ORDER. */
@@ -41,10 +43,13 @@ export class Controller {
   private next = 0.5;
   private lastError = 0;
   private lastStep = 0;
+  private interval = 0.5;
   private justRejected = false;
+  /** Whether the last discontinuity cost no accuracy, as the corners of a smooth input do not. */
+  private wasMild = false;
 
   persist(archive: Archive): void {
-    archive.keep(this, "next", "lastError", "lastStep", "justRejected");
+    archive.keep(this, "next", "lastError", "lastStep", "interval", "justRejected", "wasMild");
   }
 
   get proposal(): number {
@@ -58,7 +63,10 @@ export class Controller {
 
   /** Begins a smooth interval of this length, about which earlier steps say nothing. */
   restart(interval: number, longest: number): void {
-    this.next = Math.min(longest, FIRST_SHARE * interval);
+    const usual = FIRST_SHARE * interval;
+    this.next = Math.min(longest, this.wasMild ? Math.max(usual, Math.min(this.next, interval)) : usual);
+    this.wasMild = true;
+    this.interval = interval;
     this.lastStep = 0;
     this.justRejected = false;
   }
@@ -81,7 +89,8 @@ export class Controller {
   accept(step: number, error: number, elapsed: number, costly: boolean): void {
     const floored = Math.max(error, LEAST_ERROR);
     let factor = SAFETY * floored ** (-1 / ORDER);
-    if (this.lastStep > 0) {
+    if (this.lastStep === 0) this.wasMild &&= error < (step < this.interval ? MILD_ERROR : 1);
+    else {
       // Gustafsson's predictive control: the ideal step is taken to go on changing as it just did.
       const trend = (step / this.lastStep) * (this.lastError / floored) ** (1 / ORDER);
       // After a singular start, steps grow no faster than the time since then.
@@ -125,5 +134,6 @@ export class Controller {
   private shrink(step: number, factor: number): void {
     this.next = Math.min(step, this.next) * factor;
     this.justRejected = true;
+    if (this.lastStep === 0) this.wasMild = false;
   }
 }

@@ -1,5 +1,5 @@
 import type { Past } from "../../history/past.js";
-import type { StepShape } from "../../kernels/step.js";
+import type { RowFormulas, StepShape } from "../../kernels/step.js";
 import { ROW, type StepArrays, type StepKernels, transform } from "../../kernels/step.js";
 import { ENTRIES, MIDDLE, STAGES, UNKNOWNS } from "../../kernels/step-constants.js";
 import { type Elimination, planElimination } from "../../numerics/sparse/elimination.js";
@@ -124,13 +124,41 @@ export class StageEquations implements DenseOutput {
     archive.value("largest", this.jacobian.largest);
   }
 
+  /** Whether the inputs are written straight to the kernels' rows, and not point by point. */
+  private get byRows(): boolean {
+    return this.kernels.formulas !== undefined && !this.past?.delays.depth && !this.levels.vary;
+  }
+
+  draft(): void {
+    this.past?.draftRows(this.times[0], this.times[STAGES], this.arrays.values);
+  }
+
   /** Copies the step into `points`, and makes it the present for the delays. */
   gather(): void {
-    const { points, times, outputs, width } = this;
+    const { points, times, outputs, width, past, byRows } = this;
     const { values } = this.arrays;
     for (let i = 0; i < outputs; i++) for (let q = 0; q < ROW; q++) points[q * width + i] = values[i * ROW + q];
-    this.past?.draft(times[0], times[STAGES], points, this.stagePoints, width);
-    if (width > outputs) for (let q = 0; q < ROW; q++) this.addInputs(times, q, points, q * width);
+    if (byRows) {
+      if (past?.overlapped) this.fillInputRows();
+      else this.draft();
+      for (let j = outputs, at = (this.size + 1) * ROW; j < width; j++)
+        for (let q = 0; q < ROW; q++) points[q * width + j] = values[at++];
+      return;
+    }
+    past?.draft(times[0], times[STAGES], points, this.stagePoints, width);
+    for (let q = 0; q < ROW && width > outputs; q++) {
+      this.addInputs(times, q, points, q * width);
+      past?.keepTimes(q);
+    }
+  }
+
+  private fillInputRows(): void {
+    const { values } = this.arrays;
+    const { values: levels } = this.levels;
+    const first = this.size + 1;
+    this.past?.fillRows(this.times, values, first, this.kernels.formulas as RowFormulas);
+    for (let j = 0, at = (first + this.width - this.outputs - levels.length) * ROW; j < levels.length; j++)
+      for (let q = 0; q < ROW; q++) values[at++] = levels[j];
   }
 
   private addInputs(t: Float64Array, k: number, points: Float64Array, at: number): void {
@@ -147,12 +175,19 @@ export class StageEquations implements DenseOutput {
   prepare(): void {
     const { formulas } = this.kernels;
     const { points, outputs, width } = this;
-    if (width > outputs) this.gather();
-    if (!formulas) return;
-    for (let j = outputs, at = (this.size + 1) * ROW; j < width; j++) {
-      for (let q = 0; q < ROW; q++) this.arrays.values[at++] = points[q * width + j];
+    if (width > outputs && this.byRows) this.fillInputRows();
+    else if (width > outputs) {
+      this.gather();
+      for (let j = outputs, at = (this.size + 1) * ROW; j < width && formulas; j++)
+        for (let q = 0; q < ROW; q++) this.arrays.values[at++] = points[q * width + j];
     }
-    formulas.prepare();
+    formulas?.prepare();
+  }
+
+  /** Input `j` at a node, as of the last `prepare` or `gather`. */
+  inputAt(j: number, node: number): number {
+    const { size, outputs, width } = this;
+    return this.byRows ? this.arrays.values[(size + 1 + j) * ROW + node] : this.points[node * width + outputs + j];
   }
 
   /** Predicts that Y stays as it is. Stiffness magnifies the error of a predicted F, which can put Y out of reach. */
@@ -211,7 +246,7 @@ export class StageEquations implements DenseOutput {
     const { point, time, outputs, width } = this;
     const { values } = this.arrays;
     for (let i = 0; i < outputs; i++) point[i] = values[i * ROW + MIDDLE];
-    for (let j = outputs; j < width; j++) point[j] = this.points[MIDDLE * width + j];
+    for (let j = outputs; j < width; j++) point[j] = this.inputAt(j - outputs, MIDDLE);
     time[0] = this.times[MIDDLE];
     this.jacobian.evaluate(time, point, this.derivatives);
     this.counters.jacobians++;
@@ -231,11 +266,12 @@ export class StageEquations implements DenseOutput {
     return sum;
   }
 
-  /** At the step's end. A past value is a + b·y, so the Jacobian holds the term of each delay whose b is 1. */
+  /** With delays it is taken at the step's end. A past value is a + b·y, so the Jacobian holds the term of each delay whose b is 1. */
   linearise(): Linearisation {
     const { outputs, past, time } = this;
+    if (!past) return [{ lag: 0, entries: this.arrays.jacobian.slice() }];
     const point = this.pointAt(time.fill(this.times[STAGES]), this.stage(STAGES));
-    const reads = past?.delays.times.map(({ reads }) => reads) ?? [];
+    const reads = past.delays.times.map(({ reads }) => reads);
     const setShare = (delay: (typeof reads)[number], share: number): void => {
       for (const [i, pair] of delay) {
         const at = outputs + 2 * pair;
@@ -255,13 +291,15 @@ export class StageEquations implements DenseOutput {
       setShare(delay, 1);
       const entries = evaluate().map((entry, at) => entry - present[at]);
       setShare(delay, 0);
-      return { lag: Math.max(0, time[0] - (past as Past).times[k]), entries };
+      return { lag: Math.max(0, time[0] - past.times[k]), entries };
     });
     return [{ lag: 0, entries: present }, ...delayed];
   }
 
   stage(q: number): Float64Array {
-    return new Float64Array(this.size).map((_, i) => this.arrays.values[i * ROW + q]);
+    const stage = new Float64Array(this.size);
+    for (let i = 0; i < stage.length; i++) stage[i] = this.arrays.values[i * ROW + q];
+    return stage;
   }
 
   pointAt(t: Float64Array, y: Float64Array): Float64Array {

@@ -21,6 +21,10 @@ const EXTINCT = 100 * ROUNDING;
 const FLOOR_GROWTH = 16;
 /** Rejected or shrinking steps in a row that show a rising state to be drowned in noise. */
 const MOST_SETBACKS = 10;
+/** The error that a step hands on is at least this many times below that within it. */
+const ERROR_AT_END = 30;
+/** A larger share of a state than this would not act on f in proportion. */
+const MOST_EARLY_ERROR = 1e-3;
 
 /**
  * The error allowed in a step is floor + rtol·min(|y|, its peak so far). Without `atol` that is purely relative: an
@@ -48,6 +52,8 @@ export class ErrorWeights {
     private readonly mesh: Mesh,
     private readonly tolerances: Tolerances,
     shown: number,
+    /** Whether nothing reads the solution within a smooth interval. */
+    private readonly endsOnly: boolean,
   ) {
     const { size, arrays } = equations;
     const { orders, initial, slidingWeights } = equations.unknowns;
@@ -130,13 +136,28 @@ export class ErrorWeights {
       const scale = SHARE_OF_REFERENCE * (peaks[reference] || sizes[reference]);
       if (peaks[i] < scale) floors[i] += rtol * scale;
     }
-    this.settled = elapsed >= this.onset && this.references.length === 0;
+    if (this.endsOnly) this.allowEarlyErrors();
+    this.settled = elapsed >= this.onset && this.references.length === 0 && !this.endsOnly;
     if (elapsed >= this.onset) return;
     for (const i of this.rising) floors[i] += this.early[i];
     // An error at the time τ in a derivative of order β shows in its integral at the onset as (τ/onset)^(1−β) of it.
     for (const i of this.integrated) {
       const gain = (this.onset / (elapsed + step)) ** (1 - this.equations.unknowns.orders[i]);
       floors[i] += rtol * gain * sizes[i];
+    }
+  }
+
+  /** Below order 1, an error in the first share r of an interval has faded to r^(1−α) of itself by the end, or less. */
+  private allowEarlyErrors(): void {
+    const { floors, sizes, peaks, groups } = this.equations.arrays;
+    const { orders } = this.equations;
+    const ratio = this.mesh.interval / (this.mesh.elapsed + this.mesh.step);
+    for (let i = 0, group = -1, gain = 1; i < floors.length; i++) {
+      const order = orders[groups[i]];
+      if (groups[i] !== group) gain = order % 1 ? Math.min(ratio, ERROR_AT_END * ratio ** (1 - order)) : 1;
+      group = groups[i];
+      floors[i] +=
+        Math.min(MOST_EARLY_ERROR, this.tolerances.rtol * (gain - 1)) * Math.min(sizes[i], peaks[i] || sizes[i]);
     }
   }
 

@@ -8,7 +8,7 @@ import type { StageEquations } from "./equations.js";
 const STEP_WORK = 100;
 /** A dearer factorisation is kept while h^α stays within this factor. */
 const STEP_DRIFT = 1.3;
-/** The steps for which a diagonal is kept. It only steers the iteration, so it need not be exact. */
+/** The steps for which a Jacobian is kept, where only its diagonal is used or it has proved good. */
 const JACOBIAN_LIFE = 8;
 /** An age beyond any that a matrix reaches. It is a small integer, which V8 does not box. */
 const EXPIRED = 1e9;
@@ -27,6 +27,8 @@ export class NewtonMatrix {
   /** Steps since J was evaluated. */
   private age = EXPIRED;
   private failures = 0;
+  /** Whether the last iteration converged so quickly that a new Jacobian would gain nothing. */
+  isJacobianGood = false;
 
   constructor(
     private readonly equations: StageEquations,
@@ -40,7 +42,7 @@ export class NewtonMatrix {
 
   /** Call after the equations are loaded. Factors that are to be used again are made anew. */
   persist(archive: Archive): void {
-    archive.keep(this, "coupled", "age", "failures", "factoredPowers");
+    archive.keep(this, "coupled", "age", "isJacobianGood", "failures", "factoredPowers");
     if (!archive.loading) return;
     const { kernels, arrays } = this.equations;
     this.choose(this.coupled);
@@ -95,7 +97,7 @@ export class NewtonMatrix {
     const { equations } = this;
     const kept = this.costly && this.age < EXPIRED && !this.drifted();
     this.age++;
-    if (this.coupled ? !kept : this.age > JACOBIAN_LIFE) {
+    if (this.coupled && !this.isJacobianGood ? !kept : this.age > JACOBIAN_LIFE && !kept) {
       equations.differentiate();
       this.age = 0;
     }

@@ -11,6 +11,8 @@ const LEAST_FIRST_RATE = 0.03;
 const MOST_ITERATIONS = { coupled: 16, diagonal: 32 };
 /** Two iterations must shrink the correction by this factor, or the rest would not be enough. */
 const LEAST_PROGRESS = 0.6;
+/** A Jacobian with which the second correction is this share of the first is kept for the next step. */
+const GOOD_RATE = 1e-5;
 
 /** Solves a step's equations with one matrix for all iterations, and Hairer and Wanner's test of convergence (IV.8). */
 export class SimplifiedNewton {
@@ -30,6 +32,7 @@ export class SimplifiedNewton {
     const restarted = scalars[STEP_RATIO] === 0;
     if (!matrix.update()) return "diverged";
     for (const i of equations.unknowns.slidingWeights) floors[i] = equations.weightTolerance(i);
+    matrix.isJacobianGood = false;
     let last = Infinity;
     let beforeLast = Infinity;
     for (
@@ -50,6 +53,7 @@ export class SimplifiedNewton {
       const correction = scalars[NORM];
       const rate = Math.max(correction / last, iteration === 2 ? LEAST_FIRST_RATE : 0);
       if (correction <= 1 || (iteration > 1 && correction * rate <= 1 - rate)) {
+        matrix.isJacobianGood = iteration === 2 && correction < GOOD_RATE * last;
         return counts[SUSPECT] >= 0 && this.matrixMisleads(counts[SUSPECT]) ? "diverged" : "converged";
       }
       if (!(correction < LEAST_PROGRESS * beforeLast)) break;

@@ -109,7 +109,13 @@ export class Step implements DenseStep, Accuracy {
     this.intermediates = unknowns.slidingWeights.flatMap((weight) => equations.intermediatesOf(weight));
     this.matrix = new NewtonMatrix(equations, context.counters);
     this.newton = new SimplifiedNewton(equations, this.matrix);
-    this.weights = new ErrorWeights(equations, mesh, tolerances, problem.shown);
+    this.weights = new ErrorWeights(
+      equations,
+      mesh,
+      tolerances,
+      problem.shown,
+      context.live && !problem.delays && !problem.piecewise,
+    );
     this.test = new ErrorTest(equations, mesh, tolerances.rtol, problem.shown);
     const pulses = rhs.pulses?.();
     const mayHide = pulses || this.past || problem.features.has("functions");

@@ -1,8 +1,10 @@
+import { search } from "../../numerics/lists.js";
 import type { Delays, Problem } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
 
-/** With several delays breaking points multiply. Past this many, only the sharp ones are followed. */
+/** With several delays breaking points multiply. Past this many, or so many crossings to come, only the sharp ones are followed. */
 const MOST_FOLLOWED = 60;
+const MOST_CROSSINGS = 240;
 /** A sharp one leaves the solution with less than this many derivatives. */
 const SHARP = 2;
 
@@ -41,13 +43,10 @@ export class BreakingPoints {
   add(time: number, exponent: number, jumped: boolean): boolean {
     const own = jumped ? 0 : exponent + this.gain;
     const earliest = this.delays.earliest(time);
-    const first = Math.max(
-      0,
-      this.times.findLastIndex((other) => other < earliest),
-    );
-    [this.times, this.exponents] = [this.times.slice(first), this.exponents.slice(first)];
     const { times, exponents } = this;
-    if (own + this.order > (times.length < MOST_FOLLOWED ? this.limit : SHARP)) return false;
+    while (times[1] < earliest) for (const list of [times, exponents]) list.shift();
+    const isCrowded = times.length >= Math.min(MOST_FOLLOWED, MOST_CROSSINGS / this.delays.times.length);
+    if (times.length > 0 && own + this.order > (isCrowded ? SHARP : this.limit)) return false;
     const merged = times.at(-1) === time;
     if (!merged) times.push(time);
     exponents.push(merged ? Math.min(own, exponents.pop() as number) : own);
@@ -56,11 +55,11 @@ export class BreakingPoints {
 
   /** The two of those times that `time` lies between. */
   around(time: number): [lower: number, upper: number] {
-    const index = this.times.findLastIndex((other) => other <= time);
+    const index = search(time, this.times) - 1;
     return [this.times[index] ?? -Infinity, this.times[index + 1] ?? Infinity];
   }
 
   exponentAt(time: number): number {
-    return this.exponents[this.times.indexOf(time)] ?? 0;
+    return this.exponents[search(time, this.times) - 1] ?? 0;
   }
 }

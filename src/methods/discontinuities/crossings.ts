@@ -50,6 +50,7 @@ const SAFE_MARGIN = 4;
 const CLEAR_REBOUND = 100;
 
 let toBernstein: number[][] | undefined;
+const changes = new Float64Array(ROW);
 
 /** Bounds for the polynomial through a step's nodes, which strays from them by less than twice their spread. */
 export function roughRangeOf(nodes: Float64Array): Interval {
@@ -64,8 +65,8 @@ export function roughRangeOf(nodes: Float64Array): Interval {
 
 /** Whether a bound is within reach of g's polynomial. */
 export function isNear({ nodes, lower, upper }: Surface): boolean {
-  const [least, most] = roughRangeOf(nodes);
-  return !(least >= lower && most <= upper);
+  const range = roughRangeOf(nodes);
+  return !(range[0] >= lower && range[1] <= upper);
 }
 
 /** A polynomial as its first value and the Bernstein coefficients of the change from that, which enclose it. */
@@ -80,19 +81,22 @@ interface Enclosure {
 
 /** Where a node has no value, as log(y) has none at 0, the nearest one stands in. */
 export function enclosureOf(nodes: Float64Array): Enclosure {
-  const origin = nodes.find(Number.isFinite) ?? NaN;
-  let last = origin;
-  const changes = nodes.map((value) => {
-    if (Number.isFinite(value)) last = value;
-    return last - origin;
-  });
+  const origin = Number.isFinite(nodes[0]) ? nodes[0] : (nodes.find(Number.isFinite) ?? NaN);
   toBernstein ??= bernsteinRows(NODES);
-  const rows = toBernstein;
-  const curve = rows.map((_, k) => changes.reduce((sum, change, q) => sum + change * rows[q][k], 0));
+  const curve: number[] = [];
+  let [low, high] = [0, 0];
+  for (let q = 0; q < ROW; q++) changes[q] = Number.isFinite(nodes[q]) ? nodes[q] - origin : q > 0 ? changes[q - 1] : 0;
+  for (let k = 0; k < ROW; k++) {
+    let sum = 0;
+    for (let q = 0; q < ROW; q++) sum += changes[q] * toBernstein[q][k];
+    curve.push(sum);
+    low = Math.min(low, sum);
+    high = Math.max(high, sum);
+  }
   transform(TABLES.toLegendre, changes, 0, changes, 0);
   const truncation =
     Math.abs(changes[0]) + Math.abs(changes[STAGES]) + THIRD_TERM_SHARE * Math.abs(changes[STAGES - 1]);
-  return { origin, curve, low: origin + Math.min(...curve), high: origin + Math.max(...curve), truncation };
+  return { origin, curve, low: origin + low, high: origin + high, truncation };
 }
 
 /**
@@ -115,7 +119,7 @@ export function findCrossing(
   // An event that has just fired may fire again on a smaller scale than the slack, as a bouncing ball's does.
   const justFired = surface.fires && !surface.cleared;
   const accepted = aimed || justFired ? ACCEPTED.overshoots * OVERSHOOT * slack + ACCEPTED.roundings * rounding : slack;
-  for (const direction of [-1, 1]) {
+  for (let direction = -1; direction <= 1; direction += 2) {
     const bound = direction > 0 ? upper : lower;
     if (!Number.isFinite(bound)) continue;
     const inside = curve.map((change) => direction * (bound - origin - change));

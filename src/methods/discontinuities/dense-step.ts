@@ -19,6 +19,8 @@ export interface DenseOutput {
   readonly arrays: Pick<StepArrays, "allowed" | "noise" | "peaks" | "signs">;
   readonly unknowns: { readonly slidingWeights: readonly number[] };
   gather(): void;
+  /** Makes it the piece that the delays read as the present. */
+  draft(): void;
   /** A copy of the unknowns at a node. */
   stage(node: number): Float64Array;
   /** The point for the unknowns `y` at the time t[0]. It is overwritten by the next. */

@@ -1,5 +1,5 @@
 import { STAGES } from "../../kernels/step-constants.js";
-import { nextUp, roundingOf } from "../../numerics/float.js";
+import { nextDown, nextUp, roundingOf } from "../../numerics/float.js";
 import type { Archive } from "../../support/archive.js";
 import { solveAlgebraic } from "../algebraic.js";
 import { type Context, type Nodes, StepFailure } from "../method.js";
@@ -79,7 +79,7 @@ export class Discontinuities {
 
   /** Goes on from a stop that was only the mesh's limit. A switch there is passed now. */
   reopen(out: Nodes): boolean {
-    this.mesh.openInterval(this.events?.next ?? Infinity);
+    this.openInterval();
     return this.mesh.atStop && this.pass(Infinity, out, true);
   }
 
@@ -123,7 +123,10 @@ export class Discontinuities {
   /** Call before a step is accepted. */
   keepStep(): void {
     this.surfaces?.keepStep();
-    if (this.step.past && this.mesh.reports) commitPast(this.step.past);
+    const { past, equations } = this.step;
+    if (!past || !this.mesh.reports) return;
+    equations.draft();
+    commitPast(past);
   }
 
   /** Passes what lies at the end of the step that was just accepted, and perhaps `reported`. */
@@ -143,7 +146,7 @@ export class Discontinuities {
     const mayJump = events !== undefined || this.algebraic || jumps.size > 0;
     this.lastInterval = crossed < Infinity && out ? mesh.time - mesh.origin : Infinity;
     if (mayJump && !stepped) mesh.tick();
-    let exponent = mesh.passSwitches() ? 0 : crossed;
+    let exponent = Math.min(mesh.passSwitches() ? 0 : crossed, surfaces?.passBreaks() ?? Infinity);
     if (surfaces || mayJump) {
       const before = this.step.equations.stage(0).subarray(0, this.state.length);
       const count = fired.length;
@@ -152,12 +155,25 @@ export class Discontinuities {
       if (jumped) exponent = 0;
       if (jumped && out) this.keepJump();
       if (out && (jumped || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
-      if (exponent < Infinity) surfaces?.addBreakingPoint(exponent, jumped || !out);
+      if (exponent < Infinity) surfaces?.addBreakingPoint(exponent, jumped || (!out && !this.meetsHistory()));
       if (this.stopped || mesh.time === problem.end) surfaces?.finish();
     }
-    if (exponent < Infinity || mesh.atStop) mesh.openInterval(events?.next ?? Infinity);
+    if (exponent < Infinity || mesh.atStop) this.openInterval();
     this.exponent = exponent;
     return exponent < Infinity;
+  }
+
+  /** Whether the states that the delays read start where their histories end. */
+  private meetsHistory(): boolean {
+    const { delays, start } = this.context.problem;
+    const before = this.state.slice();
+    delays?.history(Float64Array.of(nextDown(start)), this.state, before, 1);
+    const meets = (i: number): boolean => Math.abs(before[i] - this.state[i]) <= roundingOf(before[i]);
+    return delays?.times.every(({ reads }) => reads.every(([i]) => meets(i))) ?? true;
+  }
+
+  private openInterval(): void {
+    this.mesh.openInterval(Math.min(this.events?.next ?? Infinity, this.surfaces?.nextBreak ?? Infinity));
   }
 
   /** Lets a delay read the very value after a jump, from which a fractional state moves far within one rounding. */

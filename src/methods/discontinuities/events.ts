@@ -1,5 +1,6 @@
 import type { Past } from "../../history/past.js";
 import { nextDown } from "../../numerics/float.js";
+import { Heap } from "../../numerics/heap.js";
 import { IN_THE_FUTURE } from "../../problem/delays.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
@@ -16,8 +17,6 @@ const LONGEST_CASCADE = 100;
 /** Decides which of a problem's events are due, and fires them. */
 export class Events {
   stopped = false;
-  /** The next time for which an event is set. */
-  next = -Infinity;
   /** The least time between two firings of an event that fired in the last call of `fire`. */
   interval = Infinity;
   /** The algebraic states that events have just set. The stepper clears this, and `impulses`. */
@@ -25,6 +24,9 @@ export class Events {
   /** The impulses that their jumps give to other states. */
   readonly impulses = new Map<number, number>();
   private readonly counts: number[];
+  /** The events by their next times, and those that have a condition. */
+  private agenda: Heap;
+  private readonly conditional: readonly number[];
   /** Whether each condition held when it was last looked at. */
   private readonly held: (boolean | undefined)[] = [];
   private readonly lastFired: number[];
@@ -39,10 +41,22 @@ export class Events {
     const { problem } = context;
     this.counts = problem.events.map(() => 0);
     this.lastFired = problem.events.map(() => -Infinity);
+    this.conditional = [...problem.events.keys()].filter((k) => problem.events[k].holds);
+    this.agenda = this.plan();
+  }
+
+  private plan(): Heap {
+    return new Heap(Float64Array.from(this.context.problem.events, ({ timeOf }, k) => timeOf(this.counts[k])));
+  }
+
+  /** The next time for which an event is set. */
+  get next(): number {
+    return this.agenda.leastKey;
   }
 
   persist(archive: Archive): void {
-    archive.keep(this, "stopped", "next", "interval", "counts", "held", "lastFired", "cascade");
+    archive.keep(this, "stopped", "interval", "counts", "held", "lastFired", "cascade");
+    if (archive.loading) this.agenda = this.plan();
   }
 
   /**
@@ -52,17 +66,15 @@ export class Events {
   fire(time: number, y: Float64Array, at: number, reach: number, truths?: Float64Array): boolean {
     const { events } = this.context.problem;
     const { due, held, counts } = this;
-    const scheduled = reach >= this.next;
     this.time[0] = at;
-    if (scheduled) this.next = Infinity;
-    for (let k = 0; k < events.length; k++) {
-      const { holds, timeOf, name } = events[k];
-      if (scheduled) {
-        for (; timeOf(counts[k]) <= reach; counts[k]++) due.push(k);
-        this.next = Math.min(this.next, timeOf(counts[k]));
-      }
-      if (!holds) continue;
-      const truth = truths ? Math.abs(truths[k]) > 0 : holds(this.time, this.rowOf(y));
+    for (const { agenda } = this; agenda.leastKey <= reach; ) {
+      const k = agenda.first;
+      due.push(k);
+      agenda.raiseFirst(events[k].timeOf(++counts[k]));
+    }
+    for (const k of this.conditional) {
+      const { holds, name } = events[k];
+      const truth = truths ? Math.abs(truths[k]) > 0 : holds?.(this.time, this.rowOf(y));
       if (truth && held[k] === false) due.push(k);
       if (truth && held[k] === undefined)
         this.context.warn(
@@ -71,7 +83,9 @@ export class Events {
       held[k] = truth;
     }
     this.cascade = due.length > 0 ? this.cascade + 1 : 0;
-    while (due.length > 0) this.apply(due.shift() as number, time, y);
+    if (due.length > 1) due.sort((a, b) => a - b);
+    for (const k of due) this.apply(k, time, y);
+    due.length = 0;
     return this.cascade > 0;
   }
 

@@ -1,5 +1,6 @@
+import { ROW } from "../../kernels/step.js";
 import { MIDDLE } from "../../kernels/step-constants.js";
-import type { Problem } from "../../problem/problem.js";
+import type { Delays, Problem } from "../../problem/problem.js";
 import type { Surface } from "./crossings.js";
 import type { DenseStep } from "./dense-step.js";
 import { PEAK_ROUNDING } from "./dense-step.js";
@@ -21,8 +22,10 @@ export class SurfaceValues {
   readonly sample: Float64Array;
   /** The events' conditions, as of the last `measure`. */
   readonly truths: Float64Array | undefined;
-  /** How each surface responds to a few perturbations of the states, if that is known for this step. */
-  responses: Float64Array[] | undefined;
+  /** How each surface responds to a few perturbations of the states, as of the last `setSlacks`. */
+  private readonly responses: readonly Float64Array[];
+  private readonly moved: Float64Array;
+  private readonly pasts: Delays["times"][number]["reads"];
   private readonly results: Float64Array;
   private readonly tested: number;
 
@@ -34,62 +37,85 @@ export class SurfaceValues {
     const { piecewise, delays, events } = problem;
     this.tested = piecewise?.thresholds.length ?? 0;
     this.sample = new Float64Array(this.tested + (delays?.times.length ?? 0));
-    this.results = new Float64Array(this.tested + events.length);
-    this.truths = piecewise && this.results.subarray(this.tested);
+    this.results = new Float64Array(ROW * (piecewise ? this.tested + events.length : 0));
+    this.truths = piecewise && this.results.subarray(this.tested, this.tested + events.length);
+    this.pasts = delays?.times.flatMap(({ reads }) => reads) ?? [];
+    this.moved = new Float64Array(problem.states.length + this.tested);
+    const bits = Math.ceil(Math.log2(problem.states.length + this.pasts.length)) + 1;
+    this.responses = Array.from({ length: bits }, () => this.sample.slice());
   }
 
-  /** All values for the unknowns `y`. `disturb` may change the point first. */
-  measure(y: Float64Array, disturb?: (point: Float64Array) => void): Float64Array {
-    const { sample, results, time, tested } = this;
-    const { equations, tests, past } = this.step;
-    const point = equations.pointAt(time, y);
-    disturb?.(point);
-    tests?.(time, point, results, 1);
+  /** All values for the unknowns `y`. */
+  measure(y: Float64Array): Float64Array {
+    return this.measurePoint(this.step.equations.pointAt(this.time, y));
+  }
+
+  private measurePoint(point: Float64Array): Float64Array {
+    const { sample, results, tested } = this;
+    const { tests, past } = this.step;
+    tests?.(this.time, point, results, 1);
     for (let s = 0; s < sample.length; s++) sample[s] = s < tested ? results[s] : (past?.times[s - tested] as number);
     return sample;
   }
 
+  /** Sets the nodes of these surfaces from the step that was just solved. */
+  measureStep(surfaces: readonly Surface[]): void {
+    const { tested, results } = this;
+    const { equations, tests, past } = this.step;
+    const stride = results.length / ROW;
+    equations.gather();
+    tests?.(equations.times, equations.points, results, ROW);
+    for (let s = 0; s < surfaces.length; s++) {
+      const { nodes } = surfaces[s];
+      if (s < tested) for (let q = 0; q < ROW; q++) nodes[q] = results[q * stride + s];
+      else if (past) for (let q = 0; q < ROW; q++) nodes[q] = past.nodeTimes[q * past.times.length + s - tested];
+    }
+  }
+
   /** Sets the slacks. The states are moved by their tolerance, with signs that tell any two of them apart. */
   setSlacks(surfaces: readonly Surface[], widening: number): void {
-    const { mesh, problem } = this;
+    const { mesh, problem, responses, moved, pasts } = this;
     const { equations, tolerances } = this.step;
     const { allowed, noise, peaks } = equations.arrays;
     const n = problem.states.length;
-    const pasts = problem.delays?.times.flatMap(({ reads }) => reads) ?? [];
     // Crossings that close in on 0 never come within a relative tolerance of it. Events must, to be seen to pile up.
     const closing = mesh.step < CLOSING_IN * (mesh.time - problem.start) && !surfaces.some(({ fires }) => fires);
     const floor = closing ? PEAK_ROUNDING : 0;
     const magnify = Math.max(1, LEAST_PERTURBATION / tolerances.rtol);
-    const middle = equations.stage(MIDDLE);
+    const middle = equations.points.subarray(MIDDLE * equations.width);
     this.time[0] = equations.times[MIDDLE];
-    const responses = Array.from({ length: Math.ceil(Math.log2(n + pasts.length)) + 1 }, (_, bit) => {
+    for (let bit = 0; bit < responses.length; bit++) {
       const signed = (k: number): number => ((k >> bit) & 1 ? -magnify : magnify);
-      const moved = middle.map((y, i) => y + (i < n ? signed(i) * (allowed[i] + noise[i] + floor * peaks[i]) : 0));
-      const movePasts = (point: Float64Array): void => {
-        for (const [i, pair] of pasts) {
-          const at = n + equations.unknowns.slidingWeights.length + 2 * pair;
-          point[at] += signed(n + pair) * (tolerances.rtol * Math.abs(point[at]) + PEAK_ROUNDING * peaks[i]);
-        }
-      };
-      return this.measure(moved, movePasts).map((value, s) => (value - surfaces[s].nodes[MIDDLE]) / magnify || 0);
-    });
-    this.responses = responses;
-    surfaces.forEach((surface, s) => {
-      const finite = surface.nodes.filter(Number.isFinite);
-      const [least, most] = [Math.min(...finite), Math.max(...finite)];
+      for (let i = 0; i < n + equations.unknowns.slidingWeights.length; i++)
+        moved[i] = middle[i] + (i < n ? signed(i) * (allowed[i] + noise[i] + floor * peaks[i]) : 0);
+      const point = equations.pointAt(this.time, moved);
+      for (const [i, pair] of pasts) {
+        const at = n + equations.unknowns.slidingWeights.length + 2 * pair;
+        point[at] += signed(n + pair) * (tolerances.rtol * Math.abs(point[at]) + PEAK_ROUNDING * peaks[i]);
+      }
+      const sample = this.measurePoint(point);
+      for (let s = 0; s < sample.length; s++)
+        responses[bit][s] = (sample[s] - surfaces[s].nodes[MIDDLE]) / magnify || 0;
+    }
+    const share = mesh.recounted ? 0 : Math.min(MOST_TIME_DOUBT, (Number.EPSILON * Math.abs(mesh.time)) / mesh.step);
+    for (let s = 0; s < surfaces.length; s++) {
+      const surface = surfaces[s];
+      let [least, most, doubt] = [Infinity, -Infinity, 0];
+      for (const value of surface.nodes) {
+        if (!Number.isFinite(value)) continue;
+        least = Math.min(least, value);
+        most = Math.max(most, value);
+      }
+      for (const response of responses) doubt = Math.max(doubt, Math.abs(response[s]));
       const size = Math.max(most, -least, s < this.tested ? 0 : Math.abs(mesh.time));
-      const share = mesh.recounted ? 0 : Math.min(MOST_TIME_DOUBT, (Number.EPSILON * Math.abs(mesh.time)) / mesh.step);
-      const inTime = (most - least) * share;
-      const doubt = Math.max(...responses.map((response) => Math.abs(response[s])));
-      surface.rounding = 2 * (Number.EPSILON * size + inTime);
+      surface.rounding = 2 * (Number.EPSILON * size + (most - least) * share);
       surface.slack = widening * (doubt + ROUNDINGS_IN_SLACK * surface.rounding);
-    });
+    }
   }
 
   /** The cosine of the angle between two surfaces' responses. */
   cosine(first: number, second: number): number {
-    const product = (a: number, b: number): number =>
-      this.responses?.reduce((sum, row) => sum + row[a] * row[b], 0) ?? 0;
+    const product = (a: number, b: number): number => this.responses.reduce((sum, row) => sum + row[a] * row[b], 0);
     return product(first, second) / Math.sqrt(product(first, first)) / Math.sqrt(product(second, second));
   }
 }

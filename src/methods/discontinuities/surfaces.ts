@@ -31,6 +31,8 @@ const TIED = { slacks: 2, cosine: 0.9999 };
 const SLACKS_OFF_SLIDE = 4;
 /** A test that stays at its bound over a step of this share of the run is held there, and not just passing. */
 const LONG_STEP = 1e-3;
+/** A delay below this share of the span may be lost in the rounding of time. */
+const SHORTEST_LAG = 1e-12;
 
 /**
  * Keeps each threshold's test, and each time that a delay reads, between the bounds at which something changes. Where a
@@ -40,13 +42,18 @@ const LONG_STEP = 1e-3;
 export class Surfaces {
   readonly values: SurfaceValues;
   private readonly thresholds: readonly Threshold[];
-  /** One for each threshold, and then one for each delayed time. `all` adds each slide's weight. */
+  /** One for each threshold, and then one for each delayed time. */
   private readonly surfaces: readonly Surface[];
+  /** For each: its delay where that is constant, so that its crossings are known beforehand. Else NaN. */
+  private readonly lags: Float64Array;
+  /** The surfaces whose crossings must be looked for. `all` adds each slide's weight. */
+  private readonly watched: readonly Surface[];
   private all: readonly Surface[];
   private readonly slides: Slides;
   private readonly breakingPoints: BreakingPoints | undefined;
   /** Crossings since the last step. */
   private crossings = 0;
+  private hasSlacks = false;
 
   constructor(
     private readonly context: Context,
@@ -57,9 +64,15 @@ export class Surfaces {
     const { piecewise, delays } = problem;
     this.thresholds = piecewise?.thresholds ?? [];
     this.values = new SurfaceValues(problem, step, mesh);
-    this.surfaces = this.all = Array.from(this.values.sample, (_, s) =>
+    this.surfaces = Array.from(this.values.sample, (_, s) =>
       newSurface(Infinity, -Infinity, this.thresholds[s]?.effect === "event"),
     );
+    const shortest = SHORTEST_LAG * (problem.end - problem.start);
+    this.lags = this.values.sample.map((_, s) => {
+      const lag = delays?.times[s - this.thresholds.length]?.lag ?? NaN;
+      return lag > shortest ? lag : NaN;
+    });
+    this.watched = this.all = this.surfaces.filter((_, s) => Number.isNaN(this.lags[s]));
     this.slides = new Slides(context, step, this.thresholds);
     if (this.thresholds.some(({ repeats }) => repeats)) step.varyLevels = this.repeatWeights;
     this.breakingPoints = delays && new BreakingPoints(problem, delays, step.tolerances.rtol);
@@ -79,15 +92,11 @@ export class Surfaces {
     const { surfaces, mesh, all } = this;
     const { active } = this.slides;
     const { points, times, width, unknowns } = equations;
-    equations.gather();
-    for (let q = 0; q < ROW; q++) {
-      this.values.time[0] = times[q];
-      const sample = this.values.measure(points.subarray(q * width));
-      for (let s = 0; s < surfaces.length; s++) surfaces[s].nodes[q] = sample[s];
-      for (let j = 0; j < active.length; j++)
-        active[j].surface.nodes[q] = points[q * width + unknowns.slidingWeights[j]];
-    }
-    this.values.responses = undefined;
+    if (all.length === 0) return undefined;
+    this.values.measureStep(surfaces);
+    for (let j = 0; j < active.length; j++)
+      for (let q = 0; q < ROW; q++) active[j].surface.nodes[q] = points[q * width + unknowns.slidingWeights[j]];
+    this.hasSlacks = false;
     // The weights of this very step are not known yet.
     const early = active.find(({ slide }) => this.repeatedTime(this.slides.repeats(slide)) > times[0]);
     if (early) return { surface: early.surface, share: 0.5, direction: 0, returns: false };
@@ -140,7 +149,8 @@ export class Surfaces {
 
   /** Sets the slacks, once a step. */
   private readonly setSlacks = (): void => {
-    if (this.values.responses) return;
+    if (this.hasSlacks) return;
+    this.hasSlacks = true;
     const { equations } = this.step;
     const widening = WIDENING ** Math.max(0, this.crossings - SPARE_CROSSINGS - 2 * this.all.length);
     this.values.setSlacks(this.surfaces, widening);
@@ -192,6 +202,31 @@ export class Surfaces {
     return crossed ? exponent : NaN;
   }
 
+  /** When a constant delay next reaches a breaking point. */
+  get nextBreak(): number {
+    const { surfaces, lags } = this;
+    let next = Infinity;
+    for (let s = this.thresholds.length; s < lags.length; s++)
+      if (surfaces[s].upper + lags[s] < next) next = surfaces[s].upper + lags[s];
+    return next;
+  }
+
+  private roundingOfLag(s: number): number {
+    return roundingOf(Math.abs(this.mesh.time) + this.lags[s]);
+  }
+
+  /** Passes the breaking points that constant delays have reached. */
+  passBreaks(): number {
+    const { surfaces, lags, mesh } = this;
+    let exponent = Infinity;
+    for (let s = this.thresholds.length; s < lags.length; s++) {
+      const surface = surfaces[s];
+      while (surface.lower <= surface.upper && surface.upper + lags[s] <= mesh.time + this.roundingOfLag(s))
+        exponent = Math.min(exponent, this.pass(surface, 1, surface.upper));
+    }
+    return exponent;
+  }
+
   /** Takes a crossing that lies at the step's start. */
   take({ surface, direction, returns }: Crossing): number {
     const s = this.surfaces.indexOf(surface);
@@ -220,7 +255,7 @@ export class Surfaces {
       const { nodes, cleared } = surface;
       return cleared && marginOf(surface, nodes[STAGES]) < STEPS_TO_BOUND * Math.abs(nodes[STAGES] - nodes[0]);
     };
-    const surface = mode?.surface ?? this.surfaces.find(isAtBound);
+    const surface = mode?.surface ?? this.watched.find(isAtBound);
     if (!surface || this.crossings > MOST_CROSSINGS) return undefined;
     const end = surface.nodes[STAGES];
     surface.nodes[0] = end;
@@ -283,7 +318,7 @@ export class Surfaces {
   }
 
   private slidesChanged(): number {
-    this.all = [...this.surfaces, ...this.slides.active.map(({ surface }) => surface)];
+    this.all = [...this.watched, ...this.slides.active.map(({ surface }) => surface)];
     return EXPONENTS.jump;
   }
 
@@ -314,12 +349,13 @@ export class Surfaces {
     let exponent = NaN;
     this.surfaces.forEach((surface, s) => {
       const { lower, upper, slack, last } = surface;
+      if (this.lags[s] > 0 && lower <= upper) return;
       surface.last = sample[s];
       // A test that has jumped is exact, even on its bound: so n >= 3 holds once an event has made n 3.
       const jumped = Math.abs(sample[s] - last) > SLACKS_OFF_SLIDE * slack;
       if (!(sample[s] < lower - slack || sample[s] > upper + slack || (jumped && this.hasOtherLevel(s, sample[s]))))
         return;
-      this.place(s, sample[s]);
+      this.place(s, sample[s] + (this.lags[s] > 0 ? this.roundingOfLag(s) : 0));
       surface.cleared = true;
       exponent = Math.min(exponent >= 0 ? exponent : Infinity, EXPONENTS[this.thresholds[s]?.effect ?? "jump"]);
     });
@@ -338,7 +374,7 @@ export class Surfaces {
     this.surfaces.forEach((surface, s) => {
       if (s < this.thresholds.length || surface.upper < Infinity) return;
       const { cleared } = surface;
-      this.place(s, Math.min(this.values.sample[s], this.mesh.time));
+      this.place(s, Math.max(surface.lower, Math.min(this.values.sample[s], this.mesh.time)));
       surface.cleared = cleared;
     });
   }

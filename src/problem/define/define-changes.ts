@@ -74,6 +74,7 @@ export function bindDelays<P>(
   return {
     times: lags.map((_, k) => ({
       label: `y(t - delays[${k}])`,
+      lag: typeof delays[k] === "number" ? delays[k] : undefined,
       reads: Array.from(initial, (_y, i) => [i, k * size + i] as const),
     })),
     pairs: lags.length * size,
@@ -145,11 +146,14 @@ export function bindEvents<P>(
   return {
     events,
     tested: tests.length,
-    tests: (levelsAt) => (t, row, out) => {
-      tests.forEach(({ index, test }, s) => {
-        out[s] = test(t, row);
-        out[tests.length + index] = Number(row[levelsAt + s] >= 0);
-      });
+    tests: (levelsAt) => (t, rows, out, count) => {
+      for (let k = 0, at = 0; k < count; k++, at += tests.length + events.length) {
+        const [time, row] = k > 0 ? [t.subarray(k), rows.subarray(k * (levelsAt + tests.length))] : [t, rows];
+        for (let s = 0; s < tests.length; s++) {
+          out[at + s] = tests[s].test(time, row);
+          out[at + tests.length + tests[s].index] = Number(row[levelsAt + s] >= 0);
+        }
+      }
     },
   };
 }

@@ -6,10 +6,11 @@ import type { PlainModes } from "./modes.js";
 
 /** The error in f that would cause the step's own error. Its sign is not known, so it takes the one that adds to e. */
 function defect(
-  { errors, allowed, noise, sizes, powers, groups, damping, globalErrors }: StepArrays,
+  { errors, allowed, corrections, noise, sizes, powers, groups, damping, globalErrors }: StepArrays,
   i: number,
 ): number {
-  const local = LOCAL_ERROR_SHARE * errors[i] + NEWTON_ERROR_SHARE * allowed[i] + NOISE_SHARE * noise[i];
+  const newton = Math.min(NEWTON_ERROR_SHARE * allowed[i], corrections[i]);
+  const local = LOCAL_ERROR_SHARE * errors[i] + newton + NOISE_SHARE * noise[i];
   const size = Math.min(local, sizes[i]) / (powers[groups[i]] * damping[i]);
   return globalErrors[i] < 0 ? -size : size;
 }

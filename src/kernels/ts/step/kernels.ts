@@ -147,7 +147,7 @@ export class PlainStepKernels implements StepKernels {
 
   private applyCorrection(first: boolean): number {
     const { values, slopes, work, sizes, peaks, floors, noise, residuals, firstResiduals, diagonal } = this.arrays;
-    const { groups, powers, tolerances, integrals, scalars, counts } = this.arrays;
+    const { groups, powers, tolerances, integrals, corrections, scalars, counts } = this.arrays;
     let worst = 0;
     let culprit = 0;
     counts[SUSPECT] = -1;
@@ -166,7 +166,8 @@ export class PlainStepKernels implements StepKernels {
       sizes[i] = size;
       const tolerance = floors[i] + tolerances[groups[i]] * Math.min(size, Math.max(peaks[i], size / NEWTON_MOST_RISE));
       const enough = NEWTON_SHARE * tolerance + NEWTON_NOISE_SHARE * noise[i] + 2 * Number.EPSILON * size;
-      const correction = (power * change) / (STAGES * enough);
+      corrections[i] = (power * change) / STAGES;
+      const correction = corrections[i] / enough;
       if (!(correction <= worst)) {
         worst = Number.isNaN(correction) ? Infinity : correction;
         culprit = i;
