@@ -29,6 +29,7 @@ export let tolerances: usize = 0;
 export let integrals: usize = 0;
 export let eigenPowers: usize = 0;
 export let modeCounts: usize = 0;
+export let firstRates: usize = 0;
 
 export let jacobian: usize = 0;
 export let entryRows: usize = 0;

@@ -2,7 +2,6 @@
 import {
   ENTRIES,
   LOCAL_ERROR_SHARE,
-  MODE_CAPACITY,
   MODE_STRIDE,
   NEWTON_ERROR_SHARE,
   NOISE_SHARE,
@@ -33,7 +32,6 @@ import {
   sizes,
   toEigen,
   toLegendre,
-  weights,
   work,
 } from "./arrays";
 import { absorb, recall } from "./modes";
@@ -75,7 +73,8 @@ function correct(size: i32): void {
 export function carryErrors(iterations: i32, most: i32): void {
   const size = getInt(counts, UNKNOWNS);
   for (let i = 0; i < size; i++) {
-    recall(row(errorValues, i), errorModesOf(i), min(most, getInt(modeCounts, getInt(groups, i))));
+    const group = getInt(groups, i);
+    recall(row(errorValues, i), errorModesOf(i), group, min(most, getInt(modeCounts, group)));
     transform(fromLegendre, row(errorValues, i), row(errorValues, i));
     fill(row(errorSlopes, i), 0);
   }
@@ -83,12 +82,7 @@ export function carryErrors(iterations: i32, most: i32): void {
   for (let i = 0; i < size; i++) {
     const group = getInt(groups, i);
     transform(toLegendre, row(errorSlopes, i), row(work, i));
-    absorb(
-      errorModesOf(i),
-      at(weights, group * getInt(counts, MODE_CAPACITY)),
-      row(work, i),
-      min(most, getInt(modeCounts, group)),
-    );
+    absorb(errorModesOf(i), group, row(work, i), min(most, getInt(modeCounts, group)));
     set(globalErrors, i, get(row(errorValues, i), STAGES));
   }
 }

@@ -1,10 +1,10 @@
 // Exponential modes z′ = −λz + f, advanced by Radau IIA in the Legendre basis, two modes at a time. With x = λh and X
 // the method's tridiagonal matrix, all that a step needs is v = (I + xX)⁻¹e₀. Its signs alternate. For each pair of
 // modes, `responses` holds ten vectors: g = |v|, and the share x·g₀ that a mode loses.
-import { MODES, STAGES, STEP } from "../../src/kernels/step-constants";
+import { MODE_CAPACITY, MODES, SHIFTED_MODES, STAGES, STEP } from "../../src/kernels/step-constants";
 import { at } from "../memory";
-import { counts, rates, responses, scalars } from "./arrays";
-import { getInt, plusProduct, total } from "./rows";
+import { counts, firstRates, rates, responses, scalars, weights } from "./arrays";
+import { getInt, plusProduct, row, total } from "./rows";
 
 const PAIR: usize = 160;
 
@@ -15,11 +15,10 @@ const COUPLING = memory.data<f64>([
 ]);
 
 /** gₖ = Π(x·ξⱼ, j ≤ k) · dₖ₊₁/d₀, where dₖ is the determinant from row k on. No term is negative, so none cancels. */
-export function prepareModes(): void {
+function prepareRates(first: i32, count: i32): void {
   const one = f64x2.splat(1);
   const h = v128.load64_splat(at(scalars, STEP));
-  const count = getInt(counts, MODES);
-  for (let mode = 0, table = responses; mode < count; mode += 2, table += PAIR) {
+  for (let mode = first, table = row(responses, first); mode < first + count; mode += 2, table += PAIR) {
     const x = f64x2.mul(v128.load(at(rates, mode)), h);
     const x1 = f64x2.mul(x, v128.load64_splat(COUPLING, 0));
     const x2 = f64x2.mul(x, v128.load64_splat(COUPLING, 8));
@@ -59,8 +58,17 @@ export function prepareModes(): void {
   }
 }
 
+export function prepareModes(): void {
+  prepareRates(0, getInt(counts, MODES));
+  prepareRates(getInt(counts, MODE_CAPACITY), getInt(counts, SHIFTED_MODES));
+}
+
+function responsesOf(group: i32): usize {
+  return row(responses, getInt(firstRates, group));
+}
+
 /** out[1 + k] = Σₘ vₖ(m)·z[m]: the Legendre series of what the past adds over the coming step. */
-export function recall(out: usize, z: usize, count: i32): void {
+export function recall(out: usize, z: usize, group: i32, count: i32): void {
   let sum0 = f64x2.splat(0);
   let sum1 = f64x2.splat(0);
   let sum2 = f64x2.splat(0);
@@ -70,7 +78,7 @@ export function recall(out: usize, z: usize, count: i32): void {
   let sum6 = f64x2.splat(0);
   let sum7 = f64x2.splat(0);
   let sum8 = f64x2.splat(0);
-  for (let table = responses, end = at(z, count); z < end; z += 16, table += PAIR) {
+  for (let table = responsesOf(group), end = at(z, count); z < end; z += 16, table += PAIR) {
     const value = v128.load(z);
     sum0 = plusProduct(sum0, value, v128.load(table, 0));
     sum1 = plusProduct(sum1, value, v128.load(table, 16));
@@ -94,7 +102,8 @@ export function recall(out: usize, z: usize, count: i32): void {
 }
 
 /** z[m] += h·weights[m]·Σₖ gₖ(m)·input[1 + k] − x·g₀(m)·z[m], where `input` is f's Legendre series. */
-export function absorb(z: usize, weights: usize, input: usize, count: i32): void {
+export function absorb(z: usize, group: i32, input: usize, count: i32): void {
+  let weight = at(weights, group * getInt(counts, MODE_CAPACITY));
   const h = v128.load64_splat(at(scalars, STEP));
   const input0 = v128.load64_splat(input, 8);
   const input1 = v128.load64_splat(input, 16);
@@ -105,7 +114,7 @@ export function absorb(z: usize, weights: usize, input: usize, count: i32): void
   const input6 = v128.load64_splat(input, 56);
   const input7 = v128.load64_splat(input, 64);
   const input8 = v128.load64_splat(input, 72);
-  for (let table = responses, end = at(z, count); z < end; z += 16, weights += 16, table += PAIR) {
+  for (let table = responsesOf(group), end = at(z, count); z < end; z += 16, weight += 16, table += PAIR) {
     let high = f64x2.mul(input8, v128.load(table, 128));
     high = plusProduct(high, input7, v128.load(table, 112));
     high = plusProduct(high, input6, v128.load(table, 96));
@@ -115,7 +124,7 @@ export function absorb(z: usize, weights: usize, input: usize, count: i32): void
     low = plusProduct(low, input2, v128.load(table, 32));
     low = plusProduct(low, input1, v128.load(table, 16));
     const input = plusProduct(f64x2.add(high, low), input0, v128.load(table, 0));
-    const gain = f64x2.mul(input, f64x2.mul(h, v128.load(weights)));
+    const gain = f64x2.mul(input, f64x2.mul(h, v128.load(weight)));
     const value = v128.load(z);
     v128.store(z, f64x2.add(value, f64x2.sub(gain, f64x2.mul(value, v128.load(table, 144)))));
   }

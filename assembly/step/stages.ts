@@ -2,7 +2,6 @@
 import {
   EARLIER_TERM_SHARE,
   MIDDLE,
-  MODE_CAPACITY,
   MODE_STRIDE,
   NEWTON_MOST_RISE,
   NEWTON_NOISE_SHARE,
@@ -41,7 +40,6 @@ import {
   toEigen,
   tolerances,
   values,
-  weights,
   work,
 } from "./arrays";
 import { absorb, prepareModes, recall } from "./modes";
@@ -102,7 +100,7 @@ export function predict(): void {
     if (extending) extend(row(series, i), slope);
     else fill(slope, startSlope);
     store<f64>(slope, startSlope);
-    recall(value, modesOf(i), getInt(modeCounts, group));
+    recall(value, modesOf(i), group, getInt(modeCounts, group));
     transform(fromLegendre, value, value);
     transform(row(integrals, STAGES * group), slope, SCRATCH);
     combine(value, value, get(powers, group), SCRATCH);
@@ -163,8 +161,7 @@ export function correct(first: bool): i32 {
 export function accept(): void {
   for (let i = 0, size = getInt(counts, UNKNOWNS); i < size; i++) {
     const group = getInt(groups, i);
-    const groupWeights = at(weights, group * getInt(counts, MODE_CAPACITY));
-    absorb(modesOf(i), groupWeights, row(work, i), getInt(modeCounts, group));
+    absorb(modesOf(i), group, row(work, i), getInt(modeCounts, group));
     combine(row(series, i), row(work, i), 0, nodes);
     store<f64>(row(values, i), get(row(values, i), STAGES));
     store<f64>(row(slopes, i), get(row(slopes, i), STAGES));

@@ -15,42 +15,46 @@ export const SLOW_MODES = 8;
 
 const SLOW_RATES = Array.from({ length: SLOW_MODES }, (_, j) => Math.sin((Math.PI * j) / (2 * SLOW_MODES - 1)) ** 2);
 
-/** e^(SPACING·k) for every k that a double can hold, as far as it has been asked for. */
-const RUNGS = 2600;
+/** e^(SPACING·k/2) for every k that a double can hold, as far as it has been asked for. */
+const RUNGS = 5200;
 const knownRates = new Float64Array(2 * RUNGS);
 
 function ladder(k: number): number {
-  knownRates[RUNGS + k] ||= Math.exp(SPACING * k);
+  knownRates[RUNGS + k] ||= Math.exp((SPACING * k) / 2);
   return knownRates[RUNGS + k];
 }
 
-const densityFactor = (order: number): number => (SPACING * sinPi(order)) / Math.PI;
-
 /** The rates of the modes that stand for the kernel over a time `span`. They do not depend on the order. */
 export class ModeRates {
-  /** The sequence is e^(SPACING·k) from k = −level on, so a longer span only puts more modes in front. It is even. */
+  /** The sequence is e^(spacing·k) from k = −level on, so a longer span only puts more modes in front. It is even. */
   readonly level: number;
+  readonly spacing: number;
   private readonly firstRate: number;
 
-  constructor(span: number) {
-    this.level = 2 * Math.ceil((Math.log(span) - Math.log(SLOWEST)) / (2 * SPACING));
-    this.firstRate = Math.exp(-SPACING * this.level);
+  /** A density that is not smooth needs the modes twice as `dense`. */
+  constructor(
+    span: number,
+    readonly dense = false,
+  ) {
+    this.spacing = dense ? SPACING / 2 : SPACING;
+    this.level = 2 * Math.ceil((Math.log(span) - Math.log(SLOWEST)) / (2 * this.spacing));
+    this.firstRate = this.rate(SLOW_MODES);
   }
 
   rate(mode: number): number {
     if (mode < SLOW_MODES) return this.firstRate * SLOW_RATES[mode];
-    return ladder(mode - SLOW_MODES - this.level);
+    return ladder((mode - SLOW_MODES - this.level) * (this.dense ? 1 : 2));
   }
 
   /** How many modes it takes to reach `rate`. */
   countUpTo(rate: number): number {
-    return SLOW_MODES + Math.max(0, Math.ceil(Math.log(rate) / SPACING) + this.level + 1);
+    return SLOW_MODES + Math.max(0, Math.ceil(Math.log(rate) / this.spacing) + this.level + 1);
   }
 
   /** Writes the weights of the modes that have these rates, from out[at] on. */
   fillWeights(order: number, rates: Float64Array, out: Float64Array, at: number): void {
-    const factor = densityFactor(order);
-    const ratio = Math.exp(SPACING * (1 - order));
+    const factor = (this.spacing * sinPi(order)) / Math.PI;
+    const ratio = Math.exp(this.spacing * (1 - order));
     // A power costs more than a product, and the products' rounding adds up: so every eighth weight is a power.
     for (let m = 0; m < rates.length; m++)
       out[at + m] = m % SLOW_MODES ? ratio * out[at + m - 1] : factor * (rates[m] / rates[m] ** order);
@@ -58,33 +62,37 @@ export class ModeRates {
 
   /**
    * The weights of the slow modes, which have the first moments Σ weight·rateᵏ of the modes that they replace. Those
-   * are geometric series, and Björck and Pereyra's recurrence solves the Vandermonde system.
+   * are geometric series.
    */
   slowWeights(order: number): Float64Array {
-    const top = densityFactor(order) * this.firstRate ** (1 - order);
+    const top = ((this.spacing * sinPi(order)) / Math.PI) * this.firstRate ** (1 - order);
     const weights = new Float64Array(SLOW_MODES);
     if (order === 1) return weights.fill(1, 0, 1);
-    const last = SLOW_MODES - 1;
-    for (let k = 0; k <= last; k++) weights[k] = top / Math.expm1(SPACING * (1 - order + k));
-    for (let k = 0; k < last; k++) for (let i = last; i > k; i--) weights[i] -= SLOW_RATES[k] * weights[i - 1];
-    for (let k = last - 1; k >= 0; k--) {
-      for (let i = k + 1; i <= last; i++) weights[i] /= SLOW_RATES[i] - SLOW_RATES[i - k - 1];
-      for (let i = k; i < last; i++) weights[i] -= weights[i + 1];
-    }
-    return weights;
+    return solveMoments(weights.map((_, k) => top / Math.expm1(this.spacing * (1 - order + k))));
   }
+}
+
+/** Turns moments into the slow modes' weights, by Björck and Pereyra's recurrence for the Vandermonde system. */
+export function solveMoments(weights: Float64Array): Float64Array {
+  const last = SLOW_MODES - 1;
+  for (let k = 0; k < last; k++) for (let i = last; i > k; i--) weights[i] -= SLOW_RATES[k] * weights[i - 1];
+  for (let k = last - 1; k >= 0; k--) {
+    for (let i = k + 1; i <= last; i++) weights[i] /= SLOW_RATES[i] - SLOW_RATES[i - k - 1];
+    for (let i = k; i < last; i++) weights[i] -= weights[i + 1];
+  }
+  return weights;
 }
 
 /**
  * Takes modes without their weights, g(λ) = ∫ e^(−λ(t−s)) f(s) ds, to a span that needs `more` modes. The slow ones
  * interpolate g for every rate below the sequence, so nothing is lost while t is within the old span.
  */
-export function lengthenModes(old: Float64Array, more: number): Float64Array {
+export function lengthenModes(old: Float64Array, more: number, spacing = SPACING): Float64Array {
   if (more === 0) return old;
   const basis = new LagrangeBasis(SLOW_RATES);
   const modes = new Float64Array(old.length + more);
   for (let m = 0; m < SLOW_MODES + more; m++) {
-    const rate = (SLOW_RATES[m] ?? 1) * Math.exp(SPACING * (Math.max(0, m - SLOW_MODES) - more));
+    const rate = (SLOW_RATES[m] ?? 1) * Math.exp(spacing * (Math.max(0, m - SLOW_MODES) - more));
     modes[m] = basis.evaluate(rate).reduce((sum, weight, j) => sum + weight * old[j], 0);
   }
   modes.set(old.subarray(SLOW_MODES), SLOW_MODES + more);

@@ -1,7 +1,9 @@
 import { ROW, type StepArrays } from "../kernels/step.js";
-import { MODE_CAPACITY, MODE_STRIDE, MODES, STAGES, STEP } from "../kernels/step-constants.js";
+import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../kernels/step-constants.js";
+import type { Kernel } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
 import { lengthenModes, ModeRates, SLOW_MODES } from "./exponentials.js";
+import { KernelWeights } from "./kernel-weights.js";
 
 /** The shortest step that the modes can follow without overflow. */
 export const SHORTEST_STEP = 1e-275;
@@ -9,6 +11,12 @@ export const SHORTEST_STEP = 1e-275;
 const SPARE_MODES = 96;
 /** An error is wanted to one digit, so its modes end at this rate·h. */
 const ERROR_REACH = 30;
+
+/** Unknowns of one group share their order and their kernel. */
+export interface Groups {
+  readonly orders: readonly number[];
+  readonly kernelsOfGroups: readonly (Kernel | undefined)[];
+}
 
 /**
  * The past of an adaptive run, for orders up to 1: each state is the sum of its modes, z′ = −rate·z + weight·f.
@@ -24,6 +32,10 @@ export class ModeMemory {
   private readonly reach: number;
   private arrays!: StepArrays;
   private orders: readonly number[] = [];
+  private kernels: readonly (Kernel | undefined)[] = [];
+  private weighers: readonly (KernelWeights | undefined)[] = [];
+  /** What some kernels add to every rate. Those rates follow the others. */
+  readonly shift: number;
   /** Modes that have their rates and weights, and those that follow the solution. */
   private defined = SLOW_MODES;
   live = SLOW_MODES;
@@ -36,9 +48,14 @@ export class ModeMemory {
     orders: readonly number[],
     private readonly span: number,
     accuracy: number,
+    kernels: readonly Kernel[],
   ) {
     const lowest = orders.reduce((least, order) => Math.min(least, order || 1), 1);
-    this.modeRates = new ModeRates(span);
+    this.modeRates = new ModeRates(
+      span,
+      kernels.some(({ roughAt }) => roughAt !== undefined),
+    );
+    this.shift = kernels.find(({ shift }) => shift > 0)?.shift ?? 0;
     this.fractional = lowest < 1;
     // Within a step, the modes beyond x = rate·h add about STAGES²·x^(−1−α) of h^α·f.
     this.reach = (STAGES ** 2 / Math.max(accuracy, 1e-16)) ** (1 / (1 + lowest));
@@ -51,20 +68,23 @@ export class ModeMemory {
    * Moves into `arrays`, whose groups have these orders. It starts from the values there or, if it was attached before,
    * takes each unknown's modes from the place that `formerly` gives.
    */
-  attach(arrays: StepArrays, orders: readonly number[], formerly: readonly number[]): void {
+  attach(arrays: StepArrays, { orders, kernelsOfGroups }: Groups, formerly: readonly number[]): void {
     const { rates, weights, modes, counts, values, groups, modeCounts } = arrays;
     const old: StepArrays | undefined = this.arrays;
     const stride = old?.counts[MODE_STRIDE] ?? SLOW_MODES;
     this.defined = SLOW_MODES;
     this.arrays = arrays;
     this.orders = orders;
+    this.kernels = kernelsOfGroups;
+    this.weighers = orders.map((_, group) => this.weigherOf(group, this.modeRates));
     counts[MODES] = 2;
     counts[MODE_CAPACITY] = this.capacity;
     counts[MODE_STRIDE] = stride;
     for (let mode = 0; mode < SLOW_MODES; mode++) rates[mode] = this.modeRates.rate(mode);
     orders.forEach((order, group) => {
-      weights.set(this.modeRates.slowWeights(order || 1), group * this.capacity);
+      weights.set(this.weighers[group]?.slowWeights() ?? this.modeRates.slowWeights(order || 1), group * this.capacity);
       modeCounts[group] = order === 0 ? 0 : 2;
+      arrays.firstRates[group] = kernelsOfGroups[group]?.shift ? this.capacity : 0;
     });
     this.define(this.live);
     this.offsets = Float64Array.from(groups, (_, i) => (old ? this.offsets[formerly[i]] : values[i * ROW]));
@@ -73,6 +93,11 @@ export class ModeMemory {
       if (!old) modes[i * stride] = values[i * ROW];
       else modes.set(old.modes.subarray(formerly[i] * stride, formerly[i] * stride + this.live), i * stride);
     }
+  }
+
+  private weigherOf(group: number, rates: ModeRates): KernelWeights | undefined {
+    const kernel = this.kernels[group];
+    return kernel?.factor && new KernelWeights(kernel, this.orders[group], rates);
   }
 
   /** What is loaded may be from a shorter span. */
@@ -86,7 +111,7 @@ export class ModeMemory {
     archive.value("modes", packed);
     archive.keep(this, "offsets");
     if (!archive.loading) return;
-    const before = new ModeRates(span);
+    const before = new ModeRates(span, this.modeRates.dense);
     const more = this.fractional ? this.modeRates.level - before.level : 0;
     this.live = counts[MODE_STRIDE] = live + more;
     this.liveInErrors = liveInErrors + more;
@@ -103,8 +128,11 @@ export class ModeMemory {
   private lengthened(old: Float64Array, group: number, before: ModeRates, offset = 0): Float64Array {
     const more = this.modeRates.level - before.level;
     const weights = this.arrays.weights.subarray(group * this.capacity);
-    const slow = before.slowWeights(this.orders[group]).map((weight, m) => (old[m] - (m === 0 ? offset : 0)) / weight);
-    const added = lengthenModes(slow, more).map((value, m) => value * weights[m] + (m === 0 ? offset : 0));
+    const former = this.weigherOf(group, before)?.slowWeights() ?? before.slowWeights(this.orders[group]);
+    const slow = former.map((weight, m) => (old[m] - (m === 0 ? offset : 0)) / weight);
+    const added = lengthenModes(slow, more, before.spacing).map(
+      (value, m) => value * weights[m] + (m === 0 ? offset : 0),
+    );
     return Float64Array.of(...added, ...old.subarray(SLOW_MODES));
   }
 
@@ -142,7 +170,9 @@ export class ModeMemory {
     if (count <= defined) return;
     for (let mode = defined; mode < count; mode++) rates[mode] = modeRates.rate(mode);
     this.orders.forEach((order, group) => {
-      modeRates.fillWeights(order, rates.subarray(defined, count), weights, group * this.capacity + defined);
+      const [weigher, first] = [this.weighers[group], group * this.capacity];
+      if (!weigher) modeRates.fillWeights(order, rates.subarray(defined, count), weights, first + defined);
+      else for (let mode = defined; mode < count; mode++) weights[first + mode] = weigher.weightOf(mode);
     });
     this.defined = count;
   }
@@ -162,6 +192,13 @@ export class ModeMemory {
       powers[group] = orders[group] === 1 ? step : step ** orders[group];
       if (orders[group] % 1 !== 0) modeCounts[group] = counts[MODES];
     }
+    if (this.shift > 0) this.shiftRates();
+  }
+
+  private shiftRates(): void {
+    const { rates, counts } = this.arrays;
+    counts[SHIFTED_MODES] = counts[MODES];
+    for (let mode = 0; mode < counts[MODES]; mode++) rates[this.capacity + mode] = rates[mode] + this.shift;
   }
 
   /** How many modes the errors need in this step. Those that join start from 0. */
@@ -176,7 +213,10 @@ export class ModeMemory {
 
   /** Call when a step is accepted: the modes that it left out have fallen behind. */
   complete(): void {
-    this.live = Math.max(SLOW_MODES, this.arrays.counts[MODES]);
+    const { counts, scalars, firstRates, groups } = this.arrays;
+    this.live = Math.max(SLOW_MODES, counts[MODES]);
+    for (let i = 0; this.shift > 0 && i < groups.length; i++)
+      if (firstRates[groups[i]] > 0) this.offsets[i] *= Math.exp(-this.shift * scalars[STEP]);
   }
 
   /** A mode that was too fast to keep has settled at z = weight·f/rate. */
@@ -187,8 +227,11 @@ export class ModeMemory {
     this.define(count);
     for (let i = 0, first = 0, { holders } = this; i < holders; i++, first += counts[MODE_STRIDE]) {
       const slope = i < groups.length ? slopes[i * ROW] : 0;
+      const shift = this.kernels[groups[i]]?.shift ?? 0;
       if (slope === 0) modes.fill(0, first + live, first + count);
-      else for (let m = live; m < count; m++) modes[first + m] = (weights[groups[i] * capacity + m] / rates[m]) * slope;
+      else
+        for (let m = live; m < count; m++)
+          modes[first + m] = (weights[groups[i] * capacity + m] / (rates[m] + shift)) * slope;
     }
     this.live = count;
   }

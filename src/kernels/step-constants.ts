@@ -18,6 +18,8 @@ export const MODES = 3;
 export const MODE_STRIDE = 4;
 export const MODE_CAPACITY = 5;
 export const SUSPECT = 6;
+/** The modes in use of a second set of rates, which starts at MODE_CAPACITY. */
+export const SHIFTED_MODES = 7;
 
 /** The relative rounding of a sum of many terms: 16 units in the last place. */
 export const ROUNDING = 3.552713678800501e-15;

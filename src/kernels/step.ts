@@ -67,7 +67,7 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries }: S
     /** Two rows for a `PieceReader`. */
     piece: 2 * ROW,
     /** The arrays from here on are long, mostly unused, and not cleared. Modes follow z′ = −rate·z + weight·f. */
-    rates: modes,
+    rates: 2 * modes,
     weights: modes * groups,
     modes: modes * n * (carries ? 2 : 1),
   };
@@ -78,8 +78,9 @@ export function integerLengths({ unknowns: n, groups, entries, factorEntries }: 
     /** For each unknown: the row of `values` that holds its f, and its group. */
     sources: n,
     groups: n,
-    /** The modes that each group uses. Counts are even. */
+    /** The modes that each group uses, and where their rates start. Both are even. */
     modeCounts: groups,
+    firstRates: groups,
     entryRows: entries,
     entryColumns: entries,
     /** An `Elimination`. */
@@ -89,7 +90,7 @@ export function integerLengths({ unknowns: n, groups, entries, factorEntries }: 
     pivots: n,
     rowEnds: n,
     columns: factorEntries,
-    counts: 7,
+    counts: 8,
   };
 }
 

@@ -125,7 +125,8 @@ class EquationBinder {
     const nodeOf = (name: string): Expr => (this.settable.get(name) as Located).node;
     const given = new Bindings(new Map([...overrides].map(([name, value]) => [nodeOf(name), value])), data);
     const orders = this.form.roundedOrders(given);
-    const bindings = orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders]), data) : given;
+    const bindings =
+      orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders]), data, given.overrides) : given;
     const values = bindings.valuesOf(this.overridable.map(nodeOf));
     // The lowest id is the cause; the others derive from it.
     const [broken] = this.overridable

@@ -28,6 +28,9 @@ export function expressionsOf({ states, derived, events }: Equations): Expr[] {
   ];
 }
 
+export const derivativesIn = (equations: Equations): Expr[] =>
+  reachable(expressionsOf(equations), (node) => !node.onState).filter(({ op }) => op === "derivative");
+
 /** What D^order means under an operator. Primes and whole numbers are ordinary derivatives. */
 export function integralFormOf({ graph: g, operator }: Equations, name: OperatorName, order: Expr): IntegralForm {
   if (isWhole(order)) return caputo.integralForm(g, order, undefined);

@@ -41,6 +41,7 @@ export class CoreSystem {
     this.delays = new DelaySystem(equations, [
       ...roots,
       ...conditions,
+      ...(equations.probes ?? []),
       ...(equations.diffusion ?? []).map(({ coefficient }) => coefficient),
       ...events.flatMap(({ jumps }) => [...jumps.values()]),
     ]);
@@ -92,7 +93,19 @@ export class CoreSystem {
     return this.finder.uses(bindings);
   }
 
-  private program(roots: readonly Expr[], width = this.delays.width): Program {
+  /** Those of these that belong to a threshold or to a delayed time, by its place among the surfaces. */
+  bySurface<Entry extends { readonly node: Expr }>(entries: readonly Entry[]): Map<number, Entry> {
+    const times = [...this.delays.times.keys()];
+    const lowered = this.delays.lower(entries.map(({ node }) => node));
+    const places = entries.map(({ node }, k) =>
+      times.includes(node)
+        ? this.thresholds.thresholds.length + times.indexOf(node)
+        : this.thresholds.indexOf(lowered[k]),
+    );
+    return new Map(entries.flatMap((entry, k) => (places[k] === undefined ? [] : [[places[k], entry] as const])));
+  }
+
+  program(roots: readonly Expr[], width = this.delays.width): Program {
     const key = `${width} ${roots.map((root) => root.id)}`;
     const program = this.programs.get(key) ?? new Program(this.delays.lower(roots), width);
     this.programs.set(key, program);

@@ -89,6 +89,8 @@ export interface Equations {
   /** In the core form: the coefficient of each highest derivative, where that is constant. */
   readonly leading?: readonly (Located | undefined)[];
   readonly events: readonly EventEquation[];
+  /** More expressions that are evaluated on the solver's rows, and so may read the past. */
+  readonly probes?: readonly Expr[];
   readonly noise: readonly NoiseInput[];
   /** In the core form: the terms that were split from the right-hand sides, which are then the drift. */
   readonly diffusion?: readonly NoiseTerm[];

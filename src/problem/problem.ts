@@ -1,3 +1,4 @@
+import type { Complex } from "../numerics/complex.js";
 import { roundingOf } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
 import type { Diagnostic, Warn } from "../support/diagnostics.js";
@@ -11,6 +12,7 @@ import type { Evaluator } from "../symbolic/tape.js";
 import type { Equations } from "./equations.js";
 import type { Features } from "./features.js";
 import type { RightHandSide } from "./right-hand-side.js";
+import type { Sensitivities } from "./sensitivities.js";
 import type { SwitchFinder } from "./switches.js";
 
 /**
@@ -107,6 +109,15 @@ export interface Noise {
   without(): Problem;
 }
 
+/** A kernel other than the power's. With p = s + shift, its Laplace transform is p^−order·factor(p). */
+export interface Kernel {
+  readonly shift: number;
+  /** At p = e^(logSize + i·angle). */
+  factor?(logSize: number, angle: number): Complex;
+  /** Set where the factor is singular on or near the negative axis: the logarithm of that distance. */
+  readonly roughAt?: number;
+}
+
 export interface Symbolic {
   /** The expressions in the core form, and as the text states them. */
   readonly equations: Equations;
@@ -133,6 +144,9 @@ export interface Problem {
   readonly memories: ReadonlyMap<number, number>;
   readonly params: Readonly<Record<string, number>>;
   readonly orders: Float64Array;
+  /** By state, where it is not the power's. Such a state's order is not whole. */
+  readonly kernels?: ReadonlyMap<number, Kernel> | undefined;
+  readonly sensitivities?: Sensitivities | undefined;
   readonly initial: Float64Array;
   /** y′, y″, … at the start: as many for each state as its order needs, ⌈order⌉ − 1. */
   readonly slopes: readonly (readonly number[])[];

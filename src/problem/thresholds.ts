@@ -80,6 +80,11 @@ export class ThresholdSystem {
     return at(g.state(this.width + index), [a, b], test);
   }
 
+  /** The threshold at which an operation jumps. */
+  indexOf(node: Expr): number | undefined {
+    return this.frozen.get(node)?.index;
+  }
+
   /** Finds the tests that are others at an earlier time. `shifted` gives a test at each time that the delays read. */
   findRepeats(shifted: (test: Expr) => Expr[]): void {
     const { g, thresholds, tests, indices } = this;

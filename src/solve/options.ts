@@ -8,6 +8,7 @@ import { OptionError } from "../support/errors.js";
 import { checkFinite, checkInteger, checkNumbers } from "../support/guards.js";
 import {
   callback,
+  NAMES,
   NUMBERS,
   type OptionsOf,
   type OptionTable,
@@ -87,6 +88,10 @@ export const SOLVE_OPTIONS = {
   ...PATH_OPTIONS,
   ...INPUT_OPTIONS,
   ...TIME_OPTIONS,
+  sensitivities: {
+    type: NAMES,
+    help: "add the derivative of each quantity in each of these parameters or initial values",
+  },
   verify: { type: VERIFY, default: true, help: "check the answer" },
   onProgress: {
     type: callback<(progress: Progress) => void>(),

@@ -5,7 +5,7 @@ import type { MethodName } from "../methods/table.js";
 import { METHOD_NAMES, METHODS } from "../methods/table.js";
 import { gridPoint } from "../numerics/float.js";
 import type { Model } from "../problem/model.js";
-import { bindModel } from "../problem/model.js";
+import { bindModel, continuousName, resized } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { checkCovered, readInputs } from "../problem/read-inputs.js";
 import { refuseUnserved } from "../problem/served.js";
@@ -17,6 +17,7 @@ import { checkOptions } from "../support/options.js";
 import { formatCount } from "../support/rounding.js";
 import type { SolveOptions, SolverOptions } from "./options.js";
 import { option, PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "./options.js";
+import { withSensitivities } from "./sensitivities/problem.js";
 /** Output times, computed on demand. */
 export interface Schedule {
   readonly count: number;
@@ -189,7 +190,8 @@ export function problemFor(model: Model, options: SolveOptions): Problem {
   const inputs = readInputs(model, options);
   const problem = bindModel(model, options.params, options.tEnd, options.operator, inputs);
   checkCovered(inputs, problem.start, problem.end);
-  return problem;
+  const names = new Set(options.sensitivities?.map((name) => continuousName(resized(model, options.params), name)));
+  return names.size > 0 ? withSensitivities(problem, [...names]) : problem;
 }
 
 /** For a run that is to be saved, or to have no end: its memory must not grow, nor its steps depend on the end. */

@@ -13,6 +13,8 @@ export class Bindings {
   constructor(
     readonly overrides: ReadonlyMap<Expr, number> = new Map(),
     readonly data: ReadonlyMap<Expr, List> = new Map(),
+    /** The overrides that a user gave, and that so do not follow their formulas. The rest only round a value. */
+    readonly held = overrides,
   ) {
     this.values = new Map(overrides);
   }

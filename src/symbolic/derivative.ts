@@ -56,7 +56,7 @@ const PARTIALS: Record<Expr["op"], Partials> = {
   Gamma: (g, [a], node) => [g.mul(node, g.apply("polygamma", g.zero, a))],
   polygamma: (g, [order, a]) => [g.zero, g.apply("polygamma", g.number(order.value + 1), a)],
   mittagLeffler: mittagLefflerPartials,
-  // A list has no single value, so `forward` carries the change of its entries.
+  // A list has no single value, so `accumulate` carries the change of its entries.
   list: flat,
   search: flat,
   entry: flat,
@@ -95,15 +95,19 @@ function changeOfTable(g: Graph, { op, args: [x, times] }: Expr, [dx, first, sec
   return g.add(along(second), g.mul(slope, g.sub(dx, along(first)), "chain"));
 }
 
-/** Forward accumulation, at a cost linear in the graph. It starts from the `seed` of each node that `isInput`. */
-function forward(
+/**
+ * Forward accumulation, at a cost linear in the graph. It does not look below a node that `isInput`. The `rule` gives the
+ * slope of any node, from those of its arguments, where that is not by the chain rule.
+ */
+export function accumulate(
   g: Graph,
   roots: readonly Expr[],
   isInput: (node: Expr) => boolean,
-  seed: (node: Expr) => Expr,
+  rule: (node: Expr, slopes: Expr[]) => Expr | undefined,
 ): Expr[] {
   const visit = (node: Expr, slopes: Expr[]): Expr => {
-    if (slopes.length === 0) return seed(node);
+    const given = rule(node, slopes);
+    if (given) return given;
     if (slopes.every((slope) => slope === g.zero)) return g.zero;
     // The change in a past value is the past value of the change.
     if (node.op === "past" && slopes[0].onState) return g.apply("past", slopes[0], node.args[1]);
@@ -128,13 +132,13 @@ export function differentiate(
 ): Expr[] {
   const isInput = (node: Expr): boolean =>
     node.id <= variable.id || held.has(node) || (variable.op === "state" && !node.onState);
-  return forward(g, roots, isInput, (node) => (node === variable ? g.one : g.zero));
+  return accumulate(g, roots, isInput, (node) => (node === variable ? g.one : undefined));
 }
 
 /** The derivatives of `roots` along a direction in the `size` states. Its entry j is the input size + j. */
 export function alongDirection(g: Graph, roots: readonly Expr[], size: number): Expr[] {
-  const seed = ({ op, value }: Expr): Expr => (op === "state" ? g.state(size + value) : g.zero);
-  return forward(g, roots, ({ onState }) => !onState, seed);
+  const seed = ({ op, value }: Expr): Expr | undefined => (op === "state" ? g.state(size + value) : undefined);
+  return accumulate(g, roots, ({ onState }) => !onState, seed);
 }
 
 /** ∂(Σ seedₖ·rootₖ)/∂x for each of the `variables`, by one backward sweep. */

@@ -52,6 +52,7 @@ export const FEATURE_PARTS = {
   },
   stateEvents: (m, r) => m.events.push({ above: r(0.45, 0.8), name: "x", change: r(-0.6, -0.4) }),
   stoppingEvents: (m, r) => m.events.push({ above: r(0.6, 1), name: "x" }),
+  sensitivities: () => {},
   thresholds(m, r) {
     const [name, level, size] = [r.pick("x", "y"), r(0.1, 0.7), r(0.2, 1)];
     const forms = [

@@ -8,6 +8,7 @@ import { eventsTable, runDetails, timeTable } from "../../results/tables/solutio
 import { Chunks } from "../../solve/chunks.js";
 import { SOLVE_OPTIONS, type SolveOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
+import { columnName } from "../../solve/sensitivities/equations.js";
 import { problemFor } from "../../solve/settings.js";
 import { type Solution, SolveError } from "../../solve/solution.js";
 import { pacer } from "../../solve/solve.js";
@@ -36,7 +37,12 @@ async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpo
   const options = checkpoint?.optionsFor(given) ?? given;
   const problem = problemFor(model, options);
   const columns = flags.columns?.filter((column) => column !== "t");
-  const names = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : model.states;
+  const own = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : model.states;
+  const derivatives = problem.sensitivities?.parameters.flatMap((parameter) =>
+    own.map((name) => columnName(name, parameter)),
+  );
+  const known = new Set(problem.derived);
+  const names = [...own, ...(derivatives?.filter((name) => known.has(name)) ?? [])];
   const request = { options, names, rows: rowsFor(flags, problem), rowFlags: { times, samples, after } };
   return [problem, checkpoint?.requestFor(request) ?? request];
 }

@@ -40,7 +40,11 @@ export function bandsOf(
   const trial = predict(point.place)?.means;
   const means = verify ? predictor.predict(objective.paramsAt(point.place), checked(accuracy))?.means : trial;
   if (!trial || !means) return undefined;
-  const columns = differentiate({ task: { ...task, predictor }, accuracy, predict }, { ...point, means: trial }, true);
+  const columns = differentiate(
+    { task: { ...task, predictor }, accuracy, predict, paramsAt: (place) => objective.paramsAt(place) },
+    { ...point, means: trial },
+    true,
+  );
   const [lower, upper] = [means.slice(), means.slice()];
   for (const [k, mean] of means.entries()) {
     const gradient = columns.map((column) => column[k]);

@@ -1,3 +1,4 @@
+import type { Params } from "../../problem/model.js";
 import type { Axis } from "./axis.js";
 import type { Accuracy, Predictor } from "./predictor.js";
 
@@ -5,6 +6,7 @@ import type { Accuracy, Predictor } from "./predictor.js";
 interface Objective {
   readonly task: { readonly predictor: Predictor; readonly axes: readonly Axis[] };
   readonly accuracy: Accuracy;
+  paramsAt(place: Float64Array): Params;
   predict(place: Float64Array): { readonly means: Float64Array } | undefined;
 }
 
@@ -23,6 +25,8 @@ const SLACK = 30;
 const ATTEMPTS = 4;
 /** The step for a function that is exact but for rounding. */
 const EXACT_STEP = 1e-6;
+/** A descent needs its slopes to a few digits, and standard errors to a few more: so many times the tolerance. */
+const SENSITIVITY_SLACK = { rough: 1e4, precise: 1e3 };
 
 /** The means at a signed distance from a point, along one axis. */
 interface Probe {
@@ -83,10 +87,16 @@ function tunedProbe(objective: Objective, point: Point, axis: number, target: nu
 }
 
 /**
- * ∂means/∂place, a column an axis, by differences that stay inside the bounds. If `precise`, each is the slope of
- * a parabola through three points, which lie on one side where the other is out of bounds, cannot be solved or may jump.
+ * ∂means/∂place, a column an axis. Where there are no exact sensitivities, they are differences that stay inside the
+ * bounds. If `precise`, each is then the slope of a parabola through three points, which lie on one side where the other is out of bounds, cannot be solved or may jump.
  */
 export function differentiate(objective: Objective, point: Point, precise: boolean): Float64Array[] {
+  const { predictor, axes } = objective.task;
+  const names = axes.map(({ name }) => name);
+  const slack = precise ? SENSITIVITY_SLACK.precise : SENSITIVITY_SLACK.rough;
+  const exact =
+    names.length > 0 ? predictor.slopes(objective.paramsAt(point.place), names, objective.accuracy, slack) : [];
+  if (exact) return exact.map((column, k) => column.map((entry) => entry * axes[k].stretch(point.place[k])));
   const { noise } = objective.accuracy;
   // These balance the solver's error against that of the formula. The parabola's is kept short for sharp epidemics.
   const target = precise ? Math.cbrt(noise) / 2 : Math.sqrt(noise);

@@ -1,10 +1,15 @@
 import { concatenate, distinct } from "../../numerics/arrays.js";
 import { countBefore } from "../../numerics/bisect.js";
 import type { Model, Params } from "../../problem/model.js";
-import type { SolverOptions } from "../../solve/options.js";
+import type { Problem } from "../../problem/problem.js";
+import type { Progress, SolveOptions, SolverOptions } from "../../solve/options.js";
+import { Run } from "../../solve/run.js";
+import { columnName } from "../../solve/sensitivities/equations.js";
+import { withSensitivities } from "../../solve/sensitivities/problem.js";
+import { problemFor } from "../../solve/settings.js";
 import { type Solution, SolveError } from "../../solve/solution.js";
-import { solve } from "../../solve/solve.js";
-import { OptionError } from "../../support/errors.js";
+import { solveRun } from "../../solve/solve.js";
+import { OptionError, WordedError } from "../../support/errors.js";
 import type { Periods } from "./periods.js";
 
 /** How the trial points of one stage are solved, and the relative error that this leaves in them. */
@@ -56,6 +61,8 @@ export interface Prediction {
 /** A trial may take this many times the steps of the hardest point that once fitted best, and at least `LEAST_STEPS`. */
 const STEP_FACTOR = 30;
 const LEAST_STEPS = 3000;
+/** A solve with sensitivities may take this many times as many. */
+const SENSITIVITY_STEPS = 3;
 
 /** Solves a model at trial values, and reads off what is observed. */
 export class Predictor {
@@ -113,28 +120,53 @@ export class Predictor {
     return undefined;
   }
 
-  private run(params: Params, { options }: Accuracy): Prediction {
-    const { times, stepLimit, offsets, signal: outer } = this;
-    const signal = { aborted: outer?.aborted === true };
-    const solution = solve(this.model, {
-      ...options,
-      params,
-      times,
-      signal: signal as AbortSignal,
-      onProgress: ({ steps }) => {
-        signal.aborted = steps > stepLimit || outer?.aborted === true;
-      },
-    });
-    if (solution.t.at(-1) !== times.at(-1)) {
-      const { name, t } = solution.events[solution.events.length - 1];
-      throw new OptionError(
-        `the event "${name}" stops the run at t = ${t}, before the data end. Leave out "stop" to fit.`,
-      );
+  /** ∂means/∂p for each of these parameters, from exact sensitivities. Undefined where the model or the method has none. */
+  slopes(
+    params: Params,
+    parameters: readonly string[],
+    { options }: Accuracy,
+    slack: number,
+  ): Float64Array[] | undefined {
+    if (this.model.source === undefined) return undefined;
+    try {
+      const problem = withSensitivities(problemFor(this.model, { ...options, params }), parameters, slack);
+      const solution = this.solve(problem, options, SENSITIVITY_STEPS * this.stepLimit);
+      this.stats.solves++;
+      return parameters.map((parameter) => this.read(solution, (name) => columnName(name, parameter)));
+    } catch (error) {
+      if (!(error instanceof WordedError) || this.signal?.aborted) throw error;
+      return undefined;
     }
+  }
+
+  private run(params: Params, { options }: Accuracy): Prediction {
+    const solution = this.solve(problemFor(this.model, { ...options, params }), options, this.stepLimit);
+    return { means: this.read(solution, (name) => name), steps: solution.stats.steps, warnings: solution.warnings };
+  }
+
+  private solve(problem: Problem, options: SolveOptions, stepLimit: number): Solution {
+    const { times, signal: outer } = this;
+    const signal = { aborted: outer?.aborted === true };
+    const onProgress = ({ steps }: Progress): void => {
+      signal.aborted = steps > stepLimit || outer?.aborted === true;
+    };
+    const solution = solveRun(new Run(problem, { ...options, times, signal: signal as AbortSignal, onProgress }));
+    if (solution.stats.steps > stepLimit && stepLimit > this.stepLimit)
+      throw new OptionError("the sensitivities take too many steps.");
+    if (solution.t.at(-1) === times.at(-1)) return solution;
+    const { name, t } = solution.events[solution.events.length - 1];
+    throw new OptionError(
+      `the event "${name}" stops the run at t = ${t}, before the data end. Leave out "stop" to fit.`,
+    );
+  }
+
+  /** The readings of a solution, each from the column that `columnOf` gives for its quantity. */
+  private read(solution: Solution, columnOf: (name: string) => string): Float64Array {
+    const { offsets } = this;
     const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;
     for (const [at, { name, increase, before, periods }] of this.readings.entries()) {
-      const y = before ? valuesBefore(solution, name) : solution.get(name);
+      const y = before ? valuesBefore(solution, columnOf(name)) : solution.get(columnOf(name));
       const [slots, { starts }] = [this.slots[at], periods];
       for (let period = 0; period < periods.length; period++, k++) {
         const first = starts[period];
@@ -142,6 +174,6 @@ export class Predictor {
         else for (let j = first; j < starts[period + 1]; j++) means[k] += y[slots[j]];
       }
     }
-    return { means, steps: solution.stats.steps, warnings: solution.warnings };
+    return means;
   }
 }

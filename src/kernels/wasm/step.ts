@@ -60,7 +60,7 @@ export function wasmStepKernels(shape: StepShape): StepKernels {
   const tape = formulas && rowTape(formulas.tape, unknowns);
   const floats: Record<string, number> = floatLengths(shape, tape?.rows ?? unknowns + 1 + shape.outputs);
   const integers: Record<string, number> = integerLengths(shape);
-  const inner = { scatter: unknowns, responses: ROW * shape.modes, factors: ROW * shape.factorEntries };
+  const inner = { scatter: unknowns, responses: ROW * floats.rates, factors: ROW * shape.factorEntries };
   let doubles = 0;
   for (const lengths of [floats, integers, inner]) for (const length of Object.values(lengths)) doubles += length + 1;
   const arena = new Arena(doubles + (tape?.code.length ?? 0));

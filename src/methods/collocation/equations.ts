@@ -1,9 +1,11 @@
+import type { Groups } from "../../history/mode-memory.js";
 import type { Past } from "../../history/past.js";
 import type { RowFormulas, StepShape } from "../../kernels/step.js";
 import { ROW, type StepArrays, type StepKernels, transform } from "../../kernels/step.js";
 import { ENTRIES, MIDDLE, STAGES, UNKNOWNS } from "../../kernels/step-constants.js";
 import { type Elimination, planElimination } from "../../numerics/sparse/elimination.js";
 import type { Pattern } from "../../numerics/sparse/pattern.js";
+import type { Kernel } from "../../problem/problem.js";
 import type { RightHandSide } from "../../problem/right-hand-side.js";
 import type { Archive } from "../../support/archive.js";
 import type { Derivatives, Jacobian } from "../../symbolic/jacobian.js";
@@ -11,7 +13,7 @@ import type { Evaluator } from "../../symbolic/tape.js";
 import type { DenseOutput, DenseStep } from "../discontinuities/dense-step.js";
 import type { Context } from "../method.js";
 import type { Counters, StageSetup } from "../stage-system.js";
-import { radauPower } from "./radau.js";
+import { radauPower, writeKernelStep } from "./radau.js";
 import { reducedPattern, type Unknowns } from "./unknowns.js";
 
 /** A tolerance that any error meets, and which still adds and multiplies as a number. */
@@ -23,19 +25,19 @@ export type Linearisation = readonly { readonly lag: number; readonly entries: F
 /** The arrays that outlast a step, besides the values and the modes. */
 const LASTING_ARRAYS = [
   ...["slopes", "series", "sizes", "peaks", "floors", "allowed", "noise", "errors", "globalErrors"],
-  ...["diagonal", "roundsToPeak", "signs", "powers", "jacobian"],
+  ...["diagonal", "roundsToPeak", "signs", "powers", "jacobian", "eigenPowers"],
 ];
 
 const plans = new WeakMap<Pattern, Elimination>();
 
 /** The equations of a step, F = f(t, Y) with Yᵢ = pastᵢ + (hA)^αᵢ·Fᵢ, laid out in the kernels' arrays. */
-export class StageEquations implements DenseOutput {
+export class StageEquations implements DenseOutput, Groups {
   readonly kernels: StepKernels;
   readonly arrays: StepArrays;
   readonly size: number;
   private readonly counters: Counters;
-  /** The order of each group of unknowns. */
-  readonly orders: readonly number[];
+  readonly orders: number[] = [];
+  readonly kernelsOfGroups: (Kernel | undefined)[] = [];
   readonly pattern: Pattern;
   readonly plan: Elimination;
   /** The times of the step's start and of its stages. */
@@ -73,7 +75,7 @@ export class StageEquations implements DenseOutput {
     this.pattern = reducedPattern(this.jacobian.pattern, unknowns);
     this.plan = plans.get(this.pattern) ?? planElimination(this.pattern, unknowns.slidingWeights);
     plans.set(this.pattern, this.plan);
-    this.orders = [...new Set(unknowns.orders)];
+    const groups = this.findGroups();
     this.kernels = backend.stepKernels({
       unknowns: size,
       groups: this.orders.length,
@@ -91,22 +93,49 @@ export class StageEquations implements DenseOutput {
     this.points = new Float64Array(ROW * this.width);
     this.stagePoints = this.points.subarray(this.width);
     this.results = new Float64Array((this.kernels.formulas ? 1 : ROW) * outputs);
+    this.arrays.groups.set(groups);
     this.fillArrays();
+  }
+
+  /** The group of each unknown. */
+  private findGroups(): number[] {
+    const { orders, kernels } = this.unknowns;
+    const known = new Map<Kernel | undefined, Map<number, number>>();
+    return orders.map((order, i) => {
+      const kernel = kernels.get(i);
+      const groups = known.get(kernel) ?? new Map<number, number>();
+      known.set(kernel, groups);
+      if (!groups.has(order))
+        groups.set(order, Math.max(this.orders.push(order), this.kernelsOfGroups.push(kernel)) - 1);
+      return groups.get(order) as number;
+    });
+  }
+
+  /** Another kernel than the power's has another matrix for each length of step. */
+  fitKernels(step: number): void {
+    const { integrals, eigenPowers } = this.arrays;
+    this.kernelsOfGroups.forEach((kernel, group) => {
+      if (kernel)
+        writeKernelStep(
+          kernel,
+          this.orders[group],
+          step,
+          integrals.subarray(group * STAGES * ROW),
+          eigenPowers.subarray(group * ROW),
+        );
+    });
   }
 
   private fillArrays(): void {
     const { arrays, size, pattern } = this;
-    const { orders, initial, owners, next } = this.unknowns;
+    const { initial, owners, next } = this.unknowns;
     const rows = this.kernels.formulas?.outputs;
-    const groupOf = new Map<number, number>();
     this.orders.forEach((order, group) => {
       const { matrix, eigenvalues } = radauPower(order);
       arrays.integrals.set(matrix, group * STAGES * ROW);
       arrays.eigenPowers.set(eigenvalues, group * ROW);
-      groupOf.set(order, group);
     });
     for (let i = 0; i < size; i++) {
-      arrays.groups[i] = groupOf.get(orders[i]) as number;
       arrays.sources[i] = next[i] >= 0 ? next[i] : (rows?.[owners[i]] ?? size + 1 + owners[i]);
       arrays.values[i * ROW] = initial[i];
       arrays.mass[i] = 1;
@@ -306,6 +335,11 @@ export class StageEquations implements DenseOutput {
     for (let i = 0; i < this.outputs; i++) this.point[i] = y[i];
     this.addInputs(t, 0, this.point, 0);
     return this.point;
+  }
+
+  ratesAt(time: number, y: Float64Array): Float64Array {
+    this.slopesAt(time, y);
+    return this.results.slice(0, this.outputs);
   }
 
   /** f for all unknowns at one point, outside the step's own arrays. */

@@ -1,6 +1,8 @@
 import { ROW } from "../../kernels/step.js";
 import { ROUNDING } from "../../kernels/step-constants.js";
 import { groupBy } from "../../numerics/sparse/pattern.js";
+import type { Problem } from "../../problem/problem.js";
+import type { Sensitivities } from "../../problem/sensitivities.js";
 import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
 import type { Tolerances } from "../method.js";
@@ -51,7 +53,7 @@ export class ErrorWeights {
     private readonly equations: StageEquations,
     private readonly mesh: Mesh,
     private readonly tolerances: Tolerances,
-    shown: number,
+    private readonly problem: Problem,
     /** Whether nothing reads the solution within a smooth interval. */
     private readonly endsOnly: boolean,
   ) {
@@ -61,7 +63,9 @@ export class ErrorWeights {
     [this.early, this.lasting, this.expected] = [0, 1, 2].map((k) => floors.subarray(k * size, (k + 1) * size));
     if (tolerances.atol) this.lasting.set(tolerances.atol);
     for (const i of slidingWeights) this.lasting[i] = UNLIMITED;
-    this.integrated = orders.flatMap((order, i) => (i >= shown && order < 1 ? i : []));
+    this.integrated = orders.flatMap((order, i) =>
+      i >= problem.shown && order < 1 && !this.isSensitivity(i) ? i : [],
+    );
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);
@@ -77,7 +81,7 @@ export class ErrorWeights {
     const { peaks } = this.equations.arrays;
     this.rising = [];
     for (let i = this.tolerances.atol?.length ?? 0; i < peaks.length; i++)
-      if (peaks[i] <= this.early[i] && this.lasting[i] < UNLIMITED) this.rising.push(i);
+      if (peaks[i] <= this.early[i] && this.lasting[i] < UNLIMITED && !this.isSensitivity(i)) this.rising.push(i);
     this.onset = ONSET * this.mesh.interval;
     this.trial = this.rising.length > 0 ? this.onset : 0;
     this.settled = false;
@@ -137,13 +141,36 @@ export class ErrorWeights {
       if (peaks[i] < scale) floors[i] += rtol * scale;
     }
     if (this.endsOnly) this.allowEarlyErrors();
-    this.settled = elapsed >= this.onset && this.references.length === 0 && !this.endsOnly;
+    if (this.problem.sensitivities) this.followOwners(this.problem.sensitivities);
+    this.settled =
+      elapsed >= this.onset && this.references.length === 0 && !this.endsOnly && !this.problem.sensitivities;
     if (elapsed >= this.onset) return;
     for (const i of this.rising) floors[i] += this.early[i];
     // An error at the time τ in a derivative of order β shows in its integral at the onset as (τ/onset)^(1−β) of it.
     for (const i of this.integrated) {
       const gain = (this.onset / (elapsed + step)) ** (1 - this.equations.unknowns.orders[i]);
       floors[i] += rtol * gain * sizes[i];
+    }
+  }
+
+  private isSensitivity(i: number): boolean {
+    return this.equations.unknowns.owners[i] >= (this.problem.sensitivities?.first ?? Infinity);
+  }
+
+  /** A sensitivity may be all rounding, or start with a pole t^(α−1), of which only the integral must be right. */
+  private followOwners({ first, owners, scales, slack }: Sensitivities): void {
+    const { floors, sizes } = this.equations.arrays;
+    const { unknowns } = this.equations;
+    const { rtol } = this.tolerances;
+    const earliness = this.onset / (this.mesh.elapsed + this.mesh.step);
+    for (let i = first; i < floors.length; i++) {
+      const k = unknowns.owners[i] - first;
+      if (k < 0) continue;
+      const gain =
+        earliness > 1 && unknowns.orders[i] < 1
+          ? earliness ** (unknowns.orders[i] || this.problem.highest[owners[k]] || 1)
+          : 0;
+      floors[i] += rtol * (slack * scales[k] * sizes[owners[k]] + Math.max(gain, slack) * sizes[i]);
     }
   }
 

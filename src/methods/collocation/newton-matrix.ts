@@ -10,6 +10,7 @@ const STEP_WORK = 100;
 const STEP_DRIFT = 1.3;
 /** The steps for which a Jacobian is kept, where only its diagonal is used or it has proved good. */
 const JACOBIAN_LIFE = 8;
+const LEAST_EASY_STEPS = 4;
 /** An age beyond any that a matrix reaches. It is a small integer, which V8 does not box. */
 const EXPIRED = 1e9;
 
@@ -27,8 +28,8 @@ export class NewtonMatrix {
   /** Steps since J was evaluated. */
   private age = EXPIRED;
   private failures = 0;
-  /** Whether the last iteration converged so quickly that a new Jacobian would gain nothing. */
-  isJacobianGood = false;
+  /** The steps in a row that were accepted after an iteration so quick that a new Jacobian would have gained nothing. */
+  easySteps = 0;
 
   constructor(
     private readonly equations: StageEquations,
@@ -42,7 +43,7 @@ export class NewtonMatrix {
 
   /** Call after the equations are loaded. Factors that are to be used again are made anew. */
   persist(archive: Archive): void {
-    archive.keep(this, "coupled", "age", "isJacobianGood", "failures", "factoredPowers");
+    archive.keep(this, "coupled", "age", "easySteps", "failures", "factoredPowers");
     if (!archive.loading) return;
     const { kernels, arrays } = this.equations;
     this.choose(this.coupled);
@@ -97,7 +98,7 @@ export class NewtonMatrix {
     const { equations } = this;
     const kept = this.costly && this.age < EXPIRED && !this.drifted();
     this.age++;
-    if (this.coupled && !this.isJacobianGood ? !kept : this.age > JACOBIAN_LIFE && !kept) {
+    if (this.coupled && this.easySteps < LEAST_EASY_STEPS ? !kept : this.age > JACOBIAN_LIFE && !kept) {
       equations.differentiate();
       this.age = 0;
     }

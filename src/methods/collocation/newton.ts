@@ -32,7 +32,8 @@ export class SimplifiedNewton {
     const restarted = scalars[STEP_RATIO] === 0;
     if (!matrix.update()) return "diverged";
     for (const i of equations.unknowns.slidingWeights) floors[i] = equations.weightTolerance(i);
-    matrix.isJacobianGood = false;
+    const { easySteps } = matrix;
+    matrix.easySteps = 0;
     let last = Infinity;
     let beforeLast = Infinity;
     for (
@@ -53,7 +54,7 @@ export class SimplifiedNewton {
       const correction = scalars[NORM];
       const rate = Math.max(correction / last, iteration === 2 ? LEAST_FIRST_RATE : 0);
       if (correction <= 1 || (iteration > 1 && correction * rate <= 1 - rate)) {
-        matrix.isJacobianGood = iteration === 2 && correction < GOOD_RATE * last;
+        if (iteration === 2 && correction < GOOD_RATE * last) matrix.easySteps = easySteps + 1;
         return counts[SUSPECT] >= 0 && this.matrixMisleads(counts[SUSPECT]) ? "diverged" : "converged";
       }
       if (!(correction < LEAST_PROGRESS * beforeLast)) break;

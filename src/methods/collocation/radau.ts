@@ -1,7 +1,11 @@
 // Fractional powers of the matrix A of the 9-stage Radau IIA method: a step's own part of the fractional integral.
+
+import { transformAt } from "../../history/kernel-weights.js";
 import { EIGENVALUES, LOG_RADAU, RADAU } from "../../kernels/radau.generated.js";
-import { ROW, transform } from "../../kernels/step.js";
+import { ROW, TABLES, transform } from "../../kernels/step.js";
 import { STAGES } from "../../kernels/step-constants.js";
+import { complexLog } from "../../numerics/complex.js";
+import type { Kernel } from "../../problem/problem.js";
 
 /** log A + SHIFT·I has eigenvalues of small real part, so its exponential series hardly cancels. */
 const SHIFT = 2.6;
@@ -65,4 +69,42 @@ export function radauPower(order: number): RadauPower {
   if (known.size >= MOST_KEPT) known.clear();
   known.set(order, power);
   return power;
+}
+
+/**
+ * Writes K̂((hA)⁻¹)/h^α and its eigenvalues, in the place of A^α and its own. A's eigenvectors cost five digits, so they
+ * carry only the part that is no multiple of A^α.
+ */
+export function writeKernelStep(
+  kernel: Kernel,
+  order: number,
+  h: number,
+  matrix: Float64Array,
+  eigenvalues: Float64Array,
+): void {
+  const power = radauPower(order);
+  const scale = h ** -order;
+  EIGENVALUES.forEach(([re, im], k) => {
+    const square = h * (re * re + im * im);
+    const value = transformAt(kernel, order, ...complexLog(re / square + kernel.shift, -im / square));
+    eigenvalues[1 + k] = scale * value[0];
+    if (k > 0) eigenvalues[EIGENVALUES.length + k] = scale * value[1];
+  });
+  const multiple = eigenvalues[1] / power.eigenvalues[1];
+  matrix.set(TABLES.toEigen);
+  for (let at = 0; at < STAGES * ROW; at += ROW) {
+    matrix[at + 1] = 0;
+    for (let re = 2, im = EIGENVALUES.length + 1; im < ROW; re++, im++) {
+      const [a, b] = [
+        eigenvalues[re] - multiple * power.eigenvalues[re],
+        eigenvalues[im] - multiple * power.eigenvalues[im],
+      ];
+      [matrix[at + re], matrix[at + im]] = [
+        a * matrix[at + re] - b * matrix[at + im],
+        a * matrix[at + im] + b * matrix[at + re],
+      ];
+    }
+    transform(TABLES.fromEigen, matrix, at, matrix, at);
+    for (let k = at + 1; k < at + ROW; k++) matrix[k] += multiple * power.matrix[k];
+  }
 }

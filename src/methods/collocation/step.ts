@@ -8,7 +8,7 @@ import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { type DenseStep, PEAK_ROUNDING } from "../discontinuities/dense-step.js";
 import type { Mesh } from "../discontinuities/mesh.js";
-import type { Accuracy, Context, Nodes, Tolerances } from "../method.js";
+import { type Accuracy, type Context, type Nodes, StepFailure, type Tolerances } from "../method.js";
 import { BetweenNodes } from "./between-nodes.js";
 import { StageEquations, UNLIMITED } from "./equations.js";
 import { ErrorTest } from "./error-test.js";
@@ -17,7 +17,7 @@ import { solveByFullNewton } from "./full-newton.js";
 import { GrowthLimit } from "./growth.js";
 import { type Outcome, SimplifiedNewton } from "./newton.js";
 import { NewtonMatrix } from "./newton-matrix.js";
-import { reduceOrders } from "./unknowns.js";
+import { reduceOrders, topOf } from "./unknowns.js";
 
 /** The memory's error is relative to h^α·f, which can far exceed y. So it gets a small share of a tight tolerance. */
 const MEMORY = { share: 1e-5, loosest: 1e-8 };
@@ -75,7 +75,9 @@ export class Step implements DenseStep, Accuracy {
   ) {
     const { orders, start, end, delays, piecewise } = context.problem;
     const fractions = Array.from(orders, (order) => order % 1);
-    this.memory = new ModeMemory(fractions, end - start, MEMORY.share * Math.min(MEMORY.loosest, tolerances.rtol));
+    this.memory = new ModeMemory(fractions, end - start, MEMORY.share * Math.min(MEMORY.loosest, tolerances.rtol), [
+      ...(context.problem.kernels?.values() ?? []),
+    ]);
     const doubt = TOLERANCES_AHEAD * tolerances.rtol * Math.max(Math.abs(start), Math.abs(end));
     this.past = delays && new Past(delays, NODES, orders.length, start, doubt);
     this.levels = new Float64Array(2 * (piecewise?.thresholds.length ?? 0));
@@ -90,6 +92,13 @@ export class Step implements DenseStep, Accuracy {
   setSlides(slides: readonly Slide[], slidingWeights: readonly number[]): void {
     const { context, mesh, memory, tolerances } = this;
     const { problem } = context;
+    if (slides.length > 0 && problem.sensitivities)
+      throw new StepFailure(
+        "singular",
+        undefined,
+        "the solution slides along a threshold, where it has no sensitivities",
+        "Smooth the switch with tanh.",
+      );
     const old: StageEquations | undefined = this.equations;
     const unknowns = reduceOrders(problem, slidingWeights);
     const system = problem.piecewise?.hold(slides);
@@ -113,7 +122,7 @@ export class Step implements DenseStep, Accuracy {
       equations,
       mesh,
       tolerances,
-      problem.shown,
+      problem,
       context.live && !problem.delays && !problem.piecewise,
     );
     this.test = new ErrorTest(equations, mesh, tolerances.rtol, problem.shown);
@@ -123,7 +132,7 @@ export class Step implements DenseStep, Accuracy {
     arrays.scalars[ROUGH_WEIGHT] = problem.mayKink ? KINK_WEIGHT : 0;
     const n = problem.orders.length;
     const formerly = old ? unknowns.orders.map((_, i) => (i < n ? i : Math.max(0, i + old.size - equations.size))) : [];
-    memory.attach(arrays, equations.orders, formerly);
+    memory.attach(arrays, equations, formerly);
     formerly.forEach((from, i) => {
       if (unknowns.slidingWeights.includes(i)) arrays.slopes[i * ROW] = unknowns.initial[i];
       else {
@@ -196,6 +205,7 @@ export class Step implements DenseStep, Accuracy {
     scalars[STEP] = mesh.step;
     scalars[STEP_RATIO] = isFirst ? 0 : mesh.step / this.lastLength;
     this.memory.prepare();
+    if (equations.unknowns.kernels.size > 0) equations.fitKernels(mesh.step);
     equations.kernels.predict();
     equations.prepare();
     this.outcome = this.fullNewton && isFirst && solveByFullNewton(equations) ? "converged" : this.newton.solve();
@@ -233,6 +243,7 @@ export class Step implements DenseStep, Accuracy {
     const { step, elapsed } = this.mesh;
     if (!this.converged || step < STUCK_SHARE * elapsed) this.weights.noteSetback(this.culprit);
     if (step < COLLAPSED_SHARE * elapsed && !this.steepens) this.weights.releaseExtinct();
+    this.matrix.easySteps = 0;
     return !this.converged && this.matrix.improve();
   }
 
@@ -363,10 +374,16 @@ export class Step implements DenseStep, Accuracy {
     this.matrix.expire();
   }
 
-  addImpulse(i: number, size: number): void {
+  addImpulse(state: number, size: number): void {
+    const { unknowns, arrays } = this.equations;
+    const i = topOf(unknowns.next, state);
+    if (unknowns.orders[i] === 1) {
+      this.setState(i, arrays.values[i * ROW] + size);
+      return;
+    }
     this.memory.addImpulse(i, size);
     // Its peak is a pole, and no measure of its rounding.
-    this.equations.arrays.roundsToPeak[i] = 0;
+    arrays.roundsToPeak[i] = 0;
   }
 
   setState(i: number, value: number): void {

@@ -1,9 +1,10 @@
 import type { Pattern } from "../../numerics/sparse/pattern.js";
-import type { Problem } from "../../problem/problem.js";
+import type { Kernel, Problem } from "../../problem/problem.js";
 
 /** A problem with no order above 1. The states come first, then the weights of slides, and then derivatives. */
 export interface Unknowns {
   readonly orders: readonly number[];
+  readonly kernels: ReadonlyMap<number, Kernel>;
   readonly initial: readonly number[];
   /** The state that each unknown is, or is a derivative of. */
   readonly owners: readonly number[];
@@ -13,9 +14,14 @@ export interface Unknowns {
   readonly slidingWeights: readonly number[];
 }
 
+/** The unknown that a state's f drives: itself, or its highest derivative. */
+export function topOf(next: readonly number[], state: number): number {
+  return next[state] < 0 ? state : topOf(next, next[state]);
+}
+
 /** Writes D^(m+β) y = f as y′ = v₁, …, v′ₘ₋₁ = vₘ and D^β vₘ = f. */
 export function reduceOrders(
-  problem: Pick<Problem, "orders" | "initial" | "slopes">,
+  problem: Pick<Problem, "orders" | "kernels" | "initial" | "slopes">,
   weights: readonly number[],
 ): Unknowns {
   const orders = Array.from(problem.orders);
@@ -35,7 +41,8 @@ export function reduceOrders(
       next.push(-1);
     }
   });
-  return { orders, initial, owners, next, slidingWeights };
+  const kernels = new Map(Array.from(problem.kernels ?? [], ([state, kernel]) => [topOf(next, state), kernel]));
+  return { orders, kernels, initial, owners, next, slidingWeights };
 }
 
 /** The pattern of the unknowns' Jacobian: the states' entries in their order, and then a 1 for each derivative. */

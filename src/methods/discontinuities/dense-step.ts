@@ -25,6 +25,8 @@ export interface DenseOutput {
   stage(node: number): Float64Array;
   /** The point for the unknowns `y` at the time t[0]. It is overwritten by the next. */
   pointAt(t: Float64Array, y: Float64Array): Float64Array;
+  /** The f of each state, for the unknowns `y`. */
+  ratesAt(time: number, y: Float64Array): Float64Array;
   /** The change in a sliding weight that moves no state by more than its tolerance. */
   weightTolerance(weight: number): number;
   /** The equations of all unknowns, one point at a time. */
@@ -45,6 +47,6 @@ export interface DenseStep {
   setSlides(slides: readonly Slide[], slidingWeights: readonly number[]): void;
   /** Makes `value` the state from which the next step starts. */
   setState(i: number, value: number): void;
-  /** Adds size·δ(t − now) to the right-hand side of a state whose order is below 1. */
+  /** Adds size·δ(t − now) to the right-hand side of a state. */
   addImpulse(i: number, size: number): void;
 }

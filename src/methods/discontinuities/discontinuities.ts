@@ -7,6 +7,7 @@ import type { Crossing } from "./crossings.js";
 import type { DenseStep } from "./dense-step.js";
 import { appendJump, commitPast, Events, imposeJumps } from "./events.js";
 import type { Mesh } from "./mesh.js";
+import { MovingDiscontinuities } from "./moving.js";
 import { Surfaces } from "./surfaces.js";
 
 /** The time at which a delay turns negative is found to this share of the interval. */
@@ -26,6 +27,8 @@ export class Discontinuities {
   exponent = 0;
   private readonly surfaces: Surfaces | undefined;
   private readonly events: Events | undefined;
+  private readonly moving: MovingDiscontinuities | undefined;
+  private readonly impulses: Map<number, number>;
   private readonly algebraic: boolean;
   private readonly set: Set<number>;
   /** The crossing that the planned step is to end at, and that for the next one, with its distance. */
@@ -41,16 +44,20 @@ export class Discontinuities {
     private readonly mesh: Mesh,
   ) {
     const { problem } = context;
-    this.surfaces = problem.piecewise || problem.delays ? new Surfaces(context, step, mesh) : undefined;
+    const moves = problem.sensitivities?.moves;
+    this.moving = moves && new MovingDiscontinuities(context, moves, step, mesh);
+    this.surfaces =
+      problem.piecewise || problem.delays ? new Surfaces(context, step, mesh, this.moving?.passed) : undefined;
     this.events = problem.events.length > 0 ? new Events(context, step.past) : undefined;
     this.set = this.events?.set ?? new Set();
+    this.impulses = this.events?.impulses ?? new Map();
     this.algebraic = problem.orders.includes(0);
     this.state = problem.initial.slice();
   }
 
   /** Call between steps, with no crossing in sight. */
   persist(archive: Archive): void {
-    archive.keep(this, "state", "exponent", "lastInterval", "surfaces", "events");
+    archive.keep(this, "state", "exponent", "lastInterval", "surfaces", "events", "moving");
   }
 
   get stopped(): boolean {
@@ -80,6 +87,7 @@ export class Discontinuities {
   /** Goes on from a stop that was only the mesh's limit. A switch there is passed now. */
   reopen(out: Nodes): boolean {
     this.openInterval();
+    this.moving?.before();
     return this.mesh.atStop && this.pass(Infinity, out, true);
   }
 
@@ -117,6 +125,7 @@ export class Discontinuities {
 
   /** Passes a crossing that lies at the step's start. */
   cross(crossing: Crossing, out: Nodes): boolean {
+    this.moving?.before();
     return this.pass((this.surfaces as Surfaces).take(crossing), out, false);
   }
 
@@ -131,6 +140,7 @@ export class Discontinuities {
 
   /** Passes what lies at the end of the step that was just accepted, and perhaps `reported`. */
   arrive(out: Nodes, reported: boolean): boolean {
+    if (this.target || this.mesh.atStop) this.moving?.before();
     const exponent = this.surfaces?.arrive(this.target) ?? NaN;
     if (exponent >= 0) return this.pass(exponent, out, reported);
     return this.mesh.atStop && this.pass(Infinity, out, reported);
@@ -143,7 +153,7 @@ export class Discontinuities {
   private pass(crossed: number, out: Nodes | undefined, stepped: boolean, jumps = NO_JUMPS): boolean {
     const { mesh, surfaces, events } = this;
     const { problem, fired } = this.context;
-    const mayJump = events !== undefined || this.algebraic || jumps.size > 0;
+    const mayJump = events !== undefined || this.algebraic || this.moving !== undefined || jumps.size > 0;
     this.lastInterval = crossed < Infinity && out ? mesh.time - mesh.origin : Infinity;
     if (mayJump && !stepped) mesh.tick();
     let exponent = Math.min(mesh.passSwitches() ? 0 : crossed, surfaces?.passBreaks() ?? Infinity);
@@ -151,10 +161,20 @@ export class Discontinuities {
       const before = this.step.equations.stage(0).subarray(0, this.state.length);
       const count = fired.length;
       exponent = Math.min(exponent, this.settle(before, jumps));
+      if (this.moving && (exponent === 0 || count < fired.length)) {
+        this.moving.after(
+          before,
+          this.state,
+          fired.slice(count).map(({ index }) => index),
+          this.impulses,
+        );
+        if (this.algebraic) this.solveAlgebraic();
+      }
+      const impelled = this.moving !== undefined && this.impulses.size > 0;
       const jumped = this.adopt(before, count < fired.length || jumps.size > 0);
-      if (jumped) exponent = 0;
-      if (jumped && out) this.keepJump();
-      if (out && (jumped || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
+      if (jumped || impelled) exponent = 0;
+      if ((jumped || impelled) && out) this.keepJump();
+      if (out && (jumped || impelled || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
       if (exponent < Infinity) surfaces?.addBreakingPoint(exponent, jumped || (!out && !this.meetsHistory()));
       if (this.stopped || mesh.time === problem.end) surfaces?.finish();
     }
@@ -224,8 +244,13 @@ export class Discontinuities {
       jumped ||= Math.abs(value - before[i]) > (fired ? 0 : allowed[i]);
       if (signs[i] * value < 0) this.state[i] = 0;
     });
-    for (const [i, size] of this.events?.impulses ?? []) this.step.addImpulse(i, size);
-    this.events?.impulses.clear();
+    if (this.impulses.size === 0) return jumped;
+    for (const [i, size] of this.impulses) this.step.addImpulse(i, size);
+    this.impulses.clear();
+    // At order 1 an impulse is a jump.
+    const after = this.step.equations.stage(0);
+    for (let i = this.context.problem.sensitivities?.first ?? Infinity; i < before.length; i++)
+      this.state[i] = after[i];
     return jumped;
   }
 }

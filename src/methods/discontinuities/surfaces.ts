@@ -59,6 +59,8 @@ export class Surfaces {
     private readonly context: Context,
     private readonly step: DenseStep,
     private readonly mesh: Mesh,
+    /** Gets each surface at whose bound something jumps, as it is passed. */
+    private readonly passed?: [surface: number, bound: number][],
   ) {
     const { problem } = context;
     const { piecewise, delays } = problem;
@@ -273,8 +275,10 @@ export class Surfaces {
     const bound = direction > 0 ? surface.upper : surface.lower;
     const beyond = direction > 0 ? nextUp(bound) : nextDown(bound);
     this.place(s, direction * (value - beyond) > 0 ? value : beyond);
-    if (s < this.thresholds.length) return EXPONENTS[this.thresholds[s].effect];
-    return (this.breakingPoints as BreakingPoints).exponentAt(bound);
+    const effect = this.thresholds[s]?.effect;
+    const exponent = effect ? EXPONENTS[effect] : (this.breakingPoints as BreakingPoints).exponentAt(bound);
+    if (exponent === 0 || effect === "event") this.passed?.push([s, effect ? NaN : bound]);
+    return exponent;
   }
 
   /** Sets a surface's level and bounds to those that hold at `value`. */
@@ -289,6 +293,12 @@ export class Surfaces {
       // Only a jump is read from just beyond: a root rises too far within one rounding.
       const jumps = surface.lower > -Infinity && points.exponentAt(surface.lower) === 0;
       past.lower[k] = jumps ? nextUp(surface.lower) : -Infinity;
+      // Among sensitivities is y′, whose pole must not be read closer than the present time can tell.
+      if (this.passed && surface.lower > -Infinity)
+        past.lower[k] = Math.max(
+          nextUp(surface.lower),
+          surface.lower + (Number.EPSILON * Math.abs(this.mesh.time)) / 4,
+        );
       past.upper[k] = surface.upper < Infinity ? nextDown(surface.upper) : Infinity;
     } else if (this.thresholds[s].whole) {
       levels[s] = surface.lower = Math.floor(value);

@@ -1,6 +1,6 @@
 import { legendreCoupling } from "../../../numerics/quadrature.js";
 import { ROW, type StepArrays } from "../../step.js";
-import { MODE_CAPACITY, MODE_STRIDE, MODES, STAGES, STEP } from "../../step-constants.js";
+import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../../step-constants.js";
 
 /** The off-diagonal entries ξₖ of Radau IIA's matrix X in the Legendre basis. */
 const COUPLING = /* @__PURE__ */ Float64Array.from({ length: STAGES }, (_, k) => legendreCoupling(k));
@@ -14,9 +14,15 @@ export class PlainModes {
   }
 
   prepare(): void {
+    const { counts } = this.arrays;
+    this.prepareRates(0, counts[MODES]);
+    this.prepareRates(counts[MODE_CAPACITY], counts[SHIFTED_MODES]);
+  }
+
+  private prepareRates(first: number, count: number): void {
     const { responses } = this;
-    const { rates, scalars, counts } = this.arrays;
-    for (let m = 0, at = 0; m < counts[MODES]; m++, at += STAGES) {
+    const { rates, scalars } = this.arrays;
+    for (let m = first, at = first * STAGES; m < first + count; m++, at += STAGES) {
       const x = rates[m] * scalars[STEP];
       let later = 1;
       let current = 1 + x / (4 * STAGES - 2);
@@ -39,12 +45,13 @@ export class PlainModes {
   /** Sets an unknown's row of `values` to the Legendre series of what the past adds. Its modes are those at `place`. */
   recall(i: number, values: Float64Array, place = i, most = Infinity): void {
     const { responses } = this;
-    const { modes, modeCounts, groups, counts } = this.arrays;
+    const { modes, modeCounts, firstRates, groups, counts } = this.arrays;
     const first = place * counts[MODE_STRIDE];
     const count = Math.min(most, modeCounts[groups[i]]);
+    const table = firstRates[groups[i]] * STAGES;
     for (let k = 0; k < STAGES; k++) {
       let sum = 0;
-      for (let m = 0; m < count; m++) sum += responses[m * STAGES + k] * modes[first + m];
+      for (let m = 0; m < count; m++) sum += responses[table + m * STAGES + k] * modes[first + m];
       values[i * ROW + 1 + k] = k % 2 === 0 ? sum : -sum;
     }
   }
@@ -52,14 +59,16 @@ export class PlainModes {
   /** Advances an unknown's modes, given the series of its f in `work`. */
   absorb(i: number, place = i, most = Infinity): void {
     const { responses } = this;
-    const { work, modes, rates, weights, modeCounts, groups, counts, scalars } = this.arrays;
+    const { work, modes, rates, weights, modeCounts, firstRates, groups, counts, scalars } = this.arrays;
     const h = scalars[STEP];
     const first = place * counts[MODE_STRIDE];
     const firstWeight = groups[i] * counts[MODE_CAPACITY];
     for (let m = 0, count = Math.min(most, modeCounts[groups[i]]); m < count; m++) {
+      const rate = firstRates[groups[i]] + m;
       let gain = 0;
-      for (let k = STAGES - 1; k >= 0; k--) gain += responses[m * STAGES + k] * work[i * ROW + 1 + k];
-      modes[first + m] += h * weights[firstWeight + m] * gain - rates[m] * h * responses[m * STAGES] * modes[first + m];
+      for (let k = STAGES - 1; k >= 0; k--) gain += responses[rate * STAGES + k] * work[i * ROW + 1 + k];
+      modes[first + m] +=
+        h * weights[firstWeight + m] * gain - rates[rate] * h * responses[rate * STAGES] * modes[first + m];
     }
   }
 }
