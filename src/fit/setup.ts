@@ -24,7 +24,9 @@ import { statedOrders } from "./roles.js";
 import type { Data, FitOptions, IntervalMethod, LikelihoodName } from "./types.js";
 
 /** The tolerances of the searches, by default and at the loosest, and that of the polish. */
-const [ROUGH_RTOL, LOOSEST_RTOL, FINE_RTOL] = [1e-8, 1e-5, 1e-10];
+const [ROUGH_RTOL, LOOSEST_RTOL, FINE_RTOL] = [1e-6, 1e-5, 1e-10];
+/** A model of functions has its slopes from differences, which need more digits. */
+const DIFFERENCES_RTOL = 1e-8;
 
 /** A fit's input, checked. */
 export interface Setup {
@@ -107,7 +109,12 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   }
   const end = Math.max(last, problem.end);
   const { adaptive } = METHODS[method];
-  const [rough, fine] = accuracies(solver, adaptive, last, end);
+  const [rough, fine] = accuracies(
+    problem.symbolic ? solver : { ...(adaptive && { rtol: DIFFERENCES_RTOL }), ...solver },
+    adaptive,
+    last,
+    end,
+  );
   if (problem.events.length > 0 && !options.atEvents) {
     refuseRowsAtJumps({ model, start: problem.start, fixed, axes }, series, rough);
   }

@@ -2,6 +2,7 @@ import type { Backend } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
 import { persistSlidingSteps } from "../methods/discontinuities/slides.js";
 import { type Method, type Nodes, StepFailure, type Stepper } from "../methods/method.js";
+import type { Counters } from "../methods/stage-system.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../problem/model.js";
 import { checkEventCount, type FiredEvent, type Problem, type SlidingStep } from "../problem/problem.js";
@@ -107,6 +108,10 @@ export class Run {
     );
   }
 
+  get counters(): Counters {
+    return this.source.main.counters;
+  }
+
   /** Those of the solve that the latest output is from. */
   get stats(): Stats {
     const { main } = this.source;
@@ -123,7 +128,7 @@ export class Run {
     this.last = main.initial;
     if (saved) this.persist(saved);
     else this.source.record();
-    if (!main.failure) startWarnings(this.problem, main.initial).forEach(this.warn);
+    if (!main.failure && !saved) startWarnings(this.problem, main.initial).forEach(this.warn);
     return this;
   }
 

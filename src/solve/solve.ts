@@ -7,18 +7,21 @@ import { Solution } from "./solution.js";
 
 /** How long `solveAsync` works before it lets other tasks run. */
 const SLICE_MILLISECONDS = 8;
+/** Where steps are limited, they are counted after every so many attempts. */
+const COUNTED_ATTEMPTS = 50;
 
 /** Solves, pausing after each block. */
-function* collect(run: Run): Generator<void, Solution> {
+function* collect(run: Run, mostSteps = Infinity): Generator<void, Solution> {
   const { schedule, steps } = run.settings;
   const n = run.problem.states.length;
   let solution: Solution;
   if (schedule) {
     const sampler = new Sampler(schedule, run);
     const samples = storableNodes(schedule.count, n);
-    for (const block of run.start().blocks()) {
+    for (const block of run.start().blocks(mostSteps < Infinity ? COUNTED_ATTEMPTS : Infinity)) {
       do yield sampler.sample(block, samples, CHUNK_VALUES);
       while (sampler.wants(block) && !run.aborted);
+      if (run.counters.steps > mostSteps && !run.aborted) return new Solution(run, samples);
     }
     solution = new Solution(run, samples);
   } else {
@@ -36,9 +39,9 @@ export function solve(model: Model, options: SolveOptions = {}): Solution {
   return solveRun(runOf(model, options));
 }
 
-/** The same for a run that is not started yet. */
-export function solveRun(run: Run): Solution {
-  const work = collect(run);
+/** The same for a run that is not started yet. One with `times` ends early, with the rows so far, after about `mostSteps`. */
+export function solveRun(run: Run, mostSteps?: number): Solution {
+  const work = collect(run, mostSteps);
   for (;;) {
     const { done, value } = work.next();
     if (done) return value;

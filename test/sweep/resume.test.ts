@@ -26,7 +26,7 @@ async function finish(resume) {
 }
 
 describe("a resume file", () => {
-  test("gives no batch of another sweep to this one", async () => {
+  test("gives no batch of another run to this one", async () => {
     const resume = await interrupted(STUDY);
     const [header] = linesOf(resume);
     writeFileSync(resume, [header, ...linesOf(await interrupted(OTHER)).slice(1)].join(""));
@@ -77,7 +77,7 @@ describe("the lock", () => {
     const starts = await Promise.allSettled(sweeps.map((runs) => runs.next()));
     await Promise.all(sweeps.map((runs) => runs.return()));
     const refusals = starts.flatMap(({ reason }) => reason?.message ?? []);
-    expect(refusals).toEqual(Array(3).fill(expect.stringContaining(`another sweep (process ${process.pid})`)));
+    expect(refusals).toEqual(Array(3).fill(expect.stringContaining(`another run (process ${process.pid})`)));
   });
 
   test("of another machine is respected while it is touched, and taken over once it has lapsed", async () => {
@@ -100,7 +100,7 @@ describe("the lock", () => {
     const rest = async () => {
       for await (const _ of runs);
     };
-    await expect(rest()).rejects.toThrow("another sweep may have taken over");
+    await expect(rest()).rejects.toThrow("another run may have taken over");
     expect(existsSync(resume)).toBe(true);
   });
 });

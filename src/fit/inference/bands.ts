@@ -37,12 +37,12 @@ export function bandsOf(
   const { options, noise } = objective.accuracy;
   const accuracy = { noise, options: { ...options, tEnd: Math.max(tEnd, options.tEnd ?? tEnd) } };
   const predict = (place: Float64Array) => predictor.predict(objective.paramsAt(place), accuracy);
-  const trial = predict(point.place)?.means;
-  const means = verify ? predictor.predict(objective.paramsAt(point.place), checked(accuracy))?.means : trial;
+  const trial = predict(point.place);
+  const means = verify ? predictor.predict(objective.paramsAt(point.place), checked(accuracy))?.means : trial?.means;
   if (!trial || !means) return undefined;
   const columns = differentiate(
     { task: { ...task, predictor }, accuracy, predict, paramsAt: (place) => objective.paramsAt(place) },
-    { ...point, means: trial },
+    { ...point, ...trial },
     true,
   );
   const [lower, upper] = [means.slice(), means.slice()];

@@ -14,6 +14,7 @@ interface Objective {
 interface Point {
   readonly place: Float64Array;
   readonly means: Float64Array;
+  readonly steps: number;
 }
 
 /** The longest difference step, on an axis of length 1. */
@@ -95,7 +96,9 @@ export function differentiate(objective: Objective, point: Point, precise: boole
   const names = axes.map(({ name }) => name);
   const slack = precise ? SENSITIVITY_SLACK.precise : SENSITIVITY_SLACK.rough;
   const exact =
-    names.length > 0 ? predictor.slopes(objective.paramsAt(point.place), names, objective.accuracy, slack) : [];
+    names.length > 0
+      ? predictor.slopes(objective.paramsAt(point.place), names, objective.accuracy, slack, point.steps)
+      : [];
   if (exact) return exact.map((column, k) => column.map((entry) => entry * axes[k].stretch(point.place[k])));
   const { noise } = objective.accuracy;
   // These balance the solver's error against that of the formula. The parabola's is kept short for sharp epidemics.

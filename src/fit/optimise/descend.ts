@@ -11,8 +11,8 @@ export interface DescentPlan {
   readonly iterations: number;
   /** The first damping, as a share of the cost: a step across the whole cube must promise this much. Unset, 1. */
   readonly damping?: number;
-  /** The least cost so far. A descent is given up if, at its pace, it would not get there. */
-  readonly record?: number | undefined;
+  /** The best point so far. A descent is given up if, at its pace, it would not get there. */
+  readonly record?: Point | undefined;
   /** For each axis, whether it stays where it is. */
   readonly held?: readonly boolean[];
   /** Ends the descent early, at a point that is known to lead nowhere new. */
@@ -34,6 +34,8 @@ const [GOOD_GAIN, LONGEST_BEND] = [0.75, 0.75];
 const [FAR_GAIN, DOUBLINGS] = [0.95, 3];
 /** The pace of a descent is taken over so many steps. */
 const PACE_STEPS = 5;
+/** A point that both fits so many times worse than the best and takes so many times its steps is given up. */
+const HOPELESS = 5;
 
 /** The residuals near a point, to first order. */
 class Tangent implements Quadratic {
@@ -65,7 +67,8 @@ class Tangent implements Quadratic {
     const gradient = this.columns.map((column, i) => dot(column, trial.residuals) - dot(gram[i], step));
     const place = boxStep({ gram, gradient }, point.place, damping);
     const shift = difference(place, trial.place);
-    const corrected = dot(shift, shift) < LONGEST_BEND ** 2 * dot(step, step) ? this.objective.at(place) : undefined;
+    const corrected =
+      dot(shift, shift) < LONGEST_BEND ** 2 * dot(step, step) ? this.objective.at(place, trial) : undefined;
     return corrected && corrected.cost < trial.cost ? corrected : trial;
   }
 }
@@ -78,7 +81,10 @@ function difference(a: Float64Array, b: Float64Array): Float64Array {
 function stretch(objective: Objective, from: Point, trial: Point): Point {
   let best = trial;
   for (let k = 0; k < DOUBLINGS && best.cost < from.cost * FAR_GAIN; k++) {
-    const further = objective.at(best.place.map((entry, i) => clamp(2 * entry - from.place[i], 0, 1)));
+    const further = objective.at(
+      best.place.map((entry, i) => clamp(2 * entry - from.place[i], 0, 1)),
+      best,
+    );
     if (!further || further.cost >= best.cost) break;
     best = further;
   }
@@ -93,6 +99,7 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
   const costs: number[] = [];
   for (let iteration = 0; iteration < plan.iterations; iteration++) {
     const { place, cost } = point;
+    if (plan.record && cost > HOPELESS * plan.record.cost && point.steps > HOPELESS * plan.record.steps) break;
     costs.push(cost);
     const tangent = new Tangent(objective, point, plan);
     const negligible = plan.tolerance * cost + objective.floor;
@@ -103,7 +110,7 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
       const promised = tangent.gainTo(next);
       const hopeless = rejections === REJECTIONS || (rejections > 0 && !(promised > negligible));
       if (hopeless) return { point, end: failed ? "blocked" : "converged" };
-      let trial = objective.at(next);
+      let trial = objective.at(next, point);
       failed = !trial;
       if (trial && cost - trial.cost < GOOD_GAIN * promised) trial = tangent.bend(trial, damping);
       else if (trial && !plan.precise) trial = stretch(objective, point, trial);
@@ -112,11 +119,11 @@ export function descend(objective: Objective, from: Point, plan: DescentPlan): D
         point = trial;
       } else damping *= 2 ** (rejections + 2);
     }
-    if (point.cost < (plan.record ?? Infinity)) objective.task.predictor.limit(point);
+    if (point.cost < (plan.record?.cost ?? Infinity)) objective.task.predictor.limit(point);
     idle = cost - point.cost > negligible ? 0 : idle + 1;
     if (idle === IDLE_STEPS || plan.isKnown?.(point)) return { point, end: "converged" };
     const pace = ((costs.at(-PACE_STEPS) ?? Infinity) - point.cost) / PACE_STEPS;
-    if (point.cost - pace * plan.iterations > (plan.record ?? Infinity)) break;
+    if (point.cost - pace * plan.iterations > (plan.record?.cost ?? Infinity)) break;
   }
   return { point, end: "iteration-limit" };
 }

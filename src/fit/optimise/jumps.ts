@@ -17,7 +17,7 @@ function scan(objective: Objective, from: Point, axis: number): Point {
     const centre = best.place[axis];
     const [low, high] = [Math.max(0, centre - reach), Math.min(1, centre + reach)];
     for (let k = 0; k <= INTERVALS; k++) {
-      const point = objective.at(from.place.with(axis, gridPoint(low, high, k, INTERVALS)));
+      const point = objective.at(from.place.with(axis, gridPoint(low, high, k, INTERVALS)), best);
       if (point && point.cost < best.cost) best = point;
     }
   }

@@ -69,8 +69,20 @@ export class Objective {
     return params;
   }
 
-  predict(place: Float64Array): Prediction | undefined {
-    return this.task.predictor.predict(this.paramsAt(place), this.accuracy);
+  predict(place: Float64Array, rival?: Point): Prediction | undefined {
+    const beats = (means: Float64Array): boolean => {
+      const { noises, cost } = rival as Point;
+      const residuals = this.weighted(noises, means, (noise, y, mean) =>
+        Number.isNaN(mean) ? 0 : noise.residual(y, mean),
+      );
+      return dot(residuals, residuals) > cost;
+    };
+    const canJudge = rival && !this.task.sample.censored;
+    return this.task.predictor.predict(
+      this.paramsAt(place),
+      this.accuracy,
+      canJudge ? { steps: rival.steps, beats } : undefined,
+    );
   }
 
   private compared(all: Float64Array): Compared[] {
@@ -83,9 +95,9 @@ export class Objective {
     });
   }
 
-  /** Undefined where the solve fails. */
-  at(place: Float64Array): Point | undefined {
-    const prediction = this.predict(place);
+  /** Undefined where the solve fails, or is long and cannot fit better than the `rival`. */
+  at(place: Float64Array, rival?: Point): Point | undefined {
+    const prediction = this.predict(place, rival);
     return prediction && this.score(prediction, place);
   }
 

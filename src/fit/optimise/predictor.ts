@@ -2,7 +2,7 @@ import { concatenate, distinct } from "../../numerics/arrays.js";
 import { countBefore } from "../../numerics/bisect.js";
 import type { Model, Params } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
-import type { Progress, SolveOptions, SolverOptions } from "../../solve/options.js";
+import type { SolveOptions, SolverOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import { columnName } from "../../solve/sensitivities/equations.js";
 import { withSensitivities } from "../../solve/sensitivities/problem.js";
@@ -61,8 +61,19 @@ export interface Prediction {
 /** A trial may take this many times the steps of the hardest point that once fitted best, and at least `LEAST_STEPS`. */
 const STEP_FACTOR = 30;
 const LEAST_STEPS = 3000;
-/** A solve with sensitivities may take this many times as many. */
-const SENSITIVITY_STEPS = 3;
+/** A solve with sensitivities may take this many times the steps of the one without. */
+const SENSITIVITY_STEPS = 5;
+
+/** A trial that takes so many times the steps of its rival, and at least so many, goes on only if it can still win. */
+const RIVAL_FACTOR = 2;
+const LEAST_BUDGET = 100;
+
+/** A prediction that a trial is to be compared with. */
+export interface Rival {
+  readonly steps: number;
+  /** Whether it fits better than any trial that starts with these means. The rest are NaN. */
+  beats(means: Float64Array): boolean;
+}
 
 /** Solves a model at trial values, and reads off what is observed. */
 export class Predictor {
@@ -106,12 +117,18 @@ export class Predictor {
   }
 
   /** Undefined where the solve fails. */
-  predict(params: Params, accuracy: Accuracy): Prediction | undefined {
+  predict(params: Params, { options }: Accuracy, rival?: Rival): Prediction | undefined {
     this.stats.solves++;
     try {
-      const prediction = this.run(params, accuracy);
-      // The signal is polled by the clock. Judging by the count alone keeps a fit repeatable.
-      if (prediction.steps <= this.stepLimit) return prediction;
+      const problem = problemFor(this.model, { ...options, params });
+      const budget = rival ? Math.max(LEAST_BUDGET, RIVAL_FACTOR * rival.steps) : Infinity;
+      let solution = this.solve(problem, options, Math.min(budget, this.stepLimit));
+      if (!this.isWhole(solution) && rival && budget < this.stepLimit) {
+        if (rival.beats(this.read(solution, (name) => name))) return undefined;
+        solution = this.solve(problem, options, this.stepLimit);
+      }
+      const { stats, warnings } = solution;
+      if (this.isWhole(solution)) return { means: this.read(solution, (name) => name), steps: stats.steps, warnings };
     } catch (error) {
       if (!(error instanceof SolveError || error instanceof OptionError) || this.signal?.aborted) throw error;
       this.firstFailure ??= error;
@@ -126,12 +143,14 @@ export class Predictor {
     parameters: readonly string[],
     { options }: Accuracy,
     slack: number,
+    steps = this.stepLimit,
   ): Float64Array[] | undefined {
     if (this.model.source === undefined) return undefined;
     try {
       const problem = withSensitivities(problemFor(this.model, { ...options, params }), parameters, slack);
-      const solution = this.solve(problem, options, SENSITIVITY_STEPS * this.stepLimit);
+      const solution = this.solve(problem, options, SENSITIVITY_STEPS * Math.max(LEAST_BUDGET, steps));
       this.stats.solves++;
+      if (!this.isWhole(solution)) return undefined;
       return parameters.map((parameter) => this.read(solution, (name) => columnName(name, parameter)));
     } catch (error) {
       if (!(error instanceof WordedError) || this.signal?.aborted) throw error;
@@ -139,21 +158,16 @@ export class Predictor {
     }
   }
 
-  private run(params: Params, { options }: Accuracy): Prediction {
-    const solution = this.solve(problemFor(this.model, { ...options, params }), options, this.stepLimit);
-    return { means: this.read(solution, (name) => name), steps: solution.stats.steps, warnings: solution.warnings };
+  private isWhole({ t }: Solution): boolean {
+    return t.length === this.times.length && t.at(-1) === this.times.at(-1);
   }
 
-  private solve(problem: Problem, options: SolveOptions, stepLimit: number): Solution {
-    const { times, signal: outer } = this;
-    const signal = { aborted: outer?.aborted === true };
-    const onProgress = ({ steps }: Progress): void => {
-      signal.aborted = steps > stepLimit || outer?.aborted === true;
-    };
-    const solution = solveRun(new Run(problem, { ...options, times, signal: signal as AbortSignal, onProgress }));
-    if (solution.stats.steps > stepLimit && stepLimit > this.stepLimit)
-      throw new OptionError("the sensitivities take too many steps.");
-    if (solution.t.at(-1) === times.at(-1)) return solution;
+  /** As much as is solved in about so many steps. The blocks do not go by the clock, which keeps a fit repeatable. */
+  private solve(problem: Problem, options: SolveOptions, steps: number): Solution {
+    const { times, signal } = this;
+    const run = new Run(problem, { ...options, times, signal });
+    const solution = solveRun(run, run.method.adaptive ? steps : Infinity);
+    if (!run.stopped || this.isWhole(solution)) return solution;
     const { name, t } = solution.events[solution.events.length - 1];
     throw new OptionError(
       `the event "${name}" stops the run at t = ${t}, before the data end. Leave out "stop" to fit.`,

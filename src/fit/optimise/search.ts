@@ -62,7 +62,7 @@ function* seededStarts(objective: Objective, count: number, seed: number): Gener
         const [lower, upper] = axis.bounds;
         return start % 2 === 0 ? cube(k, j) : axis.place(lower + cube(k, j) * (upper - lower));
       });
-      const point = objective.at(place);
+      const point = objective.at(place, best);
       if (point && !(best && best.cost <= point.cost)) best = point;
     }
     yield best;
@@ -91,7 +91,7 @@ class Tally {
     const path = [start];
     const { point, end } = explore(this.objective, start, {
       ...ROUGH,
-      record: this.best?.cost,
+      record: this.best,
       isKnown: (at) => {
         path.push(at);
         return this.paths.endFrom(at) !== undefined;
