@@ -78,6 +78,16 @@ const near = (values, within) => values.map((value) => expect.closeTo(value, -Ma
 const TOOL_CHECKS = {
   solve: (model, _, options) =>
     expect(valuesOf(model, options)).toEqual(near(valuesOf(model, { method: "trapezoid", steps: 4000 }), 2e-3)),
+  sensitivities(model) {
+    const [low, high] = [0.999, 1.001].map((k) => valuesOf(model, { params: { k } }));
+    const exact = solve(model, { times: TIMES, sensitivities: ["k"] }).get("dy/dk");
+    expect([...exact]).toEqual(
+      near(
+        high.map((value, j) => (value - low[j]) / 0.002),
+        1e-4,
+      ),
+    );
+  },
   async sweep(model) {
     const { rows } = await sweep(model, { vary: { k: [1, 2] }, report: ["final(y)"] });
     expect(rows[1]).toContainEqual(

@@ -17,7 +17,6 @@ export const FEATURES = {
   timedEvents: "events at given times",
   stateEvents: "events on a condition",
   stoppingEvents: "an event that stops the run",
-  sensitivities: "sensitivities in an order, a delay or the time of a jump",
   thresholds: "a threshold in a state",
   noise: "noise",
 } as const;

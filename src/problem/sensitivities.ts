@@ -22,6 +22,8 @@ export interface Moves {
 export interface Sensitivities {
   /** The columns that it adds to the derived quantities, for each quantity. */
   readonly parameters: readonly string[];
+  /** Whether they need the kernel of an order's sensitivity, or discontinuities that move. */
+  readonly adaptiveOnly: boolean;
   /** The first such state. */
   readonly first: number;
   /** For each: the state whose size, times a scale, it need not be more accurate than. */

@@ -212,6 +212,10 @@ export function resolveSettings(problem: Problem, options: SolveOptions): Settin
   const { adaptive } = METHODS[method];
   const instead = (able: MethodName[]): Wording => option("method", ...able);
   refuseUnserved(problem.features, method, METHODS, { Fault: OptionError, instead });
+  if (problem.sensitivities?.adaptiveOnly && !adaptive)
+    throw new OptionError(
+      say`${method} cannot give sensitivities in an order, a delay or the time of a jump. Use ${instead(["collocation"])} for them.`,
+    );
   const draw = readDraw(options, problem);
   if (adaptive) {
     const fix = say`Set ${option("rtol")}, or choose a fixed-step method such as "hat".`;

@@ -213,7 +213,7 @@ function checkTolerance({ rtol, atol }: Tolerances, states: readonly string[]): 
  * docs/methods.md gives its sources.
  */
 export const collocation: AdaptiveMethod = {
-  serves: [...SOLVING.serves, "sensitivities"],
+  serves: SOLVING.serves,
   adaptive: true,
   rescalable: true,
   interpolant: { nodes: NODES, innerSteps: false },

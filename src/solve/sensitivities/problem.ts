@@ -147,9 +147,6 @@ export function withSensitivities(problem: Problem, parameters: readonly string[
     kernels.set(i, LOGARITHMIC);
     if (Number.isInteger(orders[i])) orders[i] = nextDown(orders[i]);
   }
-  const features = new Map(problem.features);
-  if (isMoving || logarithmic.size > 0)
-    features.set("sensitivities", { text: () => `here in ${joinNames(parameters, "and")}` });
   return {
     ...problem,
     ...core.bind(bindings, problem.start, problem.end),
@@ -160,9 +157,9 @@ export function withSensitivities(problem: Problem, parameters: readonly string[
     initial: Float64Array.from([...problem.initial, ...starts.map(([first]) => first)]),
     slopes: [...problem.slopes, ...starts.map((start) => start.slice(1))],
     memories: core.memories,
-    features,
     sensitivities: {
       parameters,
+      adaptiveOnly: isMoving || logarithmic.size > 0,
       first: n,
       owners,
       scales: Float64Array.from(owners, (_, k) => scales[Math.floor(k / n)] ?? 1),
