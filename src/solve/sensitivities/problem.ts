@@ -7,7 +7,6 @@ import type { Kernel, Problem, Symbolic } from "../../problem/problem.js";
 import type { Moves } from "../../problem/sensitivities.js";
 import { checkServed } from "../../problem/served.js";
 import { OptionError } from "../../support/errors.js";
-import { joinNames } from "../../support/wording.js";
 import type { Expr } from "../../symbolic/graph.js";
 import { branchOf } from "../../symbolic/smoothness.js";
 import { jumpsOf, type Probe, SensitivityEquations } from "./equations.js";
