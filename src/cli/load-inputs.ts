@@ -1,7 +1,7 @@
 import type { WorkbookOptions } from "../data/options.js";
 import type { MeasuredInput } from "../problem/read-inputs.js";
 import { diagnosticsOf, refer, say } from "../support/diagnostics.js";
-import { DataError } from "../support/errors.js";
+import { DataError, OptionError } from "../support/errors.js";
 import type { OptionsOf } from "../support/options.js";
 import type { INPUT_FLAGS } from "./flags/inputs.js";
 import { loadData } from "./load-data.js";
@@ -33,10 +33,12 @@ async function loadSeries(
 
 /** Reads the files of --input. Dates count from the span's `start`. */
 export async function loadInputs(
-  { inputs = {}, hold }: OptionsOf<typeof INPUT_FLAGS>,
+  { inputs, hold }: OptionsOf<typeof INPUT_FLAGS>,
   options: Omit<WorkbookOptions, "columns">,
   start: number,
-): Promise<Record<string, MeasuredInput>> {
+): Promise<Record<string, MeasuredInput> | undefined> {
+  if (hold && !inputs) throw new OptionError("--hold applies only to --input.");
+  if (!inputs) return undefined;
   const loaded: [string, MeasuredInput][] = [];
   const firstDates = new Set<string>();
   for (const [name, { path, column }] of Object.entries(inputs)) {

@@ -14,7 +14,7 @@ export interface MeasuredInput {
   readonly hold?: (typeof HOLDS)[number];
 }
 
-type MeasuredInputs = Readonly<Record<string, MeasuredInput>>;
+export type MeasuredInputs = Readonly<Record<string, MeasuredInput>>;
 
 const SERIES: OptionType<MeasuredInputs> = {
   kind: "other",
@@ -31,6 +31,9 @@ export const INPUT_OPTIONS = {
     help: "let a parameter follow a measured series: its times t, its values, and whether to hold each",
   },
 } as const satisfies OptionTable;
+
+/** The copies that `keepInputs` made. Nothing changes them, so they are read once. */
+const kept = new WeakMap<MeasuredInput, Input>();
 
 /** A sample that changes nothing is left out, as the solver stops at each. */
 function readSeries(name: string, series: MeasuredInput): Input {
@@ -56,9 +59,19 @@ export function readInputs(original: Model, options: OptionsOf<typeof INPUT_OPTI
   for (const [given, series] of Object.entries(options.inputs)) {
     const name = varyingName(model, given);
     if (set.includes(name)) throw new OptionError(`${name} is given both a value and a measured series. Keep one.`);
-    inputs.set(name, readSeries(name, series));
+    inputs.set(name, kept.get(series) ?? readSeries(name, series));
   }
   return inputs;
+}
+
+/** The option `inputs` by exact names, for a tool of many runs: each then takes the series without reading it again. */
+export function keepInputs(...given: Parameters<typeof readInputs>): MeasuredInputs | undefined {
+  const entries = Array.from(readInputs(...given), ([name, input]) => {
+    const series = { t: input.times, values: input.values, hold: HOLDS[Number(input.held)] };
+    kept.set(series, input);
+    return [name, series] as const;
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 /** The exact name of a parameter that is to change during a run. */

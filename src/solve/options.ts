@@ -102,6 +102,8 @@ export const SOLVE_OPTIONS = {
 } as const satisfies OptionTable;
 
 export type SolverOptions = OptionsOf<typeof SOLVER_OPTIONS>;
+/** What a tool of many runs passes on to each. */
+export type DrivenOptions = SolverOptions & OptionsOf<typeof INPUT_OPTIONS>;
 export type SolveOptions = OptionsOf<typeof SOLVE_OPTIONS>;
 
 export const option: Referrer<keyof SolveOptions> = refer;

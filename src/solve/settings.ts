@@ -15,7 +15,7 @@ import { OptionError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { checkOptions } from "../support/options.js";
 import { formatCount } from "../support/rounding.js";
-import type { SolveOptions, SolverOptions } from "./options.js";
+import type { DrivenOptions, SolveOptions, SolverOptions } from "./options.js";
 import { option, PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "./options.js";
 import { withSensitivities } from "./sensitivities/problem.js";
 /** Output times, computed on demand. */
@@ -184,11 +184,16 @@ function readDraw(options: SolveOptions, { noise }: Problem): Draw {
   return { seed, path };
 }
 
+/** `bindModel`, with all that the options say of the model. */
+export function bindWith(model: Model, options: DrivenOptions, inputs = readInputs(model, options)): Problem {
+  return bindModel(model, options.params, options.tEnd, options.operator, inputs);
+}
+
 /** Checks the options of a solve, and gives the problem that they pose. */
 export function problemFor(model: Model, options: SolveOptions): Problem {
   checkOptions(SOLVE_OPTIONS, options);
   const inputs = readInputs(model, options);
-  const problem = bindModel(model, options.params, options.tEnd, options.operator, inputs);
+  const problem = bindWith(model, options, inputs);
   checkCovered(inputs, problem.start, problem.end);
   const names = new Set(options.sensitivities?.map((name) => continuousName(resized(model, options.params), name)));
   return names.size > 0 ? withSensitivities(problem, [...names]) : problem;

@@ -1,8 +1,9 @@
 // The paths of a model with noise: their steps, and what they come to together.
-import { bindModel, type Model } from "../problem/model.js";
+import type { Model } from "../problem/model.js";
 import { UnsettledSteps } from "../solve/check/noise-steps.js";
 import type { SolveOptions } from "../solve/options.js";
 import { Run } from "../solve/run.js";
+import { bindWith } from "../solve/settings.js";
 import { type Diagnostic, warning } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { formatCount } from "../support/rounding.js";
@@ -27,9 +28,7 @@ export function commonSteps(
   const steps = [...tried].flatMap((point) => {
     const options = optionsOf(point * paths);
     try {
-      return (
-        new Run(bindModel(model, options.params, options.tEnd, options.operator), options, sample).settings.steps ?? []
-      );
+      return new Run(bindWith(model, options), options, sample).settings.steps ?? [];
     } catch (error) {
       if (error instanceof OptionError && !(error instanceof UnsettledSteps)) return [];
       throw error;

@@ -1,4 +1,5 @@
 import type { OperatorName } from "../operators/list.js";
+import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
 import { type Referrer, refer } from "../support/diagnostics.js";
 import { checkObject } from "../support/guards.js";
@@ -84,6 +85,7 @@ export const SWEEP_OPTIONS = {
   samples: { ...TIME_OPTIONS.samples, default: 501, help: "the number of equally spaced times of the trajectories" },
   verify: { type: SWITCH, default: true, help: "check the runs" },
   ...SOLVER_OPTIONS,
+  ...INPUT_OPTIONS,
   onProgress: { type: callback<(progress: SweepProgress) => void>(), help: "is called after each batch of runs" },
   onWarning: { type: callback<(warning: string) => void>(), help: "is called once with each warning" },
   signal: { type: SIGNAL, help: "stops the sweep, with a SolveError whose code is aborted" },

@@ -1,7 +1,8 @@
 import { apartFrom } from "../data/table.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../problem/model.js";
+import { keepInputs } from "../problem/read-inputs.js";
 import { checkServed } from "../problem/served.js";
-import { SOLVER_OPTIONS, type SolveOptions, type SolverOptions } from "../solve/options.js";
+import { type DrivenOptions, SOLVER_OPTIONS, type SolveOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
 import { windowStart } from "../solve/settings.js";
@@ -62,13 +63,17 @@ function readCurves(
 }
 
 /** The solver's options as plain data, spelled one way. */
-function readSolver(model: Model, options: SweepOptions, varied: readonly string[]): SolverOptions {
+function readSolver(model: Model, options: SweepOptions, varied: readonly string[]): DrivenOptions {
   const { params: given = {}, atol } = options;
   const params = Object.entries(given).map(([name, value]) => [parameterName(model, name), value] as const);
   const both = params.find(([name]) => varied.includes(name));
   if (both) throw new OptionError(`${both[0]} is both set and varied. Keep one.`);
+  const inputs = keepInputs(model, options);
+  const measured = varied.find((name) => Object.hasOwn(inputs ?? {}, name));
+  if (measured) throw new OptionError(`${measured} follows a measured series, so it cannot be varied. Keep one.`);
   return {
     ...pickOptions(SOLVER_OPTIONS, options),
+    ...(inputs && { inputs }),
     params: Object.fromEntries(params.sort(([a], [b]) => Number(a > b) - Number(a < b))),
     atol: typeof atol === "object" ? Array.from(atol) : atol,
   };

@@ -4,6 +4,8 @@ import { parseModel } from "../language/parse-model.js";
 import { withLines } from "../language/rewrite.js";
 import { bindModel, type Model } from "../problem/model.js";
 import type { BindingOptions } from "../problem/options.js";
+import type { MeasuredInputs } from "../problem/read-inputs.js";
+import { bindWith } from "../solve/settings.js";
 import { say } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { show } from "../support/guards.js";
@@ -49,6 +51,7 @@ export class Reports {
   constructor(
     private readonly original: Model,
     texts: readonly string[],
+    private readonly inputs?: MeasuredInputs,
   ) {
     this.model = original;
     this.columns = texts.map((text) => {
@@ -66,8 +69,21 @@ export class Reports {
     return [...this.quantities].find(([, name]) => name === quantity)?.[0] ?? quantity;
   }
 
+  /** A model's names once the inputs drive it: what depends on one is a derived quantity, and no parameter. */
+  namesOf(model: Model): Pick<Model, "states" | "derived" | "params"> {
+    const { inputs } = this;
+    if (!inputs) return model;
+    const { derived, params } = bindWith(model, { inputs });
+    return { states: model.states, derived, params };
+  }
+
   private placeOf(term: Term): number {
     const { measure, of, time, rank } = term;
+    const [input] = Object.keys(this.inputs ?? {});
+    if (input && (measure === "r0" || measure === "stable")) {
+      const fix = say`Give it one value in place of ${option("inputs")}.`;
+      throw new OptionError(say`${measure} needs constant rates, but ${input} follows a measured series. ${fix}`);
+    }
     const label = time ? `${of}(${time})` : `${measure}(${of ?? rank})`;
     if (!this.places.has(label)) {
       const formula = time && !Number.isFinite(Number(time)) && this.compile([time], []);
@@ -94,32 +110,34 @@ export class Reports {
     }
     const [name] = apartFrom(namesIn(model), [`measured${quantities.size}`]);
     this.model = parseHost(withLines(model.source, [`${name} = (${formula})`]));
-    if (!this.model.derived.includes(name)) throw new ModelError(`${formula} depends on no state, and not on t.`);
+    if (!this.namesOf(this.model).derived.includes(name))
+      throw new ModelError(`${formula} depends on no state, and not on t.`);
     quantities.set(formula, name);
     return name;
   }
 
   /** Defines a formula as a parameter in a copy of the model, with a further parameter for each of its terms. */
   private compile(around: readonly string[], uses: readonly number[]): Formula {
-    const { original } = this;
-    const [source] = hostOf(original, bindModel(original), {});
-    const [name, on, ...inputs] = apartFrom(namesIn(original), [
+    const { original, inputs } = this;
+    const [source] = hostOf(original, bindWith(original, { inputs }), {});
+    const [name, on, ...slots] = apartFrom(namesIn(original), [
       "report",
       "reportOn",
       ...uses.map((_, k) => `term${k}`),
     ]);
-    const text = around.map((part, k) => (k < inputs.length ? `${part} ${inputs[k]} ` : part)).join("");
+    const text = around.map((part, k) => (k < slots.length ? `${part} ${slots[k]} ` : part)).join("");
     // The formula is switched off until it is asked for, as it need not be finite at the model's own values.
-    const lines = [...[on, ...inputs].map((input) => `${input} = 0`), `${name} = if(${on} > 0, (${text}), 0)`];
+    const lines = [...[on, ...slots].map((slot) => `${slot} = 0`), `${name} = if(${on} > 0, (${text}), 0)`];
     const host = parseHost(withLines(source, lines));
-    if (!Object.hasOwn(host.params, name)) {
+    if (!Object.hasOwn((original.source === undefined ? host : this.namesOf(host)).params, name)) {
       throw new ModelError("it depends on t or a state. Say which value is meant, as in X(0), final(X) or max(X).");
     }
     return ({ params = {}, tEnd, operator }, terms) => {
-      const given = { [on]: 1, ...Object.fromEntries(inputs.map((input, k) => [input, terms[uses[k]]])) };
+      const given = { [on]: 1, ...Object.fromEntries(slots.map((slot, k) => [slot, terms[uses[k]]])) };
       try {
-        if (original.source !== undefined) return bindModel(host, { ...params, ...given }, tEnd, operator).params[name];
-        return bindModel(host, { ...bindModel(original, params).params, ...given }).params[name];
+        if (original.source !== undefined)
+          return bindWith(host, { params: { ...params, ...given }, tEnd, operator, inputs }).params[name];
+        return bindModel(host, { ...bindWith(original, { params, inputs }).params, ...given }).params[name];
       } catch (error) {
         if (error instanceof OptionError) return Number.NaN;
         throw error;

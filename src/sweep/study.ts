@@ -7,7 +7,7 @@ import { gridPoint } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
 import { WITHOUT_NOISE } from "../problem/noise.js";
-import type { SolveOptions, SolverOptions } from "../solve/options.js";
+import type { DrivenOptions, SolveOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
 import type { Schedule } from "../solve/settings.js";
@@ -29,7 +29,7 @@ import { newWarnings, withPoint } from "./warnings.js";
 
 /** What is done at each point of a sweep, as plain data. */
 export interface RunSpec {
-  readonly solver: SolverOptions;
+  readonly solver: DrivenOptions;
   /** The parameters that a point gives values to. */
   readonly varied: readonly string[];
   /** Where the operator is varied, a point gives its place in this list. */
@@ -143,7 +143,7 @@ export class Study {
     private readonly spec: RunSpec,
     private readonly r0: typeof findR0 = findR0,
   ) {
-    this.reports = new Reports(model, spec.reports);
+    this.reports = new Reports(model, spec.reports, spec.solver.inputs);
     const { terms } = this.reports;
     this.measured = new Float64Array(terms.length);
     this.layout = recordLayout(spec);
@@ -262,7 +262,10 @@ export class Study {
     const model = resized(this.reports.model, options.params);
     if (model !== this.sized) {
       // With other elements, a model may lack a quantity that is asked for.
-      quantityNames(model, [...trajectories, ...this.reports.terms.flatMap(({ of = "t" }) => (of === "t" ? [] : of))]);
+      quantityNames(this.reports.namesOf(model), [
+        ...trajectories,
+        ...this.reports.terms.flatMap(({ of = "t" }) => (of === "t" ? [] : of)),
+      ]);
       const held = this.layout.times * (1 + Math.max(model.states.length, trajectories.length));
       if (held > LIMITS.storedValues) {
         throw new OptionError(

@@ -69,7 +69,9 @@ function argumentAt(text: string, tokens: readonly Token[], open: number): strin
 /** The exact name where a text is a quantity, and otherwise the text, as a formula. */
 function quantityIn(model: Model, text: string): string {
   const isName = text !== "t" && /^[\p{L}_][\p{L}\p{M}\p{Nd}_]*$/u.test(text);
-  return isName ? quantityName(model, text) : (matchName(text, [...model.states, ...model.derived]) ?? text);
+  // A parameter changes in time where it follows an input.
+  if (isName && !Object.hasOwn(model.params, text)) return quantityName(model, text);
+  return matchName(text, [...model.states, ...model.derived]) ?? text;
 }
 
 /** The model's language itself reads an initial value, and a function of t alone at any time. */

@@ -30,9 +30,9 @@ import { interruptSignal, killable, notify, onWarning, showProgress, warn } from
 /** What the flags ask for, with what a checkpoint knows of the run that it goes on with. */
 async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpoint): Promise<[Problem, Request]> {
   const { times, samples, after, inputs: files, ...rest } = flags;
-  if (flags.hold && !files) throw new OptionError("--hold applies only to --input.");
   const reading = pickOptions(INPUT_FILE_FLAGS, flags);
-  const inputs = files && (await (await import("../load-inputs.js")).loadInputs(flags, reading, model.span[0]));
+  const inputs =
+    (files ?? flags.hold) && (await (await import("../load-inputs.js")).loadInputs(flags, reading, model.span[0]));
   const given = pickOptions(SOLVE_OPTIONS, { ...rest, inputs });
   const options = checkpoint?.optionsFor(given) ?? given;
   const problem = problemFor(model, options);

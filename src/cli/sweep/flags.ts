@@ -1,4 +1,3 @@
-import { READ_OPTIONS } from "../../data/options.js";
 import type { OperatorName } from "../../operators/list.js";
 import { SWEEP_FIGURE_OPTIONS } from "../../results/figures/options.js";
 import { OptionError } from "../../support/errors.js";
@@ -8,6 +7,7 @@ import { joinNames } from "../../support/wording.js";
 import type { SweepRange } from "../../sweep/options.js";
 import { DEFAULT_LEVELS, NODE_SWEEP_OPTIONS } from "../../sweep/options.js";
 import { readFormulas } from "../flags/fit.js";
+import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
 import { checkWritable, outputFile, TABLE_ENDINGS } from "../flags/paths.js";
 import { CURVE_FLAGS } from "../flags/plot.js";
 import { readNames, readSweptValues, splitAssignment } from "../flags/readers.js";
@@ -53,11 +53,9 @@ export const SWEEP_FLAGS = {
   },
   report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES, read: readFormulas },
   samplesFrom: { ...NODE_SWEEP_OPTIONS.samplesFrom, type: TEXT, placeholder: "file", reads: (path: string) => [path] },
-  decimal: {
-    ...READ_OPTIONS.decimal,
-    help: "the decimal mark in the table of samples, where the numbers leave a doubt",
-  },
   ...MODEL_FLAGS,
+  ...INPUT_FLAGS,
+  ...INPUT_FILE_FLAGS,
   trajectories: extraTable("every run over time", COLUMNS_HINT),
   bands: extraTable("the quantiles of a sample or of paths over time", COLUMNS_HINT),
   prcc: extraTable("a sample's partial rank correlations", "Choose the reports with --report."),

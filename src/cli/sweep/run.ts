@@ -19,6 +19,8 @@ import type { Plan } from "../../sweep/plan.js";
 import { checkLevels, checkRanked, checkSpans, SweepResult } from "../../sweep/result.js";
 import { RecordStore } from "../../sweep/store.js";
 import { oneLine } from "../../sweep/study.js";
+import { INPUT_FILE_FLAGS } from "../flags/inputs.js";
+import { loadInputs } from "../load-inputs.js";
 import { loadModel } from "../load-model.js";
 import {
   clearProgress,
@@ -51,7 +53,8 @@ function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefine
   if (flags.prcc && (sample as number) < least) {
     throw new OptionError(`--prcc needs a sample of at least ${least}, and is of use with hundreds. Raise --sample.`);
   }
-  if (flags.decimal && !flags.samplesFrom) throw new OptionError("--decimal applies only to --samples-from.");
+  if (flags.decimal && !flags.samplesFrom && !flags.inputs)
+    throw new OptionError("--decimal applies only to --samples-from and --input.");
   if (flags.quantiles && !flags.bands && plot !== "bands") {
     throw new OptionError("--quantiles applies only to --bands and to the plot of a sample.");
   }
@@ -126,6 +129,7 @@ function reportFailures({ failed, design }: Plan, first: Wording): void {
 async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const model = await loadModel(name, flags);
   const samplesFrom = loadSamples(model, flags);
+  const inputs = await loadInputs(flags, pickOptions(INPUT_FILE_FLAGS, flags), model.span[0]);
   const design = new Design(resized(model, flags.params), { ...flags, samplesFrom });
   const plot = flags.plot === undefined ? undefined : choosePlot(model, design, flags);
   checkFlags(flags, design, plot);
@@ -136,7 +140,7 @@ async function runSweep(name: string, flags: SweepFlags): Promise<void> {
   const resume = await resumeFileFor(files[0], flags.resume === true);
   const { onProgress, onResume } = followProgress(flags);
   const hooks = { onProgress, onWarning, signal: interruptSignal() };
-  const options = pickOptions(NODE_SWEEP_OPTIONS, { ...flags, samplesFrom, trajectories, resume, ...hooks });
+  const options = pickOptions(NODE_SWEEP_OPTIONS, { ...flags, samplesFrom, inputs, trajectories, resume, ...hooks });
   const plan = design.paths ? killable(() => planSweep(model, options)) : planSweep(model, options);
   const tables = new Tables(plan, flags, levels);
   const banded = flags.bands !== undefined || plot === "bands";

@@ -7,8 +7,10 @@ export class SweepError extends Error {
 
 /** A batch to run. It holds text and numbers, never code. */
 export interface Task {
-  /** The model's text and the `RunSpec`, as JSON. */
+  /** The model's text and the `RunSpec`, as JSON. Of measured inputs it has the outlines. */
   readonly study: string;
+  /** Their samples, packed. */
+  readonly samples?: Float64Array | undefined;
   readonly points: Float64Array;
 }
 

@@ -7,6 +7,7 @@ import { OptionError } from "../../support/errors.js";
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
 import { STORED } from "../warnings.js";
+import { outlinesOf } from "./packed-inputs.js";
 import { decodeNumbers, encodeNumbers, release } from "./wire.js";
 
 const FORMAT = "fracsolve-sweep-resume";
@@ -59,6 +60,7 @@ export function headerOf({ model, design, spec }: Plan): Header {
     ...points,
     ...noise,
     ...solver,
+    inputs: solver.inputs && outlinesOf(solver.inputs),
     report,
     trajectories,
     times,

@@ -3,8 +3,8 @@ import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { type Warn, warning } from "../../support/diagnostics.js";
 import { type Executor, SweepError, type Task, type TimedBatch } from "./executor.js";
-import { renew } from "./leases.js";
-import { connect, type JobData, type Link, type Reply, replyKey, within } from "./redis.js";
+import { LIST_SECONDS, renew } from "./leases.js";
+import { connect, type JobData, type Link, type Reply, replyKey, samplesKey, within } from "./redis.js";
 import { decodeBatch, encodeNumbers, release } from "./wire.js";
 
 const TICK_MILLISECONDS = 250;
@@ -31,6 +31,8 @@ class QueueExecutor implements Executor {
   private readonly listener: Redis;
   private readonly pending = new Map<string, Pending>();
   private readonly timer = setInterval(() => this.tick(), TICK_MILLISECONDS);
+  private samples: Float64Array | undefined;
+  private storing: Promise<void> | undefined;
   private jobs = 0;
   private ticks = 0;
   /** The ticks at which Redis last answered, and a worker was last seen. */
@@ -50,17 +52,33 @@ class QueueExecutor implements Executor {
     this.guard(this.listen());
   }
 
-  run({ study, points }: Task): Promise<TimedBatch> {
+  run({ study, samples, points }: Task): Promise<TimedBatch> {
     if (this.failure) return Promise.reject(this.failure);
     const id = `${this.sweep}-${this.jobs++}`;
-    const data = { release: release(), sweep: this.sweep, study, points: encodeNumbers(points) };
+    const data = {
+      release: release(),
+      sweep: this.sweep,
+      study,
+      points: encodeNumbers(points),
+      driven: samples && true,
+    };
+    this.samples = samples;
     return new Promise((resolve, reject) => {
       this.pending.set(id, { data, resolve, reject, due: this.ticks + OVERDUE });
       this.guard(this.submit(id, data));
     });
   }
 
+  /** Renews the samples of the inputs, and sends them if Redis lacks them. */
+  private async storeSamples(samples: Float64Array): Promise<void> {
+    const [{ client }, key] = [this.link, samplesKey(this.sweep)];
+    if (!(await client.expire(key, LIST_SECONDS))) await client.set(key, encodeNumbers(samples), "EX", LIST_SECONDS);
+    this.storing = undefined;
+  }
+
   private async submit(jobId: string, data: JobData): Promise<void> {
+    if (this.samples) this.storing ??= this.storeSamples(this.samples);
+    await this.storing;
     await this.queue.add("batch", data, { jobId, removeOnComplete: true });
     await renew(this.link, jobId);
   }
@@ -130,7 +148,7 @@ class QueueExecutor implements Executor {
     this.fail("the sweep has ended.");
     listener.disconnect();
     const removals = [...this.pending.keys()].map((id) => queue.remove(id));
-    await within(1, Promise.allSettled([...removals, link.client.del(replyKey(this.sweep))]));
+    await within(1, Promise.allSettled([...removals, link.client.del(replyKey(this.sweep), samplesKey(this.sweep))]));
     await within(1, Promise.allSettled([renew(link), queue.close()]));
     link.client.disconnect();
   }

@@ -24,6 +24,8 @@ export interface JobData {
   readonly sweep: string;
   readonly study: string;
   readonly points: string;
+  /** Whether the study has measured inputs, whose samples are under `samplesKey`. */
+  readonly driven?: boolean;
 }
 
 export interface Reply {
@@ -35,6 +37,10 @@ export interface Reply {
 /** Replies have a list of their own, since BullMQ would keep a copy of each result in its stream of events. */
 export function replyKey(sweep: string): string {
   return `${QUEUE_NAME}:replies:${sweep}`;
+}
+
+export function samplesKey(sweep: string): string {
+  return `${QUEUE_NAME}:samples:${sweep}`;
 }
 
 /** Reads an address. What cannot be read is never repeated, because any part of it may be the password. */

@@ -1,7 +1,8 @@
 import type { Plan } from "../plan.js";
 import type { PlacedBatch } from "../runs.js";
-import type { Executor, TimedBatch } from "./executor.js";
+import type { Executor, Task, TimedBatch } from "./executor.js";
 import type { Journal, Stretch } from "./journal.js";
+import { outlinesOf, packInputs } from "./packed-inputs.js";
 
 /** Results that wait for an earlier one, or for a slow reader, take up about this many bytes at most. */
 const HELD_BYTES = 1 << 25;
@@ -10,7 +11,7 @@ const RUN_BYTES = 256;
 
 /** Cuts a sweep into batches, keeps the executor busy, and hands the results on in the order of the runs. */
 export class Scheduler {
-  private readonly study: string;
+  private readonly task: Omit<Task, "points">;
   /** In order. */
   private readonly open: Stretch[];
   private readonly finished = new Map<number, PlacedBatch>();
@@ -28,7 +29,9 @@ export class Scheduler {
     private readonly executor: Executor,
     private readonly journal: Journal | undefined,
   ) {
-    this.study = JSON.stringify({ source: plan.model.source, spec: plan.spec });
+    const { inputs, ...solver } = plan.spec.solver;
+    const study = { source: plan.model.source, spec: { ...plan.spec, solver }, outlines: inputs && outlinesOf(inputs) };
+    this.task = { study: JSON.stringify(study), samples: inputs && packInputs(inputs) };
     this.open = journal?.gaps() ?? [{ first: 0, count: plan.design.runs }];
   }
 
@@ -66,10 +69,10 @@ export class Scheduler {
   }
 
   private async tryEffects(): Promise<void> {
-    const { plan, executor, study } = this;
+    const { plan, executor, task } = this;
     for (const { points, compare } of plan.effects.rounds()) {
       plan.throwIfAborted();
-      const results = Promise.all(points.map((point) => executor.run({ study, points: point })));
+      const results = Promise.all(points.map((point) => executor.run({ ...task, points: point })));
       await Promise.race([results, this.woken()]);
       plan.throwIfAborted();
       compare(await results);
@@ -100,7 +103,7 @@ export class Scheduler {
     this.inFlight++;
     this.held += count;
     try {
-      const batch = await this.executor.run({ study: this.study, points: this.plan.design.points(first, count) });
+      const batch = await this.executor.run({ ...this.task, points: this.plan.design.points(first, count) });
       if (this.stopped) return;
       this.inFlight--;
       this.receive(first, count, batch);

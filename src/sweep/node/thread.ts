@@ -2,8 +2,10 @@
 import { parentPort } from "node:worker_threads";
 import { parseModel } from "../../language/parse-model.js";
 import { quantityName } from "../../problem/model.js";
+import { keepInputs } from "../../problem/read-inputs.js";
 import { type RunSpec, Study } from "../study.js";
 import type { Outcome, Task, TimedBatch } from "./executor.js";
+import { type InputOutline, unpackInputs } from "./packed-inputs.js";
 
 /** A batch that takes longer is cut short, so that little is lost with a kill and the rest can be shared out. */
 const LONGEST_MILLISECONDS = 500;
@@ -12,20 +14,22 @@ const STUDIES_KEPT = 8;
 
 const studies = new Map<string, Study>();
 
-function compile(text: string): Study {
-  const { source, spec } = JSON.parse(text) as { source: string; spec: RunSpec };
+function compile({ study: text, samples }: Task): Study {
+  const { source, spec, outlines } = JSON.parse(text) as { source: string; spec: RunSpec; outlines?: InputOutline[] };
   const model = parseModel(source);
   for (const name of spec.trajectories) quantityName(model, name);
   if (studies.size === STUDIES_KEPT) studies.delete(studies.keys().next().value as string);
-  const study = new Study(model, spec);
+  const { params } = spec.solver;
+  const inputs = outlines && samples && keepInputs(model, { params, inputs: unpackInputs(outlines, samples) });
+  const study = new Study(model, { ...spec, solver: { ...spec.solver, inputs } });
   studies.set(text, study);
   return study;
 }
 
-function runTask({ study, points }: Task): TimedBatch {
-  const compiled = studies.get(study) ?? compile(study);
+function runTask(task: Task): TimedBatch {
+  const compiled = studies.get(task.study) ?? compile(task);
   const began = performance.now();
-  return { ...compiled.runBatch(points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
+  return { ...compiled.runBatch(task.points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
 }
 
 parentPort?.on("message", (task: Task) => {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Job, Worker } from "bullmq";
 import type { Executor } from "./executor.js";
 import { LIST_SECONDS, tidy } from "./leases.js";
+import { sharedNumbers } from "./packed-inputs.js";
 import {
   connect,
   FORBIDDEN,
@@ -12,6 +13,7 @@ import {
   QUEUE_NAME,
   type Reply,
   replyKey,
+  samplesKey,
   unusable,
 } from "./redis.js";
 import { countThreads, openThreads } from "./threads.js";
@@ -32,28 +34,48 @@ export interface WorkerOptions {
   readonly log: (text: string) => void;
 }
 
-async function answer(threads: Executor, { id, data }: Job<JobData>): Promise<Reply> {
+/** The samples of the inputs, for the latest sweeps that have any. */
+const fetched = new Map<string, Float64Array>();
+const SWEEPS_KEPT = 4;
+
+async function samplesOf({ client }: Link, sweep: string): Promise<Float64Array | undefined> {
+  const text = fetched.has(sweep) ? null : await client.get(samplesKey(sweep));
+  if (text !== null) fetched.set(sweep, sharedNumbers([decodeNumbers(text)]));
+  const samples = fetched.get(sweep);
+  if (fetched.size > SWEEPS_KEPT) fetched.delete(fetched.keys().next().value as string);
+  return samples;
+}
+
+async function answer(threads: Executor, { id, data }: Job<JobData>, samples?: Float64Array): Promise<Reply> {
   const job = id as string;
   if (data.release !== release()) {
     return { job, error: `it runs fracsolve ${release()}, and the sweep ${data.release}. Use one release throughout.` };
   }
   try {
-    return { job, batch: encodeBatch(await threads.run({ study: data.study, points: decodeNumbers(data.points) })) };
+    return {
+      job,
+      batch: encodeBatch(await threads.run({ study: data.study, samples, points: decodeNumbers(data.points) })),
+    };
   } catch (error) {
     return { job, error: (error as Error).message };
   }
 }
 
-async function serve({ client }: Link, threads: Executor, job: Job<JobData>, log: WorkerOptions["log"]): Promise<void> {
+async function serve(link: Link, threads: Executor, job: Job<JobData>, log: WorkerOptions["log"]): Promise<void> {
   // Only the id is left of a job that has expired.
   if (job.name === undefined) return;
   if (!/^[\da-f-]{36}$/.test(job.data?.sweep)) throw new Error("this is not a batch of a sweep");
   const key = replyKey(job.data.sweep);
-  const reply = await answer(threads, job);
+  const samples = job.data.driven ? await samplesOf(link, job.data.sweep) : undefined;
+  // A sweep that still wants the batch finds it gone, and sends it again with the samples.
+  if (job.data.driven && !samples) return;
+  const reply = await answer(threads, job, samples);
   if (reply.error) log(`warning: refused a batch: ${reply.error}`);
-  const [[refusal]] = (await client.pipeline().rpush(key, JSON.stringify(reply)).expire(key, LIST_SECONDS).exec()) ?? [
-    [],
-  ];
+  const [[refusal]] = (await link.client
+    .pipeline()
+    .rpush(key, JSON.stringify(reply))
+    .expire(key, LIST_SECONDS)
+    .exec()) ?? [[]];
   if (refusal) throw refusal;
 }
 
