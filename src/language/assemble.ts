@@ -1,3 +1,5 @@
+import { inSpace } from "./space/equations.js";
+import type { Resolution } from "../problem/space/space.js";
 import { DEFAULT_OPERATOR } from "../operators/list.js";
 import type { Equations, EventEquation, Located, StateEquation } from "../problem/equations.js";
 import { advice, refer, say, warning } from "../support/diagnostics.js";
@@ -52,7 +54,7 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
   const [span] = ofKind(statements, "span");
   const start = span?.start.kind === "number" ? span.start.value : 0;
   const states = ofKind(statements, "equation").map(
-    ({ target: { name, token }, order, value, left }, index): StateEquation => {
+    ({ target: { name, token }, order, value, left, isAlgebraic }, index): StateEquation => {
       if (!initial.get(name)?.[0] && !faults.isExcused(name)) {
         faults.add(
           new ModelError(`${name} has no initial value. Add "${name}(${start}) = …".`, token, "no-initial-value"),
@@ -64,6 +66,7 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
         order: scope.constant(order, "an order", order.token),
         rhs: scope.build(value),
         left: left && scope.build(left),
+        isAlgebraic,
         initial: Array.from(initial.get(name) ?? []),
       };
     },
@@ -204,9 +207,12 @@ function noSpan(written: readonly Statement[]): ModelError {
 }
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
-export function assemble(source: string, faults = new Faults(), inputs?: InputDefinitions): Equations {
+export function assemble(source: string, faults = new Faults(), inputs?: InputDefinitions, resolution?: Resolution): Equations {
   const plain = plainStatements(source, faults);
-  const { statements, written, sizes } = plain;
+  const { written, sizes } = plain;
+  if (plain.discretise) faults.raise();
+  const space = plain.discretise?.(resolution);
+  const { statements } = space ?? plain;
   if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
     throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
   }
@@ -248,5 +254,5 @@ export function assemble(source: string, faults = new Faults(), inputs?: InputDe
     sizes,
     warnings,
   };
-  return scope.noise.finish(equations, faults);
+  return scope.noise.finish(space ? inSpace(equations, space, scope, faults) : equations, faults);
 }

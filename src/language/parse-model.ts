@@ -1,3 +1,5 @@
+import { type Resolution, type SpaceEquations, withoutPoint } from "../problem/space/space.js";
+import { withSpace } from "../problem/space/bind.js";
 import type { OperatorName } from "../operators/list.js";
 import { CoreForm } from "../problem/core-form.js";
 import { CoreSystem } from "../problem/core-system.js";
@@ -5,7 +7,8 @@ import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";
 import type { Inputs } from "../problem/inputs.js";
-import { createModel, type Model, type Params } from "../problem/model.js";
+import { LIMITS } from "../support/limits.js";
+import { type Binder, createModel, type Model, type Params } from "../problem/model.js";
 import { joinNoiseIntegrals, splitNoise, withoutNoise } from "../problem/noise.js";
 import { checkSpan, type Problem } from "../problem/problem.js";
 import { Decoder, ENCODING } from "../support/decoding.js";
@@ -21,6 +24,7 @@ import { rewriteModel, withSpan } from "./rewrite.js";
 import { decodeModel } from "./syntax/decode.js";
 
 const MOST_CORES = 64;
+const MOST_RESOLUTIONS = 16;
 
 /** Binds a parsed model to values. What it compiles is kept for every later run. */
 class EquationBinder {
@@ -30,6 +34,8 @@ class EquationBinder {
   /** The core form can change with the parameters, as when one order passes another. */
   private readonly cores = new Map<string, CoreSystem>();
   private quiet: EquationBinder | undefined;
+  /** A model in space at its latest other resolutions. */
+  private readonly remeshed = new Map<string, EquationBinder>();
 
   /** The text read again with some parameters as inputs, for the latest choice of them. */
   private varying:
@@ -39,13 +45,34 @@ class EquationBinder {
   constructor(
     private readonly equations: Equations,
     private readonly source: string,
+    private readonly resolution?: Resolution,
   ) {
     this.settable = new Map([...equations.parameters, ...equations.initialValues]);
-    this.overridable = [...this.settable.keys()];
+    this.overridable = [...this.settable.keys()].filter((name) => !equations.space || name === withoutPoint(name));
     this.form = new CoreForm(joinNoiseIntegrals(equations));
   }
 
-  bind(
+  bind(...given: Parameters<Binder["bind"]>): Problem {
+    const { space } = this.equations;
+    const problem = this.bindInputs(...given);
+    return space ? withSpace(problem, space, (resolution) => this.at(resolution).bind(...given)) : problem;
+  }
+
+  private at(resolution: Resolution): EquationBinder {
+    const { source, remeshed } = this;
+    const { mesh, isRandom } = this.equations.space as SpaceEquations;
+    const keyOf = ({ divisions, seed }: Resolution): string => JSON.stringify([divisions, isRandom && seed]);
+    const key = keyOf(resolution);
+    if (key === keyOf({ divisions: mesh.divisions, seed: 1 })) return this;
+    const binder = remeshed.get(key) ?? new EquationBinder(assemble(source, new Faults(), undefined, resolution), source, resolution);
+    remeshed.delete(key);
+    remeshed.set(key, binder);
+    const held = [...remeshed.values()].reduce((sum, { equations }) => sum + equations.shown, 0);
+    if (remeshed.size > MOST_RESOLUTIONS || held > LIMITS.states) remeshed.delete([...remeshed.keys()][0]);
+    return binder;
+  }
+
+  private bindInputs(
     overrides: ReadonlyMap<string, number>,
     tEnd: number | undefined,
     chosen?: OperatorName,
@@ -58,7 +85,7 @@ class EquationBinder {
       this.varying = {
         key,
         lists,
-        binder: new EquationBinder(assemble(this.source, new Faults(), lists), this.source),
+        binder: new EquationBinder(assemble(this.source, new Faults(), lists, this.resolution), this.source),
       };
     }
     const { binder, lists } = this.varying;
@@ -127,9 +154,10 @@ class EquationBinder {
     const orders = this.form.roundedOrders(given);
     const bindings =
       orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders]), data, given.overrides) : given;
-    const values = bindings.valuesOf(this.overridable.map(nodeOf));
+    const names = [...this.settable.keys()];
+    const values = bindings.valuesOf(names.map(nodeOf));
     // The lowest id is the cause; the others derive from it.
-    const [broken] = this.overridable
+    const [broken] = names
       .filter((_, k) => !Number.isFinite(values[k]))
       .sort((a, b) => nodeOf(a).id - nodeOf(b).id);
     if (broken === undefined) return bindings;

@@ -1,7 +1,7 @@
 /** The Lagrange polynomials on a set of nodes. */
 export class LagrangeBasis {
   readonly nodes: Float64Array;
-  private readonly scales: Float64Array;
+  readonly scales: Float64Array;
 
   constructor(nodes: readonly number[]) {
     this.nodes = Float64Array.from(nodes);

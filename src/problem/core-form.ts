@@ -94,7 +94,8 @@ export class CoreForm {
     };
     let key = `${operator} ${jumpingHistories(this.equations, this.pasts, bindings)}`;
     for (const node of this.integrals) checked(node.args[1], () => printExpr(graph, { ...node }));
-    const highest = states.map(({ name, order, initial }, i) => {
+    const highest = states.map(({ name, order, initial, isAlgebraic }, i) => {
+      if (isAlgebraic) return 0;
       const others = this.terms.get(i)?.map(({ args }) => args[1]) ?? [];
       const orders = [order.node, ...others].map((node) => checked(node, () => name, order.where));
       const top = Math.max(...orders);
@@ -231,6 +232,14 @@ class Rewriting {
     }
   }
 
+  /** A state of order 0 is its own w. */
+  private addAlgebraic(index: number): Expr {
+    this.highest.push(0);
+    this.chains.push([this.states[index].node]);
+    this.states[index].rhs = this.standIn(index);
+    return this.standIn(index);
+  }
+
   /** Each equation gives its w, by a formula where it is linear in that alone, or else as an algebraic state. */
   private solveHighest(residuals: readonly Expr[]): Map<Expr, Expr> {
     const { g } = this;
@@ -284,7 +293,8 @@ class Rewriting {
   /** The histories of the states in `inlined` become part of the equations. */
   finish(terms: ReadonlyMap<number, readonly Expr[]>, inlined: readonly number[]): Equations {
     const { g, equations, states } = this;
-    const lefts = equations.states.map(({ left, node, order }, i) => {
+    const lefts = equations.states.map(({ left, node, order, isAlgebraic }, i) => {
+      if (isAlgebraic) return this.addAlgebraic(i);
       const own = g.apply("derivative", node, order.node);
       this.addDerivatives(i, [own, ...(terms.get(i) ?? [])]);
       return left ?? own;

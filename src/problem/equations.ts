@@ -1,3 +1,4 @@
+import type { SpaceEquations } from "./space/space.js";
 import type { OperatorName } from "../operators/list.js";
 import type { Diagnostic } from "../support/diagnostics.js";
 import type { SourceLocation } from "../support/errors.js";
@@ -22,6 +23,8 @@ export interface StateEquation {
   readonly rhs: Expr;
   /** Set where the left side is more than the derivative of `order`, which is then one of its terms. */
   readonly left?: Expr | undefined;
+  /** Set where the model itself has y = rhs, of order 0, as at a boundary. */
+  readonly isAlgebraic?: boolean | undefined;
   /** y, y′, … at the start, as far as they are given. Each is a parameter node, named as in `y'(0)`. */
   readonly initial: readonly (Located | undefined)[];
   /** For a hidden state: the feature that called for it. */
@@ -114,6 +117,7 @@ export interface Equations {
   readonly objectives: readonly Objective[];
   /** The parameters that an index or a range depends on, with their values. Other values make another model. */
   readonly sizes: ReadonlyMap<string, number>;
+  readonly space?: SpaceEquations;
   /** Doubts about the text, for every run to repeat. */
   readonly warnings: readonly Diagnostic[];
 }

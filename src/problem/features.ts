@@ -19,6 +19,7 @@ export const FEATURES = {
   stoppingEvents: "an event that stops the run",
   thresholds: "a threshold in a state",
   noise: "noise",
+  space: "a coordinate in space",
 } as const;
 
 export type Feature = keyof typeof FEATURES;

@@ -54,6 +54,8 @@ export class FeatureFinder {
     operator: OperatorName,
   ) {
     const { graph, states, incidence, events } = stated;
+    const { space } = stated;
+    if (space) this.fixed.push(["space", { text: () => space.mesh.coordinates[0].name, where: space.where }]);
     const white = core.diffusion?.[0]?.input;
     if (white) this.fixed.push(["noise", { text: () => `such as ${graph.names.get(white.node)}`, where: white.where }]);
     for (const { addedFor, name } of core.states) {

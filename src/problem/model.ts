@@ -1,3 +1,4 @@
+import { type Domain, readPointName } from "./space/space.js";
 import type { OperatorName } from "../operators/list.js";
 import { OPERATOR_NAMES } from "../operators/list.js";
 import type { Wording } from "../support/diagnostics.js";
@@ -23,6 +24,8 @@ export interface Model {
   readonly span: readonly [start: number, end: number];
   /** The infected states. */
   readonly infected: readonly string[];
+  /** Set for a model in space. A field is one name among its states or derived quantities, and its initial value is NaN. */
+  readonly space?: Domain;
   /** The text that the model was parsed from. */
   readonly source: string | undefined;
 }
@@ -50,7 +53,7 @@ const binders = new WeakMap<Model, Binder>();
 const sizings = new WeakMap<Model, Sizing>();
 
 export function createModel(binder: Binder, extras: Pick<Model, "infected" | "source"> & { sizing?: Sizing }): Model {
-  const { states, shown, derived, params, highest, initial, start, end } = binder.bind(new Map(), undefined);
+  const { states, shown, derived, params, highest, initial, start, end, space } = binder.bind(new Map(), undefined);
   const { freeze } = Object;
   const model: Model = freeze({
     states: freeze(states.slice(0, shown)),
@@ -61,6 +64,13 @@ export function createModel(binder: Binder, extras: Pick<Model, "infected" | "so
     span: freeze([start, end] as const),
     infected: freeze(extras.infected),
     source: extras.source,
+    ...(space && {
+      states: space.mesh.states,
+      derived: space.mesh.derived,
+      orders: space.firsts.map((i) => highest[i]),
+      initial: space.firsts.map((i, k) => (space.mesh.fields.includes(space.mesh.states[k]) ? Number.NaN : initial[i])),
+      space: space.mesh,
+    }),
   });
   binders.set(model, binder);
   if (extras.sizing) sizings.set(model, extras.sizing);
@@ -116,6 +126,8 @@ export function parameterName(model: Model, name: string): string {
   const { overridable } = binderOf(model);
   const found = matchName(name, overridable);
   if (found !== undefined) return found;
+  if (model.space?.fields.includes(spelling(name).replace(/'*\(.*/, "")))
+    throw new OptionError(`${name} depends on position, so it cannot be set. Set the parameters that it uses.`);
   const state = matchName(name, model.states);
   if (state !== undefined) {
     const label = overridable.find((known) => known.startsWith(`${state}(`));
@@ -127,15 +139,18 @@ export function parameterName(model: Model, name: string): string {
   throw notFound("parameter", name, overridable);
 }
 
-type Quantities = Pick<Model, "states" | "derived">;
+type Quantities = Pick<Model, "states" | "derived" | "space">;
 
-const findQuantity = ({ states, derived }: Quantities, name: string): string | undefined =>
-  matchName(name, states) ?? matchName(name, derived);
+const findQuantity = ({ states, derived, space }: Quantities, name: string): string | undefined =>
+  matchName(name, states) ??
+  matchName(name, derived) ??
+  (space && (readPointName(space, spelling(name)) ? spelling(name) : matchName(name, space.fields)));
 
 /** The exact name of a state or derived quantity; an OptionError where there is none such. */
 export function quantityName(model: Quantities, name: string): string {
   const found = findQuantity(model, name);
-  if (found === undefined) throw notFound("state or derived quantity", name, [...model.states, ...model.derived]);
+  const { states, derived } = model.space ?? model;
+  if (found === undefined) throw notFound("state or derived quantity", name, [...states, ...derived]);
   return found;
 }
 

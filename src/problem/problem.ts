@@ -1,3 +1,4 @@
+import { pointIn, type Space, withoutPoint } from "./space/space.js";
 import type { Complex } from "../numerics/complex.js";
 import { roundingOf } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
@@ -161,6 +162,7 @@ export interface Problem {
   readonly piecewise: Piecewise | undefined;
   readonly delays: Delays | undefined;
   readonly noise?: Noise | undefined;
+  readonly space?: Space | undefined;
   readonly events: readonly ModelEvent[];
   /** False where f is known to be smooth between those switches and thresholds. */
   readonly mayKink: boolean;
@@ -211,7 +213,8 @@ export const wholeOr = (order: number): number =>
 
 /** The name of an initial value: `y(0)`, `y'(0)`. */
 export function initialLabel(state: string, derivative: number, start: number | string): string {
-  return `${state}${"'".repeat(derivative)}(${start})`;
+  const point = [...pointIn(state).map(([coordinate]) => coordinate), start];
+  return `${withoutPoint(state)}${"'".repeat(derivative)}(${point.join(", ")})`;
 }
 
 export function checkSpan(start: number, end: number, where?: SourceLocation): void {
@@ -238,13 +241,13 @@ export function slopesFor(
     const slope = given[k - 1];
     if (slope === undefined) {
       const label = initialLabel(name, k, start);
-      throw new ModelError(`${name} has order ${order}, so it needs an initial derivative too: give ${label}.`, where);
+      throw new ModelError(`${withoutPoint(name)} has order ${order}, so it needs an initial derivative too: give ${label}.`, where);
     }
     slopes.push(slope);
   }
   if (given.length > slopes.length) {
     const unused = initialLabel(name, given.length, start);
-    warn(warning("unused-initial-value", `${unused} is not used, because ${name} has order ${order}.`));
+    warn(warning("unused-initial-value", `${unused} is not used, because ${withoutPoint(name)} has order ${order}.`));
   }
   return slopes;
 }

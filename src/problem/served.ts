@@ -27,6 +27,7 @@ export const SOLVING: Server = {
     "delayedIntegrals",
     ...EVENTS,
     "thresholds",
+    "space",
   ],
 };
 
@@ -64,7 +65,7 @@ export const TOOLS = {
   solve: SAMPLING,
   sweep: SAMPLING,
   fit: { ...SOLVING, remedies: { noise: "Take the noise out of the equations, and fit their drift." } },
-  compare: SOLVING,
+  compare: { serves: SOLVING.serves.filter((feature) => feature !== "space") },
   sensitivities: { serves: SOLVING.serves.filter((feature) => !feature.startsWith("function")), remedies: NEEDS_TEXT },
   analyze: AT_REST,
   bifurcate: AT_REST,

@@ -14,7 +14,7 @@ export class LeakWatch {
 
   constructor(private readonly problem: Problem) {
     const { highest, orders, initial } = problem;
-    if (highest.every((order) => order === highest[0])) return;
+    if (problem.space || highest.every((order) => order === highest[0])) return;
     const members = [...highest.keys()].filter((i) => orders[i] === highest[i]);
     for (const group of closedPopulations(problem, members)) {
       this.totals.push({ group, first: sumOver(group, initial), furthest: sumOver(group, initial) });

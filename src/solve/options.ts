@@ -1,3 +1,4 @@
+import { POINT_OPTIONS, RESOLUTION_OPTIONS } from "./space/options.js";
 import { HISTORY_NAMES } from "../history/plan.js";
 import { BACKEND_NAMES } from "../kernels/backend.js";
 import { METHOD_NAMES } from "../methods/table.js";
@@ -55,6 +56,7 @@ export const SOLVER_OPTIONS = {
     type: GRADING,
     help: "put node k of N at the share (k/N)^r of the span, with this r; for l1, pece and trapezoid",
   },
+  ...RESOLUTION_OPTIONS,
   history: { type: oneOf(HISTORY_NAMES), default: "auto", help: "how equal steps sum the past" },
   backend: {
     type: oneOf(BACKEND_NAMES),
@@ -79,7 +81,7 @@ const wholeUpTo = (least: number, power: number): OptionType<number> => ({
 
 /** Which path of a model with noise. */
 export const PATH_OPTIONS = {
-  seed: { type: wholeUpTo(0, 53), default: 1, help: "picks the random numbers of a model with noise" },
+  seed: { type: wholeUpTo(0, 53), default: 1, help: "picks the random numbers of a model with noise or random()" },
   path: { type: wholeUpTo(1, 32), default: 1, help: "which of the seed's paths to solve, as a sweep numbers them" },
 } as const satisfies OptionTable;
 

@@ -1,3 +1,4 @@
+import { type Resolved, resolveSpace } from "./space/resolve.js";
 import type { Backend } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
 import { persistSlidingSteps } from "../methods/discontinuities/slides.js";
@@ -21,7 +22,7 @@ import type { SolveOptions } from "./options.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS } from "./options.js";
 import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
-import { problemFor, resolveSettings, type Settings } from "./settings.js";
+import { problemFor, readTolerances, resolveSettings, type Settings } from "./settings.js";
 import { type Solution, stoppedAt } from "./solution.js";
 import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
@@ -37,6 +38,9 @@ const SPARE_PIECES = 8;
 
 /** Solves one problem and checks the answer, and owns all that changes meanwhile. Its stepping loop drives every method. */
 export class Run {
+  /** In space, it has the resolution that was chosen. */
+  readonly problem: Problem;
+  private readonly resolved: Resolved;
   readonly settings: Settings;
   readonly method: Method;
   readonly pieces: Pieces;
@@ -64,23 +68,26 @@ export class Run {
 
   /** `problem` has its values already, so `params`, `tEnd` and `operator` are not read. */
   constructor(
-    readonly problem: Problem,
+    posed: Problem,
     readonly options: SolveOptions,
     /** With noise, the default steps are enough for an ensemble of so many paths. */
     paths = 1,
     overrides?: Partial<Settings>,
   ) {
-    checkEventCount(problem);
-    const settings = { ...resolveSettings(problem, options), ...overrides };
+    checkEventCount(posed);
+    const settings = { ...resolveSettings(posed, options), ...overrides };
     ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
     const steps =
-      settings.steps ?? (problem.noise && stepsForNoise(problem, settings, this.backend, paths, options.signal));
-    this.settings = { ...settings, steps };
+      settings.steps ?? (posed.noise && stepsForNoise(posed, settings, this.backend, paths, options.signal));
+    this.resolved = posed.space?.remesh ? resolveSpace(posed, { ...settings, steps }, options, this.backend) : { problem: posed };
+    const { problem, warnings = [] } = this.resolved;
+    this.problem = problem;
+    this.settings = { ...settings, steps, ...(problem !== posed && { tolerances: readTolerances(options, problem.shown) }) };
     this.method = METHODS[this.settings.method];
     this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
     this.time = this.problem.start;
     this.leaks = new LeakWatch(problem);
-    [...problem.warnings, ...this.settings.warnings, ...counterWarnings(problem)].forEach(this.warn);
+    [...problem.warnings, ...this.settings.warnings, ...warnings, ...counterWarnings(problem)].forEach(this.warn);
   }
 
   readonly warn: Warn = (diagnostic) => {
@@ -116,12 +123,21 @@ export class Run {
   get stats(): Stats {
     const { main } = this.source;
     const { rtol } = main.settings.tolerances;
-    return { ...statsOf(main, this.fallback), ...(rtol === this.settings.tolerances.rtol ? {} : { refinedTo: rtol }) };
+    const { problem, error } = this.resolved;
+    return {
+      ...statsOf(main, this.fallback),
+      ...(rtol !== this.settings.tolerances.rtol && { refinedTo: rtol }),
+      ...(problem.space && { unknowns: problem.shown }),
+      ...(error !== undefined && { spaceError: error }),
+    };
   }
 
   /** Sets the method up. It is apart from the constructor so that callers can check their limits first. */
   start(saved?: Archive): this {
-    const main = new Integration(this.problem, this.settings, this.backend, saved?.within("main"));
+    const { shortfall } = this.resolved;
+    if (shortfall?.until === this.problem.start) this.failure = shortfall.failure;
+    const solvable = shortfall && !this.failure ? { ...this.problem, end: shortfall.until } : this.problem;
+    const main = new Integration(solvable, this.settings, this.backend, saved?.within("main"));
     if (this.options.verify === false || this.problem.noise || main.failure) this.source = new Source(main, this);
     else if (this.method.adaptive) this.source = new ToleranceCheck(main, this);
     else this.source = new FixedStepCheck(main, this, this.pieces, saved?.within("source"));
@@ -165,7 +181,7 @@ export class Run {
       this.announceWarnings();
       for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
         const began = Date.now();
-        if (!this.aborted) source.advance(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
+        if (!this.aborted && !this.failure) source.advance(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
         const now = Date.now();
         const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
@@ -177,9 +193,11 @@ export class Run {
         this.lastingWarnings = this.warnings.length;
         this.failure ??= source.failure;
         this.stopped = source.stopped;
+        if (this.time === this.resolved.shortfall?.until) this.failure ??= this.resolved.shortfall.failure;
         const done = !this.failure && (this.stopped || this.time === problem.end);
         if (done) leaks.warnings().forEach(this.warn);
         if (done || this.failure) this.estimate = source.finish(this.time);
+        if (this.estimate) this.estimate = { ...this.estimate, error: Math.max(this.estimate.error, this.resolved.error ?? 0) };
         this.announceWarnings();
         this.reportProgress(now);
         yield block;

@@ -1,3 +1,4 @@
+import { pointsOn } from "./space/options.js";
 import { type GradedMesh, gradedTime } from "../history/graded.js";
 import type { HistoryName } from "../history/plan.js";
 import type { Draw, Tolerances } from "../methods/method.js";
@@ -99,7 +100,7 @@ function readMesh(
   throw new OptionError(say`the first step is too short to tell its ends apart. Lower ${option("grading")}${shift}.`);
 }
 
-function readTolerances(
+export function readTolerances(
   { rtol = SOLVER_OPTIONS.rtol.default, atol, maxStep, verify }: SolveOptions,
   states: number,
 ): Tolerances {
@@ -175,9 +176,9 @@ function refuseUnused(
   if (unused) throw new OptionError(say`${option(unused)} does not apply to the method "${method}". ${fix}`);
 }
 
-function readDraw(options: SolveOptions, { noise }: Problem): Draw {
+function readDraw(options: SolveOptions, { noise, space }: Problem): Draw {
   const others = noise ? (["rtol", "atol", "maxStep", "grading"] as const) : (["seed", "path"] as const);
-  const unused = others.find((name) => options[name] !== undefined);
+  const unused = others.find((name) => options[name] !== undefined && !(name === "seed" && space?.isRandom));
   const reason = noise ? "with noise, which takes equal steps" : "without noise";
   if (unused) throw new OptionError(say`${option(unused)} does not apply to a model ${reason}. Leave it out.`);
   const { seed = PATH_OPTIONS.seed.default, path = PATH_OPTIONS.path.default } = options;
@@ -187,6 +188,14 @@ function readDraw(options: SolveOptions, { noise }: Problem): Draw {
 /** `bindModel`, with all that the options say of the model. */
 export function bindWith(model: Model, options: DrivenOptions, inputs = readInputs(model, options)): Problem {
   return bindModel(model, options.params, options.tEnd, options.operator, inputs);
+}
+
+function checkSpaceOptions(options: SolveOptions, { space }: Problem): void {
+  const unused = (["spaceRtol", "grid", "points"] as const).find((name) => options[name] !== undefined);
+  if (unused && !space) throw new OptionError(say`${option(unused)} does not apply to a model without a space. Leave it out.`);
+  if (space && typeof options.atol === "object")
+    throw new OptionError(say`${option("atol")}: expected one number for a model in space.`);
+  if (space && options.points) pointsOn(space.mesh, options.points);
 }
 
 /** Checks the options of a solve, and gives the problem that they pose. */
@@ -200,7 +209,8 @@ export function problemFor(model: Model, options: SolveOptions): Problem {
 }
 
 /** For a run that is to be saved, or to have no end: its memory must not grow, nor its steps depend on the end. */
-export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wording): void {
+export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wording, model: Model): void {
+  if (model.space) throw new OptionError(say`the resolution in space is chosen for the whole span, so ${what} cannot have a space.`);
   if (grading !== 1)
     throw new OptionError(say`${option("grading")} spaces the steps by the span's end, so ${what} cannot use it.`);
   if (history === "direct")
@@ -222,6 +232,7 @@ export function resolveSettings(problem: Problem, options: SolveOptions): Settin
       say`${method} cannot give sensitivities in an order, a delay or the time of a jump. Use ${instead(["collocation"])} for them.`,
     );
   const draw = readDraw(options, problem);
+  checkSpaceOptions(options, problem);
   if (adaptive) {
     const fix = say`Set ${option("rtol")}, or choose a fixed-step method such as "hat".`;
     refuseUnused(options, method, ["steps", "h", "history"], fix);

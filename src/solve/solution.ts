@@ -1,3 +1,7 @@
+import type { Mesh } from "../problem/space/space.js";
+import { withPoints } from "../problem/space/points.js";
+import { type Field, fieldOn, revivedMesh } from "./space/field.js";
+import { POINT_OPTIONS, type Points, pointsOn } from "./space/options.js";
 import type { Nodes } from "../methods/method.js";
 import { METHODS } from "../methods/table.js";
 import { countBefore } from "../numerics/bisect.js";
@@ -24,7 +28,8 @@ interface Origin {
   readonly problem: Pick<
     Problem,
     "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
-  >;
+  > & { readonly space?: { readonly mesh: Mesh } | undefined };
+  readonly options?: { readonly points?: Points | undefined };
   readonly pieces: Pieces;
   readonly stats: Stats;
   readonly warnings: readonly Diagnostic[];
@@ -42,7 +47,7 @@ type Dense<Column> = { readonly t: Column; readonly values: Columns<Column> } | 
 
 /** What `JSON.stringify` keeps of a solution. A derived quantity that is not finite becomes null. */
 export interface SolutionData
-  extends Pick<Solution, "states" | "derived" | "params" | "stats" | "warnings" | "events" | "error"> {
+  extends Pick<Solution, "states" | "derived" | "params" | "stats" | "warnings" | "events" | "error" | "space"> {
   readonly t: number[];
   readonly values: Record<string, number[]>;
   readonly nodes?: Dense<number[]>;
@@ -63,6 +68,8 @@ export class Solution {
   readonly events: readonly FiredEvent[];
   /** From `verify`: the largest error of any state, as a share of its peak. Unset if the check was not finished. */
   readonly error: number | undefined;
+  /** Set for a model in space. The states are then the unknowns of its fields: read those with `field`. */
+  declare readonly space?: Mesh;
   /** Each state and derived quantity at the times `t`. Like `nodes`, it is computed when read, as by `postMessage`. */
   declare readonly values: Columns<Float64Array>;
   declare readonly nodes: Dense<Float64Array> | undefined;
@@ -106,7 +113,9 @@ export class Solution {
     this.stats = stats;
     this.warnings = textsOf(run.warnings);
     this.error = estimate?.whole ? estimate.error : undefined;
+    if (problem.space) this.space = problem.space.mesh;
     this.#origin = {
+      options: { points: run.options?.points },
       problem,
       pieces,
       stats,
@@ -133,13 +142,27 @@ export class Solution {
     const state = quantityName(this, name);
     const column = this.#compute(state);
     const broken = column.findIndex((value) => !Number.isFinite(value));
-    if (broken >= 0) {
-      const time = this.t[broken];
-      const message = `${state} is ${column[broken]} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`;
-      throw new SolveError(message, { code: "not-finite", time, state, solution: this });
-    }
+    if (broken >= 0) throw this.#notFinite(state, column[broken], broken);
     this.#columns.set(name, column);
     return column;
+  }
+
+  /** A field at each time in `t`, and at these points or else at those of the solve's options. */
+  field(name: string, points = this.#origin.options?.points): Field {
+    const { space } = this;
+    const exact = quantityName(this, name);
+    if (!space?.fields.includes(exact)) throw new OptionError(`${exact} does not depend on position. Read it with get.`);
+    checkOptions(POINT_OPTIONS, { points });
+    const field = fieldOn(this.#origin, space, exact, pointsOn(space, points), this.#kept);
+    const broken = field.values.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) throw this.#notFinite(exact, field.values[broken], Math.floor((broken * this.t.length) / field.values.length));
+    return field;
+  }
+
+  #notFinite(state: string, value: number, row: number): SolveError {
+    const time = this.t[row];
+    const message = `${state} is ${value} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`;
+    return new SolveError(message, { code: "not-finite", time, state, solution: this });
   }
 
   #columnsOf(nodes: Nodes): Columns<Float64Array> {
@@ -238,6 +261,7 @@ function revived(data: SolutionData): [Origin, Nodes, Nodes | undefined] {
       wanted.map((name) => names.indexOf(name)),
       names.length,
     );
+  const mesh = data.space && revivedMesh(data.space);
   const origin: Origin = {
     problem: {
       states: names,
@@ -247,7 +271,8 @@ function revived(data: SolutionData): [Origin, Nodes, Nodes | undefined] {
       initial: (dense ?? kept).y.subarray(0, names.length),
       start: t[0],
       end: t[t.length - 1],
-      quantities,
+      quantities: mesh ? withPoints(mesh, quantities) : quantities,
+      space: mesh && { mesh },
     },
     pieces: new Pieces(METHODS[stats.method].interpolant, names.length, SOLVER_OPTIONS.rtol.default),
     stats,

@@ -13,6 +13,9 @@ export interface Stats extends Readonly<Counters> {
   readonly fallback?: string;
   /** The tighter `rtol` that the check found to be needed, if it did. The counts are then those of that solve. */
   readonly refinedTo?: number;
+  /** For a model in space: the states that it was written out to, and the estimated error of that. */
+  readonly unknowns?: number;
+  readonly spaceError?: number;
 }
 
 export function statsOf({ summations, counters, settings, backend }: Integration, fallback: string | undefined): Stats {

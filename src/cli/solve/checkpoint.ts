@@ -57,7 +57,7 @@ export class Checkpoint {
   ) {}
 
   static async open(model: Model, flags: SolveFlags, path: string): Promise<Checkpoint> {
-    checkOpenEnded(flags, "a run with checkpoints");
+    checkOpenEnded(flags, "a run with checkpoints", model);
     if (/\.parquet$/i.test(flags.out ?? ""))
       throw new OptionError("a Parquet file cannot be appended to. With --checkpoint, write .csv.");
     const lock = await Lock.take(path);

@@ -181,7 +181,7 @@ export abstract class Elements {
   }
 
   /** The value of an expanded expression of numbers and parameters. */
-  protected constant(syntax: Syntax): number {
+  constant(syntax: Syntax): number {
     if (syntax.kind === "number") return syntax.value;
     return this.deeper(syntax, () => {
       if (syntax.kind === "operation") {

@@ -7,6 +7,8 @@ import {
   mapExpressions,
   NONE,
   named,
+  operation,
+  isExtremum,
   type Reference,
   type Statement,
   type StatementOf,
@@ -171,6 +173,7 @@ export class Expander extends Elements {
     if (called) return this.call(called, reference, locals);
     const [giver] = this.givers.get(name) ?? NONE;
     if (!giver && args.length > 0 && LIBRARY.has(name)) return this.library(reference, locals);
+    if (isExtremum(reference)) return this.extremum(reference, locals);
     const expanded = (list: readonly Syntax[]) => (list === NONE ? list : list.map((arg) => this.expand(arg, locals)));
     if (!this.arrays.has(name)) {
       if (indices.length === 0 || !giver) return args === NONE ? reference : { ...reference, args: expanded(args) };
@@ -195,6 +198,20 @@ export class Expander extends Elements {
     }
     if (!elements.has(key)) throw this.faults.missing(name, () => noElement(reference, key, elements.keys(), locals));
     return { ...reference, name: name + key, indices: NONE, args: expanded(args) };
+  }
+
+  /** `max(u)` runs over the elements of arrays. In a model with a space, the pass for that then takes it over positions. */
+  private extremum(call: Reference, locals: Locals | undefined): Syntax {
+    const { token, name, args } = call;
+    const spread: Spread = { at: 0 };
+    const first = args[0].kind === "list" ? undefined : this.within(spread, args[0], locals);
+    const hasSpace = this.statements.some(({ kind }) => kind === "space");
+    if (first && !spread.keys && !hasSpace)
+      throw new ModelError(`expected 2 in the brackets, got 1. Write ${name}(a, b).`, token);
+    const terms = first && !spread.keys ? [first] : this.all(args[0], locals);
+    return terms
+      .map((term): Syntax => (hasSpace ? { ...call, args: [term] } : term))
+      .reduce((a, b) => operation(token, name as "max" | "min", a, b));
   }
 
   /** `sum(I)` is written out once, however many equations use it. */

@@ -1,3 +1,5 @@
+import { Discretisation } from "../space/discretise.js";
+import type { Resolution } from "../../problem/space/space.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Faults } from "../faults.js";
 import { type Scripts, scriptsOf } from "../syntax/scripts.js";
@@ -18,6 +20,8 @@ export interface Plain {
   readonly scripts: readonly Scripts[];
   /** The parameters that decide which elements there are, with their values. */
   readonly sizes: ReadonlyMap<string, number>;
+  /** For a model in space: writes `statements` out for a resolution. */
+  readonly discretise?: ((resolution?: Resolution) => Discretisation) | undefined;
 }
 
 /** Reads a text and rewrites it, one pass after another. A pass that follows the expansion sees only plain names. */
@@ -25,11 +29,15 @@ export function plainStatements(source: string, faults: Faults): Plain {
   const { statements, usage } = parseStatements(source, faults);
   const classified = dropCalledDefinitions(classify(readDifferentials(statements, usage), usage), usage, faults);
   const written = faults.screen?.(classified, usage) ?? classified;
-  const expands = usage.expands || written.some(({ kind }) => kind === "function");
+  const expands = usage.expands || written.some(({ kind }) => kind === "function" || kind === "space");
   const expander = expands ? new Expander(written, usage, faults) : undefined;
   const expanded = expander?.expandAll() ?? written;
   const equations = ofKind(expanded, "equation");
   checkStateCount(equations.length, equations[LIMITS.states]?.token);
   const scripts = usage.derivatives.flatMap((tokens) => faults.attempt(() => scriptsOf(tokens)) ?? []);
-  return { statements: expanded, written, scripts, sizes: expander?.sizes ?? new Map() };
+  const discretise =
+    expander && written.some(({ kind }) => kind === "space")
+      ? (resolution?: Resolution) => new Discretisation(expanded, (syntax) => expander.constant(syntax), faults, resolution)
+      : undefined;
+  return { statements: expanded, written, scripts, discretise, sizes: expander?.sizes ?? new Map() };
 }

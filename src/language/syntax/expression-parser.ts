@@ -10,6 +10,7 @@ import {
   type Loop,
   literal,
   NONE,
+  named,
   operation,
   type Reference,
   type Syntax,
@@ -108,7 +109,7 @@ export class ExpressionParser extends Cursor {
 
   private get atFactor(): boolean {
     const { kind, value } = this.peek();
-    if (kind === "name") return !KEYWORDS.includes(value) && value !== "in" && !this.atLoop;
+    if (kind === "name") return !KEYWORDS.includes(value) && value !== "in" && !this.atLoop && !(this.tokens[0].value === "space" && /^(periodic|cells)$/.test(value));
     // Neither the (t) of (S + I)(t) nor an equation's number is a factor.
     const isTag = this.peek(1).kind === "number" && this.peek(2).value === ")" && this.peek(3).kind === "end";
     return kind === "number" ? this.peek(-1).kind !== "number" : value === "(" && !this.timeFollows(0) && !isTag;
@@ -256,6 +257,10 @@ export class ExpressionParser extends Cursor {
     const { args, commas } = this.argumentList();
     const arity = arityOf(op);
     if (args.length === arity) return operation(token, op, ...args);
+    if (args.length === 1 && (op === "min" || op === "max")) {
+      this.usage.expands = true;
+      return { ...named(token), args };
+    }
     if (args.length > arity && commas[0]) throw commas[0];
     if (args.length > arity && (op === "min" || op === "max")) {
       return args.reduce((left, right) => operation(token, op, left, right));

@@ -1,3 +1,4 @@
+import { CONDITION, declaresSpace } from "../space/notation.js";
 import { LIMITS } from "../../support/limits.js";
 import { GREEK_LETTERS } from "../../support/names.js";
 import { isFunctionName } from "../../symbolic/operations.js";
@@ -71,6 +72,8 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
   const roles = new Map<string, Role>([["t", "value"]]);
   for (const tokens of statements) {
     let start = 0;
+    if (declaresSpace(tokens)) roles.set(tokens[1].value, "value");
+    if (tokens[0].value === CONDITION) continue;
     for (const name of noiseNames(tokens)) {
       const role = tokens.some(({ text }) => text === "[") ? "array" : "varying";
       roles.set(name, role).set(`d${name}`, role).set("dt", "value");
@@ -101,13 +104,14 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
 
 /** Whether the bracket at `open` holds the arguments or the indices of `name`, and not a factor. */
 function belongsTo(name: string, role: Role | undefined, tokens: readonly Token[], open: number): boolean {
-  if (role === "function" || role === "array") return true;
+  if (role === "function" || role === "array" || /^[∂∫@]/.test(name)) return true;
   if (open === 1 && /^(at|every|when|m..imi[sz]e|normali[sz]ation)$/.test(name)) return true;
   if (role === undefined && (isFunctionName(name) || /^(integral|and|or|not|in)$/.test(name) || LIBRARY.has(name)))
     return true;
   if (!tokens[open].text.endsWith("(")) return false;
   const end = groupEnd(tokens, open) - 1;
   if (end === open + 2 || tokens[open + 1]?.value === "t") return true;
+  for (let k = open + 1; k < end; k = groupEnd(tokens, k)) if (tokens[k].value === ",") return true;
   if (role !== "state" && role !== "varying") return false;
   // The t of y(\frac{t}{2}) stands in the fraction's brackets.
   if (tokens.slice(open, end).find(({ value }) => value !== "(")?.value === "t") return true;

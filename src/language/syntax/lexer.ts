@@ -1,3 +1,4 @@
+import { readSpaceNotation } from "../space/notation.js";
 import { asciiDigits, standardName } from "../../support/names.js";
 import { readLatexStatements } from "./latex.js";
 import { plainName, type Reading, readLatex, readSubscript } from "./latex-words.js";
@@ -256,7 +257,8 @@ export function statementTokens(source: string, expectsCode = false): Token[][] 
     if (token.value === ";") isOpen = false;
     tokens = [];
   }
-  return hasLatex ? readLatexStatements(statements) : statements;
+  const plain = readSpaceNotation(statements);
+  return hasLatex ? readLatexStatements(plain) : plain;
 }
 
 /** A text's tokens, with a break after each statement but the last, and then an end. */

@@ -1,3 +1,4 @@
+import { CONDITION, declaresSpace, MIXED, PARTIAL } from "../space/notation.js";
 import { OPERATOR_NAMES } from "../../operators/list.js";
 import { ModelError } from "../../support/errors.js";
 import { suggest } from "../../support/guards.js";
@@ -94,6 +95,8 @@ class StatementParser extends ExpressionParser {
   private content(): Content {
     const [first, second] = [this.peek(), this.peek(1)];
     if (first.value === "t" && (second.value === "=" || second.value === "in")) return this.span();
+    if (declaresSpace([first, second])) return this.space();
+    if (this.accept(CONDITION)) return { kind: "condition", left: this.expression(), value: this.rightSide() };
     if (first.value === "infected" && second.kind === "name") return this.infected();
     if (first.value === "incidence" && second.kind === "name") {
       this.next();
@@ -251,6 +254,17 @@ class StatementParser extends ExpressionParser {
     return { kind: "span", start, end };
   }
 
+  /** `space x in 0 .. 1`, and then perhaps `periodic` and `cells 50`. */
+  private space(): Content {
+    const token = this.next();
+    const name = checkFree(this.next()).value;
+    const advice = 'write "space x in 0 .. 1", once for a line and twice for a rectangle. Other shapes, and finite elements, are not supported.';
+    if (!this.accept("in")) throw new ModelError(advice, token);
+    const range = this.interval(advice, token);
+    const periodic = this.accept("periodic");
+    return { kind: "space", name, range, periodic, cells: this.accept("cells") ? this.expression() : undefined };
+  }
+
   /** `control u in 0 .. 1`, `control u >= 0` or `control u`. It defines u(t) as 0, or as the nearest bound. */
   private control(): Content {
     const token = this.next();
@@ -285,6 +299,7 @@ class StatementParser extends ExpressionParser {
     const bracketed = this.accept("(");
     if (this.atStatementEnd) throw new ModelError("expected a state's name after this.", this.peek(-1));
     const state = this.reference(checkFree(this.next()));
+    if (state.name[0] === PARTIAL) throw new ModelError(MIXED, state.token);
     if (!isCurrent(state) || state.primes > 0) throw new ModelError("expected a state's name alone.", state.token);
     if (bracketed && !this.accept(")")) throw new ModelError('expected ")" after this.', state.token);
     if (bracketed && this.timeFollows(0)) this.position += 3;

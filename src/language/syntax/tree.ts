@@ -71,7 +71,10 @@ export type Content =
   | { readonly kind: "objective"; readonly value: Syntax }
   | { readonly kind: "function"; readonly target: Reference; readonly value: Syntax }
   /** With `left`, the left side is more than one derivative. `terms` are those it holds, until one is chosen. */
-  | ({ readonly kind: "equation"; readonly value: Syntax; readonly left?: Syntax; readonly terms?: Term[] } & Term)
+  | ({ readonly kind: "equation"; readonly value: Syntax; readonly left?: Syntax; readonly terms?: Term[]; readonly isAlgebraic?: boolean } & Term)
+  | { readonly kind: "space"; readonly name: string; readonly range: Syntax[]; readonly periodic: boolean; readonly cells?: Syntax }
+  /** A boundary condition. */
+  | { readonly kind: "condition"; readonly left: Syntax; readonly value: Syntax }
   | { readonly kind: "history"; readonly state: Reference; readonly value: Syntax }
   /** `jumps` has a state and then its new value, for each. */
   | { readonly kind: "event"; readonly args: Syntax[]; readonly jumps: Syntax[][]; readonly stops: boolean }
@@ -122,6 +125,9 @@ export function bareName(syntax: Syntax): string | undefined {
 export function isCurrent({ args }: Reference): boolean {
   return args.length === 0 || (args.length === 1 && bareName(args[0]) === "t");
 }
+
+/** `max(u)` or `min(u)`, over an array or over space. */
+export const isExtremum = ({ name }: Reference): boolean => name === "max" || name === "min";
 
 /** The reference as messages and overrides spell it: `y'(0)`. */
 export function labelOf({ name, primes, args, inside }: Reference): string {

@@ -1,3 +1,5 @@
+import type { Problem } from "../../problem/problem.js";
+import { unknownsByField } from "../../problem/space/space.js";
 import { ROW } from "../../kernels/step.js";
 import { ROUNDING } from "../../kernels/step-constants.js";
 import { groupBy } from "../../numerics/sparse/pattern.js";
@@ -15,6 +17,8 @@ const ONSET = 1e-7;
 const MOST_LINKS = 8;
 /** Such a state is judged by this share of the size of that one, its reference, until it passes that. */
 const SHARE_OF_REFERENCE = 1e-6;
+/** An unknown of a field is judged by at least this share of the field's size. */
+const SHARE_OF_FIELD = 0.1;
 /** Until the onset, the floor is this share of the error that will be allowed there. */
 const EARLY_SHARE = 0.1;
 /** A state that stalls the run at this share of its peak has reached zero, but for rounding. */
@@ -48,6 +52,8 @@ export class ErrorWeights {
   private references: (readonly [unknown: number, reference: number])[] = [];
   private setbacks = { unknown: -1, count: 0, peak: 0 };
   private settled = false;
+  /** The unknowns of each field. A polynomial mixes them, so a small one has no digits of its own. */
+  private readonly fields: readonly (readonly number[])[];
 
   constructor(
     private readonly equations: StageEquations,

@@ -60,7 +60,7 @@ const FIRST_PIECES = 1024;
 const MOST_CHANGES = 64;
 
 export function firstPlan(model: Model, given: StepperOptions): Plan {
-  checkOpenEnded(given, "a stepper");
+  checkOpenEnded(given, "a stepper", model);
   const options = structuredClone(pickOptions(STORED_OPTIONS, given));
   const problem = bindModel(model, options.params, options.tEnd, options.operator);
   const { h } = options;

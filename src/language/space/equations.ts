@@ -1,0 +1,80 @@
+import type { Equations, StateEquation } from "../../problem/equations.js";
+import { type SpaceEquations, withoutPoint } from "../../problem/space/space.js";
+import { ModelError } from "../../support/errors.js";
+import { differentiate } from "../../symbolic/derivative.js";
+import { type Expr, type Graph, reachable } from "../../symbolic/graph.js";
+import { linearParts } from "../../symbolic/linear.js";
+import type { Faults } from "../faults.js";
+import type { Scope } from "../scope.js";
+import { ofKind, type Statement, type Syntax } from "../syntax/tree.js";
+import type { Discretisation } from "./discretise.js";
+import { POSITION, STATE } from "./fields.js";
+
+/** An algebraic state whose right side is to vanish, in the form y = f. Where that is not linear in y, f is Newton's step. */
+function solvedFor(g: Graph, state: StateEquation): StateEquation {
+  const { node: y, rhs: residual, order } = state;
+  const holders = new Set([y]);
+  const isOpaque = ({ onState, op }: Expr): boolean => !onState || op === "past" || op === "integral";
+  for (const node of reachable([residual], isOpaque)) {
+    if (node.op === "derivative")
+      throw new ModelError("a boundary condition cannot hold a derivative in time. Give the end a state of its own.", order.where);
+    if (!isOpaque(node) && node.args.some((arg) => holders.has(arg))) holders.add(node);
+  }
+  const [rest, slope] = linearParts(g, residual, y, (node) => holders.has(node)) ?? [];
+  if (rest) return { ...state, rhs: g.div(g.neg(rest), slope) };
+  return { ...state, rhs: g.sub(y, g.div(residual, differentiate(g, [residual], y)[0])) };
+}
+
+/** The formulas of position alone that could hide a narrow feature or a kink: all but plain arithmetic in a coefficient. */
+function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
+  const profiles = new Set<Expr>();
+  const build = (syntax: Syntax): Syntax | undefined => {
+    if (syntax.kind === "number" || !(fields.dependence(syntax) & POSITION)) return syntax;
+    if (syntax.kind !== "reference") {
+      const args = syntax.args.map(build);
+      return args.every((arg) => arg !== undefined) ? { ...syntax, args } : undefined;
+    }
+    if (fields.axisOf(syntax.name) >= 0) scope.standIn(syntax, scope.graph.state(fields.axisOf(syntax.name)));
+    const formula = fields.definitions.get(syntax.name)?.value;
+    return formula ? build(formula) : fields.axisOf(syntax.name) >= 0 ? syntax : undefined;
+  };
+  const isArithmetic = ({ op, onState }: Expr): boolean => !onState || /^(state|add|sub|neg|mul|div|pow)$/.test(op);
+  const collect = (root: Syntax, isInitial: boolean): void =>
+    fields.walk(root, (part) => {
+      const dependence = fields.dependence(part);
+      const formula = dependence & POSITION && !(dependence & STATE) ? build(part) : undefined;
+      const node = formula && scope.build(formula);
+      if (node && (isInitial || !reachable([node]).every(isArithmetic))) profiles.add(node);
+      return !node;
+    });
+  for (const statement of written) {
+    const roots = statement.kind === "event" ? statement.jumps.flat() : "value" in statement ? [statement.value] : [];
+    if ("left" in statement && statement.left) roots.push(statement.left);
+    for (const root of roots) collect(root, statement.kind === "initial");
+  }
+  return [...profiles];
+}
+
+/** Completes the equations of a model in space. */
+export function inSpace(equations: Omit<Equations, "noise">, pass: Discretisation, scope: Scope, faults: Faults): typeof equations {
+  const { graph } = equations;
+  const { mesh, fields, outputs, written } = pass;
+  const states = equations.states.map((state) => (state.isAlgebraic && faults.attempt(() => solvedFor(graph, state))) || state);
+  const derived = new Map([...equations.derived, ...Array.from(outputs, ([name, syntax]) => [name, scope.build(syntax)] as const)]);
+  const profiles = profilesOf(pass, scope);
+  faults.raise();
+  const firstOf = ({ target }: Extract<Statement, { kind: "equation" }>): number =>
+    states.findIndex(({ name, isAlgebraic }) => !isAlgebraic && withoutPoint(name) === target.name);
+  const space: SpaceEquations = {
+    mesh: {
+      ...mesh,
+      states: ofKind(written, "equation").map(({ target }) => target.name),
+      derived: [...fields.definitions.keys()].filter((name) => derived.has(name) || mesh.fields.includes(name)),
+    },
+    where: ofKind(written, "space")[0].token,
+    firsts: ofKind(written, "equation").map(firstOf),
+    isRandom: fields.isRandom,
+    profiles,
+  };
+  return { ...equations, states, derived, space };
+}

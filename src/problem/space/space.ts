@@ -1,0 +1,82 @@
+import type { Coordinate, Division } from "../../numerics/space/axis.js";
+import type { SourceLocation } from "../../support/errors.js";
+import type { Expr } from "../../symbolic/graph.js";
+import type { Problem } from "../problem.js";
+
+/** A model's coordinates, and the states and derived quantities that depend on them. */
+export interface Domain {
+  readonly coordinates: readonly Coordinate[];
+  readonly fields: readonly string[];
+  /** All states and derived quantities, as the text has them. */
+  readonly states: readonly string[];
+  readonly derived: readonly string[];
+}
+
+/** With these, a field is known everywhere from its values at the nodes, which are derived quantities. */
+export interface Mesh extends Domain {
+  readonly divisions: readonly Division[];
+}
+
+/** What a model in space is written out for. */
+export interface Resolution {
+  readonly divisions: readonly Division[];
+  /** Picks the values of `random()`. */
+  readonly seed: number;
+}
+
+/** What the pass into indexed states leaves beside the equations. */
+export interface SpaceEquations {
+  readonly mesh: Mesh;
+  readonly where: SourceLocation;
+  /** For each state of the text, the index of the first that stands for it. */
+  readonly firsts: readonly number[];
+  readonly isRandom: boolean;
+  /** The initial values and other formulas of position, in which coordinate k is state k. */
+  readonly profiles: readonly Expr[];
+}
+
+export interface Space extends SpaceEquations {
+  /** The same problem at another resolution. Unset once a run has chosen one. */
+  readonly remesh?: ((resolution: Resolution) => Problem) | undefined;
+}
+
+/** For each field, and each hidden state of one: the indices of its unknowns. */
+export function unknownsByField({ states, shown }: Pick<Problem, "states" | "shown">): number[][] {
+  const groups = new Map<string, number[]>();
+  for (const [i, name] of states.entries()) {
+    // Under a non-singular kernel, a memory has the name of its state.
+    const key = `${withoutPoint(name)} ${i < shown}`;
+    if (POINT.test(name) && !groups.get(key)?.push(i)) groups.set(key, [i]);
+  }
+  return [...groups.values()];
+}
+
+/** A field's value at a node, by its index on each axis. */
+export const nodeName = (field: string, indices: readonly number[]): string => `${field}[${indices}]`;
+
+/** A field's value at any point: `u(0.5)`. */
+export const pointName = (field: string, point: readonly number[]): string => `${field}(${point})`;
+
+/** The unknown of a field at a point: `u[x=0.5]`. */
+export function unknownName(field: string, coordinates: readonly Coordinate[], point: readonly number[]): string {
+  return `${field}[${point.map((x, k) => `${coordinates[k].name}=${x}`)}]`;
+}
+
+const POINT = /\[[^[\]]*=[^[\]]*\]/;
+
+/** `u` for `u[x=0.5]`, and `D^0.5 u` for a hidden state of it. */
+export const withoutPoint = (name: string): string => name.replace(POINT, "");
+
+/** The coordinates in an unknown's name, and their values. */
+export function pointIn(name: string): [coordinate: string, value: number][] {
+  const parts = POINT.exec(name)?.[0].slice(1, -1).split(",") ?? [];
+  return parts.map((part) => [part.split("=")[0], Number(part.split("=")[1])]);
+}
+
+/** The field and the point that a name such as `u(0.5)` stands for, if it is one. */
+export function readPointName({ coordinates, fields }: Domain, name: string): [string, number[]] | undefined {
+  const [, field, inside = ""] = /^(.*)\(([^()]+)\)$/.exec(name) ?? [];
+  const point = inside.split(",").map(Number);
+  const fits = fields.includes(field) && point.length === coordinates.length && !point.some(Number.isNaN);
+  return fits ? [field, point] : undefined;
+}

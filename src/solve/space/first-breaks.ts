@@ -1,0 +1,109 @@
+// The pieces to begin with: they break where a formula of position kinks, and are short enough to see all of it.
+import type { Coordinate } from "../../numerics/space/axis.js";
+import { GaussPieces } from "../../numerics/space/gauss-pieces.js";
+import { combinations, endsOf } from "../../numerics/space/mesh.js";
+import type { Problem, Symbolic } from "../../problem/problem.js";
+import type { Space } from "../../problem/space/space.js";
+import { type Expr, reachable } from "../../symbolic/graph.js";
+import { Program } from "../../symbolic/program.js";
+import { branchOf } from "../../symbolic/smoothness.js";
+
+/** A formula is sampled so often along a line, and along a side of a rectangle. */
+const SAMPLES = [1024, 256];
+/** So many lines across a rectangle are sampled. */
+const LINES = 48;
+/** A piece is halved at most so often for a formula's sake. What remains is singular, and the solves judge it. */
+const MOST_HALVINGS = 10;
+/** Formulas that depend on time are sampled at these shares of the span. */
+const MOMENTS = [0, 0.13, 0.47, 1];
+
+/** The breaks with one more in the middle of each of some pieces. */
+export function halved(axis: GaussPieces, isChosen: (piece: number) => boolean): number[] {
+  return axis.breaks.flatMap((x, piece) => (piece < axis.count && isChosen(piece) ? [x, axis.positionOf(piece, 0)] : x));
+}
+
+/** Positions that fill each piece evenly. */
+function samplesOf(axis: GaussPieces, total: number): number[] {
+  const count = Math.max(total / 8, Math.ceil(total / axis.count));
+  return Array.from({ length: axis.count * count }, (_, k) =>
+    axis.positionOf(Math.floor(k / count), (2 * (k % count) + 1) / count - 1),
+  );
+}
+
+type Formula = (t: number, point: readonly number[]) => number;
+
+function compile(node: Expr, { bindings }: Symbolic): Formula {
+  const evaluate = new Program([node], 2).bind(bindings);
+  const [time, row, out] = [1, 2, 1].map((length) => new Float64Array(length));
+  return (t, point) => {
+    time[0] = t;
+    row.set(point);
+    evaluate(time, row, out, 1);
+    return out[0];
+  };
+}
+
+/** Where a branch that depends on this coordinate alone changes, by bisection between samples. */
+function kinksAlong(axis: number, coordinate: Coordinate, { profiles }: Space, symbolic: Symbolic): number[] {
+  const branches = reachable(profiles)
+    .flatMap((node) => (node.onState && branchOf(symbolic.stated.graph, node)) || [])
+    .filter((branch) => !branch.onTime && reachable([branch]).every(({ op, value }) => op !== "state" || value === axis));
+  const samples = branches.length > 0 ? samplesOf(new GaussPieces(coordinate, endsOf(coordinate), 1), 8 * SAMPLES[0]) : [];
+  const kinks = branches.flatMap((branch) => {
+    const formula = compile(branch, symbolic);
+    const differs = (a: number, b: number): boolean => Math.abs(formula(0, [a, a]) - formula(0, [b, b])) > 0;
+    return samples.slice(1).flatMap((_, k) => {
+      let [low, high] = [samples[k], samples[k + 1]];
+      if (!differs(low, high)) return [];
+      for (let halving = 0; halving < 60; halving++) {
+        const middle = (low + high) / 2;
+        if (differs(low, middle)) high = middle;
+        else low = middle;
+      }
+      return high;
+    });
+  });
+  const breaks = [...endsOf(coordinate), ...kinks].sort((a, b) => a - b);
+  const near = 1e-12 * Math.max(...breaks.filter(Number.isFinite).map(Math.abs));
+  return breaks.filter((x, k) => !(x - breaks[k - 1] <= near));
+}
+
+/** The pieces of one axis on which a formula is further than `share` of its size from its interpolant. */
+function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: number, share: number): Set<number> {
+  const own = axes[axis];
+  const samples = samplesOf(own, SAMPLES[axes.length - 1]);
+  const weights = samples.map((x) => own.interpolation(x));
+  const gaps = new Float64Array(own.count);
+  let size = 0;
+  for (const [t, ...point] of combinations([times, ...axes.map((other) => (other === own ? [0] : samplesOf(other, LINES)))])) {
+    const at = (x: number): number => formula(t, point.with(axis, x));
+    const values = own.nodes.map(({ x }) => at(x));
+    for (const [k, x] of samples.entries()) {
+      const value = at(x);
+      const gap = Math.abs(weights[k].reduce((rest, [node, weight]) => rest - weight * values[node], value));
+      const { piece } = own.nodes[weights[k][0][0]];
+      if (gap > gaps[piece]) gaps[piece] = gap;
+      if (Math.abs(value) > size) size = Math.abs(value);
+    }
+  }
+  return new Set([...gaps.keys()].filter((piece) => gaps[piece] > share * size));
+}
+
+export function firstBreaks(problem: Problem, points: number, share: number, fits: (breaks: number[][]) => boolean): number[][] {
+  const [space, symbolic] = [problem.space as Space, problem.symbolic as Symbolic];
+  const { coordinates } = space.mesh;
+  let breaks = coordinates.map((coordinate, axis) => kinksAlong(axis, coordinate, space, symbolic));
+  if (!fits(breaks)) breaks = coordinates.map(endsOf);
+  const moments = MOMENTS.map((moment) => problem.start + moment * (problem.end - problem.start));
+  const formulas = space.profiles.map((node) => [compile(node, symbolic), node.onTime ? moments : [problem.start]] as const);
+  for (let round = 0; round < MOST_HALVINGS; round++) {
+    const axes = coordinates.map((coordinate, k) => new GaussPieces(coordinate, breaks[k], points));
+    const finer = axes.map((axis, k) => {
+      const found = formulas.map(([formula, times]) => unseen(formula, [...times], axes, k, share));
+      return halved(axis, (piece) => found.some((pieces) => pieces.has(piece)));
+    });
+    if (finer.flat().length === breaks.flat().length || !fits(finer)) break;
+    breaks = finer;
+  }
+  return breaks;
+}

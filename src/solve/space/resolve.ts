@@ -1,0 +1,202 @@
+import type { Backend } from "../../kernels/backend.js";
+import { StepFailure } from "../../methods/method.js";
+import { distinct } from "../../numerics/arrays.js";
+import type { Division } from "../../numerics/space/axis.js";
+import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
+import type { Problem } from "../../problem/problem.js";
+import { nodeName, type Space } from "../../problem/space/space.js";
+import { type Diagnostic, say, warning } from "../../support/diagnostics.js";
+import { ModelError, OptionError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
+import { brief, formatError } from "../../support/rounding.js";
+import { type Expr, reachable } from "../../symbolic/graph.js";
+import { isSmoothInState } from "../../symbolic/smoothness.js";
+import { VISIBLE } from "../check/limits.js";
+import { option, type SolveOptions } from "../options.js";
+import { evenTimes, type Settings } from "../settings.js";
+import { firstBreaks, halved } from "./first-breaks.js";
+import { RESOLUTION_OPTIONS } from "./options.js";
+import { gapsOf, Trial } from "./trial.js";
+
+/** The Gauss points of a piece, on a line and on a rectangle. The solve that checks it has two fewer. */
+const POINTS = [12, 10];
+const MOST_PIECES = [256, 48];
+/** No piece is shorter than this share of all the finite ones. */
+const SHORTEST = 1e-7;
+/** The last coefficients of a field overstate its error by about this factor. */
+const OVERSTATED = 30;
+/** The cells of a model with `random()` that gives none. */
+const RANDOM_CELLS = 64;
+/** A run that keeps every step is checked from this share of its span on, where the command prints its first row. */
+const USUAL_INTERVALS = 500;
+const MOST_TIMES = 64;
+const EVEN_TIMES = 20;
+
+/** A problem at the resolution that was chosen for it. */
+export interface Resolved {
+  readonly problem: Problem;
+  /** The estimated error in space, as a share of each field's size. */
+  readonly error?: number | undefined;
+  readonly warnings?: readonly Diagnostic[];
+  /** Where the tolerance cannot be met: up to which time it is, and why the run must end there. */
+  readonly shortfall?: { readonly until: number; readonly failure: StepFailure };
+}
+
+/** The times of the output after the start, thinned but for the earliest, and a few more over the whole span. */
+function checkTimes({ start, end }: Problem, { schedule }: Settings): number[] {
+  const [wanted, even] = [USUAL_INTERVALS, EVEN_TIMES].map((intervals) => evenTimes({ from: start, to: end, intervals }));
+  const { count, time } = schedule ?? wanted;
+  const times = Array.from({ length: EVEN_TIMES }, (_, k) => even.time(k + 1));
+  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / MOST_TIMES))) times.push(time(k));
+  return Array.from(distinct(Float64Array.from(times))).filter((t) => t > start);
+}
+
+class Resolver {
+  private readonly space: Space;
+  private readonly times: number[];
+  private readonly tolerance: number;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly settings: Settings,
+    private readonly options: SolveOptions,
+    private readonly backend: Backend,
+  ) {
+    this.space = problem.space as Space;
+    this.times = checkTimes(problem, settings);
+    this.tolerance = options.spaceRtol ?? RESOLUTION_OPTIONS.spaceRtol.default;
+  }
+
+  private remesh(divisions: readonly Division[]): Problem {
+    const problem = this.space.remesh?.({ divisions, seed: this.settings.draw.seed }) as Problem;
+    return { ...problem, space: { ...(problem.space as Space), remesh: undefined } };
+  }
+
+  /** The error in time must not count, so it is small or, on one path of noise, the same. */
+  private trial(divisions: readonly Division[], rtol: number): Trial {
+    const { settings, problem, options } = this;
+    const tolerances = { rtol, atol: undefined, maxStep: settings.tolerances.maxStep, check: undefined };
+    const adaptive = { ...settings, method: "collocation", steps: undefined, mesh: undefined, tolerances } as const;
+    return new Trial(this.remesh(divisions), this.times, problem.noise ? settings : adaptive, this.backend, options.signal);
+  }
+
+  resolve(): Resolved {
+    const { space, options } = this;
+    const stated = space.mesh.divisions.map((division) => ("cells" in division ? division.cells : undefined));
+    const cells = stated.map((own) => options.grid ?? own ?? (space.isRandom ? RANDOM_CELLS : 0));
+    if (cells[0] === 0) return this.byPieces();
+    if (options.spaceRtol !== undefined)
+      throw new OptionError(say`${option("spaceRtol")} does not apply to a grid, which ${option("grid")}, "cells" and random() ask for.`);
+    const endless = space.mesh.coordinates.find(({ from, to }) => to - from === Infinity);
+    if (endless) throw new OptionError(`equal cells need finite ends, and ${endless.name} has none. Cut the space off where nothing happens.`);
+    if (cells.reduce((a, b) => a * b) > LIMITS.states)
+      throw new OptionError(`${cells.join(" × ")} cells are more than the limit of ${LIMITS.states} states.`);
+    const resolved = this.onGrid(cells);
+    if (options.grid ?? stated[0]) return resolved;
+    const fact = `random() has a value for each of ${cells.join(" × ")} cells, and the error in space is not checked.`;
+    return { ...resolved, warnings: [warning("random-grid", say`${fact} Choose their number with ${option("grid")}.`)] };
+  }
+
+  /** The error falls as the square of the cells, so two cheaper grids tell it. With random() they pose other problems. */
+  private onGrid(cells: readonly number[]): Resolved {
+    const scaled = (factor: number): Division[] => cells.map((count) => ({ cells: Math.round(factor * count) }));
+    const problem = this.remesh(scaled(1));
+    if (this.options.verify === false || this.space.isRandom) return { problem };
+    const factor = Math.min(...cells) < 32 ? (Math.max(...cells) < 64 ? 2 : 1) : 0.5;
+    const [fine, coarse] = [factor, factor / 2].map((each) => this.trial(scaled(each), Math.min(1e-4, 0.1 / cells[0] ** 2)));
+    const gaps = this.space.mesh.states.flatMap((name) => gapsOf(name, fine, coarse));
+    const error = (Math.max(0, ...gaps) * factor ** 2) / 3;
+    const fact = `the ${cells.join(" × ")} cells put an error of about ${formatError(error)} of a field's size into the solution.`;
+    return { problem, error, warnings: error > VISIBLE ? [warning("coarse-grid", say`${fact} Take more, or none for ${option("spaceRtol")} to decide.`)] : [] };
+  }
+
+  private fits = (breaks: readonly (readonly number[])[]): boolean => {
+    const { states, fields } = this.space.mesh;
+    const pieces = breaks.reduce((product, { length }) => product * (length - 1), 1);
+    const unknowns = breaks.reduce((product, { length }) => product * ((length - 1) * (POINTS[breaks.length - 1] + 2) + 2), 1);
+    const count = states.filter((name) => fields.includes(name)).length;
+    return pieces <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.states;
+  };
+
+  /** Halves the pieces that are rougher than `least` or, where that would pass a limit, the roughest. */
+  private refined({ axes }: Trial, roughness: readonly Float64Array[], least: number): number[][] | undefined {
+    const worst = Math.max(...roughness.flatMap((each) => [...each]));
+    for (const bound of [least, Math.max(least, worst / 4)]) {
+      const breaks = (axes as GaussPieces[]).map((axis, k) => {
+        const finite = axis.breaks.filter(Number.isFinite);
+        const shortest = SHORTEST * (finite[finite.length - 1] - finite[0]);
+        return halved(axis, (piece) => roughness[k][piece] >= bound && axis.breaks[piece + 1] - axis.breaks[piece] > shortest);
+      });
+      if (this.fits(breaks) && breaks.some(({ length }, k) => length > roughness[k].length + 1)) return breaks;
+    }
+    return undefined;
+  }
+
+  private byPieces(): Resolved {
+    const { tolerance, problem } = this;
+    const points = POINTS[this.space.mesh.coordinates.length - 1];
+    const trial = (breaks: number[][], count: number): Trial =>
+      this.trial(breaks.map((each) => ({ breaks: each, points: count })), Math.max(1e-12, tolerance / 30));
+    for (let breaks = firstBreaks(problem, points, tolerance, this.fits); ; ) {
+      const fine = trial(breaks, points);
+      if (this.options.signal?.aborted) return { problem: fine.problem };
+      let finer = this.refined(fine, fine.roughness(), OVERSTATED * tolerance);
+      if (!finer) {
+        const resolved = this.judge(fine, trial(breaks, points - 2));
+        const roughness = fine.roughness(fine.samples.rows);
+        finer = resolved.shortfall && this.refined(fine, roughness, Math.max(...roughness.flatMap((each) => [...each])) / 10);
+        if (!finer) return resolved;
+      }
+      breaks = finer;
+    }
+  }
+
+  /** A derived field with a kink that moves, as max(u, 0) has, may have no good interpolant. It is refused if it is asked for. */
+  private isRough(name: string): boolean {
+    const { mesh } = this.space;
+    const node = this.problem.symbolic?.stated.derived.get(nodeName(name, mesh.coordinates.map(() => 1))) as Expr;
+    const formula = node?.op === "if" ? node.args[1] : node;
+    return mesh.fields.includes(name) && !reachable([formula]).every(isSmoothInState);
+  }
+
+  private judge(fine: Trial, coarse: Trial): Resolved {
+    const { tolerance, times } = this;
+    const { states, derived } = fine.mesh;
+    const shifted = derived.length > 0 ? fine.shifted(tolerance) : fine.samples.y;
+    const gaps = new Map([
+      ...states.map((name) => [name, gapsOf(name, fine, coarse)] as const),
+      ...derived.map((name) => [name, gapsOf(name, fine, coarse, [shifted, tolerance])] as const),
+    ]);
+    const rough = derived.filter((name) => gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name));
+    for (const name of rough) gaps.delete(name);
+    const problem = { ...fine.problem, quantities: refusing(rough, fine.problem.quantities) };
+    const [[worst, error]] = Array.from(gaps, ([name, each]) => [name, Math.max(0, ...each)] as const).sort((a, b) => b[1] - a[1]);
+    const [ours, theirs] = [fine, coarse].map(({ failedAt = problem.end }) => failedAt - problem.start);
+    if (error <= tolerance && Math.abs(ours - theirs) <= 1e-3 * ours) return { problem, error };
+    const first = times.findIndex((_, row) => row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance));
+    const size = (fine.axes as GaussPieces[]).map(({ count }) => count).join(" × ");
+    const reached = error > tolerance ? `its error reaches ${formatError(error)} of its size` : `it fails at t = ${brief(problem.start + ours)}`;
+    const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces, which is the limit, ${reached}`;
+    const remedy = say`Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
+    const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
+    return { problem, shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) } };
+  }
+}
+
+function refusing(fields: readonly string[], quantities: Problem["quantities"]): Problem["quantities"] {
+  return (names, slidingSteps) => {
+    const asked = fields.find((field) => names.some((name) => name.startsWith(`${field}(`)));
+    if (!asked) return quantities(names, slidingSteps);
+    const fix = say`Work it out from the states, define it at a point, or choose ${option("grid")}.`;
+    throw new OptionError(say`${asked} has a kink or a jump that moves, so it cannot be given between the nodes. ${fix}`);
+  };
+}
+
+/** The one place where a model in space gets its resolution. */
+export function resolveSpace(problem: Problem, settings: Settings, options: SolveOptions, backend: Backend): Resolved {
+  try {
+    return new Resolver(problem, settings, options, backend).resolve();
+  } catch (error) {
+    throw error instanceof ModelError && options.grid ? new OptionError(say`with ${option("grid", options.grid)}: ${error.reason}`) : error;
+  }
+}

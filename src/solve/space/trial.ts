@@ -1,0 +1,160 @@
+import type { Backend } from "../../kernels/backend.js";
+import type { Nodes } from "../../methods/method.js";
+import { METHODS } from "../../methods/table.js";
+import { LagrangeBasis } from "../../numerics/lagrange.js";
+import type { Axis } from "../../numerics/space/axis.js";
+import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
+import { axisOf, combinations } from "../../numerics/space/mesh.js";
+import type { Problem } from "../../problem/problem.js";
+import { type Mesh, nodeName, pointIn, pointName, type Space, withoutPoint } from "../../problem/space/space.js";
+import { Integration } from "../integration.js";
+import { emptyNodes, Sampler } from "../output.js";
+import { Pieces } from "../pieces.js";
+import type { Settings } from "../settings.js";
+
+/** A quantity that has fallen is judged by at least this share of its peak; one that rises, of its size a little later. */
+const SHARE_OF_PEAK = 1e-3;
+const LOOK_AHEAD = 0.05;
+const ATTEMPTS = 4;
+
+/** A quantity at each point and time: a row for each time. */
+export interface Sheet {
+  readonly width: number;
+  readonly values: Float64Array;
+}
+
+/** A solve at one resolution, kept at the times of a check. */
+export class Trial {
+  readonly mesh: Mesh;
+  readonly axes: readonly Axis[];
+  /** The times that were reached and, after a failure, the last one too. */
+  readonly samples: Nodes;
+  readonly reached: number;
+  readonly failedAt: number | undefined;
+  private readonly integration: Integration;
+
+  constructor(
+    readonly problem: Problem,
+    times: readonly number[],
+    settings: Settings,
+    backend: Backend,
+    signal?: AbortSignal,
+  ) {
+    const n = problem.states.length;
+    this.mesh = (problem.space as Space).mesh;
+    this.axes = this.mesh.coordinates.map((coordinate, k) => axisOf(coordinate, this.mesh.divisions[k]));
+    const integration = new Integration(problem, settings, backend);
+    const pieces = new Pieces(METHODS[settings.method].interpolant, n, settings.tolerances.rtol);
+    const schedule = { count: times.length, time: (k: number) => times[k] };
+    const sampler = new Sampler(schedule, { problem, pieces, stopped: false, fired: integration.fired });
+    const block = emptyNodes(2 * (ATTEMPTS + 1) * pieces.degree + 1, n);
+    const samples = emptyNodes(times.length + 1, n);
+    [block.t[0], block.rows] = [problem.start, 1];
+    block.y.set(integration.initial);
+    while (block.t[0] < problem.end && !integration.stopped && !integration.failure && !signal?.aborted) {
+      integration.advance(block, ATTEMPTS);
+      sampler.sample(block, samples);
+      block.t[0] = block.t[block.rows - 1];
+      block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
+      block.rows = 1;
+    }
+    integration.release();
+    this.reached = samples.rows;
+    this.failedAt = integration.failure && block.t[0];
+    samples.t[samples.rows] = block.t[0];
+    samples.y.set(block.y.subarray(0, n), samples.rows++ * n);
+    [this.samples, this.integration] = [samples, integration];
+  }
+
+  private evaluate(names: readonly string[], y = this.samples.y): Sheet {
+    const { t, rows } = this.samples;
+    const values = new Float64Array(rows * names.length);
+    this.problem.quantities(names, this.integration.slidingSteps)(t, y, values, rows);
+    return { width: names.length, values };
+  }
+
+  /** A quantity at this trial's nodes, or at those of another. */
+  sheet(name: string, on: Trial = this, y?: Float64Array): Sheet {
+    if (!this.mesh.fields.includes(name)) return this.evaluate([name], y);
+    const names =
+      on === this
+        ? combinations(this.axes.map(({ nodes }) => [...nodes.keys()])).map((indices) => nodeName(name, indices))
+        : combinations(on.axes.map(({ nodes }) => nodes.map(({ x }) => x))).map((point) => pointName(name, point));
+    return this.evaluate(names, y);
+  }
+
+  /** For each time, what a quantity's error is measured against: its largest size over space. */
+  scales({ width, values }: Sheet): number[] {
+    const { t, rows } = this.samples;
+    const sizes = Array.from({ length: rows }, (_, row) =>
+      values.subarray(row * width, (row + 1) * width).reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0),
+    );
+    const ahead = LOOK_AHEAD * (this.problem.end - this.problem.start);
+    let [next, peak] = [0, 0];
+    return sizes.map((size, row) => {
+      for (; next < this.reached && !(t[next - 1] >= t[row] + ahead); next++) peak = Math.max(peak, sizes[next]);
+      return Math.max(size, SHARE_OF_PEAK * peak);
+    });
+  }
+
+  /** The states with each field moved by a share of its size, smoothly and with no symmetry. */
+  shifted(share: number): Float64Array {
+    const { problem, mesh, samples } = this;
+    const scales = new Map(mesh.states.map((name) => [name, this.scales(this.sheet(name))]));
+    const y = samples.y.slice();
+    for (const [i, name] of problem.states.slice(0, problem.shown).entries()) {
+      const slant = pointIn(name).reduce((product, [, x], k) => {
+        const { from, to } = mesh.coordinates[k];
+        return product * (1 - ((x - from) / (to - from) || 0) / 2);
+      }, share);
+      for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? []) y[row * problem.states.length + i] += slant * scale;
+    }
+    return y;
+  }
+
+  /** For each piece of each axis: the fields' last two Chebyshev coefficients there, as a share of their sizes. */
+  roughness(rows = this.reached): Float64Array[] {
+    const axes = this.axes as GaussPieces[];
+    const found = axes.map(({ count }) => new Float64Array(count));
+    for (const name of this.mesh.states.filter((state) => this.mesh.fields.includes(state))) {
+      const sheet = this.sheet(name);
+      const [{ width, values }, sizes] = [sheet, this.scales(sheet)];
+      for (const [k, { gauss, count, nodes: all }] of axes.entries()) {
+        const { nodes, scales } = new LagrangeBasis(gauss.nodes);
+        const stride = axes[k + 1]?.nodes.length ?? 1;
+        for (let at = 0; at < rows * width; at++) {
+          // `at` runs over the lower ends of the pieces, on each line and at each time.
+          const node = Math.floor(at / stride) % all.length;
+          if (node % (all.length / count) > 0) continue;
+          let [last, before] = [0, 0];
+          for (let j = 0; j < nodes.length; j++) {
+            last += scales[j] * values[at + (j + 1) * stride];
+            before += scales[j] * nodes[j] * values[at + (j + 1) * stride];
+          }
+          const share = (Math.abs(last) + 2 * Math.abs(before)) / 2 ** (nodes.length - 2) / sizes[Math.floor(at / width)];
+          if (share > found[k][all[node].piece]) found[k][all[node].piece] = share;
+        }
+      }
+    }
+    return found;
+  }
+}
+
+/**
+ * For each time that both reached: how far a quantity differs between two resolutions, as a share of its size. With
+ * `shifted` states, that size includes what their change does to it: an error such as u − exact has no digits of its own.
+ */
+export function gapsOf(name: string, fine: Trial, coarse: Trial, shifted?: [y: Float64Array, share: number]): number[] {
+  const [own, { values }] = [coarse.sheet(name), fine.sheet(name, coarse)];
+  const moved = shifted && fine.sheet(name, coarse, shifted[0]).values;
+  const { width } = own;
+  const scales = fine.scales({ width, values });
+  return Array.from({ length: Math.min(fine.reached, coarse.reached) }, (_, row) => {
+    let [gap, response] = [0, 0];
+    for (let k = row * width; k < (row + 1) * width; k++) {
+      gap = Math.max(gap, Math.abs(values[k] - own.values[k]) || 0);
+      if (moved) response = Math.max(response, Math.abs(moved[k] - values[k]) / shifted[1] || 0);
+    }
+    return gap / Math.max(scales[row], response) || 0;
+  });
+}
