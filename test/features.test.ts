@@ -68,6 +68,9 @@ const MODELS = {
   stoppingEvents: text("D^0.8 y = INPUT - k*y; at 1.5: stop"),
   thresholds: text("D^0.8 y = INPUT - k*y + if(y > 2, 1, 0)"),
   noise: text("noise W; D^0.8 y = INPUT - k*y + 1e-9*W'"),
+  space: text(
+    "space x in 0 .. 1; D^0.8 y = INPUT - k*y + 0.1*v(0.5, t); D^0.8 v = 0.1*v_xx; v(0, t) = 0; v(1, t) = 0; v(x, 0) = x*(1 - x)",
+  ),
 };
 
 const TIMES = [0.25, 0.5, 0.75, 0.9];

@@ -90,11 +90,13 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   );
 
   const data = options.gaps ? withMissingRows(given) : given;
-  const timeline = arrangeRows(data, problem, warnings);
+  // The rows of a field share their times.
+  const hasField = observed.some(({ name }) => model.space?.fields.includes(name));
+  const timeline = arrangeRows(hasField ? { ...data, replicates: true } : data, problem, warnings);
   const last = timeline.times[timeline.times.length - 1];
   const base = { model, params: fixed, problem, orders: statedOrders(problem), last };
   const axes = resolveFree(base, options.free, warnings);
-  const series = collectSeries(data, timeline, observed, options, warnings);
+  const series = collectSeries(data, timeline, observed, options, warnings, model.space);
   checkCounters(model, series, axes, fixed);
   const sample = joinSeries(series);
   const { length } = exactPart(sample).observed;
@@ -115,11 +117,11 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
     last,
     end,
   );
+  const whole = { ...fine.options, tEnd: end, verify, signal: options.signal };
+  const reports = resolveReports(model, fixed, whole, options.report);
   if (problem.events.length > 0 && !options.atEvents) {
     refuseRowsAtJumps({ model, start: problem.start, fixed, axes }, series, rough);
   }
-  const whole = { ...fine.options, tEnd: end, verify, signal: options.signal };
-  const reports = resolveReports(model, fixed, whole, options.report);
   const predictor = new Predictor(model, series, options.signal);
   return {
     model,

@@ -65,7 +65,7 @@ function forecastOf(series: ObservedSeries, end: number): Readings {
 
 /** A fine grid for a quantity that is observed at instants. */
 function curveOf(series: ObservedSeries, times: CurveTimes): Readings {
-  const grid = series.periods.times.length === series.periods.length ? times.grid(series.name) : [];
+  const grid = series.periods.times.length === series.periods.length && !series.points ? times.grid(series.name) : [];
   return { ...series, before: undefined, periods: Periods.instants(grid) };
 }
 
@@ -78,7 +78,7 @@ function predictions(setup: Setup, estimation: Estimation): (Banded & { t: Float
   const optimum = { ...options, params: objective.paramsAt(point.place), tEnd: Math.max(end, options.tEnd ?? end) };
   const times = new CurveTimes(setup.model, optimum, timeline.start, end);
   const none = (one: ObservedSeries): Readings => ({ ...one, periods: Periods.instants([]) });
-  const ahead = (one: ObservedSeries): Readings => (end > last ? forecastOf(one, end) : none(one));
+  const ahead = (one: ObservedSeries): Readings => (end > last && !one.points ? forecastOf(one, end) : none(one));
   for (const [forecast, fine] of [
     [ahead, (one: ObservedSeries) => curveOf(one, times)],
     [ahead, none],
@@ -91,7 +91,9 @@ function predictions(setup: Setup, estimation: Estimation): (Banded & { t: Float
       warnings.push(warning("no-forecast", "there is no forecast, as what is observed is not finite past the data."));
     }
     const curves = bands.map((band, k) => ({ ...band, t: readings[k].periods.lasts() }));
-    return curves.map((curve, k) => (k % 3 === 2 ? times.withJumps(curve, readings[k].name) : curve));
+    return curves.map((curve, k) =>
+      k % 3 === 2 && !readings[k].points ? times.withJumps(curve, readings[k].name) : curve,
+    );
   }
   throw new Error("the optimum could not be solved again.");
 }
@@ -107,36 +109,39 @@ export function summarise(setup: Setup, estimation: Estimation): Optimum {
   const { timeline, dates } = setup;
   const { calendar } = timeline;
   const bands = predictions(setup, estimation);
-  const series = setup.series.map(({ quantity, column, weight, indices, values, censored }, k): FittedSeries => {
-    const [past, future, fine] = bands.slice(3 * k);
-    const reach = uncertainty.reach * Math.sqrt(uncertainty.scale / (likelihood.estimatesScale ? weight : 1));
-    const expected = (band: typeof past): Expected => {
-      const { t, y, lower, upper } = band;
-      return { t, fitted: y, lower, upper, prediction: predictionBand(band, noises[k], reach, likelihood) };
-    };
-    const joined = (key: keyof typeof past): Float64Array => concatenate([past[key], future[key]]);
-    const fitted = predictor.split(means)[k].slice();
-    const residuals = values.map((value, j) =>
-      censored?.[j] && sideOf(censored[j]) * (value - fitted[j]) > 0 ? 0 : value - fitted[j],
-    );
-    const dated = dates?.some((date) => date.includes("T")) ? (day: number) => day : Math.round;
-    const futureDates = calendar && { dates: Array.from(future.t, (time) => isoDate(dated(calendar.dayAt(time)))) };
-    return {
-      quantity,
-      column,
-      weight,
-      ...expected({ ...past, y: fitted }),
-      ...(dates && { dates: Array.from(indices, (index) => dates[index]) }),
-      observed: values,
-      ...(censored && { censored }),
-      residuals,
-      rmse: rootMeanSquare(residuals),
-      ...(setup.likelihood === "negbin" && { size: noises[k].size }),
-      curve:
-        fine.t.length > 0 ? fine : { t: joined("t"), y: joined("y"), lower: joined("lower"), upper: joined("upper") },
-      ...(future.t.length > 0 && { forecast: { ...expected(future), ...futureDates } }),
-    };
-  });
+  const series = setup.series.map(
+    ({ quantity, column, weight, indices, values, censored, points }, k): FittedSeries => {
+      const [past, future, fine] = bands.slice(3 * k);
+      const reach = uncertainty.reach * Math.sqrt(uncertainty.scale / (likelihood.estimatesScale ? weight : 1));
+      const expected = (band: typeof past): Expected => {
+        const { t, y, lower, upper } = band;
+        return { t, fitted: y, lower, upper, prediction: predictionBand(band, noises[k], reach, likelihood) };
+      };
+      const joined = (key: keyof typeof past): Float64Array => concatenate([past[key], future[key]]);
+      const fitted = predictor.split(means)[k].slice();
+      const residuals = values.map((value, j) =>
+        censored?.[j] && sideOf(censored[j]) * (value - fitted[j]) > 0 ? 0 : value - fitted[j],
+      );
+      const dated = dates?.some((date) => date.includes("T")) ? (day: number) => day : Math.round;
+      const futureDates = calendar && { dates: Array.from(future.t, (time) => isoDate(dated(calendar.dayAt(time)))) };
+      return {
+        quantity,
+        column,
+        weight,
+        ...expected({ ...past, y: fitted }),
+        ...(dates && { dates: Array.from(indices, (index) => dates[index]) }),
+        ...(points && { points }),
+        observed: values,
+        ...(censored && { censored }),
+        residuals,
+        rmse: rootMeanSquare(residuals),
+        ...(setup.likelihood === "negbin" && { size: noises[k].size }),
+        curve:
+          fine.t.length > 0 ? fine : { t: joined("t"), y: joined("y"), lower: joined("lower"), upper: joined("upper") },
+        ...(future.t.length > 0 && { forecast: { ...expected(future), ...futureDates } }),
+      };
+    },
+  );
   return {
     params,
     reports,

@@ -63,6 +63,8 @@ export interface FittedSeries extends Expected {
   readonly quantity: string;
   readonly column: string;
   readonly weight: number;
+  /** For a field: the value of each coordinate at each observation. */
+  readonly points?: Readonly<Record<string, Float64Array>>;
   readonly observed: Float64Array;
   /** Where any value is censored: how each lies to the limit that `observed` has in its place. */
   readonly censored?: readonly (Censoring | null)[];

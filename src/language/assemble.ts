@@ -1,7 +1,6 @@
-import { inSpace } from "./space/equations.js";
-import type { Resolution } from "../problem/space/space.js";
 import { DEFAULT_OPERATOR } from "../operators/list.js";
 import type { Equations, EventEquation, Located, StateEquation } from "../problem/equations.js";
+import type { Resolution } from "../problem/space/space.js";
 import { advice, refer, say, warning } from "../support/diagnostics.js";
 import { ModelError } from "../support/errors.js";
 import { type Expr, isConstant, reachable } from "../symbolic/graph.js";
@@ -12,6 +11,7 @@ import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
 import { type Plain, plainStatements } from "./passes/index.js";
 import { Scope } from "./scope.js";
+import { inSpace } from "./space/equations.js";
 import { textOf } from "./syntax/token.js";
 import { arrayName, bareName, isCurrent, labelOf, ofKind, type Statement } from "./syntax/tree.js";
 import { formulaText } from "./syntax/written.js";
@@ -207,7 +207,12 @@ function noSpan(written: readonly Statement[]): ModelError {
 }
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
-export function assemble(source: string, faults = new Faults(), inputs?: InputDefinitions, resolution?: Resolution): Equations {
+export function assemble(
+  source: string,
+  faults = new Faults(),
+  inputs?: InputDefinitions,
+  resolution?: Resolution,
+): Equations {
   const plain = plainStatements(source, faults);
   const { written, sizes } = plain;
   if (plain.discretise) faults.raise();

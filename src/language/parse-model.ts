@@ -1,5 +1,3 @@
-import { type Resolution, type SpaceEquations, withoutPoint } from "../problem/space/space.js";
-import { withSpace } from "../problem/space/bind.js";
 import type { OperatorName } from "../operators/list.js";
 import { CoreForm } from "../problem/core-form.js";
 import { CoreSystem } from "../problem/core-system.js";
@@ -7,13 +5,15 @@ import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";
 import type { Inputs } from "../problem/inputs.js";
-import { LIMITS } from "../support/limits.js";
 import { type Binder, createModel, type Model, type Params } from "../problem/model.js";
 import { joinNoiseIntegrals, splitNoise, withoutNoise } from "../problem/noise.js";
 import { checkSpan, type Problem } from "../problem/problem.js";
+import { withSpace } from "../problem/space/bind.js";
+import { type Resolution, type SpaceEquations, withoutPoint } from "../problem/space/space.js";
 import { Decoder, ENCODING } from "../support/decoding.js";
 import { say } from "../support/diagnostics.js";
 import { ModelError, type SourceLocation } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
 import { checkOptions, FINITE, type OptionsOf, type OptionTable } from "../support/options.js";
 import { Bindings } from "../symbolic/bindings.js";
 import type { Expr } from "../symbolic/graph.js";
@@ -64,7 +64,9 @@ class EquationBinder {
     const keyOf = ({ divisions, seed }: Resolution): string => JSON.stringify([divisions, isRandom && seed]);
     const key = keyOf(resolution);
     if (key === keyOf({ divisions: mesh.divisions, seed: 1 })) return this;
-    const binder = remeshed.get(key) ?? new EquationBinder(assemble(source, new Faults(), undefined, resolution), source, resolution);
+    const binder =
+      remeshed.get(key) ??
+      new EquationBinder(assemble(source, new Faults(), undefined, resolution), source, resolution);
     remeshed.delete(key);
     remeshed.set(key, binder);
     const held = [...remeshed.values()].reduce((sum, { equations }) => sum + equations.shown, 0);
@@ -157,9 +159,7 @@ class EquationBinder {
     const names = [...this.settable.keys()];
     const values = bindings.valuesOf(names.map(nodeOf));
     // The lowest id is the cause; the others derive from it.
-    const [broken] = names
-      .filter((_, k) => !Number.isFinite(values[k]))
-      .sort((a, b) => nodeOf(a).id - nodeOf(b).id);
+    const [broken] = names.filter((_, k) => !Number.isFinite(values[k])).sort((a, b) => nodeOf(a).id - nodeOf(b).id);
     if (broken === undefined) return bindings;
     const reason = `${broken} comes out as ${bindings.valueOf(nodeOf(broken))}.`;
     const fix = "Look for a division by zero, an overflow, or a root or logarithm of a negative number.";

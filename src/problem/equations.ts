@@ -1,9 +1,9 @@
-import type { SpaceEquations } from "./space/space.js";
 import type { OperatorName } from "../operators/list.js";
 import type { Diagnostic } from "../support/diagnostics.js";
 import type { SourceLocation } from "../support/errors.js";
 import type { Expr, Graph } from "../symbolic/graph.js";
 import type { Feature } from "./features.js";
+import type { SpaceEquations } from "./space/space.js";
 
 /** An expression, and the place in the text that errors about its value point to. */
 export interface Located {

@@ -1,4 +1,3 @@
-import { type Domain, readPointName } from "./space/space.js";
 import type { OperatorName } from "../operators/list.js";
 import { OPERATOR_NAMES } from "../operators/list.js";
 import type { Wording } from "../support/diagnostics.js";
@@ -9,6 +8,7 @@ import { sortedByIndex, standardName } from "../support/names.js";
 import type { Inputs } from "./inputs.js";
 import { option } from "./options.js";
 import type { Problem } from "./problem.js";
+import { type Domain, readPointName } from "./space/space.js";
 
 /** Values by name: parameters and, as overrides, initial values such as `"S(0)"`. */
 export type Params = Readonly<Record<string, number>>;

@@ -1,4 +1,3 @@
-import { pointIn, type Space, withoutPoint } from "./space/space.js";
 import type { Complex } from "../numerics/complex.js";
 import { roundingOf } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
@@ -14,6 +13,7 @@ import type { Equations } from "./equations.js";
 import type { Features } from "./features.js";
 import type { RightHandSide } from "./right-hand-side.js";
 import type { Sensitivities } from "./sensitivities.js";
+import { pointIn, type Resolution, type SpaceEquations, withoutPoint } from "./space/space.js";
 import type { SwitchFinder } from "./switches.js";
 
 /**
@@ -117,6 +117,11 @@ export interface Kernel {
   factor?(logSize: number, angle: number): Complex;
   /** Set where the factor is singular on or near the negative axis: the logarithm of that distance. */
   readonly roughAt?: number;
+}
+
+export interface Space extends SpaceEquations {
+  /** The same problem at another resolution. Unset once a run has chosen one. */
+  readonly remesh?: ((resolution: Resolution) => Problem) | undefined;
 }
 
 export interface Symbolic {
@@ -241,7 +246,10 @@ export function slopesFor(
     const slope = given[k - 1];
     if (slope === undefined) {
       const label = initialLabel(name, k, start);
-      throw new ModelError(`${withoutPoint(name)} has order ${order}, so it needs an initial derivative too: give ${label}.`, where);
+      throw new ModelError(
+        `${withoutPoint(name)} has order ${order}, so it needs an initial derivative too: give ${label}.`,
+        where,
+      );
     }
     slopes.push(slope);
   }

@@ -66,7 +66,10 @@ export const TOOLS = {
   sweep: SAMPLING,
   fit: { ...SOLVING, remedies: { noise: "Take the noise out of the equations, and fit their drift." } },
   compare: { serves: SOLVING.serves.filter((feature) => feature !== "space") },
-  sensitivities: { serves: SOLVING.serves.filter((feature) => !feature.startsWith("function")), remedies: NEEDS_TEXT },
+  sensitivities: {
+    serves: SOLVING.serves.filter((feature) => !/^(function|space)/.test(feature)),
+    remedies: NEEDS_TEXT,
+  },
   analyze: AT_REST,
   bifurcate: AT_REST,
   // R0 alone, as a sweep or a fit reports it.

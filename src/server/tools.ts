@@ -1,3 +1,4 @@
+import { columnsToRead } from "../fit/observations/positions.js";
 // The methods that work on a model. The Python client's functions are generated from this table.
 
 import { BIFURCATE_OPTIONS } from "../analysis/bifurcation/options.js";
@@ -140,7 +141,7 @@ export const TOOLS = {
     arguments: ["model", "data"],
     options: { ...FIT_OPTIONS, ...DATA_OPTIONS },
     async run({ model, given, files, spelling, present }, options) {
-      const columns = Object.values(options.observe).flat();
+      const columns = columnsToRead(model(), options);
       const data = await readObservations(files, given.data, { ...pickOptions(DATA_OPTIONS, options), columns });
       const object = fit(model(), data, pickOptions(FIT_OPTIONS, options));
       const summary = fitReport(object, spelling);

@@ -1,4 +1,3 @@
-import { POINT_OPTIONS, RESOLUTION_OPTIONS } from "./space/options.js";
 import { HISTORY_NAMES } from "../history/plan.js";
 import { BACKEND_NAMES } from "../kernels/backend.js";
 import { METHOD_NAMES } from "../methods/table.js";
@@ -20,6 +19,7 @@ import {
   typeWith,
   wholeFrom,
 } from "../support/options.js";
+import { POINT_OPTIONS, RESOLUTION_OPTIONS } from "./space/options.js";
 
 export interface Progress {
   /** The time reached. */
@@ -90,6 +90,7 @@ export const SOLVE_OPTIONS = {
   ...PATH_OPTIONS,
   ...INPUT_OPTIONS,
   ...TIME_OPTIONS,
+  ...POINT_OPTIONS,
   sensitivities: {
     type: NAMES,
     help: "add the derivative of each quantity in each of these parameters or initial values",

@@ -1,4 +1,3 @@
-import { type Resolved, resolveSpace } from "./space/resolve.js";
 import type { Backend } from "../kernels/backend.js";
 import { selectBackend } from "../kernels/select.js";
 import { persistSlidingSteps } from "../methods/discontinuities/slides.js";
@@ -24,6 +23,7 @@ import { emptyNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { problemFor, readTolerances, resolveSettings, type Settings } from "./settings.js";
 import { type Solution, stoppedAt } from "./solution.js";
+import { type Resolved, resolveSpace } from "./space/resolve.js";
 import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
 import { statsOf } from "./stats.js";
@@ -79,10 +79,16 @@ export class Run {
     ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
     const steps =
       settings.steps ?? (posed.noise && stepsForNoise(posed, settings, this.backend, paths, options.signal));
-    this.resolved = posed.space?.remesh ? resolveSpace(posed, { ...settings, steps }, options, this.backend) : { problem: posed };
+    this.resolved = posed.space?.remesh
+      ? resolveSpace(posed, { ...settings, steps }, options, this.backend)
+      : { problem: posed };
     const { problem, warnings = [] } = this.resolved;
     this.problem = problem;
-    this.settings = { ...settings, steps, ...(problem !== posed && { tolerances: readTolerances(options, problem.shown) }) };
+    this.settings = {
+      ...settings,
+      steps,
+      ...(problem !== posed && { tolerances: readTolerances(options, problem.shown) }),
+    };
     this.method = METHODS[this.settings.method];
     this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
     this.time = this.problem.start;
@@ -181,7 +187,8 @@ export class Run {
       this.announceWarnings();
       for (let attempts = Math.min(capacity, n > 16 ? 1 : 16); ; ) {
         const began = Date.now();
-        if (!this.aborted && !this.failure) source.advance(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
+        if (!this.aborted && !this.failure)
+          source.advance(block, fixed < Infinity ? Math.min(fixed, capacity) : attempts);
         const now = Date.now();
         const scale = Math.min(4, BLOCK_MILLISECONDS / (now - began));
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
@@ -197,7 +204,8 @@ export class Run {
         const done = !this.failure && (this.stopped || this.time === problem.end);
         if (done) leaks.warnings().forEach(this.warn);
         if (done || this.failure) this.estimate = source.finish(this.time);
-        if (this.estimate) this.estimate = { ...this.estimate, error: Math.max(this.estimate.error, this.resolved.error ?? 0) };
+        if (this.estimate)
+          this.estimate = { ...this.estimate, error: Math.max(this.estimate.error, this.resolved.error ?? 0) };
         this.announceWarnings();
         this.reportProgress(now);
         yield block;

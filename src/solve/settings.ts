@@ -1,4 +1,3 @@
-import { pointsOn } from "./space/options.js";
 import { type GradedMesh, gradedTime } from "../history/graded.js";
 import type { HistoryName } from "../history/plan.js";
 import type { Draw, Tolerances } from "../methods/method.js";
@@ -19,6 +18,7 @@ import { formatCount } from "../support/rounding.js";
 import type { DrivenOptions, SolveOptions, SolverOptions } from "./options.js";
 import { option, PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "./options.js";
 import { withSensitivities } from "./sensitivities/problem.js";
+import { pointsOn } from "./space/options.js";
 /** Output times, computed on demand. */
 export interface Schedule {
   readonly count: number;
@@ -192,7 +192,8 @@ export function bindWith(model: Model, options: DrivenOptions, inputs = readInpu
 
 function checkSpaceOptions(options: SolveOptions, { space }: Problem): void {
   const unused = (["spaceRtol", "grid", "points"] as const).find((name) => options[name] !== undefined);
-  if (unused && !space) throw new OptionError(say`${option(unused)} does not apply to a model without a space. Leave it out.`);
+  if (unused && !space)
+    throw new OptionError(say`${option(unused)} does not apply to a model without a space. Leave it out.`);
   if (space && typeof options.atol === "object")
     throw new OptionError(say`${option("atol")}: expected one number for a model in space.`);
   if (space && options.points) pointsOn(space.mesh, options.points);
@@ -210,7 +211,8 @@ export function problemFor(model: Model, options: SolveOptions): Problem {
 
 /** For a run that is to be saved, or to have no end: its memory must not grow, nor its steps depend on the end. */
 export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wording, model: Model): void {
-  if (model.space) throw new OptionError(say`the resolution in space is chosen for the whole span, so ${what} cannot have a space.`);
+  if (model.space)
+    throw new OptionError(say`the resolution in space is chosen for the whole span, so ${what} cannot have a space.`);
   if (grading !== 1)
     throw new OptionError(say`${option("grading")} spaces the steps by the span's end, so ${what} cannot use it.`);
   if (history === "direct")

@@ -1,13 +1,11 @@
-import type { Mesh } from "../problem/space/space.js";
-import { withPoints } from "../problem/space/points.js";
-import { type Field, fieldOn, revivedMesh } from "./space/field.js";
-import { POINT_OPTIONS, type Points, pointsOn } from "./space/options.js";
 import type { Nodes } from "../methods/method.js";
 import { METHODS } from "../methods/table.js";
 import { countBefore } from "../numerics/bisect.js";
 import { roundingOf } from "../numerics/float.js";
 import { type Params, quantityName } from "../problem/model.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
+import { withPoints } from "../problem/space/points.js";
+import type { Mesh } from "../problem/space/space.js";
 import type { Diagnostic, Wording } from "../support/diagnostics.js";
 import { diagnosticsOf, say, textsOf } from "../support/diagnostics.js";
 import { type FailureCode, OptionError, WordedError } from "../support/errors.js";
@@ -21,6 +19,8 @@ import { SOLVER_OPTIONS, TIME_OPTIONS } from "./options.js";
 import { Sampler, storableNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { readSchedule, snapToSpan } from "./settings.js";
+import { type Field, fieldOn, revivedMesh } from "./space/field.js";
+import { POINT_OPTIONS, type Points, pointsOn } from "./space/options.js";
 import type { Stats } from "./stats.js";
 
 /** What a solution needs of the run that made it. */
@@ -151,11 +151,13 @@ export class Solution {
   field(name: string, points = this.#origin.options?.points): Field {
     const { space } = this;
     const exact = quantityName(this, name);
-    if (!space?.fields.includes(exact)) throw new OptionError(`${exact} does not depend on position. Read it with get.`);
+    if (!space?.fields.includes(exact))
+      throw new OptionError(`${exact} does not depend on position. Read it with get.`);
     checkOptions(POINT_OPTIONS, { points });
     const field = fieldOn(this.#origin, space, exact, pointsOn(space, points), this.#kept);
     const broken = field.values.findIndex((value) => !Number.isFinite(value));
-    if (broken >= 0) throw this.#notFinite(exact, field.values[broken], Math.floor((broken * this.t.length) / field.values.length));
+    if (broken >= 0)
+      throw this.#notFinite(exact, field.values[broken], Math.floor((broken * this.t.length) / field.values.length));
     return field;
   }
 

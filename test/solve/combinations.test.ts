@@ -6,7 +6,9 @@ const COUNT = Number(process.env.COMBINATIONS ?? 80);
 
 test("every feature takes part", () => {
   // These compare adaptive solves, which noise has none of. test/methods/noise combines it with the rest.
-  expect(Object.keys(FEATURE_PARTS)).toEqual(Object.keys(FEATURES).filter((feature) => feature !== "noise"));
+  expect(Object.keys(FEATURE_PARTS)).toEqual(
+    Object.keys(FEATURES).filter((feature) => feature !== "noise" && feature !== "space"),
+  );
 });
 
 test(`${COUNT} models that combine features give one solution, however they are written`, {

@@ -1,5 +1,6 @@
 import { WORKBOOK_OPTIONS } from "../../data/options.js";
 import { fit } from "../../fit/fit.js";
+import { columnsToRead } from "../../fit/observations/positions.js";
 import { FIT_OPTIONS } from "../../fit/options.js";
 import type { FitResult } from "../../fit/types.js";
 import { fitFigure } from "../../results/figures/fit.js";
@@ -51,7 +52,7 @@ async function run([name, path]: readonly string[], flags: Flags): Promise<void>
   const model = await loadModel(name, { ...flags, encoding: flags.modelEncoding, encodingOption: "modelEncoding" });
   let result: FitResult;
   try {
-    const columns = Object.values(flags.observe).flat();
+    const columns = columnsToRead(model, flags);
     const data = await loadData(path, { ...pickOptions(DATA_FLAGS, flags), columns });
     result = fit(model, data, { ...pickOptions(FIT_OPTIONS, flags), onProgress: showProgress() });
   } catch (error) {

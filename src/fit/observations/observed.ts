@@ -66,7 +66,10 @@ function columnsOf(quantity: string, given: string | readonly string[]): readonl
   throw new OptionError(say`${option("observe")} ${quantity}: expected the name of a column, got ${show(given)}.`);
 }
 
-export function resolveObserved(original: Model, { observe, free }: FitOptions): ObservedModel {
+export function resolveObserved(
+  original: Model,
+  { observe, free }: Pick<FitOptions, "observe" | "free">,
+): ObservedModel {
   let model = original;
   const nameOf = (formula: string, quantity: string): string => {
     const isName = /^[\p{L}\p{M}\p{N}_]*$/u.test(formula) && !/[²³]/.test(formula);

@@ -1,6 +1,7 @@
 import { insideIncrease } from "../../data/cells.js";
 import { CENSORINGS } from "../../data/values.js";
 import { concatenate } from "../../numerics/arrays.js";
+import type { Domain } from "../../problem/space/space.js";
 import { type Diagnostic, say, warning } from "../../support/diagnostics.js";
 import { DataError, OptionError } from "../../support/errors.js";
 import { checkFinite, checkPositive, show, unknownName } from "../../support/guards.js";
@@ -30,6 +31,7 @@ import {
   sumByWeek,
   withBeginnings,
 } from "./periods.js";
+import { withPositions } from "./positions.js";
 import { checkLength, type Timeline } from "./timeline.js";
 
 /** The values of one column that are fitted, in order of time. */
@@ -197,6 +199,7 @@ export function collectSeries(
   observed: readonly Observed[],
   options: FitOptions,
   warnings: Diagnostic[],
+  domain?: Domain,
 ): ObservedSeries[] {
   const weights = readWeights(observed, options.weights);
   const { times, start } = timeline;
@@ -215,7 +218,7 @@ export function collectSeries(
       if (target.increase) return [times[first - 1] ?? start, times[slot]];
       return first === slot ? [times[slot]] : Array.from(times.subarray(first, slot + 1));
     });
-    return {
+    const series: ObservedSeries = {
       ...target,
       weight: weights[k],
       indices: new Int32Array(entries.length).map((_, j) => entries[j].index),
@@ -225,6 +228,8 @@ export function collectSeries(
       ...(entries.some(({ censored }) => censored) && { censored: entries.map(({ censored }) => censored ?? null) }),
       values: new Float64Array(entries.length).map((_, j) => entries[j].value),
     };
+    const isField = domain?.fields.includes(target.name);
+    return domain && isField ? withPositions(series, domain, (column) => readColumn(data, column).cells) : series;
   });
 }
 

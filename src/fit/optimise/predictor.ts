@@ -2,6 +2,7 @@ import { concatenate, distinct } from "../../numerics/arrays.js";
 import { countBefore } from "../../numerics/bisect.js";
 import type { Model, Params } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
+import { pointName } from "../../problem/space/space.js";
 import type { SolveOptions, SolverOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import { columnName } from "../../solve/sensitivities/equations.js";
@@ -27,6 +28,8 @@ export interface Readings {
   readonly name: string;
   readonly increase: boolean;
   readonly periods: Periods;
+  /** For a field: the value of each coordinate in each period. */
+  readonly points?: Readonly<Record<string, Float64Array>> | undefined;
   /** Set to read just before any event at a time. Nothing comes before the span's start but the initial values. */
   readonly before?: { readonly start: number };
 }
@@ -179,10 +182,20 @@ export class Predictor {
     const { offsets } = this;
     const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;
-    for (const [at, { name, increase, before, periods }] of this.readings.entries()) {
-      const y = before ? valuesBefore(solution, columnOf(name)) : solution.get(columnOf(name));
+    for (const [at, { name, increase, before, periods, points }] of this.readings.entries()) {
+      const valuesOf = (exact: string): Float64Array =>
+        before ? valuesBefore(solution, columnOf(exact)) : solution.get(columnOf(exact));
+      const everywhere = points ? undefined : valuesOf(name);
       const [slots, { starts }] = [this.slots[at], periods];
       for (let period = 0; period < periods.length; period++, k++) {
+        const y =
+          everywhere ??
+          valuesOf(
+            pointName(
+              name,
+              Object.values(points ?? {}).map((x) => x[period]),
+            ),
+          );
         const first = starts[period];
         if (increase) means[k] = y[slots[first + 1]] - y[slots[first]];
         else for (let j = first; j < starts[period + 1]; j++) means[k] += y[slots[j]];

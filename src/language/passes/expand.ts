@@ -2,13 +2,13 @@ import { ModelError } from "../../support/errors.js";
 import { sortedByIndex } from "../../support/names.js";
 import {
   bareName,
+  isExtremum,
   LIBRARY,
   type Locals,
   mapExpressions,
   NONE,
   named,
   operation,
-  isExtremum,
   type Reference,
   type Statement,
   type StatementOf,

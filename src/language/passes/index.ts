@@ -1,7 +1,7 @@
-import { Discretisation } from "../space/discretise.js";
 import type { Resolution } from "../../problem/space/space.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Faults } from "../faults.js";
+import { Discretisation } from "../space/discretise.js";
 import { type Scripts, scriptsOf } from "../syntax/scripts.js";
 import { parseStatements } from "../syntax/statement-parser.js";
 import { ofKind, type Statement } from "../syntax/tree.js";
@@ -37,7 +37,8 @@ export function plainStatements(source: string, faults: Faults): Plain {
   const scripts = usage.derivatives.flatMap((tokens) => faults.attempt(() => scriptsOf(tokens)) ?? []);
   const discretise =
     expander && written.some(({ kind }) => kind === "space")
-      ? (resolution?: Resolution) => new Discretisation(expanded, (syntax) => expander.constant(syntax), faults, resolution)
+      ? (resolution?: Resolution) =>
+          new Discretisation(expanded, (syntax) => expander.constant(syntax), faults, resolution)
       : undefined;
   return { statements: expanded, written, scripts, discretise, sizes: expander?.sizes ?? new Map() };
 }

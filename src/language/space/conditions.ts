@@ -1,7 +1,15 @@
 import type { Ends } from "../../numerics/space/axis.js";
 import { ModelError } from "../../support/errors.js";
 import type { Faults } from "../faults.js";
-import { bareName, ofKind, operation, type Reference, type Statement, type StatementOf, type Syntax } from "../syntax/tree.js";
+import {
+  bareName,
+  ofKind,
+  operation,
+  type Reference,
+  type Statement,
+  type StatementOf,
+  type Syntax,
+} from "../syntax/tree.js";
 import { type Fields, POSITION } from "./fields.js";
 import { AT } from "./notation.js";
 
@@ -41,14 +49,17 @@ export class Boundaries {
   constructor(
     statements: readonly Statement[],
     private readonly fields: Fields,
-    private readonly valueOf: (syntax: Syntax) => number,
+    private readonly constant: (syntax: Syntax) => number,
     faults: Faults,
   ) {
     const equations = ofKind(statements, "equation");
     const orders = fields.ordersIn(equations.flatMap(({ left, value }) => (left ? [left, value] : value)));
     for (const field of fields.states) {
       const highest = orders.get(field) ?? fields.coordinates.map(() => 0);
-      this.of.set(field, highest.map((order) => ({ order, conditions: [[], []] })));
+      this.of.set(
+        field,
+        highest.map((order) => ({ order, conditions: [[], []] })),
+      );
     }
     for (const statement of ofKind(statements, "condition")) faults.attempt(() => this.assign(statement));
     faults.raise();
@@ -65,10 +76,16 @@ export class Boundaries {
       const [operand, ...position] = part.args;
       for (const [axis, { from, to }] of fields.coordinates.entries()) {
         const isAlongEdge = fields.coordinates.every(({ name }, k) => k === axis || bareName(position[k]) === name);
-        if (!isAlongEdge || fields.dependence(position[axis]) & POSITION || bareName(position[position.length - 1]) !== "t") continue;
-        const x = this.valueOf(position[axis]);
+        if (
+          !isAlongEdge ||
+          fields.dependence(position[axis]) & POSITION ||
+          bareName(position[position.length - 1]) !== "t"
+        )
+          continue;
+        const x = this.constant(position[axis]);
         const end = [from, to].findIndex((each) => each === x || Math.abs(each - x) < 1e-14 * Math.abs(x));
-        for (const [field, orders] of end < 0 ? [] : fields.ordersIn([operand])) uses.push({ field, axis, end, order: orders[axis] });
+        for (const [field, orders] of end < 0 ? [] : fields.ordersIn([operand]))
+          uses.push({ field, axis, end, order: orders[axis] });
       }
       return false;
     });
@@ -81,7 +98,10 @@ export class Boundaries {
     const [use] = this.usesIn(left).sort((a, b) => b.order - a.order);
     if (!use) {
       const ends = this.fields.coordinates.map(({ name, from, to }) => `${name} = ${from} or ${to}`).join(", or ");
-      throw new ModelError(`a boundary condition needs, on its left, a state at the time t and at an end: ${ends}.`, token);
+      throw new ModelError(
+        `a boundary condition needs, on its left, a state at the time t and at an end: ${ends}.`,
+        token,
+      );
     }
     const { field, axis, end } = use;
     const { name, periodic } = this.fields.coordinates[axis];
@@ -93,7 +113,10 @@ export class Boundaries {
     const given = boundary.conditions[end].push({ statement, residual, order });
     const has = `the equations have ${ORDINALS[boundary.order]} derivative of ${field} in ${name}`;
     if (given > Math.ceil(boundary.order / 2) || boundary.conditions.flat().length > boundary.order)
-      throw new ModelError(`${field} has a condition too many at ${this.endName(axis, end)}, as ${has}. Remove one.`, token);
+      throw new ModelError(
+        `${field} has a condition too many at ${this.endName(axis, end)}, as ${has}. Remove one.`,
+        token,
+      );
     if (order >= boundary.order) throw new ModelError(`${has}, so a condition can hold only lower ones.`, token);
   }
 
@@ -111,6 +134,9 @@ export class Boundaries {
     const point = coordinates.map((coordinate, k) => (k === axis ? ends[0].split(" = ")[1] : coordinate.name));
     const where = short.length > 0 ? ends.join(" and at ") : `${ends.join(" or ")}, wherever the flow comes in`;
     const needs = conditions[short[0] ?? 0].length > 0 ? "another boundary condition" : "a boundary condition";
-    throw new ModelError(`${name} needs ${needs} at ${where}. Add one, such as "${name}(${point.join(", ")}, t) = 0".`, token);
+    throw new ModelError(
+      `${name} needs ${needs} at ${where}. Add one, such as "${name}(${point.join(", ")}, t) = 0".`,
+      token,
+    );
   }
 }

@@ -6,7 +6,17 @@ import { ModelError } from "../../support/errors.js";
 import type { Faults } from "../faults.js";
 import { total } from "../passes/library.js";
 import { checkStateCount } from "../passes/size.js";
-import { literal, mapExpressions, named, ofKind, operation, type Reference, type Statement, type StatementOf, type Syntax } from "../syntax/tree.js";
+import {
+  literal,
+  mapExpressions,
+  named,
+  ofKind,
+  operation,
+  type Reference,
+  type Statement,
+  type StatementOf,
+  type Syntax,
+} from "../syntax/tree.js";
 import { Boundaries, type Boundary, endsIn } from "./conditions.js";
 import { readDomain } from "./domain.js";
 import { FIELD, Fields, POSITION, STATE, TIME } from "./fields.js";
@@ -42,19 +52,19 @@ export class Discretisation {
 
   constructor(
     readonly written: readonly Statement[],
-    valueOf: (syntax: Syntax) => number,
+    constant: (syntax: Syntax) => number,
     faults: Faults,
     resolution?: Resolution,
   ) {
     const lines = ofKind(written, "space");
-    const { coordinates, divisions, seed } = { ...readDomain(lines, valueOf), seed: 1, ...resolution };
+    const { coordinates, divisions, seed } = { ...readDomain(lines, constant), seed: 1, ...resolution };
     const fields = new Fields(written, coordinates);
     this.fields = fields;
     this.axes = coordinates.map((coordinate, k) => axisOf(coordinate, divisions[k]));
     this.nowhere = { sites: coordinates.map(() => undefined) };
     for (const statement of ofKind(written, "equation")) faults.attempt(() => this.checkState(statement));
     faults.raise();
-    this.boundaries = new Boundaries(written, fields, valueOf, faults);
+    this.boundaries = new Boundaries(written, fields, constant, faults);
     let count = 0;
     for (const [name, boundaries] of this.boundaries.of) {
       const bases = this.axes.map((axis, k) => axis.basis(boundaries[k].order, endsIn(boundaries[k])));
@@ -62,7 +72,7 @@ export class Discretisation {
       count += bases.reduce((product, { unknowns }) => product * unknowns.length, 1);
     }
     checkStateCount(count, lines[0].token);
-    this.sampling = new Sampling(fields, this.axes, this.bases, valueOf, seed);
+    this.sampling = new Sampling(fields, this.axes, this.bases, constant, seed);
     this.statements = written.flatMap((statement) => faults.attempt(() => this.writeOut(statement)) ?? []);
     faults.raise();
     const derived = [...fields.definitions].filter(([, { value }]) => this.varies(value)).map(([name]) => name);
@@ -80,7 +90,10 @@ export class Discretisation {
     if (fields.states.has(name) || !(this.varies(left) || this.varies(value))) return;
     const point = fields.coordinates.map((coordinate) => coordinate.name).join(", ");
     const fix = `For a field, give "${name}(${point}, 0) = …". Otherwise, take the fields at a point or integrate them.`;
-    throw new ModelError(`this equation depends on position, but ${name} has no initial value that does. ${fix}`, token);
+    throw new ModelError(
+      `this equation depends on position, but ${name} has no initial value that does. ${fix}`,
+      token,
+    );
   }
 
   private pointsOf(field: Reference): Point[] {
@@ -96,7 +109,9 @@ export class Discretisation {
   /** A formula for each unknown of a field. Where the equation does not hold, it is extrapolated from where it does. */
   private spread(field: Reference, value: Syntax): [Point, Syntax][] {
     const points = this.pointsOf(field);
-    const values = points.map(({ place, followsEquation }) => (followsEquation ? this.sampling.at(value, place) : value));
+    const values = points.map(({ place, followsEquation }) =>
+      followsEquation ? this.sampling.at(value, place) : value,
+    );
     return points.map((point, k) => {
       if (point.followsEquation) return [point, values[k]];
       const orders = point.parts.map(({ order }) => order);
@@ -106,19 +121,31 @@ export class Discretisation {
 
   private writeOut(statement: Statement): Statement[] {
     const { fields, sampling } = this;
-    const isField = (syntax: Syntax): syntax is Reference => syntax.kind === "reference" && fields.states.has(syntax.name);
+    const isField = (syntax: Syntax): syntax is Reference =>
+      syntax.kind === "reference" && fields.states.has(syntax.name);
     const single = (syntax: Syntax, field: string): Syntax => {
       if (field === "target") return syntax;
       if (!this.varies(syntax)) return sampling.at(syntax, this.nowhere);
-      throw new ModelError("this cannot depend on position. Take it at a point, or take its max or its integral.", syntax.token);
+      throw new ModelError(
+        "this cannot depend on position. Take it at a point, or take its max or its integral.",
+        syntax.token,
+      );
     };
     if (statement.kind === "space" || statement.kind === "condition") return [];
-    if (statement.kind === "definition" && fields.definitions.get(statement.target.name) === statement && this.varies(statement.value))
+    if (
+      statement.kind === "definition" &&
+      fields.definitions.get(statement.target.name) === statement &&
+      this.varies(statement.value)
+    )
       return [];
     if (statement.kind === "equation" && isField(statement.target))
       return this.pointsOf(statement.target).map((point) => this.equationAt(statement, point));
     if (statement.kind === "history" && isField(statement.state))
-      return this.spread(statement.state, statement.value).map(([{ target }, value]) => ({ ...statement, state: target, value }));
+      return this.spread(statement.state, statement.value).map(([{ target }, value]) => ({
+        ...statement,
+        state: target,
+        value,
+      }));
     if (statement.kind === "initial" && isField(statement.target)) {
       const { primes, args, inside } = statement.target;
       const time = { primes, args: args.slice(-1), inside: inside.replace(/.*,/, "") };
@@ -149,12 +176,22 @@ export class Discretisation {
     if (rule.kind === "condition") {
       const { statement, residual } = boundary.conditions[rule.end][rule.index];
       const { token, written } = statement;
-      return { ...algebraic, token, written, target: { ...target, token }, value: sampling.at(residual, place, across) };
+      return {
+        ...algebraic,
+        token,
+        written,
+        target: { ...target, token },
+        value: sampling.at(residual, place, across),
+      };
     }
     const { order, sides } = rule as Extract<Rule, { kind: "continuity" }>;
     const flux = order === boundary.order - 1 && order > 0 ? this.fluxOf(equation, axis) : undefined;
     const [below, above] = sides.map((site) =>
-      sampling.at(flux ?? named(target.token, equation.target.name), { sites: place.sites.with(axis, site) }, across.with(axis, flux ? 0 : order)),
+      sampling.at(
+        flux ?? named(target.token, equation.target.name),
+        { sites: place.sites.with(axis, site) },
+        across.with(axis, flux ? 0 : order),
+      ),
     );
     const { token, written } = equation;
     return { ...algebraic, token, written, value: operation(token, "sub", below, above) };

@@ -11,10 +11,10 @@ export const LEAST_CELLS = 4;
 /** The coordinates of a model's `space` lines, and how the text divides them. */
 export function readDomain(
   lines: readonly StatementOf<"space">[],
-  valueOf: (syntax: Syntax) => number,
+  constant: (syntax: Syntax) => number,
 ): { coordinates: Coordinate[]; divisions: Division[] } {
   const coordinates = lines.map(({ name, range, periodic, token, cells }, k): Coordinate => {
-    const [from, to] = range.map(valueOf);
+    const [from, to] = range.map(constant);
     const refuse = (reason: string): never => {
       throw new ModelError(reason, token);
     };
@@ -22,14 +22,18 @@ export function readDomain(
     if (k === 1 && name === lines[0].name) refuse(`${name} is already a coordinate.`);
     if (k === 1 && !cells !== !lines[0].cells) refuse('give "cells" for both coordinates, or for neither.');
     if (!(from < to)) refuse(`the space must end after it starts, got ${from} .. ${to}.`);
-    if ((periodic || cells) && !Number.isFinite(to - from)) refuse(`"${periodic ? "periodic" : "cells"}" needs finite ends.`);
+    if ((periodic || cells) && !Number.isFinite(to - from))
+      refuse(`"${periodic ? "periodic" : "cells"}" needs finite ends.`);
     return { name, from, to, periodic };
   });
   const divisions = lines.map(({ cells }, k): Division => {
     if (!cells) return { breaks: endsOf(coordinates[k]), points: FEW_POINTS };
-    const count = valueOf(cells);
+    const count = constant(cells);
     if (Number.isInteger(count) && count >= LEAST_CELLS && count <= LIMITS.states) return { cells: count };
-    throw new ModelError(`expected a whole number of cells from ${LEAST_CELLS} to ${LIMITS.states}, got ${count}.`, cells.token);
+    throw new ModelError(
+      `expected a whole number of cells from ${LEAST_CELLS} to ${LIMITS.states}, got ${count}.`,
+      cells.token,
+    );
   });
   return { coordinates, divisions };
 }

@@ -17,7 +17,10 @@ function solvedFor(g: Graph, state: StateEquation): StateEquation {
   const isOpaque = ({ onState, op }: Expr): boolean => !onState || op === "past" || op === "integral";
   for (const node of reachable([residual], isOpaque)) {
     if (node.op === "derivative")
-      throw new ModelError("a boundary condition cannot hold a derivative in time. Give the end a state of its own.", order.where);
+      throw new ModelError(
+        "a boundary condition cannot hold a derivative in time. Give the end a state of its own.",
+        order.where,
+      );
     if (!isOpaque(node) && node.args.some((arg) => holders.has(arg))) holders.add(node);
   }
   const [rest, slope] = linearParts(g, residual, y, (node) => holders.has(node)) ?? [];
@@ -56,11 +59,21 @@ function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
 }
 
 /** Completes the equations of a model in space. */
-export function inSpace(equations: Omit<Equations, "noise">, pass: Discretisation, scope: Scope, faults: Faults): typeof equations {
+export function inSpace(
+  equations: Omit<Equations, "noise">,
+  pass: Discretisation,
+  scope: Scope,
+  faults: Faults,
+): typeof equations {
   const { graph } = equations;
   const { mesh, fields, outputs, written } = pass;
-  const states = equations.states.map((state) => (state.isAlgebraic && faults.attempt(() => solvedFor(graph, state))) || state);
-  const derived = new Map([...equations.derived, ...Array.from(outputs, ([name, syntax]) => [name, scope.build(syntax)] as const)]);
+  const states = equations.states.map(
+    (state) => (state.isAlgebraic && faults.attempt(() => solvedFor(graph, state))) || state,
+  );
+  const derived = new Map([
+    ...equations.derived,
+    ...Array.from(outputs, ([name, syntax]) => [name, scope.build(syntax)] as const),
+  ]);
   const profiles = profilesOf(pass, scope);
   faults.raise();
   const firstOf = ({ target }: Extract<Statement, { kind: "equation" }>): number =>

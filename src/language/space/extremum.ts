@@ -31,7 +31,12 @@ export function polynomialPeak(token: Token, values: readonly Syntax[], bases: r
     const reduce = (rest: readonly Syntax[], x: Syntax, k: number): Syntax[] => {
       const weights = weightsAt(x, bases[k]);
       const stride = rest.length / weights.length;
-      return Array.from({ length: stride }, (_, i) => total(token, weights.map((w, j) => op("mul", w, rest[j * stride + i]))));
+      return Array.from({ length: stride }, (_, i) =>
+        total(
+          token,
+          weights.map((w, j) => op("mul", w, rest[j * stride + i])),
+        ),
+      );
     };
     return point.reduce(reduce, values)[0];
   }

@@ -1,11 +1,18 @@
 import type { Coordinate } from "../../numerics/space/axis.js";
 import { ModelError } from "../../support/errors.js";
-import { bareName, isExtremum, ofKind, type Reference, type Statement, type StatementOf, type Syntax } from "../syntax/tree.js";
+import {
+  bareName,
+  isExtremum,
+  ofKind,
+  type Reference,
+  type Statement,
+  type StatementOf,
+  type Syntax,
+} from "../syntax/tree.js";
 import { AT, INTEGRAL, PARTIAL, RANDOM } from "./notation.js";
 
 /** What an expression depends on, as bits. Coordinate k is bit k. */
 export const [POSITION, TIME, STATE, FIELD] = [3, 4, 8, 16];
-
 
 /** A field's highest derivative along each axis. */
 export type Orders = Map<string, number[]>;
@@ -27,7 +34,8 @@ export class Fields {
     this.everywhere = 2 ** coordinates.length - 1;
     this.allStates = new Set(ofKind(statements, "equation").map(({ target }) => target.name));
     for (const { target } of ofKind(statements, "initial"))
-      if (target.args.length === coordinates.length + 1 && this.allStates.has(target.name)) this.states.add(target.name);
+      if (target.args.length === coordinates.length + 1 && this.allStates.has(target.name))
+        this.states.add(target.name);
     for (const statement of ofKind(statements, "definition")) {
       const { name, token } = statement.target;
       if (this.axisOf(name) >= 0) throw new ModelError(`${name} is a coordinate. Choose another name.`, token);
@@ -54,7 +62,8 @@ export class Fields {
     if (syntax.kind === "number") return 0;
     const known = this.known.get(syntax);
     if (known !== undefined) return known;
-    if (this.known.has(syntax)) throw new ModelError(`${syntax.token.value} is defined in terms of itself.`, syntax.token);
+    if (this.known.has(syntax))
+      throw new ModelError(`${syntax.token.value} is defined in terms of itself.`, syntax.token);
     this.known.set(syntax, undefined);
     const found = this.find(syntax);
     this.known.set(syntax, found);
@@ -99,7 +108,11 @@ export class Fields {
       if (axis >= 0 && taken[axis] === 4) throw new ModelError("derivatives in space go up to the fourth.", part.token);
       if (axis >= 0) this.ordersIn(part.args, found, taken.with(axis, taken[axis] + 1));
       const highest = found.get(part.name) ?? taken;
-      if (this.states.has(part.name)) found.set(part.name, highest.map((order, k) => Math.max(order, taken[k])));
+      if (this.states.has(part.name))
+        found.set(
+          part.name,
+          highest.map((order, k) => Math.max(order, taken[k])),
+        );
       // A value at another place asks for no boundary condition.
       return axis < 0 && (this.dependence(part) & POSITION) > 0 && (part.name !== AT || this.isHere(part));
     };

@@ -5,8 +5,10 @@ import { groupEnd, type Token } from "../syntax/token.js";
 /** `∂x(u)`, `∫x(u, from, to)`, `@(u, position…, time)` and `random()`. A boundary condition starts with `CONDITION`. */
 export const [PARTIAL, INTEGRAL, AT, RANDOM, CONDITION] = ["∂", "∫", "@", "@random", "@condition"];
 
-const FRACTIONAL = "derivatives of fractional order in space are not supported. Only the order in time may be fractional.";
-export const MIXED = "a derivative in both time and space is not supported. Give the derivative in time an equation of its own.";
+const FRACTIONAL =
+  "derivatives of fractional order in space are not supported. Only the order in time may be fractional.";
+export const MIXED =
+  "a derivative in both time and space is not supported. Give the derivative in time an equation of its own.";
 
 export const declaresSpace = (tokens: readonly Token[]): boolean =>
   tokens[0].value === "space" && tokens[1]?.kind === "name" && !/^(=|for)$/.test(tokens[1].value);
@@ -46,7 +48,10 @@ class Notation {
 
   constructor(statements: readonly Token[][]) {
     this.coordinates = statements.filter(declaresSpace).map((tokens) => tokens[1].value);
-    this.denominator = new RegExp(String.raw`(?:partial|[d∂])(${this.coordinates.join("|")}|t)(?:\^\(?([\w.]+?)\)?(?=$|partial|[d∂]))?`, "gy");
+    this.denominator = new RegExp(
+      String.raw`(?:partial|[d∂])(${this.coordinates.join("|")}|t)(?:\^\(?([\w.]+?)\)?(?=$|partial|[d∂]))?`,
+      "gy",
+    );
     for (const tokens of statements.flatMap((line) => partsOf(line))) {
       const after = afterIndices(tokens, 1);
       if (tokens[after]?.value === "=") this.defined.add(tokens[0].value);
@@ -59,7 +64,9 @@ class Notation {
   private pointAt(tokens: readonly Token[], open: number): [position: string, time: string] | undefined {
     if (tokens[open]?.value !== "(") return undefined;
     const parts = partsOf(tokens.slice(open + 1, groupEnd(tokens, open) - 1)).map(spelt);
-    return parts.length === this.coordinates.length + 1 ? [parts.slice(0, -1).join(), parts.at(-1) as string] : undefined;
+    return parts.length === this.coordinates.length + 1
+      ? [parts.slice(0, -1).join(), parts.at(-1) as string]
+      : undefined;
   }
 
   /** `u` and its derivatives for `u_xx`, unless that is a name of the model's own. */
@@ -91,7 +98,8 @@ class Notation {
     const inTime = along.filter((name) => name === "t");
     if (inTime.length > 0 && inTime.length < along.length) throw new ModelError(MIXED, at);
     const result = along.reduce(
-      (inner, name) => (name === "t" ? [...inner, made(inner[inner.length - 1], "'")] : call(at, PARTIAL + name, inner)),
+      (inner, name) =>
+        name === "t" ? inner.concat(made(inner[inner.length - 1], "'")) : call(at, PARTIAL + name, inner),
       operand,
     );
     const [position, time] = this.pointAt(tokens, next) ?? [];
@@ -161,7 +169,11 @@ class Notation {
     const [operand, next] = this.operand(tokens, first);
     const laplacian = (inner: Token[]): Token[] => {
       const terms = this.coordinates.map((name) => call(token, PARTIAL + name, call(token, PARTIAL + name, inner)));
-      return call(token, "", terms.flatMap((term, k) => (k > 0 ? [made(token, "+"), ...term] : term))).slice(1);
+      return call(
+        token,
+        "",
+        terms.flatMap((term, k) => (k > 0 ? [made(token, "+"), ...term] : term)),
+      ).slice(1);
     };
     return [Array.from({ length: power }).reduce(laplacian, operand), next];
   }
@@ -180,7 +192,8 @@ class Notation {
     const end = groupEnd(tokens, at + 1);
     const [body, ...clauses] = partsOf(tokens.slice(at + 2, end - 1), "for");
     const ranges = clauses.flatMap((clause) => partsOf(clause));
-    const isOverSpace = (range: Token[]): boolean => this.coordinates.includes(range[0]?.value) && range[1]?.value === "in";
+    const isOverSpace = (range: Token[]): boolean =>
+      this.coordinates.includes(range[0]?.value) && range[1]?.value === "in";
     if (ranges.length === 0 || !ranges.every(isOverSpace)) return undefined;
     const nest = (inner: Token[], [variable, , ...range]: Token[]): Token[] => {
       const bounds = partsOf(this.rewrite(range), "..").flatMap((bound) => [made(variable, ","), ...bound]);
@@ -222,7 +235,13 @@ class Notation {
       return [...head, ...tokens.slice(open, sign), ...this.rewrite(tokens.slice(sign))];
     }
     const result = this.rewrite(tokens);
-    const left = result.slice(0, Math.max(0, result.findIndex(({ value }) => value === "=")));
+    const left = result.slice(
+      0,
+      Math.max(
+        0,
+        result.findIndex(({ value }) => value === "="),
+      ),
+    );
     const isCondition = left.some(({ value }) => value === AT) && !left.some(({ value }) => value === ":");
     return isCondition ? [made(tokens[0], CONDITION, "name"), ...result] : result;
   }
@@ -230,7 +249,9 @@ class Notation {
   /** The statements of a line, which commas may part. */
   line(tokens: readonly Token[]): Token[][] {
     const parts = partsOf(tokens).filter(({ length }) => length > 0);
-    const areWhole = parts.every((part) => part.some(({ value }) => value === "=") && part.every(({ value }) => value !== ":"));
+    const areWhole = parts.every(
+      (part) => part.some(({ value }) => value === "=") && part.every(({ value }) => value !== ":"),
+    );
     return (areWhole ? parts : [tokens]).map((part) => {
       try {
         return this.statement(part);

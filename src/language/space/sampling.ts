@@ -33,7 +33,7 @@ export class Sampling {
     private readonly fields: Fields,
     private readonly axes: readonly Axis[],
     private readonly bases: ReadonlyMap<string, readonly Basis[]>,
-    private readonly valueOf: (syntax: Syntax) => number,
+    private readonly constant: (syntax: Syntax) => number,
     seed: number,
   ) {
     this.random = seededRandom(seed);
@@ -45,7 +45,14 @@ export class Sampling {
     if (!this.unknowns.has(name)) {
       const all = combinations((this.bases.get(name) as Basis[]).map(({ unknowns }) => unknowns)).map((parts) => {
         const along = parts.map(({ order }, k) => coordinates[k].name.repeat(order)).join("");
-        return named(token, unknownName(along ? `${name}_${along}` : name, coordinates, parts.map(({ label }) => label)));
+        return named(
+          token,
+          unknownName(
+            along ? `${name}_${along}` : name,
+            coordinates,
+            parts.map(({ label }) => label),
+          ),
+        );
       });
       this.unknowns.set(name, all);
     }
@@ -60,7 +67,12 @@ export class Sampling {
   }
 
   /** A derivative of a field, from a term for each of its unknowns. */
-  combine(field: Reference, { sites, inner = false }: Place, orders: readonly number[], termOf: (index: number) => Syntax): Syntax {
+  combine(
+    field: Reference,
+    { sites, inner = false }: Place,
+    orders: readonly number[],
+    termOf: (index: number) => Syntax,
+  ): Syntax {
     const bases = this.bases.get(field.name) as Basis[];
     const along = (axis: number, first: number): Syntax => {
       if (axis === bases.length) return termOf(first);
@@ -120,19 +132,29 @@ export class Sampling {
     const { name, token, args, primes } = syntax;
     const { time } = place;
     const axis = fields.along(syntax, PARTIAL);
-    if (axis >= 0) return this.at(args[0], place, this.axes.map((_, k) => (orders[k] ?? 0) + Number(k === axis)));
+    if (axis >= 0)
+      return this.at(
+        args[0],
+        place,
+        this.axes.map((_, k) => (orders[k] ?? 0) + Number(k === axis)),
+      );
     const isCurrent = args.length === 0 || (args.length === 1 && bareName(args[0]) === "t");
     const definition = fields.definitions.get(name)?.value;
     const isField = fields.states.has(name) || (definition && fields.dependence(definition) & POSITION);
     if (isField && !isCurrent) {
       const point = fields.coordinates.map((coordinate) => coordinate.name).join(", ");
-      throw new ModelError(`${name} depends on position, so write it as "${name}" or as in "${name}(${point}, t - 1)".`, token);
+      throw new ModelError(
+        `${name} depends on position, so write it as "${name}" or as in "${name}(${point}, t - 1)".`,
+        token,
+      );
     }
     if (fields.states.has(name)) {
       if (primes > 0 && orders.some(Boolean)) throw new ModelError(MIXED, token);
       const unknowns = this.unknownsOf(syntax);
       const termOf = (index: number): Syntax =>
-        time || primes ? { ...unknowns[index], primes, args: time ? [time] : NONE, inside: syntax.inside } : unknowns[index];
+        time || primes
+          ? { ...unknowns[index], primes, args: time ? [time] : NONE, inside: syntax.inside }
+          : unknowns[index];
       return this.combine(syntax, primes > 0 ? { ...place, inner: true } : place, orders, termOf);
     }
     if (definition && isCurrent && (isField || time || place.inner))
@@ -143,7 +165,8 @@ export class Sampling {
     if (name === RANDOM) return this.once(syntax, place, NONE, () => literal(token, this.random()));
     if (name === AT) return this.once(syntax, place, NONE, () => this.atPoint(syntax, place));
     if (name[0] === INTEGRAL) return this.once(syntax, place, NONE, () => this.integral(syntax, place));
-    if (isExtremum(syntax)) return this.once(syntax, place, NONE, () => this.peak(args[0], name === "max" ? 1 : -1, place));
+    if (isExtremum(syntax))
+      return this.once(syntax, place, NONE, () => this.peak(args[0], name === "max" ? 1 : -1, place));
     if (time && isCurrent) return name === "t" ? time : { ...syntax, args: [time] };
     return { ...syntax, args: args.map((arg) => this.at(arg, place)) };
   }
@@ -152,7 +175,7 @@ export class Sampling {
   private position(syntax: Syntax, axis: number, place: Place): number {
     if (this.fields.dependence(syntax) & (TIME | STATE))
       throw new ModelError("a position cannot depend on t or on a state.", syntax.token);
-    const x = this.valueOf(this.at(syntax, { sites: place.sites }));
+    const x = this.constant(this.at(syntax, { sites: place.sites }));
     const fault = outside(this.axes[axis].coordinate, x);
     if (fault) throw new ModelError(`${fault}.`, syntax.token);
     return x;
@@ -163,7 +186,11 @@ export class Sampling {
       bareName(point[k]) === axis.coordinate.name ? place.sites[k] : axis.locate(this.position(point[k], k, place)),
     );
     const time = point[sites.length];
-    return this.at(operand, { ...place, sites, time: bareName(time) === "t" ? place.time : this.at(time, place) }, orders);
+    return this.at(
+      operand,
+      { ...place, sites, time: bareName(time) === "t" ? place.time : this.at(time, place) },
+      orders,
+    );
   }
 
   private integral(syntax: Reference, place: Place): Syntax {
@@ -188,11 +215,20 @@ export class Sampling {
     const valuesAt = (lists: readonly (readonly Site[])[], syntax: Syntax): Syntax[] =>
       combinations(lists).map((sites) => signed(this.at(syntax, { ...place, sites })));
     if (!axes.every((axis) => axis instanceof GaussPieces))
-      return signed(largest(valuesAt(axes.map(({ nodes }) => nodes), body)));
+      return signed(
+        largest(
+          valuesAt(
+            axes.map(({ nodes }) => nodes),
+            body,
+          ),
+        ),
+      );
     // |f| has kinks, but f and −f have none.
     if (sign > 0 && body.kind === "operation" && body.op === "abs")
       return largest([this.peak(body.args[0], 1, place), operation(token, "neg", this.peak(body.args[0], -1, place))]);
-    const pieces = axes.map(({ nodes, breaks }) => breaks.slice(1).map((_, k) => nodes.filter(({ piece }) => piece === k)));
+    const pieces = axes.map(({ nodes, breaks }) =>
+      breaks.slice(1).map((_, k) => nodes.filter(({ piece }) => piece === k)),
+    );
     const bases = axes.map(({ lagrange }) => lagrange);
     return signed(largest(combinations(pieces).map((lists) => polynomialPeak(token, valuesAt(lists, body), bases))));
   }

@@ -109,7 +109,13 @@ export class ExpressionParser extends Cursor {
 
   private get atFactor(): boolean {
     const { kind, value } = this.peek();
-    if (kind === "name") return !KEYWORDS.includes(value) && value !== "in" && !this.atLoop && !(this.tokens[0].value === "space" && /^(periodic|cells)$/.test(value));
+    if (kind === "name")
+      return (
+        !KEYWORDS.includes(value) &&
+        value !== "in" &&
+        !this.atLoop &&
+        !(this.tokens[0].value === "space" && /^(periodic|cells)$/.test(value))
+      );
     // Neither the (t) of (S + I)(t) nor an equation's number is a factor.
     const isTag = this.peek(1).kind === "number" && this.peek(2).value === ")" && this.peek(3).kind === "end";
     return kind === "number" ? this.peek(-1).kind !== "number" : value === "(" && !this.timeFollows(0) && !isTag;

@@ -1,7 +1,7 @@
-import { CONDITION, declaresSpace } from "../space/notation.js";
 import { LIMITS } from "../../support/limits.js";
 import { GREEK_LETTERS } from "../../support/names.js";
 import { isFunctionName } from "../../symbolic/operations.js";
+import { CONDITION, declaresSpace } from "../space/notation.js";
 import { brownianIn } from "./name-hints.js";
 import { factorsOf, groupEnd, type Token } from "./token.js";
 import { LIBRARY } from "./tree.js";

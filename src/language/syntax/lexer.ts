@@ -1,5 +1,5 @@
-import { readSpaceNotation } from "../space/notation.js";
 import { asciiDigits, standardName } from "../../support/names.js";
+import { readSpaceNotation } from "../space/notation.js";
 import { readLatexStatements } from "./latex.js";
 import { plainName, type Reading, readLatex, readSubscript } from "./latex-words.js";
 import { misreading, SYMBOLS, unexpectedCharacter } from "./spellings.js";

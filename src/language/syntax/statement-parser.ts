@@ -1,10 +1,10 @@
-import { CONDITION, declaresSpace, MIXED, PARTIAL } from "../space/notation.js";
 import { OPERATOR_NAMES } from "../../operators/list.js";
 import { ModelError } from "../../support/errors.js";
 import { suggest } from "../../support/guards.js";
 import { joinNames } from "../../support/wording.js";
 import { isFunctionName } from "../../symbolic/operations.js";
 import type { Faults } from "../faults.js";
+import { CONDITION, declaresSpace, MIXED, PARTIAL } from "../space/notation.js";
 import { D_SUBSCRIPT, ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
 import { endAfter, statementTokens } from "./lexer.js";
 import { groupEnd, type Stretch, type Token } from "./token.js";
@@ -258,7 +258,8 @@ class StatementParser extends ExpressionParser {
   private space(): Content {
     const token = this.next();
     const name = checkFree(this.next()).value;
-    const advice = 'write "space x in 0 .. 1", once for a line and twice for a rectangle. Other shapes, and finite elements, are not supported.';
+    const advice =
+      'write "space x in 0 .. 1", once for a line and twice for a rectangle. Other shapes, and finite elements, are not supported.';
     if (!this.accept("in")) throw new ModelError(advice, token);
     const range = this.interval(advice, token);
     const periodic = this.accept("periodic");

@@ -71,8 +71,20 @@ export type Content =
   | { readonly kind: "objective"; readonly value: Syntax }
   | { readonly kind: "function"; readonly target: Reference; readonly value: Syntax }
   /** With `left`, the left side is more than one derivative. `terms` are those it holds, until one is chosen. */
-  | ({ readonly kind: "equation"; readonly value: Syntax; readonly left?: Syntax; readonly terms?: Term[]; readonly isAlgebraic?: boolean } & Term)
-  | { readonly kind: "space"; readonly name: string; readonly range: Syntax[]; readonly periodic: boolean; readonly cells?: Syntax }
+  | ({
+      readonly kind: "equation";
+      readonly value: Syntax;
+      readonly left?: Syntax;
+      readonly terms?: Term[];
+      readonly isAlgebraic?: boolean;
+    } & Term)
+  | {
+      readonly kind: "space";
+      readonly name: string;
+      readonly range: Syntax[];
+      readonly periodic: boolean;
+      readonly cells?: Syntax;
+    }
   /** A boundary condition. */
   | { readonly kind: "condition"; readonly left: Syntax; readonly value: Syntax }
   | { readonly kind: "history"; readonly state: Reference; readonly value: Syntax }

@@ -1,10 +1,9 @@
-import type { Problem } from "../../problem/problem.js";
-import { unknownsByField } from "../../problem/space/space.js";
 import { ROW } from "../../kernels/step.js";
 import { ROUNDING } from "../../kernels/step-constants.js";
 import { groupBy } from "../../numerics/sparse/pattern.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Sensitivities } from "../../problem/sensitivities.js";
+import { unknownsByField } from "../../problem/space/space.js";
 import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
 import type { Tolerances } from "../method.js";
@@ -63,6 +62,8 @@ export class ErrorWeights {
     /** Whether nothing reads the solution within a smooth interval. */
     private readonly endsOnly: boolean,
   ) {
+    const isPolynomial = problem.space && "breaks" in problem.space.mesh.divisions[0];
+    this.fields = isPolynomial && !tolerances.atol ? unknownsByField(problem.states, problem.shown) : [];
     const { size, arrays } = equations;
     const { orders, initial, slidingWeights } = equations.unknowns;
     const floors = new Float64Array(3 * size);
@@ -146,10 +147,17 @@ export class ErrorWeights {
       const scale = SHARE_OF_REFERENCE * (peaks[reference] || sizes[reference]);
       if (peaks[i] < scale) floors[i] += rtol * scale;
     }
+    for (const field of this.fields) {
+      const size = field.reduce((most, i) => Math.max(most, sizes[i]), 0);
+      for (const i of field) floors[i] += rtol * SHARE_OF_FIELD * size;
+    }
     if (this.endsOnly) this.allowEarlyErrors();
     if (this.problem.sensitivities) this.followOwners(this.problem.sensitivities);
     this.settled =
-      elapsed >= this.onset && this.references.length === 0 && !this.endsOnly && !this.problem.sensitivities;
+      elapsed >= this.onset &&
+      this.references.length + this.fields.length === 0 &&
+      !this.endsOnly &&
+      !this.problem.sensitivities;
     if (elapsed >= this.onset) return;
     for (const i of this.rising) floors[i] += this.early[i];
     // An error at the time τ in a derivative of order β shows in its integral at the onset as (τ/onset)^(1−β) of it.

@@ -82,7 +82,10 @@ export class Differences extends Axis {
   quadrature(from: number, to: number): Weights<Site> {
     const [first, last] = [this.locate(from), this.locate(to)];
     const sites = [first, ...this.nodes.filter(({ local }) => local > first.local && local < last.local), last];
-    return sites.map((site, k) => [site, (((sites[k + 1] ?? site).local - (sites[k - 1] ?? site).local) * this.width) / 2]);
+    return sites.map((site, k) => [
+      site,
+      (((sites[k + 1] ?? site).local - (sites[k - 1] ?? site).local) * this.width) / 2,
+    ]);
   }
 
   interpolation(x: number): Weights<number> {

@@ -69,7 +69,8 @@ export class GaussPieces extends Axis {
     const x = local < 0 ? from : to;
     const isEnd = Number.isFinite(x) && (x === this.coordinate.from || x === this.coordinate.to);
     if (Math.abs(local) === 1 && isEnd) return x;
-    if (Math.abs(local) === 1 && Number.isFinite(x)) return x - local * NUDGE * (Math.abs(x) + (tail?.length ?? to - from));
+    if (Math.abs(local) === 1 && Number.isFinite(x))
+      return x - local * NUDGE * (Math.abs(x) + (tail?.length ?? to - from));
     if (!tail) return (from + to + local * (to - from)) / 2;
     const { side, end, length } = tail;
     return end + (side * length * (1 + side * local)) / Math.max(1 - side * local, NUDGE);
@@ -163,7 +164,10 @@ export class GaussPieces extends Axis {
     if (!this.slopes.has(site)) {
       const sites = Array.from(this.lagrange.nodes, (xi) => this.site(site.piece, xi));
       const weights = this.weigher(sites.map((each) => ({ site: each, order: 0 })))(site, 1);
-      this.slopes.set(site, sites.map((each, k) => [each, weights[k]]));
+      this.slopes.set(
+        site,
+        sites.map((each, k) => [each, weights[k]]),
+      );
     }
     return this.slopes.get(site) as Weights<Site>;
   }

@@ -1,6 +1,6 @@
-import type { Problem } from "../problem.js";
+import type { Problem, Space } from "../problem.js";
 import { withPoints } from "./points.js";
-import type { Space, SpaceEquations } from "./space.js";
+import type { SpaceEquations } from "./space.js";
 
 /** A problem whose quantities include its fields at any point. */
 export function withSpace(problem: Problem, equations: SpaceEquations, remesh: Space["remesh"]): Problem {

@@ -18,7 +18,10 @@ export function withPoints(mesh: Mesh, quantities: Problem["quantities"]): Probl
 
   function termsOf(name: string): (readonly [node: string, weight: number])[] {
     if (fields.includes(name)) {
-      const example = pointName(name, coordinates.map(({ from }) => Math.max(from, 0)));
+      const example = pointName(
+        name,
+        coordinates.map(({ from }) => Math.max(from, 0)),
+      );
       const fix = `Take it at a point, as in ${example.replace(/\)$/, ", t)")}, or take max(${name}) or an integral of it.`;
       throw new OptionError(`${name} has a value at each point of space. ${fix}`);
     }
@@ -28,7 +31,10 @@ export function withPoints(mesh: Mesh, quantities: Problem["quantities"]): Probl
     if (fault) throw new OptionError(`${fault}.`);
     const factors = axes.map((axis, k) => axis.interpolation(point[k]).filter(([, weight]) => weight !== 0));
     return combinations(factors).map((parts) => [
-      nodeName(field, parts.map(([index]) => index)),
+      nodeName(
+        field,
+        parts.map(([index]) => index),
+      ),
       parts.reduce((product, [, weight]) => product * weight, 1),
     ]);
   }

@@ -1,7 +1,6 @@
 import type { Coordinate, Division } from "../../numerics/space/axis.js";
 import type { SourceLocation } from "../../support/errors.js";
 import type { Expr } from "../../symbolic/graph.js";
-import type { Problem } from "../problem.js";
 
 /** A model's coordinates, and the states and derived quantities that depend on them. */
 export interface Domain {
@@ -35,13 +34,8 @@ export interface SpaceEquations {
   readonly profiles: readonly Expr[];
 }
 
-export interface Space extends SpaceEquations {
-  /** The same problem at another resolution. Unset once a run has chosen one. */
-  readonly remesh?: ((resolution: Resolution) => Problem) | undefined;
-}
-
 /** For each field, and each hidden state of one: the indices of its unknowns. */
-export function unknownsByField({ states, shown }: Pick<Problem, "states" | "shown">): number[][] {
+export function unknownsByField(states: readonly string[], shown: number): number[][] {
   const groups = new Map<string, number[]>();
   for (const [i, name] of states.entries()) {
     // Under a non-singular kernel, a memory has the name of its state.

@@ -13,6 +13,7 @@ const PIECES = 8;
 
 /** A band is drawn through at most so many times, and more data than this are thinned. */
 const MOST_DRAWN = 25_000;
+const MOST_NAMED = 12;
 
 const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value || 0), 0);
 
@@ -24,6 +25,37 @@ function timeAxis({ t, dates, curve }: FittedSeries): { x: Axis; place(times: Fl
   const [min, max] = place(ends);
   const years = new Set([min, max].map((day) => dateOf(day).getUTCFullYear()));
   return { x: { label: calendar ? `date (${[...years].join("–")})` : "t", dates: !!calendar, min, max }, place };
+}
+
+/** A field's data and fitted values, with a curve for each time or, where there are fewer of those, for each point. */
+function fieldPanels({ quantity, column, t, points = {}, observed, fitted, residuals }: FittedSeries): ChartPanel[] {
+  const columns = [...Object.entries(points), ["t", t] as const];
+  const [[label, x], ...others] = columns.sort(([, a], [, b]) => new Set(b).size - new Set(a).size);
+  const groups = new Map<string, number[]>();
+  for (const k of [...x.keys()].sort((a, b) => x[a] - x[b])) {
+    const name = others.map(([key, values]) => `${key} = ${formatNumber(values[k])}`).join(", ");
+    if (!groups.get(name)?.push(k)) groups.set(name, [k]);
+  }
+  const marks = (kind: Series["kind"], values: Float64Array): Series[] =>
+    Array.from(groups, ([name, rows], color) => ({
+      kind,
+      ...(groups.size <= MOST_NAMED && { name }),
+      color,
+      x: rows.map((k) => x[k]),
+      y: rows.map((k) => values[k]),
+    }));
+  const series = [...marks("line", fitted), ...marks("points", observed)];
+  return [
+    { kind: "chart", title: `${quantity} and ${column}`, x: { label }, y: { label: column }, series },
+    {
+      kind: "chart",
+      title: "Residuals",
+      x: { label },
+      y: { label: "data − fit" },
+      aside: true,
+      series: marks("points", residuals),
+    },
+  ];
 }
 
 function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): ChartPanel[] {
@@ -114,7 +146,7 @@ export function fitFigure({ params, reports, series, orderOne }: FitResult): Fig
   return {
     title: `Fit: ${estimates.slice(0, 5).join(", ")}${estimates.length > 5 ? ", …" : ""}`,
     panels: [
-      ...series.flatMap((one, k) => seriesPanels(one, orderOne?.series[k])),
+      ...series.flatMap((one, k) => (one.points ? fieldPanels(one) : seriesPanels(one, orderOne?.series[k]))),
       ...Object.entries({ ...params, ...reports }).flatMap(profilePanels),
     ],
     note: orderOne?.verdict,

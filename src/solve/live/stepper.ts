@@ -127,7 +127,9 @@ export class Stepper {
     if (!evaluate) {
       const parameter = matchName(name, Object.keys(problem.params));
       const exact =
-        matchName(name, problem.derived) ?? parameter ?? quantityName({ ...problem, states: this.states }, name);
+        matchName(name, problem.derived) ??
+        parameter ??
+        quantityName({ derived: problem.derived, states: this.states }, name);
       if (exact === parameter && !problem.derived.includes(exact)) return problem.params[exact];
       evaluate = problem.quantities([exact], main.integration.slidingSteps);
       this.#evaluators.set(name, evaluate);

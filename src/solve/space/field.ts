@@ -19,7 +19,13 @@ interface Source {
 }
 
 /** A field at the times of some nodes. */
-export function fieldOn({ problem, slidingSteps }: Source, mesh: Mesh, name: string, axes: readonly Float64Array[], nodes: Nodes): Field {
+export function fieldOn(
+  { problem, slidingSteps }: Source,
+  mesh: Mesh,
+  name: string,
+  axes: readonly Float64Array[],
+  nodes: Nodes,
+): Field {
   const names = eachPoint(axes).map((point) => pointName(name, point));
   checkStorable(nodes.rows, names.length);
   const values = new Float64Array(nodes.rows * names.length);

@@ -2,8 +2,7 @@
 import type { Coordinate } from "../../numerics/space/axis.js";
 import { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { combinations, endsOf } from "../../numerics/space/mesh.js";
-import type { Problem, Symbolic } from "../../problem/problem.js";
-import type { Space } from "../../problem/space/space.js";
+import type { Problem, Space, Symbolic } from "../../problem/problem.js";
 import { type Expr, reachable } from "../../symbolic/graph.js";
 import { Program } from "../../symbolic/program.js";
 import { branchOf } from "../../symbolic/smoothness.js";
@@ -19,7 +18,9 @@ const MOMENTS = [0, 0.13, 0.47, 1];
 
 /** The breaks with one more in the middle of each of some pieces. */
 export function halved(axis: GaussPieces, isChosen: (piece: number) => boolean): number[] {
-  return axis.breaks.flatMap((x, piece) => (piece < axis.count && isChosen(piece) ? [x, axis.positionOf(piece, 0)] : x));
+  return axis.breaks.flatMap((x, piece) =>
+    piece < axis.count && isChosen(piece) ? [x, axis.positionOf(piece, 0)] : x,
+  );
 }
 
 /** Positions that fill each piece evenly. */
@@ -47,8 +48,11 @@ function compile(node: Expr, { bindings }: Symbolic): Formula {
 function kinksAlong(axis: number, coordinate: Coordinate, { profiles }: Space, symbolic: Symbolic): number[] {
   const branches = reachable(profiles)
     .flatMap((node) => (node.onState && branchOf(symbolic.stated.graph, node)) || [])
-    .filter((branch) => !branch.onTime && reachable([branch]).every(({ op, value }) => op !== "state" || value === axis));
-  const samples = branches.length > 0 ? samplesOf(new GaussPieces(coordinate, endsOf(coordinate), 1), 8 * SAMPLES[0]) : [];
+    .filter(
+      (branch) => !branch.onTime && reachable([branch]).every(({ op, value }) => op !== "state" || value === axis),
+    );
+  const samples =
+    branches.length > 0 ? samplesOf(new GaussPieces(coordinate, endsOf(coordinate), 1), 8 * SAMPLES[0]) : [];
   const kinks = branches.flatMap((branch) => {
     const formula = compile(branch, symbolic);
     const differs = (a: number, b: number): boolean => Math.abs(formula(0, [a, a]) - formula(0, [b, b])) > 0;
@@ -75,7 +79,10 @@ function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: nu
   const weights = samples.map((x) => own.interpolation(x));
   const gaps = new Float64Array(own.count);
   let size = 0;
-  for (const [t, ...point] of combinations([times, ...axes.map((other) => (other === own ? [0] : samplesOf(other, LINES)))])) {
+  for (const [t, ...point] of combinations([
+    times,
+    ...axes.map((other) => (other === own ? [0] : samplesOf(other, LINES))),
+  ])) {
     const at = (x: number): number => formula(t, point.with(axis, x));
     const values = own.nodes.map(({ x }) => at(x));
     for (const [k, x] of samples.entries()) {
@@ -89,13 +96,20 @@ function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: nu
   return new Set([...gaps.keys()].filter((piece) => gaps[piece] > share * size));
 }
 
-export function firstBreaks(problem: Problem, points: number, share: number, fits: (breaks: number[][]) => boolean): number[][] {
+export function firstBreaks(
+  problem: Problem,
+  points: number,
+  share: number,
+  fits: (breaks: number[][]) => boolean,
+): number[][] {
   const [space, symbolic] = [problem.space as Space, problem.symbolic as Symbolic];
   const { coordinates } = space.mesh;
   let breaks = coordinates.map((coordinate, axis) => kinksAlong(axis, coordinate, space, symbolic));
   if (!fits(breaks)) breaks = coordinates.map(endsOf);
   const moments = MOMENTS.map((moment) => problem.start + moment * (problem.end - problem.start));
-  const formulas = space.profiles.map((node) => [compile(node, symbolic), node.onTime ? moments : [problem.start]] as const);
+  const formulas = space.profiles.map(
+    (node) => [compile(node, symbolic), node.onTime ? moments : [problem.start]] as const,
+  );
   for (let round = 0; round < MOST_HALVINGS; round++) {
     const axes = coordinates.map((coordinate, k) => new GaussPieces(coordinate, breaks[k], points));
     const finer = axes.map((axis, k) => {

@@ -25,7 +25,11 @@ const POINTS: OptionType<Points> = {
 
 export const RESOLUTION_OPTIONS = {
   spaceRtol: {
-    type: typeWith<number>("number", "a number from 1e-10 to 0.1", (r) => typeof r === "number" && r >= 1e-10 && r <= 0.1),
+    type: typeWith<number>(
+      "number",
+      "a number from 1e-10 to 0.1",
+      (r) => typeof r === "number" && r >= 1e-10 && r <= 0.1,
+    ),
     default: 1e-6,
     help: "the tolerance in space, as a share of each field's size",
   },
@@ -47,9 +51,12 @@ export function pointsOn({ coordinates, divisions }: Mesh, points: Points = {}, 
   const names = coordinates.map(({ name }) => name);
   const stray = Object.keys(points).find((name) => !names.includes(name));
   if (stray) throw new OptionError(say`${refer("points")}: ${unknownName("coordinate", stray, names)}`);
-  const asked = divisions.map((division, k) => points[names[k]] ?? ("cells" in division ? division.cells + 1 : usual[names.length - 1]));
+  const asked = divisions.map(
+    (division, k) => points[names[k]] ?? ("cells" in division ? division.cells + 1 : usual[names.length - 1]),
+  );
   const total = asked.reduce((product: number, each) => product * (typeof each === "number" ? each : each.length), 1);
-  if (total < 1 || total > MOST_POINTS) throw new OptionError(say`${refer("points")}: expected from 1 to 10^6, got ${total}.`);
+  if (total < 1 || total > MOST_POINTS)
+    throw new OptionError(say`${refer("points")}: expected from 1 to 10^6, got ${total}.`);
   return asked.map((given, k) => {
     const [coordinate, division] = [coordinates[k], divisions[k]];
     if (typeof given !== "number") {
@@ -61,9 +68,12 @@ export function pointsOn({ coordinates, divisions }: Mesh, points: Points = {}, 
     const reach = finite.length > 1 ? 0 : USUAL_REACH;
     const from = finite[0] - (coordinate.from === -Infinity ? reach : 0);
     const to = finite[finite.length - 1] + (coordinate.to === Infinity ? reach : 0);
-    return Float64Array.from({ length: given }, (_, j) => (j % (given - 1) ? rounded(gridPoint(from, to, j, given - 1), 15) : j ? to : from));
+    return Float64Array.from({ length: given }, (_, j) =>
+      j % (given - 1) ? rounded(gridPoint(from, to, j, given - 1), 15) : j ? to : from,
+    );
   });
 }
 
 /** Each point of the values of the coordinates. The last changes fastest. */
-export const eachPoint = (axes: readonly Float64Array[]): number[][] => combinations(axes.map((values) => Array.from(values)));
+export const eachPoint = (axes: readonly Float64Array[]): number[][] =>
+  combinations(axes.map((values) => Array.from(values)));

@@ -3,8 +3,8 @@ import { StepFailure } from "../../methods/method.js";
 import { distinct } from "../../numerics/arrays.js";
 import type { Division } from "../../numerics/space/axis.js";
 import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
-import type { Problem } from "../../problem/problem.js";
-import { nodeName, type Space } from "../../problem/space/space.js";
+import type { Problem, Space } from "../../problem/problem.js";
+import { nodeName } from "../../problem/space/space.js";
 import { type Diagnostic, say, warning } from "../../support/diagnostics.js";
 import { ModelError, OptionError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
@@ -44,7 +44,9 @@ export interface Resolved {
 
 /** The times of the output after the start, thinned but for the earliest, and a few more over the whole span. */
 function checkTimes({ start, end }: Problem, { schedule }: Settings): number[] {
-  const [wanted, even] = [USUAL_INTERVALS, EVEN_TIMES].map((intervals) => evenTimes({ from: start, to: end, intervals }));
+  const [wanted, even] = [USUAL_INTERVALS, EVEN_TIMES].map((intervals) =>
+    evenTimes({ from: start, to: end, intervals }),
+  );
   const { count, time } = schedule ?? wanted;
   const times = Array.from({ length: EVEN_TIMES }, (_, k) => even.time(k + 1));
   for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / MOST_TIMES))) times.push(time(k));
@@ -77,7 +79,13 @@ class Resolver {
     const { settings, problem, options } = this;
     const tolerances = { rtol, atol: undefined, maxStep: settings.tolerances.maxStep, check: undefined };
     const adaptive = { ...settings, method: "collocation", steps: undefined, mesh: undefined, tolerances } as const;
-    return new Trial(this.remesh(divisions), this.times, problem.noise ? settings : adaptive, this.backend, options.signal);
+    return new Trial(
+      this.remesh(divisions),
+      this.times,
+      problem.noise ? settings : adaptive,
+      this.backend,
+      options.signal,
+    );
   }
 
   resolve(): Resolved {
@@ -86,15 +94,23 @@ class Resolver {
     const cells = stated.map((own) => options.grid ?? own ?? (space.isRandom ? RANDOM_CELLS : 0));
     if (cells[0] === 0) return this.byPieces();
     if (options.spaceRtol !== undefined)
-      throw new OptionError(say`${option("spaceRtol")} does not apply to a grid, which ${option("grid")}, "cells" and random() ask for.`);
+      throw new OptionError(
+        say`${option("spaceRtol")} does not apply to a grid, which ${option("grid")}, "cells" and random() ask for.`,
+      );
     const endless = space.mesh.coordinates.find(({ from, to }) => to - from === Infinity);
-    if (endless) throw new OptionError(`equal cells need finite ends, and ${endless.name} has none. Cut the space off where nothing happens.`);
+    if (endless)
+      throw new OptionError(
+        `equal cells need finite ends, and ${endless.name} has none. Cut the space off where nothing happens.`,
+      );
     if (cells.reduce((a, b) => a * b) > LIMITS.states)
       throw new OptionError(`${cells.join(" × ")} cells are more than the limit of ${LIMITS.states} states.`);
     const resolved = this.onGrid(cells);
     if (options.grid ?? stated[0]) return resolved;
     const fact = `random() has a value for each of ${cells.join(" × ")} cells, and the error in space is not checked.`;
-    return { ...resolved, warnings: [warning("random-grid", say`${fact} Choose their number with ${option("grid")}.`)] };
+    return {
+      ...resolved,
+      warnings: [warning("random-grid", say`${fact} Choose their number with ${option("grid")}.`)],
+    };
   }
 
   /** The error falls as the square of the cells, so two cheaper grids tell it. With random() they pose other problems. */
@@ -103,17 +119,29 @@ class Resolver {
     const problem = this.remesh(scaled(1));
     if (this.options.verify === false || this.space.isRandom) return { problem };
     const factor = Math.min(...cells) < 32 ? (Math.max(...cells) < 64 ? 2 : 1) : 0.5;
-    const [fine, coarse] = [factor, factor / 2].map((each) => this.trial(scaled(each), Math.min(1e-4, 0.1 / cells[0] ** 2)));
+    const [fine, coarse] = [factor, factor / 2].map((each) =>
+      this.trial(scaled(each), Math.min(1e-4, 0.1 / cells[0] ** 2)),
+    );
     const gaps = this.space.mesh.states.flatMap((name) => gapsOf(name, fine, coarse));
     const error = (Math.max(0, ...gaps) * factor ** 2) / 3;
     const fact = `the ${cells.join(" × ")} cells put an error of about ${formatError(error)} of a field's size into the solution.`;
-    return { problem, error, warnings: error > VISIBLE ? [warning("coarse-grid", say`${fact} Take more, or none for ${option("spaceRtol")} to decide.`)] : [] };
+    return {
+      problem,
+      error,
+      warnings:
+        error > VISIBLE
+          ? [warning("coarse-grid", say`${fact} Take more, or none for ${option("spaceRtol")} to decide.`)]
+          : [],
+    };
   }
 
   private fits = (breaks: readonly (readonly number[])[]): boolean => {
     const { states, fields } = this.space.mesh;
     const pieces = breaks.reduce((product, { length }) => product * (length - 1), 1);
-    const unknowns = breaks.reduce((product, { length }) => product * ((length - 1) * (POINTS[breaks.length - 1] + 2) + 2), 1);
+    const unknowns = breaks.reduce(
+      (product, { length }) => product * ((length - 1) * (POINTS[breaks.length - 1] + 2) + 2),
+      1,
+    );
     const count = states.filter((name) => fields.includes(name)).length;
     return pieces <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.states;
   };
@@ -125,7 +153,10 @@ class Resolver {
       const breaks = (axes as GaussPieces[]).map((axis, k) => {
         const finite = axis.breaks.filter(Number.isFinite);
         const shortest = SHORTEST * (finite[finite.length - 1] - finite[0]);
-        return halved(axis, (piece) => roughness[k][piece] >= bound && axis.breaks[piece + 1] - axis.breaks[piece] > shortest);
+        return halved(
+          axis,
+          (piece) => roughness[k][piece] >= bound && axis.breaks[piece + 1] - axis.breaks[piece] > shortest,
+        );
       });
       if (this.fits(breaks) && breaks.some(({ length }, k) => length > roughness[k].length + 1)) return breaks;
     }
@@ -136,7 +167,10 @@ class Resolver {
     const { tolerance, problem } = this;
     const points = POINTS[this.space.mesh.coordinates.length - 1];
     const trial = (breaks: number[][], count: number): Trial =>
-      this.trial(breaks.map((each) => ({ breaks: each, points: count })), Math.max(1e-12, tolerance / 30));
+      this.trial(
+        breaks.map((each) => ({ breaks: each, points: count })),
+        Math.max(1e-12, tolerance / 30),
+      );
     for (let breaks = firstBreaks(problem, points, tolerance, this.fits); ; ) {
       const fine = trial(breaks, points);
       if (this.options.signal?.aborted) return { problem: fine.problem };
@@ -144,7 +178,8 @@ class Resolver {
       if (!finer) {
         const resolved = this.judge(fine, trial(breaks, points - 2));
         const roughness = fine.roughness(fine.samples.rows);
-        finer = resolved.shortfall && this.refined(fine, roughness, Math.max(...roughness.flatMap((each) => [...each])) / 10);
+        finer =
+          resolved.shortfall && this.refined(fine, roughness, Math.max(...roughness.flatMap((each) => [...each])) / 10);
         if (!finer) return resolved;
       }
       breaks = finer;
@@ -154,7 +189,12 @@ class Resolver {
   /** A derived field with a kink that moves, as max(u, 0) has, may have no good interpolant. It is refused if it is asked for. */
   private isRough(name: string): boolean {
     const { mesh } = this.space;
-    const node = this.problem.symbolic?.stated.derived.get(nodeName(name, mesh.coordinates.map(() => 1))) as Expr;
+    const node = this.problem.symbolic?.stated.derived.get(
+      nodeName(
+        name,
+        mesh.coordinates.map(() => 1),
+      ),
+    ) as Expr;
     const formula = node?.op === "if" ? node.args[1] : node;
     return mesh.fields.includes(name) && !reachable([formula]).every(isSmoothInState);
   }
@@ -170,12 +210,20 @@ class Resolver {
     const rough = derived.filter((name) => gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name));
     for (const name of rough) gaps.delete(name);
     const problem = { ...fine.problem, quantities: refusing(rough, fine.problem.quantities) };
-    const [[worst, error]] = Array.from(gaps, ([name, each]) => [name, Math.max(0, ...each)] as const).sort((a, b) => b[1] - a[1]);
+    const [[worst, error]] = Array.from(gaps, ([name, each]) => [name, Math.max(0, ...each)] as const).sort(
+      (a, b) => b[1] - a[1],
+    );
     const [ours, theirs] = [fine, coarse].map(({ failedAt = problem.end }) => failedAt - problem.start);
     if (error <= tolerance && Math.abs(ours - theirs) <= 1e-3 * ours) return { problem, error };
-    const first = times.findIndex((_, row) => row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance));
+    const first = times.findIndex(
+      (_, row) =>
+        row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance),
+    );
     const size = (fine.axes as GaussPieces[]).map(({ count }) => count).join(" × ");
-    const reached = error > tolerance ? `its error reaches ${formatError(error)} of its size` : `it fails at t = ${brief(problem.start + ours)}`;
+    const reached =
+      error > tolerance
+        ? `its error reaches ${formatError(error)} of its size`
+        : `it fails at t = ${brief(problem.start + ours)}`;
     const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces, which is the limit, ${reached}`;
     const remedy = say`Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
     const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
@@ -188,7 +236,9 @@ function refusing(fields: readonly string[], quantities: Problem["quantities"]):
     const asked = fields.find((field) => names.some((name) => name.startsWith(`${field}(`)));
     if (!asked) return quantities(names, slidingSteps);
     const fix = say`Work it out from the states, define it at a point, or choose ${option("grid")}.`;
-    throw new OptionError(say`${asked} has a kink or a jump that moves, so it cannot be given between the nodes. ${fix}`);
+    throw new OptionError(
+      say`${asked} has a kink or a jump that moves, so it cannot be given between the nodes. ${fix}`,
+    );
   };
 }
 
@@ -197,6 +247,8 @@ export function resolveSpace(problem: Problem, settings: Settings, options: Solv
   try {
     return new Resolver(problem, settings, options, backend).resolve();
   } catch (error) {
-    throw error instanceof ModelError && options.grid ? new OptionError(say`with ${option("grid", options.grid)}: ${error.reason}`) : error;
+    throw error instanceof ModelError && options.grid
+      ? new OptionError(say`with ${option("grid", options.grid)}: ${error.reason}`)
+      : error;
   }
 }

@@ -5,8 +5,8 @@ import { LagrangeBasis } from "../../numerics/lagrange.js";
 import type { Axis } from "../../numerics/space/axis.js";
 import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { axisOf, combinations } from "../../numerics/space/mesh.js";
-import type { Problem } from "../../problem/problem.js";
-import { type Mesh, nodeName, pointIn, pointName, type Space, withoutPoint } from "../../problem/space/space.js";
+import type { Problem, Space } from "../../problem/problem.js";
+import { type Mesh, nodeName, pointIn, pointName, withoutPoint } from "../../problem/space/space.js";
 import { Integration } from "../integration.js";
 import { emptyNodes, Sampler } from "../output.js";
 import { Pieces } from "../pieces.js";
@@ -107,7 +107,8 @@ export class Trial {
         const { from, to } = mesh.coordinates[k];
         return product * (1 - ((x - from) / (to - from) || 0) / 2);
       }, share);
-      for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? []) y[row * problem.states.length + i] += slant * scale;
+      for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? [])
+        y[row * problem.states.length + i] += slant * scale;
     }
     return y;
   }
@@ -131,7 +132,8 @@ export class Trial {
             last += scales[j] * values[at + (j + 1) * stride];
             before += scales[j] * nodes[j] * values[at + (j + 1) * stride];
           }
-          const share = (Math.abs(last) + 2 * Math.abs(before)) / 2 ** (nodes.length - 2) / sizes[Math.floor(at / width)];
+          const share =
+            (Math.abs(last) + 2 * Math.abs(before)) / 2 ** (nodes.length - 2) / sizes[Math.floor(at / width)];
           if (share > found[k][all[node].piece]) found[k][all[node].piece] = share;
         }
       }
