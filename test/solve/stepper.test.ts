@@ -227,6 +227,11 @@ describe("the bytes of a saved run", () => {
     expect(restoreStepper(parseModel(`# A comment\n${text(0.5).replaceAll("; ", "\r\n")}`), bytes).t).toBe(1);
   });
 
+  test("open as an ArrayBuffer, and with the line ends of Windows", () => {
+    const edited = new TextEncoder().encode(`${new TextDecoder().decode(bytes)}\n`.replaceAll("\n", "\r\n"));
+    for (const each of [bytes.buffer, edited]) expect(restoreStepper(model, each).t).toBe(1);
+  });
+
   test.each(["collocation", "hat"])("of version 1 still open, with %s", (method) => {
     const sample = readFileSync(new URL(`../reference/saved-run-1-${method}.txt`, import.meta.url));
     const delayed = parseModel(`${text(0.5)}; z' = y(t - 1); z(0) = 0; n' = 0; n(0) = 0; every 2: n = n + 1`);

@@ -11,8 +11,8 @@ import { show } from "../../support/guards.js";
 
 const FORMAT = "fracsolve-run";
 const VERSION = 1;
-const HEADER = new RegExp(`^${FORMAT} (\\d+)\\n([0-9a-f]{64})\\n`);
-const LONGEST_HEADER = 100;
+/** The bytes are text, whose line ends git or an editor may have changed. */
+const HEADER = new RegExp(`^${FORMAT} (\\d+)\\s+([0-9a-f]{64})\\s+`);
 
 const MAKERS = { stepper: "a stepper, for restoreStepper", checkpoint: "the command, for solve --resume" };
 type Kind = keyof typeof MAKERS;
@@ -49,19 +49,20 @@ export function packRun(kind: Kind, model: Model, state: object): Uint8Array {
 }
 
 /** The state that `packRun` was given. Messages call the bytes `name`. */
-export function unpackRun<State>(kind: Kind, model: Model, bytes: Uint8Array, name: string): State {
-  if (!ArrayBuffer.isView(bytes))
+export function unpackRun<State>(kind: Kind, model: Model, bytes: Uint8Array | ArrayBuffer, name: string): State {
+  if (!ArrayBuffer.isView(bytes) && !(bytes instanceof ArrayBuffer))
     throw new OptionError(`expected the Uint8Array that save() gave, got ${show(bytes)}.`);
-  const decoder = new TextDecoder();
-  const [header, version, digest] = HEADER.exec(decoder.decode(bytes.subarray(0, LONGEST_HEADER))) ?? [];
+  const text = new TextDecoder().decode(bytes);
+  const [header, version, digest] = HEADER.exec(text) ?? [];
   if (!header) throw new OptionError(`${name} is not a saved run of fracsolve, or its beginning is damaged.`);
   if (Number(version) !== VERSION)
     throw new OptionError(
       `${name} has the format's version ${version}, and this release reads ${VERSION}. Upgrade fracsolve.`,
     );
-  const body = bytes.subarray(header.length);
-  if (digestOf(body) !== digest) throw new OptionError(`${name} is damaged or cut short: its checksum does not match.`);
-  const saved = parse(decoder.decode(body)) as { kind: Kind; model: string; state: State };
+  const body = text.slice(header.length).trimEnd();
+  if (digestOf(encode(body)) !== digest)
+    throw new OptionError(`${name} is damaged or cut short: its checksum does not match.`);
+  const saved = parse(body) as { kind: Kind; model: string; state: State };
   if (saved.kind !== kind) throw new OptionError(`${name} was saved by ${MAKERS[saved.kind]}.`);
   if (saved.model !== identityOf(model))
     throw new OptionError(`${name} is from another model. Only its comments and blanks may have changed since.`);

@@ -333,7 +333,7 @@ export function createStepper(model: Model, options: StepperOptions = {}): Stepp
 }
 
 /** Goes on from the bytes of `save`, with the very numbers that the saved stepper would give. */
-export function restoreStepper(model: Model, bytes: Uint8Array, options: RestoreOptions = {}): Stepper {
+export function restoreStepper(model: Model, bytes: Uint8Array | ArrayBuffer, options: RestoreOptions = {}): Stepper {
   checkOptions(RESTORE_OPTIONS, options);
   return new Stepper(model, unpackRun<State>("stepper", model, bytes, "the saved run"), options);
 }
