@@ -33,6 +33,9 @@ function reachOf(cell: string): Reach | undefined {
   return { dated: true, least: Math.min(...days) - 1, most: Math.max(...days) + 2 };
 }
 
+/** Set among the options of a reader that needs the rows before `startDate` too. Their times are negative. */
+export const EARLY_ROWS = Symbol("early rows");
+
 /** The stretch of time whose rows are kept. */
 export class Window {
   private readonly ends: readonly (Reach | undefined)[];
@@ -94,7 +97,7 @@ export class Window {
     const [, to = Infinity] = this.read("to", times) ?? [];
     const [start] = this.read("startDate", times) ?? [];
     const inside = Array.from(values.keys()).filter((k) => values[k] >= from && values[k] <= to);
-    const kept = start === undefined ? inside : inside.filter((k) => values[k] >= start);
+    const kept = start === undefined || EARLY_ROWS in this.options ? inside : inside.filter((k) => values[k] >= start);
     if (kept.length === 0) {
       const range = rangeOf(values).map((value) => (dated ? isoDate(value) : value));
       const given = BOUNDS.filter((key) => this.options[key] !== undefined);

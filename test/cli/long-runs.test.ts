@@ -102,6 +102,8 @@ test("an input comes from a file, with dates in any order and gaps", () => {
     rowsOf(solve("m.fde", "--input", "u=w.csv:rate", "--times", "4", "--columns", "y,u", ...flags).stdout)[0];
   expect(last()).toEqual([4, expect.closeTo(9, 10), 1.5]);
   expect(last("--hold", "previous")).toEqual([4, expect.closeTo(8, 10), 1.5]);
+  // The value on 2 March is from the row before it.
+  expect(last("--hold", "previous", "--start-date", "2024-03-02")).toEqual([4, expect.closeTo(9, 10), 1.5]);
   expect(solve("m.fde", "--input", "u=v.csv:rain").stderr).toMatch(/v\.csv: .*rain/);
   expect(solve("m.fde", "--input", "u=w.csv:rate", "--out", "w.csv").stderr).toMatch(/would be overwritten/);
 });
