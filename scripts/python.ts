@@ -1,11 +1,12 @@
 // The Python client's functions, with their keyword arguments, types and help from the tables of options.
 import { pythonName, pythonValue } from "../src/server/dialects.js";
 import { type Method, settableOptions } from "../src/server/method.js";
+import { STEPPERS } from "../src/server/steppers.js";
 import { TOOLS } from "../src/server/tools.js";
 import { UTILITIES } from "../src/server/utilities.js";
 import type { Option, OptionKind } from "../src/support/options.js";
 
-const FUNCTIONS = { ...TOOLS, readData: UTILITIES.readData };
+const FUNCTIONS = { ...TOOLS, createStepper: STEPPERS.createStepper, readData: UTILITIES.readData };
 
 const RETURNS: Readonly<Record<keyof typeof FUNCTIONS, string>> = {
   parseModel: "Model",
@@ -20,6 +21,7 @@ const RETURNS: Readonly<Record<keyof typeof FUNCTIONS, string>> = {
   control: "Trajectories",
   compare: "Result",
   compareSuite: "Result",
+  createStepper: "Stepper",
   readData: "Result",
 };
 
@@ -49,6 +51,7 @@ const WIDER: Readonly<Record<string, string>> = {
   to: "str | float | date",
   startDate: "str | date",
   resume: "FilePath",
+  inputs: TABLE,
 };
 
 function parameter(name: string, { type, required }: Option): string {
@@ -85,6 +88,7 @@ function definition(name: keyof typeof FUNCTIONS, method: Method): string {
 }
 
 const names = Object.keys(FUNCTIONS) as (keyof typeof FUNCTIONS)[];
+const results = [...new Set(["FilePath", ...Object.values(RETURNS)])].filter((name) => name !== "Stepper");
 
 export const PYTHON_MODULE = `# Written by the build, from the tables of options. Do not edit it.
 # ruff: noqa: E501
@@ -96,7 +100,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._results import ${[...new Set(["FilePath", ...Object.values(RETURNS)])].sort().join(", ")}, compute
+from ._results import ${results.sort().join(", ")}, compute
+from ._stepper import Stepper
 
 if TYPE_CHECKING:
     import pandas

@@ -15,6 +15,11 @@ function varargout = fracsolve(command, varargin)
 %   RESULT = FRACSOLVE('solveMany', MODEL, SETS, ...) solves on threads, once for each
 %   row of SETS, which is a struct with a column for each parameter.
 %
+%   RUN = FRACSOLVE('createStepper', MODEL, ...) starts a run that has no end, and
+%   RUN = FRACSOLVE('step', RUN, 'set', PARAMS, 'setState', STATES, 'advanceTo', T, 'get', NAMES)
+%   takes it on. RUN has t, state and the values of NAMES, and holds the whole memory:
+%   a copy of it is a forecast, and SAVE keeps it.
+%
 %   The options are those of the library, such as 'params', 'tEnd', 'times' and
 %   'rtol'. Give values by name in a struct or, for a name such as S(0), in a
 %   containers.Map. 'plot', FILE draws the result into an .svg, .png or .pdf file,
@@ -33,9 +38,9 @@ function varargout = fracsolve(command, varargin)
     error('fracsolve:OptionError', 'Give a command and a model. See: help fracsolve');
   end
   [params, plotting] = readArguments(char(command), varargin);
-  requests = request(1, command, params);
+  requests = requestsFor(char(command), params);
   if ~isempty(plotting)
-    requests = [requests, request(2, 'plot', plotting)];
+    requests = [requests, request('plot', 'plot', plotting)];
   end
   result = reshaped(readAnswers(exchange(requests)));
   if nargout <= 1
@@ -51,6 +56,8 @@ function [params, plotting] = readArguments(command, given)
   switch command
     case 'fit', names = {'model', 'data'};
     case 'solveMany', names = {'model', 'sets'};
+    case 'step', names = {'run'};
+    case 'restoreStepper', names = {'model', 'saved'};
     case 'readData', names = {'data'};
     case {'models', 'compareSuite', 'mittagLeffler', 'glWeights', 'hatMatrix'}, names = {};
     otherwise, names = {'model'};
@@ -79,8 +86,26 @@ function [params, plotting] = readArguments(command, given)
   end
 end
 
+function requests = requestsFor(command, params)
+% The engine ends with each call, so a stepper is restored before it and saved after it.
+  requests = '';
+  if strcmp(command, 'step')
+    if ~isstruct(params.run) || ~all(isfield(params.run, {'source', 'saved'}))
+      error('fracsolve:OptionError', 'After ''step'', give the result of ''createStepper'' or of an earlier ''step''.');
+    end
+    restored = struct('model', [params.run.source, newline], 'saved', params.run.saved, 'keep', params.keep);
+    requests = request('restored', 'restoreStepper', restored);
+    params = rmfield(params, 'run');
+    params.handle = params.keep;
+  end
+  requests = [requests, request('result', command, params)];
+  if any(strcmp(command, {'createStepper', 'restoreStepper', 'step'}))
+    requests = [requests, request('saved', 'saveStepper', struct('handle', params.keep))];
+  end
+end
+
 function line = request(id, method, params)
-  line = sprintf('{"jsonrpc":"2.0","id":%d,"method":%s,"params":%s}\n', id, encode(method), encode(params));
+  line = sprintf('{"jsonrpc":"2.0","id":"%s","method":%s,"params":%s}\n', id, encode(method), encode(params));
 end
 
 function text = encode(value)
@@ -191,9 +216,16 @@ function result = readAnswers(answers)
         kind = message.error.data.name;
       end
       error(['fracsolve:', kind], '%s', message.error.message);
-    elseif message.id == 1
-      result = message.result;
+    else
+      results.(message.id) = message.result;
     end
+  end
+  result = results.result;
+  if isfield(results, 'saved')
+    result.saved = results.saved;
+  end
+  if isfield(results, 'restored')
+    result.source = results.restored.source;
   end
 end
 

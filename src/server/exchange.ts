@@ -7,13 +7,14 @@ import { diagnosticsOf, listenerFor, refer, type Spelling, spell, type Warn } fr
 import { OptionError, WordedError } from "../support/errors.js";
 import { WriteError } from "../support/files/paths.js";
 import { checkKeys, show } from "../support/guards.js";
-import { checkOptions, type OptionsOf, type OptionTable, pickOptions, TEXT } from "../support/options.js";
+import { checkOptions, pickOptions, TEXT } from "../support/options.js";
 import { SweepError } from "../sweep/node/executor.js";
 import type { Dialect } from "./dialects.js";
 import { type Files, readModel } from "./inputs.js";
 import { type Answer, CANCELLED, type Call, FAILED, type Notice, UNKNOWN_HANDLE } from "./messages.js";
 import { type Method, type Request, settableOptions } from "./method.js";
 import { byColumns, controlOutcome, type Outcome, solutionOutcome } from "./outcomes.js";
+import { DATA_OPTIONS, readIncluded, readInputs } from "./tables.js";
 import { decode, encode, withLists } from "./values.js";
 
 /** What lasts from one request to the next. */
@@ -31,7 +32,7 @@ class UnknownHandle extends OptionError {}
 export class Exchange implements Request {
   given: Record<string, unknown> = {};
   readonly files: Files;
-  private options: OptionsOf<OptionTable> = {};
+  private options: Record<string, unknown> = {};
   private readonly told = new Set<string>();
 
   constructor(
@@ -46,6 +47,8 @@ export class Exchange implements Request {
   async answer(): Promise<Answer> {
     try {
       this.readParams();
+      await this.readTables();
+      checkOptions(this.method.options, this.options);
       return { result: encode((await this.method.run(this, this.options)) ?? null, this.session.dialect) };
     } catch (error) {
       return this.failure(error as Error);
@@ -53,7 +56,9 @@ export class Exchange implements Request {
   }
 
   readonly spelling: Spelling = (reference) =>
-    reference.option in this.method.options ? this.session.dialect.spell(reference) : undefined;
+    reference.option in this.method.options || (this.options.inputs && reference.option in DATA_OPTIONS)
+      ? this.session.dialect.spell(reference)
+      : undefined;
 
   readonly held = (): object => this.keptAs(this.given.handle);
 
@@ -115,8 +120,16 @@ export class Exchange implements Request {
     }
     if ("onWarning" in table) options.onWarning = listenerFor(this.warn);
     if ("signal" in table) options.signal = this.signal;
-    checkOptions(table, options);
     this.options = options;
+  }
+
+  /** Reads the options that may name files, or hold columns. */
+  private async readTables(): Promise<void> {
+    const { files, options, warn } = this;
+    const { inputs, include } = options;
+    if (include !== undefined) options.include = readIncluded(files, include, warn);
+    if (inputs !== undefined)
+      options.inputs = await readInputs(files, this.session.dialect, inputs, this.model().span[0], warn);
   }
 
   private failure(error: Error): Answer {

@@ -1,7 +1,6 @@
-// The models and the data that requests name.
-import Papa from "papaparse";
+// The models that requests name.
 import type { WorkbookOptions } from "../data/options.js";
-import { type FileData, readData } from "../data/read.js";
+import type { FileData } from "../data/read.js";
 import { explain } from "../language/advice/explain.js";
 import { type ParseOptions, parseModel } from "../language/parse-model.js";
 import { withSpan } from "../language/rewrite.js";
@@ -59,26 +58,4 @@ export function readModel(files: Files, given: unknown, options: ParseOptions): 
   if (file === undefined && /[=\n]/.test(given) && !/^[^\n]*\.fde$/.test(given)) return parseOnce(given, options);
   if (file === undefined && !/[./\\]/.test(given)) return files.builtInModel(given);
   return parseOnce(files.readBytes(asPath(file ?? given)), options);
-}
-
-/** The names and the columns of `{ name: values }`, which must be equally long. A lone value is a column of one. */
-export function columnsOf(argument: string, table: unknown): [names: string[], columns: unknown[][]] {
-  if (typeof table !== "object" || table === null || Array.isArray(table)) {
-    throw new OptionError(`${argument}: expected a column of values for each name, got ${show(table)}.`);
-  }
-  const names = Object.keys(table);
-  const columns = Object.values(table).map((column) => (Array.isArray(column) ? column : [column]));
-  if (!columns[0]?.length) throw new OptionError(`${argument}: expected at least one column, with at least one value.`);
-  const odd = columns.findIndex(({ length }) => length !== columns[0].length);
-  if (odd < 0) return [names, columns];
-  const lengths = [0, odd].map((k) => `${show(names[k])} has ${columns[k].length}`).join(" and ");
-  throw new OptionError(`${argument}: expected as many values in each column, but ${lengths}.`);
-}
-
-/** Data from a file's path, or from columns. Those go through the reader of files, for its dates and its checks. */
-export async function readObservations(files: Files, given: unknown, options: WorkbookOptions): Promise<FileData> {
-  if (typeof given === "string") return files.loadData(asPath(given), options);
-  const [fields, columns] = columnsOf("data", given);
-  const data = columns[0].map((_, row) => columns.map((column) => (Number.isNaN(column[row]) ? null : column[row])));
-  return readData(Papa.unparse({ fields, data }), { decimal: "point", ...options });
 }

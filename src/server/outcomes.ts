@@ -87,7 +87,7 @@ function sweepWarnings({ warnings, failed, length, status }: SweepResult): reado
 
 /** Each trajectory has a row for each run. So has `t`, but only where the runs' times differ. */
 export function sweepOutcome(result: SweepResult): Outcome {
-  const { columns, rows, length, failed, plan } = result;
+  const { columns, rows, length, failed, steps, plan } = result;
   const runs = plan.spec.trajectories.length > 0 ? [...result] : [];
   const curves = plan.spec.trajectories.map((name) => [name, runs.map((run) => run.trajectories[name])]);
   const times = runs.map(({ t }) => t);
@@ -99,7 +99,7 @@ export function sweepOutcome(result: SweepResult): Outcome {
   };
   return {
     object: result,
-    fields: { runs: length, failed, ...kept },
+    fields: { runs: length, failed, steps, ...kept },
     table: { columns, rows },
     warnings: sweepWarnings(result),
   };

@@ -7,10 +7,11 @@ import { Exchange, type Session } from "./exchange.js";
 import type { Files } from "./inputs.js";
 import type { FromThread, ThreadData, ToThread } from "./messages.js";
 import type { Method } from "./method.js";
+import { STEPPERS } from "./steppers.js";
 import { TOOLS } from "./tools.js";
 import { UTILITIES } from "./utilities.js";
 
-export const METHODS: Readonly<Record<string, Method>> = { ...TOOLS, ...UTILITIES };
+export const METHODS: Readonly<Record<string, Method>> = { ...TOOLS, ...STEPPERS, ...UTILITIES };
 
 export function answerCalls(files: Files): void {
   const { dialect, cancelled } = workerData as ThreadData;

@@ -8,7 +8,6 @@ import { compare, compareSuite } from "../compare/index.js";
 import { COMPARE_OPTIONS } from "../compare/options.js";
 import { optimalControl } from "../control/optimal-control.js";
 import { CONTROL_OPTIONS } from "../control/options.js";
-import { WORKBOOK_OPTIONS } from "../data/options.js";
 import { fit } from "../fit/fit.js";
 import { FIT_OPTIONS } from "../fit/options.js";
 import { PARSE_OPTIONS } from "../language/parse-model.js";
@@ -32,11 +31,10 @@ import { checkNumbers } from "../support/guards.js";
 import { pickOptions } from "../support/options.js";
 import { sweep } from "../sweep/node/sweep.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, SWEEP_OPTIONS } from "../sweep/options.js";
-import { columnsOf, readObservations } from "./inputs.js";
 import { method } from "./method.js";
 import { comparisonOutcome, controlOutcome, solutionOutcome, sweepOutcome } from "./outcomes.js";
+import { columnsOf, DATA_OPTIONS, readObservations } from "./tables.js";
 
-const { columns: _columns, ...DATA_OPTIONS } = WORKBOOK_OPTIONS;
 const { exact: _exact, ...SUITE_OPTIONS } = COMPARE_OPTIONS;
 const {
   vary: _vary,

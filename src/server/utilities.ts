@@ -14,9 +14,10 @@ import { AtomicFile } from "../support/files/atomic-file.js";
 import { WriteError } from "../support/files/paths.js";
 import { checkChoice } from "../support/guards.js";
 import { TEXT } from "../support/options.js";
-import { asPath, readObservations } from "./inputs.js";
+import { asPath } from "./inputs.js";
 import { method } from "./method.js";
 import { solutionOutcome } from "./outcomes.js";
+import { readObservations } from "./tables.js";
 
 /** The methods of the library's results that a request may call. */
 const MEMBERS = ["get", "at", "resample", "bands", "prcc", "summary", "coefficient", "coefficientsAt", "derivativeAt"];

@@ -62,6 +62,20 @@ describe.skipIf(skipsOctave())("the MATLAB client, under Octave", () => {
     expect(readFileSync(join(folder, "fit.svg"), "utf8")).toContain("Growth");
   });
 
+  test("steps a run, follows inputs, and includes another program's results", () => {
+    octave(`
+      tank = 'u = 0; y'' = u; y(0) = 0; t = 0 .. 2; twice = 2*y';
+      run = fracsolve('step', fracsolve('createStepper', tank), 'set', struct('u', 3), 'advanceTo', 1);
+      later = fracsolve('step', run, 'set', struct('u', 1), 'advanceTo', 5, 'get', 'twice');
+      assert([run.t, run.state, later.t, later.values.twice], [1, 3, 5, 14], 1e-9);
+      [~, y] = fracsolve('solve', tank, 'times', 2, 'inputs', struct('u', struct('t', [0 2], 'values', [0 4])));
+      [~, held] = fracsolve('solve', tank, 'times', 2, 'inputs', struct('u', struct('t', 0, 'values', 5, 'hold', 'previous')));
+      assert([y, held], [4, 10], 1e-9);
+      other = struct('name', 'mine', 'data', struct('steps', [4 8], 'error', [0.4 0.1]));
+      found = fracsolve('compare', decay, 'methods', 'gl', 'steps', [4 8], 'include', other);
+      assert(found.table.error(strcmp(found.table.method, 'mine')), [0.4; 0.1]);`);
+  });
+
   test("text and paths that a shell would misread stay as they are, and no file is left", () => {
     const folder = scratchFolder();
     const odd = "é \"a\" 'b' $(echo c) `echo d` %s &";

@@ -54,6 +54,23 @@ describe("fracsolve serve", () => {
     expect(answers.at(-1).error.message).toContain('Did you mean "solve"');
   });
 
+  test("steps, clones, saves and restores a stepper, and tells each warning once", async () => {
+    const { call, fail, notices } = start();
+    await call("createStepper", { model: DECAY, keep: "run" });
+    const half = await call("step", { handle: "run", set: { k: 2 }, advanceTo: 0.5 });
+    await call("cloneStepper", { handle: "run", keep: "copy" });
+    await call("restoreStepper", { model: DECAY, saved: await call("saveStepper", { handle: "run" }), keep: "again" });
+    for (const handle of ["copy", "again"])
+      expect((await call("step", { handle, advanceTo: 1, get: "twice" })).values.twice).toBeCloseTo(2 * EXACT[2], 7);
+    expect(await call("step", { handle: "run" })).toEqual(half);
+    expect((await call("step", { handle: "run", setState: { y: 3 } })).state).toEqual([3]);
+    await call("createStepper", { model: DECAY, method: "gl", h: 0.5, keep: "rough" });
+    for (const advanceTo of [1, 2, 3]) await call("step", { handle: "rough", advanceTo });
+    expect(notices.map(({ params }) => params.code)).toEqual(["inaccurate"]);
+    await call("solve", { model: DECAY, keep: "solution" });
+    expect((await fail("step", { handle: "solution" })).message).toMatch(/not a stepper/);
+  });
+
   test("gives the library's numbers, for every tool", async () => {
     const { call } = start();
     const [decay, sis] = [DECAY, SIS].map((text) => library.parseModel(text));

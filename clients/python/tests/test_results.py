@@ -117,7 +117,8 @@ def test_figures(tmp_path):
     assert (tmp_path / "run.png").read_bytes()[1:4] == b"PNG"
     with pytest.raises(fracsolve.FracsolveError, match="cannot write"):
         run.plot(tmp_path / "missing" / "run.svg")
-    assert fracsolve.solve_many(GROWTH, {"r": [1, 2]})._repr_svg_() is None
+    assert fracsolve.solve_many(GROWTH, {"r": [1, 2]})._repr_svg_().startswith("<svg")
+    assert fracsolve.parse_model(GROWTH)._repr_svg_() is None
 
 
 def test_warnings_point_at_the_call():

@@ -26,3 +26,5 @@ from ._results import Runs as Runs
 from ._results import Series as Series
 from ._results import Solution as Solution
 from ._results import Trajectories as Trajectories
+from ._stepper import Stepper as Stepper
+from ._stepper import restore_stepper as restore_stepper

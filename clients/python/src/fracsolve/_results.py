@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ._calls import call
 from ._engine import Handle
 from ._errors import FracsolveError, OptionError
-from ._values import Array, columns_of
+from ._values import Array, columns_of, included_of, inputs_of
 
 if TYPE_CHECKING:
     import pandas
@@ -179,13 +179,13 @@ class Runs(Result):
         return list(self._invoke("prcc", report))
 
 
-Kind = TypeVar("Kind", bound=Result)
+Kind = TypeVar("Kind")
 
 # The fields of an error that hold a result.
 _PARTS: Mapping[str, type[Result]] = {"solution": Solution, "best": Trajectories}
 
 
-def compute(method: str, kind: type[Kind], arguments: Mapping[str, Any]) -> Kind:
+def compute(method: str, kind: Callable[[dict[str, Any], Handle], Kind], arguments: Mapping[str, Any]) -> Kind:
     """Calls a method whose result the engine keeps."""
     handle = Handle()
     params = {**arguments, "keep": handle.name}
@@ -194,4 +194,7 @@ def compute(method: str, kind: type[Kind], arguments: Mapping[str, Any]) -> Kind
         params["model"] = params["model"].source.removesuffix("\n") + "\n"
     for name in params.keys() & {"data", "sets"}:
         params[name] = columns_of(params[name], with_index=name == "data")
+    for name, convert in [("inputs", inputs_of), ("include", included_of)]:
+        if params.get(name) is not None:
+            params[name] = convert(params[name])
     return kind(call(method, params, lambda name, part: _PARTS[name](part, handle) if name in _PARTS else part), handle)

@@ -62,6 +62,28 @@ def columns_of(table: Any, with_index: bool) -> Any:
     return {name: list(map(_cell, column, column.isna())) for name, column in frame.items()}
 
 
+def inputs_of(inputs: Any) -> Any:
+    """The option `inputs`. A DataFrame has a Series for each parameter, and a lone Series or path is `data`."""
+    if not hasattr(inputs, "items"):
+        return inputs
+    return {name: _input(name, source) for name, source in inputs.items()}
+
+
+def _input(name: str, source: Any) -> Any:
+    fields = dict(source) if isinstance(source, Mapping) else {"data": source}
+    if hasattr(fields.get("data"), "to_frame"):
+        fields["data"] = fields["data"].to_frame(fields.get("column", name))
+    return {**fields, "data": columns_of(fields["data"], with_index=True)} if "data" in fields else fields
+
+
+def included_of(include: Any) -> list[Any]:
+    """The option `include`: a DataFrame or a path, a list of those, or a dict of those by the program's name."""
+    if isinstance(include, Mapping):
+        return [{"name": name, "data": columns_of(table, with_index=True)} for name, table in include.items()]
+    tables = include if isinstance(include, (list, tuple)) else [include]
+    return [each if isinstance(each, Mapping) else {"data": columns_of(each, with_index=True)} for each in tables]
+
+
 def _cell(value: Any, is_missing: bool) -> Any:
     if is_missing:
         return None
