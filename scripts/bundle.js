@@ -10,6 +10,7 @@ const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("pac
 /** These share chunks, so a model or an error is the same in each. */
 const ENTRIES = {
   index: "src/index.ts",
+  solver: "src/solver.ts",
   node: "src/node.ts",
   plot: "src/plot.ts",
   "sweep-thread": "src/sweep/node/thread.ts",
