@@ -40,23 +40,27 @@ const text =
   (more = "") =>
     parseModel(`${lines.replace("INPUT", "0.5 + eps + u")}; ${REST}; ${more}`);
 
+const functions = (operator) => () =>
+  defineModel({
+    states: ["y"],
+    orders: 0.8,
+    initial: [1],
+    span: [0, 2],
+    params: { k: 1, eps: 0 },
+    operator,
+    rhs(_, y, dy, { k, eps }) {
+      dy[0] = 0.5 + eps - k * y[0];
+    },
+  });
+
 /** For each feature, a small model that has it, and no other that any tool refuses alone. */
 const MODELS = {
-  functions: () =>
-    defineModel({
-      states: ["y"],
-      orders: 0.8,
-      initial: [1],
-      span: [0, 2],
-      params: { k: 1, eps: 0 },
-      rhs(_, y, dy, { k, eps }) {
-        dy[0] = 0.5 + eps - k * y[0];
-      },
-    }),
+  functions: functions("caputo"),
   highOrders: text("D^1.2 y = INPUT - k*y; y'(0) = 0"),
   severalDerivatives: text("y' + D^0.5 y = INPUT - k*y"),
   integrals: text("D^0.8 y = INPUT - k*y - 0.1*integral(y - 0.5)"),
   nonsingularKernels: text("operator ABC; D^0.8 y = INPUT - k*y"),
+  functionKernels: functions("ABC"),
   continuousStart: text("operator CF continuous; y' = INPUT - k*y"),
   constantDelays: text("D^0.8 y = INPUT - k*y + 0.1*y(-(0.5 - t))"),
   timeDelays: text("D^0.8 y = INPUT - k*y + 0.1*y(t/2)"),

@@ -80,7 +80,7 @@ test.each([
   ["--plot p.svg --columns t", "nothing to draw"],
   ["--plot p.jpg", ".svg or .png or .pdf"],
   ["--title Flu", "--title shapes a plot"],
-  ["--plot p.svg --after 1", "--after: expected a time before the end"],
+  ["--plot p.svg --after 1", "--after: 1 is not before the span's end"],
   ["--plot p.svg --x-limits 3..4", "--x-limits: expected some of the times"],
   ["--plot p.svg --y-limits 4..3", "--y-limits: expected a lower and a higher limit"],
   ["--plot p.svg --y-limits 0..3 --log-y", "above 0"],

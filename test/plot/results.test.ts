@@ -173,10 +173,14 @@ test("a control is drawn as it is known to be", () => {
   expect(textsOf(plot(result))).toEqual(expect.arrayContaining(["with control", "without", "u", "x"]));
 });
 
-test("a solution that went through JSON is drawn from its rows", () => {
-  const solution = solve(models.spiral).resample(9);
-  const [{ series }] = panelsOf(JSON.parse(JSON.stringify(solution)), { columns: ["y1"] });
-  expect(series[0].y).toEqual(solution.get("y1"));
+test("a solution that went through JSON is drawn as the solution is, from its nodes or else from its rows", () => {
+  const curveOf = (solution) => panelsOf(solution, { columns: ["y1"] })[0].series[0];
+  const copyOf = (solution) => JSON.parse(JSON.stringify(solution));
+  const whole = solve(models.spiral).resample(9);
+  expect(curveOf(whole).y.length).toBeGreaterThan(100);
+  expect(curveOf(copyOf(whole))).toEqual(curveOf(whole));
+  const sampled = solve(models.spiral, { samples: 9 });
+  expect(curveOf(copyOf(sampled)).y).toEqual(sampled.get("y1"));
 });
 
 test.each(["__proto__", "constructor", "toString"])("a state called %s is only a name", (name) => {
