@@ -1,5 +1,5 @@
 import { OPERATORS } from "../operators/list.js";
-import { integralFormOf } from "../problem/core-form.js";
+import { integralFormOf } from "../problem/core/meaning.js";
 import { constantDelay } from "../problem/delays.js";
 import type { Equations, Located, StateEquation } from "../problem/equations.js";
 import type { Delays, Problem, Symbolic } from "../problem/problem.js";

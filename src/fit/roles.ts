@@ -1,4 +1,4 @@
-import { expressionsOf } from "../problem/core-form.js";
+import { expressionsOf } from "../problem/core/expressions.js";
 import type { Problem, Symbolic } from "../problem/problem.js";
 import { type Expr, reachable } from "../symbolic/graph.js";
 

@@ -1,6 +1,6 @@
 import type { OperatorName } from "../operators/list.js";
-import { CoreForm } from "../problem/core-form.js";
-import { CoreSystem } from "../problem/core-system.js";
+import { CoreForm } from "../problem/core/core-form.js";
+import { CoreSystem } from "../problem/core/core-system.js";
 import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";

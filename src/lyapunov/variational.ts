@@ -1,6 +1,6 @@
 import { indices } from "../numerics/eigenvalues.js";
 import { seededRandom } from "../numerics/random.js";
-import { CoreSystem } from "../problem/core-system.js";
+import { CoreSystem } from "../problem/core/core-system.js";
 import type { Equations, StateEquation } from "../problem/equations.js";
 import type { Problem, Symbolic } from "../problem/problem.js";
 import { alongDirection } from "../symbolic/derivative.js";

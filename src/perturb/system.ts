@@ -1,5 +1,5 @@
 import { indices } from "../numerics/eigenvalues.js";
-import { expressionsOf } from "../problem/core-form.js";
+import { expressionsOf } from "../problem/core/expressions.js";
 import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses, thresholdUses } from "../problem/find-features.js";

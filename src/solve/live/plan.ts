@@ -2,7 +2,7 @@
 
 import { METHODS } from "../../methods/table.js";
 import { search } from "../../numerics/lists.js";
-import { expressionsOf } from "../../problem/core-form.js";
+import { expressionsOf } from "../../problem/core/expressions.js";
 import type { Input } from "../../problem/inputs.js";
 import { bindModel, type Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";

@@ -1,7 +1,7 @@
 import { nextDown } from "../../numerics/float.js";
 import { DEFAULT_OPERATOR } from "../../operators/list.js";
-import { derivativesIn } from "../../problem/core-form.js";
-import { CoreSystem } from "../../problem/core-system.js";
+import { CoreSystem } from "../../problem/core/core-system.js";
+import { derivativesIn } from "../../problem/core/expressions.js";
 import type { Equations, Located } from "../../problem/equations.js";
 import type { Kernel, Problem, Symbolic } from "../../problem/problem.js";
 import type { Moves } from "../../problem/sensitivities.js";

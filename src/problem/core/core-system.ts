@@ -1,18 +1,18 @@
-import type { OperatorName } from "../operators/list.js";
-import type { Bindings } from "../symbolic/bindings.js";
-import type { Expr } from "../symbolic/graph.js";
-import { Program } from "../symbolic/program.js";
-import type { Evaluator } from "../symbolic/tape.js";
-import { DelaySystem } from "./delays.js";
-import type { Equations, EventEquation } from "./equations.js";
-import type { Feature, FeatureUse } from "./features.js";
-import { FeatureFinder } from "./find-features.js";
-import { refuseInstants } from "./instants.js";
-import { boundTerms } from "./noise.js";
-import { listedTimes, type ModelEvent, type Noise, type Problem, periodicTimes } from "./problem.js";
-import { CompiledSystem } from "./right-hand-side.js";
-import { type Branch, pulseBranches, searchSwitches, timeBranches } from "./switches.js";
-import { ThresholdSystem } from "./thresholds.js";
+import type { OperatorName } from "../../operators/list.js";
+import type { Bindings } from "../../symbolic/bindings.js";
+import type { Expr } from "../../symbolic/graph.js";
+import { Program } from "../../symbolic/program.js";
+import type { Evaluator } from "../../symbolic/tape.js";
+import { DelaySystem } from "../delays.js";
+import type { Equations, EventEquation } from "../equations.js";
+import type { Feature, FeatureUse } from "../features.js";
+import { FeatureFinder } from "../find-features.js";
+import { refuseInstants } from "../instants.js";
+import { boundTerms } from "../noise.js";
+import { listedTimes, type ModelEvent, type Noise, type Problem, periodicTimes } from "../problem.js";
+import { CompiledSystem } from "../right-hand-side.js";
+import { type Branch, pulseBranches, searchSwitches, timeBranches } from "../switches.js";
+import { ThresholdSystem } from "../thresholds.js";
 
 type Dynamics = "rhs" | "quantities" | "switches" | "piecewise" | "delays" | "events" | "mayKink" | "symbolic";
 

@@ -1,7 +1,7 @@
-import type { Bindings } from "../symbolic/bindings.js";
-import { atTime, type Expr, reachable } from "../symbolic/graph.js";
-import { isStepFunction } from "../symbolic/smoothness.js";
-import type { Equations, Located } from "./equations.js";
+import type { Bindings } from "../../symbolic/bindings.js";
+import { atTime, type Expr, reachable } from "../../symbolic/graph.js";
+import { isStepFunction } from "../../symbolic/smoothness.js";
+import type { Equations, Located } from "../equations.js";
 
 /** A value at a time: from `history` before the start, and else `value`. */
 export function historyOr({ graph: g, start }: Equations, history: Expr, time: Expr, value: Expr): Expr {

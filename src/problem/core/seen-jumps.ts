@@ -1,12 +1,12 @@
 // An event is the limit of a short pulse. So a jump J of y at t* adds J·(t − t*)^−b/Γ(1 − b) to D^b y, wherever that is
 // not the leading derivative of y's own equation. A whole derivative that is itself a state does not change.
-import { ModelError } from "../support/errors.js";
-import { brief, rounded } from "../support/rounding.js";
-import type { Bindings } from "../symbolic/bindings.js";
-import { type Expr, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
-import { linearParts } from "../symbolic/linear.js";
-import { printExpr } from "../symbolic/print.js";
-import type { Equations, EventEquation } from "./equations.js";
+import { ModelError } from "../../support/errors.js";
+import { brief, rounded } from "../../support/rounding.js";
+import type { Bindings } from "../../symbolic/bindings.js";
+import { type Expr, type Graph, isConstant, reachable, rewrite } from "../../symbolic/graph.js";
+import { linearParts } from "../../symbolic/linear.js";
+import { printExpr } from "../../symbolic/print.js";
+import type { Equations, EventEquation } from "../equations.js";
 
 /** Above this order, too much of t^−b lies within the shortest step that a double can hold. */
 const MOST_SINGULAR = 0.96;
