@@ -2,7 +2,7 @@
 // peerDependencies stays outside the modules; all else is bundled, so that the library loads in a browser without an
 // import map.
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
+import { build, transformSync } from "esbuild";
 import { licenceNotices } from "./notices.js";
 
 const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -18,10 +18,12 @@ const ENTRIES = {
 
 /**
  * A user's bundler drops an unused file whole, but keeps any statement that might have an effect in a file that is
- * used. As entries, these put the parser and the solver in chunks of their own. Their stubs are removed.
+ * used. As entries, these put the solver and each source of models in chunks of their own. Their stubs are removed.
  */
 const SEAMS = {
   "seams/solve": "src/solve/solve.ts",
+  "seams/define": "src/problem/define/define-model.ts",
+  "seams/models": "src/language/built-in.ts",
   "seams/parse": "src/language/parse-model.ts",
 };
 
@@ -113,4 +115,17 @@ function rewrite(file, pattern, replacement) {
 // esbuild also imports chunks for their effects. They have none, and a user's bundler would warn of each.
 for (const file of readdirSync("dist").filter((name) => name.endsWith(".js"))) {
   rewrite(file, /^import "\.\/(cli-|render-|serve-)?chunk-\w+\.js";\n/gm, "");
+}
+
+// An import takes time in proportion to its text. Names stay, for stack traces, and a chunk begins with its sources.
+for (const file of readdirSync("dist").filter((name) => name.startsWith("chunk-"))) {
+  const text = readFileSync(`dist/${file}`, "utf8");
+  const sources = new Set(text.match(/^\/\/ (src|node_modules)\/\S+$/gm));
+  const { code } = transformSync(text, {
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    target: "es2022",
+  });
+  writeFileSync(`dist/${file}`, [...sources, code].join("\n"));
 }

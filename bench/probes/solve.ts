@@ -6,6 +6,8 @@ import { errorOf, type Reference } from "../reference.js";
 
 export interface SolveQuestion {
   readonly dist: string;
+  /** The file to import from it; unset, index.js. */
+  readonly entry?: string;
   readonly source: string;
   readonly options: SolveOptions;
   /** Without this, no time is spent on warm solves. */
@@ -17,9 +19,10 @@ export interface SolveQuestion {
 /** Times are in seconds. `first` includes `parse`, but not `load`. */
 export type SolveFigures = Record<"load" | "parse" | "first" | "warm" | "megabytes" | "steps" | "error", number>;
 
-await answer(async ({ dist, source, options, warmSeconds, reference }: SolveQuestion): Promise<SolveFigures> => {
+await answer(async (question: SolveQuestion): Promise<SolveFigures> => {
+  const { dist, entry = "index.js", source, options, warmSeconds, reference } = question;
   const began = performance.now();
-  const { parseModel, solve }: typeof import("fracsolve") = await import(pathToFileURL(`${dist}/index.js`).href);
+  const { parseModel, solve }: typeof import("fracsolve") = await import(pathToFileURL(`${dist}/${entry}`).href);
   const loaded = performance.now();
   const model = parseModel(source);
   const parsed = performance.now();

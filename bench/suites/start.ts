@@ -1,7 +1,7 @@
 // What one answer costs: the first solve in a process beside a warm one, and the whole command.
 import { execFileSync } from "node:child_process";
 import { models } from "fracsolve";
-import { BUILDS, CURRENT, EARLIER, speedUp } from "../builds.js";
+import { BUILDS, CURRENT, EARLIER, RELEASE_2, speedUp } from "../builds.js";
 import { type Cell, formatRatio, formatTime, inTurns, printTable, timeOnce, verdict } from "../measure.js";
 import { probe } from "../probe.js";
 import type { SolveFigures, SolveQuestion } from "../probes/solve.js";
@@ -42,6 +42,28 @@ printTable(
   "rsv-seirs at rtol 1e-9",
   ["Build", "Error", "Import", "Parsing", "First solve", "The two together", "Warm solve"],
   rows,
+);
+
+const entries = [
+  { name: "fracsolve/solver", dist: CURRENT.dist, entry: "solver.js" },
+  ...BUILDS.map(({ name, dist }) => ({ name: `fracsolve, ${name}`, dist, entry: "index.js" })),
+];
+const starts = inTurns(
+  21,
+  entries.map(({ dist, entry }) => () => {
+    const { load, first } = probe<SolveFigures>("solve", { ...question, dist, entry } satisfies SolveQuestion);
+    return { load, whole: load + first };
+  }),
+);
+printTable(
+  "Import, parse and first solve",
+  ["Entry", "Import", "All three", "Speed-up"],
+  starts.map(({ load, whole }, k) => [
+    entries[k].name,
+    formatTime(load),
+    formatTime(whole),
+    speedUp(starts[starts.length - 1].whole / whole, k === 0 ? { atLeast: 1.8 } : undefined, RELEASE_2),
+  ]),
 );
 
 function timeCommand(title: string, settings: NodeJS.ProcessEnv): void {

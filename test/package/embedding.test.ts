@@ -52,7 +52,9 @@ function loadedAtStart(entry) {
   const sources = [];
   for (const file of files) {
     const code = readFileSync(join(ROOT, "dist", file), "utf8");
-    for (const [, name] of code.matchAll(/^(?:import|(?:import|export) .* from|\} from) "(.*)";$/gm)) {
+    for (const [, name] of code
+      .replaceAll("\\\n", "")
+      .matchAll(/(?:^import|^import .* from|\}\s*from)\s*"(\S*?)";/gm)) {
       if (name.startsWith("./")) files.add(name);
       else sources.push(name);
     }
@@ -192,6 +194,15 @@ describe("what gets loaded", () => {
     expect(sources).toContain("src/solve/solve.ts");
     expect(sources.filter((path) => !/^(src|node_modules)\//.test(path))).toEqual([]);
     expect(sources.filter((path) => /cli\/|plot\/|playground|sweep\/node/.test(path))).toEqual([]);
+  });
+
+  test("fracsolve/solver loads no analysis, fitting, data or advice, and shares its models with the library", async () => {
+    const sources = loadedAtStart("solver.js");
+    expect(sources).toEqual(expect.arrayContaining(["src/methods/table.ts", "src/solve/live/stepper.ts"]));
+    const unwanted = /^src\/(analysis|fit|data|control|compare|sweep|results|language\/advice)\/|ml-matrix|papaparse/;
+    expect(sources.filter((path) => unwanted.test(path))).toEqual([]);
+    const [solver, library] = await Promise.all(["solver", "index"].map((name) => import(`${ROOT}/dist/${name}.js`)));
+    for (const [name, value] of Object.entries(solver)) expect(library[name], name).toBe(value);
   });
 
   test("the program starts without the code of any command, and without the thread and queue libraries", () => {
