@@ -83,7 +83,16 @@ export function reaching(plan: Plan, start: number, time: number): Plan {
 
 export function bindPlan(model: Model, { options, measured, changes, horizon, steps }: Plan): [Problem, Settings] {
   const params = Object.fromEntries(Object.entries(options.params ?? {}).filter(([name]) => !changes.has(name)));
-  const problem = bindModel(model, params, horizon, options.operator, new Map([...measured, ...changes]));
+  const bindTo = (end?: number): Problem =>
+    bindModel(model, params, end, options.operator, new Map([...measured, ...changes]));
+  let problem: Problem;
+  try {
+    problem = bindTo(horizon);
+  } catch (error) {
+    // The user did not choose the horizon, so a fault that does not depend on it is told without it.
+    bindTo(options.tEnd);
+    throw error;
+  }
   const settings = resolveSettings(problem, steps ? { ...options, h: undefined, steps: 1 } : options);
   return [problem, { ...settings, steps, history: "soe", live: true, warnings: [] }];
 }
