@@ -1,5 +1,5 @@
-// Curves in two parameters against a diagram in one, and diagrams and analyses of large models.
-import { bifurcate, models, parseModel } from "fracsolve";
+// Curves in two parameters against a diagram in one, diagrams and analyses of large models, and fits of many subjects.
+import { bifurcate, fit, models, parseModel, solve } from "fracsolve";
 import { BUILDS, RELEASE_2, speedUp } from "../builds.js";
 import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
 import { probe } from "../probe.js";
@@ -43,3 +43,27 @@ const rows = (
   return [name, formatTime(now.seconds), `${Math.round(now.megabytes)} MB`, gain];
 });
 printTable("Large models", ["Job", "Time", "Memory", "Speed-up"], rows);
+
+const drug = parseModel("alpha = 0.9; k = 0.2; V = 10; dose = 1; D^alpha A = -k*A; A(0) = dose; c = A/V; t = 0 .. 24");
+
+/** A fit with a shared order, to so many subjects with eight samples each. */
+function fitOf(subjects: number): () => unknown {
+  const samples = Array.from({ length: subjects }, (_, id) => {
+    const times = [0.5, 1, 2, 4, 6, 9, 12, 24].map((time) => time * (1 - 0.02 * (id % 5)));
+    const mg = 100 * (1 + (id % 3));
+    const [k, V] = [0.25 * Math.exp(0.4 * Math.sin(2.1 * id)), 12 * Math.exp(0.3 * Math.cos(1.3 * id))];
+    const exact = solve(drug, { times, params: { alpha: 0.7, k, V, dose: mg } }).get("c");
+    return times.map((t, row) => ({ id, t, mg, level: exact[row] + 0.15 * Math.sin((8 * id + row) ** 2) }));
+  }).flat();
+  const column = (name: keyof (typeof samples)[number]): number[] => samples.map((sample) => sample[name]);
+  const data = { t: column("t"), groups: column("id"), columns: { mg: column("mg"), level: column("level") } };
+  const free = { alpha: true, k: true, V: true } as const;
+  return () => fit(drug, data, { free, shared: ["alpha"], covariates: { dose: "mg" }, observe: { c: "level" } });
+}
+
+const { six, sixty } = await measure({ six: fitOf(6), sixty: fitOf(60) });
+printTable(
+  "A fit across subjects",
+  ["6 subjects", "60 subjects", "Ratio"],
+  [[formatTime(six), formatTime(sixty), verdict(sixty / six, { atMost: 12 })]],
+);

@@ -32,6 +32,8 @@ export interface Selection {
   readonly observed: readonly number[];
   /** Columns that are kept, but do not show whether a row holds data. */
   readonly others: readonly number[];
+  /** The column of the groups' names, which may begin as a comment does. */
+  readonly by: number | undefined;
   readonly conditions: readonly Condition[];
   readonly window: Window;
   readonly labels: readonly Label[];
@@ -85,11 +87,11 @@ function findGrandTotal(times: readonly string[], values: readonly string[]): nu
 /** The time, the observed columns and the others, in the rows that are picked and hold data. */
 export function collect(layout: Layout, selection: Selection, warnings: Diagnostic[]): Column[] {
   const { text, delimiter, header, names, across } = layout;
-  const { time, observed, others, conditions, window, labels, shortRows } = selection;
+  const { time, observed, others, by, conditions, window, labels, shortRows } = selection;
   const width = across ? names.length - 2 : names.findLastIndex((name) => name !== "") + 1;
   const [rows, skipped, doses]: number[][] = [[], [], []];
   const kinds = new RecordKinds(names);
-  const lastUsed = Math.max(...time, ...observed, ...conditions.map(({ index }) => index));
+  const lastUsed = Math.max(...time, ...observed, by ?? 0, ...conditions.map(({ index }) => index));
   const sources = [...observed, ...others];
   const titles = [time.map((k) => names[k]).join(","), ...sources.map((k) => names[k])];
   const columns = titles.map((name) => ({ name, cells: [] as string[], rows }));
@@ -122,7 +124,7 @@ export function collect(layout: Layout, selection: Selection, warnings: Diagnost
     const isTotal = across
       ? conditions.length === 0 && isSummary(cells[0])
       : isSummary(plainCell(cells[time[0]] ?? ""));
-    if (isTotal || COMMENT.test(cells[0]) || (!values.some(startsAsNumber) && !looksLikeTime(moment))) {
+    if (isTotal || (by !== 0 && COMMENT.test(cells[0])) || (!values.some(startsAsNumber) && !looksLikeTime(moment))) {
       const content = cells.map(plainCell).filter((cell) => cell !== "");
       if (content.length > 0 && skipped.push(row) === 1) example = content.join(" ");
       return;

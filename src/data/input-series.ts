@@ -1,6 +1,6 @@
 // Columns of data files as the measured series that parameters follow.
 
-import type { MeasuredInput } from "../problem/read-inputs.js";
+import type { MeasuredInput, MeasuredInputs } from "../problem/read-inputs.js";
 import { diagnosticsOf, refer, say, type Warn } from "../support/diagnostics.js";
 import { DataError } from "../support/errors.js";
 import type { WorkbookOptions } from "./options.js";
@@ -13,6 +13,22 @@ export interface InputSource extends Pick<MeasuredInput, "hold"> {
   /** They name its one column. */
   readonly options: WorkbookOptions;
   read(options: WorkbookOptions): Promise<FileData>;
+}
+
+/** For a series that has dates: that of the span's start, unless the user gave it. */
+const origins = new WeakMap<MeasuredInput, string | undefined>();
+
+/** Refuses dated inputs whose times count from another date than those of the data, or of a group of them. */
+export function checkSameOrigin(inputs: MeasuredInputs = {}, { t, dates }: FileData, startDate?: string): void {
+  for (const [name, input] of Object.entries(inputs)) {
+    if (!dates || !origins.has(input)) continue;
+    const origin = origins.get(input);
+    const other =
+      startDate === undefined ? dates.find((date, k) => t[k] === 0 && date !== origin) : origin && startDate;
+    if (other === undefined) continue;
+    const fact = `the data count from ${other}, and the input ${name} from ${origin ?? "its own start date"}.`;
+    throw new DataError(say`${fact} Give ${refer("startDate", other)}, for both.`);
+  }
 }
 
 function seriesOf({ t, columns, dates, censored, rows }: FileData, start: number): MeasuredInput {
@@ -44,9 +60,13 @@ export async function readInputSeries(
       const widened = { ...options, [EARLY_ROWS]: true };
       const data = await read(widened);
       const { t, dates, warnings } = data;
-      if (dates) firstDates.add(dates[t.indexOf(t.reduce((a, b) => Math.min(a, b)))]);
+      const first = dates?.[t.indexOf(t.reduce((a, b) => Math.min(a, b)))];
       for (const { code, wording } of diagnosticsOf(warnings)) warn({ code, wording: say`${label}: ${wording}` });
-      loaded.push([name, { ...seriesOf(data, start), hold }]);
+      const series = { ...seriesOf(data, start), hold };
+      loaded.push([name, series]);
+      if (first === undefined) continue;
+      firstDates.add(first);
+      origins.set(series, options.startDate === undefined ? first : undefined);
     } catch (error) {
       throw error instanceof DataError ? new DataError(say`${label}: ${error.wording}`) : error;
     }

@@ -53,6 +53,12 @@ const WHERE: OptionType<Readonly<Record<string, Value | readonly Value[]>>> = {
 
 export const READ_OPTIONS = {
   columns: { type: COLUMNS, required: true, flag: false, help: "the columns to read, in any letter case" },
+  constants: { type: COLUMNS, flag: false, help: "further columns to read, which hold covariates and no observations" },
+  by: {
+    type: COLUMN,
+    placeholder: "column",
+    help: "the column that names each row's group, such as a subject or a region",
+  },
   where: { type: WHERE, help: "keep only the rows with this value in this column" },
   from: {
     type: typeWith<Value>("text", DATE_OR_TIME, isValue),

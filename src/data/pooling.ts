@@ -1,4 +1,5 @@
 // Rows that share a time are replicates, or the parts of a sum, or series of which one is meant.
+import { indicesBy } from "../numerics/arrays.js";
 import { sum } from "../numerics/statistics.js";
 import { type Diagnostic, type OptionReference, say, warning } from "../support/diagnostics.js";
 import { DataError } from "../support/errors.js";
@@ -30,13 +31,9 @@ const picking = ({ name }: Label, value: string): OptionReference => ({
   entries: { [name]: value },
 });
 
-/** The rows of each distinct time, in the order of their first. */
-export function groupByTime(times: Float64Array): Groups {
-  const byTime = new Map<number, number[]>();
-  for (const [k, time] of times.entries()) {
-    if (!byTime.get(time)?.push(k)) byTime.set(time, [k]);
-  }
-  return [...byTime.values()];
+/** Of some rows: those of each distinct time, in the order of their first. */
+export function groupByTime(times: Float64Array, rows: readonly number[]): Groups {
+  return Array.from(indicesBy(rows.map((k) => times[k])).values(), (places) => places.map((at) => rows[at]));
 }
 
 /** Refuses values of one time that a column tells apart. */
@@ -56,8 +53,9 @@ export function refuseMixing(all: Groups, { rows, labels, values }: Pool): void 
     const names = joinNames(telling.slice(0, 3).map(({ name }) => show(name)));
     const cause = `${nameRows([rows[first], rows[second]])} share a time, but differ in ${names}.`;
     const pick = picking(label, label.cellAt(first) || label.cellAt(second));
+    const apart = say`fit each with ${option("by", label.name)}, `;
     const ways = say`add them up with ${option("sumRows")}, or fit each as a measurement of the whole with ${option("replicates")}`;
-    throw new DataError(say`${cause} Pick one series, as in ${pick}, or ${ways}.`);
+    throw new DataError(say`${cause} Pick one series, as in ${pick}, ${apart}${ways}.`);
   }
 }
 

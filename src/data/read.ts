@@ -1,4 +1,4 @@
-import { distinct } from "../numerics/arrays.js";
+import { concatenate, distinct, indicesBy } from "../numerics/arrays.js";
 import { Decoder } from "../support/decoding.js";
 import { type Diagnostic, say, textsOf } from "../support/diagnostics.js";
 import { DataError, OptionError } from "../support/errors.js";
@@ -11,8 +11,8 @@ import { collect } from "./collect.js";
 import { isoDate, rangeOf } from "./dates.js";
 import { labelsOf } from "./labels.js";
 import { findLayout, indexOf, type Layout, namesOf, type Wanted } from "./layout.js";
-import type { NumberContext } from "./numbers.js";
-import { option, READ_OPTIONS, type ReadOptions } from "./options.js";
+import { type NumberContext, readNumbers } from "./numbers.js";
+import { option, READ_OPTIONS, type ReadOptions, type TimeUnit } from "./options.js";
 import { addUp, groupByTime, refuseMixing } from "./pooling.js";
 import { type DataFile, openText, type Text } from "./source.js";
 import { periodEnds, readTimes } from "./time.js";
@@ -29,6 +29,8 @@ export interface FileData {
   readonly censored?: Readonly<Record<string, readonly (Censoring | null)[]>>;
   readonly replicates?: boolean;
   readonly dates?: readonly string[];
+  /** With `by`: the group of each row. */
+  readonly groups?: readonly string[];
   readonly rows: readonly number[];
   readonly warnings: readonly string[];
 }
@@ -40,7 +42,9 @@ function locate(text: Text, options: ReadOptions) {
   );
   const columns = options.columns.map((name): Wanted => ({ name, mayMean: [insideIncrease(name) ?? name] }));
   const time = options.time === undefined ? [] : [{ name: options.time, mayMean: options.time.split(",") }];
-  const layout = findLayout(text, [...columns, ...time, ...where.map(([name]) => ({ name }))]);
+  const { by, constants = [] } = options;
+  const plain = [...where.map(([name]) => name), ...constants, ...(by === undefined ? [] : [by])];
+  const layout = findLayout(text, [...columns, ...time, ...plain.map((name) => ({ name }))]);
   const keys = columns.flatMap((column) => namesOf(layout, column));
   const observed = keys.map((name) => indexOf(layout, name));
   const given = time.map((column) => namesOf(layout, column).map((name) => indexOf(layout, name)))[0] as
@@ -53,6 +57,29 @@ function locate(text: Text, options: ReadOptions) {
     throw new DataError('the dates run across the header, so observe the column "value".');
   }
   return { layout, keys, observed, given, conditions: where.map((entry) => new Condition(layout, ...entry)) };
+}
+
+/** The rows of each group, in the order of their first. */
+function rowsByGroup(column: Column): number[][] {
+  const blank = column.cells.indexOf("");
+  if (blank >= 0) throw cellError(column, blank, "names no group, but the row has values. Fill it in.");
+  return [...indicesBy(column.cells).values()];
+}
+
+/** The times of rows on the model's clock. Without a `start`, the dates of each group count from its own first. */
+function modelTimes(
+  days: Float64Array,
+  start: number | undefined,
+  unit: TimeUnit,
+  groups?: readonly string[],
+): Float64Array {
+  if (!groups) return timesSince(start ?? rangeOf(days)[0], days, unit);
+  const t = new Float64Array(days.length);
+  for (const rows of indicesBy(groups).values()) {
+    const own = Float64Array.from(rows, (k) => days[k]);
+    for (const [at, time] of modelTimes(own, start, unit).entries()) t[rows[at]] = time;
+  }
+  return t;
 }
 
 function numberContext(
@@ -74,9 +101,15 @@ function readTable(text: Text, options: ReadOptions): FileData {
   const { layout, keys, observed, given, conditions } = locate(text, options);
   const warnings: Diagnostic[] = [];
   const { indices, rival } = chooseTime(layout, observed, { given, needsDates: window.needsDates }, warnings);
-  const others = rival === undefined ? [] : [rival];
-  const labels = labelsOf(layout, [...indices, ...observed]);
-  const selection = { time: indices, observed, others, conditions, window, labels, shortRows: options.shortRows };
+  const by = options.by === undefined ? undefined : indexOf(layout, options.by);
+  if (by !== undefined && [...indices, ...observed].includes(by)) {
+    const fix = indices.includes(by) ? say` Name the time's column with ${option("time")}.` : "";
+    throw new DataError(say`${show(options.by)} names the groups, so it cannot be the time or be observed.${fix}`);
+  }
+  const { constants = [] } = options;
+  const others = [...constants.map((name) => indexOf(layout, name)), ...[by, rival].filter((k) => k !== undefined)];
+  const labels = labelsOf(layout, [...indices, ...observed, ...(by === undefined ? [] : [by])]);
+  const selection = { time: indices, observed, others, by, conditions, window, labels, shortRows: options.shortRows };
   const [time, ...columns] = collect(layout, selection, warnings);
 
   const context = numberContext(layout, time.rows, options, warnings);
@@ -86,16 +119,22 @@ function readTable(text: Text, options: ReadOptions): FileData {
   const rows = keptOf(time.rows);
   const picked = columns.map(({ name, cells }): Column => ({ name, rows, cells: keptOf(cells) }));
   const moments = new Float64Array(kept.length).map((_, k) => times.values[kept[k]]);
-  if (rival !== undefined) checkRival(time, { ...times, values: moments }, picked[keys.length], options, context);
+  const names = by === undefined ? undefined : picked[keys.length + constants.length];
+  const members = names && rowsByGroup(names);
+  for (const own of rival === undefined ? [] : (members ?? [[...moments.keys()]])) {
+    const { name, cells } = picked[picked.length - 1];
+    const column = { name, cells: own.map((k) => cells[k]), rows: own.map((k) => rows[k]) };
+    checkRival(time, { ...times, values: Float64Array.from(own, (k) => moments[k]) }, column, options, context);
+  }
 
   const read = keys.map((_, k) => readValues(picked[k], context, options));
   const censored = read.flatMap((column, k) => (column.censored ? [[keys[k], column.censored] as const] : []));
   const shared = distinct(moments).length < moments.length;
-  const groups = shared ? groupByTime(moments) : [];
+  const byTime = shared ? (members ?? [[...moments.keys()]]).map((own) => groupByTime(moments, own)) : [];
   const values = read.map((column) => column.values);
   const pool = { rows, values, labels: labels.filter((label) => !label.isMeasurement) };
   if (shared) for (const label of pool.labels) label.keep(kept);
-  if (shared && !options.sumRows && !options.replicates) refuseMixing(groups, pool);
+  if (shared && !options.sumRows && !options.replicates) for (const own of byTime) refuseMixing(own, pool);
   if (shared && options.sumRows && censored.length > 0) {
     const [key, signs] = censored[0];
     throw cellError(
@@ -104,16 +143,27 @@ function readTable(text: Text, options: ReadOptions): FileData {
       "is only a limit, and cannot be added to other rows.",
     );
   }
-  const added = shared && options.sumRows ? addUp(groups, pool, options, warnings) : undefined;
-  const pooled = added ? Float64Array.from(added.firsts, (k) => moments[k]) : moments;
+  const added = shared && options.sumRows ? byTime.map((own) => addUp(own, pool, options, warnings)) : undefined;
+  const firsts = added?.flatMap((part) => part.firsts);
+  const ofFirsts = <T>(all: readonly T[]): readonly T[] => firsts?.map((k) => all[k]) ?? all;
+  const pooled = firsts ? Float64Array.from(firsts, (k) => moments[k]) : moments;
+  const groups = names && ofFirsts(names.cells);
+  const sums = keys.map((name, k) => [name, added ? concatenate(added.map((part) => part.sums[k])) : values[k]]);
+  const further = constants.map((name, k) => {
+    const column = picked[keys.length + k];
+    const gaps = [options.missing ?? []].flat().map(Number);
+    const numbers = readNumbers({ name: column.name, cells: ofFirsts(column.cells), rows: ofFirsts(rows) }, context);
+    return [name, numbers.map((value) => (gaps.includes(value) ? NaN : value))];
+  });
   const t = start === undefined ? pooled : periodEnds(time.name, { ...times, values: pooled }, warnings);
   return {
-    t: times.dated ? timesSince(start ?? rangeOf(t)[0], t, options.timeUnit ?? "day") : t,
+    t: times.dated ? modelTimes(t, start, options.timeUnit ?? "day", groups) : t,
     ...(times.dated && { dates: Array.from(t, isoDate) }),
-    columns: Object.fromEntries(keys.map((name, k) => [name, (added?.sums ?? values)[k]])),
+    columns: Object.fromEntries([...further, ...sums]),
     ...(censored.length > 0 && { censored: Object.fromEntries(censored) }),
     ...(options.replicates && { replicates: true }),
-    rows: added?.firsts.map((k) => rows[k]) ?? rows,
+    ...(groups && { groups }),
+    rows: ofFirsts(rows),
     warnings: textsOf(warnings),
   };
 }

@@ -34,7 +34,7 @@ export interface Estimation {
 /** Another optimum is reported if its deviance is higher by less than this: a twentieth of the likelihood. */
 const ABOUT_AS_WELL = 6;
 /** A profile that finds a deviance lower by this has found a better optimum, and all start again from there. */
-const IMPROVEMENT = 0.01;
+export const IMPROVEMENT = 0.01;
 const RESTARTS = 4;
 /** Past this ratio of standard error to a positive value, the model is far from linear across the interval. */
 const LOOSE = 0.25;
@@ -81,7 +81,7 @@ function formulaMeasure(formula: Formula, objective: Objective, { place }: Point
   };
 }
 
-function withWald(setup: Setup, first: Found): Estimation {
+export function withWald(setup: Setup, first: Found): Estimation {
   const firstUncertainty = assess(first.objective, first.point);
   const found = restoreIdle(first, firstUncertainty.idle);
   const { objective, point } = found;
@@ -121,10 +121,12 @@ function withProfiles(
   const profiler = new Profiler(objective, optima, uncertainty);
   const [params, reports] = [{ ...wald.params }, { ...wald.reports }];
   const jobs = [
-    ...task.axes.map((axis, i) => {
-      const measure: Measure = { at: (place) => place[i], value: (x) => axis.value(x), range: [0, 1], stride: 0.1 };
-      return { name: axis.name, measure, into: params };
-    }),
+    ...task.axes
+      .map((axis, i) => {
+        const measure: Measure = { at: (place) => place[i], value: (x) => axis.value(x), range: [0, 1], stride: 0.1 };
+        return { name: axis.name, measure, into: params };
+      })
+      .slice(task.others?.centre.length),
     ...setup.reports
       .filter(({ name }) => Number.isFinite(reports[name].value))
       .map((formula) => ({
@@ -170,7 +172,7 @@ function pressedSides({ value, stderr, interval, bounds }: Estimate): boolean[] 
 }
 
 /** Searches again while a default bound is in the way, or the fit is worse than a flat line. */
-function searchWidely(setup: Setup, task: Task, plan: SearchPlan): Estimation {
+export function searchWidely(setup: Setup, task: Task, plan: SearchPlan): Estimation {
   let best = withWald(setup, search(resolveNearZero(task, plan.rough), plan));
   for (let round = 0; round < WIDENINGS; round++) {
     const { found, uncertainty } = best;
@@ -194,7 +196,7 @@ function searchWidely(setup: Setup, task: Task, plan: SearchPlan): Estimation {
 }
 
 /** The trials of a search are not checked. If the check changes the solve at the optimum, the fit is made again with it. */
-function searchChecked(setup: Setup, task: Task, plan: SearchPlan): Estimation {
+export function searchChecked(setup: Setup, task: Task, plan: SearchPlan): Estimation {
   const first = searchWidely(setup, task, plan);
   if (!setup.verify) return first;
   const { objective, point } = first.found;
@@ -212,15 +214,13 @@ function searchChecked(setup: Setup, task: Task, plan: SearchPlan): Estimation {
   throw new SolveError(say`the best fit lies where the model cannot be solved accurately: ${failure.wording}`, failure);
 }
 
-/** Searches for the optimum of a task, and gives its parameters and the reports their intervals. */
-export function estimate(setup: Setup, task: Task, plan: SearchPlan): Estimation {
-  let reached = 0;
-  const onProgress = (fraction: number): void => {
-    reached = Math.max(reached, fraction);
-    plan.onProgress(reached);
-  };
-  const share = setup.intervals === "profile" ? SEARCH_SHARE : 1;
-  const wald = searchChecked(setup, task, { ...plan, onProgress: (done) => onProgress(share * done) });
+/** Traces profiles where they are asked for, or needed. */
+export function withIntervals(
+  setup: Setup,
+  wald: Estimation,
+  onProgress: (done: number) => void,
+  restarts = RESTARTS,
+): Estimation {
   if (wald.found.end === "iteration-limit") {
     throw new OptionError(
       "the search did not converge: it was still creeping on. Narrow the bounds, or fix a parameter.",
@@ -229,5 +229,13 @@ export function estimate(setup: Setup, task: Task, plan: SearchPlan): Estimation
   const misleads = wald.plausible.length > 0 || looselyDetermined(wald).length > 0;
   const needsProfiles = misleads && !isWorseThanFlat(wald.found.objective, wald.found.point);
   if (setup.intervals ? setup.intervals === "wald" : !needsProfiles) return wald;
-  return withProfiles(setup, wald, (done) => onProgress(share + (1 - share) * done), RESTARTS);
+  return withProfiles(setup, wald, onProgress, restarts);
+}
+
+/** Searches for the optimum of a task, and gives its parameters and the reports their intervals. */
+export function estimate(setup: Setup, task: Task, plan: SearchPlan): Estimation {
+  const { onProgress } = plan;
+  const share = setup.intervals === "profile" ? SEARCH_SHARE : 1;
+  const wald = searchChecked(setup, task, { ...plan, onProgress: (done) => onProgress(share * done) });
+  return withIntervals(setup, wald, (done) => onProgress(share + (1 - share) * done));
 }

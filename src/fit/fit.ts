@@ -1,11 +1,13 @@
-import { rewriteModel } from "../language/rewrite.js";
-import { rootMeanSquare } from "../numerics/statistics.js";
+import { rootMeanSquare, sum } from "../numerics/statistics.js";
 import type { Model, Params } from "../problem/model.js";
 import { SolveError } from "../solve/solution.js";
 import { type Diagnostic, diagnosticsOf, say, textsOf, warning } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { brief } from "../support/rounding.js";
 import { type Estimation, estimate } from "./estimate.js";
+import { estimateGroups } from "./groups/estimate.js";
+import { hasGroups, setUpGroups } from "./groups/setup.js";
+import { mergeWarnings, pooledSeries, summariseGroups } from "./groups/summary.js";
 import {
   intervalWarnings,
   isExact,
@@ -17,36 +19,51 @@ import {
 } from "./inference/diagnose.js";
 import { noiseWarnings, overdispersion } from "./inference/noise-check.js";
 import { judge } from "./inference/verdict.js";
-import type { Task } from "./optimise/objective.js";
+import { holding } from "./optimise/objective.js";
 import { isWorseThanFlat } from "./optimise/scales.js";
 import { type Setup, setUp } from "./setup.js";
-import { aicAt, summarise } from "./summary.js";
+import { aicAt, fittedSource, summarise } from "./summary.js";
 import type { Data, FitOptions, FitResult, Optimum } from "./types.js";
 
 interface Outcome extends Estimation {
   readonly optimum: Optimum;
   /** The fitted values and the fixed ones. */
   readonly values: Params;
+  /** That of each group. */
+  readonly parts?: readonly Outcome[];
 }
 
 /** The share of the work that the fit at order 1 is expected to take. */
 const ORDER_ONE_SHARE = 0.3;
 
-function optimise(setup: Setup, task: Task, options: FitOptions, share: readonly number[], hint?: Params): Outcome {
-  const [{ starts }, { seed }] = [options, setup];
-  const onProgress = (done: number): void =>
-    options.onProgress?.({ fraction: share[0] * (1 - done) + share[1] * done });
-  const estimation = estimate(setup, task, { rough: setup.rough, fine: setup.fine, starts, seed, hint, onProgress });
+function outcomeOf(estimation: Estimation, optimum: Optimum): Outcome {
   const { objective, point } = estimation.found;
-  return { ...estimation, optimum: summarise(setup, estimation), values: objective.paramsAt(point.place) };
+  return { ...estimation, optimum, values: objective.paramsAt(point.place) };
+}
+
+function optimise(setup: Setup, held: Params, options: FitOptions, share: readonly number[], rival?: Outcome): Outcome {
+  const [{ starts }, { seed, rough, fine }] = [options, setup];
+  let reached = 0;
+  const onProgress = (done: number): void => {
+    reached = Math.max(reached, done);
+    options.onProgress?.({ fraction: share[0] * (1 - reached) + share[1] * reached });
+  };
+  const plan = { rough, fine, starts, seed, hint: rival?.values, onProgress };
+  if (!hasGroups(setup)) {
+    const estimation = estimate(setup, holding(setup.task, held), plan);
+    return outcomeOf(estimation, summarise(setup, estimation));
+  }
+  const hints = rival?.parts?.map(({ values }) => values);
+  const estimation = estimateGroups(setup, held, plan, hints);
+  const [optimum, parts] = summariseGroups(setup, estimation);
+  return { ...outcomeOf(estimation, optimum), parts: parts.map((part, k) => outcomeOf(estimation.groups[k], part)) };
 }
 
 function fitOrderOne(setup: Setup, options: FitOptions): Outcome | undefined {
-  const { task, orderOne, warnings } = setup;
+  const { orderOne, warnings } = setup;
   if (!orderOne) return undefined;
-  const axes = task.axes.filter(({ name }) => !Object.hasOwn(orderOne, name));
   try {
-    return optimise(setup, { ...task, axes, fixed: { ...task.fixed, ...orderOne } }, options, [0, ORDER_ONE_SHARE]);
+    return optimise(setup, orderOne, options, [0, ORDER_ONE_SHARE]);
   } catch (error) {
     if (!(error instanceof SolveError || error instanceof OptionError) || options.signal?.aborted) throw error;
     warnings.push(warning("no-order-one", say`there is no comparison with order 1, where ${error.wording}`));
@@ -94,29 +111,48 @@ function* warningsOn(setup: Setup, outcome: Outcome, rival: Outcome | undefined)
   for (const { code, wording } of rival ? searchWarnings(rival.found) : []) {
     yield warning(code, say`at order 1, ${wording}`);
   }
-  yield* stepWarnings(setup, outcome);
-  if (!optimum.series.every(isExact)) yield* noiseWarnings(setup.likelihood, optimum.series, uncertainty);
+  const { inner, others } = found.objective.task;
+  if (!inner) yield* stepWarnings(setup, outcome);
+  // The noise model is judged on all groups together.
+  if (!others && !optimum.series.every(isExact))
+    yield* noiseWarnings(setup.likelihood, inner ? pooledSeries(optimum.series) : optimum.series, uncertainty);
+  if (inner) return;
   for (const [k, series] of setup.series.entries()) {
     yield* signWarnings(series, optimum.series[k], positive);
     yield* residualWarnings(series, optimum.series[k], found.point.noises[k]);
   }
 }
 
+function allWarnings(setup: Setup, outcome: Outcome, rival: Outcome | undefined): Diagnostic[] {
+  const whole = [...warningsOn(setup, outcome, rival)];
+  if (!hasGroups(setup)) return whole;
+  const each = outcome.parts?.map((part, k) => [...warningsOn(setup.groups[k].setup, part, rival?.parts?.[k])]);
+  return mergeWarnings(setup, whole, each ?? []);
+}
+
+function statsOf(setup: Setup): Omit<FitResult["stats"], "starts"> {
+  const setups = hasGroups(setup) ? setup.groups.map((group) => group.setup) : [setup];
+  const total = (key: "solves" | "failedSolves"): number => sum(setups.map(({ task }) => task.predictor.stats[key]));
+  return { solves: total("solves"), failedSolves: total("failedSolves") };
+}
+
 /**
  * Fits parameters, orders and initial values to data, by bounded Levenberg–Marquardt from several seeded starts.
  * Where an order is free, the model is also fitted with it fixed at 1, and the two are compared.
+ * Where the data have groups, each has its own values of the free parameters that are not shared.
  */
 export function fit(model: Model, data: Data, options: FitOptions): FitResult {
-  const setup = setUp(model, data, options);
-  const { task, end, source } = setup;
+  const setup = data?.groups === undefined ? setUp(model, data, options) : setUpGroups(model, data, options);
   const rival = fitOrderOne(setup, options);
   // Starting from the rival's optimum too, the fit with more freedom cannot come out worse.
-  const outcome = optimise(setup, task, options, [rival ? ORDER_ONE_SHARE : 0, 1], rival?.values);
-  const { optimum, found, values } = outcome;
+  const outcome = optimise(setup, {}, options, [rival ? ORDER_ONE_SHARE : 0, 1], rival);
+  const { optimum, found } = outcome;
   if (isWorseThanFlat(found.objective, found.point)) {
     const best = Object.entries(optimum.params).map(([name, { value }]) => `${name} = ${brief(value)}`);
     const fix = "Check the bounds, the unit of time, and the scale of what is observed.";
-    throw new OptionError(`the best fit that was found (${best.join(", ")}) is worse than a flat line. ${fix}`);
+    throw new OptionError(
+      `the best fit that was found${best.length > 0 ? ` (${best.join(", ")})` : ""} is worse than a flat line. ${fix}`,
+    );
   }
   const orderOne = rival && compare(setup, outcome, rival);
   return {
@@ -127,10 +163,10 @@ export function fit(model: Model, data: Data, options: FitOptions): FitResult {
       params: Object.fromEntries(found.objective.task.axes.map((axis, i) => [axis.name, axis.value(other.place[i])])),
       aic: aicAt(setup, found, other),
     })),
-    observations: task.sample.observed.length,
+    observations: setup.task.sample.observed.length,
     ...(orderOne && { orderOne }),
-    warnings: textsOf(warningsOn(setup, outcome, rival)),
-    stats: { ...task.predictor.stats, starts: found.starts + (rival?.found.starts ?? 0) },
-    source: source && rewriteModel(source, values, end === model.span[1] ? undefined : end),
+    warnings: textsOf(allWarnings(setup, outcome, rival)),
+    stats: { ...statsOf(setup), starts: found.starts + (rival?.found.starts ?? 0) },
+    source: hasGroups(setup) ? undefined : fittedSource(setup, found),
   };
 }

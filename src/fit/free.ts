@@ -1,6 +1,8 @@
 import { DEFAULT_OPERATOR, OPERATORS } from "../operators/list.js";
-import { bindModel, continuousName, type Model, type Params } from "../problem/model.js";
+import { continuousName, elementsOf, type Model, matchName, overridableNames, type Params } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
+import type { MeasuredInputs } from "../problem/read-inputs.js";
+import { bindWith } from "../solve/settings.js";
 import { type Diagnostic, say, warning } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkNumbers } from "../support/guards.js";
@@ -22,15 +24,16 @@ export interface Base {
   readonly model: Model;
   /** The user's overrides, by their exact names. */
   readonly params: Params;
+  readonly inputs: MeasuredInputs | undefined;
   readonly problem: Problem;
   readonly orders: readonly number[];
   /** The last time of the data. */
   readonly last: number;
 }
 
-function tryBind({ model, params }: Base, changes: Params): Problem | undefined {
+function tryBind({ model, params, inputs }: Base, changes: Params): Problem | undefined {
   try {
-    return bindModel(model, { ...params, ...changes });
+    return bindWith(model, { params: { ...params, ...changes }, inputs });
   } catch (error) {
     if (error instanceof OptionError) return undefined;
     throw error;
@@ -113,10 +116,23 @@ function reachableBounds(base: Base, name: string, role: Role, [lower, upper]: B
   return [lower, top];
 }
 
+/** The entries of `free`, with one for each element in the place of an array. One that has its own entry keeps that. */
+function freeEntries({ model }: Base, free: FitOptions["free"]): [string, Bounds | true][] {
+  const known = overridableNames(model);
+  const named = new Set(Object.keys(free).map((key) => matchName(key, known)));
+  return Object.entries(free).flatMap(([key, given]) => {
+    const elements = matchName(key, known) ? [] : elementsOf(key, known);
+    const names = elements.length > 0 ? elements.filter((name) => !named.has(name)) : [key];
+    return names.map((name): [string, Bounds | true] => [name, given]);
+  });
+}
+
 export function resolveFree(base: Base, free: FitOptions["free"], warnings: Diagnostic[]): Axis[] {
   const axes: Axis[] = [];
-  for (const [key, given] of Object.entries(free)) {
+  for (const [key, given] of freeEntries(base, free)) {
     const name = continuousName(base.model, key);
+    if (base.problem.derived.includes(name))
+      throw new OptionError(`${name} follows a measured series, so it cannot be free. Free a factor of it instead.`);
     if (axes.some((axis) => axis.name === name)) throw new OptionError(`${name} is free twice. Keep one.`);
     const role = roleOf(base, name);
     const wanted = given === true ? defaultBounds(base, name, role) : checkBounds(name, given);

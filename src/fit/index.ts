@@ -1,2 +1,2 @@
 export { fit } from "./fit.js";
-export type { Data, Estimate, FitOptions, FitResult, FittedSeries, Report } from "./types.js";
+export type { Data, Estimate, FitOptions, FitResult, FittedGroup, FittedSeries, Report } from "./types.js";

@@ -1,10 +1,12 @@
 import type { ReadOptions } from "../data/options.js";
+import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { SOLVE_OPTIONS, SOLVER_OPTIONS } from "../solve/options.js";
 import { type OptionReference, type Referrer, refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { checkInteger, checkObject, show } from "../support/guards.js";
 import {
   callback,
+  NAMES,
   type OptionsOf,
   type OptionTable,
   type OptionType,
@@ -60,6 +62,12 @@ export const FIT_OPTIONS = {
     required: true,
     help: "the column that each quantity is fitted to; either may be an increase, as in increase(C)",
   },
+  shared: { type: NAMES, help: "with groups: the free parameters that have one value in all of them" },
+  covariates: {
+    type: byName<string>("other"),
+    flag: "covariate",
+    help: "with groups: the column from which a parameter takes its value in each",
+  },
   weights: {
     type: byName<number>("values"),
     flag: "weight",
@@ -79,6 +87,7 @@ export const FIT_OPTIONS = {
   starts: { type: STARTS, help: "the number of searches; unset, more are made until several agree" },
   seed: { type: wholeFrom(0), default: 1, help: "chooses the starting points" },
   ...SOLVER_OPTIONS,
+  ...INPUT_OPTIONS,
   verify: { type: SWITCH, default: true, help: "check the solve at the optimum" },
   onProgress: {
     type: callback<(progress: { readonly fraction: number }) => void>(),

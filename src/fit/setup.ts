@@ -1,24 +1,25 @@
 import { selectBackend } from "../kernels/select.js";
 import { METHODS } from "../methods/table.js";
 import { bindModel, type Model, type Params, parameterName, resized } from "../problem/model.js";
+import { checkCovered, keepInputs, readInputs } from "../problem/read-inputs.js";
 import { checkServed } from "../problem/served.js";
-import { SOLVER_OPTIONS, type SolverOptions } from "../solve/options.js";
-import { problemFor, resolveSettings } from "../solve/settings.js";
-import { type Diagnostic, warning } from "../support/diagnostics.js";
-import { DataError } from "../support/errors.js";
+import { type DrivenOptions, SOLVER_OPTIONS } from "../solve/options.js";
+import { bindWith, resolveSettings } from "../solve/settings.js";
+import { type Diagnostic, say, warning } from "../support/diagnostics.js";
+import { DataError, OptionError } from "../support/errors.js";
 import { pickOptions, readOptions } from "../support/options.js";
 import { brief } from "../support/rounding.js";
 import { checkCounters } from "./counters.js";
 import { orderOneValues, resolveFree } from "./free.js";
 import { refuseRowsAtJumps } from "./observations/at-events.js";
-import { exactPart, LIKELIHOODS } from "./observations/likelihood.js";
+import { exactPart, LIKELIHOODS, type Sample } from "./observations/likelihood.js";
 import { resolveObserved } from "./observations/observed.js";
 import { collectSeries, joinSeries, type ObservedSeries } from "./observations/series.js";
 import { arrangeRows, type Timeline, withMissingRows } from "./observations/timeline.js";
 import { withOperator } from "./operator.js";
 import type { Task } from "./optimise/objective.js";
 import { type Accuracy, Predictor } from "./optimise/predictor.js";
-import { FIT_OPTIONS } from "./options.js";
+import { FIT_OPTIONS, option } from "./options.js";
 import { type Formula, resolveReports } from "./reports.js";
 import { statedOrders } from "./roles.js";
 import type { Data, FitOptions, IntervalMethod, LikelihoodName } from "./types.js";
@@ -61,7 +62,7 @@ export interface Setup {
 }
 
 /** Equal steps divide the whole span, as in `solve`, and their error is smooth. Adaptive ones stop with the data. */
-function accuracies(solver: SolverOptions, adaptive: boolean, last: number, end: number): [Accuracy, Accuracy] {
+function accuracies(solver: DrivenOptions, adaptive: boolean, last: number, end: number): [Accuracy, Accuracy] {
   const equalSteps = { options: { ...solver, tEnd: end, verify: false }, noise: FINE_RTOL };
   if (!adaptive) return [equalSteps, equalSteps];
   const rough = Math.min(solver.rtol ?? ROUGH_RTOL, LOOSEST_RTOL);
@@ -73,14 +74,25 @@ function accuracies(solver: SolverOptions, adaptive: boolean, last: number, end:
   ];
 }
 
-export function setUp(original: Model, given: Data, options: FitOptions): Setup {
+export function checkEnoughValues(sample: Sample, free: number): void {
+  const { length } = exactPart(sample).observed;
+  if (length > free) return;
+  const counts = `the data have ${length}${sample.censored ? " that are not censored" : ""}, for ${free} free`;
+  throw new DataError(`a fit needs more values than free parameters, but ${counts}. Free fewer, or add data.`);
+}
+
+/** Where the data are not the whole but one group of it, they need not determine every free parameter. */
+export function setUp(original: Model, given: Data, options: FitOptions, isWhole = true): Setup {
   bindModel(original);
   const { likelihood, intervals, seed, verify } = readOptions(FIT_OPTIONS, options);
+  const grouping = (["shared", "covariates"] as const).find((name) => isWhole && options[name]);
+  if (grouping)
+    throw new OptionError(say`${option(grouping)} needs data in groups. Name their column with ${option("by")}.`);
   const warnings: Diagnostic[] = [];
   const chosen = withOperator(resized(original, options.params), options.operator);
   const { model, observed } = resolveObserved(chosen, options);
-  const solver: SolverOptions = pickOptions(SOLVER_OPTIONS, options);
-  const problem = problemFor(model, { ...solver, signal: options.signal });
+  const solver: DrivenOptions = { ...pickOptions(SOLVER_OPTIONS, options), inputs: keepInputs(model, options) };
+  const problem = bindWith(model, solver);
   checkServed("fit", problem);
   const { method } = resolveSettings(problem, solver);
   const { fallback } = selectBackend(options.backend);
@@ -94,16 +106,12 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   const hasField = observed.some(({ name }) => model.space?.fields.includes(name));
   const timeline = arrangeRows(hasField ? { ...data, replicates: true } : data, problem, warnings);
   const last = timeline.times[timeline.times.length - 1];
-  const base = { model, params: fixed, problem, orders: statedOrders(problem), last };
+  const base = { model, params: fixed, inputs: solver.inputs, problem, orders: statedOrders(problem), last };
   const axes = resolveFree(base, options.free, warnings);
   const series = collectSeries(data, timeline, observed, options, warnings, model.space);
   checkCounters(model, series, axes, fixed);
   const sample = joinSeries(series);
-  const { length } = exactPart(sample).observed;
-  if (length <= axes.length) {
-    const counts = `the data have ${length}${sample.censored ? " that are not censored" : ""}, for ${axes.length} free`;
-    throw new DataError(`a fit needs more values than free parameters, but ${counts}. Free fewer, or add data.`);
-  }
+  if (isWhole) checkEnoughValues(sample, axes.length);
   const { tEnd = last } = options;
   if (tEnd < last) {
     const wording = `the span ends with the data, at ${brief(last)}, not at ${tEnd}: all rows are fitted.`;
@@ -111,6 +119,8 @@ export function setUp(original: Model, given: Data, options: FitOptions): Setup 
   }
   const end = Math.max(last, problem.end);
   const { adaptive } = METHODS[method];
+  const reach = adaptive && !options.report ? Math.max(last, tEnd) : end;
+  checkCovered(readInputs(model, solver), problem.start, reach);
   const [rough, fine] = accuracies(
     problem.symbolic ? solver : { ...(adaptive && { rtol: DIFFERENCES_RTOL }), ...solver },
     adaptive,

@@ -1,4 +1,5 @@
 import { isoDate } from "../data/dates.js";
+import { rewriteModel } from "../language/rewrite.js";
 import { concatenate, distinct } from "../numerics/arrays.js";
 import { median, rootMeanSquare } from "../numerics/statistics.js";
 import { SolveError } from "../solve/solution.js";
@@ -99,7 +100,12 @@ function predictions(setup: Setup, estimation: Estimation): (Banded & { t: Float
 }
 
 export function aicAt({ likelihood, series }: Setup, { objective: { task } }: Found, { cost }: Point): number {
-  return aicOf(likelihood, cost, task.sample, task.axes.length, series.length);
+  return aicOf(likelihood, cost, task.sample, task.axes.length + (task.inner?.free ?? 0), series.length);
+}
+
+/** The model's text with the fitted values. */
+export function fittedSource({ source, model, end }: Setup, { objective, point }: Found): string | undefined {
+  return source && rewriteModel(source, objective.paramsAt(point.place), end === model.span[1] ? undefined : end);
 }
 
 export function summarise(setup: Setup, estimation: Estimation): Optimum {

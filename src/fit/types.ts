@@ -14,6 +14,8 @@ export interface Data {
   readonly replicates?: boolean;
   /** The date of each row. Where there are dates, `t` counts from the span's start. */
   readonly dates?: readonly string[];
+  /** The group of each row, such as a subject or a region. Each group gets its own values of the free parameters. */
+  readonly groups?: ArrayLike<string | number>;
   /** The place of each row in its file, for messages. */
   readonly rows?: ArrayLike<number>;
   /** What the reader left out or assumed. A fit repeats these among its own. */
@@ -60,6 +62,7 @@ export interface Expected extends Band {
 
 /** One column beside the model, at the times that were used, in rising order. */
 export interface FittedSeries extends Expected {
+  readonly group?: string;
   readonly quantity: string;
   readonly column: string;
   readonly weight: number;
@@ -79,9 +82,20 @@ export interface FittedSeries extends Expected {
   readonly forecast?: Expected;
 }
 
+/** One group's part in a fit. */
+export interface FittedGroup extends Pick<Optimum, "params" | "reports" | "rmse"> {
+  /** By parameter. */
+  readonly covariates: Readonly<Record<string, number>>;
+  /** The model's text with this group's values, if it was parsed from text. */
+  readonly source: string | undefined;
+}
+
 /** The best fit of one model. */
 export interface Optimum {
+  /** With groups, the shared ones. */
   readonly params: Readonly<Record<string, Estimate>>;
+  /** By name, where the data have groups. */
+  readonly groups?: Readonly<Record<string, FittedGroup>>;
   /** By formula: what `report` asked for. */
   readonly reports: Readonly<Record<string, Report>>;
   /** The root of the mean squared residual, without weights. */
@@ -101,6 +115,6 @@ export interface FitResult extends Optimum {
   readonly orderOne?: Optimum & { readonly preferred: boolean; readonly verdict: string };
   readonly warnings: readonly string[];
   readonly stats: { readonly solves: number; readonly failedSolves: number; readonly starts: number };
-  /** The model's text with the fitted values, if it was parsed from text. */
+  /** The model's text with the fitted values, if it was parsed from text. With groups, each has its own instead. */
   readonly source: string | undefined;
 }

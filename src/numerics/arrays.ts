@@ -15,3 +15,14 @@ export function distinct(values: Float64Array): Float64Array {
   for (let k = 0; k < sorted.length; k++) if (k === 0 || sorted[k] !== sorted[count - 1]) sorted[count++] = sorted[k];
   return sorted.subarray(0, count);
 }
+
+/** The places of each distinct key, in the order of their first. */
+export function indicesBy<Key>(keys: Iterable<Key>): Map<Key, number[]> {
+  const places = new Map<Key, number[]>();
+  let k = 0;
+  for (const key of keys) {
+    if (!places.get(key)?.push(k)) places.set(key, [k]);
+    k++;
+  }
+  return places;
+}

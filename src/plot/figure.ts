@@ -35,6 +35,8 @@ export interface Axis {
 
 export interface ChartPanel {
   readonly kind: "chart";
+  /** A name from the user's data, which stands before the title and is never typeset. */
+  readonly name?: string;
   readonly title?: string;
   readonly x: Axis;
   readonly y: Axis;
@@ -44,6 +46,8 @@ export interface ChartPanel {
   readonly series: readonly Series[];
   /** It supports other panels, as residuals do, so a label, limits or a logarithm for all y axes pass it by. */
   readonly aside?: boolean;
+  /** It is a low strip under the panel before it, with the same x axis. */
+  readonly attached?: boolean;
   /** One unit is as long on both axes, so that angles are true. */
   readonly equalScales?: boolean;
 }

@@ -19,7 +19,9 @@ function picked(panels: readonly Panel[], { pick, warn }: Style): readonly Panel
   const absent = pick?.find((letter) => !letters.includes(letter));
   if (absent)
     warn(warning("no-such-panel", `the figure has no panel ${absent} to pick. Its last is ${letters.at(-1)}.`));
-  return pick && !absent ? pick.map((letter) => panels[letters.indexOf(letter)]) : panels;
+  if (!pick || absent) return panels;
+  const places = pick.map((letter) => letters.indexOf(letter));
+  return places.map((k, at) => (places[at - 1] === k - 1 ? panels[k] : { ...panels[k], attached: false }));
 }
 
 const isAside = (panel: Panel): boolean => panel.kind === "chart" && panel.aside === true;
@@ -52,7 +54,10 @@ function merged(panels: readonly Panel[], { warn }: Style): readonly Panel[] {
     });
   });
   const y = { label: [...new Set(charts.map((chart) => chart.y.label))].join(", ") };
-  return [{ kind: "chart", x: charts[0].x, y, series }, ...panels.filter((panel) => !joins(panel))];
+  return [
+    { kind: "chart", x: charts[0].x, y, series },
+    ...panels.filter((panel) => !joins(panel)).map((panel) => ({ ...panel, attached: false })),
+  ];
 }
 
 /** The axis with its limits, unless they would leave none of the `stretches` of values in view. */
@@ -180,6 +185,6 @@ export function restyle(original: Figure, given: Style): Figure {
     title: title === undefined ? figure.title : markup(title),
     panels,
     note: note === undefined ? figure.note : markup(note),
-    page: { width, height, zoom, perRow, grey, letters: style.letters ?? panels.length > 1 },
+    page: { width, height, zoom, perRow, grey, letters: style.letters ?? original.page?.letters ?? panels.length > 1 },
   };
 }

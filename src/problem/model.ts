@@ -105,7 +105,7 @@ export function matchName(name: string, known: readonly string[]): string | unde
 }
 
 /** The elements among `known` of the array `name`, in the order of their indices. For `u(0)`, they are `u[1](0)`, … */
-function elementsOf(name: string, known: readonly string[]): string[] {
+export function elementsOf(name: string, known: readonly string[]): string[] {
   const wanted = spelling(name);
   return sortedByIndex(known.filter((element) => element.replace(/\[.*\]/, "") === wanted));
 }

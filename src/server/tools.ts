@@ -8,6 +8,7 @@ import { compare, compareSuite } from "../compare/index.js";
 import { COMPARE_OPTIONS } from "../compare/options.js";
 import { optimalControl } from "../control/optimal-control.js";
 import { CONTROL_OPTIONS } from "../control/options.js";
+import { checkSameOrigin } from "../data/input-series.js";
 import { fit } from "../fit/fit.js";
 import { FIT_OPTIONS } from "../fit/options.js";
 import { PARSE_OPTIONS } from "../language/parse-model.js";
@@ -140,7 +141,8 @@ export const TOOLS = {
     options: { ...FIT_OPTIONS, ...DATA_OPTIONS },
     async run({ model, given, files, spelling, present }, options) {
       const columns = columnsToRead(model(), options);
-      const data = await readObservations(files, given.data, { ...pickOptions(DATA_OPTIONS, options), columns });
+      const data = await readObservations(files, given.data, { ...pickOptions(DATA_OPTIONS, options), ...columns });
+      checkSameOrigin(options.inputs, data, options.startDate);
       const object = fit(model(), data, pickOptions(FIT_OPTIONS, options));
       const summary = fitReport(object, spelling);
       return present({ object, fields: object, table: residualTable(object), summary, warnings: object.warnings });

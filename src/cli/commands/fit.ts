@@ -1,3 +1,4 @@
+import { checkSameOrigin } from "../../data/input-series.js";
 import { WORKBOOK_OPTIONS } from "../../data/options.js";
 import { fit } from "../../fit/fit.js";
 import { columnsToRead } from "../../fit/observations/positions.js";
@@ -9,28 +10,32 @@ import { residualTable } from "../../results/tables/fit.js";
 import { say } from "../../support/diagnostics.js";
 import { DataError, OptionError } from "../../support/errors.js";
 import { type OptionsOf, pickOptions } from "../../support/options.js";
-import { readFormulas, readFree, readObserve, readWhere } from "../flags/fit.js";
+import { readCovariates, readFormulas, readFree, readObserve, readWhere } from "../flags/fit.js";
+import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
 import { outputFile } from "../flags/paths.js";
 import { PLOT_FLAGS } from "../flags/plot.js";
 import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
 import { loadData } from "../load-data.js";
+import { loadInputs } from "../load-inputs.js";
 import { loadModel } from "../load-model.js";
 import { emit, wantsJson, writeFile, writePlot, writeTable } from "../output.js";
 import type { Subcommand } from "../subcommand.js";
 import { clearProgress, showProgress, spelling, warnOf } from "../terminal.js";
 
-const { columns: _, ...DATA_FLAGS } = WORKBOOK_OPTIONS;
+const { columns: _columns, constants: _constants, ...DATA_FLAGS } = WORKBOOK_OPTIONS;
 
 const FLAGS = {
   ...FIT_OPTIONS,
   free: { ...FIT_OPTIONS.free, placeholder: "name[=low..high]", repeatable: true, read: readFree },
   observe: { ...FIT_OPTIONS.observe, placeholder: "quantity=column", repeatable: true, read: readObserve },
+  covariates: { ...FIT_OPTIONS.covariates, placeholder: "name=column", repeatable: true, read: readCovariates },
   weights: { ...FIT_OPTIONS.weights, placeholder: "column=weight" },
   report: { ...FIT_OPTIONS.report, placeholder: "formulas", read: readFormulas },
   ...MODEL_FLAGS,
   ...DATA_FLAGS,
   where: { ...DATA_FLAGS.where, placeholder: "column=value", repeatable: true, read: readWhere },
+  ...INPUT_FLAGS,
   modelEncoding: MODEL_FLAGS.encoding,
   save: { ...outputFile([".fde"], "write the model with the fitted values to a .fde file"), updates: "model" },
   ...outputFlags(),
@@ -47,14 +52,24 @@ async function writeFiles(result: FitResult, flags: Flags): Promise<void> {
   if (plot !== undefined) await writePlot(flags, fitFigure(result));
 }
 
+/** The flags that name columns and sheets are about the data's file. The others hold for every input too. */
+function readingOf(isData: boolean, flags: Flags): OptionsOf<typeof INPUT_FILE_FLAGS> {
+  const { time, where, sheet, ...common } = pickOptions(INPUT_FILE_FLAGS, flags);
+  return isData ? { ...common, time, where, sheet } : common;
+}
+
 async function run([name, path]: readonly string[], flags: Flags): Promise<void> {
   if (name === "-" && path === "-") throw new OptionError("the model and the data cannot both be standard input.");
+  if (flags.save !== undefined && flags.by !== undefined)
+    throw new OptionError("--save writes one model, and --by fits one for each group. --json has the source of each.");
   const model = await loadModel(name, { ...flags, encoding: flags.modelEncoding, encodingOption: "modelEncoding" });
+  const inputs = await loadInputs(flags, (file) => readingOf(file === path, flags), model.span[0]);
   let result: FitResult;
   try {
     const columns = columnsToRead(model, flags);
-    const data = await loadData(path, { ...pickOptions(DATA_FLAGS, flags), columns });
-    result = fit(model, data, { ...pickOptions(FIT_OPTIONS, flags), onProgress: showProgress() });
+    const data = await loadData(path, { ...pickOptions(DATA_FLAGS, flags), ...columns });
+    checkSameOrigin(inputs, data, flags.startDate);
+    result = fit(model, data, { ...pickOptions(FIT_OPTIONS, { ...flags, inputs }), onProgress: showProgress() });
   } catch (error) {
     throw error instanceof DataError && path !== "-" ? new DataError(say`${path}: ${error.wording}`) : error;
   }
@@ -77,6 +92,7 @@ export const fitCommand: Subcommand<typeof FLAGS> = {
   examples: [
     "sir.fde cases.csv --free beta=0.1..5 --free gamma --observe I=in_bed",
     "sir.fde cases.csv --free alpha,beta --observe I=in_bed --likelihood negbin --report r0 --plot fit.svg",
+    "drug.fde levels.csv --by id --free alpha,k,V --shared alpha --covariate dose=mg --observe conc=level",
   ],
   run,
 };

@@ -52,6 +52,14 @@ export function readObserve(flag: string, text: string, earlier: Lists = {}): Li
   return { ...earlier, [quantity]: [...columns, column] };
 }
 
+/** A name alone is its own column. */
+export function readCovariates(flag: string, text: string, earlier: Record<string, string> = {}): typeof earlier {
+  return splitOutside(text, /,/).reduce((all, part) => {
+    const [name, column] = part.includes("=") ? splitAssignment(flag, part, "dose=mg") : [part.trim(), part.trim()];
+    return withEntry(flag, all, name, column);
+  }, earlier);
+}
+
 export function readFormulas(_flag: string, text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...splitOutside(text, /,/)];
 }

@@ -49,7 +49,7 @@ export async function readWorkbook(bytes: Uint8Array, options: WorkbookOptions):
   // A sheet that has the columns may be the one that was meant, even if it has a fault.
   const fitting = readings.filter(({ result }) => !(result instanceof NoHeader || result instanceof NoRows));
   const contents = fitting.map(({ result }) =>
-    result instanceof DataError ? result : JSON.stringify([result.t, result.columns]),
+    result instanceof DataError ? result : JSON.stringify([result.t, result.columns, result.groups]),
   );
   if (new Set(contents).size > 1) {
     const choice = option("sheet", ...fitting.slice(0, 5).map(({ name }) => name));

@@ -1,13 +1,12 @@
 import { EigenvalueDecomposition } from "ml-matrix";
 import { clamp } from "../../numerics/interval.js";
-import { dot, halfWidth95 } from "../../numerics/statistics.js";
+import { dot, halfWidth95, sum } from "../../numerics/statistics.js";
 import { exactPart } from "../observations/likelihood.js";
 import { gramOf } from "../optimise/box-step.js";
-import { differentiate } from "../optimise/derivatives.js";
-import type { Objective, Point } from "../optimise/objective.js";
+import type { Calibration, Objective, Point } from "../optimise/objective.js";
 import type { Bounds, Estimate, Report } from "../types.js";
 
-export interface Uncertainty {
+export interface Uncertainty extends Calibration {
   readonly estimates: readonly Estimate[];
   /** The axes that have no effect on the means. */
   readonly idle: readonly number[];
@@ -15,23 +14,18 @@ export interface Uncertainty {
   readonly redundant: readonly (readonly number[])[];
   /** Between the estimates; NaN for those without a standard error. */
   readonly correlation: readonly (readonly number[])[];
-  /** Pearson's χ² over the degrees of freedom. */
-  readonly dispersion: number;
-  readonly freedom: number;
-  /** A small rise in the cost, divided by this, is a deviance. */
-  readonly scale: number;
-  /** Corrects that quotient for a rise of any size, so that it can be compared with reach². */
-  steepen(deviance: number): number;
-  /** The half-width of a 95% interval, in standard errors. */
-  readonly reach: number;
-  /** The same for a function with this gradient on the unit cube. It is larger where the noise model is off. */
+  /** The reach for a function with this gradient on the unit cube. It is larger where the noise model is off. */
   reachOf(gradient: readonly number[]): number;
+  /** Where intervals are widened: the sandwich estimator's `errorOf`, without the values from `from` up to `to`. */
+  readonly robustErrorOf?: (gradient: readonly number[], from: number, to: number) => number;
   /** J's columns times the `roots` of the weights, divided by their `lengths`, and the inverse of their Gram matrix. */
   readonly information: {
     readonly roots: Float64Array;
     readonly lengths: readonly number[];
     readonly units: readonly Float64Array[];
     readonly inverse: readonly (readonly number[])[];
+    /** Those that the values have through parameters that are not among the axes. */
+    readonly leverages: Float64Array | undefined;
   };
   /** The standard error of a function with this gradient on the unit cube. NaN where the data do not determine it. */
   errorOf(gradient: readonly number[]): number;
@@ -43,8 +37,6 @@ const NULL_EIGENVALUE = 1e-10;
 const NULL_SHARE = 1e-6;
 /** From so many degrees of freedom on, the large-sample intervals cover 94% of the time. */
 const FEW = 50;
-
-type Calibration = Pick<Uncertainty, "scale" | "steepen" | "reach">;
 
 /** The pseudo-inverse of a symmetric matrix, and the projection onto its null space. */
 function splitInverse(matrix: number[][]): { inverse: number[][]; projection: number[][] } {
@@ -76,7 +68,11 @@ export function linkedSets(members: readonly number[], linked: (i: number, j: nu
  * The negative binomial's size is fitted as if the residuals had lost no freedom, which matters where they have little.
  * Its cost then rises like n·ln(RSS/RSS₀) in least squares, for which ν·(RSS/RSS₀ − 1) is the square of Student's t.
  */
-function calibrate({ task }: Objective, { noises, cost }: Point, freedom: number): Calibration {
+function calibrate(
+  { task }: Objective,
+  { noises, cost }: Point,
+  freedom: number,
+): Pick<Calibration, "scale" | "steepen" | "reach"> {
   const same = (deviance: number): number => deviance;
   if (task.likelihood.estimatesScale) return { scale: cost / freedom, steepen: same, reach: halfWidth95(freedom) };
   if (freedom >= FEW || noises.every(({ size = Infinity }) => size === Infinity)) {
@@ -88,24 +84,27 @@ function calibrate({ task }: Objective, { noises, cost }: Point, freedom: number
 
 /** Standard errors from Fisher's information, Jᵀ·diag(weight/variance)·J, and what its null space shows. */
 export function assess(objective: Objective, point: Point): Uncertainty {
-  const { axes, sample } = objective.task;
+  const { axes, sample, others } = objective.task;
   const { censored = [] } = sample;
   const roots = objective
     .weighted(point.noises, point.means, (noise, _, mean) => 1 / Math.sqrt(noise.variance(mean)))
     .map((root, k) => (censored[k] && point.slopes ? point.slopes[k] : root));
-  const columns = differentiate(objective, point, true).map((column) => column.map((entry, k) => entry * roots[k]));
+  const { columns, leverages } = objective.weightedSlopes(point, true, roots);
   const lengths = columns.map((column) => Math.sqrt(dot(column, column)));
   const units = columns.map((column, i) => column.map((entry) => entry / lengths[i] || 0));
   const { inverse, projection } = splitInverse(gramOf(units));
   const all = Array.from(axes.keys());
   const isLoose = (i: number): boolean => projection[i][i] > NULL_SHARE;
   const rank = axes.length - Math.round(all.reduce((total, i) => total + projection[i][i], 0));
-  const freedom = point.means.length - censored.filter(Boolean).length - rank;
+  const freedom = point.means.length - censored.filter(Boolean).length - rank - Math.round(sum(leverages ?? []));
   const pearson = point.means.map((mean, k) => (censored[k] ? 0 : (sample.observed[k] - mean) * roots[k]));
-  const { scale, steepen, reach } = calibrate(objective, point, freedom);
+  const dispersion = dot(pearson, pearson) / freedom;
+  const calibration = others?.calibration ?? { ...calibrate(objective, point, freedom), freedom, dispersion };
+  const { scale, reach } = calibration;
   const errorOf = (gradient: readonly number[]): number => {
     const scaled = gradient.map((slope, i) => (slope === 0 ? 0 : slope / lengths[i]));
-    const form = (matrix: number[][]): number => matrix.reduce((sum, row, i) => sum + scaled[i] * dot(row, scaled), 0);
+    const form = (matrix: number[][]): number =>
+      matrix.reduce((total, row, i) => total + scaled[i] * dot(row, scaled), 0);
     const determined = form(projection) <= NULL_SHARE * dot(scaled, scaled);
     return determined ? Math.sqrt(scale * Math.max(0, form(inverse))) : NaN;
   };
@@ -122,13 +121,9 @@ export function assess(objective: Objective, point: Point): Uncertainty {
     correlation: inverse.map((row, i) =>
       row.map((entry, j) => (isLoose(i) || isLoose(j) ? NaN : entry / Math.sqrt(inverse[i][i] * inverse[j][j]))),
     ),
-    dispersion: dot(pearson, pearson) / freedom,
-    freedom,
-    scale,
-    steepen,
-    reach,
+    ...calibration,
     reachOf: () => reach,
-    information: { roots, lengths, units, inverse },
+    information: { roots, lengths, units, inverse, leverages },
     errorOf,
   };
 }

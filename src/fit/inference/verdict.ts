@@ -1,5 +1,7 @@
 import { brief, formatFixed } from "../../support/rounding.js";
-import type { Optimum } from "../types.js";
+import type { Estimate, Optimum } from "../types.js";
+
+type Part = Pick<Optimum, "params">;
 
 /** A lead in AIC below this is commonly held to settle nothing. */
 const CLEAR_LEAD = 2;
@@ -13,15 +15,21 @@ export interface Doubts {
 
 /** Whether the data prefer order 1, and that in words. */
 export function judge(free: Optimum, orderOne: Optimum, doubts: Doubts): { preferred: boolean; verdict: string } {
-  const orders = Object.keys(free.params).filter((name) => !Object.hasOwn(orderOne.params, name));
-  const penalty = 2 * orders.length;
+  const freed = (own: Part, fixed: Part | undefined): [string, Estimate][] =>
+    Object.entries(own.params).filter(([name]) => !Object.hasOwn(fixed?.params ?? {}, name));
+  const orders = freed(free, orderOne);
+  const byGroup = Object.entries(free.groups ?? {}).flatMap(([name, group]) => freed(group, orderOne.groups?.[name]));
+  const penalty = 2 * (orders.length + byGroup.length);
   const lead = (orderOne.aic - free.aic + penalty) / doubts.dispersion - penalty;
   const measure = doubts.dispersion > 1 ? "AIC, corrected for overdispersion," : "AIC";
   const by = `its ${measure} is lower by ${formatFixed(Math.abs(lead), 1)}`;
   if (lead <= 0) {
     return { preferred: true, verdict: `The data prefer order 1: ${by}. A fractional order does not earn its place.` };
   }
-  const values = orders.map((name) => `${name} = ${brief(free.params[name].value)}`).join(", ");
+  const values = [
+    ...orders.map(([name, { value }]) => `${name} = ${brief(value)}`),
+    ...new Set(byGroup.map(([name]) => `${name} by group`)),
+  ].join(", ");
   const verdict =
     lead < CLEAR_LEAD
       ? `The data lean to the fractional order (${values}), but ${by} only: order 1 is not ruled out.`

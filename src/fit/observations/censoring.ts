@@ -19,6 +19,8 @@ export interface Scatter {
   readonly residuals: Float64Array;
   readonly slopes: Float64Array;
   readonly cost: number;
+  /** Of normal errors. */
+  readonly sigma?: number;
 }
 
 /** Of one value: its residual, and the slope of that in the mean. */
@@ -65,9 +67,10 @@ function scatterOf(noises: readonly Noise[], terms: readonly Term[], cost: numbe
 
 /**
  * For normal errors of one estimated σ. The cost is the sum of squares that would give the n exact values the same
- * −2·ln L as all the values have: n·σ²·k², where ln k² = (Σ (residual/σ)² − 2·Σ ln P)/n − 1.
+ * −2·ln L as all the values have: n·σ²·k², where ln k² = (Σ (residual/σ)² − 2·Σ ln P)/n − 1. With a
+ * `given` σ, k is 1 and the cost is σ² times that bracket, so that the costs of groups add up.
  */
-function gaussianScatter(likelihood: Likelihood, series: readonly Compared[]): Scatter {
+function gaussianScatter(likelihood: Likelihood, series: readonly Compared[], given?: number): Scatter {
   const noise = likelihood.noiseOf(series[0].observed, series[0].means);
   const values = series.flatMap(({ observed, means, weight, censored }) =>
     Array.from(observed, (y, j) => ({
@@ -79,9 +82,9 @@ function gaussianScatter(likelihood: Likelihood, series: readonly Compared[]): S
   const gaps = values.flatMap(({ residual, side }) => (side === 0 ? [] : side * residual));
   const count = values.length - gaps.length;
   const squares = sum(values.map(({ residual, side }) => (side === 0 ? residual ** 2 : 0)));
-  const sigma = estimateScale(count, squares, gaps);
+  const sigma = given ?? estimateScale(count, squares, gaps);
   const misfit = squares / sigma ** 2 - 2 * sum(gaps.map((gap) => normalTail(gap / sigma).log));
-  const k = Math.exp((misfit / count - 1) / 2);
+  const k = given ? 1 : Math.exp((misfit / count - 1) / 2);
   const terms = values.map(({ residual, slope, side }): Term => {
     if (side === 0) return [k * residual, k * slope];
     const z = (side * residual) / sigma;
@@ -95,11 +98,8 @@ function gaussianScatter(likelihood: Likelihood, series: readonly Compared[]): S
     slope: (y, mean) => k * noise.slope(y, mean),
     variance: (mean) => noise.variance(mean) / (k * k),
   };
-  return scatterOf(
-    series.map(() => scaled),
-    terms,
-    count * (sigma * k) ** 2,
-  );
+  const noises = series.map(() => scaled);
+  return { ...scatterOf(noises, terms, given ? sigma ** 2 * misfit : count * (sigma * k) ** 2), sigma };
 }
 
 /** ln(eᵃ + eᵇ). */
@@ -151,6 +151,6 @@ function countScatter(likelihood: Likelihood, series: readonly Compared[]): Scat
   return scatterOf(noises, terms, cost);
 }
 
-export function censoredScatter(likelihood: Likelihood, series: readonly Compared[]): Scatter {
-  return (likelihood.estimatesScale ? gaussianScatter : countScatter)(likelihood, series);
+export function censoredScatter(likelihood: Likelihood, series: readonly Compared[], sigma?: number): Scatter {
+  return likelihood.estimatesScale ? gaussianScatter(likelihood, series, sigma) : countScatter(likelihood, series);
 }

@@ -1,3 +1,4 @@
+import type { ReadOptions } from "../../data/options.js";
 import type { Model } from "../../problem/model.js";
 import { outside } from "../../problem/space/points.js";
 import type { Domain } from "../../problem/space/space.js";
@@ -7,13 +8,21 @@ import type { FitOptions } from "../types.js";
 import type { Observed } from "./observed.js";
 import { resolveObserved } from "./observed.js";
 
-/** The columns that a fit reads: those that are observed and, where a field is, one for each coordinate. */
-export function columnsToRead(original: Model, options: Pick<FitOptions, "observe" | "free">): string[] {
+type Wanted = Pick<FitOptions, "observe" | "free" | "covariates">;
+
+/** The columns that are observed and, where a field is, one for each coordinate. */
+function observedColumns(original: Model, options: Wanted): string[] {
   const columns = Object.values(options.observe).flat();
   if (!original.space) return columns;
   const { model, observed } = resolveObserved(original, options);
   const hasField = observed.some(({ name }) => model.space?.fields.includes(name));
   return hasField ? [...columns, ...original.space.coordinates.map(({ name }) => name)] : columns;
+}
+
+/** The columns that a fit needs, as options of the reader. */
+export function columnsToRead(model: Model, options: Wanted): Pick<ReadOptions, "columns" | "constants"> {
+  const constants = Object.values(options.covariates ?? {});
+  return { columns: observedColumns(model, options), constants: constants.length > 0 ? constants : undefined };
 }
 
 /** A series of a field, with the point of each value from the columns that are named as the coordinates. */

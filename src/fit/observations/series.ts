@@ -51,7 +51,7 @@ function findName(name: string, known: readonly string[]): string | undefined {
 }
 
 /** A column's cells, and whether they are a running total, of which `increase(…)` asks for the differences. */
-function readColumn(
+export function readColumn(
   data: Data,
   column: string,
 ): { cells: Float64Array; censored: Sample["censored"]; isTotal: boolean } {

@@ -38,11 +38,16 @@ export function checkLength(name: string, values: ArrayLike<unknown>, count: num
   );
 }
 
-function checkData(data: Data): Float64Array {
+export function checkData(data: Data): Float64Array {
   if (typeof data === "string" || ArrayBuffer.isView(data)) {
     throw new DataError("data: expected { t, columns }. Read a file's text or bytes with readData first.");
   }
-  checkKeys("data field", data, ["t", "columns", "censored", "replicates", "dates", "rows", "warnings"], DataError);
+  checkKeys(
+    "data field",
+    data,
+    ["t", "columns", "censored", "replicates", "dates", "groups", "rows", "warnings"],
+    DataError,
+  );
   checkObject("data.columns", data.columns, DataError);
   const t = checkNumbers("data.t", data.t, DataError);
   if (t.length === 0) throw new DataError("the data have no rows.");

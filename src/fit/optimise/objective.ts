@@ -1,3 +1,4 @@
+import { concatenate } from "../../numerics/arrays.js";
 import { dot } from "../../numerics/statistics.js";
 import type { Params } from "../../problem/model.js";
 import { type Compared, censoredScatter } from "../observations/censoring.js";
@@ -26,6 +27,54 @@ export interface Task {
   readonly likelihood: Likelihood;
   readonly axes: readonly Axis[];
   readonly fixed: Params;
+  /** Set where the axes are those that groups share. */
+  readonly inner?: Inner;
+  /** Set for one of several groups: the σ of all, where values are censored, and what the others say of the shared axes. */
+  readonly sigma?: number | undefined;
+  readonly others?: OtherGroups;
+}
+
+export interface Projection {
+  readonly columns: Float64Array[];
+  /** For each value, the leverage that it has through the parameters of its own group. */
+  readonly leverages?: Float64Array;
+}
+
+/** The fits of groups, which are made anew at each point. */
+export interface Inner {
+  readonly seriesPerGroup: number;
+  /** The number of the groups' own parameters, in all. */
+  readonly free: number;
+  project(axes: readonly Axis[], point: Point, precise: boolean, weights: Float64Array): Projection;
+}
+
+/** What turns costs into errors and intervals. */
+export interface Calibration {
+  /** Pearson's χ² over the degrees of freedom. */
+  readonly dispersion: number;
+  readonly freedom: number;
+  /** A small rise in the cost, divided by this, is a deviance. */
+  readonly scale: number;
+  /** Corrects that quotient for a rise of any size, so that it can be compared with reach². */
+  steepen(deviance: number): number;
+  /** The half-width of a 95% interval, in standard errors. */
+  readonly reach: number;
+}
+
+/** Further residuals that stand for other groups: `residuals` + `rows`·(place − `centre`), in the first axes. */
+export interface OtherGroups {
+  readonly centre: Float64Array;
+  readonly rows: readonly (readonly number[])[];
+  readonly residuals: readonly number[];
+  /** Where the sandwich estimator is used: the standard error that it gives each of these residuals. */
+  readonly errors: readonly number[] | undefined;
+  readonly calibration: Calibration;
+}
+
+/** The task with some parameters held at given values. */
+export function holding(task: Task, held: Params): Task {
+  const axes = task.axes.filter(({ name }) => !Object.hasOwn(held, name));
+  return { ...task, axes, fixed: { ...task.fixed, ...held } };
 }
 
 /** The cost of a task as a function on the unit cube, at one accuracy. */
@@ -85,7 +134,7 @@ export class Objective {
     );
   }
 
-  private compared(all: Float64Array): Compared[] {
+  compared(all: Float64Array): Compared[] {
     const { predictor, sample } = this.task;
     let end = 0;
     return predictor.split(all).map((means, k) => {
@@ -103,9 +152,18 @@ export class Objective {
 
   /** Sets a prediction against the data. */
   score(prediction: Prediction, place: Float64Array): Point | undefined {
-    const { likelihood, predictor, sample } = this.task;
+    const point = this.scoreData(prediction, place);
+    const { others } = this.task;
+    if (!point || !others) return point;
+    const shift = others.centre.map((entry, i) => place[i] - entry);
+    const further = Float64Array.from(others.rows, (row, j) => others.residuals[j] + dot(row, shift));
+    return { ...point, residuals: concatenate([point.residuals, further]), cost: point.cost + dot(further, further) };
+  }
+
+  private scoreData(prediction: Prediction, place: Float64Array): Point | undefined {
+    const { likelihood, predictor, sample, sigma } = this.task;
     if (sample.censored) {
-      const scatter = censoredScatter(likelihood, this.compared(prediction.means));
+      const scatter = censoredScatter(likelihood, this.compared(prediction.means), sigma);
       return Number.isFinite(scatter.cost) ? { ...prediction, place, ...scatter } : undefined;
     }
     const noises = predictor.split(prediction.means).map((means, k) => likelihood.noiseOf(this.observed[k], means));
@@ -115,9 +173,20 @@ export class Objective {
     return Number.isFinite(cost) ? { ...prediction, place, noises, residuals, cost } : undefined;
   }
 
+  /** ∂means/∂place times the `weights`, a column an axis. The rows of other groups follow. */
+  weightedSlopes(point: Point, precise: boolean, weights: Float64Array): Projection {
+    const { inner, axes, others } = this.task;
+    if (inner) return inner.project(axes, point, precise, weights);
+    const columns = differentiate(this, point, precise).map((column, i) => {
+      const own = column.map((entry, k) => entry * weights[k]);
+      return others ? concatenate([own, Float64Array.from(others.rows, (row) => row[i] ?? 0)]) : own;
+    });
+    return { columns };
+  }
+
   /** ∂residuals/∂place, a column an axis. */
   jacobian(point: Point, precise: boolean): Float64Array[] {
     const slopes = point.slopes ?? this.weighted(point.noises, point.means, (noise, y, mean) => noise.slope(y, mean));
-    return differentiate(this, point, precise).map((column) => column.map((entry, k) => entry * slopes[k]));
+    return this.weightedSlopes(point, precise, slopes).columns;
   }
 }

@@ -3,7 +3,7 @@ import { countBefore } from "../../numerics/bisect.js";
 import type { Model, Params } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
 import { pointName } from "../../problem/space/space.js";
-import type { SolveOptions, SolverOptions } from "../../solve/options.js";
+import type { DrivenOptions, SolveOptions } from "../../solve/options.js";
 import { Run } from "../../solve/run.js";
 import { columnName } from "../../solve/sensitivities/equations.js";
 import { withSensitivities } from "../../solve/sensitivities/problem.js";
@@ -15,7 +15,7 @@ import type { Periods } from "./periods.js";
 
 /** How the trial points of one stage are solved, and the relative error that this leaves in them. */
 export interface Accuracy {
-  readonly options: SolverOptions & { readonly verify: boolean };
+  readonly options: DrivenOptions & { readonly verify: boolean };
   readonly noise: number;
 }
 

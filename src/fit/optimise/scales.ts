@@ -29,11 +29,17 @@ export function resolveNearZero(task: Task, accuracy: Accuracy): Task {
   return { ...task, axes: axes.map(resolve) };
 }
 
-/** Whether each series' own mean would fit the data clearly better than a point does. */
+/** Whether each column's own mean would fit the data clearly better than a point does. */
 export function isWorseThanFlat(objective: Objective, point: Point): boolean {
-  const { predictor, sample } = objective.task;
+  const { predictor, sample, inner } = objective.task;
   const means = sample.observed.slice();
-  for (const values of predictor.split(means)) values.fill(sum(values) / values.length);
+  const series = predictor.split(means);
+  const columns = inner?.seriesPerGroup ?? series.length;
+  for (let column = 0; column < columns; column++) {
+    const parts = series.filter((_, k) => k % columns === column);
+    const mean = sum(parts.map(sum)) / sum(parts.map(({ length }) => length));
+    for (const values of parts) values.fill(mean);
+  }
   const flat = objective.score({ ...point, means }, point.place)?.cost ?? Infinity;
   return flat > objective.floor && point.cost > POOR * flat;
 }

@@ -43,10 +43,10 @@ const SOLVES = 5000;
 const SAME_COST = 1e-4;
 /** Ends of descents that are this close on every axis are one. */
 const SAME_PLACE = 1e-3;
-const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
-const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
+export const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
+export const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
 
-function placeOf({ axes }: Task, values: Params = {}): Float64Array {
+export function placeOf({ axes }: Task, values: Params = {}): Float64Array {
   return Float64Array.from(axes, (axis) =>
     axis.place(Object.hasOwn(values, axis.name) ? values[axis.name] : axis.initial),
   );

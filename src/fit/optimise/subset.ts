@@ -20,7 +20,7 @@ function spreadOver(length: number): number[] {
 /** The task with fewer values of its long series, weighted to keep their share of the cost. Undefined if it has none. */
 export function subsetOf(task: Task): Task | undefined {
   const { predictor, sample } = task;
-  if (predictor.readings.every(({ periods }) => periods.length <= 2 * KEPT)) return undefined;
+  if (task.inner || predictor.readings.every(({ periods }) => periods.length <= 2 * KEPT)) return undefined;
   const kept: { index: number; factor: number }[] = [];
   let first = 0;
   const readings = predictor.readings.map((one) => {

@@ -57,7 +57,8 @@ export function chartNotes(panel: ChartPanel): string[] {
   return hidden ? ["Values of 0 or less are left off logarithmic axes."] : [];
 }
 
-export function chartPlot(panel: ChartPanel, { width, height, powers }: Room, looks: Looks, bins: number): Plot {
+export function chartPlot(panel: ChartPanel, room: Room, looks: Looks, bins: number): Plot {
+  const { width, height, powers, aboveStrip } = room;
   const ranges = rangesOf(panel);
   const equal = panel.equalScales && !ranges.some(({ log }) => log);
   const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
@@ -68,7 +69,8 @@ export function chartPlot(panel: ChartPanel, { width, height, powers }: Room, lo
     y,
     right: widestLabel(x.ticks.slice(-1)) / 2,
     draw(canvas, box) {
-      canvas.addFrame(box, x, y, { ruled: true });
+      const ticks = aboveStrip ? x.ticks.map((tick) => ({ ...tick, label: "" })) : x.ticks;
+      canvas.addFrame(box, { ...x, ticks }, y, { ruled: true });
       canvas.add(seriesShapes(panel.series, looks, { box, x, y, bins, shared: panel.series.length > 1 }));
     },
   };

@@ -17,6 +17,10 @@ const [PADDING, GAP, GUTTER] = [10, 6, 18];
 const [TITLE_SIZE, NOTE_SIZE] = [14, 11];
 const NARROWEST_PANEL = 210;
 const LOWEST_FRAME = 40;
+/** More panels with strips than this are drawn small, at least so wide, and up to so many in a row. */
+const [MANY, NARROWEST_SMALL, SMALL_COLUMNS] = [4, 124, 6];
+/** A strip's share of the height of a frame. */
+const STRIP = 0.4;
 
 /** The place of each panel. */
 interface Grid {
@@ -37,7 +41,9 @@ interface Cell {
   readonly yLabel: string[];
   /** The frame's width over its height, where the panel fixes that. */
   readonly aspect: number | undefined;
-  plot(width: number, height?: number): Plot;
+  plot(width: number, height?: number, aboveStrip?: boolean): Plot;
+  /** The panel that is attached below it. */
+  readonly strip?: Cell;
 }
 
 function seriesOf(panel: Panel): readonly Series[] {
@@ -55,12 +61,18 @@ function leastHeight(panel: Panel, cellWidth: number): number {
   return panel.z ? Math.min(0.85 * cellWidth, 440) : LINE_HEIGHT * (panel.y.categories?.length ?? 0);
 }
 
+const isStrip = (panel: Panel | undefined): boolean => panel?.kind === "chart" && panel.attached === true;
+
 function gridFor(panels: readonly Panel[], wanted: number | undefined, perRow: number | undefined): Grid {
-  const count = panels.length;
+  const strips = panels.filter(isStrip).length;
+  const count = panels.length - strips;
   const square = panels.some((panel) => panel.kind === "heat" || panel.equalScales || panel.z);
-  const natural = Math.min(count, perRow ?? (count === 3 && !square ? 1 : count <= 8 ? 2 : 3));
-  const width = wanted ?? (natural <= 1 ? 560 : Math.max(720, 250 * natural));
-  const columns = Math.max(1, Math.min(natural, perRow ?? Math.floor(width / NARROWEST_PANEL)));
+  const small = strips > MANY;
+  const usual = count === 3 && !square && strips === 0 ? 1 : count <= 8 ? 2 : 3;
+  const natural = Math.min(count, perRow ?? (small ? Math.min(SMALL_COLUMNS, Math.ceil(Math.sqrt(count))) : usual));
+  const width = wanted ?? (natural <= 1 ? 560 : Math.max(720, (small ? 160 : 250) * natural));
+  const fitting = Math.floor(width / (small ? NARROWEST_SMALL : NARROWEST_PANEL));
+  const columns = Math.max(1, Math.min(natural, perRow ?? fitting));
   const cellWidth = (width - 2 * PADDING + GUTTER) / columns - GUTTER;
   const tallest = count <= 1 ? 320 : square || count <= columns ? 240 : columns === 1 ? 140 : 170;
   const heights = [Math.min(tallest, 0.65 * cellWidth), ...panels.map((panel) => leastHeight(panel, cellWidth))];
@@ -82,16 +94,18 @@ function cellOf(panel: Panel, letter: string, grid: Grid, shared: Looks | undefi
   const { cellWidth, frameHeight, powers } = grid;
   const looks = shared ?? looksFor(seriesOf(panel), theme);
   // Text is centred on the frame, which the y axis pushes to the right.
-  const room = cellWidth - 70;
+  const room = Math.max(cellWidth - 70, 0.7 * cellWidth);
   const flat = !isSolid(panel);
+  const title = [panel.kind === "chart" && panel.name, panel.title].filter(Boolean).join(": ");
   return {
     letter,
-    title: wrapText(panel.title ?? "", room, 4),
+    title: wrapText(title, room, 4),
     legend: legendOf(shared ? [] : seriesOf(panel), looks, room),
     xLabel: flat ? wrapText(panel.x.label, room, 2) : [],
     yLabel: flat ? wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2) : [],
     aspect: panel.kind === "chart" ? aspectOf(panel) : undefined,
-    plot: (width, height = frameHeight) => plotOf(panel, { width, height, powers }, looks, bins),
+    plot: (width, height = frameHeight, aboveStrip = false) =>
+      plotOf(panel, { width, height, powers, aboveStrip }, looks, bins),
   };
 }
 
@@ -100,7 +114,7 @@ function marginsOf(cells: readonly Cell[], cellWidth: number): [left: number, ri
   let [left, right] = [10, 10];
   for (let before = 0; left + right > before; ) {
     before = left + right;
-    for (const cell of cells) {
+    for (const cell of cells.flatMap((each) => [each, each.strip ?? []].flat())) {
       const plot = cell.plot(Math.max(40, Math.floor(cellWidth - before)));
       const yAxis = cell.yLabel.length * LINE_HEIGHT + GAP + widestLabel(plot.y.ticks) + TICK_ROOM;
       left = Math.ceil(Math.max(left, yAxis, widestLabel(plot.x.ticks.slice(0, 1)) / 2));
@@ -122,23 +136,32 @@ function drawYLabel(canvas: Canvas, lines: readonly string[], edge: number, midd
 
 /** Draws a cell whose left edge is at `edge`, and returns its foot. */
 function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
+  const { strip } = cell;
   const centre = box.left + box.width / 2;
   const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
   canvas.frames.push(box);
-  cell.plot(box.width, box.height).draw(canvas, box);
+  cell.plot(box.width, box.height, strip !== undefined).draw(canvas, box);
   if (cell.letter) canvas.addText([`(${cell.letter})`], edge, box.top - headHeight(cell), { anchor: "start" });
   canvas.addText(cell.title, centre, box.top - headHeight(cell));
   cell.legend.draw(canvas, centre, box.top - GAP - cell.legend.height);
   canvas.addText(cell.xLabel, centre, below);
   drawYLabel(canvas, cell.yLabel, edge, box.top + box.height / 2);
-  return below + cell.xLabel.length * LINE_HEIGHT;
+  if (!strip) return below + cell.xLabel.length * LINE_HEIGHT;
+  const height = Math.max(LOWEST_FRAME, Math.round(STRIP * box.height));
+  return drawCell(canvas, strip, edge, { ...box, top: box.top + box.height + GAP + headHeight(strip), height });
 }
 
 /** Draws the cells in rows from `top` down, with their frames in line, and returns their foot. */
 function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: number): number {
-  const { columns, cellWidth, frameHeight } = grid;
+  const { columns, frameHeight } = grid;
+  // Where only the first of a row has a label, all columns share the cost of its room.
+  const isLabelledOnce =
+    columns > 1 && cells.every(({ strip, yLabel }, k) => strip && yLabel.length === Number(k % columns === 0));
+  const indent = isLabelledOnce ? LINE_HEIGHT : 0;
+  const cellWidth = grid.cellWidth - indent / columns;
   const inColumn = (column: number): Cell[] => cells.filter((_, k) => k % columns === column);
   const own = Array.from({ length: columns }, (_, column) => marginsOf(inColumn(column), cellWidth));
+  own[0][0] -= indent;
   // Frames of one width get the same ticks.
   const widest = [0, 1].map((side) => Math.max(...own.map((pair) => pair[side])));
   const margins = own.map((pair) => (widest[0] + widest[1] - pair[0] - pair[1] < 2 * LINE_HEIGHT ? widest : pair));
@@ -147,13 +170,18 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
     const row = cells.slice(first, first + columns);
     const frameTop = foot + (first > 0 ? GAP : 0) + Math.max(...row.map(headHeight));
     const feet = row.map((cell, column) => {
-      const edge = Math.round(PADDING + column * (cellWidth + GUTTER));
+      const edge = Math.round(PADDING + indent + column * (cellWidth + GUTTER));
       const [left, right] = margins[column];
       const room = Math.max(40, Math.floor(cellWidth - left - right));
       const width = Math.round(Math.min(room, (cell.aspect ?? Infinity) * frameHeight));
       const height = cell.aspect ? Math.round(width / cell.aspect) : frameHeight;
       const shifted = edge + ((room - width) >> 1);
-      return drawCell(canvas, cell, shifted, { left: shifted + left, top: frameTop, width, height });
+      return drawCell(canvas, cell, column === 0 ? shifted - indent : shifted, {
+        left: shifted + left,
+        top: frameTop,
+        width,
+        height,
+      });
     });
     foot = Math.max(...feet) + GAP;
   }
@@ -180,11 +208,17 @@ function drawPage(figure: Figure, grid: Grid, theme: Theme): Drawing {
     legend.draw(canvas, centre, top);
     top += legend.height + GAP;
   }
-  const cells = panels.map((panel, k) => {
-    const cell = cellOf(panel, page?.letters ? panelLetter(k) : "", grid, shared, binsFor(all.length), theme);
+  const cellAt = (k: number): Cell =>
+    cellOf(panels[k], page?.letters ? panelLetter(k) : "", grid, shared, binsFor(all.length), theme);
+  const places = [...panels.keys()].filter((k) => !isStrip(panels[k]));
+  const cells = places.map((k, at) => {
     // The lowest of several panels over one axis labels it for all.
-    const below = panels[k + grid.columns];
-    return below?.x.label === panel.x.label && !isSolid(below) ? { ...cell, xLabel: [] } : cell;
+    const below = panels[places[at + grid.columns]];
+    const xLabel = below?.x.label === panels[k].x.label && !isSolid(below) ? { xLabel: [] } : {};
+    if (!isStrip(panels[k + 1])) return { ...cellAt(k), ...xLabel };
+    // So does the first of a row of panels with strips.
+    const yLabel = at % grid.columns > 0 && panels[places[at - 1]].y.label === panels[k].y.label ? { yLabel: [] } : {};
+    return { ...cellAt(k), xLabel: [], ...yLabel, strip: { ...cellAt(k + 1), ...xLabel, ...yLabel } };
   });
   top = drawCells(canvas, cells, grid, top);
   const notes = wrapText(notesOn(figure), room, 12, NOTE_SIZE);
@@ -212,7 +246,9 @@ export function layOut(figure: Figure, width?: number, theme: Theme = figure.pag
   let drawing = drawPage(figure, grid, theme);
   if (page.height === undefined) return drawing;
   const height = page.height / zoom;
-  const change = Math.floor((height - drawing.height) / Math.ceil(panels.length / grid.columns));
+  const strips = panels.filter(isStrip).length;
+  const frames = Math.ceil((panels.length - strips) / grid.columns) + STRIP * Math.ceil(strips / grid.columns);
+  const change = Math.floor((height - drawing.height) / frames);
   drawing = drawPage(figure, { ...grid, frameHeight: Math.max(LOWEST_FRAME, grid.frameHeight + change) }, theme);
   return { ...drawing, height: Math.max(height, drawing.height) };
 }

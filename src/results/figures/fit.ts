@@ -6,16 +6,16 @@ import { onePerCell } from "../../plot/envelope.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { formatNumber } from "../../support/rounding.js";
 
-/** A band that reaches past this multiple of the largest value is cut off, or the data would not show. */
-const HEADROOM = 3;
+/** A figure shows at most so many series. */
+const MOST_SERIES = 120;
+/** The axis of the residuals reaches so many times the largest, either way. */
+const RESIDUAL_ROOM = 1.3;
 /** A profile is drawn in so many pieces from each of its points to the next. */
 const PIECES = 8;
 
 /** A band is drawn through at most so many times, and more data than this are thinned. */
 const MOST_DRAWN = 25_000;
 const MOST_NAMED = 12;
-
-const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value || 0), 0);
 
 /** The axis of a series, and the place of its times there: on the calendar, where it has dates. */
 function timeAxis({ t, dates, curve }: FittedSeries): { x: Axis; place(times: Float64Array): Float64Array } {
@@ -27,8 +27,20 @@ function timeAxis({ t, dates, curve }: FittedSeries): { x: Axis; place(times: Fl
   return { x: { label: calendar ? `date (${[...years].join("–")})` : "t", dates: !!calendar, min, max }, place };
 }
 
+function headOf({ group, quantity, column }: FittedSeries): Pick<ChartPanel, "name" | "title"> {
+  if (group !== undefined) return { name: group };
+  return { title: quantity === column ? quantity : `${quantity} and ${column}` };
+}
+
+function residualPanel({ residuals }: FittedSeries, x: Axis, series: readonly Series[]): ChartPanel {
+  const reach = RESIDUAL_ROOM * residuals.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const y = { label: "residual", ...(reach > 0 && { min: -reach, max: reach }) };
+  return { kind: "chart", x, y, aside: true, attached: true, series };
+}
+
 /** A field's data and fitted values, with a curve for each time or, where there are fewer of those, for each point. */
-function fieldPanels({ quantity, column, t, points = {}, observed, fitted, residuals }: FittedSeries): ChartPanel[] {
+function fieldPanels(field: FittedSeries): ChartPanel[] {
+  const { t, points = {}, column, observed, fitted, residuals } = field;
   const columns = [...Object.entries(points), ["t", t] as const];
   const [[label, x], ...others] = columns.sort(([, a], [, b]) => new Set(b).size - new Set(a).size);
   const groups = new Map<string, number[]>();
@@ -46,20 +58,13 @@ function fieldPanels({ quantity, column, t, points = {}, observed, fitted, resid
     }));
   const series = [...marks("line", fitted), ...marks("points", observed)];
   return [
-    { kind: "chart", title: `${quantity} and ${column}`, x: { label }, y: { label: column }, series },
-    {
-      kind: "chart",
-      title: "Residuals",
-      x: { label },
-      y: { label: "data − fit" },
-      aside: true,
-      series: marks("points", residuals),
-    },
+    { kind: "chart", ...headOf(field), x: { label }, y: { label: column }, series },
+    residualPanel(field, { label }, marks("points", residuals)),
   ];
 }
 
 function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): ChartPanel[] {
-  const { quantity, column, t, observed, residuals, curve, prediction, forecast } = series;
+  const { column, t, observed, residuals, curve, prediction, forecast } = series;
   const { x, place } = timeAxis(series);
   const band = (name: string, layers: number, times: Float64Array, { lower, upper }: Band): Series => {
     const stride = Math.ceil(times.length / MOST_DRAWN);
@@ -85,24 +90,16 @@ function seriesPanels(series: FittedSeries, rival: FittedSeries | undefined): Ch
     ...(t.length > MOST_DRAWN ? onePerCell(place(t), y) : { x: place(t), y }),
   });
   const zero: Series = { kind: "guide", x: [x.min ?? 0, x.max ?? 0], y: [0, 0] };
-  const top = HEADROOM * Math.max(largest(observed), largest(curve.y));
   return [
     {
       kind: "chart",
-      title: quantity === column ? quantity : `${quantity} and ${column}`,
+      ...headOf(series),
       x,
-      y: { label: column, ...(top > 0 && largest(observations.upper) > top && { max: top }) },
+      y: { label: column },
       // A cloud of dots would hide the fit.
       series: t.length > MOST_DRAWN ? [points(observed), ...lines] : [...lines, points(observed)],
     },
-    {
-      kind: "chart",
-      title: "Residuals",
-      x,
-      y: { label: "data − fit" },
-      aside: true,
-      series: [zero, points(residuals)],
-    },
+    residualPanel(series, x, [zero, points(residuals)]),
   ];
 }
 
@@ -140,15 +137,19 @@ function profilePanels([name, { profile }]: [string, Report]): ChartPanel[] {
   ];
 }
 
-/** Each series over its fitted curve and bands, with its residuals; and then any profiles. */
-export function fitFigure({ params, reports, series, orderOne }: FitResult): Figure {
+/** Each series over its fitted curve and bands, with its residuals below; and then any profiles. */
+export function fitFigure({ params, groups, reports, series, orderOne }: FitResult): Figure {
   const estimates = Object.entries(params).map(([name, { value }]) => `${name} = ${formatNumber(value, 4)}`);
+  const cut = series.length > MOST_SERIES && `The first ${MOST_SERIES} of the ${series.length} series are shown.`;
   return {
-    title: `Fit: ${estimates.slice(0, 5).join(", ")}${estimates.length > 5 ? ", …" : ""}`,
+    title: `${groups ? "Fit by group" : "Fit"}${estimates.length > 0 ? ": " : ""}${estimates.slice(0, 5).join(", ")}${estimates.length > 5 ? ", …" : ""}`,
     panels: [
-      ...series.flatMap((one, k) => (one.points ? fieldPanels(one) : seriesPanels(one, orderOne?.series[k]))),
+      ...series
+        .slice(0, MOST_SERIES)
+        .flatMap((one, k) => (one.points ? fieldPanels(one) : seriesPanels(one, orderOne?.series[k]))),
       ...Object.entries({ ...params, ...reports }).flatMap(profilePanels),
     ],
-    note: orderOne?.verdict,
+    note: [orderOne?.verdict, cut].filter(Boolean).join(" ") || undefined,
+    ...(groups && { page: { letters: false } }),
   };
 }

@@ -58,22 +58,36 @@ function estimateRow([name, { value, stderr, interval, bounds }]: [string, Repor
   return [name, formatNumber(value), stderr === null ? "-" : formatNumber(stderr, 4), range ?? "-", remark];
 }
 
-function optimumLines({ params, reports, rmse, aic, series }: Optimum): string[] {
+/** A row for each estimate of each group, in the order of the data. */
+function groupLines({ groups, series }: Optimum): string[] {
+  const rows = [...new Set(series.map(({ group }) => group as string))].flatMap((name) => {
+    const { params, reports } = groups?.[name] ?? {};
+    return Object.entries({ ...params, ...reports }).map((entry, k) => {
+      const row = estimateRow(entry);
+      return [k === 0 ? name : "", ...row.with(-1, row.at(-1) || (entry[1].profile ? "profile" : ""))];
+    });
+  });
+  return rows.length > 0 ? alignColumns([["group", "", "estimate", "std. error", "95% interval"], ...rows], 2) : [];
+}
+
+function optimumLines(optimum: Optimum): string[] {
+  const { params, groups, reports, rmse, aic, series } = optimum;
   const rows = [...Object.entries(params), ...Object.entries(reports)].map(estimateRow);
   const header = [
-    "",
+    groups ? "shared" : "",
     "estimate",
     "std. error",
     Object.values(params).some(({ profile }) => profile) ? "95% profile interval" : "95% interval",
   ];
   const table = rows.length > 0 ? alignColumns([header, ...rows]) : [];
+  const several = series.length > 1 && !groups;
   const each = series.map((one) => `${one.column} ${formatNumber(one.rmse)}`).join(", ");
-  const quality = `RMSE ${formatNumber(rmse)}${series.length > 1 ? ` (${each})` : ""}, AIC ${formatFixed(aic, 2)}`;
-  const sizes = series.flatMap(({ column, size }) => {
+  const quality = `RMSE ${formatNumber(rmse)}${several ? ` (${each})` : ""}, AIC ${formatFixed(aic, 2)}`;
+  const sizes = series.flatMap(({ group, column, size }) => {
     const shown = size === MOST_SIZE ? "unbounded, as for Poisson counts" : size && formatNumber(size, 5);
-    return shown ? `Size of the noise in ${column}: ${shown}` : [];
+    return shown ? `Size of the noise in ${column}${group === undefined ? "" : ` of ${group}`}: ${shown}` : [];
   });
-  return [...table, quality, ...sizes].map((line) => `  ${line}`);
+  return [...table, ...groupLines(optimum), quality, ...sizes].map((line) => `  ${line}`);
 }
 
 function otherLines({ params, otherOptima }: FitResult): string[] {
@@ -94,7 +108,7 @@ function residualLines(result: FitResult, spelling: Spelling): string[] {
   const forecasts = result.series.some(({ forecast }) => forecast);
   const hidden = [
     "quantity",
-    ...(result.series.length > 1 ? [] : ["column"]),
+    ...(new Set(result.series.map(({ quantity, column }) => `${quantity} ${column}`)).size > 1 ? [] : ["column"]),
     ...(forecasts ? [] : ["prediction_lower", "prediction_upper"]),
   ];
   const { columns, rows } = residualTable(result);
@@ -104,12 +118,17 @@ function residualLines(result: FitResult, spelling: Spelling): string[] {
 }
 
 export function fitReport(result: FitResult, spelling: Spelling): string {
-  const { series, likelihood, observations, orderOne, otherOptima } = result;
+  const { series, groups, likelihood, observations, orderOne, otherOptima } = result;
   const pairs = series.map(
     ({ quantity, column, weight }) => `${quantity} to ${column}${weight === 1 ? "" : ` (weight ${weight})`}`,
   );
+  const { length } = Object.keys(groups ?? {});
+  const count = groups ? ` in ${length} group${length > 1 ? "s" : ""}` : "";
   const blocks = [
-    [`${METHODS[likelihood]} fit of ${pairs.join(", ")}: ${observations} values`, ...optimumLines(result)],
+    [
+      `${METHODS[likelihood]} fit of ${[...new Set(pairs)].join(", ")}: ${observations} values${count}`,
+      ...optimumLines(result),
+    ],
     ...(otherOptima.length > 0 ? [otherLines(result)] : []),
     ...(orderOne ? [["With the order fixed at 1", ...optimumLines(orderOne)], [orderOne.verdict]] : []),
     residualLines(result, spelling),
