@@ -99,6 +99,31 @@ describe("a fit by groups", () => {
     expect([k.value, V.value]).toEqual([near(0.4, 1e-6), near(2, 1e-6)]);
   });
 
+  test("finds a group whose value lies far outside the default bounds", () => {
+    const exact = rows.map(([name, mg, t]) => [name, mg, t, (mg / (name === "7" ? 5000 : 2)) * Math.exp(-0.4 * t)]);
+    const { params, groups } = fitRows(exact, { likelihood: "lognormal" });
+    expect([params.k.value, groups["7"].params.V.value]).toEqual([near(0.4, 1e-6), near(5000, 1e-6)]);
+  });
+
+  test("gives a warning once, with the groups that it is about", () => {
+    const lines = rows.map((row) => (row[0] === "7" && row[2] === 8 ? row.with(3, "") : row));
+    const { warnings } = fitRows(lines, { free: { dose: true, V: true, k: true }, shared: ["dose"], covariates: {} });
+    expect(warnings).toContainEqual(expect.stringMatching(/^dose and V cannot be told apart/));
+    expect(warnings).toContainEqual(expect.stringMatching(/^group "7": row 22: "level" has no value/));
+    expect(warnings.join()).not.toContain("no effect");
+  });
+
+  test("reads rows at events as it is told, and names a group that cannot be solved", () => {
+    const dosed = parseModel("k = 0.3; V = 1; dose = 1; y' = -k*y; y(0) = dose; c = y/V; t = 0 .. 8; at 8: y = 0");
+    const data = readData(csv(rows), READ);
+    expect(() => fit(dosed, data, FIT)).toThrow(/group "007": row 8: an event/);
+    expect(fit(dosed, data, { ...FIT, atEvents: "before" }).params.k.value).toEqual(
+      near(fitRows(rows).params.k.value, 1e-6),
+    );
+    const broken = parseModel("k = 0.3; V = 1; dose = 1; y' = -k*sqrt(180 - y); y(0) = dose; c = y/V; t = 0 .. 8");
+    expect(() => fit(broken, data, FIT)).toThrow(/could not be solved.*group "__proto__"/s);
+  });
+
   test("counts the dates of each group from its own first, and adds up rows within a group", () => {
     const text =
       "place,date,age,n\nA,2020-03-01,y,1\nA,2020-03-01,o,2\nA,2020-03-03,y,3\nA,2020-03-03,o,4\n#2,2020-03-03,y,5";

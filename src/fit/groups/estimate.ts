@@ -7,7 +7,7 @@ import { type Estimation, IMPROVEMENT, searchChecked, searchWidely, withInterval
 import { gramOf } from "../optimise/box-step.js";
 import { holding, Objective, type OtherGroups } from "../optimise/objective.js";
 import { type Found, placeOf, type SearchPlan } from "../optimise/search.js";
-import { fitsAt, type GroupFit, GroupPredictor, wholeOf } from "./predictor.js";
+import { fitsAt, type GroupFit, GroupPredictor, valuesOf, wholeOf } from "./predictor.js";
 import type { Group, GroupedSetup } from "./setup.js";
 import { inGroup } from "./split.js";
 
@@ -24,8 +24,6 @@ const ROUNDS = 4;
 const [SHARED_DONE, GROUPS_DONE] = [0.4, 0.8];
 /** An eigenvalue below this share of the largest is rounding. */
 const NULL_EIGENVALUE = 1e-12;
-
-const valuesOf = ({ objective, point }: GroupFit): Params => objective.paramsAt(point.place);
 
 /** Searches a group's own parameters from many starts, with the shared ones fixed. */
 function searchGroup({ name, setup }: Group, fit: GroupFit, plan: SearchPlan, hint?: Params): Found {
@@ -94,7 +92,10 @@ function estimateGroup(
   const [task, place] = wholeOf(fit, joint.objective.task.axes, others.centre);
   const objective = new Objective({ ...task, others }, fit.objective.accuracy);
   const point = objective.score(fit.point, place) as Found["point"];
-  const ends = searched.ends.flatMap((end) => objective.score(end, concatenate([others.centre, end.place])) ?? []);
+  const ends = searched.ends.flatMap((end) => {
+    const own = placeOf(fit.objective.task, searched.objective.paramsAt(end.place));
+    return objective.score(end, concatenate([others.centre, own])) ?? [];
+  });
   return withIntervals(setup, withWald(setup, { ...searched, objective, point, ends }), () => {}, 0);
 }
 
@@ -109,9 +110,8 @@ export function estimateGroups(
   hints?: readonly Params[],
 ): GroupedEstimation {
   const { groups } = setup;
-  const setups = groups.map((group) => group.setup);
-  const tasks = setups.map(({ task }) => holding(task, held));
-  const predictor = new GroupPredictor(setups, tasks);
+  const tasks = groups.map((group) => holding(group.setup.task, held));
+  const predictor = new GroupPredictor(groups, tasks);
   const task = { ...holding(setup.task, held), predictor, inner: predictor };
   const starts = plan.starts ?? (tasks[0].axes.length > 0 ? SHARED_STARTS + task.axes.length : undefined);
   const searchShared = (hint: Params | undefined): Estimation =>

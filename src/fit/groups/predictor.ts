@@ -2,14 +2,18 @@
 import { concatenate } from "../../numerics/arrays.js";
 import { dot, sum } from "../../numerics/statistics.js";
 import type { Params } from "../../problem/model.js";
+import { SolveError } from "../../solve/solution.js";
+import { OptionError } from "../../support/errors.js";
 import { censoredScatter } from "../observations/censoring.js";
 import type { Axis } from "../optimise/axis.js";
 import { differentiate } from "../optimise/derivatives.js";
+import type { DescentPlan } from "../optimise/descend.js";
 import { settle } from "../optimise/jumps.js";
 import { type Inner, Objective, type Point, type Projection, type Task } from "../optimise/objective.js";
 import { type Accuracy, type Prediction, Predictor, type Rival } from "../optimise/predictor.js";
 import { FINE, placeOf, ROUGH } from "../optimise/search.js";
-import type { Setup } from "../setup.js";
+import type { Group } from "./setup.js";
+import { aboutGroup } from "./split.js";
 
 /** A group at the best values of its own parameters. Its objective has the shared ones fixed. */
 export interface GroupFit {
@@ -28,6 +32,22 @@ interface GroupPrediction extends Prediction {
 const DEPENDENT = 1e-10;
 /** With censored values, the groups are fitted again until their common σ changes by less than this share. */
 const [SIGMA_CHANGE, SIGMA_ROUNDS] = [1e-4, 12];
+
+/** A default bound stays moved out if that takes this share off the group's cost. */
+const WORTH_WIDENING = 0.01;
+
+export const valuesOf = ({ objective, point }: GroupFit): Params => objective.paramsAt(point.place);
+
+/** Descends, and goes on past a default bound that is in the way. Else the shared parameters would bend to make up for it. */
+function settleWidely(objective: Objective, start: Point, plan: DescentPlan): GroupFit {
+  const fit = { objective, point: settle(objective, start, plan).point };
+  const { task, accuracy } = objective;
+  const axes = task.axes.map((axis, i) => axis.widened([0, 1].map((end) => fit.point.place[i] === end)));
+  if (axes.every((axis, i) => axis === task.axes[i])) return fit;
+  const wider = new Objective({ ...task, axes }, accuracy);
+  const { point } = settle(wider, { ...fit.point, place: placeOf(wider.task, valuesOf(fit)) }, plan);
+  return point.cost < (1 - WORTH_WIDENING) * fit.point.cost ? { objective: wider, point } : fit;
+}
 
 /** What is left of a column once its parts along some orthonormal ones are taken out. */
 function without(units: readonly Float64Array[], column: Float64Array): Float64Array {
@@ -57,40 +77,44 @@ export class GroupPredictor extends Predictor implements Inner {
   private least = Infinity;
 
   constructor(
-    private readonly setups: readonly Setup[],
+    private readonly groups: readonly Group[],
     /** Of each group, with its own axes. */
-    private tasks: readonly Task[],
+    private readonly tasks: readonly Task[],
   ) {
+    const [{ setup: first }] = groups;
     super(
-      setups[0].model,
-      setups.flatMap(({ series }) => series),
+      first.model,
+      groups.flatMap(({ setup }) => setup.series),
       undefined,
     );
-    this.seriesPerGroup = setups[0].series.length;
+    this.seriesPerGroup = first.series.length;
     this.free = sum(tasks.map(({ axes }) => axes.length));
   }
 
   /** Goes on from fits that were found by other means. */
   adopt(fits: readonly GroupFit[]): void {
     [this.best, this.least] = [fits, Infinity];
-    this.tasks = fits.map(({ objective }) => objective.task);
-  }
-
-  /** A group is solved only as far as its own data reach. */
-  private accuracyFor(group: number, { options, noise }: Accuracy): Accuracy {
-    return { noise, options: { ...options, tEnd: this.setups[group].fine.options.tEnd } };
   }
 
   private fitGroup(group: number, shared: Params, accuracy: Accuracy, sigma?: number): GroupFit | undefined {
-    const task = this.tasks[group];
-    const own = this.accuracyFor(group, accuracy);
-    const objective = new Objective({ ...task, fixed: { ...task.fixed, ...shared }, sigma }, own);
+    const { name, setup } = this.groups[group];
+    const from = this.best?.[group];
+    const base = from?.objective.task ?? this.tasks[group];
+    const task = { ...base, fixed: { ...base.fixed, ...shared }, sigma };
+    // A group is solved only as far as its own data reach.
+    const objective = new Objective(task, {
+      ...accuracy,
+      options: { ...accuracy.options, tEnd: setup.fine.options.tEnd },
+    });
     task.predictor.firstFailure = undefined;
-    const start = (this.best && objective.at(this.best[group].point.place)) ?? objective.at(placeOf(task));
-    this.firstFailure ??= task.predictor.firstFailure;
+    const start = (from && objective.at(from.point.place)) ?? objective.at(placeOf(task));
+    const failure = task.predictor.firstFailure as Predictor["firstFailure"];
+    if (!start && failure) {
+      const wording = aboutGroup(name, failure.wording);
+      this.firstFailure ??= failure instanceof SolveError ? new SolveError(wording, failure) : new OptionError(wording);
+    }
     if (!start || task.axes.length === 0) return start && { objective, point: start };
-    const plan = accuracy.noise > this.setups[group].fine.noise ? ROUGH : FINE;
-    return { objective, point: settle(objective, start, plan).point };
+    return settleWidely(objective, start, accuracy.noise > setup.fine.noise ? ROUGH : FINE);
   }
 
   private fitAll(shared: Params, accuracy: Accuracy, sigma?: number, rival?: Rival): GroupPrediction | undefined {

@@ -1,7 +1,7 @@
 // The data and the options of a fit, for each of its groups.
 import { indicesBy } from "../../numerics/arrays.js";
 import { continuousName, type Model, parameterName, resized } from "../../problem/model.js";
-import { say } from "../../support/diagnostics.js";
+import { say, type Wording } from "../../support/diagnostics.js";
 import { DataError, OptionError } from "../../support/errors.js";
 import { show } from "../../support/guards.js";
 import { readColumn } from "../observations/series.js";
@@ -16,12 +16,14 @@ export interface GroupData {
   readonly covariates: Readonly<Record<string, number>>;
 }
 
+export const aboutGroup = (name: string, wording: Wording): Wording => say`group ${show(name)}: ${wording}`;
+
 /** Runs a step on a group, so that an error of this kind names it. */
 export function inGroup<T>(name: string, Fault: typeof DataError | typeof OptionError, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    throw error instanceof Fault ? new Fault(say`group ${show(name)}: ${error.wording}`) : error;
+    throw error instanceof Fault ? new Fault(aboutGroup(name, error.wording)) : error;
   }
 }
 

@@ -1,6 +1,6 @@
 import { concatenate, indicesBy } from "../../numerics/arrays.js";
 import { rootMeanSquare } from "../../numerics/statistics.js";
-import { type Diagnostic, say, textsOf } from "../../support/diagnostics.js";
+import { type Diagnostic, say, spell } from "../../support/diagnostics.js";
 import { listNames, show } from "../../support/guards.js";
 import { aicAt, fittedSource, summarise } from "../summary.js";
 import type { FittedGroup, FittedSeries, Optimum } from "../types.js";
@@ -43,9 +43,13 @@ export function mergeWarnings(
   whole: readonly Diagnostic[],
   each: readonly (readonly Diagnostic[])[],
 ): Diagnostic[] {
-  const told = new Set(textsOf(whole));
+  // A shared parameter may only seem to have no effect, as the groups make up for it. They tell which it is.
+  const kept = whole.filter(({ code }) => code !== "no-effect");
+  const told = new Set(kept.map(({ wording }) => spell(wording)));
   const all = each.flatMap((list, k) => list.map((diagnostic) => ({ diagnostic, name: groups[k].name })));
-  const alike = [...indicesBy(textsOf(all.map(({ diagnostic }) => diagnostic)))].filter(([text]) => !told.has(text));
+  const alike = [...indicesBy(all.map(({ diagnostic }) => spell(diagnostic.wording)))].filter(
+    ([text]) => !told.has(text),
+  );
   const named = alike.map(([, indices]) => {
     const { diagnostic } = all[indices[0]];
     const names = [...new Set(indices.map((k) => show(all[k].name)))];
@@ -55,5 +59,5 @@ export function mergeWarnings(
       wording: say`group${names.length > 1 ? "s" : ""} ${listNames(names)}: ${diagnostic.wording}`,
     };
   });
-  return [...whole, ...named];
+  return [...kept, ...named];
 }

@@ -28,14 +28,15 @@ export function* parameterWarnings({ objective, point }: Found, uncertainty: Unc
   for (const [i, { name, bounds }] of axes.entries()) {
     const side = Math.round(point.place[i]);
     const { interval } = estimates[i];
+    const isOwn = i >= (objective.task.others?.centre.length ?? 0);
     if (idle.includes(i)) {
       const wording = `${name} has no effect on what is observed, so the data say nothing of it. Fix it, or observe more.`;
       yield warning("no-effect", wording);
-    } else if (Math.abs(point.place[i] - side) < ON_BOUND) {
+    } else if (isOwn && Math.abs(point.place[i] - side) < ON_BOUND) {
       const bound = `${side === 0 ? "lower" : "upper"} bound, ${brief(bounds[side], 10)}`;
       const wording = `${name} ended on its ${bound}. The best value may lie beyond, and the standard errors are only a guide.`;
       yield warning("on-bound", wording);
-    } else if (interval?.[0] === bounds[0] && interval[1] === bounds[1]) {
+    } else if (isOwn && interval?.[0] === bounds[0] && interval[1] === bounds[1]) {
       const wording = `the data hardly determine ${name}: its interval covers all that its bounds allow.`;
       yield warning("undetermined", wording);
     }
