@@ -7,9 +7,11 @@ import { compareReport } from "../results/reports/compare.js";
 import { controlReport } from "../results/reports/control.js";
 import { comparisonTable } from "../results/tables/compare.js";
 import { controlTable } from "../results/tables/control.js";
+import { timeTable } from "../results/tables/solution.js";
 import type { Table } from "../results/tables/table.js";
-import { type Solution, SolveError } from "../solve/solution.js";
+import type { Solution } from "../solve/solution.js";
 import { diagnosticsOf, type Spelling, textsOf, warning } from "../support/diagnostics.js";
+import { WordedError } from "../support/errors.js";
 import { formatCount } from "../support/rounding.js";
 import type { SweepResult } from "../sweep/result.js";
 import { statusOf } from "../sweep/runs.js";
@@ -48,10 +50,11 @@ export function byColumns(table: Table | Columns): Columns {
 
 function isFiniteIn(solution: Solution, name: string): boolean {
   try {
-    solution.get(name);
+    if (solution.space?.fields.includes(name)) solution.field(name);
+    else solution.get(name);
     return true;
   } catch (error) {
-    if (error instanceof SolveError) return false;
+    if (error instanceof WordedError) return false;
     throw error;
   }
 }
@@ -59,7 +62,10 @@ function isFiniteIn(solution: Solution, name: string): boolean {
 /** A derived quantity that is not finite is left out. Asking for it with `get` gives the reason. */
 export function solutionOutcome(solution: Solution): Outcome {
   const { t, warnings, ...fields } = solution;
-  const names = [...solution.states, ...solution.derived.filter((name) => isFiniteIn(solution, name))];
+  const { states, derived } = solution.space ?? solution;
+  const names = [...states, ...derived.filter((name) => isFiniteIn(solution, name))];
+  if (solution.space)
+    return { object: solution, fields: { ...fields, states, derived }, table: timeTable(solution, names), warnings };
   // Going by way of rows would take as long as a small solve does.
   const table = { columns: ["t", ...names], values: [t, ...names.map((name) => solution.get(name))] };
   return { object: solution, fields, table, warnings };

@@ -1,6 +1,7 @@
 import type { OperatorName } from "../operators/list.js";
 import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
+import { POINT_OPTIONS } from "../solve/space/options.js";
 import { type Referrer, refer } from "../support/diagnostics.js";
 import { checkObject } from "../support/guards.js";
 import {
@@ -66,7 +67,7 @@ export const SWEEP_OPTIONS = {
   },
   sample: { type: wholeFrom(1), help: "draw a Latin hypercube of this many runs from the ranges" },
   paths: { type: wholeFrom(1), help: "for a model with noise: solve this many paths at each point" },
-  seed: { ...PATH_OPTIONS.seed, help: "picks the sample, and the random numbers of the paths" },
+  seed: { ...PATH_OPTIONS.seed, help: "picks the sample, and the random numbers of the paths or of random()" },
   samplesFrom: {
     type: byName<ArrayLike<number>>(),
     help: "a table with a column for each parameter, and a row for each run",
@@ -83,6 +84,7 @@ export const SWEEP_OPTIONS = {
   trajectories: { type: QUANTITIES, help: "the states and derived quantities to keep over time; true for all states" },
   times: { ...TIME_OPTIONS.times, help: "the times of the trajectories, in rising order" },
   samples: { ...TIME_OPTIONS.samples, default: 501, help: "the number of equally spaced times of the trajectories" },
+  ...POINT_OPTIONS,
   verify: { type: SWITCH, default: true, help: "check the runs" },
   ...SOLVER_OPTIONS,
   ...INPUT_OPTIONS,

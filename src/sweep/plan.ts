@@ -2,11 +2,13 @@ import { apartFrom } from "../data/table.js";
 import { bindModel, type Model, parameterName, quantityNames, resized } from "../problem/model.js";
 import { keepInputs } from "../problem/read-inputs.js";
 import { checkServed } from "../problem/served.js";
+import { pointName } from "../problem/space/space.js";
 import { type DrivenOptions, SOLVER_OPTIONS, type SolveOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
 import { windowStart } from "../solve/settings.js";
 import { Solution, SolveError } from "../solve/solution.js";
+import { eachPoint, pointsOn } from "../solve/space/options.js";
 import { announce, type Diagnostic, refer, say, warning } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { checkOptions, pickOptions } from "../support/options.js";
@@ -27,7 +29,12 @@ const [BATCH_RUNS, BATCH_VALUES] = [4096, 1 << 17];
 const canStop = (model: Model): boolean => bindModel(model).events.some((event) => event.stops);
 
 function readReports(model: Model, { report }: SweepOptions): string[] {
-  const finals = [...model.states, ...(canStop(model) ? ["t"] : [])].map((name) => `final(${name})`);
+  const { states, derived, space } = model;
+  const singles = space ? [...states, ...derived].filter((name) => !space.fields.includes(name)) : states;
+  const extremes = states
+    .filter((name) => space?.fields.includes(name))
+    .flatMap((name) => [`min(${name})`, `max(${name})`]);
+  const finals = [...singles, ...extremes, ...(canStop(model) ? ["t"] : [])].map((name) => `final(${name})`);
   const texts = typeof report === "string" ? [report] : (report ?? finals);
   const paired = (label: string): string[] =>
     /^lyapunov(_error)?$/.test(label) ? ["lyapunov", "lyapunov_error"] : [label];
@@ -44,6 +51,14 @@ function defaultSamples(noisySteps: number | undefined): number {
   return usual;
 }
 
+/** A field is kept as one trajectory for each point. */
+function atPoints(model: Model, name: string, { points, grid }: SweepOptions): string[] {
+  const mesh = model.space?.fields.includes(name) ? bindModel(model).space?.mesh : undefined;
+  if (!mesh) return [name];
+  const divisions = grid ? mesh.divisions.map(() => ({ cells: grid })) : mesh.divisions;
+  return eachPoint(pointsOn({ ...mesh, divisions }, points)).map((point) => pointName(name, point));
+}
+
 function readCurves(
   model: Model,
   options: SweepOptions,
@@ -51,7 +66,11 @@ function readCurves(
 ): Pick<RunSpec, "trajectories" | "times" | "samples"> {
   const { trajectories: wanted = false, times, samples } = options;
   const names = typeof wanted === "boolean" ? model.states.filter(() => wanted) : wanted;
-  const trajectories = [...new Set(quantityNames(model, names))];
+  const trajectories = [...new Set(quantityNames(model, names))].flatMap((name) => atPoints(model, name, options));
+  if (options.points && !names.some((name) => model.space?.fields.includes(name)))
+    throw new OptionError(
+      say`${option("points")} applies only to the trajectories of a field, and none are asked for.`,
+    );
   if (trajectories.length === 0) {
     if (times === undefined && samples === undefined) return { trajectories };
     const hint = times === undefined ? say` The option for the number of runs to draw is ${option("sample")}.` : "";
@@ -74,6 +93,7 @@ function readSolver(model: Model, options: SweepOptions, varied: readonly string
   return {
     ...pickOptions(SOLVER_OPTIONS, options),
     ...(inputs && { inputs }),
+    ...(model.space && bindModel(model).space?.isRandom && { seed: options.seed }),
     params: Object.fromEntries(params.sort(([a], [b]) => Number(a > b) - Number(a < b))),
     atol: typeof atol === "object" ? Array.from(atol) : atol,
   };

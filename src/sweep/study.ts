@@ -29,7 +29,7 @@ import { newWarnings, withPoint } from "./warnings.js";
 
 /** What is done at each point of a sweep, as plain data. */
 export interface RunSpec {
-  readonly solver: DrivenOptions;
+  readonly solver: DrivenOptions & Pick<SolveOptions, "seed">;
   /** The parameters that a point gives values to. */
   readonly varied: readonly string[];
   /** Where the operator is varied, a point gives its place in this list. */
@@ -91,7 +91,15 @@ export function optionsAt(spec: RunSpec, point: ArrayLike<number>): SolveOptions
   const { solver, varied, operators, seed, times, samples, verify } = spec;
   const hasPath = seed !== undefined && point.length === varied.length;
   const { params, ...chosen } = namedPoint(varied.slice(0, point.length), operators, point, hasPath);
-  return { ...solver, ...chosen, params: { ...solver.params, ...params }, seed, times, samples, verify };
+  return {
+    ...solver,
+    ...chosen,
+    params: { ...solver.params, ...params },
+    seed: seed ?? solver.seed,
+    times,
+    samples,
+    verify,
+  };
 }
 
 /** Whether an error is about one point, so that the sweep goes on. */
@@ -345,7 +353,7 @@ export class Study {
   }
 
   private trackersFor(run: Run, after: number): Tracker[] {
-    const { states } = this.sized as Model;
+    const states = run.problem.states.slice(0, run.problem.shown);
     const { terms } = this.reports;
     const n = run.problem.states.length;
     for (const { measure, of: quantity } of terms) {

@@ -88,6 +88,15 @@ function termAt(model: Model, text: string, tokens: readonly Token[], at: number
   while (tokens[open]?.text === "[") open = groupEnd(tokens, open);
   const argument = argumentAt(text, tokens, open);
   const end = groupEnd(tokens, open);
+  if (model.space && !MEASURES.some((name) => name === value) && tokens[open]?.text === "(") {
+    // u(0.5, 2) and u_x(0, 2) are values at a point and a time.
+    let comma = open;
+    for (let k = open + 1; k < end - 1; k = groupEnd(tokens, k)) if (tokens[k].value === ",") comma = k;
+    if (comma > open && model.space.fields.some((name) => arrayName(name) === value || value.startsWith(`${name}_`))) {
+      const time = text.slice(tokens[comma].to, tokens[end - 1].from).trim();
+      return [{ measure: "at", of: `${text.slice(from, tokens[comma].to)} t)`, time }, end];
+    }
+  }
   const measure = MEASURES.find((name) => name === value);
   if (measure && argument) return [{ measure, of: quantityIn(model, argument) }, end];
   if (argument && argument !== "t" && [...model.states, ...model.derived].some((name) => arrayName(name) === value)) {

@@ -1,9 +1,11 @@
 import { type Model, quantityNames } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
+import { isAxis } from "../../problem/space/space.js";
 import { readContent } from "../../results/figures/content.js";
 import { SketchedRun } from "../../results/figures/curves/sketch.js";
 import { sketchFigure, sketchFor } from "../../results/figures/solution.js";
 import { statsReport, stepsReport, stopReport } from "../../results/reports/solution.js";
+import { coordinateColumns } from "../../results/space/table.js";
 import { eventsTable, runDetails, timeTable } from "../../results/tables/solution.js";
 import { Chunks } from "../../solve/chunks.js";
 import { SOLVE_OPTIONS, type SolveOptions } from "../../solve/options.js";
@@ -36,7 +38,7 @@ async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpo
   const given = pickOptions(SOLVE_OPTIONS, { ...rest, inputs });
   const options = checkpoint?.optionsFor(given) ?? given;
   const problem = problemFor(model, options);
-  const columns = flags.columns?.filter((column) => column !== "t");
+  const columns = flags.columns?.filter((column) => !isAxis(column, model.space));
   const own = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : model.states;
   const derivatives = problem.sensitivities?.parameters.flatMap((parameter) =>
     own.map((name) => columnName(name, parameter)),
@@ -54,7 +56,8 @@ function createRun(problem: Problem, request: Request, flags: SolveFlags, checkp
   const settings = { ...checkpoint?.settingsFor(problem, options), schedule: scheduleOf(request.rows, problem) };
   if (flags.plot === undefined) return killable(() => new Run(problem, options, 1, settings));
   const { states, shown, derived, start, end } = problem;
-  const content = readContent({ states: states.slice(0, shown), derived }, flags, start, end);
+  const quantities = { states: states.slice(0, shown), derived, space: problem.space?.mesh };
+  const content = { ...readContent(quantities, flags, start, end), times: request.rows.times, points: flags.points };
   return killable(() => new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), settings));
 }
 
@@ -121,7 +124,7 @@ async function solve([name]: readonly string[], flags: SolveFlags): Promise<void
       : await (await import("../solve/checkpoint.js")).Checkpoint.open(model, flags, flags.checkpoint);
   const [problem, request] = await readRequest(model, flags, checkpoint);
   const run = createRun(problem, request, flags, checkpoint);
-  const table = new TableOutput(["t", ...request.names], flags);
+  const table = new TableOutput(["t", ...coordinateColumns(model.space, request.names), ...request.names], flags);
   checkpoint?.attach(table);
   if (problem.noise && (request.options.steps ?? request.options.h) === undefined)
     notify(stepsReport(run.settings.steps as number));

@@ -4,13 +4,14 @@ import { PARSE_OPTIONS } from "../../language/parse-model.js";
 import type { Params } from "../../problem/model.js";
 import { BINDING_OPTIONS } from "../../problem/options.js";
 import { TIME_OPTIONS } from "../../solve/options.js";
+import { POINT_OPTIONS, type Points } from "../../solve/space/options.js";
 import { OptionError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { type OptionsOf, type OptionType, SWITCH } from "../../support/options.js";
 import { joinNames } from "../../support/wording.js";
 import { rangeAxis } from "../../sweep/design.js";
 import { outputFile, TABLE_ENDINGS } from "./paths.js";
-import { readNumber, readSweptValues, splitAssignment } from "./readers.js";
+import { readNumber, readSweptValues, splitAssignment, withEntry } from "./readers.js";
 import type { Flag, FlagTable } from "./table.js";
 
 function readOverride(flag: string, text: string, earlier: Params = {}): Params {
@@ -54,6 +55,25 @@ function readTimes(flag: string, text: string, earlier: ArrayLike<number> = []):
   });
   return [Array.from(earlier), ...parts].flat();
 }
+
+/** `x=0,0.5,1`, `x=0..1:11` or `x=101`. A lone whole number from 2 on is a count. */
+function readPoints(flag: string, text: string, earlier: Points = {}): Points {
+  return text.split(/,(?=[^,]*=)/).reduce((points, part) => {
+    const [name, values] = splitAssignment(flag, part, "x=0,0.5,1 or x=101");
+    const isCount = /^\d+$/.test(values) && Number(values) > 1;
+    return withEntry(flag, points, name, isCount ? Number(values) : readTimes(flag, values));
+  }, earlier);
+}
+
+export const POINT_FLAGS = {
+  points: {
+    ...POINT_OPTIONS.points,
+    placeholder: "x=values",
+    repeatable: true,
+    help: "where to give a field: a list x=0,0.5,1, a grid x=0..5:11, or a number of points x=101",
+    read: readPoints,
+  },
+} as const satisfies FlagTable;
 
 /** Unlike the library, the command keeps every step only if it is told to. */
 export const TIME_FLAGS = {

@@ -3,13 +3,14 @@ import { NAMES, type OptionsOf, SWITCH } from "../../support/options.js";
 import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
 import { outputFile, TABLE_ENDINGS } from "../flags/paths.js";
 import { CURVE_FLAGS } from "../flags/plot.js";
-import { MODEL_FLAGS, outputFlags, TIME_FLAGS } from "../flags/shared.js";
+import { MODEL_FLAGS, outputFlags, POINT_FLAGS, TIME_FLAGS } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
 
 export const SOLVE_FLAGS = {
   ...SOLVE_OPTIONS,
   ...MODEL_FLAGS,
   ...TIME_FLAGS,
+  ...POINT_FLAGS,
   ...outputFlags(),
   events: outputFile(TABLE_ENDINGS, "write the events that fired to a table's file"),
   stats: { type: SWITCH, help: "tell the method, the work done and the estimated error, on standard error" },

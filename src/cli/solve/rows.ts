@@ -13,14 +13,23 @@ export interface Rows {
   readonly after: number;
 }
 
+/** The times of a rectangle, each of which takes hundreds of rows. */
+const SNAPSHOTS = 11;
+
 export function rowsFor(flags: Pick<SolveFlags, "times" | "samples" | "after">, problem: Problem): Rows {
-  const { times, samples } = timeOptions(flags);
+  const isRectangle = problem.space?.mesh.coordinates.length === 2;
+  const { times, samples } = timeOptions(isRectangle && !flags.times ? { samples: flags.samples ?? SNAPSHOTS } : flags);
   const after = windowStart(problem, flags.after);
   readSchedule({ times, samples }, problem);
   const later = times && Array.from(times).filter((time) => time >= (flags.after ?? -Infinity));
   if (later?.length === 0) throw new OptionError(`all of --times are before --after ${after}.`);
   const spacing = samples === undefined ? undefined : { from: after, to: problem.end, intervals: samples - 1 };
-  return { times: later, spacing, refines: spacing !== undefined && flags.samples === undefined, after };
+  return {
+    times: later,
+    spacing,
+    refines: spacing !== undefined && flags.samples === undefined && !problem.space,
+    after,
+  };
 }
 
 export function scheduleOf({ times, spacing }: Rows, problem: Problem): Schedule | undefined {

@@ -11,7 +11,7 @@ import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
 import { checkWritable, outputFile, TABLE_ENDINGS } from "../flags/paths.js";
 import { CURVE_FLAGS } from "../flags/plot.js";
 import { readNames, readSweptValues, splitAssignment } from "../flags/readers.js";
-import { MODEL_FLAGS, outputFlags } from "../flags/shared.js";
+import { MODEL_FLAGS, outputFlags, POINT_FLAGS } from "../flags/shared.js";
 import type { Flag, FlagTable } from "../flags/table.js";
 
 type Vary = Record<string, number[] | SweepRange | OperatorName[]>;
@@ -54,6 +54,7 @@ export const SWEEP_FLAGS = {
   report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES, read: readFormulas },
   samplesFrom: { ...NODE_SWEEP_OPTIONS.samplesFrom, type: TEXT, placeholder: "file", reads: (path: string) => [path] },
   ...MODEL_FLAGS,
+  ...POINT_FLAGS,
   ...INPUT_FLAGS,
   ...INPUT_FILE_FLAGS,
   trajectories: extraTable("every run over time", COLUMNS_HINT),

@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { type Model, resized } from "../../problem/model.js";
+import { isAxis } from "../../problem/space/space.js";
 import { checkPlot, type PlotKind, reportedQuantities } from "../../results/figures/sweep.js";
 import { meansReport } from "../../results/reports/ensemble.js";
 import { stepsReport } from "../../results/reports/solution.js";
@@ -62,7 +63,7 @@ function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefine
 
 /** The quantities to keep over time. A plot alone shows those that are reported on. */
 function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefined): readonly string[] {
-  const columns = flags.columns?.filter((name) => name !== "t");
+  const columns = flags.columns?.filter((name) => !isAxis(name, model.space));
   if (columns?.length === 0) throw new OptionError("--columns: expected a state or a derived quantity besides t.");
   if (flags.trajectories || flags.bands) return columns ?? model.states;
   if (plot === "curves" || plot === "bands") return columns ?? reportedQuantities(model, flags.report);

@@ -43,7 +43,7 @@ function overTime(readings: readonly Readings[], frames: readonly Frame[], frame
       .map((name, k) => [name, ...columns.map((row) => (row ? formatNumber(row[k], digits) : "–"))])
       .filter(([name]) => names.length <= MOST_ROWS || inPanel.has(name));
     const marks = frames
-      .filter(({ panel }) => panel.kind === "chart")
+      .filter(({ panel }) => panel.kind === "chart" && panel.x.label === "t")
       .map((each) => ({ left: placeOf(each, t, 0).x, top: each.top, width: 1, height: each.height }));
     return { title: `t = ${formatTime(t, pixel)}`, rows: head.length > 1 ? [["", ...head], ...rows] : rows, marks };
   };
@@ -95,5 +95,7 @@ export function readoutAt(solved: Solved, frames: readonly Frame[], frame: Frame
   const { panel } = frame;
   if (panel.kind === "heat") return onMap(frame, panel, point);
   if (panel.kind !== "chart") return undefined;
-  return solved.isPhase ? onOrbit(frame, panel, point) : overTime(solved.readings, frames, frame, point);
+  return solved.isPhase || panel.x.label !== "t"
+    ? onOrbit(frame, panel, point)
+    : overTime(solved.readings, frames, frame, point);
 }

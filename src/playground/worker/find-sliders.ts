@@ -52,7 +52,7 @@ function valueSliders(model: Model, symbolic: Symbolic, statements: readonly Sta
   const { parameters, initialValues, sizes } = symbolic.stated;
   const orders = orderParameters(symbolic);
   const [largeParameters, largeStates] = [[...parameters.keys()], model.states].map((all) => largeArrays(all, String));
-  const largestStart = model.initial.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const largestStart = model.initial.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
   const byPlace = new Map<number, Slider[]>();
   for (const statement of [...ofKind(statements, "definition"), ...ofKind(statements, "initial")]) {
     const label = definedName(statement);

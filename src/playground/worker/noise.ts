@@ -24,7 +24,7 @@ export function solverOptions(model: Model, { method, steps, rtol, seed }: PageS
 export function ensembleFigure(model: Model, run: Run, { names, logY }: View, zoom?: Interval): Figure | undefined {
   const { steps = 1, draw } = run.settings;
   const paths = Math.min(MOST_PATHS, Math.floor(MOST_WORK / (steps * model.states.length)));
-  if (names.length === 0 || names.length > MOST_PANELS || logY || paths < LEAST_PATHS) return undefined;
+  if (model.space || names.length === 0 || names.length > MOST_PANELS || logY || paths < LEAST_PATHS) return undefined;
   const [from, to] = zoom ?? model.span;
   const times = zoom && Array.from({ length: 501 }, (_, k) => gridPoint(from, to, k, 500));
   const options = { paths, steps, seed: draw.seed, times, trajectories: names, report: "final(t)" };

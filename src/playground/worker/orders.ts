@@ -3,6 +3,7 @@ import type { Plain } from "../../language/passes/index.js";
 import { groupEnd, textOf } from "../../language/syntax/token.js";
 import { ofKind, type Statement, type Syntax, type WrittenTerm } from "../../language/syntax/tree.js";
 import type { Symbolic } from "../../problem/problem.js";
+import { withoutPoint } from "../../problem/space/space.js";
 import { type Expr, reachable } from "../../symbolic/graph.js";
 import type { Place } from "../slider.js";
 
@@ -65,7 +66,11 @@ function numberOf(order: Syntax): number {
 
 /** Every exponent of a `D`. An equation also gives its `y''` or `dy/dt`, unless that is a term beside a fractional one. */
 export function writtenOrders(source: string, { statements, written }: Plain, symbolic: Symbolic): WrittenOrder[] {
-  const nodeOf = new Map(symbolic.stated.states.map(({ name, order }) => [name, order.node]));
+  const nodeOf = new Map(
+    symbolic.stated.states.flatMap(({ name, order, isAlgebraic }) =>
+      isAlgebraic ? [] : [[withoutPoint(name), order.node] as const],
+    ),
+  );
   const nodesAt = new Map<number, Set<Expr>>();
   for (const { target, written } of ofKind(statements, "equation")) {
     const { from } = written.tokens[0];

@@ -5,6 +5,8 @@ import type { Model } from "../../problem/model.js";
 import type { Symbolic } from "../../problem/problem.js";
 import { largeArrays } from "../../results/figures/curves/array-map.js";
 import { Sketch } from "../../results/figures/curves/sketch.js";
+import { coordinateColumns } from "../../results/space/table.js";
+import { timeTable } from "../../results/tables/solution.js";
 import { emptyNodes } from "../../solve/output.js";
 import { type Run, runOf } from "../../solve/run.js";
 import { Solution } from "../../solve/solution.js";
@@ -24,6 +26,8 @@ import { type View, viewsOf } from "./views.js";
 
 /** The rows of the CSV file: as many as the command prints. The chart follows every step. */
 const SAMPLES = 501;
+/** A field takes a row for each point, so a line and a rectangle have fewer times. */
+const FIELD_SAMPLES = [101, 11];
 const DESCRIBED_STATES = 8;
 /** At most this many quantities are compared across orders. */
 const MOST_COMPARED = 12;
@@ -53,20 +57,31 @@ function failureOf(run: Run, solution: Solution): unknown {
   return undefined;
 }
 
-function follow(variant: Variant, pageState: PageState, view: View, report: (share: number) => void): Followed {
+function follow(
+  variant: Variant,
+  pageState: PageState,
+  view: View,
+  isAlone: boolean,
+  report: (share: number) => void,
+): Followed {
   const { label, color, isOwn, params } = variant;
   const { zoom, box } = pageState;
   const model = variant.model();
   const onProgress = ({ fraction }: { fraction: number }): void => report(fraction);
   const run = runOf(model, { ...solverOptions(model, pageState), params, samples: SAMPLES, onProgress });
   const window = zoom ?? [run.problem.start, run.problem.end];
-  const sketch = new Sketch(run, view.names, box ? [] : view.pairs, false, { from: zoom?.[0], to: zoom?.[1] });
+  const sketch = new Sketch(run, view.names, box ? [] : view.pairs, false, {
+    from: zoom?.[0],
+    to: zoom?.[1],
+    times: isAlone ? undefined : [window[1]],
+  });
   const boxed = box && view.pairs.map((names) => new BoxedOrbit(run, names, box, window));
   const maps = largeArrays(view.names, String);
-  const lines = view.names.filter((name) => !maps.has(arrayName(name)));
+  const lines = view.names.filter((name) => !maps.has(arrayName(name)) && !model.space?.fields.includes(name));
   const reader = new Reader(run, lines, window);
-  const sampler = evenSampler(run, window, SAMPLES - 1);
-  const samples = emptyNodes(SAMPLES, run.problem.states.length);
+  const count = model.space ? FIELD_SAMPLES[model.space.coordinates.length - 1] : SAMPLES;
+  const sampler = evenSampler(run, window, count - 1);
+  const samples = emptyNodes(count, run.problem.states.length);
   for (const block of run.start().blocks()) {
     for (const follower of [sketch, reader, ...(boxed ?? [])]) follower.add(block);
     sampler.sample(block, samples);
@@ -77,6 +92,7 @@ function follow(variant: Variant, pageState: PageState, view: View, report: (sha
     label,
     color,
     curves: sketch.curves(),
+    fields: sketch.fields(),
     orbits: boxed?.map((each) => each.orbit()) ?? sketch.orbits(),
   };
   return {
@@ -92,7 +108,8 @@ function follow(variant: Variant, pageState: PageState, view: View, report: (sha
 }
 
 /** A value that is not finite is a gap in the chart, and an empty cell here. */
-function rowsOf({ run, samples: { t, y, rows } }: Followed, names: readonly string[]): Cell[][] {
+function rowsOf({ run, samples: { t, y, rows }, solution }: Followed, names: readonly string[]): (readonly Cell[])[] {
+  if (coordinateColumns(solution.space, names).length > 0) return [...timeTable(solution, names).rows];
   const values = new Float64Array(rows * names.length);
   run.quantities(names)(t, y, values, rows);
   return Array.from({ length: rows }, (_, row) => {
@@ -103,8 +120,9 @@ function rowsOf({ run, samples: { t, y, rows } }: Followed, names: readonly stri
 
 /** The states, and the derived quantities on view. Several runs stand one below the other, named in a first column. */
 function tableOf(runs: readonly Followed[], view: View): Pick<Solved, "columns" | "rows"> {
-  const names = [...new Set([...runs[0].solution.states, ...view.names])];
-  const columns = ["t", ...names];
+  const [{ solution }] = runs;
+  const names = [...new Set([...(solution.space ?? solution).states, ...view.names])];
+  const columns = ["t", ...coordinateColumns(solution.space, names), ...names];
   if (runs.length === 1) return { columns, rows: rowsOf(runs[0], names) };
   const rows = runs.flatMap((run) => rowsOf(run, names).map((row) => [run.label, ...row]));
   return { columns: [...apartFrom(columns, ["run"]), ...columns], rows };
@@ -112,7 +130,8 @@ function tableOf(runs: readonly Followed[], view: View): Pick<Solved, "columns" 
 
 function describe(solution: Solution): string {
   if (solution.t.length === 0) return "An empty chart: the run ended before these times.";
-  const names = solution.states.slice(0, DESCRIBED_STATES);
+  const { space } = solution;
+  const names = (space ?? solution).states.filter((name) => !space?.fields.includes(name)).slice(0, DESCRIBED_STATES);
   const ends = names.map((name) => `, ${name} = ${formatNumber(solution.get(name).at(-1) ?? NaN)}`);
   return `A chart of the solution, which ends with t = ${formatNumber(solution.t.at(-1) ?? NaN)}${ends.join("")}.`;
 }
@@ -153,7 +172,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
     const report = (share: number): void => send({ kind: "progress", fraction: (k + share) / variants.length });
     const note = (text: string): number => notes.push(variants.length > 1 ? `${variant.label}: ${text}` : text);
     try {
-      const followed = follow(variant, pageState, view, report);
+      const followed = follow(variant, pageState, view, variants.length === 1, report);
       for (const { wording } of followed.run.warnings) note(onPage(wording));
       if (followed.failed && !variant.isOwn) note(messageOf(followed.failure));
       return followed;

@@ -4,6 +4,8 @@ import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { MARGIN, rangeOf } from "../../plot/layout/scale.js";
 import { phaseFigure, solutionFigure } from "../../results/figures/curves/panels.js";
 import type { Curve, Orbit } from "../../results/figures/curves/sketch.js";
+import { comparedFieldPanels, fieldPanels } from "../../results/space/figure.js";
+import type { DrawnField } from "../../results/space/sketch.js";
 import type { Interval, ViewOptions } from "../link.js";
 import type { View } from "./views.js";
 
@@ -14,6 +16,7 @@ export interface Drawn {
   readonly failed: boolean;
   readonly curves: readonly Curve[];
   readonly orbits: readonly Orbit[];
+  readonly fields: readonly DrawnField[];
 }
 
 /** A run whose values reach this many times those of the middle run would flatten the others. */
@@ -81,5 +84,13 @@ export function viewFigure(
       y: isPhase || wild[0] ? pinned(panel.y, ys, MARGIN, isPhase ? box?.[1] : undefined) : panel.y,
     };
   });
-  return { ...figure, panels, note: cropped.size > 0 ? `Off the chart: ${[...cropped].join("; ")}.` : figure.note };
+  const inSpace =
+    runs.length > 1
+      ? comparedFieldPanels(runs.map(({ label, color, fields }) => ({ name: label, color, fields })))
+      : runs[0].fields.flatMap(fieldPanels);
+  return {
+    ...figure,
+    panels: [...inSpace, ...panels],
+    note: cropped.size > 0 ? `Off the chart: ${[...cropped].join("; ")}.` : figure.note,
+  };
 }

@@ -39,11 +39,10 @@ function familiesOf(states: readonly string[]): [family: string, groups: Set<str
  * The views of a model by their labels, the default first.
  * Fixed labels hold a space, which no name can. Links keep them.
  */
-export function viewsOf({ states, derived }: Model): Map<string, View> {
-  const views = new Map([
-    ["all states", overTime(states)],
-    ["all, log axis", overTime(states, true)],
-  ]);
+export function viewsOf({ states, derived, space }: Model): Map<string, View> {
+  const views = new Map([["all states", overTime(states)]]);
+  if (!space) views.set("all, log axis", overTime(states, true));
+  const singles = states.filter((name) => !space?.fields.includes(name));
   const names = [...states, ...derived];
   const large = largeArrays(names, (name) => name);
   for (const name of names) {
@@ -51,12 +50,12 @@ export function viewsOf({ states, derived }: Model): Map<string, View> {
     if (!views.has(array)) views.set(array, overTime(quantityNames({ states, derived }, [array])));
     if (!large.has(array)) views.set(name, overTime([name]));
   }
-  for (const [[x, across], [y, up]] of pairsAmong(familiesOf(states))) {
+  for (const [[x, across], [y, up]] of pairsAmong(familiesOf(singles))) {
     const groups = [...across].filter((group) => up.has(group));
     const drawn = groups.filter((_, k) => k % Math.ceil(groups.length / MOST_GROUPS) === 0);
     if (drawn.length > 1)
       views.set(`${y} against ${x}`, { ...phase(...drawn.map((g) => [x + g, y + g])), axes: [x, y] });
   }
-  for (const [x, y] of pairsAmong(states)) views.set(`${y} against ${x}`, phase([x, y]));
+  for (const [x, y] of pairsAmong(singles)) views.set(`${y} against ${x}`, phase([x, y]));
   return views;
 }

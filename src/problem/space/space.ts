@@ -45,6 +45,10 @@ export function unknownsByField(states: readonly string[], shown: number): numbe
   return [...groups.values()];
 }
 
+/** Whether a column is the time or a coordinate, which a table has anyway. */
+export const isAxis = (column: string, domain?: Domain): boolean =>
+  column === "t" || (domain?.coordinates.some(({ name }) => name === column) ?? false);
+
 /** A field's value at a node, by its index on each axis. */
 export const nodeName = (field: string, indices: readonly number[]): string => `${field}[${indices}]`;
 

@@ -1,8 +1,10 @@
 import { limitValue } from "../../plot/options.js";
 import { type Model, quantityName, quantityNames } from "../../problem/model.js";
+import { isAxis } from "../../problem/space/space.js";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { checkOptions, pickOptions } from "../../support/options.js";
+import type { FieldFocus } from "../space/sketch.js";
 import { lagOf, splitAxis } from "./curves/past-axes.js";
 import { CURVE_OPTIONS, option, type PlotOptions, portraitsOf } from "./options.js";
 
@@ -16,12 +18,12 @@ export interface Window {
 }
 
 /** Options that have been checked, with exact names. Either `names` or `orbits` is empty. */
-export interface Content extends Window {
+export interface Content extends Window, Pick<FieldFocus, "times" | "points"> {
   readonly names: readonly string[];
   readonly orbits: readonly (readonly string[])[];
 }
 
-type Quantities = Pick<Model, "states" | "derived"> & Partial<Pick<Model, "params">>;
+type Quantities = Pick<Model, "states" | "derived" | "space"> & Partial<Pick<Model, "params">>;
 
 function windowOf({ after, phase, xLimits }: ContentOptions, start: number, end: number): Window {
   if (after !== undefined && after >= end) {
@@ -58,9 +60,9 @@ export function readContent(model: Quantities, options: ContentOptions, start: n
   const names = columns
     ? quantityNames(
         model,
-        columns.filter((name) => name !== "t"),
+        columns.filter((name) => !isAxis(name, model.space)),
       )
-    : model.states;
+    : (model.space ?? model).states;
   if (names.length === 0)
     throw new OptionError(say`${option("columns")}: expected a state, as there is nothing to draw.`);
   return { names, orbits: [], ...window };

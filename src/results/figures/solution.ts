@@ -2,19 +2,25 @@ import { METHODS } from "../../methods/table.js";
 import type { Figure } from "../../plot/figure.js";
 import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
+import { fieldPanels } from "../space/figure.js";
+import { type DrawnField, storedField } from "../space/sketch.js";
 import { type Content, type ContentOptions, readContent } from "./content.js";
 import { phaseFigure, solutionFigure } from "./curves/panels.js";
 import { alongAxis, splitAxis } from "./curves/past-axes.js";
 import { Sketch, type Steps, sketchUntil } from "./curves/sketch.js";
 
-export function sketchFor(steps: Steps, { names, orbits, from, to }: Content, { logX, logY }: ContentOptions): Sketch {
-  return new Sketch(steps, names, orbits, logX, { from, to, logY });
+export function sketchFor(steps: Steps, { names, orbits, ...focus }: Content, { logX, logY }: ContentOptions): Sketch {
+  return new Sketch(steps, names, orbits, logX, { ...focus, logY });
 }
 
+const withFields = (figure: Figure, fields: readonly DrawnField[]): Figure => ({
+  ...figure,
+  panels: [...fields.flatMap(fieldPanels), ...figure.panels],
+});
+
 export function sketchFigure(sketch: Sketch, options: ContentOptions): Figure {
-  return options.phase
-    ? phaseFigure(sketch.orbits(), options.after === undefined)
-    : solutionFigure(sketch.curves(), options);
+  if (options.phase) return phaseFigure(sketch.orbits(), options.after === undefined);
+  return withFields(solutionFigure(sketch.curves(), options), sketch.fields());
 }
 
 /** Drawn from every step. A solution that kept only samples is solved again, as samples alias and cut off peaks. */
@@ -22,7 +28,12 @@ export function solvedFigure(solution: Solution, options: ContentOptions): Figur
   const { t, stats, origin } = solution;
   const { dense } = origin;
   const times = dense ? dense.t.subarray(0, dense.rows) : t.length > 1 ? t : [origin.problem.start, ...t];
-  const content = readContent(solution, options, times[0], times[times.length - 1]);
+  const first = solution.space && !dense && origin.again ? origin.problem.start : times[0];
+  const content = {
+    ...readContent(solution, options, first, times[times.length - 1]),
+    times: t,
+    points: origin.options?.points,
+  };
   if (dense) {
     const sketch = sketchFor({ ...origin, method: METHODS[stats.method] }, content, options);
     sketch.add(dense);
@@ -45,7 +56,11 @@ function storedFigure(data: Solution, options: ContentOptions): Figure {
     const [x, y, z] = axes.map((axis) => alongAxis(axis, data.params, shown(t), shown(values[splitAxis(axis)[0]])));
     return { names: axes, x, y, z };
   });
-  const curves = names.map((name) => ({ name, x: shown(t), y: shown(values[name]) }));
+  const isField = (name: string): boolean => data.space?.fields.includes(name) ?? false;
+  const fields = names.filter(isField).map((name) => storedField(name, data.field(name)));
+  const curves = names
+    .filter((name) => !isField(name))
+    .map((name) => ({ name, x: shown(t), y: shown(values[name] ?? data.get(name)) }));
   const figure = options.phase ? phaseFigure(paths, options.after === undefined) : solutionFigure(curves, options);
-  return { ...figure, note: `Straight lines join the ${rows.length} times that were stored.` };
+  return { ...withFields(figure, fields), note: `Straight lines join the ${rows.length} times that were stored.` };
 }

@@ -3,9 +3,10 @@ import type { Run } from "../../solve/run.js";
 import { brief, formatCount, formatError } from "../../support/rounding.js";
 
 /** What the check of the answer found. */
-function errorFact({ estimate, problem }: Run): string {
+function errorFact({ estimate, problem, stats }: Run): string {
   if (!estimate) return "not checked";
-  const size = `about ${formatError(Math.max(estimate.error, 1e-16))} of a state's peak`;
+  const scope = problem.space && stats.spaceError === undefined ? ", from the steps in time alone" : "";
+  const size = `about ${formatError(Math.max(estimate.error, 1e-16))} of a state's peak${scope}`;
   if (estimate.whole) return size;
   if (estimate.until === problem.start) return "too costly to check";
   return `${size} up to t = ${brief(estimate.until)}, and too costly to check beyond`;

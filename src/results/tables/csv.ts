@@ -5,6 +5,7 @@ import type { FitResult } from "../../fit/types.js";
 import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
 import { quantityNames } from "../../problem/model.js";
+import { isAxis } from "../../problem/space/space.js";
 import type { SolutionData } from "../../solve/solution.js";
 import { isSolutionData, Solution } from "../../solve/solution.js";
 import { refer, say } from "../../support/diagnostics.js";
@@ -49,9 +50,12 @@ export const CSV_OPTIONS = {
 export type CsvOptions = OptionsOf<typeof CSV_OPTIONS>;
 
 function overTime(result: Trajectories, wanted: readonly string[] | undefined): Table {
-  const { states, derived, controls = [] } = result;
-  const asked = wanted?.filter((name) => name !== "t") ?? [...states, ...controls];
-  return timeTable(result, derived ? quantityNames({ states, derived: [...controls, ...derived] }, asked) : asked);
+  const { states, derived, space, controls = [] } = result;
+  const asked = wanted?.filter((name) => !isAxis(name, space)) ?? [...(space?.states ?? states), ...controls];
+  return timeTable(
+    result,
+    derived ? quantityNames({ states, space, derived: [...controls, ...derived] }, asked) : asked,
+  );
 }
 
 function narrowed({ columns, rows }: Table, wanted = columns): Table {

@@ -5,6 +5,7 @@ import { cellsOf } from "../../sweep/design.js";
 import type { Plan } from "../../sweep/plan.js";
 import type { SweepResult } from "../../sweep/result.js";
 import { cellOf, rowsOf, type SweepRun } from "../../sweep/runs.js";
+import { byPoint, coordinateColumns } from "../space/table.js";
 import type { Table } from "./table.js";
 
 /** A table of a sweep has rows for each run, which can be streamed, or for the whole result. */
@@ -21,18 +22,27 @@ function runsTable(plan: Plan): SweepTable {
 }
 
 /** A row for each time that a run reached, and one without values for a run that reached none. */
-function trajectoriesTable({ spec }: Plan): SweepTable {
-  const { varied, trajectories } = spec;
+function trajectoriesTable({ spec, model }: Plan): SweepTable {
+  const { varied } = spec;
+  const { columns: trajectories, points } = byPoint(model.space, spec.trajectories);
   return {
-    columns: [...varied, "t", ...trajectories, ...apartFrom([...varied, ...trajectories], ["status"])],
+    columns: [
+      ...varied,
+      "t",
+      ...coordinateColumns(model.space, trajectories),
+      ...trajectories,
+      ...apartFrom([...varied, ...trajectories], ["status"]),
+    ],
     *rowsOfRun(run) {
       const point = cellsOf(varied, run);
-      const curves = trajectories.map((name) => run.trajectories[name]);
+      const places = points.map(([place, names]) => [place, names.map((name) => run.trajectories[name])] as const);
       for (let row = 0; row < run.t.length; row++) {
-        const values = curves.map((curve) => cellOf(curve[row]));
-        const reached = values.some((value) => value !== null);
-        if (reached || row === 0) yield [...point, reached ? run.t[row] : null, ...values, run.status];
-        if (!reached) return;
+        for (const [place, curves] of places) {
+          const values = curves.map((curve) => cellOf(curve[row]));
+          const reached = values.some((value) => value !== null);
+          if (reached || row === 0) yield [...point, reached ? run.t[row] : null, ...place, ...values, run.status];
+          if (!reached) return;
+        }
       }
     },
   };

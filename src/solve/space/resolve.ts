@@ -171,7 +171,8 @@ class Resolver {
         breaks.map((each) => ({ breaks: each, points: count })),
         Math.max(1e-12, tolerance / 30),
       );
-    for (let breaks = firstBreaks(problem, points, tolerance, this.fits); ; ) {
+    // The first row is read from the Gauss points alone, which is two degrees less.
+    for (let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits); ; ) {
       const fine = trial(breaks, points);
       if (this.options.signal?.aborted) return { problem: fine.problem };
       let finer = this.refined(fine, fine.roughness(), OVERSTATED * tolerance);

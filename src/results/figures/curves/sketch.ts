@@ -8,7 +8,7 @@ import { Run } from "../../../solve/run.js";
 import type { Settings } from "../../../solve/settings.js";
 import type { Solution } from "../../../solve/solution.js";
 import type { Evaluator } from "../../../symbolic/tape.js";
-import type { Window } from "../content.js";
+import { type DrawnField, type FieldFocus, FieldSketch } from "../../space/sketch.js";
 import { drawnNames } from "./array-map.js";
 import { delayLine, lagOf, splitAxis } from "./past-axes.js";
 
@@ -27,7 +27,7 @@ export interface Orbit extends Points {
 export type Steps = Pick<Run, "method"> & Pick<Solution["origin"], "problem" | "pieces" | "slidingSteps">;
 
 /** The times to keep, and whether an orbit's y axis is logarithmic. */
-interface Focus extends Partial<Window> {
+interface Focus extends FieldFocus {
   readonly logY?: boolean | undefined;
 }
 
@@ -44,6 +44,7 @@ const GOLDEN_RATIO = 0.618034;
 /** Follows a run block by block, in fixed memory, and keeps what a plot of every step would show. */
 export class Sketch {
   private readonly names: readonly string[];
+  private readonly inSpace: FieldSketch | undefined;
   private readonly envelopes: Envelope[];
   private readonly traces: Trace[];
   /** One for each axis of each orbit. */
@@ -69,7 +70,10 @@ export class Sketch {
     private readonly logTime = false,
     private readonly focus: Focus = {},
   ) {
-    this.names = drawnNames(names);
+    const mesh = run.problem.space?.mesh;
+    const fields = names.filter((name) => mesh?.fields.includes(name));
+    this.inSpace = mesh && fields.length > 0 ? new FieldSketch(run, mesh, fields, focus) : undefined;
+    this.names = drawnNames(fields.length > 0 ? names.filter((name) => !fields.includes(name)) : names);
     const columns = [...this.names, ...pairs.flat().map((axis) => splitAxis(axis)[0])];
     this.delayLines = pairs.flat().map((axis) => delayLine(lagOf(axis, run.problem.params)));
     const { states } = run.problem;
@@ -84,6 +88,8 @@ export class Sketch {
 
   /** Takes the next of `run.blocks()`. */
   add(block: Nodes): void {
+    this.inSpace?.add(block);
+    if (this.width === 0) return;
     const { pieces, method, problem } = this.run;
     const { degree } = pieces;
     const { t } = block;
@@ -113,6 +119,10 @@ export class Sketch {
       else this.interpolate(block, piece, right);
     }
     this.flush();
+  }
+
+  fields(): DrawnField[] {
+    return this.inSpace?.fields() ?? [];
   }
 
   curves(): Curve[] {
