@@ -11,7 +11,6 @@ export type { LyapunovOptions } from "./lyapunov/options.js";
 export { mittagLeffler } from "./numerics/mittag-leffler.js";
 export * from "./perturb/index.js";
 export { type CsvOptions, toCsv, toTex } from "./results/tables/csv.js";
-export type { Field } from "./solve/space/field.js";
 export * from "./solver.js";
 export { DataError } from "./support/errors.js";
 export * from "./sweep/index.js";

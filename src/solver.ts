@@ -15,5 +15,6 @@ export { createStepper, restoreStepper, Stepper } from "./solve/live/stepper.js"
 export type { Progress, SolveOptions, SolverOptions } from "./solve/options.js";
 export { Solution, type SolutionData, SolveError } from "./solve/solution.js";
 export { solve, solveAsync, solveChunks } from "./solve/solve.js";
+export type { Field } from "./solve/space/field.js";
 export type { Stats } from "./solve/stats.js";
 export { type FailureCode, ModelError, OptionError } from "./support/errors.js";

@@ -1,5 +1,6 @@
 import type { Located, StartTime } from "../problem/equations.js";
 import { isNoiseInput } from "../problem/noise.js";
+import { initialLabel } from "../problem/problem.js";
 import { ModelError, type SourceLocation } from "../support/errors.js";
 import { suggest } from "../support/guards.js";
 import { type Expr, fold, Graph, isConstant, reachable } from "../symbolic/graph.js";
@@ -90,7 +91,8 @@ export class Scope {
     const key = statement.kind === "initial" ? initialKey(name, primes) : name;
     const earlier = this.definitions.get(key)?.token;
     if (earlier) {
-      throw new ModelError(`${definedName(statement)} is already given, on line ${earlier.line}. Keep one.`, token);
+      const label = name.includes("=") ? initialLabel(name, primes, statement.target.inside) : definedName(statement);
+      throw new ModelError(`${label} is already given, on line ${earlier.line}. Keep one.`, token);
     }
     this.definitions.set(key, statement);
   }

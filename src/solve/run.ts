@@ -270,6 +270,6 @@ export class Run {
 }
 
 /** The run of a model under a user's options. */
-export function runOf(model: Model, options: SolveOptions): Run {
-  return new Run(problemFor(model, options), options);
+export function runOf(model: Model, options: SolveOptions, overrides?: Partial<Settings>): Run {
+  return new Run(problemFor(model, options), options, 1, overrides);
 }

@@ -281,7 +281,12 @@ export class Study {
         );
       }
     }
-    const run = runOf(model, options);
+    const { terms } = this.reports;
+    const reads = model.space && {
+      times: terms.flatMap(({ timeAt }) => timeAt?.(options) ?? []),
+      only: this.spec.after !== undefined || terms.every(({ measure }) => measure === "at" || measure === "final"),
+    };
+    const run = runOf(model, options, reads && { reads });
     const n = run.problem.states.length;
     // The number of hidden states can change with the orders.
     if (model !== this.sized || n !== this.last.y.length) {

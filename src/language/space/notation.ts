@@ -55,7 +55,10 @@ class Notation {
     for (const tokens of statements.flatMap((line) => partsOf(line))) {
       const after = afterIndices(tokens, 1);
       if (tokens[after]?.value === "=") this.defined.add(tokens[0].value);
-      if (this.pointAt(tokens, after)?.[0] === this.coordinates.join()) this.fields.add(tokens[0].value);
+      // A condition tells a field too, so that a missing initial value is told as that.
+      const [position = "", time] = this.pointAt(tokens, after) ?? [];
+      if (position === this.coordinates.join() || (time === "t" && /^[-\d]/.test(position)))
+        this.fields.add(tokens[0].value);
     }
     for (const name of this.fields) if (this.suffixed(name)) this.fields.delete(name);
   }
@@ -158,6 +161,12 @@ class Notation {
     const token = tokens[at];
     const word = spelt([token]);
     const along = /^(partial|D)_/.test(word) ? this.directions(word.replace(/^.*?_/, "")) : undefined;
+    const isJoined = word[0] === "Δ" && this.fields.has(word.slice(1)) && !this.defined.has(word);
+    if (isJoined) {
+      const parted = tokens.toSpliced(at, 1, made(token, "Δ", "name"), made(token, word.slice(1), "name"));
+      const [read, next] = this.prefixed(parted, at) ?? [];
+      return read && [read, (next as number) - 1];
+    }
     const isNabla = /^(nabla|∇)$/.test(word);
     if (this.defined.has(word) || !(along || isNabla || /^(Delta|Δ)$/.test(word))) return undefined;
     const first = tokens[at + 1]?.value === "^" ? groupEnd(tokens, at + 2) : at + 1;

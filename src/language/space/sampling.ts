@@ -8,7 +8,7 @@ import { ModelError } from "../../support/errors.js";
 import { total } from "../passes/library.js";
 import type { Token } from "../syntax/token.js";
 import { bareName, isExtremum, literal, NONE, named, operation, type Reference, type Syntax } from "../syntax/tree.js";
-import { polynomialPeak } from "./extremum.js";
+import { Peaks } from "./extremum.js";
 import { FIELD, type Fields, POSITION, STATE, TIME } from "./fields.js";
 import { AT, INTEGRAL, MIXED, PARTIAL, RANDOM } from "./notation.js";
 
@@ -209,14 +209,14 @@ export class Sampling {
   private peak(body: Syntax, sign: number, place: Place): Syntax {
     const { token } = body;
     const signed = (syntax: Syntax): Syntax => (sign > 0 ? syntax : operation(token, "neg", syntax));
-    const largest = (terms: Syntax[]): Syntax => terms.reduce((a, b) => operation(token, "max", a, b));
+    const peaks = new Peaks(token);
     if (!(this.fields.dependence(body) & POSITION)) return this.at(body, place);
     const { axes } = this;
     const valuesAt = (lists: readonly (readonly Site[])[], syntax: Syntax): Syntax[] =>
       combinations(lists).map((sites) => signed(this.at(syntax, { ...place, sites })));
     if (!axes.every((axis) => axis instanceof GaussPieces))
       return signed(
-        largest(
+        peaks.largest(
           valuesAt(
             axes.map(({ nodes }) => nodes),
             body,
@@ -225,11 +225,14 @@ export class Sampling {
       );
     // |f| has kinks, but f and −f have none.
     if (sign > 0 && body.kind === "operation" && body.op === "abs")
-      return largest([this.peak(body.args[0], 1, place), operation(token, "neg", this.peak(body.args[0], -1, place))]);
+      return peaks.largest([
+        this.peak(body.args[0], 1, place),
+        operation(token, "neg", this.peak(body.args[0], -1, place)),
+      ]);
     const pieces = axes.map(({ nodes, breaks }) =>
       breaks.slice(1).map((_, k) => nodes.filter(({ piece }) => piece === k)),
     );
     const bases = axes.map(({ lagrange }) => lagrange);
-    return signed(largest(combinations(pieces).map((lists) => polynomialPeak(token, valuesAt(lists, body), bases))));
+    return signed(peaks.largest(combinations(pieces).map((lists) => peaks.ofPolynomial(valuesAt(lists, body), bases))));
   }
 }

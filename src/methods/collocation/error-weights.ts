@@ -16,8 +16,11 @@ const ONSET = 1e-7;
 const MOST_LINKS = 8;
 /** Such a state is judged by this share of the size of that one, its reference, until it passes that. */
 const SHARE_OF_REFERENCE = 1e-6;
-/** An unknown of a field is judged by at least this share of the field's size. */
-const SHARE_OF_FIELD = 0.1;
+/**
+ * An unknown of a field is judged by at least this share of the field's size. A polynomial mixes all its values; on a
+ * grid it is only that a node may be 0 by symmetry.
+ */
+const [SHARE_ON_PIECES, SHARE_ON_GRID] = [0.1, 1e-4];
 /** Until the onset, the floor is this share of the error that will be allowed there. */
 const EARLY_SHARE = 0.1;
 /** A state that stalls the run at this share of its peak has reached zero, but for rounding. */
@@ -51,8 +54,9 @@ export class ErrorWeights {
   private references: (readonly [unknown: number, reference: number])[] = [];
   private setbacks = { unknown: -1, count: 0, peak: 0 };
   private settled = false;
-  /** The unknowns of each field. A polynomial mixes them, so a small one has no digits of its own. */
+  /** The unknowns of each field. */
   private readonly fields: readonly (readonly number[])[];
+  private readonly fieldShare: number;
 
   constructor(
     private readonly equations: StageEquations,
@@ -62,8 +66,8 @@ export class ErrorWeights {
     /** Whether nothing reads the solution within a smooth interval. */
     private readonly endsOnly: boolean,
   ) {
-    const isPolynomial = problem.space && "breaks" in problem.space.mesh.divisions[0];
-    this.fields = isPolynomial && !tolerances.atol ? unknownsByField(problem.states, problem.shown) : [];
+    this.fieldShare = problem.space && "breaks" in problem.space.mesh.divisions[0] ? SHARE_ON_PIECES : SHARE_ON_GRID;
+    this.fields = problem.space && !tolerances.atol ? unknownsByField(problem.states) : [];
     const { size, arrays } = equations;
     const { orders, initial, slidingWeights } = equations.unknowns;
     const floors = new Float64Array(3 * size);
@@ -139,7 +143,7 @@ export class ErrorWeights {
   /** Sets the floors for the step that was just solved. */
   update(): void {
     if (this.settled) return;
-    const { floors, sizes, peaks } = this.equations.arrays;
+    const { floors, sizes, peaks, values } = this.equations.arrays;
     const { elapsed, step } = this.mesh;
     const { rtol } = this.tolerances;
     floors.set(this.lasting);
@@ -148,8 +152,8 @@ export class ErrorWeights {
       if (peaks[i] < scale) floors[i] += rtol * scale;
     }
     for (const field of this.fields) {
-      const size = field.reduce((most, i) => Math.max(most, sizes[i]), 0);
-      for (const i of field) floors[i] += rtol * SHARE_OF_FIELD * size;
+      const size = field.reduce((most, i) => Math.max(most, sizes[i], Math.abs(values[i * ROW])), 0);
+      for (const i of field) floors[i] += rtol * this.fieldShare * size;
     }
     if (this.endsOnly) this.allowEarlyErrors();
     if (this.problem.sensitivities) this.followOwners(this.problem.sensitivities);

@@ -46,7 +46,8 @@ export function stalled(problem: Problem, step: Step, elapsed: number, symptom: 
     const cause = `the equation of ${name} gives NaN or infinity (${name} is ${reached})`;
     return new StepFailure("not-finite", name, cause, DOMAIN_ADVICE);
   }
-  if (problem.orders.subarray(0, problem.shown).includes(0) || problem.orders[index] === 0) return singular(name);
+  if ((!problem.space && problem.orders.subarray(0, problem.shown).includes(0)) || problem.orders[index] === 0)
+    return singular(name);
   const remedy = [
     "Its right-hand side may be singular or noisy here, or flip back and forth at a jump: smooth the jump with tanh",
     advice(say`, loosen ${option("rtol")} or ${option("atol")}`),

@@ -35,11 +35,10 @@ export interface SpaceEquations {
 }
 
 /** For each field, and each hidden state of one: the indices of its unknowns. */
-export function unknownsByField(states: readonly string[], shown: number): number[][] {
+export function unknownsByField(states: readonly string[]): number[][] {
   const groups = new Map<string, number[]>();
   for (const [i, name] of states.entries()) {
-    // Under a non-singular kernel, a memory has the name of its state.
-    const key = `${withoutPoint(name)} ${i < shown}`;
+    const key = withoutPoint(name);
     if (POINT.test(name) && !groups.get(key)?.push(i)) groups.set(key, [i]);
   }
   return [...groups.values()];

@@ -21,6 +21,8 @@ import { gapsOf, Trial } from "./trial.js";
 /** The Gauss points of a piece, on a line and on a rectangle. The solve that checks it has two fewer. */
 const POINTS = [12, 10];
 const MOST_PIECES = [256, 48];
+/** On so many pieces, a field that gets no smoother as they are halved has a jump. */
+const HOPELESS_PIECES = [64, 16];
 /** No piece is shorter than this share of all the finite ones. */
 const SHORTEST = 1e-7;
 /** The last coefficients of a field overstate its error by about this factor. */
@@ -29,7 +31,8 @@ const OVERSTATED = 30;
 const RANDOM_CELLS = 64;
 /** A run that keeps every step is checked from this share of its span on, where the command prints its first row. */
 const USUAL_INTERVALS = 500;
-const MOST_TIMES = 64;
+/** A line is checked at up to so many times of the output, and a rectangle at fewer. */
+const MOST_TIMES = [512, 64];
 const EVEN_TIMES = 20;
 
 /** A problem at the resolution that was chosen for it. */
@@ -43,15 +46,21 @@ export interface Resolved {
 }
 
 /** The times of the output after the start, thinned but for the earliest, and a few more over the whole span. */
-function checkTimes({ start, end }: Problem, { schedule }: Settings): number[] {
+function checkTimes({ start, end }: Problem, { schedule, reads }: Settings, most: number): number[] {
   const [wanted, even] = [USUAL_INTERVALS, EVEN_TIMES].map((intervals) =>
     evenTimes({ from: start, to: end, intervals }),
   );
   const { count, time } = schedule ?? wanted;
   const times = Array.from({ length: EVEN_TIMES }, (_, k) => even.time(k + 1));
-  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / MOST_TIMES))) times.push(time(k));
-  return Array.from(distinct(Float64Array.from(times))).filter((t) => t > start);
+  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / most))) times.push(time(k));
+  return Array.from(distinct(Float64Array.from([...times, ...(reads?.times ?? [])]))).filter(
+    (t) => t > start && t <= end,
+  );
 }
+
+const worstOf = (roughness: readonly Float64Array[]): number => Math.max(...roughness.flatMap((each) => [...each]));
+const piecesOf = (breaks: readonly (readonly number[])[]): number =>
+  breaks.reduce((product, { length }) => product * (length - 1), 1);
 
 class Resolver {
   private readonly space: Space;
@@ -65,7 +74,7 @@ class Resolver {
     private readonly backend: Backend,
   ) {
     this.space = problem.space as Space;
-    this.times = checkTimes(problem, settings);
+    this.times = checkTimes(problem, settings, MOST_TIMES[this.space.mesh.coordinates.length - 1]);
     this.tolerance = options.spaceRtol ?? RESOLUTION_OPTIONS.spaceRtol.default;
   }
 
@@ -137,19 +146,17 @@ class Resolver {
 
   private fits = (breaks: readonly (readonly number[])[]): boolean => {
     const { states, fields } = this.space.mesh;
-    const pieces = breaks.reduce((product, { length }) => product * (length - 1), 1);
     const unknowns = breaks.reduce(
       (product, { length }) => product * ((length - 1) * (POINTS[breaks.length - 1] + 2) + 2),
       1,
     );
     const count = states.filter((name) => fields.includes(name)).length;
-    return pieces <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.states;
+    return piecesOf(breaks) <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.states;
   };
 
   /** Halves the pieces that are rougher than `least` or, where that would pass a limit, the roughest. */
   private refined({ axes }: Trial, roughness: readonly Float64Array[], least: number): number[][] | undefined {
-    const worst = Math.max(...roughness.flatMap((each) => [...each]));
-    for (const bound of [least, Math.max(least, worst / 4)]) {
+    for (const bound of [least, Math.max(least, worstOf(roughness) / 4)]) {
       const breaks = (axes as GaussPieces[]).map((axis, k) => {
         const finite = axis.breaks.filter(Number.isFinite);
         const shortest = SHORTEST * (finite[finite.length - 1] - finite[0]);
@@ -172,18 +179,23 @@ class Resolver {
         Math.max(1e-12, tolerance / 30),
       );
     // The first row is read from the Gauss points alone, which is two degrees less.
-    for (let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits); ; ) {
+    let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits);
+    for (let before = Infinity; ; ) {
       const fine = trial(breaks, points);
       if (this.options.signal?.aborted) return { problem: fine.problem };
-      let finer = this.refined(fine, fine.roughness(), OVERSTATED * tolerance);
+      const roughness = fine.roughness();
+      const isHopeless =
+        piecesOf(breaks) >= HOPELESS_PIECES[breaks.length - 1] && worstOf(roughness) > Math.max(VISIBLE, 0.9 * before);
+      let finer = isHopeless ? undefined : this.refined(fine, roughness, OVERSTATED * tolerance);
       if (!finer) {
         const resolved = this.judge(fine, trial(breaks, points - 2));
-        const roughness = fine.roughness(fine.samples.rows);
-        finer =
-          resolved.shortfall && this.refined(fine, roughness, Math.max(...roughness.flatMap((each) => [...each])) / 10);
+        if (!resolved.shortfall || isHopeless) return resolved;
+        // After a failure, the last state shows where it arose.
+        const toTheEnd = fine.roughness(fine.samples.rows);
+        finer = this.refined(fine, toTheEnd, worstOf(toTheEnd) / 10);
         if (!finer) return resolved;
       }
-      breaks = finer;
+      [breaks, before] = [finer, worstOf(roughness)];
     }
   }
 
@@ -198,6 +210,15 @@ class Resolver {
     ) as Expr;
     const formula = node?.op === "if" ? node.args[1] : node;
     return mesh.fields.includes(name) && !reachable([formula]).every(isSmoothInState);
+  }
+
+  /** Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve. */
+  private earlyWarnings(fine: Trial): Diagnostic[] {
+    const { schedule, reads } = this.settings;
+    if (schedule || reads?.only || fine.problem.memories.size > 0 || fine.misfit() <= OVERSTATED * this.tolerance)
+      return [];
+    const fact = `the fields start with a layer of no width, so the steps before t = ${brief(this.times[0])} are not resolved in space.`;
+    return [warning("early-layer", say`${fact} Any time that is listed in ${option("times")} is.`)];
   }
 
   private judge(fine: Trial, coarse: Trial): Resolved {
@@ -215,7 +236,8 @@ class Resolver {
       (a, b) => b[1] - a[1],
     );
     const [ours, theirs] = [fine, coarse].map(({ failedAt = problem.end }) => failedAt - problem.start);
-    if (error <= tolerance && Math.abs(ours - theirs) <= 1e-3 * ours) return { problem, error };
+    if (error <= tolerance && Math.abs(ours - theirs) <= Math.max(1e-5, tolerance) * ours)
+      return { problem, error, warnings: this.earlyWarnings(fine) };
     const first = times.findIndex(
       (_, row) =>
         row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance),
@@ -225,7 +247,7 @@ class Resolver {
       error > tolerance
         ? `its error reaches ${formatError(error)} of its size`
         : `it fails at t = ${brief(problem.start + ours)}`;
-    const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces, which is the limit, ${reached}`;
+    const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces ${reached}`;
     const remedy = say`Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
     const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
     return { problem, shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) } };

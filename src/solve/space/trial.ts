@@ -113,6 +113,16 @@ export class Trial {
     return y;
   }
 
+  /** How far the conditions at the ends and the breaks move a field at the start, as a share of its peak. */
+  misfit(): number {
+    const { problem, mesh, integration } = this;
+    const peaks = new Map(mesh.states.map((name) => [name, Math.max(...this.scales(this.sheet(name)))]));
+    const moves = problem.states.map(
+      (name, i) => Math.abs(integration.initial[i] - problem.initial[i]) / (peaks.get(withoutPoint(name)) ?? Infinity),
+    );
+    return moves.reduce((most, move) => Math.max(most, move || 0), 0);
+  }
+
   /** For each piece of each axis: the fields' last two Chebyshev coefficients there, as a share of their sizes. */
   roughness(rows = this.reached): Float64Array[] {
     const axes = this.axes as GaussPieces[];

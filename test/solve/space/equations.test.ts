@@ -1,0 +1,242 @@
+import { describe, expect, test } from "vitest";
+import { mittagLeffler, models, parseModel, solve } from "../../../src/index.js";
+
+const { sin, cos, exp, PI, sqrt, cosh, sinh } = Math;
+/** The solution of D^a y = −rate·y from y = 1. */
+const decay = (a, rate, t) => mittagLeffler(-rate * t ** a, a);
+
+const LINE = "space x in 0 .. 1; t = 0 .. 1";
+const HELD = `${LINE}; u(0, t) = 0; u(1, t) = 0`;
+const SINE = `${HELD}; u(x, 0) = sin(pi*x)`;
+const CIRCLE = "space x in 0 .. 2*pi periodic; t = 0 .. 1";
+/** The first root of cos(b)·cosh(b) = 1, and the clamped beam's mode. */
+const B = 4.730040744862704;
+const S = (cosh(B) - cos(B)) / (sinh(B) - sin(B));
+const mode = (x) => cosh(B * x) - cos(B * x) - S * (sinh(B * x) - sin(B * x));
+
+/** Each has a field u with a closed form. */
+const CASES = {
+  "an order above 1": [`${SINE}; u'(x, 0) = 0; D^1.6 u = u_xx`, (x, t) => decay(1.6, PI ** 2, t) * sin(PI * x)],
+  "a wave": [`${HELD}; u_tt = u_xx; u(x, 0) = 0; u_t(x, 0) = pi*sin(pi*x)`, (x, t) => sin(PI * t) * sin(PI * x)],
+  "several derivatives in time": [
+    `${HELD}; u' + D^0.5 u = u_xx + (2*t + 2*t^1.5/Gamma(2.5) + pi^2*t^2)*sin(pi*x); u(x, 0) = 0`,
+    (x, t) => t * t * sin(PI * x),
+  ],
+  "a circle with advection": [
+    `${CIRCLE}; u' = 0.1*u_xx - u_x; u(x, 0) = cos(3*x)`,
+    (x, t) => exp(-0.9 * t) * cos(3 * (x - t)),
+  ],
+  "advection alone on a circle": [`${CIRCLE}; u' = -u_x; u(x, 0) = exp(sin(x))`, (x, t) => exp(sin(x - t))],
+  "advection alone from an inflow": [
+    `${LINE}; u' = -u_x; u(0, t) = sin(-9*t); u(x, 0) = sin(9*x)`,
+    (x, t) => sin(9 * (x - t)),
+  ],
+  "a third derivative on a circle": [`${CIRCLE}; u' = -u_xxx; u(x, 0) = sin(2*x)`, (x, t) => sin(2 * x + 8 * t)],
+  "a third derivative between ends": [
+    `${LINE}; u' = -u_xxx; u(0, t) = sin(8*t); u(1, t) = sin(2 + 8*t); u_x(1, t) = 2*cos(2 + 8*t); u(x, 0) = sin(2*x)`,
+    (x, t) => sin(2 * x + 8 * t),
+  ],
+  "a supported beam": [
+    `${HELD}; u_xx(0, t) = 0; u_xx(1, t) = 0; u(x, 0) = sin(5*pi*x); D^0.5 u = -1e-5*u_xxxx`,
+    (x, t) => decay(0.5, 1e-5 * (5 * PI) ** 4, t) * sin(5 * PI * x),
+  ],
+  "a clamped beam": [
+    `${HELD}; u_x(0, t) = 0; u_x(1, t) = 0; b = ${B}; D^0.8 u = -u_xxxx/b^4
+     u(x, 0) = cosh(b*x) - cos(b*x) - ${S}*(sinh(b*x) - sin(b*x))`,
+    (x, t) => decay(0.8, 1, t) * mode(x),
+  ],
+  "Fisher's travelling wave": [
+    "space x in -inf .. inf; t = 0 .. 1; u' = u_xx + 6*u*(1 - u); u(-inf, t) = 1; u(inf, t) = 0; u(x, 0) = 1/(1 + exp(x))^2",
+    (x, t) => 1 / (1 + exp(x - 5 * t)) ** 2,
+  ],
+  "a narrow pulse that the first points would miss": [
+    "space x in 0 .. 100; t = 0 .. 1; u' = u_xx/100; u(0, t) = 0; u(100, t) = 0; u(x, 0) = exp(-25*(x - 37)^2)",
+    (x, t) => exp((-25 * (x - 37) ** 2) / (1 + t)) / sqrt(1 + t),
+    [36.8, 37, 37.3],
+  ],
+  "a nonlinear condition": [
+    `${LINE}; u' = u_xx; u(0, t) = exp(t); u_x(1, t) + u(1, t)^4 = exp(1 + t) + exp(4 + 4*t); u(x, 0) = exp(x)`,
+    (x, t) => exp(x + t),
+  ],
+  "a coefficient that jumps": [
+    `${LINE}; k = if(x < 0.3, 1, 7); w = if(x < 0.3, x, 0.3 + (x - 0.3)/7)
+     u' = d(k*u_x)/dx + w; u(0, t) = 0; u(1, t) = 0.4*t; u(x, 0) = 0`,
+    (x, t) => t * (x < 0.3 ? x : 0.3 + (x - 0.3) / 7),
+  ],
+  "a sphere": [
+    `${LINE}; D^0.7 u = d(x^2*u_x)/dx/x^2; u_x(0, t) = 0; u(1, t) = 0; u(x, 0) = sin(pi*x)/x`,
+    (x, t) => (decay(0.7, PI ** 2, t) * sin(PI * x)) / x,
+  ],
+  "a system in which one field does not move": [
+    `${SINE}; u' = u_xx/pi^2 + v; v' = -v; v(x, 0) = u(x, 0)`,
+    (x, t) => (1 + t) * exp(-t) * sin(PI * x),
+  ],
+  "an array of fields": [
+    `${LINE}; D^0.5 c[i] = i*c_xx[i] for i in 1..2; c[i](x, 0) = cos(pi*x) for i in 1..2
+     c_x[i](0, t) = 0 for i in 1..2; c_x[i](1, t) = 0 for i in 1..2; u = sum(c)`,
+    (x, t) => (decay(0.5, PI ** 2, t) + decay(0.5, 2 * PI ** 2, t)) * cos(PI * x),
+  ],
+  "a delay": [
+    `${SINE}; u' = u_xx/pi^2 + 2*exp(0.3)*u(x, t - 0.3); history u = exp(t)*sin(pi*x)`,
+    (x, t) => exp(t) * sin(PI * x),
+  ],
+  "an event": [`${SINE}; u' = u_xx/pi^2; at 0.5: u = 3*u`, (x, t) => (t > 0.5 ? 3 : 1) * exp(-t) * sin(PI * x)],
+  "an event on the peak": [
+    `${SINE}; u' = u_xx/pi^2; when max(u) < 0.5: u = 3*u`,
+    (x, t) => (t > Math.LN2 ? 3 : 1) * exp(-t) * sin(PI * x),
+  ],
+  "Caputo and Fabrizio's operator": [
+    `${SINE}; operator CF; D^0.6 u = u_xx/pi^2`,
+    (x, t) => (exp((-0.6 * t) / 1.4) / 1.4) * sin(PI * x),
+  ],
+  "Atangana and Baleanu's operator": [
+    `${SINE}; operator ABC; normalization 1; D^0.6 u = u_xx/pi^2`,
+    (x, t) => (decay(0.6, 0.6 / 1.4, t) / 1.4) * sin(PI * x),
+  ],
+  "an ordinary state at an end": [
+    `${LINE}; u' = u_xx; u(0, t) = y; y' = u_x(0, t); y(0) = 1; u_x(1, t) = u(1, t); u(x, 0) = exp(x)`,
+    (x, t) => exp(x + t),
+  ],
+  "an integral over space": [
+    `${SINE}; u' = u_xx + pi/2*sin(pi*x)*(pi^2 - 1)*integral(u for x in 0 .. 1)`,
+    (x, t) => exp(-t) * sin(PI * x),
+  ],
+};
+
+describe("a field is within its tolerance of the closed form", () => {
+  test.each(Object.entries(CASES))("with %s", (_, [text, exact, x = [0.1, 0.3, 0.77, 1]]) => {
+    const times = [0.25, 1];
+    const { values } = solve(parseModel(text), { times }).field("u", { x });
+    for (const [row, t] of times.entries()) {
+      const size = Math.max(...x.map((at) => Math.abs(exact(at, t))), 1e-3);
+      for (const [k, at] of x.entries())
+        expect(Math.abs(values[row * x.length + k] - exact(at, t))).toBeLessThan(1e-6 * size);
+    }
+  });
+});
+
+describe("a grid converges at the second order", () => {
+  const names = [
+    "a circle with advection",
+    "a supported beam",
+    "a clamped beam",
+    "a nonlinear condition",
+    "advection alone from an inflow",
+  ];
+  test.each(names)("with %s", (name) => {
+    const [text, exact] = CASES[name];
+    const [coarse, fine] = [40, 80].map((grid) => {
+      const { points, values } = solve(parseModel(text), { times: [1], grid, verify: false }).field("u");
+      return Math.max(...values.map((value, k) => Math.abs(value - exact(points.x[k], 1))));
+    });
+    expect(Math.log2(coarse / fine)).toBeCloseTo(2, 0.5);
+  });
+});
+
+test("a grid is the papers' scheme, to the tolerance in time", () => {
+  const rate = (2 * 10 * sin(PI / 20)) ** 2;
+  const neumann = `${LINE}; u_x(0, t) = 0; u_x(1, t) = 0; u(x, 0) = cos(pi*x)`;
+  for (const [conditions, shape] of [
+    [SINE, sin],
+    [neumann, cos],
+  ]) {
+    const solution = solve(parseModel(`${conditions}; D^0.7 u = u_xx`), { grid: 10, times: [1] });
+    expect(solution.get("u(0.3)")[0]).toBeCloseTo(decay(0.7, rate, 1) * shape(0.3 * PI), 9);
+    const error = decay(0.7, rate, 1) / decay(0.7, PI ** 2, 1) - 1;
+    expect(solution.stats.spaceError / error).toBeCloseTo(1, 0.5);
+  }
+});
+
+test("a rectangle takes mixed derivatives, a circle and a Robin edge, on pieces and on a grid", () => {
+  const model = parseModel(`space x in 0 .. 1; space y in 0 .. 2*pi periodic; t = 0 .. 0.5
+    u' = u_xx + u_yy + u_xy; u(0, y, t) = sin(y + t); u_x(1, y, t) = u(1, y, t); u(x, y, 0) = exp(x)*sin(y)
+    power = integral(u^2 for x in 0 .. 1, y in 0 .. 2*pi); top = max(u)`);
+  for (const [options, digits] of [
+    [{}, 5],
+    [{ grid: 20, verify: false }, 1],
+  ]) {
+    const solution = solve(model, { times: [0.5], ...options });
+    expect(solution.get("u(0.4, 1)")[0]).toBeCloseTo(exp(0.4) * sin(1.5), digits);
+    expect(solution.get("power")[0] / ((PI * (exp(2) - 1)) / 2)).toBeCloseTo(1, digits);
+    expect(solution.get("top")[0]).toBeCloseTo(Math.E, digits);
+  }
+});
+
+test("max finds a peak between the points, and measures an error without spoiling the check", () => {
+  const model = parseModel(`${HELD}; u' = u_xx; u(x, 0) = sin(pi*x) + sin(2*pi*x)
+    exact(x, t) = exp(-pi^2*t)*sin(pi*x) + exp(-4*pi^2*t)*sin(2*pi*x)
+    top = max(u); error = max(abs(u - exact)); l2 = sqrt(integral((u - exact)^2 for x in 0 .. 1)); gap = abs(u - exact)`);
+  const solution = solve(model, { times: [0.01] });
+  // a·sin θ + b·sin 2θ peaks where 4b·cos²θ + a·cos θ − 2b = 0.
+  const [a, b] = [exp(-0.01 * PI ** 2), exp(-0.04 * PI ** 2)];
+  const angle = Math.acos((sqrt(a * a + 32 * b * b) - a) / (8 * b));
+  expect(solution.get("top")[0]).toBeCloseTo(a * sin(angle) + b * sin(2 * angle), 6);
+  for (const name of ["error", "l2", "gap(0.3)"]) expect(Math.abs(solution.get(name)[0])).toBeLessThan(1e-6);
+  expect(solution.stats.unknowns).toBeLessThan(60);
+});
+
+test("the first row has the initial values, though they jump and the ends disagree", () => {
+  const model = parseModel(`${LINE}; D^0.5 u = u_xx; u(0, t) = 2; u_x(1, t) = 0; u(x, 0) = if(abs(x - 0.5) < 0.1, 1, 0)
+    middle = u(0.5, t); mass = integral(u for x in 0 .. 1)`);
+  const solution = solve(model, { times: [0, 1] });
+  const { values } = solution.field("u", { x: [0.01, 0.39, 0.41, 0.59, 0.61] });
+  expect([...values.subarray(0, 5)]).toEqual([0, 0, 1, 1, 0].map((value) => expect.closeTo(value, 9)));
+  expect([solution.get("middle")[0], solution.get("mass")[0]]).toEqual([expect.closeTo(1, 9), expect.closeTo(0.2, 9)]);
+});
+
+test("a front that cannot be resolved is an error, which has the accuracy and the part that is right", () => {
+  // The inflow jumps at t = 0.3, and nothing smooths that.
+  const model = parseModel("space x in 0 .. 1; u' = -u_x; u(0, t) = if(t < 0.3, -t, 1); u(x, 0) = x; t = 0 .. 0.35");
+  let error;
+  try {
+    solve(model, { times: [0.2, 0.35] });
+  } catch (caught) {
+    error = caught;
+  }
+  expect(error.code).toBe("inaccurate");
+  expect(error.message).toMatch(/u cannot be resolved in space to 0.000001 .* its error reaches \de-\d of its size/);
+  expect([...error.solution.t]).toEqual([0.2]);
+  expect(error.solution.get("u(0.7)")[0]).toBeCloseTo(0.5, 7);
+});
+
+test("the early steps of a sudden start are resolved where they are asked for, and otherwise owned up to", () => {
+  const model = models["plate-flow"];
+  const early = solve(model, { times: [1e-6], params: { alpha: 1 } });
+  expect(early.get("friction")[0] * sqrt(PI * 1e-6)).toBeCloseTo(1, 6);
+  expect(early.warnings).toEqual([]);
+  expect(solve(model).warnings).toEqual([expect.stringMatching(/steps before t = 0.004 are not resolved/)]);
+  expect(solve(parseModel(`${SINE}; u' = u_xx`)).warnings).toEqual([]);
+});
+
+test("a derived field with a moving jump is refused, and spoils nothing else", () => {
+  const solution = solve(parseModel(`${SINE}; u' = u_xx/pi^2; hot = u > 0.5`), { times: [0.25] });
+  expect(solution.get("u(0.5)")[0]).toBeCloseTo(exp(-0.25), 7);
+  expect(() => solution.field("hot")).toThrow(/hot has a kink or a jump that moves/);
+});
+
+test("a solution that blows up is told as that, not as a want of resolution", () => {
+  const model = parseModel(
+    "space x in 0 .. 1; u' = u_xx + u^2; u_x(0, t) = 0; u_x(1, t) = 0; u(x, 0) = 1; t = 0 .. 1.37",
+  );
+  expect(() => solve(model)).toThrow(expect.objectContaining({ code: "blow-up", time: expect.closeTo(1, 4) }));
+});
+
+test("equal steps and noise get a resolution too", () => {
+  const fixed = solve(parseModel(`${HELD}; u' = u_xx/400; u(x, 0) = sin(7*pi*x)`), { steps: 60, times: [1] });
+  expect(fixed.get("u(0.5)")[0]).toBeCloseTo(-exp((-49 * PI ** 2) / 400), 6);
+  const options = { steps: 200, seed: 4, times: [1] };
+  const noisy = solve(parseModel(`${SINE}; noise W; u' = u_xx/pi^2 + 0.3*u*W'`), options);
+  const amplitude = solve(parseModel("noise W; y' = -y + 0.3*y*W'; y(0) = 1; t = 0 .. 1"), options);
+  expect(noisy.get("u(0.5)")[0]).toBeCloseTo(amplitude.get("y")[0], 6);
+});
+
+test("random() follows the seed", () => {
+  const model = parseModel(`${CIRCLE}; u' = u_xx; u(x, 0) = random()`);
+  const first = (seed, grid) => solve(model, { seed, grid, times: [0] });
+  const { values } = first(2, 50).field("u");
+  expect(new Set(values).size).toBe(50);
+  expect(values.every((value) => value > 0 && value < 1)).toBe(true);
+  expect(first(2, 50).field("u").values).toEqual(values);
+  expect(first(3, 50).field("u").values).not.toEqual(values);
+  expect(first(2).warnings[0]).toMatch(/each of 64 cells/);
+});
