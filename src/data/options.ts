@@ -53,6 +53,7 @@ const WHERE: OptionType<Readonly<Record<string, Value | readonly Value[]>>> = {
 
 export const READ_OPTIONS = {
   columns: { type: COLUMNS, required: true, flag: false, help: "the columns to read, in any letter case" },
+  coordinates: { type: COLUMNS, flag: false, help: "further columns to read, which tell where each row was measured" },
   constants: { type: COLUMNS, flag: false, help: "further columns to read, which hold covariates and no observations" },
   by: {
     type: COLUMN,

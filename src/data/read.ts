@@ -13,7 +13,7 @@ import { labelsOf } from "./labels.js";
 import { findLayout, indexOf, type Layout, namesOf, type Wanted } from "./layout.js";
 import { type NumberContext, readNumbers } from "./numbers.js";
 import { option, READ_OPTIONS, type ReadOptions, type TimeUnit } from "./options.js";
-import { addUp, groupByTime, refuseMixing } from "./pooling.js";
+import { addUp, type Groups, groupByTime, refuseMixing } from "./pooling.js";
 import { type DataFile, openText, type Text } from "./source.js";
 import { periodEnds, readTimes } from "./time.js";
 import { checkRival, chooseTime } from "./time-column.js";
@@ -40,7 +40,9 @@ function locate(text: Text, options: ReadOptions) {
   const where = Object.entries(options.where ?? {}).map(
     ([name, values]) => [name, [values].flat().map(String)] as const,
   );
-  const columns = options.columns.map((name): Wanted => ({ name, mayMean: [insideIncrease(name) ?? name] }));
+  const columns = [...options.columns, ...(options.coordinates ?? [])].map(
+    (name): Wanted => ({ name, mayMean: [insideIncrease(name) ?? name] }),
+  );
   const time = options.time === undefined ? [] : [{ name: options.time, mayMean: options.time.split(",") }];
   const { by, constants = [] } = options;
   const plain = [...where.map(([name]) => name), ...constants, ...(by === undefined ? [] : [by])];
@@ -130,8 +132,14 @@ function readTable(text: Text, options: ReadOptions): FileData {
   const read = keys.map((_, k) => readValues(picked[k], context, options));
   const censored = read.flatMap((column, k) => (column.censored ? [[keys[k], column.censored] as const] : []));
   const shared = distinct(moments).length < moments.length;
-  const byTime = shared ? (members ?? [[...moments.keys()]]).map((own) => groupByTime(moments, own)) : [];
   const values = read.map((column) => column.values);
+  // Rows at different points are no repeats of one another.
+  const positions = values.slice(values.length - (options.coordinates?.length ?? 0));
+  const atPoints = (group: readonly number[]): Groups =>
+    positions.reduce((all: Groups, x) => all.flatMap((own) => groupByTime(x, own)), [group]);
+  const byTime = shared
+    ? (members ?? [[...moments.keys()]]).map((own) => groupByTime(moments, own).flatMap(atPoints))
+    : [];
   const pool = { rows, values, labels: labels.filter((label) => !label.isMeasurement) };
   if (shared) for (const label of pool.labels) label.keep(kept);
   if (shared && !options.sumRows && !options.replicates) for (const own of byTime) refuseMixing(own, pool);
@@ -184,6 +192,8 @@ export function readData(file: DataFile, options: ReadOptions): FileData {
   if (options.sumRows && options.replicates) {
     throw new OptionError(say`give ${option("sumRows")} or ${option("replicates")}, not both.`);
   }
+  if (options.sumRows && options.coordinates)
+    throw new OptionError(say`${option("sumRows")} would add up the coordinates of a field too. Leave it out.`);
   const decoder = new Decoder(typeof file === "string" ? "utf-8" : options.encoding);
   try {
     return readTable(openText(file, decoder, byteLimit(options)), options);

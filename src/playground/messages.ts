@@ -67,6 +67,7 @@ export interface Parsed {
   readonly sliders: readonly Slider[];
   readonly views: readonly string[];
   readonly noisy: boolean;
+  readonly takesSeed: boolean;
   readonly span: Interval;
   /** The part of the page's zoom that lies in the span. */
   readonly zoom: Interval | undefined;

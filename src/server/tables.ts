@@ -14,7 +14,12 @@ import { asPath, type Files } from "./inputs.js";
 
 type Fields = Readonly<Record<string, unknown>>;
 
-export const { columns: _columns, constants: _constants, ...DATA_OPTIONS } = WORKBOOK_OPTIONS;
+export const {
+  columns: _columns,
+  coordinates: _coordinates,
+  constants: _constants,
+  ...DATA_OPTIONS
+} = WORKBOOK_OPTIONS;
 
 /** The names and the columns of `{ name: values }`, which must be equally long. A lone value is a column of one. */
 export function columnsOf(argument: string, table: unknown): [names: string[], columns: unknown[][]] {

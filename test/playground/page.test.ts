@@ -168,12 +168,36 @@ browserTest("a model with noise shows paths, their mean and a band, and takes a 
   expect(faults).toEqual([]);
 });
 
+browserTest(
+  "a model in space shows profiles and a map, follows its order, and saves a row for each point",
+  async () => {
+    const model = "space x in 0 .. 1; D^0.7 u = u_xx; u(0, t) = 0; u(1, t) = 0; u(x, 0) = sin(pi*x); t = 0 .. 1";
+    const { page, faults } = await open(await encodeLink({ model }));
+    await solved(page);
+    expect(await pixels(page)).toMatch(/t = 0\.25.*t = 1/s);
+    const before = await pixels(page);
+    await page.getByRole("slider", { name: "order of u" }).fill("1");
+    await textOf(page, ".cm-content").toContain("D^1 u = u_xx");
+    await poll(() => pixels(page)).not.toBe(before);
+    await solved(page);
+    const rows = await savedRows(page);
+    expect(rows[10 * 101 + 50]).toEqual([0.1, 0.5, expect.closeTo(Math.exp(-0.1 * Math.PI ** 2), 6)]);
+    expect(await page.locator("#seed").isVisible()).toBe(false);
+    await type(page, model.replace("0 .. 1;", "0 .. 1 cells 20;").replace("sin(pi*x)", "random()"));
+    await page.getByRole("button", { name: "New seed" }).click();
+    await textOf(page, "#status").toMatch(/The seed is 2\./);
+    expect(faults).toEqual([]);
+  },
+);
+
 browserTest("every built-in model solves, and the race is run", async () => {
   const { page, faults } = await open();
   for (const [name, model] of Object.entries(models)) {
     await page.selectOption("#example", name);
     const { t, stats } = solve(model);
-    await poll(() => page.getAttribute("#chart", "aria-label")).toContain(`t = ${t.at(-1)}, ${model.states[0]} = `);
+    await poll(() => page.getAttribute("#chart", "aria-label")).toContain(
+      `t = ${t.at(-1)}${model.space ? "." : `, ${model.states[0]} = `}`,
+    );
     await textOf(page, "#status").toMatch(new RegExp(`^Solved: .* ${stats.method} steps .* on WASM`));
   }
   await page.selectOption("#example", "brusselator");

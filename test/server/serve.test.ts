@@ -42,6 +42,12 @@ function start(...flags) {
 const column = ({ table }, name) => table.values[table.columns.indexOf(name)];
 
 describe("fracsolve serve", () => {
+  test("gives a field with a column for its coordinate", async () => {
+    const result = await start().call("solve", { model: "plate-flow", times: [2], points: { y: [0, 0.7] } });
+    expect(result.table.columns).toEqual(["t", "y", "v", "friction"]);
+    expect(column(result, "v")).toEqual([1, expect.closeTo(0.6778102254377572, 7)]);
+  });
+
   test("answers what it was sent before its input ended, and outlives lines that are no requests", () => {
     const solve = line(1, "solve", { model: DECAY, times: 1 });
     const input = `{oops\n\n[null]\n[]\n${line(undefined, "models")}${line("a", "slove")}[${solve.trim()}]\r\n`;

@@ -30,8 +30,8 @@ test("the estimate is the true error", () => {
   expect(solution.error).toBeCloseTo(Math.max(...errors), 7);
 });
 
-// A path of a model with noise has no error to check.
-test.each(Object.keys(models).filter((name) => name !== "stochastic-sir"))(
+// A path of a model with noise has no error to check, and a pattern takes seconds.
+test.each(Object.keys(models).filter((name) => !["stochastic-sir", "turing-pattern"].includes(name)))(
   "%s is quiet, and the check leaves its answer alone",
   (name) => {
     const [checked, plain] = [true, false].map((verify) => solve(models[name], { verify, samples: 20 }));

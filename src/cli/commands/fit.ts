@@ -23,7 +23,7 @@ import { emit, wantsJson, writeFile, writePlot, writeTable } from "../output.js"
 import type { Subcommand } from "../subcommand.js";
 import { clearProgress, showProgress, spelling, warnOf } from "../terminal.js";
 
-const { columns: _columns, constants: _constants, ...DATA_FLAGS } = WORKBOOK_OPTIONS;
+const { columns: _columns, coordinates: _coordinates, constants: _constants, ...DATA_FLAGS } = WORKBOOK_OPTIONS;
 
 const FLAGS = {
   ...FIT_OPTIONS,

@@ -10,19 +10,25 @@ import { resolveObserved } from "./observed.js";
 
 type Wanted = Pick<FitOptions, "observe" | "free" | "covariates">;
 
-/** The columns that are observed and, where a field is, one for each coordinate. */
-function observedColumns(original: Model, options: Wanted): string[] {
-  const columns = Object.values(options.observe).flat();
-  if (!original.space) return columns;
+/** Where a field is observed, the data have a column for each coordinate. */
+function coordinatesToRead(original: Model, options: Wanted): string[] | undefined {
+  if (!original.space) return undefined;
   const { model, observed } = resolveObserved(original, options);
   const hasField = observed.some(({ name }) => model.space?.fields.includes(name));
-  return hasField ? [...columns, ...original.space.coordinates.map(({ name }) => name)] : columns;
+  return hasField ? original.space.coordinates.map(({ name }) => name) : undefined;
 }
 
 /** The columns that a fit needs, as options of the reader. */
-export function columnsToRead(model: Model, options: Wanted): Pick<ReadOptions, "columns" | "constants"> {
+export function columnsToRead(
+  model: Model,
+  options: Wanted,
+): Pick<ReadOptions, "columns" | "coordinates" | "constants"> {
   const constants = Object.values(options.covariates ?? {});
-  return { columns: observedColumns(model, options), constants: constants.length > 0 ? constants : undefined };
+  return {
+    columns: Object.values(options.observe).flat(),
+    coordinates: coordinatesToRead(model, options),
+    constants: constants.length > 0 ? constants : undefined,
+  };
 }
 
 /** A series of a field, with the point of each value from the columns that are named as the coordinates. */

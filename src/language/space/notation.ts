@@ -60,6 +60,8 @@ class Notation {
       if (position === this.coordinates.join() || (time === "t" && /^[-\d]/.test(position)))
         this.fields.add(tokens[0].value);
     }
+    // "u_t = …" is an equation.
+    for (const name of this.defined) if (this.fields.has(/^(.+)_t+$/.exec(name)?.[1] ?? "")) this.defined.delete(name);
     for (const name of this.fields) if (this.suffixed(name)) this.fields.delete(name);
   }
 

@@ -45,8 +45,8 @@ export class Settings {
   }
 
   /** Noise cannot be solved to a tolerance, so the default method then stands for the solver's own choice. */
-  showNoise(noisy: boolean): void {
-    byId("seed").hidden = !noisy;
+  showNoise(noisy: boolean, takesSeed: boolean): void {
+    byId("seed").hidden = !takesSeed;
     this.method.options[0].text = noisy ? "automatic" : METHOD_NAMES[0];
     this.showFields();
   }

@@ -14,9 +14,11 @@ const MOST_PANELS = 6;
 
 export const isNoisy = (model: Model): boolean => bindModel(model).noise !== undefined;
 
+export const takesSeed = (model: Model): boolean => isNoisy(model) || bindModel(model).space?.isRandom === true;
+
 /** With noise, the page's default method stands for the solver's own choice of method and steps. */
 export function solverOptions(model: Model, { method, steps, rtol, seed }: PageState): SolveOptions {
-  if (!isNoisy(model)) return { method, steps, rtol };
+  if (!isNoisy(model)) return { method, steps, rtol, seed: takesSeed(model) ? seed : undefined };
   return method === "collocation" ? { seed } : { method, steps, seed };
 }
 

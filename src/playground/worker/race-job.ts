@@ -22,7 +22,9 @@ function gapBetween(first: Solution, second: Solution): number {
 
 /** Solves the same problem on each back end in turn, so that neither takes the other's core. */
 export function raceJob(model: Model, send: Send): void {
-  const steps = wholePanels(STEPS_FOR_ONE / Math.sqrt(model.states.length));
+  // A step of a model in space is dear, as its many unknowns are coupled.
+  const unknowns = model.space && solve(model, { samples: 2, verify: false }).stats.unknowns;
+  const steps = wholePanels(STEPS_FOR_ONE / (unknowns ?? Math.sqrt(model.states.length)));
   const method = isNoisy(model) ? "trapezoid" : "hat";
   const lap = (backend: BackendName): Solution => {
     const options = { method, history: "direct", samples: 101, verify: false, backend } as const;

@@ -17,7 +17,7 @@ import type { Interval, PageState } from "../link.js";
 import type { Readings, Send, Solved } from "../messages.js";
 import { BoxedOrbit } from "./boxed-orbit.js";
 import { findControls } from "./find-sliders.js";
-import { ensembleFigure, isNoisy, solverOptions } from "./noise.js";
+import { ensembleFigure, isNoisy, solverOptions, takesSeed } from "./noise.js";
 import { evenSampler, Reader } from "./reader.js";
 import { messageOf, onPage, reasonOf } from "./spelling.js";
 import { type Variant, variantsOf } from "./variants.js";
@@ -157,6 +157,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
     sliders: controls.sliders,
     views: [...views.keys()],
     noisy,
+    takesSeed: takesSeed(model),
     span: model.span,
     zoom: pageState.zoom,
   });
@@ -200,7 +201,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
     stats: { ...solution.stats, steps: runs.reduce((sum, each) => sum + each.run.stats.steps, 0) },
     error: errors.some(Number.isNaN) ? undefined : Math.max(...errors),
     events: run.fired.length,
-    seed: noisy ? run.settings.draw.seed : undefined,
+    seed: takesSeed(model) ? run.settings.draw.seed : undefined,
     warnings: notes,
     milliseconds,
   };

@@ -49,13 +49,13 @@ export class Scales {
    * A state that had digits of its own, and whose every step now has rounding errors as large as `share` of all that it
    * has been: as where it adds up a small difference of terms that grow. −1 if there is none.
    */
-  drowned({ sizes, noise }: Accuracy, step: number, share: number): number {
+  drowned({ sizes, noise, floors }: Accuracy, step: number, share: number): number {
     const { significant, peaks } = this;
     // A very short step may have an allowance for the rounding of time.
     if (step < LONG_STEP * this.longestStep) return -1;
     for (let i = 0; i < significant.length; i++) {
       if (sizes[i] > SIGNIFICANT * noise[i]) significant[i] = 1;
-      else if (significant[i] && noise[i] > share * peaks[i]) return i;
+      else if (significant[i] && noise[i] > share * peaks[i] + floors[i]) return i;
     }
     return -1;
   }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { mittagLeffler, models, parseModel, solve } from "../../../src/index.js";
+import { mittagLeffler, models, parseModel, type SolveError, solve } from "../../../src/index.js";
 
 const { sin, cos, exp, PI, sqrt, cosh, sinh } = Math;
 /** The solution of D^a y = −rate·y from y = 1. */
@@ -187,7 +187,7 @@ test("the first row has the initial values, though they jump and the ends disagr
 test("a front that cannot be resolved is an error, which has the accuracy and the part that is right", () => {
   // The inflow jumps at t = 0.3, and nothing smooths that.
   const model = parseModel("space x in 0 .. 1; u' = -u_x; u(0, t) = if(t < 0.3, -t, 1); u(x, 0) = x; t = 0 .. 0.35");
-  let error;
+  let error: SolveError;
   try {
     solve(model, { times: [0.2, 0.35] });
   } catch (caught) {

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { fit, mittagLeffler, parseModel, Solution, solve, sweep, toCsv } from "../../../src/index.js";
-import { figureOf } from "../../../src/results/figures/prepare.js";
+import { prepare } from "../../../src/results/figures/prepare.js";
 import { caseModel, casesIn } from "../../support/cases.js";
 
+const figureOf = (result) => prepare(result, {})[0];
 const rod = (x, t, alpha = 0.7) => mittagLeffler(-(Math.PI ** 2) * t ** alpha, alpha) * Math.sin(Math.PI * x);
 const ROD = parseModel(
   "space x in 0 .. 1; alpha = 0.7; D^alpha u = u_xx; u(0, t) = 0; u(1, t) = 0; u(x, 0) = sin(pi*x); t = 0 .. 1",
