@@ -45,6 +45,7 @@ export let factors: usize = 0;
 
 export let rates: usize = 0;
 export let weights: usize = 0;
+export let weighted: usize = 0;
 export let modes: usize = 0;
 export let responses: usize = 0;
 

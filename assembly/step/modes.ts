@@ -3,7 +3,7 @@
 // modes, `responses` holds ten vectors: g = |v|, and the share x·g₀ that a mode loses.
 import { MODE_CAPACITY, MODES, SHIFTED_MODES, STAGES, STEP } from "../../src/kernels/step-constants";
 import { at } from "../memory";
-import { counts, firstRates, rates, responses, scalars, weights } from "./arrays";
+import { counts, firstRates, modeCounts, piece, rates, responses, scalars, weighted, weights } from "./arrays";
 import { getInt, plusProduct, row, total } from "./rows";
 
 const PAIR: usize = 160;
@@ -99,6 +99,10 @@ export function recall(out: usize, z: usize, group: i32, count: i32): void {
   store<f64>(out, total(sum6), 56);
   store<f64>(out, -total(sum7), 64);
   store<f64>(out, total(sum8), 72);
+}
+
+export function recallWeighted(group: i32): void {
+  recall(piece, weighted, group, getInt(modeCounts, group));
 }
 
 /** z[m] += h·weights[m]·Σₖ gₖ(m)·input[1 + k] − x·g₀(m)·z[m], where `input` is f's Legendre series. */

@@ -2,7 +2,7 @@
 
 import { type Complex, complexExp, times } from "../numerics/complex.js";
 import { sinPi } from "../numerics/gamma.js";
-import type { Kernel } from "../problem/problem.js";
+import type { Kernel } from "../problem/core/kernel.js";
 import { type ModeRates, SLOW_MODES, solveMoments } from "./exponentials.js";
 
 /** The sums over slower and faster modes end where their terms have fallen by e to this. */

@@ -1,6 +1,6 @@
 import { ROW, type StepArrays } from "../kernels/step.js";
 import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../kernels/step-constants.js";
-import type { Kernel } from "../problem/problem.js";
+import type { Kernel } from "../problem/core/kernel.js";
 import type { Archive } from "../support/archive.js";
 import { lengthenModes, ModeRates, SLOW_MODES } from "./exponentials.js";
 import { KernelWeights } from "./kernel-weights.js";
@@ -11,6 +11,14 @@ export const SHORTEST_STEP = 1e-275;
 const SPARE_MODES = 96;
 /** An error is wanted to one digit, so its modes end at this rate·h. */
 const ERROR_REACH = 30;
+
+/** An order that varies may come near 0. The weights of its fast modes then vanish, so this order bounds them. */
+const LOWEST_VARYING = 0.25;
+
+type Weigher = Pick<KernelWeights, "weightOf" | "slowWeights">;
+const UNWEIGHTED: Weigher = { weightOf: () => 1, slowWeights: () => new Float64Array(SLOW_MODES).fill(1) };
+
+const hasOtherRates = (kernel: Kernel | undefined): boolean => Boolean(kernel?.shift || kernel?.clock);
 
 /** Unknowns of one group share their order and their kernel. */
 export interface Groups {
@@ -33,9 +41,13 @@ export class ModeMemory {
   private arrays!: StepArrays;
   private orders: readonly number[] = [];
   private kernels: readonly (Kernel | undefined)[] = [];
-  private weighers: readonly (KernelWeights | undefined)[] = [];
-  /** What some kernels add to every rate. Those rates follow the others. */
+  private weighers: readonly (Weigher | undefined)[] = [];
+  /** What some kernels add to every rate, or the length of their step over that in t. Those rates follow the others. */
   readonly shift: number;
+  stretch = 1;
+  private readonly hasOtherRates: boolean;
+  /** What last drove each unknown's modes, where that is not its f. */
+  drives = new Float64Array(0);
   /** Modes that have their rates and weights, and those that follow the solution. */
   private defined = SLOW_MODES;
   live = SLOW_MODES;
@@ -50,12 +62,17 @@ export class ModeMemory {
     accuracy: number,
     kernels: readonly Kernel[],
   ) {
-    const lowest = orders.reduce((least, order) => Math.min(least, order || 1), 1);
+    const lowest = orders.reduce(
+      (least, order) => Math.min(least, order || 1),
+      kernels.some(({ varies }) => varies) ? LOWEST_VARYING : 1,
+    );
+    this.span = Math.max(span, kernels.find(({ clock }) => clock)?.clock?.span ?? 0);
     this.modeRates = new ModeRates(
-      span,
+      this.span,
       kernels.some(({ roughAt }) => roughAt !== undefined),
     );
     this.shift = kernels.find(({ shift }) => shift > 0)?.shift ?? 0;
+    this.hasOtherRates = kernels.some(hasOtherRates);
     this.fractional = lowest < 1;
     // Within a step, the modes beyond x = rate·h add about STAGES²·x^(−1−α) of h^α·f.
     this.reach = (STAGES ** 2 / Math.max(accuracy, 1e-16)) ** (1 / (1 + lowest));
@@ -84,20 +101,37 @@ export class ModeMemory {
     orders.forEach((order, group) => {
       weights.set(this.weighers[group]?.slowWeights() ?? this.modeRates.slowWeights(order || 1), group * this.capacity);
       modeCounts[group] = order === 0 ? 0 : 2;
-      arrays.firstRates[group] = kernelsOfGroups[group]?.shift ? this.capacity : 0;
+      arrays.firstRates[group] = hasOtherRates(kernelsOfGroups[group]) ? this.capacity : 0;
     });
     this.define(this.live);
     this.offsets = Float64Array.from(groups, (_, i) => (old ? this.offsets[formerly[i]] : values[i * ROW]));
+    this.drives = Float64Array.from(groups, (_, i) => (old ? this.drives[formerly[i]] : 0));
     modes.fill(0, 0, this.holders * stride);
     for (let i = 0; i < groups.length; i++) {
-      if (!old) modes[i * stride] = values[i * ROW];
+      if (!old) modes[i * stride] = this.isUnweighted(i) ? 0 : values[i * ROW];
       else modes.set(old.modes.subarray(formerly[i] * stride, formerly[i] * stride + this.live), i * stride);
     }
   }
 
-  private weigherOf(group: number, rates: ModeRates): KernelWeights | undefined {
+  private weigherOf(group: number, rates: ModeRates): Weigher | undefined {
     const kernel = this.kernels[group];
+    if (kernel?.varies) return UNWEIGHTED;
     return kernel?.factor && new KernelWeights(kernel, this.orders[group], rates);
+  }
+
+  /** The modes of an order that varies have no weights, and do not hold the offset. */
+  private isUnweighted(i: number): boolean {
+    return this.kernels[this.arrays.groups[i]]?.varies !== undefined;
+  }
+
+  offsetOf(i: number): number {
+    return this.offsets[i];
+  }
+
+  /** Writes the weights of so many modes for an order from 0 to 1. */
+  weigh(order: number, out: Float64Array, count: number): void {
+    out.set(this.modeRates.slowWeights(order));
+    this.modeRates.fillWeights(order, this.arrays.rates.subarray(SLOW_MODES, count), out, SLOW_MODES);
   }
 
   /** What is loaded may be from a shorter span. */
@@ -109,7 +143,7 @@ export class ModeMemory {
     const packed = new Float64Array(this.holders * live);
     if (!archive.loading) for (let i = 0; i < this.holders; i++) packed.set(rowOf(i), i * live);
     archive.value("modes", packed);
-    archive.keep(this, "offsets");
+    archive.keep(this, "offsets", "drives");
     if (!archive.loading) return;
     const before = new ModeRates(span, this.modeRates.dense);
     const more = this.fractional ? this.modeRates.level - before.level : 0;
@@ -121,7 +155,11 @@ export class ModeMemory {
       const old = packed.subarray(i * live, (i + 1) * live);
       rowOf(i)
         .fill(0)
-        .set(more > 0 && this.orders[group] % 1 ? this.lengthened(old, group, before, this.offsets[i]) : old);
+        .set(
+          more > 0 && this.orders[group] % 1
+            ? this.lengthened(old, group, before, this.isUnweighted(i) ? 0 : this.offsets[i])
+            : old,
+        );
     }
   }
 
@@ -144,9 +182,19 @@ export class ModeMemory {
   /** A jump leaves the memory alone. Returns the mode that holds the sum of the jumps. */
   jump(i: number, change: number): number {
     const { modes, counts } = this.arrays;
-    modes[i * counts[MODE_STRIDE]] += change;
     this.offsets[i] += change;
+    if (this.isUnweighted(i)) return this.offsets[i];
+    modes[i * counts[MODE_STRIDE]] += change;
     return modes[i * counts[MODE_STRIDE]];
+  }
+
+  /** The memory begins again, from the present value. Every mode is woken, so that none comes back with the old f. */
+  forget(i: number): void {
+    if (this.live < this.capacity) this.wake(this.capacity);
+    const { modes, counts, values } = this.arrays;
+    modes.fill(0, i * counts[MODE_STRIDE], i * counts[MODE_STRIDE] + this.live);
+    this.offsets[i] = 0;
+    this.jump(i, values[i * ROW]);
   }
 
   /** An impulse in f reaches every mode, however fast. */
@@ -186,19 +234,21 @@ export class ModeMemory {
     const { orders } = this;
     const { counts, modeCounts, powers, scalars } = this.arrays;
     const step = scalars[STEP];
-    if (this.fractional) counts[MODES] = this.modesFor(step);
+    if (this.fractional) counts[MODES] = this.modesFor(step * Math.min(1, this.stretch));
     if (counts[MODES] > this.live) this.wake(counts[MODES]);
     for (let group = 0; group < orders.length; group++) {
-      powers[group] = orders[group] === 1 ? step : step ** orders[group];
+      const length = this.kernels[group]?.clock ? step * this.stretch : step;
+      powers[group] = orders[group] === 1 ? length : length ** orders[group];
       if (orders[group] % 1 !== 0) modeCounts[group] = counts[MODES];
     }
-    if (this.shift > 0) this.shiftRates();
+    if (this.hasOtherRates) this.shiftRates();
   }
 
   private shiftRates(): void {
     const { rates, counts } = this.arrays;
     counts[SHIFTED_MODES] = counts[MODES];
-    for (let mode = 0; mode < counts[MODES]; mode++) rates[this.capacity + mode] = rates[mode] + this.shift;
+    for (let mode = 0; mode < counts[MODES]; mode++)
+      rates[this.capacity + mode] = rates[mode] * this.stretch + this.shift;
   }
 
   /** How many modes the errors need in this step. Those that join start from 0. */
@@ -226,8 +276,8 @@ export class ModeMemory {
     if (count > counts[MODE_STRIDE]) this.widen(Math.min(capacity, count + SPARE_MODES));
     this.define(count);
     for (let i = 0, first = 0, { holders } = this; i < holders; i++, first += counts[MODE_STRIDE]) {
-      const slope = i < groups.length ? slopes[i * ROW] : 0;
-      const shift = this.kernels[groups[i]]?.shift ?? 0;
+      const { shift = 0, varies } = this.kernels[groups[i]] ?? {};
+      const slope = i >= groups.length ? 0 : varies?.meaning === "derivative" ? this.drives[i] : slopes[i * ROW];
       if (slope === 0) modes.fill(0, first + live, first + count);
       else
         for (let m = live; m < count; m++)

@@ -3,12 +3,14 @@ import { LagrangeBasis } from "../numerics/lagrange.js";
 import type { Delays } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
 import { LIMITS } from "../support/limits.js";
+import type { PastPieces } from "./window.js";
+import { WindowIntegral } from "./window.js";
 
 /** A shorter piece than this share of a step lies at a breaking point, which is followed where it matters. */
 const SHORTEST_SEEN = 1e-9;
 
 /** The pieces of the solution that delays may still read, and the one that is being solved. */
-export class Past {
+export class Past implements PastPieces {
   /** The times that the last `fill` read. */
   readonly times: Float64Array;
   /** Those at each node of a step, one node after another, as of the last `fillRows` or `keepTimes`. */
@@ -35,6 +37,7 @@ export class Past {
   private readonly before: Float64Array;
   /** The states of one point, and then its past values. */
   readonly row: Float64Array;
+  private readonly windows: readonly WindowIntegral[];
 
   constructor(
     readonly delays: Delays,
@@ -49,6 +52,7 @@ export class Past {
     this.lower = this.times.map(() => -Infinity);
     this.upper = this.times.map(() => Infinity);
     this.kept = [...new Set(delays.times.flatMap(({ reads }) => reads.map(([state]) => state)))];
+    this.windows = delays.windows?.map((window) => new WindowIntegral(window, states, this)) ?? [];
     this.places = new Int32Array(states);
     for (const [place, state] of this.kept.entries()) this.places[state] = place;
     this.basis = new LagrangeBasis(nodes);
@@ -168,7 +172,48 @@ export class Past {
       delays.locate(time, row, times, 1);
       for (let index = 0; index < times.length; index++) this.read(index, t, k, pass + 1 >= delays.depth);
     }
+    for (let j = 0, { windows } = this; j < windows.length; j++) {
+      row[row.length - 2 * (windows.length - j)] = windows[j].at(t[k], row);
+      this.overlapped ||= windows[j].overlapped;
+    }
     return row;
+  }
+
+  get complete(): number {
+    return this.pieces[this.count * this.pieceLength];
+  }
+
+  /** Pieces that are very short beside the range are joined, as they add nothing that quadrature would not find. */
+  endsBetween(from: number, to: number): number[] {
+    const { pieces, pieceLength, count } = this;
+    const ends: number[] = [];
+    for (let k = this.find(from, count), last = from; k <= count && pieces[k * pieceLength] < to; k++) {
+      const end = pieces[k * pieceLength];
+      if (end - last > SHORTEST_SEEN * (to - from) || (end >= from && end === this.start))
+        last = ends[ends.push(end) - 1];
+    }
+    return ends;
+  }
+
+  valueAt(state: number, time: number): number {
+    const { pieces, weights, pieceLength, count } = this;
+    if (time <= this.start) {
+      this.delays.history(this.time.fill(time), this.row, this.before, 1);
+      return this.before[state];
+    }
+    if (time < pieces[0]) this.lost = true;
+    const piece = this.find(time, count) * pieceLength;
+    this.basis.evaluate(Math.min(1, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece] || 1)), weights);
+    return this.interpolate(piece, state);
+  }
+
+  /** A state in a piece, by the present `weights`. */
+  private interpolate(piece: number, state: number): number {
+    const { pieces, weights } = this;
+    const first = piece + 2 + this.places[state] * weights.length;
+    let change = 0;
+    for (let q = 1; q < weights.length; q++) change += weights[q] * (pieces[first + q] - pieces[first]);
+    return pieces[first] + change;
   }
 
   /** Notes the times that `fill` has just read as those of a step's node. */
@@ -262,10 +307,7 @@ export class Past {
     } else this.basis.evaluate(Math.max(0, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece] || 1)), weights);
     for (let r = 0; r < reads.length; r++) {
       const state = reads[r][0];
-      const first = piece + 2 + this.places[state] * weights.length;
-      let change = 0;
-      for (let q = 1; q < weights.length; q++) change += weights[q] * (pieces[first + q] - pieces[first]);
-      const value = time <= this.start ? this.before[state] : pieces[first] + change;
+      const value = time <= this.start ? this.before[state] : this.interpolate(piece, state);
       row[states + 2 * reads[r][1]] = present ? 0 : value - share * row[state];
       row[states + 2 * reads[r][1] + 1] = share;
     }

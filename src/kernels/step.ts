@@ -69,6 +69,8 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries }: S
     /** The arrays from here on are long, mostly unused, and not cleared. Modes follow z′ = −rate·z + weight·f. */
     rates: 2 * modes,
     weights: modes * groups,
+    /** One unknown's modes, times weights of the caller's own. */
+    weighted: modes,
     modes: modes * n * (carries ? 2 : 1),
   };
 }
@@ -128,6 +130,8 @@ export interface StepKernels {
   readonly formulas: RowFormulas | undefined;
   /** Extends F from the last step, and sets Y = past + (hA)^α·F. */
   predict(): void;
+  /** After that, sets the first row of `piece` to the Legendre series of what the modes in `weighted` add. */
+  recallWeighted(group: number): void;
   /** Sets `noise`, `diagonal` and `damping` from the Jacobian, whose entries that are not finite become 0. */
   measureNoise(): void;
   /** Factors mass − J·diag((hμ)^α) for each eigenvalue μ. Returns false if one is singular. */

@@ -1,19 +1,19 @@
-import { DEFAULT_OPERATOR } from "../operators/list.js";
 import type { Equations, EventEquation, Located, StateEquation } from "../problem/equations.js";
 import type { Resolution } from "../problem/space/space.js";
 import { advice, refer, say, warning } from "../support/diagnostics.js";
 import { ModelError } from "../support/errors.js";
-import { type Expr, isConstant, reachable } from "../symbolic/graph.js";
-import { isTable } from "../symbolic/smoothness.js";
+import { type Expr, isConstant } from "../symbolic/graph.js";
 import { Faults } from "./faults.js";
 import type { InputDefinitions } from "./inputs.js";
 import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
-import { type Plain, plainStatements } from "./passes/index.js";
+import { plainStatements } from "./passes/index.js";
+import { choiceOf, readOperator } from "./read-operator.js";
 import { Scope } from "./scope.js";
 import { inSpace } from "./space/equations.js";
 import { textOf } from "./syntax/token.js";
-import { arrayName, bareName, isCurrent, labelOf, ofKind, type Statement } from "./syntax/tree.js";
+import type { Syntax } from "./syntax/tree.js";
+import { arrayName, isCurrent, labelOf, ofKind, type Statement } from "./syntax/tree.js";
 import { formulaText } from "./syntax/written.js";
 
 type Part<Keys extends keyof Equations> = (
@@ -35,6 +35,12 @@ const readDefinitions: Part<"parameters" | "derived"> = (statements, scope) => {
   const derived = definitions.filter(({ target }) => varying.has(arrayName(target.name)));
   return { parameters, derived: new Map(derived.map((statement) => [statement.target.name, scope.build(statement)])) };
 };
+
+/** An equation whose derivatives are all under an integral has no order of its own. */
+function ownOrder(scope: Scope, order: Syntax): Expr {
+  const node = scope.build(order);
+  return node.onTime && scope.calculus.isUnbound(node) ? scope.graph.zero : node;
+}
 
 const readStates: Part<"states" | "initialValues"> = (statements, scope, faults) => {
   const initialValues = new Map<string, Located>();
@@ -63,7 +69,7 @@ const readStates: Part<"states" | "initialValues"> = (statements, scope, faults)
       return {
         name,
         node: scope.graph.state(index),
-        order: scope.constant(order, "an order", order.token),
+        order: { node: ownOrder(scope, order), where: order.token },
         rhs: scope.build(value),
         left: left && scope.build(left),
         isAlgebraic,
@@ -130,7 +136,7 @@ const readHistory: Part<"history"> = (statements, scope, faults) => {
 /** The jumps that a `for` clause writes out for one trigger are one event. */
 const readEvents: Part<"events"> = (statements, scope, faults) => {
   const events = new Map<string, EventEquation & { jumps: Map<Expr, Expr> }>();
-  for (const { token, written, stops, ...event } of ofKind(statements, "event")) {
+  for (const { token, written, stops, restarts, ...event } of ofKind(statements, "event")) {
     const trigger = token.value as EventEquation["trigger"];
     const head = written.tokens.slice(
       0,
@@ -139,11 +145,15 @@ const readEvents: Part<"events"> = (statements, scope, faults) => {
     const args = event.args.map((arg) =>
       trigger === "when" ? scope.build(arg) : scope.constant(arg, "an event's time", token).node,
     );
-    const key = `${token.from} ${args.map(({ id }) => id)}`;
+    const [from, until] = [event.from, event.until].map(
+      (end) => end && scope.constant(end, "an event's time", token).node,
+    );
+    const operator = event.operator && choiceOf(event.operator, token, scope, faults);
+    const key = `${token.from} ${[...args, from, until].map((node) => node?.id)}`;
     const indices = written.locals && trigger === "when" ? ` for ${indexValues(written.locals, "=").join(", ")}` : "";
     const where = { ...token, text: textOf(head) + indices };
     const { jumps } = events.get(key) ?? { jumps: new Map<Expr, Expr>() };
-    events.set(key, events.get(key) ?? { where, trigger, args, jumps, stops });
+    events.set(key, events.get(key) ?? { where, trigger, args, jumps, stops, restarts, from, until, operator });
     if (
       trigger === "when" &&
       !faults.any &&
@@ -163,38 +173,6 @@ const readEvents: Part<"events"> = (statements, scope, faults) => {
   }
   return { events: [...events.values()] };
 };
-
-function readOperator({ statements, scripts }: Plain, scope: Scope, faults: Faults): Pick<Equations, "operator"> {
-  const [chosen, scale] = (["operator", "normalization"] as const).map((kind) => {
-    const [first, second] = ofKind(statements, kind);
-    if (second) faults.add(new ModelError(`the ${kind} is already given, on line ${first.token.line}.`, second.token));
-    return first;
-  });
-  for (const { token, limit } of scripts)
-    if (limit) scope.initialTimes.push({ node: scope.graph.number(+limit), where: token, isLimit: true });
-  const marked = scripts.filter(({ operator }) => operator);
-  const { name, continuous } =
-    chosen?.kind === "operator" ? chosen : { name: marked[0]?.operator ?? DEFAULT_OPERATOR, continuous: false };
-  const other = marked.find(({ operator }) => operator !== name)?.token;
-  if (other && chosen) scope.doubts.push(`line ${other.line}: ${other.text} is read under "operator ${name}".`);
-  else if (other) faults.add(new ModelError(`a model has one kind of derivative, and its first is ${name}.`, other));
-  let normalization: Expr | undefined;
-  if (scale?.kind === "normalization") {
-    // In a model without an alpha, that name stands for each order.
-    const parts = new Set([scale.value]);
-    for (const part of parts) {
-      if (part.kind === "reference" && /^(alpha|α)$/.test(part.name) && !scope.isGiven(part.name))
-        scope.standIn(part, scope.graph.time);
-      else if (part.kind !== "number") for (const arg of part.args) parts.add(arg);
-    }
-    normalization = scope.build(scale.value);
-    const hasInput = reachable([normalization]).some(isTable);
-    if (normalization.onState || hasInput || [...parts].some((part) => bareName(part) === "t")) {
-      faults.add(new ModelError("the normalization may use only parameters.", scale.token));
-    }
-  }
-  return { operator: { name, continuous, normalization } };
-}
 
 function noSpan(written: readonly Statement[]): ModelError {
   const named = ofKind(written, "definition").find(({ target }) => /^(t_?span|times?)$/i.test(target.name));
@@ -218,11 +196,11 @@ export function assemble(
   if (plain.discretise) faults.raise();
   const space = plain.discretise?.(resolution);
   const { statements } = space ?? plain;
-  if (!faults.any && !statements.some(({ kind }) => kind === "equation")) {
-    throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
-  }
   const scope = new Scope(statements, faults, inputs);
   const definitions = readDefinitions(statements, scope, faults);
+  if (!faults.any && scope.states.size + definitions.derived.size === 0) {
+    throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');
+  }
   const states = readStates(statements, scope, faults);
   const infection = readInfection(statements, scope, faults);
   const control = readControl(statements, scope, faults);
@@ -237,6 +215,7 @@ export function assemble(
   const [start, end] = span
     ? [span.start, span.end].map((syntax) => scope.constant(syntax, "the span", span.token))
     : [];
+  const calculus = scope.calculus.finish();
   const doubts = misreadings(written, scope.states, definitions.derived, faults);
   faults.raise();
 
@@ -252,6 +231,8 @@ export function assemble(
     ...states,
     ...infection,
     ...control,
+    ...calculus,
+    states: [...states.states, ...calculus.states],
     initialTimes,
     delayPlaces,
     start,

@@ -1,12 +1,13 @@
-import type { OperatorName } from "../operators/list.js";
-import { CoreForm } from "../problem/core/core-form.js";
+import type { OperatorName, OperatorText } from "../operators/list.js";
+import { OPERATORS, operatorIn, usageOf } from "../operators/list.js";
 import { CoreSystem } from "../problem/core/core-system.js";
+import { Preparation } from "../problem/core/preparation.js";
 import type { Equations, Located } from "../problem/equations.js";
 import { firstUses } from "../problem/features.js";
 import { commonUses } from "../problem/find-features.js";
 import type { Inputs } from "../problem/inputs.js";
 import { type Binder, createModel, type Model, type Params } from "../problem/model.js";
-import { joinNoiseIntegrals, splitNoise, withoutNoise } from "../problem/noise.js";
+import { splitNoise, withoutNoise } from "../problem/noise.js";
 import { checkSpan, type Problem } from "../problem/problem.js";
 import { withSpace } from "../problem/space/bind.js";
 import { type Resolution, type SpaceEquations, withoutPoint } from "../problem/space/space.js";
@@ -20,7 +21,7 @@ import type { Expr } from "../symbolic/graph.js";
 import { assemble } from "./assemble.js";
 import { Faults } from "./faults.js";
 import { InputDefinitions } from "./inputs.js";
-import { rewriteModel, withSpan } from "./rewrite.js";
+import { rewriteModel, withOperatorLine, withSpan } from "./rewrite.js";
 import { decodeModel } from "./syntax/decode.js";
 
 const MOST_CORES = 64;
@@ -30,9 +31,11 @@ const MOST_RESOLUTIONS = 16;
 class EquationBinder {
   readonly overridable: readonly string[];
   private readonly settable: ReadonlyMap<string, Located>;
-  private readonly form: CoreForm;
+  private readonly preparation: Preparation;
   /** The core form can change with the parameters, as when one order passes another. */
-  private readonly cores = new Map<string, CoreSystem>();
+  private readonly cores = new WeakMap<Preparation, Map<string, CoreSystem>>();
+  /** The text with another operator line, for the latest such. */
+  private readonly reworded = new Map<string, EquationBinder>();
   private quiet: EquationBinder | undefined;
   /** A model in space at its latest other resolutions. */
   private readonly remeshed = new Map<string, EquationBinder>();
@@ -49,13 +52,32 @@ class EquationBinder {
   ) {
     this.settable = new Map([...equations.parameters, ...equations.initialValues]);
     this.overridable = [...this.settable.keys()].filter((name) => !equations.space || name === withoutPoint(name));
-    this.form = new CoreForm(joinNoiseIntegrals(equations));
+    this.preparation = new Preparation(equations);
   }
 
   bind(...given: Parameters<Binder["bind"]>): Problem {
-    const { space } = this.equations;
-    const problem = this.bindInputs(...given);
+    const { space, operator } = this.equations;
+    const [overrides, tEnd, text, inputs] = given;
+    const name = text && operatorIn(text);
+    if (text && text !== name) return this.under(text).bind(overrides, tEnd, undefined, inputs);
+    const names = (of: OperatorName): string => `${OPERATORS[of].parameters?.map((each) => each.name)}`;
+    if (name && OPERATORS[name].parameters && names(name) !== names(operator.name))
+      throw new ModelError(`give its parameters too, as numbers or as names of the model: "${usageOf(name)}".`);
+    const problem = this.bindInputs(overrides, tEnd, name, inputs);
     return space ? withSpace(problem, space, (resolution) => this.at(resolution).bind(...given)) : problem;
+  }
+
+  private under(operator: OperatorText): EquationBinder {
+    const { reworded, resolution } = this;
+    if (!reworded.has(operator)) {
+      const source = withOperatorLine(this.source, operator);
+      if (reworded.size >= MOST_RESOLUTIONS) reworded.clear();
+      reworded.set(
+        operator,
+        new EquationBinder(assemble(source, new Faults(), undefined, resolution), source, resolution),
+      );
+    }
+    return reworded.get(operator) as EquationBinder;
   }
 
   private at(resolution: Resolution): EquationBinder {
@@ -110,10 +132,12 @@ class EquationBinder {
     }
     const warnings = [...equations.warnings];
     const operator = chosen ?? equations.operator.name;
-    const { key, highest } = this.form.choose(bindings, operator, start, (doubt) => warnings.push(doubt));
+    const prepared = this.preparation.finish({ bindings, operator, start, end });
+    const { key, highest } = prepared.form.choose(bindings, operator, start, (doubt) => warnings.push(doubt));
+    const cores = this.cores.get(prepared) ?? new Map<string, CoreSystem>();
     const core =
-      this.cores.get(key) ?? new CoreSystem(splitNoise(this.form.build(bindings, operator)), equations, operator);
-    if (this.cores.size < MOST_CORES) this.cores.set(key, core);
+      cores.get(key) ?? new CoreSystem(splitNoise(prepared.form.build(bindings, operator)), prepared.stated, operator);
+    if (cores.size < MOST_CORES) this.cores.set(prepared, cores.set(key, core));
     const { states, shown, leading = [] } = core.equations;
     leading.forEach((coefficient, i) => {
       if (!coefficient || Math.abs(value(coefficient)) > 0) return;
@@ -131,7 +155,6 @@ class EquationBinder {
       memories: core.memories,
       derived: [...equations.derived.keys()],
       params: Object.fromEntries([...equations.parameters].map(([name, parameter]) => [name, value(parameter)])),
-      orders: new Float64Array(states.map((state) => value(state.order))),
       initial: new Float64Array(states.map((state) => value(state.initial[0] as Located))),
       slopes: states.map(({ initial, order }) =>
         Array.from({ length: Math.ceil(value(order)) - 1 }, (_, k) =>
@@ -153,7 +176,7 @@ class EquationBinder {
   private bindingsFor(overrides: ReadonlyMap<string, number>, data?: Bindings["data"]): Bindings {
     const nodeOf = (name: string): Expr => (this.settable.get(name) as Located).node;
     const given = new Bindings(new Map([...overrides].map(([name, value]) => [nodeOf(name), value])), data);
-    const orders = this.form.roundedOrders(given);
+    const orders = this.preparation.form.roundedOrders(given);
     const bindings =
       orders.length > 0 ? new Bindings(new Map([...given.overrides, ...orders]), data, given.overrides) : given;
     const names = [...this.settable.keys()];

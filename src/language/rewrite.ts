@@ -1,3 +1,5 @@
+import type { OperatorText } from "../operators/list.js";
+import { OPERATORS, operatorIn } from "../operators/list.js";
 import type { Params } from "../problem/model.js";
 import { Faults } from "./faults.js";
 import { indexValues } from "./passes/arrays.js";
@@ -55,4 +57,15 @@ export function withSpan(source: string, end: number): string {
   const states = new Set(ofKind(statements, "equation").map(({ target }) => target.name));
   const first = ofKind(statements, "initial").find(({ target }) => states.has(target.name));
   return withLines(source, [`t = ${first?.target.inside ?? 0} .. ${end}`]);
+}
+
+/** A text under another operator. A bare name keeps the words after the old one, and its parameters if it takes any. */
+export function withOperatorLine(source: string, operator: OperatorText): string {
+  const [line] = ofKind(parseStatements(source, new Faults()).statements, "operator");
+  if (!line) return withLines(source, [`operator ${operator}`]);
+  const [, name, ...rest] = line.written.tokens;
+  const isBare = operator === operatorIn(operator);
+  const kept = isBare && OPERATORS[operator].parameters ? name : rest.findLast(({ value }) => value === ")");
+  const last = isBare ? (kept ?? name) : (rest.at(-1) ?? name);
+  return source.slice(0, name.from) + operator + source.slice(last.to);
 }

@@ -1,5 +1,4 @@
 import type { Located, StartTime } from "../problem/equations.js";
-import { isNoiseInput } from "../problem/noise.js";
 import { initialLabel } from "../problem/problem.js";
 import { ModelError, type SourceLocation } from "../support/errors.js";
 import { suggest } from "../support/guards.js";
@@ -7,6 +6,7 @@ import { type Expr, fold, Graph, isConstant, reachable } from "../symbolic/graph
 import { interpolation } from "../symbolic/interpolation.js";
 import type { Operation } from "../symbolic/operations.js";
 import { printExpr } from "../symbolic/print.js";
+import { Calculus } from "./calculus.js";
 import type { Faults } from "./faults.js";
 import type { InputDefinitions } from "./inputs.js";
 import { NoiseNames } from "./noise.js";
@@ -14,6 +14,7 @@ import { productOrTime, readsAsTime } from "./passes/two-readings.js";
 import { brownianIn, notCallable, unknownName } from "./syntax/name-hints.js";
 import type { Token } from "./syntax/token.js";
 import {
+  BOUND,
   bareName,
   definedName,
   isCurrent,
@@ -24,13 +25,14 @@ import {
   type Statement,
   type StatementOf,
   type Syntax,
+  TRANSFER,
 } from "./syntax/tree.js";
 
 /** A statement that gives a name a value. */
 type Definition = StatementOf<"definition" | "initial">;
 type Item = Syntax | Definition;
 
-const NO_PAST_DERIVATIVE = "a derivative is known only at the time t. Make it a state of its own.";
+const NO_FIXED_DERIVATIVE = "a derivative is not known at a fixed time. Make it a state of its own.";
 
 /** Initial values share one table with names, under keys that no name can equal. */
 const initialKey = (state: string, primes: number): string => `${state}(${primes}`;
@@ -41,6 +43,7 @@ export class Scope {
   readonly graph = new Graph();
   readonly states = new Map<string, { readonly node: Expr; readonly token: Token }>();
   readonly noise = new NoiseNames(this.graph);
+  readonly calculus: Calculus = new Calculus(this.graph, this);
   readonly initialTimes: StartTime[] = [];
   readonly doubts: string[] = [];
   readonly delayPlaces = new Map<Expr, SourceLocation>();
@@ -158,10 +161,11 @@ export class Scope {
   private needsOf(item: Item): readonly Item[] {
     if ("target" in item) return [item.value];
     if (item.kind !== "reference") return item.kind === "number" ? NONE : item.args;
+    if (item.name === TRANSFER) return [item.args[0]];
     if (this.isIntegral(item)) return item.args;
     const atTime = !isCurrent(item);
     const key = atTime && this.states.has(item.name) ? initialKey(item.name, item.primes) : primedName(item);
-    const definition = this.definitions.get(key);
+    const definition = this.definitions.get(key) ?? (atTime ? undefined : this.definitions.get(item.name));
     if (!atTime) return definition ? [definition] : NONE;
     return definition ? [item.args[0], definition] : [item.args[0]];
   }
@@ -187,11 +191,15 @@ export class Scope {
   private combine(item: Item, nodes: Expr[]): Expr {
     const { graph, broken } = this;
     if (item.kind === "number") return graph.number(item.value);
+    if (item.kind === "reference" && item.name === TRANSFER)
+      return nodes[0] === broken ? broken : this.calculus.transfer(item.token, nodes[0], item.args[1]);
     const isIntegral = item.kind === "reference" && this.isIntegral(item);
     if (item.kind === "reference" && !isCurrent(item) && !isIntegral) return this.valueAt(item, nodes);
     if (nodes.includes(broken)) return broken;
-    if (isIntegral || (item.kind === "operation" && item.op === "derivative"))
-      return this.calculus(item as Syntax, nodes);
+    if (isIntegral) return this.calculus.integral(item.token, nodes);
+    if (item.kind === "operation" && (item.op === "derivative" || item.op === "definite"))
+      return this.calculus[item.op](item.token, nodes);
+    if (item.kind === "operation" && item.op === "if") refuseChoiceOfOrders(graph, nodes, item.token);
     if (item.kind === "operation" && item.op === "list") return graph.list(nodes);
     if (item.kind === "operation" && item.op === "interpolate")
       return interpolation(graph, nodes[0], nodes[1], nodes[2]);
@@ -205,28 +213,15 @@ export class Scope {
     return node;
   }
 
-  /** `D^order x`, `integral(x)` or `integral(x, order)`. */
-  private calculus({ kind, token }: Syntax, [x, order = this.graph.one, extra]: Expr[]): Expr {
-    checkConstant(order, "an order", token);
-    if (extra)
-      throw new ModelError("write integral(x), or integral(x, order). Both run from the span's start to t.", token);
-    if (kind === "reference") return this.graph.apply("integral", x, order);
-    if (x.op === "integral" && isNoiseInput(x.args[0]) && x.args[1] === order) return x.args[0];
-    if (x.op !== "state" || isNoiseInput(x)) {
-      const fix = this.isGiven("D") ? 'To multiply a power of D, write "*".' : "Give it an equation of its own.";
-      throw new ModelError(`only a state has derivatives, and ${printExpr(this.graph, x)} is none. ${fix}`, token);
-    }
-    if (!this.isGiven(token.value) || token.value !== "D") return this.graph.apply("derivative", x, order);
-    throw new ModelError(
-      'this is ambiguous, as the model has its own D. Write "D^…*" to multiply, or "D_t^…" for a derivative.',
-      token,
-    );
-  }
-
   private currentValue(reference: Reference, defined: Expr | undefined): Expr {
     const { token, name, primes, args } = reference;
     const state = this.states.get(name)?.node;
     if (primes > 0 && state) return this.graph.apply("derivative", state, this.graph.number(primes));
+    if (primes > 0 && defined && !this.definitions.has(primedName(reference))) {
+      if (defined.onState || (isConstant(defined) && !this.takesTime({ ...reference, primes: 0 })))
+        throw this.unknown(reference);
+      return this.calculus.derivative(token, [defined, this.graph.number(primes)]);
+    }
     const node = defined ?? state ?? this.builtIn(primedName(reference));
     if (!node) throw this.unknown(reference);
     if (args.length > 0 && isConstant(node) && !this.takesTime(reference)) {
@@ -237,6 +232,7 @@ export class Scope {
 
   private builtIn(name: string): Expr | undefined {
     if (name === "t") return this.graph.time;
+    if (name.includes(BOUND)) return this.calculus.variable(name);
     return name === "pi" || name === "π" ? this.graph.number(Math.PI) : this.noise.nodes.get(name);
   }
 
@@ -273,8 +269,7 @@ export class Scope {
       this.delayPlaces.set(time, this.delayPlaces.get(time) ?? where);
     }
     if (!isConstant(time) && isState) {
-      if (reference.primes > 0) throw new ModelError(NO_PAST_DERIVATIVE, where);
-      return this.graph.apply("past", this.states.get(name)?.node as Expr, time);
+      return this.graph.apply("past", this.currentValue({ ...reference, args: NONE }, undefined), time);
     }
     if (!isConstant(time) && node.onState) return this.shift(node, time, where);
     if (!node) {
@@ -302,20 +297,34 @@ export class Scope {
     const { graph } = this;
     const key = `${root.id} ${time.id}`;
     const replace = (node: Expr, args: Expr[]): Expr => {
-      if (node.op === "derivative") throw new ModelError(NO_PAST_DERIVATIVE, where);
+      if (node.op === "derivative" && isConstant(time)) throw new ModelError(NO_FIXED_DERIVATIVE, where);
       if (node.op === "past" && isConstant(time))
         throw new ModelError("this would need a past value at a fixed time. Write out its formula.", where);
       if (node.op === "past") return graph.apply("past", node.args[0], args[1]);
-      if (node.op !== "state" && node.op !== "integral")
+      if (node.op !== "state" && !hasMemory(node))
         return args[0] ? graph.apply(node.op as Operation, ...args) : node === graph.time ? time : node;
       if (!isConstant(time)) return graph.apply("past", node, time);
       return node.op === "state" ? (this.built.get(this.initialOf(node) as Definition) ?? this.broken) : graph.zero;
     };
-    const result =
-      this.shifted.get(key) ?? fold([root], replace, (node) => isConstant(node) || node.op === "integral")[0];
+    const result = this.shifted.get(key) ?? fold([root], replace, (node) => isConstant(node) || hasMemory(node))[0];
     this.shifted.set(key, result);
     return result;
   }
+}
+
+const hasMemory = ({ op }: Expr): boolean => op === "integral" || op === "derivative";
+
+/** `if(t < 1, y', D^0.8 y)` does not say what becomes of the memory. */
+function refuseChoiceOfOrders(g: Graph, [test, a, b]: readonly Expr[], token: Token): void {
+  if (isConstant(test) || a.op !== "derivative" || b.op !== "derivative" || a.args[0] !== b.args[0]) return;
+  const [order, state] = [g.apply("if", test, a.args[1], b.args[1]), a.args[0]].map((node) => printExpr(g, node));
+  const time = test.args.includes(g.time) && test.args.find(isConstant);
+  const trigger = time ? `at ${printExpr(g, time)}` : `when ${printExpr(g, test)}`;
+  const lines = `"order = ${order}" and "D^order ${state} = …"`;
+  throw new ModelError(
+    `to change the order, write ${lines}. Add "${trigger}: restart" if the memory begins again there.`,
+    token,
+  );
 }
 
 function checkConstant(node: Expr, role: string, where: SourceLocation): void {

@@ -11,3 +11,10 @@ export function complexExp(re: number, im: number): Complex {
 }
 
 export const complexLog = (re: number, im: number): Complex => [Math.log(Math.hypot(re, im)), Math.atan2(im, re)];
+
+/** ln(1 + e^(re + i·im)), for |im| ≤ π. It does not overflow. */
+export function logOnePlus(re: number, im: number): Complex {
+  const [x, y] = re > 0 ? complexExp(-re, -im) : complexExp(re, im);
+  const rest: Complex = [Math.log1p(2 * x + x * x + y * y) / 2, Math.atan2(y, 1 + x)];
+  return re > 0 ? [re + rest[0], im + rest[1]] : rest;
+}

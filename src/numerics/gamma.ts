@@ -31,8 +31,9 @@ export function gamma(x: number): number {
   return (Math.sqrt(2 * Math.PI) * half * Math.exp(-shifted) * half * Math.exp(stirlingRemainder(shifted))) / product;
 }
 
-/** ln Γ(x) for x > 0. */
+/** ln |Γ(x)|. */
 export function logGamma(x: number): number {
+  if (x <= 0) return Math.log(Math.PI / Math.abs(sinPi(x))) - logGamma(1 - x);
   if (x < STIRLING_FROM) return Math.log(gamma(x));
   return (x - 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + stirlingRemainder(x);
 }

@@ -27,3 +27,65 @@ export function gaussRule(count: number): { nodes: number[]; weights: number[] }
   });
   return { nodes, weights: quadratureWeights(nodes) };
 }
+
+/** Evaluates a function at each of `points`. */
+export type Integrand = (points: Float64Array, values: Float64Array) => void;
+
+export const pointwise =
+  (f: (x: number) => number): Integrand =>
+  (points, values) =>
+    values.set(points.map((x) => f(x)));
+
+/** A panel's nodes. A piece of the solution has degree 9, so it leaves the last two Legendre terms to measure the rest. */
+export const PANEL_NODES = 12;
+/** A panel is halved while those terms exceed this share of ∫|f|. Its own error is far smaller, unless f has a kink. */
+const TAIL_SHARE = 1e-11;
+/** A panel that is too short to halve may hold this share. With more, the integral counts as divergent. */
+const UNRESOLVED_SHARE = 1e-7;
+const MOST_HALVINGS = 20_000;
+
+let panel: { nodes: number[]; weights: number[]; tails: number[][] } | undefined;
+
+/** ∫ f from the first of `breaks` to the last, by Gauss's rule on panels that are halved as needed. NaN if that fails. */
+export function integrate(f: Integrand, breaks: readonly number[]): number {
+  if (!panel) {
+    const rule = gaussRule(PANEL_NODES);
+    panel = { ...rule, tails: rule.nodes.map((x) => legendre(x, PANEL_NODES).slice(-2)) };
+  }
+  const { nodes, weights, tails } = panel;
+  const [points, values] = [new Float64Array(PANEL_NODES), new Float64Array(PANEL_NODES)];
+  const measure = (from: number, to: number): { from: number; to: number; sum: number; size: number; tail: number } => {
+    const length = to - from;
+    for (let k = 0; k < PANEL_NODES; k++) points[k] = from + nodes[k] * length;
+    f(points, values);
+    let [sum, size, lower, top] = [0, 0, 0, 0];
+    for (let k = 0; k < PANEL_NODES; k++) {
+      const term = length * weights[k] * values[k];
+      sum += term;
+      size += Math.abs(term);
+      lower += term * tails[k][0];
+      top += term * tails[k][1];
+    }
+    return { from, to, sum, size, tail: Math.abs(lower) + Math.abs(top) };
+  };
+  const pending = breaks.slice(1).flatMap((to, k) => (to === breaks[k] ? [] : measure(breaks[k], to)));
+  let whole = pending.reduce((sum, { size }) => sum + size, 0);
+  let total = 0;
+  for (let part = pending.pop(), halvings = 0; part; part = pending.pop()) {
+    const { from, to, sum, size, tail } = part;
+    const isRough = tail > TAIL_SHARE * whole;
+    const isShort = Math.abs(to - from) < 1e3 * Number.EPSILON * Math.abs(from) + 1e-280;
+    if (isRough && (isShort ? tail > UNRESOLVED_SHARE * whole : ++halvings > MOST_HALVINGS)) return NaN;
+    if (!isRough || isShort) total += sum;
+    else {
+      const halves = [measure(from, (from + to) / 2), measure((from + to) / 2, to)];
+      whole = Math.max(whole, halves[0].size + halves[1].size, size);
+      pending.push(...halves);
+    }
+  }
+  return total;
+}
+
+/** So many equal panels. */
+export const evenBreaks = (from: number, to: number, count = 16): number[] =>
+  Array.from({ length: count + 1 }, (_, k) => (k === count ? to : from + ((to - from) * k) / count));

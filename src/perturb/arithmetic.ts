@@ -156,8 +156,12 @@ export class SeriesArithmetic {
     return sum;
   }
 
-  /** Γ(a₀ + δ) = Γ(a₀)·exp(Σ ψ⁽ᵏ⁻¹⁾(a₀)·δᵏ/k!), with the sum by Horner's rule. */
   gamma(a: Series): Series {
+    return this.exponential(this.apply("Gamma", a[0]), this.logGammaChange(a));
+  }
+
+  /** ln Γ(a₀ + δ) − ln Γ(a₀) = Σ ψ⁽ᵏ⁻¹⁾(a₀)·δᵏ/k!, by Horner's rule. */
+  logGammaChange(a: Series): Series {
     const { graph } = this;
     const change = a.with(0, graph.zero);
     let sum = this.constant(graph.zero);
@@ -165,6 +169,6 @@ export class SeriesArithmetic {
       const derivative = this.constant(this.apply("polygamma", graph.number(k - 1), a[0]));
       sum = this.div(this.mul(this.add(sum, derivative), change), this.constant(graph.number(k)));
     }
-    return this.exponential(this.apply("Gamma", a[0]), sum);
+    return sum;
   }
 }

@@ -133,6 +133,7 @@ const RULES: Record<Operation, Rule> = {
     expansion.clear(node, a) ? s.power(first, a, s.graph.number(0.5)) : undefined,
   ),
   Gamma: ofFunction(({ s }, a) => s.gamma(a)),
+  lgamma: ofFunction(({ s, first }, a) => s.logGammaChange(a).with(0, first)),
   polygamma: noSeries,
   list: ({ arithmetic: s }, _, entries) => {
     const isZero = (k: number): boolean => k > 0 && entries.every((each) => each[k] === s.graph.zero);
@@ -173,4 +174,5 @@ const RULES: Record<Operation, Rule> = {
   past: noSeries,
   derivative: noSeries,
   integral: noSeries,
+  definite: noSeries,
 };

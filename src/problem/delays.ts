@@ -1,23 +1,25 @@
 import { ModelError } from "../support/errors.js";
 import type { Bindings } from "../symbolic/bindings.js";
-import { type Expr, fold, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
+import { type Expr, fold, type Graph, isConstant, rewrite } from "../symbolic/graph.js";
 import { linearParts } from "../symbolic/linear.js";
 import { printExpr } from "../symbolic/print.js";
 import { Program } from "../symbolic/program.js";
 import type { Equations, Located } from "./equations.js";
 import type { Delays } from "./problem.js";
 import { pulseBranches, rangesFunction, searchSwitches, timeBranches } from "./switches.js";
+import { isWindow, outsideWindows, pastsOf, WindowSystem } from "./windows.js";
 
 /** The switches of a history that are followed. */
 const MOST_BREAKS = 10_000;
 
 /** Turns the past values of a model into inputs, which follow the states in a row. */
 export class DelaySystem {
-  /** What stands for each `past` node. */
+  /** What stands for each past value, and then for each definite integral that varies. */
   readonly pasts = new Map<Expr, Expr>();
   readonly width: number;
   /** Each time that is read. */
   readonly times = new Map<Expr, { label: string; reads: [number, number][] }>();
+  private readonly windows: WindowSystem[] = [];
   private programs: { locate: Program; history: Program; depth: number } | undefined;
 
   constructor(
@@ -26,8 +28,7 @@ export class DelaySystem {
   ) {
     const { graph: g, states } = equations;
     let width = states.length;
-    for (const node of reachable(expressions, (part) => !part.onState)) {
-      if (node.op !== "past") continue;
+    for (const node of pastsOf(g, expressions)) {
       const [state, time] = node.args;
       const label = printExpr(g, { ...node });
       const lowered = g.add(g.state(width), g.mul(g.state(width + 1), state));
@@ -35,6 +36,12 @@ export class DelaySystem {
       if (!this.times.has(time)) this.times.set(time, { label, reads: [] });
       this.times.get(time)?.reads.push([state.value, this.pasts.size]);
       this.pasts.set(node, lowered);
+      width += 2;
+    }
+    for (const node of outsideWindows(expressions).filter(isWindow)) {
+      g.names.set(g.state(width), printExpr(g, { ...node }));
+      this.pasts.set(node, g.state(width));
+      this.windows.push(new WindowSystem(equations, node));
       width += 2;
     }
     this.width = width;
@@ -68,7 +75,7 @@ export class DelaySystem {
     this.programs ??= {
       locate: new Program(this.lower(times), this.width),
       history: new Program(before, 0),
-      depth: fold(times, nesting).reduce((a, b) => Math.max(a, b)),
+      depth: fold(times, nesting).reduce((a, b) => Math.max(a, b), 0),
     };
     const lags = times.map((time) => constantDelay(graph, time, bindings)).map((lag) => lag && bindings.valueOf(lag));
     const longest = lags.reduce((most: number, lag) => Math.max(most, lag ?? NaN), 0);
@@ -101,6 +108,7 @@ export class DelaySystem {
     return {
       times: Array.from(this.times.values(), (time, k) => ({ ...time, lag: lags[k] })),
       pairs: this.pasts.size,
+      windows: this.windows.length > 0 ? this.windows.map((window) => window.bind(bindings)) : undefined,
       locate,
       depth: this.programs.depth,
       history: this.programs.history.bind(bindings),

@@ -1,8 +1,10 @@
 import type { OperatorName } from "../operators/list.js";
 import type { Diagnostic } from "../support/diagnostics.js";
 import type { SourceLocation } from "../support/errors.js";
+import type { Bindings } from "../symbolic/bindings.js";
 import type { Expr, Graph } from "../symbolic/graph.js";
-import type { Feature } from "./features.js";
+import type { Kernel } from "./core/kernel.js";
+import type { Feature, FeatureUse } from "./features.js";
 import type { SpaceEquations } from "./space/space.js";
 
 /** An expression, and the place in the text that errors about its value point to. */
@@ -16,17 +18,25 @@ export interface StartTime extends Located {
   readonly isLimit?: boolean;
 }
 
+export type KernelMaker = (bindings: Bindings, span: readonly [start: number, end: number]) => Kernel;
+
 export interface StateEquation {
   readonly name: string;
   readonly node: Expr;
   readonly order: Located;
   readonly rhs: Expr;
+  /** Set where a pass has changed `order`: that of the text, at the start. */
+  readonly statedOrder?: Expr;
   /** Set where the left side is more than the derivative of `order`, which is then one of its terms. */
   readonly left?: Expr | undefined;
   /** Set where the model itself has y = rhs, of order 0, as at a boundary. */
   readonly isAlgebraic?: boolean | undefined;
   /** y, y′, … at the start, as far as they are given. Each is a parameter node, named as in `y'(0)`. */
   readonly initial: readonly (Located | undefined)[];
+  /** For the state of a transfer function: the coefficient of each power of s. */
+  readonly transfer?: { readonly [Side in "above" | "below"]: ReadonlyMap<Expr, Expr> };
+  /** Set where its integral's kernel is not the power's. States that share the function share the kernel. */
+  readonly kernel?: KernelMaker | undefined;
   /** For a hidden state: the feature that called for it. */
   readonly addedFor?: Feature;
   /** The index of a state whose jumps act on this one as impulses in its right-hand side. */
@@ -38,10 +48,12 @@ export interface StateEquation {
 /** What `D^` means. */
 export interface OperatorChoice {
   readonly name: OperatorName;
+  readonly args: readonly Expr[];
   /** Whether f at the start is taken out of the term that has no integral. */
   readonly continuous: boolean;
-  /** B(α) or M(α) where the text gives it, with the time in the place of α. */
-  readonly normalization: Expr | undefined;
+  /** Whether an order that varies is that of the integral, y = y₀ + I^α(t) f, and not of the derivative. */
+  readonly integral: boolean;
+  readonly where?: SourceLocation;
 }
 
 /** An `at`, `every` or `when` line. */
@@ -54,6 +66,14 @@ export interface EventEquation {
   /** The new value of each state, or derivative, that jumps. */
   readonly jumps: ReadonlyMap<Expr, Expr>;
   readonly stops: boolean;
+  /** The first time of one that recurs, and its latest, where they are given. */
+  readonly from?: Expr | undefined;
+  readonly until?: Expr | undefined;
+  /** Whether the memory begins again, and under which operator if that changes. */
+  readonly restarts?: boolean;
+  readonly operator?: OperatorChoice | undefined;
+  /** In the core form: the states whose memory begins again. */
+  readonly forgets?: readonly number[];
 }
 
 /** A function of time to optimise. In the expressions it is the parameter `node`. */
@@ -89,6 +109,18 @@ export interface Equations {
   readonly states: readonly StateEquation[];
   readonly shown: number;
   readonly operator: OperatorChoice;
+  /** B(α) or M(α) where the text gives it, with the time in the place of α. */
+  readonly normalization: Expr | undefined;
+  /** Where the text first has each derivative of a formula, and each definite integral. */
+  readonly places: ReadonlyMap<Expr, SourceLocation>;
+  /** A Riemann–Liouville derivative stands as Caputo's, chained with one of these parameters. */
+  readonly riemann: readonly Located[];
+  /** A parameter stands in for each order that varies. These are the formulas, by their parameters. */
+  readonly varyingOrders?: ReadonlyMap<Expr, Expr>;
+  /** Those parameters whose orders change only at restarts. */
+  readonly piecewiseOrders?: ReadonlySet<Expr>;
+  /** The features that passes have written out. */
+  readonly writtenOut?: readonly (readonly [Feature, FeatureUse])[];
   /** In the core form: the coefficient of each highest derivative, where that is constant. */
   readonly leading?: readonly (Located | undefined)[];
   readonly events: readonly EventEquation[];

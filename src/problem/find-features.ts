@@ -3,10 +3,16 @@ import type { Bindings } from "../symbolic/bindings.js";
 import { type Expr, type Graph, reachable } from "../symbolic/graph.js";
 import { printExpr } from "../symbolic/print.js";
 import { jumpsInState } from "../symbolic/smoothness.js";
+import { isOverOrders } from "./core/distributed.js";
+import { solvedNodes } from "./core/expressions.js";
+import { choicesOf } from "./core/meaning.js";
 import { constantDelay } from "./delays.js";
 import type { Equations } from "./equations.js";
 import type { Feature, FeatureUse } from "./features.js";
 import type { ModelEvent, Problem } from "./problem.js";
+import { pastsOf } from "./windows.js";
+
+const TIMES = { changed: "otherTime", whole: "differences" } as const;
 
 type Uses = Iterable<readonly [Feature, FeatureUse]>;
 
@@ -64,6 +70,16 @@ export class FeatureFinder {
     }
     if (stated.operator.continuous && OPERATORS[operator].localText)
       this.note("continuousStart", () => `"operator ${operator} continuous"`);
+    this.fixed.push(...(stated.writtenOut ?? []));
+    for (const { name, where } of choicesOf(stated, operator)) {
+      const { factor, kernel, time } = OPERATORS[name];
+      const feature = factor ? "changingDerivatives" : kernel ? "otherKernels" : time && TIMES[time];
+      if (feature) this.fixed.push([feature, { text: () => `the operator ${name}`, where }]);
+    }
+    const restart = events.find(({ restarts }) => restarts)?.where;
+    if (restart) this.fixed.unshift(["restarts", { text: () => `such as "${restart.text}"`, where: restart }]);
+    for (const node of stated.places.size > 0 ? solvedNodes(stated).filter(({ op }) => op === "definite") : [])
+      this.note(isOverOrders(node) ? "distributedOrders" : "distributedDelays", textOf(graph, node));
     const offState = ({ onState }: Expr): boolean => !onState;
     const formulas = [
       ...states.flatMap(({ left, rhs }) => (left ? [left, rhs] : rhs)),
@@ -72,11 +88,11 @@ export class FeatureFinder {
     ];
     const nodes = reachable(formulas, offState);
     this.fixed.push(...thresholdUses(graph, nodes));
-    const pastsIn = (roots: Iterable<Expr>): Expr[] =>
-      core === stated ? [] : reachable(roots, offState).filter(({ op }) => op === "past");
+    const pastsIn = (roots: Iterable<Expr>): Expr[] => (core === stated ? [] : pastsOf(graph, roots));
     this.outputs = pastsIn(stated.derived.values());
     for (const node of pastsIn([...formulas, ...events.flatMap(({ args }) => args)])) {
-      if (node.args[0].op !== "state") this.note("delayedIntegrals", textOf(graph, node));
+      const { op } = node.args[0];
+      if (op !== "state") this.note(op === "integral" ? "delayedIntegrals" : "neutralDelays", textOf(graph, node));
       if (!this.pasts.has(node.args[1])) this.pasts.set(node.args[1], node);
     }
   }

@@ -1,9 +1,9 @@
-import type { OperatorName } from "../operators/list.js";
-import { OPERATOR_NAMES } from "../operators/list.js";
+import type { OperatorText } from "../operators/list.js";
+import { operatorIn } from "../operators/list.js";
 import type { Wording } from "../support/diagnostics.js";
 import { say } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
-import { checkChoice, checkFinite, checkObject, show, unknownName } from "../support/guards.js";
+import { checkFinite, checkObject, show, unknownName } from "../support/guards.js";
 import { sortedByIndex, standardName } from "../support/names.js";
 import type { Inputs } from "./inputs.js";
 import { option } from "./options.js";
@@ -37,7 +37,7 @@ export interface Binder {
   bind(
     overrides: ReadonlyMap<string, number>,
     tEnd: number | undefined,
-    operator?: OperatorName,
+    operator?: OperatorText,
     inputs?: Inputs,
   ): Problem;
 }
@@ -59,7 +59,7 @@ export function createModel(binder: Binder, extras: Pick<Model, "infected" | "so
     states: freeze(states.slice(0, shown)),
     derived: freeze(derived),
     params: freeze(params),
-    orders: freeze(highest),
+    orders: freeze(highest.slice(0, shown)),
     initial: freeze([...initial.subarray(0, shown)]),
     span: freeze([start, end] as const),
     infected: freeze(extras.infected),
@@ -210,7 +210,7 @@ export function bindModel(
   original: Model,
   params: Params = {},
   tEnd?: number,
-  operator?: OperatorName,
+  operator?: OperatorText,
   inputs?: Inputs,
 ): Problem {
   const model = resized(original, params);
@@ -220,7 +220,7 @@ export function bindModel(
   for (const [name, value] of Object.entries(params))
     overrides.set(parameterName(model, name), checkFinite(name, value));
   if (tEnd !== undefined) checkFinite(option("tEnd"), tEnd);
-  if (operator !== undefined) checkChoice("operator", operator, OPERATOR_NAMES);
+  if (operator !== undefined) operatorIn(operator);
   const changes = (): Wording[] => [
     ...assignments(overrides),
     ...Array.from(inputs?.keys() ?? [], (name) => `${name} changing in time`),

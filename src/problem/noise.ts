@@ -1,10 +1,12 @@
 // White noise stands in the expressions as an input. It passes through the core form, and is then split from the drift.
 import { warning } from "../support/diagnostics.js";
+
 import { ModelError } from "../support/errors.js";
 import { formatNumber } from "../support/rounding.js";
 import type { Bindings } from "../symbolic/bindings.js";
-import { type Expr, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
+import { type Expr, type Graph, isConstant, reachable } from "../symbolic/graph.js";
 import { linearParts } from "../symbolic/linear.js";
+import { rewriteEquations } from "./core/expressions.js";
 import type { Equations, Located, NoiseInput, NoiseTerm } from "./equations.js";
 import type { Noise } from "./problem.js";
 
@@ -50,23 +52,14 @@ function splitDrift(g: Graph, root: Expr, where: Located["where"]): { drift: Exp
 
 /** The equations with other nodes for some. The zeros and ones that come of it are dropped. */
 export function substituted(equations: Equations, change: (node: Expr) => Expr | undefined): Equations {
-  const { graph: g, states, derived, incidence, events } = equations;
+  const g = equations.graph;
   const simplify = (node: Expr, args: Expr[]): Expr | undefined => {
     const { op } = node;
     if (!args.some((arg, k) => arg !== node.args[k] && arg.op === "number")) return change(node);
     if (op === "add" || op === "sub" || op === "mul" || op === "div") return g[op](args[0], args[1]);
     return (op === "integral" || op === "neg") && args[0] === g.zero ? g.zero : undefined;
   };
-  const copy = (root: Expr): Expr => rewrite(g, [root], simplify)[0];
-  const copyValues = <Key>(map: ReadonlyMap<Key, Expr>): Map<Key, Expr> =>
-    new Map(Array.from(map, ([key, node]) => [key, copy(node)]));
-  return {
-    ...equations,
-    states: states.map((state) => ({ ...state, rhs: copy(state.rhs), left: state.left && copy(state.left) })),
-    derived: copyValues(derived),
-    incidence: copyValues(incidence),
-    events: events.map((event) => ({ ...event, args: event.args.map(copy), jumps: copyValues(event.jumps) })),
-  };
+  return rewriteEquations(equations, simplify);
 }
 
 export const WITHOUT_NOISE = /* @__PURE__ */ warning(

@@ -1,4 +1,3 @@
-import type { Complex } from "../numerics/complex.js";
 import { roundingOf } from "../numerics/float.js";
 import type { OperatorName } from "../operators/list.js";
 import type { Diagnostic, Warn } from "../support/diagnostics.js";
@@ -9,11 +8,13 @@ import { formatCount, rounded } from "../support/rounding.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import type { Expr } from "../symbolic/graph.js";
 import type { Evaluator } from "../symbolic/tape.js";
+import type { Kernel } from "./core/kernel.js";
 import type { Equations } from "./equations.js";
 import type { Features } from "./features.js";
 import type { RightHandSide } from "./right-hand-side.js";
 import type { Sensitivities } from "./sensitivities.js";
-import { pointIn, type Resolution, type SpaceEquations, withoutPoint } from "./space/space.js";
+import type { Resolution, SpaceEquations } from "./space/space.js";
+import { pointIn, withoutPoint } from "./space/space.js";
 import type { SwitchFinder } from "./switches.js";
 
 /**
@@ -35,8 +36,21 @@ export interface Delays {
   /** Gives all states before the start, and the times at which they are not smooth there. */
   readonly history: Evaluator;
   readonly breaks: readonly number[];
+  /** The definite integrals that vary. Each has a pair, after those of the past values. */
+  readonly windows?: readonly Window[] | undefined;
   /** No earlier time than this is read from `time` on. */
   earliest(time: number): number;
+}
+
+/** ∫ g(t, y, s, past values) ds. Its evaluators read rows of the states, s, and the past value of each of `reads`. */
+export interface Window {
+  readonly reads: readonly number[];
+  /** These give its two limits, the time of each past value, and g. */
+  readonly limits: Evaluator;
+  readonly times: Evaluator;
+  readonly integrand: Evaluator;
+  /** Whether any of them depends on the present states. */
+  readonly onPresent: boolean;
 }
 
 export interface ModelEvent {
@@ -51,6 +65,8 @@ export interface ModelEvent {
   readonly stops: boolean;
   /** The algebraic states that it sets. The memory of each must jump too, by as much as keeps it at that value. */
   readonly sets?: readonly number[];
+  /** The states whose memory begins again, from the values that they have after it. */
+  readonly forgets?: readonly number[] | undefined;
   /** States that take the jump of another as an impulse. */
   readonly impulses?: readonly (readonly [source: number, target: number])[];
 }
@@ -108,15 +124,6 @@ export interface Noise {
   coefficients(): Evaluator;
   /** The same problem without noise. Its warnings say so. */
   without(): Problem;
-}
-
-/** A kernel other than the power's. With p = s + shift, its Laplace transform is p^−order·factor(p). */
-export interface Kernel {
-  readonly shift: number;
-  /** At p = e^(logSize + i·angle). */
-  factor?(logSize: number, angle: number): Complex;
-  /** Set where the factor is singular on or near the negative axis: the logarithm of that distance. */
-  readonly roughAt?: number;
 }
 
 export interface Space extends SpaceEquations {
@@ -184,10 +191,15 @@ export function periodicTimes(
   start: number,
   end: number,
   where?: SourceLocation,
+  from?: number,
+  until = Infinity,
 ): ModelEvent["timeOf"] {
   if (!(period > 0)) throw new ModelError(`an event's period must be positive, got ${period}.`, where);
+  if (from !== undefined) listedTimes(Float64Array.of(from), start, where);
+  if (!(until >= (from ?? start))) throw new ModelError(`this event ends at t = ${until}, before it begins.`, where);
   return (count) => {
-    const time = start + (count + 1) * period;
+    const time = from === undefined ? start + (count + 1) * period : from + count * period;
+    if (time > until + roundingOf(until)) return Infinity;
     // A sum that cancels keeps the rounding of the start.
     const size = Math.max(Math.abs(time), Math.abs(start));
     const decimal = rounded(time, Math.max(1, 13 - Math.ceil(Math.log10(size / Math.abs(time)))));

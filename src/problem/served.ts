@@ -15,7 +15,7 @@ export const EVENTS = ["timedEvents", "stateEvents", "stoppingEvents"] as const;
 /** These add hidden states, which may be algebraic. */
 export const MEMORIES = ["severalDerivatives", "integrals", "nonsingularKernels"] as const;
 
-/** What an implicit method can solve, and so every tool that only reads solutions. */
+/** What every implicit method can solve. */
 export const SOLVING: Server = {
   serves: [
     "functions",
@@ -23,6 +23,10 @@ export const SOLVING: Server = {
     ...MEMORIES,
     "functionKernels",
     "continuousStart",
+    "changingDerivatives",
+    "formulaDerivatives",
+    "distributedDelays",
+    "neutralDelays",
     ...DELAYS,
     "delayedIntegrals",
     ...EVENTS,
@@ -31,8 +35,14 @@ export const SOLVING: Server = {
   ],
 };
 
+/** These change the kernel from step to step, or have one that only the modes can hold. */
+export const KERNELS = ["otherKernels", "otherTime", "varyingOrders", "distributedOrders", "restarts"] as const;
+
+/** What the default method of some model can solve, and so every tool that only reads solutions. */
+const READING: Server = { serves: [...SOLVING.serves, ...KERNELS, "differences"] };
+
 /** What solves paths, or only reads them. */
-export const SAMPLING: Server = { serves: [...SOLVING.serves, "noise"] };
+const SAMPLING: Server = { serves: [...READING.serves, "noise"] };
 
 const forEach = (features: readonly Feature[], remedy: string): Server["remedies"] =>
   Object.fromEntries(features.map((feature) => [feature, remedy]));
@@ -49,6 +59,9 @@ const AT_REST: Server = {
     "highOrders",
     ...MEMORIES,
     "continuousStart",
+    "otherKernels",
+    "distributedOrders",
+    "distributedDelays",
     "constantDelays",
     "delayedOutputs",
     "thresholds",
@@ -64,10 +77,10 @@ const AT_REST: Server = {
 export const TOOLS = {
   solve: SAMPLING,
   sweep: SAMPLING,
-  fit: { ...SOLVING, remedies: { noise: "Take the noise out of the equations, and fit their drift." } },
-  compare: { serves: SOLVING.serves.filter((feature) => feature !== "space") },
+  fit: { ...READING, remedies: { noise: "Take the noise out of the equations, and fit their drift." } },
+  compare: { serves: READING.serves.filter((feature) => feature !== "space" && feature !== "differences") },
   sensitivities: {
-    serves: SOLVING.serves.filter((feature) => !/^(function|space)/.test(feature)),
+    serves: SOLVING.serves.filter((feature) => !/^(function|space|formula|distributed|neutral)/.test(feature)),
     remedies: NEEDS_TEXT,
   },
   analyze: AT_REST,
@@ -93,6 +106,8 @@ export const TOOLS = {
       "highOrders",
       ...MEMORIES,
       "continuousStart",
+      "changingDerivatives",
+      "differences",
       "constantDelays",
       "timeDelays",
       "delayedIntegrals",
@@ -131,7 +146,10 @@ export function refuseUnserved<Name extends string>(
     );
     const remedy = remedies?.[feature] ? ` ${remedies[feature]}` : "";
     const cause = `${name} cannot serve a model with ${FEATURES[feature]}, ${text()}.`;
-    throw new Fault([cause, remedy, advice(say` Use ${instead(able.slice(0, 2))} for it.`)], where);
+    throw new Fault(
+      [cause, remedy, able.length > 0 ? advice(say` Use ${instead(able.slice(0, 2))} for it.`) : ""],
+      where,
+    );
   }
 }
 

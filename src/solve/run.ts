@@ -144,7 +144,8 @@ export class Run {
     if (shortfall?.until === this.problem.start) this.failure = shortfall.failure;
     const solvable = shortfall && !this.failure ? { ...this.problem, end: shortfall.until } : this.problem;
     const main = new Integration(solvable, this.settings, this.backend, saved?.within("main"));
-    if (this.options.verify === false || this.problem.noise || main.failure) this.source = new Source(main, this);
+    if (this.options.verify === false || this.problem.noise || this.problem.features.has("differences") || main.failure)
+      this.source = new Source(main, this);
     else if (this.method.adaptive) this.source = new ToleranceCheck(main, this);
     else this.source = new FixedStepCheck(main, this, this.pieces, saved?.within("source"));
     this.last = main.initial;

@@ -1,6 +1,7 @@
 import { type GradedMesh, gradedTime } from "../history/graded.js";
 import type { HistoryName } from "../history/plan.js";
 import type { Draw, Tolerances } from "../methods/method.js";
+import { EXPLICIT } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import { METHOD_NAMES, METHODS } from "../methods/table.js";
 import { gridPoint } from "../numerics/float.js";
@@ -8,6 +9,7 @@ import type { Model } from "../problem/model.js";
 import { bindModel, continuousName, resized } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { checkCovered, readInputs } from "../problem/read-inputs.js";
+import type { Server } from "../problem/served.js";
 import { refuseUnserved } from "../problem/served.js";
 import type { Diagnostic, Warn, Wording } from "../support/diagnostics.js";
 import { refer, say, warning } from "../support/diagnostics.js";
@@ -223,8 +225,25 @@ export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wo
     );
 }
 
+const MAPS = {
+  "operator difference": { serves: [...EXPLICIT, "differences", "integrals", "delayedIntegrals"] },
+} satisfies Record<string, Server>;
+
+/** A map is its own scheme, with steps of 1. */
+function optionsOfMap({ features, start, end }: Problem, options: SolveOptions): SolveOptions {
+  refuseUnserved(features, "operator difference", MAPS, { Fault: OptionError, instead: String });
+  const own = { method: "gl", steps: end - start, h: 1, rtol: undefined, atol: undefined, maxStep: undefined } as const;
+  const other = (Object.keys(own) as (keyof typeof own)[]).find(
+    (name) => options[name] !== undefined && options[name] !== own[name],
+  );
+  if (other && other !== "method")
+    throw new OptionError(say`${option(other)} does not apply to a map, which steps by 1. Leave it out.`);
+  return { ...options, method: options.method ?? own.method, steps: own.steps, h: undefined };
+}
+
 /** The types of `options` must have been checked. */
-export function resolveSettings(problem: Problem, options: SolveOptions): Settings {
+export function resolveSettings(problem: Problem, given: SolveOptions): Settings {
+  const options = problem.features.has("differences") ? optionsOfMap(problem, given) : given;
   const fixed = options.steps !== undefined || options.h !== undefined;
   const usual = problem.noise ? "trapezoid" : fixed ? "hat" : "collocation";
   const { method = usual, history = SOLVER_OPTIONS.history.default } = options;

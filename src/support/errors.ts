@@ -74,4 +74,13 @@ export class DataError extends WordedError {
 }
 
 export type FailureCode =
-  "not-finite" | "blow-up" | "newton" | "tolerance" | "singular" | "delay" | "event" | "inaccurate" | "aborted";
+  | "not-finite"
+  | "blow-up"
+  | "newton"
+  | "tolerance"
+  | "singular"
+  | "delay"
+  | "event"
+  | "range"
+  | "inaccurate"
+  | "aborted";

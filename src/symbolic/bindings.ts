@@ -1,5 +1,7 @@
 import type { List } from "../numerics/lists.js";
+import { evenBreaks, integrate, pointwise } from "../numerics/quadrature.js";
 import type { Expr } from "./graph.js";
+import { reachable } from "./graph.js";
 import { OPERATIONS } from "./operations.js";
 
 /** The values of a graph's constant nodes under one set of overrides. */
@@ -42,10 +44,31 @@ export class Bindings {
       if (args.length < node.args.length || values.has(stack.pop() as Expr)) continue;
       values.set(
         node,
-        node.op === "list" ? this.lists.push(this.data.get(node) ?? args) - 1 : evaluateNode(node, args, this.lists),
+        node.op === "list" ? this.lists.push(this.data.get(node) ?? args) - 1 : this.evaluate(node, args),
       );
     }
     return values.get(root) as number;
+  }
+
+  /** `outer` has the variables of the integrals that the node stands within. */
+  private evaluate(node: Expr, args: readonly number[], outer?: ReadonlyMap<Expr, number>): number {
+    if (node.op !== "definite") return evaluateNode(node, args, this.lists);
+    return integrate(pointwise(this.functionOf(node.args[0], node.args[1], outer)), evenBreaks(args[2], args[3]));
+  }
+
+  /** A constant node as a function of an integral's variable. */
+  functionOf(root: Expr, variable: Expr, outer: ReadonlyMap<Expr, number> = new Map()): (x: number) => number {
+    const known = new Map(outer).set(variable, 0);
+    const steps = reachable([root], ({ op }) => op === "parameter").filter(
+      (node) => node.args.some((arg) => known.has(arg)) && known.set(node, 0),
+    );
+    const variables = new Map(outer);
+    const value = (node: Expr): number => known.get(node) ?? this.valueOf(node);
+    return (x) => {
+      for (const map of [known, variables]) map.set(variable, x);
+      for (const node of steps) known.set(node, this.evaluate(node, node.args.map(value), variables));
+      return value(root);
+    };
   }
 }
 

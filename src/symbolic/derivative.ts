@@ -1,4 +1,4 @@
-import { type Expr, fold, type Graph, reachable } from "./graph.js";
+import { type Expr, fold, type Graph, reachable, substitute } from "./graph.js";
 import { slopeOfTable } from "./interpolation.js";
 
 /**
@@ -54,6 +54,7 @@ const PARTIALS: Record<Expr["op"], Partials> = {
   log: (g, [a]) => [g.div(g.one, a)],
   sqrt: (g, _, node) => [g.div(g.number(0.5), node)],
   Gamma: (g, [a], node) => [g.mul(node, g.apply("polygamma", g.zero, a))],
+  lgamma: (g, [a]) => [g.apply("polygamma", g.zero, a)],
   polygamma: (g, [order, a]) => [g.zero, g.apply("polygamma", g.number(order.value + 1), a)],
   mittagLeffler: mittagLefflerPartials,
   // A list has no single value, so `accumulate` carries the change of its entries.
@@ -77,6 +78,8 @@ const PARTIALS: Record<Expr["op"], Partials> = {
   or: flat,
   not: flat,
   if: (g, [test]) => [g.zero, g.apply("ne", test, g.zero), g.apply("not", test)],
+  // By Leibniz's rule. `accumulate` adds the integral of the integrand's change.
+  definite: (g, [f, x, from, to]) => [g.zero, g.zero, g.neg(substitute(g, f, x, from)), substitute(g, f, x, to)],
   // These three have the slopes of their values at an equilibrium.
   past: (g) => [g.one, g.zero],
   derivative: flat,
@@ -115,7 +118,9 @@ export function accumulate(
     if (node.op === "list") return g.list(slopes);
     const partials = localPartials(g, node);
     if (node.op === "entry" || node.op === "interpolate") return changeOfTable(g, node, slopes, partials[0]);
-    return slopes.reduce((sum, slope, k) => g.add(sum, g.mul(partials[k], slope, "chain")), g.zero);
+    const within =
+      node.op === "definite" && slopes[0] !== g.zero ? g.apply(node.op, slopes[0], ...node.args.slice(1)) : g.zero;
+    return slopes.reduce((sum, slope, k) => g.add(sum, g.mul(partials[k], slope, "chain")), within);
   };
   return fold(roots, visit, isInput);
 }

@@ -69,6 +69,18 @@ export function atTime(g: Graph, root: Expr, time: Expr): Expr {
   return rewrite(g, [root], (node) => (node === g.time ? time : undefined))[0];
 }
 
+/** A copy of `root` with `value` for the variable of an integral. Unlike `rewrite`, it changes constants too. */
+export function substitute(g: Graph, root: Expr, variable: Expr, value: Expr): Expr {
+  const visit = (node: Expr, args: Expr[]): Expr => {
+    if (node === variable) return value;
+    if (args.every((arg, k) => arg === node.args[k])) return node;
+    return node.op === "add" || node.op === "sub"
+      ? g[node.op](args[0], args[1])
+      : g.apply(node.op as Operation, ...args);
+  };
+  return fold([root], visit, ({ id }) => id <= variable.id)[0];
+}
+
 /** Builds expressions so that equal ones are one node. */
 export class Graph {
   private size = 0;
@@ -81,7 +93,9 @@ export class Graph {
 
   private create(op: Expr["op"], args: readonly Expr[], value: number): Expr {
     const onTime = op === "time" || args.some((arg) => arg.onTime);
-    const onState = op === "state" || op === "integral" || args.some((arg) => arg.onState);
+    // These are not known from the time alone: the solver has to work them out.
+    const isSolved = op === "state" || op === "integral" || op === "derivative" || (op === "definite" && onTime);
+    const onState = isSolved || args.some((arg) => arg.onState);
     return { id: this.size++, op, args, value, onTime, onState };
   }
 
@@ -101,6 +115,11 @@ export class Graph {
   /** Entry `index` of a compiled program's input. */
   state(index: number): Expr {
     return this.intern(`@${index}`, "state", [], index);
+  }
+
+  /** A node of its own that varies as the time does, until `substitute` takes it out. */
+  variable(): Expr {
+    return this.create("time", [], 0);
   }
 
   parameter(name: string, definition: Expr): Expr {

@@ -1,4 +1,4 @@
-import { gamma } from "../numerics/gamma.js";
+import { gamma, logGamma } from "../numerics/gamma.js";
 import { interpolate, type List, rangeOfEntries, search } from "../numerics/lists.js";
 import type { Expr } from "./graph.js";
 import { OPERATIONS, type Operation } from "./operations.js";
@@ -102,6 +102,10 @@ const BOUNDS: Record<Expr["op"], Bound> = {
     if (a[0] <= 0) return a[0] === 0 ? [gamma(GAMMA_MINIMUM), Infinity] : ANYTHING;
     return hull(gamma(a[0]), gamma(a[1]), gamma(Math.min(Math.max(GAMMA_MINIMUM, a[0]), a[1])));
   },
+  lgamma(a) {
+    if (a[0] <= 0) return ANYTHING;
+    return hull(logGamma(a[0]), logGamma(a[1]), logGamma(Math.min(Math.max(GAMMA_MINIMUM, a[0]), a[1])));
+  },
   polygamma: unbounded,
   mittagLeffler(a, b, c) {
     // It rises with z: everywhere for α ≤ 1 and β ≥ α, and from z = 0 on for any β > 0.
@@ -138,6 +142,7 @@ const BOUNDS: Record<Expr["op"], Bound> = {
   past: unbounded,
   derivative: unbounded,
   integral: unbounded,
+  definite: unbounded,
 };
 
 /** The range of an operation whose arguments range over intervals. It may be too wide, but not too narrow. */

@@ -79,6 +79,7 @@ const FORMS: Record<Operation, Form> = {
   log: call("\\ln"),
   sqrt: enclosing((a) => `\\sqrt{${a}}`),
   Gamma: call("\\Gamma"),
+  lgamma: call("\\ln\\Gamma"),
   polygamma: enclosing((order, a) => `\\psi^{(${order})}${brackets(a)}`),
   mittagLeffler: enclosing((z, alpha, beta) => `E_{${alpha},${beta}}${brackets(z)}`),
   list: () => ["[\\dots]", ATOM],
@@ -106,6 +107,7 @@ const FORMS: Record<Operation, Form> = {
   ),
   past: enclosing((state, time) => `${state}(${time})`),
   derivative: enclosing((state, order) => `D^{${order}}${brackets(state)}`),
+  definite: enclosing((f, x, from, to) => `\\int_{${from}}^{${to}} ${brackets(f)}\\,d${x}`),
   integral: enclosing((a, order) => `I^{${order}}${brackets(a)}`),
 };
 

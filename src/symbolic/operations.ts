@@ -1,4 +1,4 @@
-import { gamma, polygamma } from "../numerics/gamma.js";
+import { gamma, logGamma, polygamma } from "../numerics/gamma.js";
 import { entry, interpolate, type List, search } from "../numerics/lists.js";
 import { mittagLeffler as checkedMittagLeffler } from "../numerics/mittag-leffler.js";
 
@@ -125,7 +125,8 @@ export const OPERATIONS = {
     (a) => truth(a === 0, a, a),
     (a) => `(${a}===0?1:${a}===${a}?0:NaN)`,
   ),
-  /** Not among the functions, as its name is not reserved. */
+  /** These two are not among the functions, as their names are not reserved. */
+  lgamma: unary(logGamma, (a) => `logGamma(${a})`),
   mittagLeffler: { arity: 3, apply: mittagLeffler, code: (z, a, b) => `mittagLeffler(${z},${a},${b})` },
   /** The state a at the time b. Solvers read it from the past; as an operation it has its value at an equilibrium. */
   past: binary(
@@ -135,6 +136,8 @@ export const OPERATIONS = {
   /** D^b of the state a, and I^b of a. A pass turns them into states. */
   derivative: REWRITTEN,
   integral: REWRITTEN,
+  /** The integral of a over the parameter b, from c to a fourth argument. `Bindings` evaluates one that is constant. */
+  definite: REWRITTEN,
   /** Any number of constants, or the data of an input. `numerics/lists.ts` describes the three that read it. */
   list: REWRITTEN,
   search: binary(
@@ -162,7 +165,7 @@ export const OPERATIONS = {
 export type Operation = keyof typeof OPERATIONS;
 
 /** What generated code may call besides `Math`. */
-export const HELPERS = { gamma, polygamma, mittagLeffler, search, entry, interpolate };
+export const HELPERS = { gamma, logGamma, polygamma, mittagLeffler, search, entry, interpolate };
 
 export const FUNCTION_NAMES: readonly string[] = Object.keys(FUNCTIONS);
 

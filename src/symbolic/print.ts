@@ -37,6 +37,7 @@ const FORMS: Record<Operation, Form> = {
   log: call,
   sqrt: call,
   Gamma: call,
+  lgamma: call,
   polygamma: call,
   mittagLeffler: call,
   list: () => ["[…]", ATOM],
@@ -61,6 +62,10 @@ const FORMS: Record<Operation, Form> = {
   if: call,
   past: (print, { args: [state, time] }) => [`${print(state)}(${print(time)})`, ATOM],
   derivative: (print, { args: [state, order] }) => [`D^${print(order, ATOM)} ${print(state, ATOM)}`, PRODUCT],
+  definite: (print, { args: [f, x, from, to] }) => [
+    `integral(${print(f)} for ${print(x)} in ${print(from)} .. ${print(to)})`,
+    ATOM,
+  ],
   integral: (print, node, graph) =>
     node.args[1] === graph.one ? [`integral(${print(node.args[0])})`, ATOM] : call(print, node, graph),
 };

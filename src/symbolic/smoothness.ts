@@ -90,6 +90,7 @@ const SMOOTHNESS: Record<Expr["op"], Smoothness> = {
   log: SMOOTH,
   sqrt: SMOOTH,
   Gamma: SMOOTH,
+  lgamma: SMOOTH,
   polygamma: SMOOTH,
   mittagLeffler: SMOOTH,
   list: SMOOTH,
@@ -122,6 +123,7 @@ const SMOOTHNESS: Record<Expr["op"], Smoothness> = {
   past: SMOOTH,
   derivative: SMOOTH,
   integral: SMOOTH,
+  definite: SMOOTH,
 };
 
 /** The kink or the jump of a node's own operation, if it has one. */

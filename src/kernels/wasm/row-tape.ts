@@ -51,6 +51,7 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   acos: byValue("acos"),
   atan: byValue("atan"),
   Gamma: byValue("Gamma"),
+  lgamma: byValue("lgamma"),
   polygamma: byValue("polygamma"),
   mittagLeffler: byValue("mittagLeffler"),
   list: byValue("list"),
@@ -72,6 +73,7 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   past: byValue("past"),
   derivative: byValue("derivative"),
   integral: byValue("integral"),
+  definite: byValue("definite"),
 };
 
 /** The host's operations are numbered after the kernel's. */

@@ -3,6 +3,7 @@ import { sortedByIndex } from "../../support/names.js";
 import {
   bareName,
   isExtremum,
+  LAPLACE,
   LIBRARY,
   type Locals,
   mapExpressions,
@@ -220,7 +221,11 @@ export class Expander extends Elements {
     const shared = array !== undefined && !lookUp(locals, array);
     const result =
       (shared && this.sums.get(array)) ||
-      libraryCall(call, { one: (arg) => this.expand(arg, locals), all: (arg) => this.all(arg, locals) });
+      libraryCall(call, {
+        one: (arg) => this.expand(arg, locals),
+        all: (arg) => this.all(arg, locals),
+        inS: (arg) => this.expand(arg, { name: "s", value: named(arg.token, LAPLACE), outer: locals }),
+      });
     if (shared) this.sums.set(array, result);
     return result;
   }

@@ -34,7 +34,7 @@ export function plainStatements(source: string, faults: Faults): Plain {
   const expanded = expander?.expandAll() ?? written;
   const equations = ofKind(expanded, "equation");
   checkStateCount(equations.length, equations[LIMITS.states]?.token);
-  const scripts = usage.derivatives.flatMap((tokens) => faults.attempt(() => scriptsOf(tokens)) ?? []);
+  const scripts = usage.derivatives.flatMap(({ tokens, args }) => faults.attempt(() => scriptsOf(tokens, args)) ?? []);
   const discretise =
     expander && written.some(({ kind }) => kind === "space")
       ? (resolution?: Resolution) =>

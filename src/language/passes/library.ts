@@ -1,12 +1,14 @@
 import { ModelError } from "../../support/errors.js";
 import type { Token } from "../syntax/token.js";
-import { LIBRARY, literal, operation, type Reference, type Syntax } from "../syntax/tree.js";
+import { LIBRARY, literal, named, operation, type Reference, type Syntax, TRANSFER } from "../syntax/tree.js";
 
 /** What the library needs of the pass that calls it. */
 export interface Arguments {
   one(syntax: Syntax): Syntax;
   /** The entries of a list, or the values of an expression over all elements of its arrays. */
   all(syntax: Syntax): Syntax[];
+  /** An expression in which s is Laplace's variable, whatever the model calls so. */
+  inS(syntax: Syntax): Syntax;
 }
 
 export function total(token: Token, terms: readonly Syntax[]): Syntax {
@@ -34,7 +36,9 @@ export function libraryCall({ token, name, args }: Reference, read: Arguments): 
     throw new ModelError(`write ${name}(${usage}).`, token);
   }
   if (name === "sum") return total(token, read.all(a));
+  if (name === "transfer") return { ...named(token, TRANSFER), args: [read.inS(a), read.one(b)] };
   const x = read.one(a);
+  if (name === "lgamma") return operation(token, name, x);
   if (name === "interpolate") return interpolation(token, x, read.all(b), read.all(c));
   if (name === "mittagLeffler") return operation(token, name, x, read.one(b), read.one(c));
   if (name === "heaviside") return operation(token, "ge", x, literal(token, 0));

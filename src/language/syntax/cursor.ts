@@ -7,7 +7,7 @@ export class Cursor {
   protected position = 0;
   private depth = 0;
 
-  constructor(protected readonly tokens: readonly Token[]) {}
+  constructor(protected readonly tokens: Token[]) {}
 
   protected peek(offset = 0): Token {
     return this.tokens[Math.max(0, Math.min(this.position + offset, this.tokens.length - 1))];
@@ -86,7 +86,8 @@ export class Cursor {
       return new ModelError('a new statement starts here. Put ";" or a line break before it.', token);
     }
     if (token.value === ".") return new ModelError('write "*" to multiply, and "_" within a name.', token);
-    if (token.value === "for") return new ModelError('"for" belongs at the end of a statement, or in sum(…).', token);
+    if (token.value === "for")
+      return new ModelError('"for" belongs at the end of a statement, or in sum(…) or integral(…).', token);
     if (token.latex && token.value === "(") return new ModelError("this is not read as a factor. Remove it.", token);
     if (token.kind === "symbol" && token.value !== "(") return new ModelError("this cannot stand here.", token);
     return new ModelError(`an operator is missing. To multiply, write "${before.text}*${token.text}".`, token);

@@ -4,6 +4,7 @@ import { arityOf, isFunctionName, type Operation } from "../../symbolic/operatio
 import { Cursor } from "./cursor.js";
 import { endsStatement, groupEnd, type Stretch, type Token } from "./token.js";
 import {
+  BOUND,
   bareName,
   isCurrent,
   LIBRARY,
@@ -27,6 +28,7 @@ const SUMS = operators({ "+": "add", "-": "sub" });
 const PRODUCTS = operators({ "*": "mul", "/": "div" });
 /** The subscripts that a derivative's `D` may carry: `_t`, `_0+`, `_*`. */
 export const D_SUBSCRIPT = /_(t|\*|[0a]\+?(_t)?|t_0\+?)$/;
+export const isLetterD = ({ value }: Token): boolean => value === "D_RL" || value.replace(D_SUBSCRIPT, "") === "D";
 export const KEYWORDS: readonly string[] = ["and", "or", "not"];
 
 /** What the expressions of a model use, so that it is spared the passes that it does not need. */
@@ -39,8 +41,8 @@ export interface Usage {
   readonly indexed: Set<string>;
   /** The arguments that each name is used with, but for a plain `(t)`. */
   readonly calls: Map<string, (readonly Syntax[])[]>;
-  /** The tokens of each `D^`, up to its state. */
-  readonly derivatives: Token[][];
+  /** The tokens of each `D^`, up to its state, and what follows its order in the exponent. */
+  readonly derivatives: { readonly tokens: readonly Token[]; readonly args: readonly Syntax[] }[];
 }
 
 /** Recursive descent over tokens, loosest binding first: or, and, not, comparisons, + −, * /, signs, ^. */
@@ -49,7 +51,7 @@ export class ExpressionParser extends Cursor {
   protected terms: Term[] = [];
 
   constructor(
-    tokens: readonly Token[],
+    tokens: Token[],
     protected readonly usage: Usage,
   ) {
     super(tokens);
@@ -112,7 +114,7 @@ export class ExpressionParser extends Cursor {
     if (kind === "name")
       return (
         !KEYWORDS.includes(value) &&
-        value !== "in" &&
+        !/^(in|from|until)$/.test(value) &&
         !this.atLoop &&
         !(this.tokens[0].value === "space" && /^(periodic|cells)$/.test(value))
       );
@@ -130,7 +132,7 @@ export class ExpressionParser extends Cursor {
 
   /** Whether `D^`, an order and a state stand here. Without a state after it, that is a power of some D. */
   protected get atDerivative(): boolean {
-    if (this.peek(1).value !== "^" || this.peek().value.replace(D_SUBSCRIPT, "") !== "D") return false;
+    if (this.peek(1).value !== "^" || !isLetterD(this.peek())) return false;
     const first = this.position + 2;
     const opens = (at: number): boolean => this.tokens[at]?.value === "(";
     const isIndexed = this.peek(3).text === "[" && this.peek(2).kind === "name";
@@ -169,7 +171,8 @@ export class ExpressionParser extends Cursor {
     if (token.value === "(") return token.text === "[" ? this.list() : this.bracketed();
     if (token.kind === "name" && !KEYWORDS.includes(token.value)) {
       if (isFunctionName(token.value)) return this.call(token.value);
-      if (token.value === "sum" && this.peek(1).value === "(") return this.sum();
+      const loop = /^(sum|integral)$/.test(token.value) ? this.innerLoop() : undefined;
+      if (loop) return token.value === "sum" ? this.sum() : this.definite(loop);
       const reference = this.reference();
       const { names, calls } = this.usage;
       names.add(token.value + "'".repeat(reference.primes));
@@ -198,7 +201,7 @@ export class ExpressionParser extends Cursor {
     return inner;
   }
 
-  private argumentList(): { args: Syntax[]; places: Stretch[]; commas: ModelError[] } {
+  protected argumentList(): { args: Syntax[]; places: Stretch[]; commas: ModelError[] } {
     const open = this.next();
     const args: Syntax[] = [];
     const places: Stretch[] = [];
@@ -225,14 +228,37 @@ export class ExpressionParser extends Cursor {
     return { kind: "list", token, args, places };
   }
 
-  /** `sum(… for j in 1..n)`. Without `for`, `sum` is a name like any other. */
-  private sum(): Syntax {
-    const token = this.peek();
+  /** How far ahead the `for` of the call that starts here stands. Without one, `sum` is a name like any other. */
+  private innerLoop(): number | undefined {
+    if (this.peek(1).value !== "(") return undefined;
     let [k, depth] = [1, 0];
     do depth += Number(this.peek(k).value === "(") - Number(this.peek(k).value === ")");
     while (depth > 0 && !endsStatement(this.peek(++k)) && !(depth === 1 && this.peek(k).value === "for"));
-    if (this.peek(k).value !== "for" || this.peek(k + 1).kind !== "name") return this.reference();
+    return this.peek(k).value === "for" && this.peek(k + 1).kind === "name" ? k : undefined;
+  }
+
+  /** `integral(… for s in a .. b)`. Within it, s gets a name that nothing else has. */
+  private definite(loop: number): Syntax {
+    const [token, { value: name, from }] = [this.peek(), this.peek(loop + 1)];
+    if (name === "t") throw new ModelError("t is the time. Choose another variable, such as s.", this.peek(loop + 1));
+    for (let k = this.position + 2; k <= this.position + loop + 1 && !name.includes(BOUND); k++) {
+      const { value, kind } = this.tokens[k];
+      if (kind === "name" && value.split(BOUND)[0] === name)
+        this.tokens[k] = { ...this.tokens[k], value: name + BOUND + from };
+    }
     this.next();
+    const open = this.next();
+    const integrand = this.nested(() => this.expression());
+    const [{ variable, first, last }, second] = this.nested(() => this.loops());
+    if (second)
+      throw new ModelError("an integral has one variable. Write one integral within another.", second.variable);
+    this.close(open);
+    return operation(token, "definite", integrand, named(variable), first, last);
+  }
+
+  /** `sum(… for j in 1..n)`. */
+  private sum(): Syntax {
+    const token = this.next();
     const open = this.next();
     const args = [this.nested(() => this.expression())];
     const loops = this.nested(() => this.loops());

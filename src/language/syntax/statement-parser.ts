@@ -1,13 +1,15 @@
-import { OPERATOR_NAMES } from "../../operators/list.js";
+import { OPERATOR_NAMES, OPERATORS, usageOf } from "../../operators/list.js";
 import { ModelError } from "../../support/errors.js";
 import { suggest } from "../../support/guards.js";
 import { joinNames } from "../../support/wording.js";
 import { isFunctionName } from "../../symbolic/operations.js";
 import type { Faults } from "../faults.js";
 import { CONDITION, declaresSpace, MIXED, PARTIAL } from "../space/notation.js";
-import { D_SUBSCRIPT, ExpressionParser, KEYWORDS, type Usage } from "./expression-parser.js";
+import { D_SUBSCRIPT, ExpressionParser, isLetterD, KEYWORDS, type Usage } from "./expression-parser.js";
 import { endAfter, statementTokens } from "./lexer.js";
+import { isRiemannLiouville } from "./scripts.js";
 import { groupEnd, type Stretch, type Token } from "./token.js";
+import type { Actions, WrittenOperator } from "./tree.js";
 import {
   type Content,
   isCurrent,
@@ -24,6 +26,9 @@ import {
 const FORMS = 'Write "name = …", "D^alpha x = …", "x\' = …", "x(0) = …" or "t = 0 .. 10".';
 
 const LINE_WORDS = "infected incidence history control minimize maximize operator normalization".split(" ");
+
+const RIEMANN_ON_LEFT =
+  'a Riemann–Liouville derivative may stand only beside a higher one, as in "y\' = -D_RL^0.4 y". Alone, it has no solution with a finite initial value other than 0.';
 
 /** The most statements that are taken for the block of an `if`. */
 const LONGEST_BLOCK = 12;
@@ -67,7 +72,7 @@ class StatementParser extends ExpressionParser {
 
   constructor(
     private readonly source: string,
-    tokens: readonly Token[],
+    tokens: Token[],
     usage: Usage,
   ) {
     super(tokens, usage);
@@ -112,7 +117,7 @@ class StatementParser extends ExpressionParser {
       return { kind: "history", state: this.state(), value: this.rightSide() };
     }
     const isWord = !/^[='<]/.test(this.tokens[this.afterBrackets()]?.value);
-    if (isWord && first.value === "operator") return this.operator();
+    if (isWord && first.value === "operator") return { kind: "operator", ...this.operator() };
     if (isWord && /^normali[sz]ation$/.test(first.value) && this.next())
       return { kind: "normalization", value: this.lastExpression() };
     if (isWord && /^(at|every|when)$/.test(first.value) && second.kind !== "end") return this.event();
@@ -132,6 +137,7 @@ class StatementParser extends ExpressionParser {
   private assignment(): Content {
     const first = this.peek();
     const derivative = this.derivative();
+    if (derivative && isRiemannLiouville(first)) throw new ModelError(RIEMANN_ON_LEFT, first);
     if (derivative) return { kind: "equation", ...derivative, value: this.rightSide() };
     const target = this.reference(checkFree(this.next()));
     const value = this.rightSide();
@@ -158,8 +164,9 @@ class StatementParser extends ExpressionParser {
   }
 
   protected override term(): Term | undefined {
+    const first = this.peek();
     const term = this.onLeft || this.atDerivative ? this.derivative(this.atDerivative) : undefined;
-    if (term) this.terms.push(term);
+    if (term && !isRiemannLiouville(first)) this.terms.push(term);
     return term;
   }
 
@@ -182,34 +189,46 @@ class StatementParser extends ExpressionParser {
     return term;
   }
 
-  private operator(): Content {
+  /** `operator ABC continuous`, or `operator tempered(0.5)`. */
+  private operator(): WrittenOperator {
     const token = this.next();
-    const words: string[] = [];
-    while (this.peek().kind === "name") words.push(this.next().value);
-    const [, word, continuous] = /^(\S+)( continuous)?$/.exec(words.join(" ").toLowerCase()) ?? [];
+    const word = this.next().value.toLowerCase().replace("ψ", "psi");
     const name = OPERATOR_NAMES.find((known) => known.toLowerCase() === word);
-    if (name) return { kind: "operator", name, continuous: continuous !== undefined };
-    const lines = joinNames(
-      OPERATOR_NAMES.map((known) => `"operator ${known}"`),
-      "or",
-    );
-    throw new ModelError(`write ${lines}, and perhaps "continuous" after it.`, token);
+    if (!name) {
+      const known = joinNames(OPERATOR_NAMES.map(usageOf), "or");
+      throw new ModelError(`after "operator", write ${known}.`, token);
+    }
+    // In LaTeX, a bracket after a name may have been taken for a factor.
+    if (this.peek(1).value === "(") this.accept("*");
+    const args = this.peek().value === "(" ? this.argumentList().args : [];
+    if (args.length !== (OPERATORS[name].parameters?.length ?? 0))
+      throw new ModelError(`write "operator ${usageOf(name)}".`, token);
+    const words: string[] = [];
+    while (/^(continuous|integral)$/i.test(this.peek().value)) words.push(this.next().value.toLowerCase());
+    if (this.peek().kind === "name" && !this.atLoop)
+      throw new ModelError('only "continuous" and "integral" may follow an operator.', this.peek());
+    return { name, args, continuous: words.includes("continuous"), integral: words.includes("integral") };
   }
 
-  /** `at 5, 12: S = 0.7*S, V = V + 0.3*S`, `every 7: …` or `when v >= 30: stop`. */
+  /** `at 5, 12: S = 0.7*S, V = V + 0.3*S`, `every 7 from 3 until 90: …` or `when v >= 30: stop`. */
   private event(): Content {
     const token = this.next();
     const example = `"${token.value} ${token.value === "when" ? "y > 1" : 5}: y = y + 1"`;
     const args = [this.expression()];
     while (token.value === "at" && this.accept(",")) args.push(this.expression());
+    const [from, until] = ["from", "until"].map((word) =>
+      token.value === "every" && this.accept(word) ? this.expression() : undefined,
+    );
     if (!this.accept(":") || this.atStatementEnd) throw new ModelError(`write an event as in ${example}.`, token);
-    const jumps: Syntax[][] = [];
-    let stops = false;
+    const actions: Actions = { jumps: [], stops: false, restarts: false };
     do {
-      if (this.peek().value === "stop" && this.peek(1).value !== "=") stops = Boolean(this.next());
-      else jumps.push([this.reference(checkFree(this.next())), this.rightSide()]);
+      const word = /^[=(']/.test(this.peek(1).value) ? "" : this.peek().value;
+      if (word === "stop") actions.stops = Boolean(this.next());
+      else if (word === "restart") actions.restarts = Boolean(this.next());
+      else if (word === "operator") [actions.operator, actions.restarts] = [this.operator(), true];
+      else actions.jumps.push([this.reference(checkFree(this.next())), this.rightSide()]);
     } while (this.accept(","));
-    return { kind: "event", args, jumps, stops };
+    return { kind: "event", args, from, until, ...actions };
   }
 
   private lastExpression(): Syntax {
@@ -310,7 +329,7 @@ class StatementParser extends ExpressionParser {
   /** `D^alpha x` or `dx/dt`, if one stands here. */
   private derivative(mayBeCaputo = true): Term | undefined {
     const [first, start] = [this.peek(), this.position];
-    if (mayBeCaputo && this.peek(1).value === "^" && first.value.replace(D_SUBSCRIPT, "") === "D") return this.caputo();
+    if (mayBeCaputo && this.peek(1).value === "^" && isLetterD(first)) return this.caputo();
     const slash = this.afterBrackets();
     const isRatio = this.tokens[slash]?.value === "/" && this.tokens[slash + 1]?.value === "dt";
     if (!isRatio || !/^d./u.test(first.value)) return undefined;
@@ -323,7 +342,7 @@ class StatementParser extends ExpressionParser {
   private caputo(): Term {
     const first = this.position;
     this.position += 2;
-    const order = this.order();
+    const [order, ...args] = this.atOrderList ? this.argumentList().args : [this.order()];
     const exponent = this.since(this.tokens[first + 1]);
     if (this.peek().value === ",") throw this.unexpected();
     const isSubscript = this.peek().value.replace(D_SUBSCRIPT, "") === "" && this.peek(1).kind === "name";
@@ -332,8 +351,18 @@ class StatementParser extends ExpressionParser {
       const reason = 'expected the order and then the state, as in "D^alpha S" or "D^(a/2) S".';
       throw new ModelError(reason, this.peek(this.atStatementEnd ? -1 : 0));
     }
-    this.usage.derivatives.push(this.tokens.slice(first, this.position));
+    if (isFunctionName(this.peek().value))
+      throw new ModelError('give the formula a name first, as in "u = sin(t)", and then write "D^0.5 u".', this.peek());
+    this.usage.derivatives.push({ tokens: this.tokens.slice(first, this.position), args });
     return this.noted({ order, target: this.state() }, first, exponent);
+  }
+
+  /** Whether the operator's parameters follow the order, as in `D^{alpha, tau}`. */
+  private get atOrderList(): boolean {
+    const { tokens, position } = this;
+    return this.peek().value === "(" && this.peek(1).kind === "name"
+      ? tokens[groupEnd(tokens, position + 1)]?.value === ","
+      : this.peek(2).value === "," && this.peek().value === "(" && /\./.test(this.peek(1).value);
   }
 
   private order(): Syntax {

@@ -64,6 +64,21 @@ export interface WrittenTerm extends Term {
   readonly isExponent: boolean;
 }
 
+export interface WrittenOperator {
+  readonly name: OperatorName;
+  readonly args: readonly Syntax[];
+  readonly continuous: boolean;
+  readonly integral: boolean;
+}
+
+/** What an event does. `jumps` has a state and then its new value, for each. */
+export interface Actions {
+  readonly jumps: Syntax[][];
+  stops: boolean;
+  restarts: boolean;
+  operator?: WrittenOperator;
+}
+
 /** What a statement says. Passes find its expressions in any field, so a new kind needs no change to them. */
 export type Content =
   /** With `bounds` it declares a control, and its value is the one for commands that do not optimise. */
@@ -88,9 +103,10 @@ export type Content =
   /** A boundary condition. */
   | { readonly kind: "condition"; readonly left: Syntax; readonly value: Syntax }
   | { readonly kind: "history"; readonly state: Reference; readonly value: Syntax }
-  /** `jumps` has a state and then its new value, for each. */
-  | { readonly kind: "event"; readonly args: Syntax[]; readonly jumps: Syntax[][]; readonly stops: boolean }
-  | { readonly kind: "operator"; readonly name: OperatorName; readonly continuous: boolean }
+  | ({ readonly kind: "event"; readonly args: Syntax[] } & Actions & {
+        readonly [End in "from" | "until"]?: Syntax | undefined;
+      })
+  | ({ readonly kind: "operator" } & WrittenOperator)
   | { readonly kind: "normalization"; readonly value: Syntax }
   | { readonly kind: "initial"; readonly target: Reference; readonly value: Syntax }
   | { readonly kind: "span"; readonly start: Syntax; readonly end: Syntax }
@@ -110,9 +126,16 @@ export const LIBRARY: ReadonlyMap<string, string> = new Map([
   ["heaviside", "x"],
   ["ln", "x"],
   ["log10", "x"],
+  ["lgamma", "x"],
+  ["transfer", "G(s), input"],
   ["mittagLeffler", "z, alpha, beta"],
   ["interpolate", "t, [times], [values]"],
 ]);
+
+/** No name in a text has this character. It marks the variables of integrals, and the parts of a transfer function. */
+export const BOUND = "·";
+export const LAPLACE = `s${BOUND}`;
+export const TRANSFER = `transfer${BOUND}`;
 
 export const NONE: readonly never[] = [];
 

@@ -1,12 +1,12 @@
 import { option } from "../../kernels/backend.js";
 import { NODES } from "../../kernels/radau.generated.js";
 import { roundingOf } from "../../numerics/float.js";
-import { SOLVING } from "../../problem/served.js";
+import { KERNELS, SOLVING } from "../../problem/served.js";
 import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import type { Crossing } from "../discontinuities/crossings.js";
 import { Discontinuities } from "../discontinuities/discontinuities.js";
-import { Mesh } from "../discontinuities/mesh.js";
+import { Mesh, UNRESOLVED_STEP } from "../discontinuities/mesh.js";
 import type { Accuracy } from "../method.js";
 import {
   type AdaptiveMethod,
@@ -29,6 +29,8 @@ const ERROR_OF_ADVANCE = 1e3;
 const RECOUNT_SHARE = 1e-7;
 /** A rise that has reached no threshold after so many roundings of the time was a singularity. */
 const REPRIEVE_ROUNDINGS = 1e4;
+/** The time at which a kernel leaves its range is found to this share. */
+const FAULT_RESOLUTION = 1e-7;
 const NO_STEP = "the step has shrunk to nothing";
 
 /** Joins the three parts: the controller proposes a step, `Step` solves it, and `Discontinuities` may cut it short. */
@@ -106,10 +108,19 @@ class CollocationStepper implements Stepper {
     const error = current.attempt();
     const crossing = current.converged ? discontinuities.locate() : undefined;
     if (crossing) this.cutShort(crossing, error, out);
+    else if (current.converged && current.fault) this.approach(current.fault);
     else if (error > 1) this.reject(error);
     else if (discontinuities.readsAhead) this.reject(ERROR_OF_ADVANCE);
     else if (this.overlooksNothing()) this.accept(error, out);
     else this.context.counters.rejectedSteps++;
+  }
+
+  /** Shortens the steps, so that the run fails where the fault begins and not before. */
+  private approach(fault: StepFailure): void {
+    const { mesh } = this;
+    if (mesh.step < Math.max(FAULT_RESOLUTION * mesh.sinceSwitch, UNRESOLVED_STEP)) throw fault;
+    this.context.counters.rejectedSteps++;
+    this.controller.limit(mesh.step / 4);
   }
 
   /** A step with a small error may yet have passed over a pulse, or damped a mode that should grow. */
@@ -213,7 +224,7 @@ function checkTolerance({ rtol, atol }: Tolerances, states: readonly string[]): 
  * docs/methods.md gives its sources.
  */
 export const collocation: AdaptiveMethod = {
-  serves: SOLVING.serves,
+  serves: [...SOLVING.serves, ...KERNELS],
   adaptive: true,
   rescalable: true,
   interpolant: { nodes: NODES, innerSteps: false },

@@ -5,7 +5,7 @@ import { ROW, type StepArrays, type StepKernels, transform } from "../../kernels
 import { ENTRIES, MIDDLE, STAGES, UNKNOWNS } from "../../kernels/step-constants.js";
 import { type Elimination, planElimination } from "../../numerics/sparse/elimination.js";
 import type { Pattern } from "../../numerics/sparse/pattern.js";
-import type { Kernel } from "../../problem/problem.js";
+import type { Kernel } from "../../problem/core/kernel.js";
 import type { RightHandSide } from "../../problem/right-hand-side.js";
 import type { Archive } from "../../support/archive.js";
 import type { Derivatives, Jacobian } from "../../symbolic/jacobian.js";
@@ -13,7 +13,7 @@ import type { Evaluator } from "../../symbolic/tape.js";
 import type { DenseOutput, DenseStep } from "../discontinuities/dense-step.js";
 import type { Context } from "../method.js";
 import type { Counters, StageSetup } from "../stage-system.js";
-import { radauPower, writeKernelStep } from "./radau.js";
+import { radauPower } from "./radau.js";
 import { reducedPattern, type Unknowns } from "./unknowns.js";
 
 /** A tolerance that any error meets, and which still adds and multiplies as a number. */
@@ -55,6 +55,8 @@ export class StageEquations implements DenseOutput, Groups {
   private readonly jacobian: Jacobian;
   private readonly derivatives: Float64Array;
   private evaluator: Evaluator | undefined;
+  /** Called after each evaluation of f. It returns whether it has changed Y. */
+  revise: (() => boolean) | undefined;
 
   /** A point's inputs are the values that it reads from `past`, and then `levels`. */
   constructor(
@@ -111,21 +113,6 @@ export class StageEquations implements DenseOutput, Groups {
     });
   }
 
-  /** Another kernel than the power's has another matrix for each length of step. */
-  fitKernels(step: number): void {
-    const { integrals, eigenPowers } = this.arrays;
-    this.kernelsOfGroups.forEach((kernel, group) => {
-      if (kernel)
-        writeKernelStep(
-          kernel,
-          this.orders[group],
-          step,
-          integrals.subarray(group * STAGES * ROW),
-          eigenPowers.subarray(group * ROW),
-        );
-    });
-  }
-
   private fillArrays(): void {
     const { arrays, size, pattern } = this;
     const { initial, owners, next } = this.unknowns;
@@ -155,7 +142,9 @@ export class StageEquations implements DenseOutput, Groups {
 
   /** Whether the inputs are written straight to the kernels' rows, and not point by point. */
   private get byRows(): boolean {
-    return this.kernels.formulas !== undefined && !this.past?.delays.depth && !this.levels.vary;
+    return (
+      this.kernels.formulas !== undefined && !this.past?.delays.depth && !this.past?.delays.windows && !this.levels.vary
+    );
   }
 
   draft(): void {
@@ -257,6 +246,7 @@ export class StageEquations implements DenseOutput, Groups {
     if (formulas && past && (past.overlapped || past.delays.depth > 0)) this.prepare();
     if (formulas) formulas.evaluate();
     else this.evaluateByPoints(atStart ? 0 : 1);
+    if (this.revise?.()) this.evaluate(atStart);
   }
 
   private evaluateByPoints(first: number): void {

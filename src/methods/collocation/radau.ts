@@ -5,7 +5,7 @@ import { EIGENVALUES, LOG_RADAU, RADAU } from "../../kernels/radau.generated.js"
 import { ROW, TABLES, transform } from "../../kernels/step.js";
 import { STAGES } from "../../kernels/step-constants.js";
 import { complexLog } from "../../numerics/complex.js";
-import type { Kernel } from "../../problem/problem.js";
+import type { Kernel } from "../../problem/core/kernel.js";
 
 /** log A + SHIFT·I has eigenvalues of small real part, so its exponential series hardly cancels. */
 const SHIFT = 2.6;
@@ -31,7 +31,7 @@ function addToDiagonal(matrix: Float64Array, value: number): void {
 }
 
 /** exp(α·log A), by scaling and squaring. A's eigenvectors are too ill-conditioned to give it to rounding. */
-function matrixPower(order: number): Float64Array {
+export function matrixPower(order: number): Float64Array {
   if (order === 1) return new Float64Array(RADAU);
   const exponent = new Float64Array(LOG_RADAU);
   const power = new Float64Array(STAGES * ROW);
@@ -51,7 +51,7 @@ function matrixPower(order: number): Float64Array {
   return power;
 }
 
-function eigenvaluePowers(order: number): Float64Array {
+export function eigenvaluePowers(order: number): Float64Array {
   const row = new Float64Array(ROW);
   EIGENVALUES.forEach(([re, im], k) => {
     const modulus = (re * re + im * im) ** (order / 2);

@@ -15,6 +15,8 @@ import { ErrorTest } from "./error-test.js";
 import { ErrorWeights, inheritedFloors } from "./error-weights.js";
 import { solveByFullNewton } from "./full-newton.js";
 import { GrowthLimit } from "./growth.js";
+import { stepKernels } from "./kernels/choose.js";
+import type { StepKernel } from "./kernels/step-kernel.js";
 import { type Outcome, SimplifiedNewton } from "./newton.js";
 import { NewtonMatrix } from "./newton-matrix.js";
 import { reduceOrders, topOf } from "./unknowns.js";
@@ -43,6 +45,8 @@ const STEEP_GROWTH = 5;
 /** A delay that tends to 0 may come out negative by so many times the tolerance. */
 const TOLERANCES_AHEAD = 10;
 
+const NONE: readonly number[] = [];
+
 /** Solves the step that the mesh has planned, and estimates its error. It never chooses a step size. */
 export class Step implements DenseStep, Accuracy {
   readonly past: Past | undefined;
@@ -60,6 +64,7 @@ export class Step implements DenseStep, Accuracy {
   private weights!: ErrorWeights;
   private test!: ErrorTest;
   private between: BetweenNodes | undefined;
+  private kernels: readonly StepKernel[] = [];
   /** The states through which a sliding weight moves its test, where it does not enter that test's own states. */
   private intermediates: number[] = [];
   private fullNewton = false;
@@ -74,15 +79,24 @@ export class Step implements DenseStep, Accuracy {
     readonly tolerances: Tolerances,
   ) {
     const { orders, start, end, delays, piecewise } = context.problem;
+    const kernels = [...new Set(context.problem.kernels?.values())];
     const fractions = Array.from(orders, (order) => order % 1);
-    this.memory = new ModeMemory(fractions, end - start, MEMORY.share * Math.min(MEMORY.loosest, tolerances.rtol), [
-      ...(context.problem.kernels?.values() ?? []),
-    ]);
+    this.memory = new ModeMemory(
+      fractions,
+      end - start,
+      MEMORY.share * Math.min(MEMORY.loosest, tolerances.rtol),
+      kernels,
+    );
     const doubt = TOLERANCES_AHEAD * tolerances.rtol * Math.max(Math.abs(start), Math.abs(end));
     this.past = delays && new Past(delays, NODES, orders.length, start, doubt);
     this.levels = new Float64Array(2 * (piecewise?.thresholds.length ?? 0));
     // The error's equation lacks the terms of delays and of discontinuities that move with the states.
-    this.carrying = tolerances.check === "error" && !delays && !piecewise && context.problem.events.length === 0;
+    this.carrying =
+      tolerances.check === "error" &&
+      !delays &&
+      !piecewise &&
+      context.problem.events.length === 0 &&
+      !kernels.some(({ varies, clock }) => varies || clock);
     this.begun = !this.carrying || context.live;
     this.growth = tolerances.check && new GrowthLimit(mesh, start, end);
     context.hold({ release: () => this.equations?.kernels.release() }, this.memory.fractional ? "soe" : "none");
@@ -133,6 +147,10 @@ export class Step implements DenseStep, Accuracy {
     const n = problem.orders.length;
     const formerly = old ? unknowns.orders.map((_, i) => (i < n ? i : Math.max(0, i + old.size - equations.size))) : [];
     memory.attach(arrays, equations, formerly);
+    const kernels = stepKernels(equations, memory, problem);
+    this.kernels = kernels;
+    if (kernels.some(({ evaluated }) => evaluated))
+      equations.revise = () => kernels.filter((kernel) => kernel.evaluated?.()).length > 0;
     formerly.forEach((from, i) => {
       if (unknowns.slidingWeights.includes(i)) arrays.slopes[i * ROW] = unknowns.initial[i];
       else {
@@ -204,12 +222,20 @@ export class Step implements DenseStep, Accuracy {
     const { scalars } = equations.arrays;
     scalars[STEP] = mesh.step;
     scalars[STEP_RATIO] = isFirst ? 0 : mesh.step / this.lastLength;
+    for (const kernel of this.kernels) kernel.prepare?.(mesh.step);
     this.memory.prepare();
-    if (equations.unknowns.kernels.size > 0) equations.fitKernels(mesh.step);
     equations.kernels.predict();
+    for (const kernel of this.kernels) kernel.predicted?.();
     equations.prepare();
+    // Newton's matrix needs the orders.
+    if (equations.revise) equations.evaluate(isFirst);
     this.outcome = this.fullNewton && isFirst && solveByFullNewton(equations) ? "converged" : this.newton.solve();
-    if (!this.converged && this.context.counters.steps > 0 && this.matrix.fresh) {
+    if (
+      !this.converged &&
+      this.context.counters.steps > 0 &&
+      this.matrix.fresh &&
+      !this.kernels.some(({ predicted }) => predicted)
+    ) {
       equations.predictConstant();
       this.outcome = this.newton.solve();
     }
@@ -278,7 +304,11 @@ export class Step implements DenseStep, Accuracy {
 
   /** Moves the memory on, and makes the step's end the next one's start. */
   complete(): void {
-    this.equations.kernels.accept();
+    const { kernels, arrays } = this.equations;
+    const driven = this.kernels.length > 0 ? this.kernels.flatMap((kernel) => kernel.setInputs?.() ?? []) : NONE;
+    kernels.accept();
+    // The next step is predicted from the series of F.
+    for (const i of driven) transform(TABLES.toLegendre, arrays.slopes, i * ROW, arrays.series, i * ROW);
     const { step, elapsed } = this.mesh;
     // While the whole run is short beside the model's rates, its errors cannot have grown.
     this.begun ||= elapsed > EARLY.steps * step || this.equations.rateOfStep(1) > EARLY.rate;
@@ -286,6 +316,11 @@ export class Step implements DenseStep, Accuracy {
       this.equations.kernels.carryErrors(this.matrix.coupled ? 1 : DIAGONAL_CORRECTIONS, this.memory.errorModes());
     this.memory.complete();
     this.weights.trial = 0;
+  }
+
+  /** Set where the step that was solved left the range of an order, or of another time. */
+  get fault(): StepFailure | undefined {
+    return this.kernels.length > 0 ? this.kernels.find(({ fault }) => fault)?.fault : undefined;
   }
 
   /** The longest step that follows every mode that grows. */
@@ -372,6 +407,12 @@ export class Step implements DenseStep, Accuracy {
       this.weights.rescale(i, factor);
     }
     this.matrix.expire();
+  }
+
+  forget(state: number): void {
+    const { next, orders } = this.equations.unknowns;
+    const i = topOf(next, state);
+    if (orders[i] % 1 !== 0) this.memory.forget(i);
   }
 
   addImpulse(state: number, size: number): void {

@@ -1,5 +1,6 @@
 import type { Pattern } from "../../numerics/sparse/pattern.js";
-import type { Kernel, Problem } from "../../problem/problem.js";
+import type { Kernel } from "../../problem/core/kernel.js";
+import type { Problem } from "../../problem/problem.js";
 
 /** A problem with no order above 1. The states come first, then the weights of slides, and then derivatives. */
 export interface Unknowns {

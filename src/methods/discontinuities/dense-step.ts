@@ -48,5 +48,7 @@ export interface DenseStep {
   /** Makes `value` the state from which the next step starts. */
   setState(i: number, value: number): void;
   /** Adds size·δ(t − now) to the right-hand side of a state. */
+  /** Its memory begins again. */
+  forget(state: number): void;
   addImpulse(i: number, size: number): void;
 }

@@ -172,7 +172,9 @@ export class Discontinuities {
       }
       const impelled = this.moving !== undefined && this.impulses.size > 0;
       const jumped = this.adopt(before, count < fired.length || jumps.size > 0);
-      if (jumped || impelled) exponent = 0;
+      const forgotten = fired.slice(count).flatMap(({ index }) => problem.events[index].forgets ?? []);
+      for (const state of forgotten) this.step.forget(state);
+      if (jumped || impelled || forgotten.length > 0) exponent = 0;
       if ((jumped || impelled) && out) this.keepJump();
       if (out && (jumped || impelled || (mayJump && !stepped))) appendJump(out, STAGES, mesh.time, this.state);
       if (exponent < Infinity) surfaces?.addBreakingPoint(exponent, jumped || (!out && !this.meetsHistory()));

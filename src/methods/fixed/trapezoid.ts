@@ -1,12 +1,12 @@
 import { LINEAR } from "../../history/rules.js";
-import { SAMPLING } from "../../problem/served.js";
+import { SOLVING } from "../../problem/served.js";
 import { type FixedStepMethod, STRAIGHT } from "../method.js";
 import { StochasticStepper } from "../noise/stochastic.js";
 import { ImplicitStepper } from "./implicit.js";
 
 /** The implicit product trapezoid rule: y = y₀ + I^α f, with f linear on each step. */
 export const trapezoid: FixedStepMethod = {
-  ...SAMPLING,
+  serves: [...SOLVING.serves, "noise"],
   adaptive: false,
   rescalable: true,
   graded: true,

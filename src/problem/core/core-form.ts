@@ -10,7 +10,7 @@ import type { Equations, Located } from "../equations.js";
 import { isSameOrder, slopesFor, wholeOr } from "../problem.js";
 import { expressionsOf, jumpsIn } from "./expressions.js";
 import { jumpingHistories } from "./inline-history.js";
-import { hasLocalTerm, isWhole } from "./meaning.js";
+import { choicesOf, hasLocalTerm, hasOwnIntegral, isWhole } from "./meaning.js";
 import { Rewriting } from "./rewriting.js";
 
 /** Rewrites derivatives, integrals and other operators into the core form, D^α y = f, by adding hidden states. */
@@ -24,7 +24,10 @@ export class CoreForm {
     for (const node of nodes.filter(({ op }) => op === "derivative")) {
       this.terms.set(node.args[0].value, [...(this.terms.get(node.args[0].value) ?? []), node]);
     }
-    this.plain = !nodes.some(({ op }) => op === "derivative" || op === "integral" || op === "past");
+    const isRewritten = ({ op, onState }: Expr): boolean => onState && /^(derivative|integral|past|definite)$/.test(op);
+    const { states, events, varyingOrders } = equations;
+    this.plain =
+      states.length > 0 && !nodes.some(isRewritten) && !varyingOrders && !events.some(({ restarts }) => restarts);
     this.integrals = nodes.filter(({ op }) => op === "integral");
     this.pasts = nodes.filter(({ op }) => op === "past");
   }
@@ -49,29 +52,33 @@ export class CoreForm {
   /** Checks the orders. The form depends on how they lie, which `key` tells. `highest` has each state's highest. */
   choose(bindings: Bindings, operator: OperatorName, start: number, warn: Warn): { key: string; highest: number[] } {
     const { graph, states } = this.equations;
+    const choices = choicesOf(this.equations, operator).map(({ name }) => name);
+    const strictest = choices.reduce((a, b) => (OPERATORS[b].highestOrder < OPERATORS[a].highestOrder ? b : a));
     const checked = (order: Expr, owner: () => string, where?: Located["where"]): number => {
       const value = bindings.valueOf(order);
       if (!(value >= 0 && value < 1e3))
         throw new ModelError(`the order of ${owner()} must be a positive number, got ${value}.`, where);
-      const { highestOrder } = OPERATORS[operator];
+      const { highestOrder } = OPERATORS[strictest];
       if (value <= highestOrder || isWhole(order) || !where) return value;
       throw new ModelError(
-        `${operator} needs orders up to ${highestOrder}, but ${owner()} has ${value}. Use "operator ${DEFAULT_OPERATOR}".`,
+        `${strictest} needs orders up to ${highestOrder}, but ${owner()} has ${value}. Use "operator ${DEFAULT_OPERATOR}".`,
         where,
       );
     };
     let key = `${operator} ${jumpingHistories(this.equations, this.pasts, bindings)}`;
     for (const node of this.integrals) checked(node.args[1], () => printExpr(graph, { ...node }));
-    const highest = states.map(({ name, order, initial, isAlgebraic }, i) => {
+    const highest = states.map(({ name, order, initial, isAlgebraic, statedOrder, transfer }, i) => {
       if (isAlgebraic) return 0;
       const others = this.terms.get(i)?.map(({ args }) => args[1]) ?? [];
       const orders = [order.node, ...others].map((node) => checked(node, () => name, order.where));
       const top = Math.max(...orders);
-      if (others.length > 0 || hasLocalTerm(operator))
+      if (others.length > 0 || choices.length > 1 || hasLocalTerm(operator))
         key += orders.map((b) => ` ${Math.floor(b) + Math.ceil(b)}${b === top ? "!" : ""}`);
       // What a jump does to another state depends on how their orders lie.
       if (this.terms.size > 0 && jumpsIn(this.equations)) key += ` ${orders}`;
-      if (top > 0 && orders.includes(0) && bindings.valueOf((initial[0] as Located).node) !== 0)
+      const hasZero =
+        others.some((node) => bindings.valueOf(node) === 0) || (orders[0] === 0 && order.node !== graph.zero);
+      if (top > 0 && hasZero && bindings.valueOf((initial[0] as Located).node) !== 0)
         warn(
           warning(
             "order-zero",
@@ -79,14 +86,16 @@ export class CoreForm {
           ),
         );
       const given = initial.slice(1).map((slope) => slope && bindings.valueOf(slope.node));
-      slopesFor({ name, order: top, start, where: order.where }, given, warn);
-      return top;
+      const stated = statedOrder && top === orders[0] ? checked(statedOrder, () => name, order.where) : top;
+      // A transfer function starts from rest.
+      if (!transfer) slopesFor({ name, order: stated || top, start, where: order.where }, given, warn);
+      return stated;
     });
     return { key, highest };
   }
 
   build(bindings: Bindings, operator: OperatorName): Equations {
-    if (this.plain && !hasLocalTerm(operator)) return this.equations;
+    if (this.plain && !hasLocalTerm(operator) && !hasOwnIntegral(operator)) return this.equations;
     return new Rewriting(this.equations, bindings, operator).finish(
       this.terms,
       jumpingHistories(this.equations, this.pasts, bindings),

@@ -1,10 +1,11 @@
+import { nextDown } from "../../numerics/float.js";
 import type { OperatorName } from "../../operators/list.js";
 import type { Bindings } from "../../symbolic/bindings.js";
 import type { Expr } from "../../symbolic/graph.js";
 import { Program } from "../../symbolic/program.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { DelaySystem } from "../delays.js";
-import type { Equations, EventEquation } from "../equations.js";
+import type { Equations, EventEquation, KernelMaker } from "../equations.js";
 import type { Feature, FeatureUse } from "../features.js";
 import { FeatureFinder } from "../find-features.js";
 import { refuseInstants } from "../instants.js";
@@ -13,8 +14,10 @@ import { listedTimes, type ModelEvent, type Noise, type Problem, periodicTimes }
 import { CompiledSystem } from "../right-hand-side.js";
 import { type Branch, pulseBranches, searchSwitches, timeBranches } from "../switches.js";
 import { ThresholdSystem } from "../thresholds.js";
+import type { Kernel } from "./kernel.js";
 
-type Dynamics = "rhs" | "quantities" | "switches" | "piecewise" | "delays" | "events" | "mayKink" | "symbolic";
+type Dynamics =
+  "orders" | "kernels" | "rhs" | "quantities" | "switches" | "piecewise" | "delays" | "events" | "mayKink" | "symbolic";
 
 /** Equations in the core form, compiled. What it compiles is kept for every later run. */
 export class CoreSystem {
@@ -56,7 +59,19 @@ export class CoreSystem {
     const { equations, watched } = this;
     const { graph, states, shown, derived, events } = equations;
     const piecewise = this.thresholds.bind(bindings);
+    const made = new Map<KernelMaker, Kernel>();
+    const kernels = new Map<number, Kernel>();
+    const orders = Float64Array.from(states, ({ order, kernel: make }, i) => {
+      const value = bindings.valueOf(order.node);
+      if (!make) return value;
+      made.set(make, made.get(make) ?? make(bindings, [start, end]));
+      kernels.set(i, made.get(make) as Kernel);
+      // A kernel with a factor needs all the modes at order 1 too.
+      return value === 1 && kernels.get(i)?.factor ? nextDown(1) : value;
+    });
     return {
+      orders,
+      kernels,
       rhs: this.system.bind(bindings),
       quantities: (names, slidingSteps) => {
         this.quantities ??= new Map([
@@ -113,7 +128,7 @@ export class CoreSystem {
   }
 
   private bindEvent(event: EventEquation, bindings: Bindings, start: number, end: number): ModelEvent {
-    const { where, trigger, args, jumps, stops } = event;
+    const { where, trigger, args, jumps, stops, forgets } = event;
     const { states } = this.equations;
     const targets = Array.from(jumps.keys(), (state) => state.value);
     const results = new Float64Array(targets.length + 1);
@@ -122,10 +137,15 @@ export class CoreSystem {
     let newValues: Evaluator | undefined;
     if (trigger === "when") refuseInstants(this.equations, event, bindings);
     const times = bindings.valuesOf(trigger === "when" ? [] : args);
+    const [from, until] = [event.from, event.until].map((node) => node && bindings.valueOf(node));
     return {
+      forgets,
       name: where.text,
       where,
-      timeOf: trigger === "every" ? periodicTimes(times[0], start, end, where) : listedTimes(times, start, where),
+      timeOf:
+        trigger === "every"
+          ? periodicTimes(times[0], start, end, where, from, until)
+          : listedTimes(times, start, where),
       holds:
         trigger === "when"
           ? (t, row) => {

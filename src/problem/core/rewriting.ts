@@ -1,4 +1,5 @@
 import type { OperatorName } from "../../operators/list.js";
+import { OPERATORS } from "../../operators/list.js";
 import type { IntegralForm } from "../../operators/operator.js";
 import { ModelError } from "../../support/errors.js";
 import type { Bindings } from "../../symbolic/bindings.js";
@@ -7,16 +8,18 @@ import { type Expr, type Graph, isConstant, reachable, rewrite } from "../../sym
 import { linearParts } from "../../symbolic/linear.js";
 import { printExpr } from "../../symbolic/print.js";
 import { jumpsInState } from "../../symbolic/smoothness.js";
-import type { Equations, Located, StateEquation } from "../equations.js";
+import type { Equations, KernelMaker, Located, OperatorChoice } from "../equations.js";
 import type { Feature } from "../features.js";
 import { isNoiseInput } from "../noise.js";
-import { expressionsOf, jumpsIn } from "./expressions.js";
+import { atStart, expressionsOf, initialOf, jumpsIn } from "./expressions.js";
 import { historyOr } from "./inline-history.js";
-import { hasLocalTerm, integralFormOf, isWhole } from "./meaning.js";
+import type { VaryingOrder } from "./kernel.js";
+import { KernelMakers } from "./kernel-makers.js";
+import { choicesOf, hasLocalTerm, hasOwnIntegral, integralFormOf, isWhole } from "./meaning.js";
+import type { Draft } from "./pieces.js";
+import { OperatorPieces } from "./pieces.js";
 import type { JumpStates } from "./seen-jumps.js";
 import { SeenJumps } from "./seen-jumps.js";
-
-type Draft = { -readonly [Key in keyof StateEquation]: StateEquation[Key] };
 
 /** Adds the hidden states of the core form, for one arrangement of the orders. */
 export class Rewriting {
@@ -32,6 +35,17 @@ export class Rewriting {
   /** For each fractional derivative under such an operator: a form of it that sees jumps. */
   private readonly seeing = new Map<Expr, () => Expr>();
 
+  private readonly choices: readonly OperatorChoice[];
+  private readonly kernels: KernelMakers;
+  /** The state that holds each order that varies, by the order's stand-in. */
+  private readonly orders = new Map<Expr, Draft>();
+  private pieces: OperatorPieces | undefined;
+  /** The states that hold lower derivatives, which are 0 when the memory begins again. */
+  private readonly lower: Expr[] = [];
+  /** The states of the derivatives that delays read, and the histories of all states. */
+  private readonly delayed = new Map<Expr, Expr>();
+  private readonly history: Map<number, Expr>;
+
   constructor(
     private readonly equations: Equations,
     private readonly bindings: Bindings,
@@ -39,6 +53,119 @@ export class Rewriting {
   ) {
     this.g = equations.graph;
     this.states = equations.states.map((state) => ({ ...state, left: undefined }));
+    this.choices = choicesOf(equations, operator);
+    this.kernels = new KernelMakers(this.g);
+    this.history = new Map(equations.history);
+    for (const [order, formula] of equations.varyingOrders ?? []) {
+      // One that changes only at restarts is set by them, so that they see the states as they were.
+      const held = equations.piecewiseOrders?.has(order);
+      const first = { ...equations.start, node: atStart(equations, formula, initialOf(equations)) };
+      this.orders.set(
+        order,
+        this.add("varyingOrders", printExpr(this.g, order), held ? this.g.one : this.g.zero, this.g.zero, first),
+      );
+    }
+  }
+
+  private refusal(index: number, cause: string): ModelError {
+    const { name, order } = this.equations.states[index];
+    return new ModelError(`${name} ${cause}`, order.where);
+  }
+
+  /** The kernel of a state of this order. For a `lower` derivative, it is driven by the highest or by y′. */
+  private kernelOf(order: Expr, choice: OperatorChoice, lower?: "highest" | "whole"): KernelMaker | undefined {
+    const held = this.orders.get(order);
+    if (!held) return this.kernels.of(choice, lower ? (lower === "whole" ? -1 : 0) : 1);
+    const { name, integral, where } = choice;
+    if (hasOwnIntegral(name) || OPERATORS[name].time)
+      throw new ModelError(`${name} needs orders that are constant.`, where);
+    if (lower && (lower === "highest" || integral))
+      throw new ModelError(
+        'an order that varies may stand only beside a whole derivative, and then without "integral" on the operator line.',
+        held.order.where,
+      );
+    return this.varyingKernel(order, lower ? "complement" : integral || hasLocalTerm(name) ? "integral" : "derivative");
+  }
+
+  private varyingKernel(order: Expr, meaning: VaryingOrder["meaning"]): KernelMaker | undefined {
+    const state = this.orders.get(order)?.node.value;
+    const onState = this.equations.varyingOrders?.get(order)?.onState ?? false;
+    return state === undefined ? undefined : this.kernels.varying(order, { state, meaning, onState });
+  }
+
+  /** Whether the state's derivatives are left to `OperatorPieces`. */
+  private addPieces(index: number, terms: readonly Expr[]): boolean {
+    const { choices, equations, orders } = this;
+    const fractional = terms.filter(({ args }) => !isWhole(args[1]));
+    const hasLocal = choices.some(({ name }) => hasLocalTerm(name));
+    const varies = fractional.some(({ args }) => orders.has(args[1]));
+    const restarts = equations.events.some(({ restarts }) => restarts);
+    if (fractional.length === 0 || !(choices.length > 1 || (hasLocal && (varies || restarts)))) return false;
+    const [term] = fractional;
+    const order = term.args[1];
+    if (terms.some((other) => other !== term) || this.bindings.valueOf(order) > 1)
+      throw this.refusal(
+        index,
+        "may have only one derivative, of an order up to 1, where the operator changes, or has a local term and restarts or varies its order.",
+      );
+    const open =
+      varies &&
+      !equations.piecewiseOrders?.has(order) &&
+      choices.find(({ name, integral }) => hasLocalTerm(name) && !integral);
+    if (open)
+      throw this.refusal(
+        index,
+        `has an order that varies, which under ${open.name} is served only in the integral equation that published codes solve. To choose that, write "operator ${open.name} integral".`,
+      );
+    this.pieces ??= new OperatorPieces(equations, choices, {
+      add: (...given) => this.add(...given),
+      present: (each) => orders.get(each)?.node ?? each,
+      afterEvent: (each) =>
+        (equations.piecewiseOrders?.has(each) ? equations.varyingOrders?.get(each) : orders.get(each)?.node) ?? each,
+      kernelOf: (each, choice) => this.kernelOf(each, choice),
+    });
+    this.pieces.add(this.states[index], order, this.standIn(index));
+    this.values.set(term, this.standIn(index));
+    this.highest.push(this.bindings.valueOf(order));
+    this.chains.push([this.states[index].node]);
+    return true;
+  }
+
+  /** D^b y as an integral of the next whole derivative, or else of the highest, of order a. */
+  private addLower(index: number, term: Expr, a: Expr, whole: Expr | undefined): Expr {
+    const {
+      g,
+      bindings,
+      choices: [choice],
+    } = this;
+    const [y, b] = term.args;
+    const { kernel, time } = OPERATORS[choice.name];
+    const [w, order] = [this.standIn(index), bindings.valueOf(b)];
+    const isOrdinary = whole !== undefined || isWhole(a);
+    if (this.orders.has(a))
+      throw this.refusal(index, "may have a lower derivative only if its highest order is constant.");
+    let drive = whole ?? w;
+    if (isOrdinary && time === "changed") drive = g.div(drive, differentiate(g, choice.args, g.time)[0]);
+    if (isOrdinary && kernel) {
+      const { power, constant, outer } = kernel.multiplier(order, [...bindings.valuesOf(choice.args)]);
+      const shift = kernel.atRest(g, g.one, choice.args);
+      if (shift === g.zero && constant * outer !== 0 && !(power > 0 && order < 1))
+        throw this.refusal(
+          index,
+          `may have a derivative under ${choice.name} beside a whole one only for an order below 1 and above rho*gamma.`,
+        );
+      drive = g.add(drive, g.mul(shift, y));
+    }
+    if (Number.isInteger(order)) return drive;
+    const state = this.add(
+      "severalDerivatives",
+      printExpr(g, { ...term }),
+      g.sub(whole ? g.number(Math.ceil(order)) : a, b),
+      drive,
+    );
+    state.kernel = this.kernelOf(b, choice, isOrdinary ? "whole" : "highest");
+    this.lower.push(state.node);
+    return state.node;
   }
 
   private standIn(index: number): Expr {
@@ -46,7 +173,7 @@ export class Rewriting {
   }
 
   private add(addedFor: Feature, name: string, order: Expr, rhs: Expr, first?: Located): Draft {
-    const { where } = this.states[0].order;
+    const { where } = this.states[0]?.order ?? this.equations.start;
     const zero = { node: this.g.zero, where };
     const node = this.g.state(this.states.length);
     const state = { name, node, order: { node: order, where }, rhs, initial: [first ?? zero], addedFor };
@@ -60,6 +187,7 @@ export class Rewriting {
    * or I^(a−b) w. So no hidden state grows with Taylor terms that cancel.
    */
   private addDerivatives(index: number, terms: readonly Expr[]): void {
+    if (this.addPieces(index, terms)) return;
     const { g, operator } = this;
     const state = this.states[index];
     const { name, node: y, initial } = state;
@@ -76,6 +204,15 @@ export class Rewriting {
       order: { ...state.order, node: g.sub(a, g.number(chain.length - 1)) },
       rhs: w,
     });
+    if (!isWhole(a)) chain[chain.length - 1].kernel ??= this.kernelOf(a, this.choices[0]);
+    if (
+      hasOwnIntegral(operator) &&
+      terms.some((term) => isWhole(term.args[1]) !== isWhole(a) && orderOf(term) === 1 && !isWhole(a))
+    )
+      throw this.refusal(
+        index,
+        `has its order 1 both under ${operator} and as an ordinary derivative. Lower the order.`,
+      );
     this.highest.push(orderOf(highest));
     this.chains.push(chain.map(({ node }) => node));
     const formOf = (b: Expr): IntegralForm => integralFormOf(this.equations, operator, b);
@@ -100,15 +237,13 @@ export class Rewriting {
       const whole = chain[Math.ceil(order)]?.node;
       let value = order === orderOf(highest) ? w : whole;
       if (order === 0) value = y;
+      else if (hasOwnIntegral(operator) && !isWhole(b) && (value !== w || isWhole(a)))
+        value = this.addLower(index, term, a, whole);
       else if (Number.isInteger(order)) value = g.div(value, formOf(b).weight);
       else if (value !== w && hasLocalTerm(operator)) value = addMemory(b, (z, factor) => g.div(g.sub(y, z), factor));
-      else if (value !== w)
-        value = this.add(
-          "severalDerivatives",
-          printExpr(g, { ...term }),
-          g.sub(whole ? g.number(Math.ceil(order)) : a, b),
-          whole ?? w,
-        ).node;
+      else if (value !== w) value = this.addLower(index, term, a, whole);
+      else if (b !== a && (this.orders.has(a) || this.orders.has(b)))
+        throw this.refusal(index, "may have only one derivative below order 1 if an order varies.");
       this.values.set(term, value);
       if (!hasLocalTerm(operator) || Number.isInteger(order)) continue;
       // The memory of the highest derivative jumps with the state, so the one that sees jumps needs its own.
@@ -157,23 +292,49 @@ export class Rewriting {
   /** An expression's value at the start. */
   private atStart(root: Expr): Expr {
     const { g, states } = this;
-    const { start, history } = this.equations;
-    const first = (node: Expr): Expr => (states[node.value].initial[0] as Located).node;
-    return rewrite(g, [root], (node, args) => {
-      const [state] = node.args;
-      const before = node.op === "past" ? history.get(state.value) : undefined;
-      if (before) return historyOr(this.equations, before, args[1], args[0]);
+    return atStart(this.equations, root, (node) => {
       if (isNoiseInput(node)) return g.zero;
-      if (node.op !== "state") return node === g.time ? start.node : undefined;
-      if (node.value < this.equations.shown || states[node.value].order.node !== g.zero) return first(node);
-      throw new ModelError(`"continuous" needs the equation of ${states[node.value].name} solved for its derivative.`);
-    })[0];
+      const { name, order, initial, addedFor } = states[node.value];
+      if (node.value < this.equations.shown || order.node !== g.zero || addedFor === "varyingOrders")
+        return (initial[0] as Located).node;
+      throw new ModelError(`"continuous" needs the equation of ${name} solved for its derivative.`);
+    });
+  }
+
+  /** A state that holds a derivative, for a delay to read. `value` is what stands for that. */
+  private delayedState(read: Expr, value: Expr): Expr {
+    const { g, equations } = this;
+    const known = this.delayed.get(value);
+    if (known) return known;
+    const term = reachable([read]).find(({ op }) => op === "derivative") as Expr;
+    const [y, order] = term.args;
+    const state =
+      value.op === "state" && value.value >= 0
+        ? value
+        : this.add("neutralDelays", printExpr(g, { ...term }), g.zero, value).node;
+    let before = equations.history.get(y.value) ?? g.zero;
+    if (before.onTime && !isWhole(order))
+      throw this.refusal(
+        y.value,
+        "has a history that varies, so its fractional derivative has no one value before the start.",
+      );
+    for (let k = 0; k < (isWhole(order) ? order.value : 1); k++) [before] = differentiate(g, [before], g.time);
+    this.history.set(state.value, before);
+    this.delayed.set(value, state);
+    return state;
   }
 
   private seenJumps(residuals: readonly Expr[]): SeenJumps {
     const { g, chains } = this;
     const addResponse: JumpStates["addResponse"] = (term, source, order) => {
+      if (this.pieces || hasOwnIntegral(this.operator))
+        throw this.refusal(
+          term.args[0].value,
+          "may jump under this operator only if no other line reads its derivative.",
+        );
       const state = this.add("severalDerivatives", printExpr(g, { ...term }), g.sub(g.one, order), g.zero);
+      state.kernel = this.varyingKernel(order, "complement");
+      this.lower.push(state.node);
       state.impulsesOf = source.value;
       return state.node;
     };
@@ -195,20 +356,35 @@ export class Rewriting {
     const jumps = terms.size > 0 && jumpsIn(equations) ? this.seenJumps(residuals) : undefined;
     const seen = stated.map((root, k) => jumps?.seenIn(root, k < residuals.length ? k : -1) ?? root);
     const staged = rewrite(g, seen, (node, [x, order]) => {
+      if (node.op === "past" && !/^(state|integral)$/.test(node.args[0].op))
+        return g.apply("past", this.delayedState(node.args[0], x), order);
       if (node.op === "past" && inlined.includes(x.value))
         return historyOr(equations, equations.history.get(x.value) as Expr, order, g.apply("past", x, order));
       if (node.op !== "integral") return this.values.get(node);
-      return this.add("integrals", printExpr(g, { ...node }), order, x).node;
+      const state = this.add("integrals", printExpr(g, { ...node }), order, x);
+      state.kernel = this.varyingKernel(order, "integral");
+      return state.node;
     });
     const highest = this.solveHighest(staged.slice(0, lefts.length));
     for (const [y, [z, factor]] of this.memories) {
       const w = highest.get(this.standIn(y.value)) as Expr;
       states[y.value].rhs = g.add(z, g.mul(factor, equations.operator.continuous ? g.sub(w, this.atStart(w)) : w));
     }
+    const withHighest = (root: Expr): Expr => rewrite(g, [root], (node) => highest.get(node))[0];
+    this.pieces?.start((root) => this.atStart(withHighest(root)));
     const solved = rewrite(g, [...staged, ...states.map(({ rhs }) => rhs)], (node) => highest.get(node));
     for (const [i, state] of states.entries()) state.rhs = solved[staged.length + i];
     const results = new Map(stated.map((node, k) => [node, solved[k]]));
     const core = (node: Expr): Expr => results.get(node) as Expr;
+    const held: [Expr, Expr][] = [];
+    for (const [order, formula] of equations.varyingOrders ?? []) {
+      const state = this.orders.get(order) as Draft;
+      if (equations.piecewiseOrders?.has(order)) held.push([state.node, core(formula)]);
+      else state.rhs = core(formula);
+    }
+    const remembering = states.flatMap(({ addedFor, order }, i) =>
+      addedFor === "integrals" || isWhole(order.node) ? [] : i,
+    );
     // Output is made of states, so a past value that it needs becomes one.
     const asState = (node: Expr): Expr => this.add("delayedOutputs", printExpr(g, { ...node }), g.zero, node).node;
     // A switch on the past may repeat a slide, which only a right-hand side can follow.
@@ -222,7 +398,12 @@ export class Rewriting {
         ? asState(root)
         : root,
     );
-    const derived = rewrite(g, outputs, (node) => (node.op === "past" ? asState(node) : undefined));
+    const [windows, pasts] = ["definite", "past"].map(
+      (op) => (node: Expr) => (node.op === op ? asState(node) : undefined),
+    );
+    const derived = rewrite(g, rewrite(g, outputs, windows), pasts);
+    // Without any state, the steps follow the formulas.
+    if (states.length === 0) derived.forEach(asState);
     const events = equations.events.map((event) => {
       const given = Array.from(event.jumps, ([target, value]): [Expr, Expr] => {
         const y = core(target);
@@ -232,12 +413,20 @@ export class Rewriting {
         if (isWholeOrder && (y === target || y.value >= equations.shown)) return [y, core(value)];
         throw new ModelError(`${printExpr(g, target)} is not a state, so it cannot jump.`, event.where);
       });
-      const values = new Map(given);
-      return { ...event, args: event.args.map(core), jumps: jumps?.withInduced(values, event) ?? values };
+      const values = jumps?.withInduced(new Map(given), event) ?? new Map(given);
+      if (!event.restarts) return { ...event, args: event.args.map(core), jumps: values };
+      const begun = this.pieces?.restart(event).map(([state, value]) => [state, withHighest(value)] as const) ?? [];
+      const cleared = this.lower.map((state) => [state, g.zero] as const);
+      return {
+        ...event,
+        args: event.args.map(core),
+        jumps: new Map([...held, ...begun, ...cleared, ...values]),
+        forgets: remembering,
+      };
     });
     const names = [...equations.derived.keys()];
     const leading = this.slopes.map((slope) => (isConstant(slope.node) ? slope : undefined));
-    const history = new Map([...equations.history].filter(([i]) => !inlined.includes(i)));
+    const history = new Map([...this.history].filter(([i]) => !inlined.includes(i)));
     return {
       ...equations,
       states,

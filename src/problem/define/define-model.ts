@@ -35,7 +35,7 @@ import {
   numberOf,
   resolve,
 } from "./define-changes.js";
-import { LocalTerms } from "./local-terms.js";
+import { LocalTerms, plainOperator } from "./local-terms.js";
 import { parametersFor } from "./parameters.js";
 
 export interface ModelDefinition<P extends Params = Params> {
@@ -174,9 +174,10 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
   const bind: Binder["bind"] = (
     overrides,
     tEnd,
-    operator = definition.operator ?? DEFAULT_OPERATOR,
+    chosenOperator = definition.operator ?? DEFAULT_OPERATOR,
     inputs = new Map(),
   ) => {
+    const operator = plainOperator(chosenOperator);
     const values = Object.fromEntries(defaults.map(([name, value]) => [name, overrides.get(name) ?? value])) as P;
     const { params, fixed, timed } = parametersFor(values, inputs, start);
     const end = tEnd ?? span[1];

@@ -1,4 +1,5 @@
-import { OPERATORS, type OperatorName } from "../../operators/list.js";
+import type { OperatorText } from "../../operators/list.js";
+import { OPERATORS, type OperatorName, operatorIn } from "../../operators/list.js";
 import type { Warn } from "../../support/diagnostics.js";
 import { ModelError } from "../../support/errors.js";
 import { Bindings } from "../../symbolic/bindings.js";
@@ -87,4 +88,12 @@ export class LocalTerms {
       },
     };
   }
+}
+
+/** A model of functions takes the operators that have no parameter, and keep the power's kernel or a local term. */
+export function plainOperator(text: OperatorText): OperatorName {
+  const name = operatorIn(text);
+  const { factor, kernel, time } = OPERATORS[name];
+  if (name === text && !factor && !kernel && !time) return name;
+  throw new ModelError(`"operator ${text}" needs a model that is text. Write it for parseModel.`);
 }

@@ -74,6 +74,11 @@ export class PlainStepKernels implements StepKernels {
     }
   }
 
+  recallWeighted(group: number): void {
+    const { weighted, modeCounts, piece } = this.arrays;
+    this.modes.sum(weighted, 0, group, modeCounts[group], piece, 0);
+  }
+
   private extendLegendre(): void {
     for (let q = 0; q < ROW; q++) {
       const x = 1 + 2 * this.arrays.scalars[STEP_RATIO] * TABLES.nodes[q];

@@ -44,15 +44,18 @@ export class PlainModes {
 
   /** Sets an unknown's row of `values` to the Legendre series of what the past adds. Its modes are those at `place`. */
   recall(i: number, values: Float64Array, place = i, most = Infinity): void {
+    const { modes, modeCounts, groups, counts } = this.arrays;
+    this.sum(modes, place * counts[MODE_STRIDE], groups[i], Math.min(most, modeCounts[groups[i]]), values, i * ROW);
+  }
+
+  /** The same for so many modes from modes[first] on, into the row at out[row]. */
+  sum(modes: Float64Array, first: number, group: number, count: number, out: Float64Array, row: number): void {
     const { responses } = this;
-    const { modes, modeCounts, firstRates, groups, counts } = this.arrays;
-    const first = place * counts[MODE_STRIDE];
-    const count = Math.min(most, modeCounts[groups[i]]);
-    const table = firstRates[groups[i]] * STAGES;
+    const table = this.arrays.firstRates[group] * STAGES;
     for (let k = 0; k < STAGES; k++) {
       let sum = 0;
       for (let m = 0; m < count; m++) sum += responses[table + m * STAGES + k] * modes[first + m];
-      values[i * ROW + 1 + k] = k % 2 === 0 ? sum : -sum;
+      out[row + 1 + k] = k % 2 === 0 ? sum : -sum;
     }
   }
 
