@@ -84,6 +84,13 @@ function findGrandTotal(times: readonly string[], values: readonly string[]): nu
   return addsUp ? index : undefined;
 }
 
+/** The index of a row that is named as a total, and is alone in its group. A whole series of totals is a group. */
+function findTotalGroup(names: readonly string[]): number | undefined {
+  return [0, names.length - 1].find(
+    (k) => names.length > 2 && isSummary(names[k]) && names.indexOf(names[k]) === names.lastIndexOf(names[k]),
+  );
+}
+
 /** The time, the observed columns and the others, in the rows that are picked and hold data. */
 export function collect(layout: Layout, selection: Selection, warnings: Diagnostic[]): Column[] {
   const { text, delimiter, header, names, across } = layout;
@@ -149,7 +156,8 @@ export function collect(layout: Layout, selection: Selection, warnings: Diagnost
   for (const [k, condition] of conditions.entries()) condition.checkMet(conditions.slice(0, k));
   for (const condition of conditions) warnings.push(...condition.warnings());
   if (rows.length === 0) throw new NoRows(`there are no rows of data below the header in row ${header + 1}.`);
-  const total = findGrandTotal(columns[0].cells, columns[1].cells);
+  const groupNames = by === undefined ? [] : columns[1 + sources.indexOf(by)].cells;
+  const total = findGrandTotal(columns[0].cells, columns[1].cells) ?? findTotalGroup(groupNames);
   if (total !== undefined) {
     warnings.push(warning("total-rows", `row ${rows[total]}: left out, as it is the total of the other rows.`));
     for (const list of [rows, ...columns.map(({ cells }) => cells), ...labels.map(({ codes }) => codes)])

@@ -124,6 +124,11 @@ describe("a fit by groups", () => {
     expect(() => fit(broken, data, FIT)).toThrow(/could not be solved.*group "__proto__"/s);
   });
 
+  test("leaves out a row of totals", () => {
+    const { groups, warnings } = readData(csv([...rows, "Total,3150,73.5,1000"]), READ);
+    expect([groups.at(-1), warnings]).toEqual(["7", [expect.stringMatching(/^row 23: left out/)]]);
+  });
+
   test("counts the dates of each group from its own first, and adds up rows within a group", () => {
     const text =
       "place,date,age,n\nA,2020-03-01,y,1\nA,2020-03-01,o,2\nA,2020-03-03,y,3\nA,2020-03-03,o,4\n#2,2020-03-03,y,5";
