@@ -57,7 +57,7 @@ describe("fracsolve fit", () => {
     expect(header).toBe("t,quantity,column,observed,fitted,residual,lower,upper,prediction_lower,prediction_upper");
     expect(first.split(",").slice(0, 4)).toEqual(["1", "y", "'=y", "2"]);
     expect(Number(first.split(",")[5])).toBeCloseTo(0.5, 9);
-    expect(read("fit.svg")).toMatch(/<svg.*Residuals/s);
+    expect(read("fit.svg")).toMatch(/<svg.*>residual</s);
   });
 
   it("picks rows of a workbook, and reports formulas of an array's elements", () => {

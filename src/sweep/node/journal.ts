@@ -36,7 +36,7 @@ interface Entry {
 
 /** Throws if another sweep has taken this one for dead, as after a long pause. */
 export function checkLock({ held, shown }: Lock): void {
-  if (!held) throw new SweepError(`the lock on ${shown} is gone: another sweep may have taken over.`);
+  if (!held) throw new SweepError(`the lock on ${shown} is gone: another run may have taken over.`);
 }
 
 /** False for a resume file that ends before its first batch, as after an early kill. */
