@@ -101,6 +101,10 @@ export class Reports {
 
   private quantityFor(formula: string): string {
     const { model, quantities } = this;
+    if (model.space?.fields.includes(formula)) {
+      const fix = `Report it at a point and a time, or over space, as in final(max(${formula})).`;
+      throw new ModelError(`${formula} has a value at each point of space. ${fix}`);
+    }
     if (model.states.includes(formula) || model.derived.includes(formula)) return formula;
     if (quantities.has(formula)) return quantities.get(formula) as string;
     if (model.source === undefined) {
