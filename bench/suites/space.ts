@@ -13,24 +13,23 @@ function rodError(options: SolveOptions): number {
   return Math.max(...TIMES.map((t, k) => Math.abs(middle[k] / mittagLeffler(-(Math.PI ** 2) * t ** 0.7, 0.7) - 1)));
 }
 
-// The grid gets every advantage: the fewest cells that do, a loose tolerance in time, and no check.
+// The grid is told the fewest cells that do. It runs as it does by default, and then stripped of every check.
 const cells = 2 * Math.ceil(50 * Math.sqrt(rodError({ grid: 100 }) / DIGITS) * 1.01);
-const onGrid = { grid: cells, rtol: 1e-7, verify: false };
-const { pieces, differences } = await measure(
-  { pieces: () => rodError({}), differences: () => rodError(onGrid) },
+const SETTINGS = { pieces: {}, checked: { grid: cells }, bare: { grid: cells, rtol: 1e-7, verify: false } };
+// The shortest run needs many calls before all of it is compiled.
+for (let k = 0; k < 100; k++) rodError({});
+const { pieces, checked, bare } = await measure(
+  { pieces: () => rodError({}), checked: () => rodError(SETTINGS.checked), bare: () => rodError(SETTINGS.bare) },
   { seconds: 2 },
 );
+const errorOf = (name: keyof typeof SETTINGS): string => rodError(SETTINGS[name]).toExponential(1);
 printTable(
-  "A rod at order 0.7, to six digits",
+  "A rod at order 0.7, from its text to six digits",
   ["Space", "Error", "Time", "Ratio"],
   [
-    ["The default, with its check", rodError({}).toExponential(1), formatTime(pieces), ""],
-    [
-      `${cells} cells`,
-      rodError(onGrid).toExponential(1),
-      formatTime(differences),
-      verdict(differences / pieces, { atLeast: 10 }),
-    ],
+    ["The default", errorOf("pieces"), formatTime(pieces), ""],
+    [`${cells} cells`, errorOf("checked"), formatTime(checked), verdict(checked / pieces, { atLeast: 10 })],
+    [`${cells} cells, rtol 1e-7, unchecked`, errorOf("bare"), formatTime(bare), `${(bare / pieces).toFixed(1)}×`],
   ],
 );
 

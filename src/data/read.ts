@@ -102,7 +102,16 @@ function readTable(text: Text, options: ReadOptions): FileData {
   const window = new Window(options);
   const { layout, keys, observed, given, conditions } = locate(text, options);
   const warnings: Diagnostic[] = [];
-  const { indices, rival } = chooseTime(layout, observed, { given, needsDates: window.needsDates }, warnings);
+  const { indices, rival } = chooseTime(
+    layout,
+    observed,
+    {
+      given,
+      needsDates: window.needsDates,
+      coordinates: observed.slice(observed.length - (options.coordinates?.length ?? 0)),
+    },
+    warnings,
+  );
   const by = options.by === undefined ? undefined : indexOf(layout, options.by);
   if (by !== undefined && [...indices, ...observed].includes(by)) {
     const fix = indices.includes(by) ? say` Name the time's column with ${option("time")}.` : "";

@@ -147,7 +147,11 @@ function defaultIndex(layout: Layout, observed: readonly number[], seen: Candida
 export function chooseTime(
   layout: Layout,
   observed: readonly number[],
-  { given, needsDates }: { given: readonly number[] | undefined; needsDates: boolean },
+  {
+    given,
+    needsDates,
+    coordinates = [],
+  }: { given: readonly number[] | undefined; needsDates: boolean; coordinates?: readonly number[] },
   warnings: Diagnostic[],
 ): TimeColumns {
   if (layout.across) return { indices: [layout.names.length - 2] };
@@ -155,7 +159,8 @@ export function chooseTime(
   const seen = new Candidates(layout, observed);
   const { dated, parts } = seen;
   const wantedDates = needsDates && !seen.mostly(seen.first, isText) ? (dated[0] ?? parts?.[0]) : undefined;
-  const index = given?.[0] ?? wantedDates ?? defaultIndex(layout, observed, seen, warnings);
+  const index =
+    given?.[0] ?? wantedDates ?? defaultIndex(layout, observed, seen, coordinates.includes(seen.first) ? [] : warnings);
   if (index === parts?.[0] && (seen.repeats(index) || index !== seen.first) && !given) return { indices: parts };
   if (index === parts?.[1]) return { indices: [index], rival: !given && dated.length > 0 ? dated[0] : parts[0] };
   const settled = given !== undefined || dated.includes(index);

@@ -1,6 +1,7 @@
 import { planElimination } from "../numerics/sparse/elimination.js";
 import { SparseLU } from "../numerics/sparse/lu.js";
 import type { Problem } from "../problem/problem.js";
+import { unknownsByField } from "../problem/space/space.js";
 import { StepFailure } from "./method.js";
 import { Newton } from "./newton.js";
 import { type StageSetup, StageSystem } from "./stage-system.js";
@@ -57,7 +58,8 @@ export function solveAlgebraic(setup: Setup, y: Float64Array, problem: Problem, 
   set?.clear();
 }
 
-function solveWeighted(setup: Setup, y: Float64Array, { states, shown }: Problem): void {
+function solveWeighted(setup: Setup, y: Float64Array, problem: Problem): void {
+  const { states, shown } = problem;
   const { weights } = setup;
   // The other entries' f may be infinite here, as t^−0.3 is at the start.
   const rhs: StageSetup["rhs"] = (t, point, out) => {
@@ -67,7 +69,7 @@ function solveWeighted(setup: Setup, y: Float64Array, { states, shown }: Problem
   const base = y.map((value, i) => (weights[i] ? 0 : value));
   const slopes = y.map((value, i) => weights[i] * value);
   const system = new StageSystem({ ...setup, rhs, states: y.length, stages: 1, base, slopes });
-  const newton = new Newton(system);
+  const newton = new Newton(system, unknownsByField(problem));
   if (!newton.solve(y)) throw singular(states[weights[newton.culprit] ? newton.culprit : weights.indexOf(1)]);
   const culprit = weights.subarray(0, shown).includes(1) ? pastSingular(setup, system.values, shown) : -1;
   if (culprit >= 0) throw singular(states[culprit]);

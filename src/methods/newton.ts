@@ -39,7 +39,15 @@ export class Newton {
   private readonly saved: readonly Float64Array[];
   private readonly scale: Float64Array;
 
-  constructor(private readonly system: StageSystem) {
+  /** For each state, a size that its corrections are judged by at least. */
+  private readonly floors: Float64Array;
+
+  /** The states in one of the `fields` are judged by the largest among them. */
+  constructor(
+    private readonly system: StageSystem,
+    private readonly fields: readonly (readonly number[])[] = [],
+  ) {
+    this.floors = new Float64Array(system.setup.states).fill(TINY);
     const unknowns = system.values.length;
     this.saved = Array.from({ length: 4 }, () => new Float64Array(unknowns));
     this.scale = new Float64Array(unknowns);
@@ -53,6 +61,7 @@ export class Newton {
 
   /** Solves from the predicted slopes or, failing that, from the state `previous`. */
   solve(previous: Float64Array): boolean {
+    this.setFloors(previous);
     if (this.solveFromPrediction()) return true;
     this.rate = 0.5;
     this.system.hold(previous);
@@ -65,6 +74,13 @@ export class Newton {
     this.culprit = culprit;
     this.notFinite = notFinite;
     return false;
+  }
+
+  private setFloors(state: Float64Array): void {
+    for (const field of this.fields) {
+      const size = field.reduce((most, i) => Math.max(most, Math.abs(state[i])), TINY);
+      for (const i of field) this.floors[i] = size;
+    }
   }
 
   private refactor(): void {
@@ -93,7 +109,7 @@ export class Newton {
       let defect = 0;
       for (let k = 0, i = 0; k < values.length; k++, i = i + 1 < states ? i + 1 : 0) {
         const value = values[k] + valueChange[k];
-        const weight = 1 / (Math.abs(value) + Math.abs(base[k]) + TINY);
+        const weight = 1 / (Math.abs(value) + Math.abs(base[k]) + this.floors[i]);
         size += Math.abs(valueChange[k]) * weight;
         defect += Math.abs((evaluated[k] - slopes[k]) * weights[lastWeights + i]) * weight;
         values[k] = value;
@@ -171,9 +187,10 @@ export class Newton {
     for (let iteration = 0; iteration < 200; iteration++) {
       if (fresh) this.refactor();
       system.correct();
+      this.setFloors(values);
       for (let k = 0; k < scale.length; k++) {
         const reach = Math.abs(values[k]) + Math.abs(values[k] + valueChange[k]) + Math.abs(base[k]);
-        scale[k] = reach + (fresh ? noise[k] : 0) + TINY;
+        scale[k] = reach + (fresh ? noise[k] : 0) + this.floors[k % this.floors.length];
       }
       this.measure();
       const { size, length, culprit } = this;

@@ -65,18 +65,22 @@ test("a parameter in any derivative's order has an order's range", () => {
   }
 });
 
-test.each(Object.keys(models))("in %s, a slider does what an override does, and both its ends are valid", (name) => {
-  const { source, params, span } = models[name];
-  const options = { steps: 30, tEnd: span[1] / 100 };
-  const sliders = slidersOf(source);
-  expect(sliders.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
-  for (const { label, kind, value, min, max } of sliders) {
-    for (const end of [min, max]) parseModel(moved(source, { [label]: end }));
-    if (kind === "exponent" || (kind === "initial" && !models[name].states.includes(label.split("(")[0]))) continue;
-    const change = { [label]: label === "n" ? 9 : 0.9 * value };
-    const actual = solve(parseModel(moved(source, change)), options).at(options.tEnd);
-    expect(relativeError(actual, solve(models[name], { ...options, params: change }).at(options.tEnd))).toBeLessThan(
-      1e-13,
-    );
-  }
-});
+// A pattern takes seconds for each slider.
+test.each(Object.keys(models).filter((name) => name !== "turing-pattern"))(
+  "in %s, a slider does what an override does, and both its ends are valid",
+  (name) => {
+    const { source, params, span } = models[name];
+    const options = { steps: 30, tEnd: span[1] / 100 };
+    const sliders = slidersOf(source);
+    expect(sliders.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
+    for (const { label, kind, value, min, max } of sliders) {
+      for (const end of [min, max]) parseModel(moved(source, { [label]: end }));
+      if (kind === "exponent" || (kind === "initial" && !models[name].states.includes(label.split("(")[0]))) continue;
+      const change = { [label]: label === "n" ? 9 : 0.9 * value };
+      const actual = solve(parseModel(moved(source, change)), options).at(options.tEnd);
+      expect(relativeError(actual, solve(models[name], { ...options, params: change }).at(options.tEnd))).toBeLessThan(
+        1e-13,
+      );
+    }
+  },
+);

@@ -1,12 +1,10 @@
 import type { Coordinate, Division } from "../../numerics/space/axis.js";
-import { endsOf } from "../../numerics/space/mesh.js";
+import { endsOf, GAUSS_POINTS } from "../../numerics/space/mesh.js";
 import { ModelError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import type { StatementOf, Syntax } from "../syntax/tree.js";
 
-/** Until a run chooses its resolution, a model is written out with so few points. */
-const FEW_POINTS = 4;
-export const LEAST_CELLS = 4;
+const LEAST_CELLS = 4;
 
 /** The coordinates of a model's `space` lines, and how the text divides them. */
 export function readDomain(
@@ -27,7 +25,7 @@ export function readDomain(
     return { name, from, to, periodic };
   });
   const divisions = lines.map(({ cells }, k): Division => {
-    if (!cells) return { breaks: endsOf(coordinates[k]), points: FEW_POINTS };
+    if (!cells) return { breaks: endsOf(coordinates[k]), points: GAUSS_POINTS[lines.length - 1] };
     const count = constant(cells);
     if (Number.isInteger(count) && count >= LEAST_CELLS && count <= LIMITS.states) return { cells: count };
     throw new ModelError(

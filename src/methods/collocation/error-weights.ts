@@ -67,7 +67,7 @@ export class ErrorWeights {
     private readonly endsOnly: boolean,
   ) {
     this.fieldShare = problem.space && "breaks" in problem.space.mesh.divisions[0] ? SHARE_ON_PIECES : SHARE_ON_GRID;
-    this.fields = problem.space && !tolerances.atol ? unknownsByField(problem.states) : [];
+    this.fields = tolerances.atol ? [] : unknownsByField(problem);
     const { size, arrays } = equations;
     const { orders, initial, slidingWeights } = equations.unknowns;
     const floors = new Float64Array(3 * size);

@@ -1,6 +1,7 @@
 import type { Memory } from "../../history/history.js";
 import type { Rule } from "../../history/rules.js";
 import { option } from "../../kernels/backend.js";
+import { unknownsByField } from "../../problem/space/space.js";
 import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import { formatNumber } from "../../support/rounding.js";
@@ -37,7 +38,7 @@ export class ImplicitStepper extends Grid {
       slopes: history.input,
       counters,
     });
-    this.newton = new Newton(this.system);
+    this.newton = new Newton(this.system, unknownsByField(this.problem));
     this.recent = new Float64Array(3 * n).map((_, k) => seeds[Math.floor(k / 3)]);
     for (let k = 0; k < history.input.length; k++) history.input[k] = seeds[k % n];
   }

@@ -2,6 +2,9 @@ import type { Axis, Coordinate, Division } from "./axis.js";
 import { Differences } from "./differences.js";
 import { GaussPieces } from "./gauss-pieces.js";
 
+/** The Gauss points of a piece, on a line and on a rectangle. */
+export const GAUSS_POINTS = [12, 10];
+
 export function axisOf(coordinate: Coordinate, division: Division): Axis {
   if ("cells" in division) return new Differences(coordinate, division.cells);
   return new GaussPieces(coordinate, division.breaks, division.points);

@@ -35,7 +35,14 @@ export interface SpaceEquations {
 }
 
 /** For each field, and each hidden state of one: the indices of its unknowns. */
-export function unknownsByField(states: readonly string[]): number[][] {
+export function unknownsByField({
+  states,
+  space,
+}: {
+  states: readonly string[];
+  space?: object | undefined;
+}): number[][] {
+  if (!space) return [];
   const groups = new Map<string, number[]>();
   for (const [i, name] of states.entries()) {
     const key = withoutPoint(name);

@@ -23,12 +23,15 @@ export function halved(axis: GaussPieces, isChosen: (piece: number) => boolean):
   );
 }
 
-/** Positions that fill each piece evenly. */
-function samplesOf(axis: GaussPieces, total: number): number[] {
+/** Places that fill a piece evenly. */
+function placesOf(axis: GaussPieces, total: number): number[] {
   const count = Math.max(total / 8, Math.ceil(total / axis.count));
-  return Array.from({ length: axis.count * count }, (_, k) =>
-    axis.positionOf(Math.floor(k / count), (2 * (k % count) + 1) / count - 1),
-  );
+  return Array.from({ length: count }, (_, k) => (2 * k + 1) / count - 1);
+}
+
+function samplesOf(axis: GaussPieces, total: number): number[] {
+  const places = placesOf(axis, total);
+  return axis.breaks.slice(1).flatMap((_, piece) => places.map((place) => axis.positionOf(piece, place)));
 }
 
 type Formula = (t: number, point: readonly number[]) => number;
@@ -76,19 +79,21 @@ function kinksAlong(axis: number, coordinate: Coordinate, { profiles }: Space, s
 function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: number, share: number): Set<number> {
   const own = axes[axis];
   const samples = samplesOf(own, SAMPLES[axes.length - 1]);
-  const weights = samples.map((x) => own.interpolation(x));
+  const weights = placesOf(own, SAMPLES[axes.length - 1]).map((place) => own.lagrange.evaluate(place));
   const gaps = new Float64Array(own.count);
   let size = 0;
   for (const [t, ...point] of combinations([
     times,
     ...axes.map((other) => (other === own ? [0] : samplesOf(other, LINES))),
   ])) {
-    const at = (x: number): number => formula(t, point.with(axis, x));
+    const at = (x: number): number => formula(t, point.fill(x, axis, axis + 1));
     const values = own.nodes.map(({ x }) => at(x));
     for (const [k, x] of samples.entries()) {
       const value = at(x);
-      const gap = Math.abs(weights[k].reduce((rest, [node, weight]) => rest - weight * values[node], value));
-      const { piece } = own.nodes[weights[k][0][0]];
+      const [piece, row] = [Math.floor(k / weights.length), weights[k % weights.length]];
+      let rest = value;
+      for (let j = 0; j < row.length; j++) rest -= row[j] * values[piece * row.length + j];
+      const gap = Math.abs(rest);
       if (gap > gaps[piece]) gaps[piece] = gap;
       if (Math.abs(value) > size) size = Math.abs(value);
     }

@@ -3,6 +3,7 @@ import { StepFailure } from "../../methods/method.js";
 import { distinct } from "../../numerics/arrays.js";
 import type { Division } from "../../numerics/space/axis.js";
 import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
+import { GAUSS_POINTS } from "../../numerics/space/mesh.js";
 import type { Problem, Space } from "../../problem/problem.js";
 import { nodeName } from "../../problem/space/space.js";
 import { type Diagnostic, say, warning } from "../../support/diagnostics.js";
@@ -18,8 +19,6 @@ import { firstBreaks, halved } from "./first-breaks.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
 import { gapsOf, Trial } from "./trial.js";
 
-/** The Gauss points of a piece, on a line and on a rectangle. The solve that checks it has two fewer. */
-const POINTS = [12, 10];
 const MOST_PIECES = [256, 48];
 /** On so many pieces, a field that gets no smoother as they are halved has a jump. */
 const HOPELESS_PIECES = [64, 16];
@@ -147,7 +146,7 @@ class Resolver {
   private fits = (breaks: readonly (readonly number[])[]): boolean => {
     const { states, fields } = this.space.mesh;
     const unknowns = breaks.reduce(
-      (product, { length }) => product * ((length - 1) * (POINTS[breaks.length - 1] + 2) + 2),
+      (product, { length }) => product * ((length - 1) * (GAUSS_POINTS[breaks.length - 1] + 2) + 2),
       1,
     );
     const count = states.filter((name) => fields.includes(name)).length;
@@ -172,7 +171,7 @@ class Resolver {
 
   private byPieces(): Resolved {
     const { tolerance, problem } = this;
-    const points = POINTS[this.space.mesh.coordinates.length - 1];
+    const points = GAUSS_POINTS[this.space.mesh.coordinates.length - 1];
     const trial = (breaks: number[][], count: number): Trial =>
       this.trial(
         breaks.map((each) => ({ breaks: each, points: count })),

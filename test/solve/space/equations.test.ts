@@ -230,6 +230,13 @@ test("equal steps and noise get a resolution too", () => {
   expect(noisy.get("u(0.5)")[0]).toBeCloseTo(amplitude.get("y")[0], 6);
 });
 
+test("equal steps pass over values that are only rounding, far ahead of a front", () => {
+  const [fixed, adaptive] = [{ steps: 30 }, {}].map((options) =>
+    solve(models["fisher-front"], { tEnd: 0.12, times: [0.12], ...options }),
+  );
+  expect(fixed.get("u(1)")[0]).toBeCloseTo(adaptive.get("u(1)")[0], 4);
+});
+
 test("random() follows the seed", () => {
   const model = parseModel(`${CIRCLE}; u' = u_xx; u(x, 0) = random()`);
   const first = (seed, grid) => solve(model, { seed, grid, times: [0] });
