@@ -41,6 +41,15 @@ test.each([
   expect(read("out.csv")).toBe(solve("m.fde", ...flags).stdout);
 });
 
+test("an extension asks for its rows where the run had a list of times, and does not vouch for a path's steps", () => {
+  const { solve, read } = workspace({ "m.fde": "noise W; x' = -x + 0.1*x*W'; x(0) = 1; t = 0 .. 2" });
+  expect(solve("m.fde", ...SAVING, "--times", "1,2").stderr).toMatch(/A path takes/);
+  const extend = (...flags) => solve("m.fde", ...SAVING, "--resume", "--t-end", "4", ...flags);
+  expect(extend().stderr).toMatch(/Give --times or --samples/);
+  expect(extend("--times", "3,4").stderr).toBe("");
+  expect(rowsOf(read("out.csv")).map(([t]) => t)).toEqual([1, 2, 3, 4]);
+});
+
 test("an extension keeps every earlier row, in chaos too", () => {
   const { solve, read } = workspace({ "m.fde": LORENZ });
   solve("m.fde", ...SAVING, "--samples", "61");

@@ -126,7 +126,7 @@ async function solve([name]: readonly string[], flags: SolveFlags): Promise<void
   const run = createRun(problem, request, flags, checkpoint);
   const table = new TableOutput(["t", ...coordinateColumns(model.space, request.names), ...request.names], flags);
   checkpoint?.attach(table);
-  if (problem.noise && (request.options.steps ?? request.options.h) === undefined)
+  if (problem.noise && !checkpoint?.saved && (request.options.steps ?? request.options.h) === undefined)
     notify(stepsReport(run.settings.steps as number));
   const failure = await streamRun(run, request, table, checkpoint);
   if (flags.events !== undefined) await writeTable(eventsTable(run.fired), { out: flags.events }, !failure);

@@ -121,6 +121,9 @@ export class Checkpoint {
     const { start, end } = problem;
     if (saved && end < saved.end)
       throw new OptionError(`the run goes up to t = ${saved.end}. --t-end can extend it, but not shorten it.`);
+    const { times, samples, after } = this.flags;
+    if (saved?.rows.times && end > saved.end && (times ?? samples ?? after) === undefined)
+      throw new OptionError(`the run's --times end by t = ${saved.end}. Give --times or --samples for the rest.`);
     if (!saved?.steps) return { history: "soe" };
     const panel = METHODS[resolveSettings(problem, options).method].interpolant.nodes.length - 1;
     const length = (panel * (saved.end - start)) / saved.steps;
