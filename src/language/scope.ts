@@ -316,7 +316,7 @@ const hasMemory = ({ op }: Expr): boolean => op === "integral" || op === "deriva
 
 /** `if(t < 1, y', D^0.8 y)` does not say what becomes of the memory. */
 function refuseChoiceOfOrders(g: Graph, [test, a, b]: readonly Expr[], token: Token): void {
-  if (isConstant(test) || a.op !== "derivative" || b.op !== "derivative" || a.args[0] !== b.args[0]) return;
+  if (isConstant(test) || a === b || a.op !== "derivative" || b.op !== "derivative" || a.args[0] !== b.args[0]) return;
   const [order, state] = [g.apply("if", test, a.args[1], b.args[1]), a.args[0]].map((node) => printExpr(g, node));
   const time = test.args.includes(g.time) && test.args.find(isConstant);
   const trigger = time ? `at ${printExpr(g, time)}` : `when ${printExpr(g, test)}`;

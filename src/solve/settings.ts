@@ -226,7 +226,7 @@ export function checkOpenEnded({ grading = 1, history }: SolverOptions, what: Wo
 }
 
 const MAPS = {
-  "operator difference": { serves: [...EXPLICIT, "differences", "integrals", "delayedIntegrals"] },
+  "operator difference": { serves: [...EXPLICIT, "differences", "integrals", "delayedIntegrals", "space"] },
 } satisfies Record<string, Server>;
 
 /** A map is its own scheme, with steps of 1. */

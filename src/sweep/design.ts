@@ -200,7 +200,7 @@ export class Design {
     checkSample(
       varied.filter(({ count }) => count === undefined),
       options,
-      noisy,
+      noisy || bindModel(model).space?.isRandom === true,
     );
     this.sample = options.paths === undefined ? sample : options.paths * (sample ?? 1);
     this.cluster = (sample ?? 1) > 1 ? (this.paths ?? 1) : 1;

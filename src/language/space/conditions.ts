@@ -72,7 +72,7 @@ export class Boundaries {
     const { fields } = this;
     const uses: Use[] = [];
     fields.walk(side, (part) => {
-      if (part.kind !== "reference" || part.name !== AT) return true;
+      if (part.kind !== "reference" || part.name !== AT) return fields.axisOfVariable(part) < 0;
       const [operand, ...position] = part.args;
       for (const [axis, { from, to }] of fields.coordinates.entries()) {
         const isAlongEdge = fields.coordinates.every(({ name }, k) => k === axis || bareName(position[k]) === name);
@@ -111,10 +111,11 @@ export class Boundaries {
     const own = this.usesIn(residual).filter((each) => each.field === field && each.axis === axis && each.end === end);
     const order = Math.max(...own.map((each) => each.order));
     const given = boundary.conditions[end].push({ statement, residual, order });
+    const hint = this.usesIn(value).some((other) => other.end !== end) ? ', or write "periodic" for a circle' : "";
     const has = `the equations have ${ORDINALS[boundary.order]} derivative of ${field} in ${name}`;
     if (given > Math.ceil(boundary.order / 2) || boundary.conditions.flat().length > boundary.order)
       throw new ModelError(
-        `${field} has a condition too many at ${this.endName(axis, end)}, as ${has}. Remove one.`,
+        `${field} has a condition too many at ${this.endName(axis, end)}, as ${has}. Remove one${hint}.`,
         token,
       );
     if (order >= boundary.order) throw new ModelError(`${has}, so a condition can hold only lower ones.`, token);

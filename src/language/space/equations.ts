@@ -48,7 +48,8 @@ function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
       const formula = dependence & POSITION && !(dependence & STATE) ? build(part) : undefined;
       const node = formula && scope.build(formula);
       if (node && (isInitial || !reachable([node]).every(isArithmetic))) profiles.add(node);
-      return !node;
+      // A factor in time may hide the rest at the moments that are sampled.
+      return !node || node.onTime;
     });
   for (const statement of written) {
     const roots = statement.kind === "event" ? statement.jumps.flat() : "value" in statement ? [statement.value] : [];

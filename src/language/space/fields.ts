@@ -57,6 +57,20 @@ export class Fields {
     return this.coordinates.every(({ name }, k) => bareName(args[k + 1]) === name);
   }
 
+  /** For `integral(K(x - s)*u(s, t) for s in 0 .. 1)`, the axis along which s is a position. Otherwise −1. */
+  axisOfVariable(syntax: Syntax): number {
+    if (syntax.kind !== "operation" || syntax.op !== "definite") return -1;
+    const [integrand, variable] = syntax.args;
+    const holds = (part: Syntax): boolean =>
+      part.kind !== "number" && (bareName(part) === bareName(variable) || part.args.some(holds));
+    let axis = -1;
+    this.walk(integrand, (part) => {
+      if (part.kind === "reference" && part.name === AT) axis = Math.max(axis, part.args.slice(1, -1).findIndex(holds));
+      return true;
+    });
+    return axis;
+  }
+
   /** `FIELD` is set wherever the expression must be written out, even if its value is the same at every point. */
   dependence(syntax: Syntax): number {
     if (syntax.kind === "number") return 0;

@@ -103,6 +103,10 @@ export class Sampling {
       return this.combine(first, { ...place, inner: true }, NONE, rate);
     }
     if (orders.some(Boolean) && !["add", "sub", "neg"].includes(op)) return this.differenced(syntax, place, orders);
+    if (fields.axisOfVariable(syntax) >= 0)
+      return this.once(syntax, place, NONE, () =>
+        this.kernelIntegral(syntax.args, fields.axisOfVariable(syntax), place),
+      );
     return { ...syntax, args: syntax.args.map((arg) => this.at(arg, place, orders)) };
   }
 
@@ -120,7 +124,10 @@ export class Sampling {
     if (place.time) return write();
     const dependence = this.fields.dependence(syntax);
     const ids = place.sites.map((site, axis) => (dependence & (1 << axis) ? site?.id : ""));
-    const key = `${ids} ${orders.some(Boolean) ? orders : ""} ${place.inner}`;
+    return this.remembered(syntax, `${ids} ${orders.some(Boolean) ? orders : ""} ${place.inner}`, write);
+  }
+
+  private remembered(syntax: Syntax, key: string, write: () => Syntax): Syntax {
     const known = this.known.get(syntax) ?? new Map<string, Syntax>();
     const result = known.get(key) ?? write();
     this.known.set(syntax, known.set(key, result));
@@ -197,12 +204,31 @@ export class Sampling {
     const [body, ...bounds] = syntax.args;
     const axis = this.fields.along(syntax, INTEGRAL);
     if (bounds.length !== 2) throw new ModelError('write a range as in "for x in 0 .. 1".', syntax.token);
+    const termOf = (site: Site): Syntax => this.at(body, { ...place, sites: place.sites.with(axis, site) });
+    return this.weighted(syntax.token, this.quadrature(bounds, axis, place), termOf);
+  }
+
+  /** The variable is a second position. The integrand at each of its values is shared, with the fields there. */
+  private kernelIntegral([body, variable, ...bounds]: readonly Syntax[], axis: number, place: Place): Syntax {
+    const { token } = body;
+    const substituted = (syntax: Syntax, x: number): Syntax => {
+      if (bareName(syntax) === bareName(variable)) return literal(token, x);
+      return syntax.kind === "number" ? syntax : { ...syntax, args: syntax.args.map((arg) => substituted(arg, x)) };
+    };
+    const termOf = (site: Site): Syntax =>
+      this.at(
+        this.remembered(variable, `${site.id}`, () => substituted(body, site.x)),
+        place,
+      );
+    return this.weighted(token, this.quadrature(bounds, axis, place), termOf);
+  }
+
+  private quadrature(bounds: readonly Syntax[], axis: number, place: Place): Weights<Site> {
     const [from, to] = bounds.map((bound) => this.position(bound, axis, place));
     const { coordinate } = this.axes[axis];
     const fault = [from, to].map((x) => outside({ ...coordinate, periodic: false }, x)).find(Boolean);
-    if (fault || from > to) throw new ModelError(`${fault ?? "this range ends before it starts"}.`, syntax.token);
-    const termOf = (site: Site): Syntax => this.at(body, { ...place, sites: place.sites.with(axis, site) });
-    return this.weighted(syntax.token, this.axes[axis].quadrature(from, to), termOf);
+    if (fault || from > to) throw new ModelError(`${fault ?? "this range ends before it starts"}.`, bounds[0].token);
+    return this.axes[axis].quadrature(from, to);
   }
 
   /** The largest value over space or, with the sign −1, the least. On a grid it is that of the nodes. */

@@ -69,7 +69,7 @@ class L1Stepper extends ImplicitStepper {
  * It discretises one derivative of each state, so it has no form for the hidden states of other operators.
  */
 export const l1: FixedStepMethod = {
-  serves: [...EXPLICIT, "functions"],
+  serves: [...EXPLICIT, "functions", "space"],
   remedies: { highOrders: "It needs orders up to 1." },
   adaptive: false,
   graded: true,

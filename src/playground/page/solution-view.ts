@@ -18,8 +18,8 @@ function summaryOf({ stats, milliseconds, complete, verdict, error, events, read
   const runs = readings.length > 1 ? ` for ${readings.length} orders` : "";
   const fired = events > 0 && runs === "" ? ` ${formatCount(events)} event${events > 1 ? "s" : ""} fired.` : "";
   const size = error === undefined ? "" : formatError(Math.max(error, 1e-16));
-  const unchecked = seed === undefined ? " The check of the error did not finish." : ` The seed is ${seed}.`;
-  const check = size ? ` The error is about ${size} of a state's peak.` : unchecked;
+  const checked = size ? ` The error is about ${size} of a state's peak.` : " The check of the error did not finish.";
+  const check = seed === undefined ? checked : ` The seed is ${seed}.`;
   const backend = stats.backend === "wasm" ? "WASM" : "TypeScript";
   return `${complete ? verdict : "Stopped"}: ${work}${runs}, on ${backend}.${fired}${complete ? check : ""}`;
 }

@@ -82,7 +82,7 @@ class Resolver {
     return { ...problem, space: { ...(problem.space as Space), remesh: undefined } };
   }
 
-  /** The error in time must not count, so it is small or, on one path of noise, the same. */
+  /** The error in time must not count, so it is small or, for a path of noise and for a map, the same. */
   private trial(divisions: readonly Division[], rtol: number): Trial {
     const { settings, problem, options } = this;
     const tolerances = { rtol, atol: undefined, maxStep: settings.tolerances.maxStep, check: undefined };
@@ -90,7 +90,7 @@ class Resolver {
     return new Trial(
       this.remesh(divisions),
       this.times,
-      problem.noise ? settings : adaptive,
+      problem.noise || problem.features.has("differences") ? settings : adaptive,
       this.backend,
       options.signal,
     );

@@ -97,6 +97,10 @@ const CASES = {
     `${LINE}; u' = u_xx; u(0, t) = y; y' = u_x(0, t); y(0) = 1; u_x(1, t) = u(1, t); u(x, 0) = exp(x)`,
     (x, t) => exp(x + t),
   ],
+  "a nonlocal kernel": [
+    `${SINE}; u' = u_xx + (2*pi^2 - 2)*integral(cos(pi*(x - s))*u(s, t) for s in 0 .. 1)`,
+    (x, t) => exp(-t) * sin(PI * x),
+  ],
   "an integral over space": [
     `${SINE}; u' = u_xx + pi/2*sin(pi*x)*(pi^2 - 1)*integral(u for x in 0 .. 1)`,
     (x, t) => exp(-t) * sin(PI * x),
@@ -113,6 +117,30 @@ describe("a field is within its tolerance of the closed form", () => {
         expect(Math.abs(values[row * x.length + k] - exact(at, t))).toBeLessThan(1e-6 * size);
     }
   });
+});
+
+// The mode sin(pi*x) has the amplitude y, whichever way time is treated.
+test.each([
+  ["operator conformable; D^0.7 Y = RATE"],
+  ["operator tempered(0.5); D^0.7 Y = RATE"],
+  ["operator prabhakar(0.8, 0.5, -0.3); D^0.7 Y = RATE"],
+  ["operator psi(log(1 + t)); D^0.7 Y = RATE"],
+  ["operator FFP(0.9); D^0.7 Y = RATE"],
+  ["operator FFM(1); D^0.7 Y = RATE"],
+  ["operator ABC continuous; D^0.7 Y = RATE"],
+  ["a = 0.7 + 0.2*t; D^a Y = RATE"],
+  ["D^0.7 Y = RATE; at 0.5: restart"],
+  ["integral(D^a Y for a in 0.2 .. 0.8) = RATE"],
+  ["Y' = RATE - integral(PAST for s in 0 .. 0.5)"],
+  ["Y' = RATE - integral(Y); rate = D^0.5 Y"],
+  ["D^0.7 Y = RATE", { method: "l1", steps: 50, grading: 2 }],
+  ["operator difference; D^0.7 Y = RATE/1e5", { tEnd: 5 }],
+])("a field follows its amplitude under %s", (form, options = {}) => {
+  const end = { times: [options.tEnd ?? 1], ...options };
+  const written = (y, rate, past) => form.replaceAll("Y", y).replace("RATE", rate).replace("PAST", past);
+  const [y] = solve(parseModel(`${written("y", "-y", "y(t - s)")}; y(0) = 1; t = 0 .. 1`), end).get("y");
+  const field = solve(parseModel(`${SINE}; ${written("u", "u_xx/pi^2", "u(x, t - s)")}`), end);
+  expect(field.get("u(0.5)")[0]).toBeCloseTo(y, 6);
 });
 
 describe("a grid converges at the second order", () => {
@@ -235,6 +263,17 @@ test("equal steps pass over values that are only rounding, far ahead of a front"
     solve(models["fisher-front"], { tEnd: 0.12, times: [0.12], ...options }),
   );
   expect(fixed.get("u(1)")[0]).toBeCloseTo(adaptive.get("u(1)")[0], 4);
+});
+
+test("a map meets a nonlinear condition at every step", () => {
+  const model = parseModel(`operator difference; space x in 0 .. 1 cells 5; D^0.7 u = u_xx/100; t = 0 .. 4
+    u(0, t) = 0; u(1, t)^3 + u(1, t) = 2*t + 2; u(x, 0) = x`);
+  expect(solve(model).get("u(1)").at(-1)).toBeCloseTo(2, 12);
+});
+
+test("a source that is narrow and brief is not missed", () => {
+  const model = parseModel(`${LINE}; u' = if(0.2 < t < 0.3, 1, 0)*exp(-1e5*(x - 0.47)^2); u(x, 0) = 0`);
+  expect(solve(model, { times: [1] }).get("u(0.47)")[0]).toBeCloseTo(0.1, 7);
 });
 
 test("random() follows the seed", () => {

@@ -73,6 +73,12 @@ test("a sweep reports values at points, and gives profiles for several orders", 
   );
 });
 
+test("a sweep's seed picks the values of random()", () => {
+  const model = parseModel("space x in 0 .. 1 periodic cells 8; k = 1; u' = k*u_xx; u(x, 0) = random(); t = 0 .. 1");
+  const { rows } = sweep(model, { vary: { k: [1] }, seed: 5, report: "u(0.5, 1)" });
+  expect(rows[0][1]).toBeCloseTo(solve(model, { seed: 5, times: [1] }).get("u(0.5)")[0], 9);
+});
+
 test("a sweep over the cells gives a paper's table of errors", () => {
   const model = parseModel(`n = 8; ${ROD.source.replace("0 .. 1;", "0 .. 1 cells n;")}
     error = max(abs(u - mittagLeffler(-pi^2*t^alpha, alpha, 1)*sin(pi*x)))`);
