@@ -5,9 +5,10 @@ import { Envelope } from "../../src/plot/envelope.js";
 import { Trace } from "../../src/plot/trace.js";
 import { solutionFigure } from "../../src/results/figures/curves/panels.js";
 import { Sketch, SketchedRun } from "../../src/results/figures/curves/sketch.js";
+import { problemFor } from "../../src/solve/settings.js";
 
 function sketchOf(model, options = {}, names = model.states, pairs = [], logTime = false) {
-  const run = new SketchedRun(model, options, (own) => new Sketch(own, names, pairs, logTime));
+  const run = new SketchedRun(problemFor(model, options), options, (own) => new Sketch(own, names, pairs, logTime));
   Array.from(run.start().blocks());
   return run.sketch;
 }
