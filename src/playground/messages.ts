@@ -66,7 +66,8 @@ export interface Solved {
 export interface Parsed {
   readonly sliders: readonly Slider[];
   readonly views: readonly string[];
-  readonly noisy: boolean;
+  /** Whether the default method chooses equal steps, and takes no tolerance. */
+  readonly automatic: boolean;
   readonly takesSeed: boolean;
   readonly span: Interval;
   /** The part of the page's zoom that lies in the span. */

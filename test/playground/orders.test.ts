@@ -20,6 +20,8 @@ const under = (operator) => (a) => `operator ${operator}; ${DECAY(a)}`;
 
 describe.each([
   [r`{}^{ABC}_0 D_t^{0.5} y(t) = -k y(t)\,${Y}`, 0.5, under("ABC")],
+  [r`{}^{FFP}_0 D_t^{0.5, 0.8} y = -k\,y${Y}`, 0.5, under("FFP(0.8)")],
+  [`operator tempered(0.5); D^0.5 y = -k*y${Y}`, 0.5, under("tempered(0.5)")],
   [r`^{CF}D^{\frac{1}{2}} y = -k y${Y}`, 0.5, under("CF")],
   [r`\prescript{C}{0}{D}_t^{0.5} y = -k y${Y}`, 0.5, DECAY],
   [r`\partial_t^{0.5} y = -k y${Y}`, 0.5, DECAY],

@@ -8,9 +8,19 @@ import type { Fault } from "../messages.js";
 /** Marks a change that the page made, and not the user. */
 const scripted = Annotation.define<true>();
 
+/** Most are keywords only in their place, and names elsewhere. */
+const KEYWORDS = [
+  /\bD(?:_RL)?(?=\^)|\b(?:infected|incidence|and|or|not|if|for(?= +\S+ +in\b)|(?<=\b(?:for|space|control) +\S+ +)in)\b/,
+  /(?<=(?:^|;) *)(?:at|every|when|history|normalization|control|minimize|maximize|noise|space)(?= +[^ =])/,
+  /(?<=(?:^|[;:,]) *)operator(?= +[^ =])|(?<=[:,] *)(?:stop|restart)(?= *(?:$|[,;#%]))|\b(?:integral|transfer)(?=\()/,
+  /(?<=\boperator +\w[^;=]* )(?:continuous|integral)\b|(?<=\bevery +[^;:]* )(?:from|until)\b/,
+  /(?<=\bspace +\w[^;=]* )(?:periodic|cells)\b/,
+].map(({ source }) => source);
 /** Other names are matched too, so that the digit in `b1` is not taken for a number. */
-const WORDS =
-  /([#%].*)|(\bD(?=\^)|\b(?:infected|incidence|and|or|not|if|for(?= +\S+ +in\b)|(?<=\bfor +\S+ +)in)\b|(?<=(?:^|;) *)(?:at|every|when|history|operator|normalization|control|minimize|maximize)(?= +[^ =]))|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)/gu;
+const WORDS = new RegExp(
+  String.raw`([#%].*)|(${KEYWORDS.join("|")})|[\p{L}_][\p{L}\p{N}_]*|(\d*\.?\d+(?:[eE][-+]?\d+)?)`,
+  "gu",
+);
 const STYLES = ["comment", "keyword", "number"].map((name) => Decoration.mark({ class: name }));
 
 function highlighting(): Extension {

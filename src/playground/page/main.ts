@@ -110,7 +110,7 @@ function receive(reply: Reply, job: Job, isLatest: boolean): void {
   else if (reply.kind === "solved") solution.show(reply.solved, isLatest && isSameText);
   else if (reply.kind === "parsed" && isSameText) {
     showModelFault(undefined);
-    settings.showNoise(reply.noisy, reply.takesSeed);
+    settings.adapt(reply.automatic, reply.takesSeed);
     if (isLatest && controls.adapt(reply)) address.follow();
     sliders.show(job.pageState.model, reply.sliders);
   } else if (reply.kind === "ended" && isLatest && isSameText) {

@@ -44,10 +44,10 @@ export class Settings {
     this.read();
   }
 
-  /** Noise cannot be solved to a tolerance, so the default method then stands for the solver's own choice. */
-  showNoise(noisy: boolean, takesSeed: boolean): void {
+  /** Noise and maps are not solved to a tolerance, so the default method then stands for the solver's own choice. */
+  adapt(automatic: boolean, takesSeed: boolean): void {
     byId("seed").hidden = !takesSeed;
-    this.method.options[0].text = noisy ? "automatic" : METHOD_NAMES[0];
+    this.method.options[0].text = automatic ? "automatic" : METHOD_NAMES[0];
     this.showFields();
   }
 
@@ -64,7 +64,7 @@ export class Settings {
 
   private showFields(): void {
     const adaptive = "rtol" in this.choice;
-    byId("rtol-field").hidden = !adaptive || !byId("seed").hidden;
+    byId("rtol-field").hidden = !adaptive || this.method.options[0].text !== METHOD_NAMES[0];
     byId("steps-field").hidden = adaptive;
   }
 }

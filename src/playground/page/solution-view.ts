@@ -18,7 +18,7 @@ function summaryOf({ stats, milliseconds, complete, verdict, error, events, read
   const runs = readings.length > 1 ? ` for ${readings.length} orders` : "";
   const fired = events > 0 && runs === "" ? ` ${formatCount(events)} event${events > 1 ? "s" : ""} fired.` : "";
   const size = error === undefined ? "" : formatError(Math.max(error, 1e-16));
-  const checked = size ? ` The error is about ${size} of a state's peak.` : " The check of the error did not finish.";
+  const checked = size ? ` The error is about ${size} of a state's peak.` : " There is no estimate of the error.";
   const check = seed === undefined ? checked : ` The seed is ${seed}.`;
   const backend = stats.backend === "wasm" ? "WASM" : "TypeScript";
   return `${complete ? verdict : "Stopped"}: ${work}${runs}, on ${backend}.${fired}${complete ? check : ""}`;

@@ -16,10 +16,12 @@ export const isNoisy = (model: Model): boolean => bindModel(model).noise !== und
 
 export const takesSeed = (model: Model): boolean => isNoisy(model) || bindModel(model).space?.isRandom === true;
 
-/** With noise, the page's default method stands for the solver's own choice of method and steps. */
+/** For noise and for a map, the page's default method stands for the solver's own choice of method and steps. */
+export const choosesSteps = (model: Model): boolean => isNoisy(model) || bindModel(model).features.has("differences");
+
 export function solverOptions(model: Model, { method, steps, rtol, seed }: PageState): SolveOptions {
-  if (!isNoisy(model)) return { method, steps, rtol, seed: takesSeed(model) ? seed : undefined };
-  return method === "collocation" ? { seed } : { method, steps, seed };
+  const draw = takesSeed(model) ? { seed } : {};
+  return method === "collocation" && choosesSteps(model) ? draw : { method, steps, rtol, ...draw };
 }
 
 /** The path of `run` among others, with their mean and a band. Unset for a view that has no room for them. */

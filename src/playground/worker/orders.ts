@@ -45,6 +45,10 @@ function stateText({ target, tokens }: WrittenTerm): string {
 /** How to write another order in a derivative's place. All around it stays, such as the ABC of `{}^{ABC}D`. */
 function placeOf(term: WrittenTerm, statement: Statement, source: string): Place {
   const { from, to } = term.place;
+  // The operator's parameters follow the order in `D^{0.9, 0.8}`.
+  const next = term.tokens[2]?.value === "(" ? term.tokens[groupEnd(term.tokens, 3)] : undefined;
+  if (term.isExponent && next?.value === ",")
+    return { from: term.tokens[3].from, to: next.from, before: "", after: "" };
   const [old, { latex }] = [source.slice(from, to), term.tokens[0]];
   const [open, close] = latex || old.endsWith("}") ? "{}" : term.isExponent && old.endsWith(")") ? "()" : ["", ""];
   // Factors may stand side by side only in LaTeX, so a statement must not lose its last command.

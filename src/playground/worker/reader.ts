@@ -9,7 +9,14 @@ import type { Jump, Readings } from "../messages.js";
 /** More than a chart has pixels, and round, so that the times are. */
 const PARTS = 1000;
 
+/** A map has values only after whole steps, so it may get fewer parts. */
 export function evenSampler(run: Run, window: Interval, parts: number): Sampler {
+  const { features, start } = run.problem;
+  if (features.has("differences")) {
+    const first = start + Math.ceil(window[0] - start);
+    const stride = Math.max(1, Math.ceil((window[1] - first) / parts));
+    return new Sampler({ count: Math.floor((window[1] - first) / stride) + 1, time: (k) => first + k * stride }, run);
+  }
   return new Sampler({ count: parts + 1, even: true, time: (k) => gridPoint(...window, k, parts) }, run);
 }
 

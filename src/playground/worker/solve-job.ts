@@ -17,10 +17,10 @@ import type { Interval, PageState } from "../link.js";
 import type { Readings, Send, Solved } from "../messages.js";
 import { BoxedOrbit } from "./boxed-orbit.js";
 import { findControls } from "./find-sliders.js";
-import { ensembleFigure, isNoisy, solverOptions, takesSeed } from "./noise.js";
+import { choosesSteps, ensembleFigure, isNoisy, solverOptions, takesSeed } from "./noise.js";
 import { evenSampler, Reader } from "./reader.js";
 import { messageOf, onPage, reasonOf } from "./spelling.js";
-import { type Variant, variantsOf } from "./variants.js";
+import { AS_WRITTEN, type Variant, variantsOf } from "./variants.js";
 import { type Drawn, viewFigure } from "./view-figure.js";
 import { type View, viewsOf } from "./views.js";
 
@@ -31,6 +31,7 @@ const FIELD_SAMPLES = [101, 11];
 const DESCRIBED_STATES = 8;
 /** At most this many quantities are compared across orders. */
 const MOST_COMPARED = 12;
+const NO_ORDER = 'This model has no constant order to compare. Write one, as in "D^0.8 y" or "1/(s^alpha + 1)".';
 /** What heads the status, by the code of a warning from the check. The first that applies is taken. */
 const VERDICTS = [
   ["inaccurate", "Inaccurate"],
@@ -156,7 +157,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
     kind: "parsed",
     sliders: controls.sliders,
     views: [...views.keys()],
-    noisy,
+    automatic: choosesSteps(model),
     takesSeed: takesSeed(model),
     span: model.span,
     zoom: pageState.zoom,
@@ -167,6 +168,7 @@ export function solveJob(model: Model, asked: PageState, send: Send): void {
   const variants = variantsOf(model, controls, fits ? orders : []);
   const notes = controlNotes(controls.symbolic);
   if (!fits && orders.length > 0) notes.push("To compare orders, choose fewer quantities under Show.");
+  else if (variants[0].label === AS_WRITTEN && variants.length === 1 && orders.length > 0) notes.push(NO_ORDER);
 
   const began = performance.now();
   const runs = variants.flatMap((variant, k) => {

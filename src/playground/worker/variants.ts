@@ -1,5 +1,5 @@
 import { parseModel } from "../../language/parse-model.js";
-import type { Model, Params } from "../../problem/model.js";
+import { bindModel, type Model, type Params } from "../../problem/model.js";
 import type { Symbolic } from "../../problem/problem.js";
 import { rounded } from "../../support/rounding.js";
 import type { Expr } from "../../symbolic/graph.js";
@@ -18,6 +18,9 @@ export interface Variant {
   model(): Model;
 }
 
+/** The label of a model that has no one order. */
+export const AS_WRITTEN = "as written";
+
 /** The parameters that are orders, by name. Where `a1 = alpha` that is alpha, and so it is where `alpha = 1 - eps`. */
 function namedOrders(symbolic: Symbolic): [name: string, node: Expr][] {
   const { states, parameters } = symbolic.stated;
@@ -28,8 +31,14 @@ function namedOrders(symbolic: Symbolic): [name: string, node: Expr][] {
   return [...parameters].filter(([, { node }]) => leads(node)).map(([name, { node }]) => [name, node]);
 }
 
-/** Where no parameter is an order: the fractional ones and the formulas, or else the order of every equation. */
-function comparedOrders(orders: readonly WrittenOrder[]): WrittenOrder[] {
+/**
+ * Where no parameter is an order: the fractional ones and the formulas, or else the order of every equation.
+ * A number in place of an order that varies or is distributed would make another kind of model, so those stay.
+ */
+function comparedOrders(model: Model, orders: readonly WrittenOrder[]): WrittenOrder[] {
+  const { features } = bindModel(model);
+  if (features.has("varyingOrders") || features.has("distributedOrders"))
+    return orders.filter(({ value, isNumber }) => isNumber && !Number.isInteger(value));
   const fractional = orders.filter(({ value, isNumber }) => !isNumber || !Number.isInteger(value));
   return fractional.length > 0 ? fractional : orders.filter(({ isOwn }) => isOwn);
 }
@@ -38,14 +47,14 @@ function comparedOrders(orders: readonly WrittenOrder[]): WrittenOrder[] {
 export function variantsOf(model: Model, controls: Controls, orders: readonly number[]): Variant[] {
   const { symbolic } = controls;
   const named = namedOrders(symbolic);
-  const written = named.length > 0 ? [] : comparedOrders(controls.orders);
+  const written = named.length > 0 ? [] : comparedOrders(model, controls.orders);
   const names = [...named.map(([name]) => name), ...written.map(({ state }) => `order of ${state}`)];
   const values = [...named.map(([, node]) => symbolic.bindings.valueOf(node)), ...written.map(({ value }) => value)];
   const own = values.every((value) => value === values[0]) ? rounded(values[0] ?? 0, 12) : 0;
-  return [...new Set([own, ...orders])]
+  return [...new Set(names.length > 0 ? [own, ...orders] : [own])]
     .sort((a, b) => a - b)
     .map((order) => {
-      const label = order === 0 ? "as written" : `${names.length > 1 ? "orders" : names[0]} = ${order}`;
+      const label = order === 0 ? AS_WRITTEN : `${names.length > 1 ? "orders" : names[0]} = ${order}`;
       if (order === own) return { label, color: 0, isOwn: true, model: () => model };
       const edits = written.flatMap(({ places }) => places.map((place): Edit => [place, order]));
       return {

@@ -40,8 +40,9 @@ function familiesOf(states: readonly string[]): [family: string, groups: Set<str
  * Fixed labels hold a space, which no name can. Links keep them.
  */
 export function viewsOf({ states, derived, space }: Model): Map<string, View> {
-  const views = new Map([["all states", overTime(states)]]);
-  if (!space) views.set("all, log axis", overTime(states, true));
+  const [label, all] = states.length > 0 ? ["all states", states] : ["all quantities", derived];
+  const views = new Map([[label, overTime(all)]]);
+  if (!space) views.set("all, log axis", overTime(all, true));
   const singles = states.filter((name) => !space?.fields.includes(name));
   const names = [...states, ...derived];
   const large = largeArrays(names, (name) => name);
