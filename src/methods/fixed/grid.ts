@@ -201,9 +201,14 @@ export abstract class Grid implements Stepper {
     return this.seeds.slice();
   }
 
-  protected evaluateStart(): Float64Array {
+  protected slopesAt(time: number): Float64Array {
     const slopes = new Float64Array(this.state.length);
-    this.equations(false).rhs(Float64Array.of(this.time), this.state, slopes, 1);
+    this.equations(false).rhs(Float64Array.of(time), this.state, slopes, 1);
+    return slopes;
+  }
+
+  protected evaluateStart(time = this.time): Float64Array {
+    const slopes = this.slopesAt(time);
     this.context.counters.evaluations++;
     const broken = slopes.findIndex((slope) => !Number.isFinite(slope));
     if (broken < 0) return slopes;
@@ -292,11 +297,13 @@ export abstract class Grid implements Stepper {
   protected notFinite(index: number): StepFailure {
     const name = this.problem.states[index];
     const last = formatNumber(this.state[index]);
+    const isMap = this.problem.features.has("differences");
     if (this.state.some((value, i) => Math.abs(value) > 1e20 * (1 + Math.abs(this.problem.initial[i])))) {
       const remedy = say`If the model should stay bounded, the steps are too long: use more, or ${option("method", "collocation")}.`;
-      return new StepFailure("blow-up", name, `${name} blows up (it has reached ${last})`, remedy);
+      return new StepFailure("blow-up", name, `${name} blows up (it has reached ${last})`, isMap ? "" : remedy);
     }
-    const remedy = say`${DOMAIN_ADVICE} If a long step overshot, use more steps, or ${option("method", "collocation")}.`;
+    const shorter = say`If a long step overshot, use more steps, or ${option("method", "collocation")}.`;
+    const remedy = isMap ? DOMAIN_ADVICE : say`${DOMAIN_ADVICE} ${shorter}`;
     return new StepFailure(
       "not-finite",
       name,

@@ -40,7 +40,9 @@ export class NonNegative {
     const { shown, highest, orders, noise, symbolic } = context.problem;
     this.terms = (noise as Noise).terms;
     this.holders = Int32Array.from({ length: shown }, (_, i) => symbolic?.equations.states[i].memory ?? i);
-    this.status = Uint8Array.from(highest, (order, i) => (order <= 1 && initial[i] >= 0 ? WATCHED : FREE));
+    this.status = Uint8Array.from(highest.slice(0, shown), (order, i) =>
+      order <= 1 && initial[i] >= 0 ? WATCHED : FREE,
+    );
     for (const { state, order } of this.terms) {
       const i = state < shown ? state : this.holders.indexOf(state);
       if (order !== orders[state] && this.status[i] === WATCHED) this.status[i] = EXPOSED;

@@ -1,6 +1,7 @@
 import type { Memory } from "../../history/history.js";
 import { BACKWARD, LINEAR } from "../../history/rules.js";
 import { gamma } from "../../numerics/gamma.js";
+import { OPERATORS } from "../../operators/list.js";
 import type { Noise } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
@@ -52,11 +53,14 @@ export class StochasticStepper extends ImplicitStepper {
    * are taken after an implicit Euler step, which at order 1 is Rannacher's start.
    */
   protected override evaluateStart(): Float64Array {
-    const first = super.evaluateStart();
-    const { orders, start } = this.problem;
+    const { orders, start, operator } = this.problem;
+    // An operator's factor t^β may be infinite at the start. The rule then needs −2ζ(−β)·h^β there, which is near (h/2π)^β.
+    const isSingular = OPERATORS[operator].factor && !this.slopesAt(start).every(Number.isFinite);
+    const time = isSingular ? start + this.h / (2 * Math.PI) : start;
+    const first = super.evaluateStart(time);
     const weights = orders.map((order) => this.h ** order / gamma(2 + order));
     const base = this.state.map((value, i) => (orders[i] > 0 ? value : 0));
-    const [times, slopes] = [Float64Array.of(start), first.slice()];
+    const [times, slopes] = [Float64Array.of(time), first.slice()];
     const setup = { ...this.equations(false), states: first.length, stages: 1, times, weights, base, slopes };
     const solved = new Newton(new StageSystem(setup)).solve(this.state);
     return solved && slopes.some((slope, i) => Math.abs(slope) < Math.abs(first[i]) / 2) ? slopes : first;

@@ -9,6 +9,21 @@ const finals = (solutions, name = "y") => solutions.map((solution) => solution.g
 const least = (solutions, name) => Math.min(...solutions.map((solution) => Math.min(...solution.get(name))));
 
 describe("the scheme for noise", () => {
+  it("lets the hidden states of a transfer function go below 0", () => {
+    const model = parseModel("noise W; y = transfer(1/(s + 1), W'); t = 0 .. 2");
+    const values = finals(paths(model, 600, { steps: 50 }));
+    expect(Math.abs(mean(values))).toBeLessThan(0.09);
+    expect(Math.abs(variance(values) - (1 - Math.exp(-4)) / 2)).toBeLessThan(0.09);
+  });
+
+  it.each([
+    ["conformable; D^0.8", Math.exp(-(2 ** 0.8) / 0.8)],
+    ["FFP(0.8); a = 1; D^a", Math.exp(-(2 ** 0.8))],
+  ])("starts where the factor of operator %s is infinite", (head, exact) => {
+    const model = parseModel(`noise W; s = 0; operator ${head} y = -y + s*W'; y(0) = 1; t = 0 .. 2`);
+    expect(finals([solve(model, { steps: 500 })])[0]).toBeCloseTo(exact, 4);
+  });
+
   it("has the strong order 1/2 on geometric Brownian motion", () => {
     const model = parseModel("noise W; dy = y*dt/2 + y*dW; exact = exp(W); y(0) = 1; t = 0 .. 1");
     const [coarse, fine] = [16, 256].map((steps) =>
