@@ -2,11 +2,11 @@ import { apartFrom } from "../data/table.js";
 import { gridPoint } from "../numerics/float.js";
 import { boundsOf } from "../numerics/interval.js";
 import { latinHypercube } from "../numerics/random.js";
-import { OPERATOR_NAMES, type OperatorName } from "../operators/list.js";
+import { type OperatorText, operatorIn } from "../operators/list.js";
 import { bindModel, type Model, type Params, parameterName } from "../problem/model.js";
 import { say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
-import { checkChoice, checkFinite, checkInteger, checkKeys, checkNumbers, show } from "../support/guards.js";
+import { checkFinite, checkInteger, checkKeys, checkNumbers, show } from "../support/guards.js";
 import { LIMITS } from "../support/limits.js";
 import { formatCount, rounded } from "../support/rounding.js";
 import { option, SWEEP_OPTIONS, type SweepOptions, type SweepRange } from "./options.js";
@@ -18,7 +18,7 @@ export interface Point {
   /** The varied parameters. */
   readonly params: Params;
   /** Set where the operator is varied. */
-  readonly operator?: OperatorName;
+  readonly operator?: OperatorText;
   /** For a run of a model with noise, the number of its path. */
   readonly path?: number;
 }
@@ -26,7 +26,7 @@ export interface Point {
 /** A row of values as a `Point`. With `operators`, the value of `operator` is a place in that list. */
 export function namedPoint(
   names: readonly string[],
-  operators: readonly OperatorName[] | undefined,
+  operators: readonly OperatorText[] | undefined,
   values: ArrayLike<number>,
   endsWithPath = false,
 ): Point {
@@ -118,10 +118,11 @@ function columnAxes(model: Model, { samplesFrom = {} }: DesignOptions): Axis[] {
 }
 
 /** The operators that are varied. Numbers under that name are for a parameter of the model. */
-function readOperators({ vary }: DesignOptions): OperatorName[] | undefined {
+function readOperators({ vary }: DesignOptions): OperatorText[] | undefined {
   const given = vary?.operator;
   if (!Array.isArray(given) || !given.some((name) => typeof name === "string")) return undefined;
-  return given.map((name) => checkChoice("operator", name, OPERATOR_NAMES));
+  for (const text of given) operatorIn(text);
+  return [...given];
 }
 
 /** The values of a list or a grid. */
@@ -165,7 +166,7 @@ export class Design {
   /** How many runs in a row share sampled parameters. */
   readonly cluster: number;
   readonly seed: number;
-  readonly operators: readonly OperatorName[] | undefined;
+  readonly operators: readonly OperatorText[] | undefined;
   readonly runs: number;
   private readonly cube: (k: number, axis: number) => number;
 

@@ -1,4 +1,4 @@
-import type { OperatorName } from "../operators/list.js";
+import type { OperatorText } from "../operators/list.js";
 import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
 import { POINT_OPTIONS } from "../solve/space/options.js";
@@ -62,7 +62,7 @@ const QUANTITIES = typeWith<boolean | readonly string[]>(
 
 export const SWEEP_OPTIONS = {
   vary: {
-    type: byName<ArrayLike<number> | SweepRange | readonly OperatorName[]>(),
+    type: byName<ArrayLike<number> | SweepRange | readonly OperatorText[]>(),
     help: "values or a range for each parameter, initial value or the operator; every combination is run, and the last changes fastest",
   },
   sample: { type: wholeFrom(1), help: "draw a Latin hypercube of this many runs from the ranges" },

@@ -4,7 +4,7 @@ import { findR0 } from "../analysis/reproduction.js";
 import { exponentsOf, perturbedRun } from "../lyapunov/exponent.js";
 import { BELOW_ZERO } from "../methods/noise/non-negative.js";
 import { gridPoint } from "../numerics/float.js";
-import type { OperatorName } from "../operators/list.js";
+import type { OperatorText } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
 import { WITHOUT_NOISE } from "../problem/noise.js";
 import type { DrivenOptions, SolveOptions } from "../solve/options.js";
@@ -33,7 +33,7 @@ export interface RunSpec {
   /** The parameters that a point gives values to. */
   readonly varied: readonly string[];
   /** Where the operator is varied, a point gives its place in this list. */
-  readonly operators?: readonly OperatorName[] | undefined;
+  readonly operators?: readonly OperatorText[] | undefined;
   /** Set for a model with noise. The last value of a point is then the number of its path. */
   readonly seed?: number | undefined;
   readonly reports: readonly string[];

@@ -167,6 +167,15 @@ describe("the command", () => {
     expect(rows).toEqual([[...closeTo([2, 0.25539567631050575, 1.2739989152501228], 7), "ok"]]);
   });
 
+  test("varies operators that have parameters", () => {
+    const { stdout } = run("--vary|operator=tempered(0.5),prabhakar(0.6,0,-1)|--report|y(4)");
+    const [, tempered, prabhakar] = stdout.split("\n").map((line) => /^(.*),(.*),ok$/.exec(line)?.slice(1));
+    // exp(4)·erfc(2). Tempering multiplies it by exp(−λt), and Prabhakar's kernel with γ = 0 is Caputo's.
+    const caputo = 0.25539567631050575;
+    expect([tempered[0], prabhakar[0]]).toEqual(["tempered(0.5)", '"prabhakar(0.6,0,-1)"']);
+    expect([Number(tempered[1]), Number(prabhakar[1])]).toEqual(closeTo([caputo * Math.exp(-2), caputo], 7));
+  });
+
   test("reads a sample from a file, and varies the operator", () => {
     const samples = "# model = m\nlp__,k,y(0)\n# Step size = 0.9\n-7,0.5,2\n-8,1.5,3\n";
     const { stdout } = run("--samples-from|s.csv|--vary|operator=caputo|--report|k*y(0)", samples);

@@ -1,23 +1,12 @@
 // Readers of the flags that say what is fitted to what.
+
 import type { Bounds } from "../../fit/options.js";
 import { OptionError } from "../../support/errors.js";
-import { readNumber, splitAssignment, withEntry } from "./readers.js";
+import { readNumber, splitAssignment, splitOutside, withEntry } from "./readers.js";
 
 type Lists = Readonly<Record<string, readonly string[]>>;
 
 const listOf = (lists: Lists, name: string): readonly string[] => (Object.hasOwn(lists, name) ? lists[name] : []);
-
-/** Splits at each `mark` outside brackets. */
-function splitOutside(text: string, mark: RegExp): string[] {
-  const parts = [""];
-  let depth = 0;
-  for (const [k, character] of text.split("").entries()) {
-    depth += Number("([".includes(character)) - Number(")]".includes(character));
-    if (depth <= 0 && text.slice(k).search(mark) === 0) parts.push("");
-    else parts[parts.length - 1] += character;
-  }
-  return parts;
-}
 
 function readBounds(flag: string, text: string): [string, Bounds | true] {
   if (!text.includes("=")) return [text.trim(), true];

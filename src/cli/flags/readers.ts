@@ -19,9 +19,21 @@ export function readNumbers(flag: string, text: string, earlier: readonly number
   return [...earlier, ...text.split(",").map((part) => readNumber(flag, part))];
 }
 
-/** Names separated by commas, but for those in `u[1,2]`. The flag may be repeated. */
+/** Splits at each `mark` outside brackets. */
+export function splitOutside(text: string, mark: RegExp): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const [k, character] of text.split("").entries()) {
+    depth += Number("([".includes(character)) - Number(")]".includes(character));
+    if (depth <= 0 && text.slice(k).search(mark) === 0) parts.push("");
+    else parts[parts.length - 1] += character;
+  }
+  return parts;
+}
+
+/** Names separated by commas, but for those within brackets, as in `u[1,2]`. The flag may be repeated. */
 export function readNames(_flag: string, text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(/,(?![^[]*\])/).map((name) => name.trim())];
+  return [...earlier, ...splitOutside(text, /,/).map((name) => name.trim())];
 }
 
 /** The entries of a repeated flag, with one more. */

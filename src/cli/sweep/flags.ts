@@ -1,4 +1,4 @@
-import type { OperatorName } from "../../operators/list.js";
+import type { OperatorText } from "../../operators/list.js";
 import { SWEEP_FIGURE_OPTIONS } from "../../results/figures/options.js";
 import { OptionError } from "../../support/errors.js";
 import type { OptionsOf } from "../../support/options.js";
@@ -14,12 +14,12 @@ import { readNames, readSweptValues, splitAssignment } from "../flags/readers.js
 import { MODEL_FLAGS, outputFlags, POINT_FLAGS } from "../flags/shared.js";
 import type { Flag, FlagTable } from "../flags/table.js";
 
-type Vary = Record<string, number[] | SweepRange | OperatorName[]>;
+type Vary = Record<string, number[] | SweepRange | OperatorText[]>;
 
 function readVaried(flag: string, text: string, earlier: Vary = {}): Vary {
   const [name, values] = splitAssignment(flag, text, "alpha=0.7,0.8,1");
   if (Object.hasOwn(earlier, name)) throw new OptionError(`${flag}: ${name} is varied twice. Keep one.`);
-  const words = readNames(flag, values) as OperatorName[];
+  const words = readNames(flag, values) as OperatorText[];
   if (name === "operator" && words.every((word) => /^\p{L}/u.test(word))) return { ...earlier, operator: words };
   return { ...earlier, [name]: readSweptValues(`${flag} ${name}`, values) };
 }
