@@ -2,6 +2,7 @@ import type { Nodes } from "../methods/method.js";
 import { METHODS } from "../methods/table.js";
 import { countBefore } from "../numerics/bisect.js";
 import { roundingOf } from "../numerics/float.js";
+import type { Features } from "../problem/features.js";
 import { type Params, quantityName } from "../problem/model.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
 import { withPoints } from "../problem/space/points.js";
@@ -28,7 +29,7 @@ interface Origin {
   readonly problem: Pick<
     Problem,
     "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
-  > & { readonly space?: { readonly mesh: Mesh } | undefined };
+  > & { readonly features?: Features; readonly space?: { readonly mesh: Mesh } | undefined };
   readonly options?: { readonly points?: Points | undefined };
   readonly pieces: Pieces;
   readonly stats: Stats;

@@ -18,7 +18,9 @@ const SNAPSHOTS = 11;
 
 export function rowsFor(flags: Pick<SolveFlags, "times" | "samples" | "after">, problem: Problem): Rows {
   const isRectangle = problem.space?.mesh.coordinates.length === 2;
-  const { times, samples } = timeOptions(isRectangle && !flags.times ? { samples: flags.samples ?? SNAPSHOTS } : flags);
+  // A map has no values between its steps.
+  const usual = problem.features.has("differences") ? "all" : isRectangle ? SNAPSHOTS : undefined;
+  const { times, samples } = timeOptions(flags.times ? flags : { samples: flags.samples ?? usual });
   const after = windowStart(problem, flags.after);
   readSchedule({ times, samples }, problem);
   const later = times && Array.from(times).filter((time) => time >= (flags.after ?? -Infinity));

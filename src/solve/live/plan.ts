@@ -93,7 +93,8 @@ export function bindPlan(model: Model, { options, measured, changes, horizon, st
     bindTo(options.tEnd);
     throw error;
   }
-  const settings = resolveSettings(problem, steps ? { ...options, h: undefined, steps: 1 } : options);
+  const choosesSteps = steps && !problem.features.has("differences");
+  const settings = resolveSettings(problem, choosesSteps ? { ...options, h: undefined, steps: 1 } : options);
   return [problem, { ...settings, steps, history: "soe", live: true, warnings: [] }];
 }
 

@@ -85,11 +85,11 @@ export function solutionFigure(curves: readonly Curve[], options: SolutionFigure
   return { title, panels: [...maps, ...charts], note: notes.filter(Boolean).join(" ") || undefined };
 }
 
-function phasePanel({ names, x, y, z }: Orbit, marked: boolean): ChartPanel {
+function phasePanel({ kind = "line", names, x, y, z }: Orbit, marked: boolean): ChartPanel {
   const start: Series = { kind: "points", name: "start", color: 1, x: x.slice(0, 1), y: y.slice(0, 1), z };
   return {
     ...axesPanel(names),
-    series: [{ kind: "line", x, y, z }, ...(marked && !Number.isNaN(x[0]) ? [start] : [])],
+    series: [{ kind, x, y, z }, ...(marked && !Number.isNaN(x[0]) ? [start] : [])],
   };
 }
 

@@ -21,6 +21,8 @@ export interface Curve extends Points {
 export interface Orbit extends Points {
   readonly names: readonly string[];
   readonly z?: Float64Array | undefined;
+  /** A line, unless the orbit is that of a map. */
+  readonly kind?: "line" | "points";
 }
 
 /** How to read the blocks of a run. */
@@ -133,13 +135,14 @@ export class Sketch {
   }
 
   orbits(): Orbit[] {
+    const kind = this.run.problem.features?.has("differences") ? "points" : "line";
     return this.traces.map((trace, k) => {
       const { x, y, z } = trace.points();
       const heights = this.focus.logY ? y.map(Math.exp) : y;
-      if (!this.sunk.has(k)) return { names: this.pairs[k], x, y: heights, z };
+      if (!this.sunk.has(k)) return { kind, names: this.pairs[k], x, y: heights, z };
       // A first point at 0, with no place, stands for those that are left off, so that the figure can say so.
       const led = (first: number, rest: Float64Array): Float64Array => Float64Array.from([first, ...rest]);
-      return { names: this.pairs[k], x: led(Number.NaN, x), y: led(0, heights), z: z && led(Number.NaN, z) };
+      return { kind, names: this.pairs[k], x: led(Number.NaN, x), y: led(0, heights), z: z && led(Number.NaN, z) };
     });
   }
 

@@ -63,7 +63,7 @@ export function curvePanels(plan: Plan, options: ContentOptions): Panel[] {
   const charts = [...overTime.map((name) => ["t", name]), ...content.orbits].map(
     (axes, k): ChartPanel => ({
       ...axesPanel(axes),
-      series: runs.map(({ name, paths }) => ({ ...(paths[k] ?? { x: [], y: [] }), kind: "line", name })),
+      series: runs.map(({ name, paths }) => ({ kind: "line", ...(paths[k] ?? { x: [], y: [] }), name })),
     }),
   );
   return [...comparedFieldPanels(runs.map(({ name, fields }) => ({ name, fields }))), ...charts];
