@@ -87,6 +87,11 @@ def test_many_sets_give_a_row_each_with_the_numbers_of_solve():
     assert set(runs["status"]) == {"ok"}
 
 
+def test_a_sample_may_be_a_frame():
+    runs = fracsolve.sweep("k = 1; y' = k; y(0) = 0; t = 0 .. 2", samples_from=pd.DataFrame({"k": [1, 3]}))
+    assert runs["final(y)"] == pytest.approx([2, 6])
+
+
 def test_the_other_tools():
     model = f"{SIS}\ninfected I"
     analysis = fracsolve.analyze(model)

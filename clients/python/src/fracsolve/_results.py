@@ -192,7 +192,7 @@ def compute(method: str, kind: Callable[[dict[str, Any], Handle], Kind], argumen
     if isinstance(params.get("model"), Model):
         # With a line break, it cannot be taken for the name of a file.
         params["model"] = params["model"].source.removesuffix("\n") + "\n"
-    for name in params.keys() & {"data", "sets"}:
+    for name in params.keys() & {"data", "sets", "samples_from"}:
         params[name] = columns_of(params[name], with_index=name == "data")
     for name, convert in [("inputs", inputs_of), ("include", included_of)]:
         if params.get(name) is not None:
