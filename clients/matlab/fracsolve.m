@@ -231,6 +231,7 @@ end
 
 function result = reshaped(answer)
 % The table becomes a struct of columns, and the states over time also become t and y.
+% Without states, y has the derived quantities.
   if ~isfield(answer, 'table')
     result = decode(answer);
     return
@@ -247,6 +248,9 @@ function result = reshaped(answer)
   end
   if isfield(result, 'states') && strcmp(fields{1}, 't')
     [~, places] = ismember(result.states, result.columns);
+    if isempty(places)
+      places = 2:numel(values);
+    end
     result.t = values{1};
     result.y = [values{places}];
   end

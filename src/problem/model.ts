@@ -162,6 +162,14 @@ export function quantityNames(model: Quantities, names: readonly string[]): stri
   });
 }
 
+/** What is shown unless others are asked for: the states or, where there are none, the derived quantities. */
+export function mainQuantities({
+  states,
+  derived = [],
+}: Partial<Quantities> & Pick<Quantities, "states">): readonly string[] {
+  return states.length > 0 ? states : derived;
+}
+
 const assignments = (values: Iterable<readonly [string, number]>): string[] =>
   Array.from(values, (pair) => pair.join(" = "));
 

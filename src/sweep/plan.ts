@@ -1,5 +1,5 @@
 import { apartFrom } from "../data/table.js";
-import { bindModel, type Model, parameterName, quantityNames, resized } from "../problem/model.js";
+import { bindModel, type Model, mainQuantities, parameterName, quantityNames, resized } from "../problem/model.js";
 import { keepInputs } from "../problem/read-inputs.js";
 import { checkServed } from "../problem/served.js";
 import { pointName } from "../problem/space/space.js";
@@ -30,7 +30,9 @@ const canStop = (model: Model): boolean => bindModel(model).events.some((event) 
 
 function readReports(model: Model, { report }: SweepOptions): string[] {
   const { states, derived, space } = model;
-  const singles = space ? [...states, ...derived].filter((name) => !space.fields.includes(name)) : states;
+  const singles = space
+    ? [...states, ...derived].filter((name) => !space.fields.includes(name))
+    : mainQuantities(model);
   const extremes = states
     .filter((name) => space?.fields.includes(name))
     .flatMap((name) => [`min(${name})`, `max(${name})`]);
@@ -51,6 +53,12 @@ function defaultSamples(noisySteps: number | undefined): number {
   return usual;
 }
 
+/** A map has no values between its steps, so each step is a sample. Unset for any other model. */
+function termsOfMap(model: Model, { tEnd, operator, after = -Infinity }: SweepOptions): number | undefined {
+  const problem = bindModel(model, undefined, tEnd, operator);
+  return problem.features.has("differences") ? Math.ceil(problem.end - windowStart(problem, after)) + 1 : undefined;
+}
+
 /** A field is kept as one trajectory for each point. */
 function atPoints(model: Model, name: string, { points, grid }: SweepOptions): string[] {
   const mesh = model.space?.fields.includes(name) ? bindModel(model).space?.mesh : undefined;
@@ -65,7 +73,7 @@ function readCurves(
   noisySteps?: number,
 ): Pick<RunSpec, "trajectories" | "times" | "samples"> {
   const { trajectories: wanted = false, times, samples } = options;
-  const names = typeof wanted === "boolean" ? model.states.filter(() => wanted) : wanted;
+  const names = typeof wanted === "boolean" ? mainQuantities(model).filter(() => wanted) : wanted;
   const trajectories = [...new Set(quantityNames(model, names))].flatMap((name) => atPoints(model, name, options));
   if (options.points && !names.some((name) => model.space?.fields.includes(name)))
     throw new OptionError(
@@ -77,8 +85,8 @@ function readCurves(
     const both = say`${option("times")} and ${option("samples")}`;
     throw new OptionError(say`${both} apply only to trajectories, and none are asked for.${hint}`);
   }
-  if (times === undefined) return { trajectories, samples: samples ?? defaultSamples(noisySteps) };
-  return { trajectories, times: Array.from(times), samples };
+  if (times !== undefined) return { trajectories, times: Array.from(times), samples };
+  return { trajectories, samples: samples ?? termsOfMap(model, options) ?? defaultSamples(noisySteps) };
 }
 
 /** The solver's options as plain data, spelled one way. */

@@ -26,6 +26,11 @@ function octave(script, { folder = scratchFolder(), settings = {} } = {}) {
 const failureOf = (call) => `try, fracsolve(${call}); catch fault, disp([fault.identifier, ' ', fault.message]); end`;
 
 describe.skipIf(skipsOctave())("the MATLAB client, under Octave", () => {
+  test("gives the derived quantities of a model that has no state", () => {
+    octave(`[t, y] = fracsolve('solve', 'y = transfer(1/(s + 1), 1); t = 0 .. 1', 'times', 1);
+      assert(y, 1 - exp(-1), 1e-8);`);
+  });
+
   test("has the library's numbers, to the last bit", () => {
     const printed = octave(`
       [t, y] = fracsolve('solve', 'rsv-seirs', 'params', struct('alpha', 6/7));

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createStepper, lyapunov, parseModel, restoreStepper, solve, sweep } from "../../src/index.js";
+import { createStepper, lyapunov, parseModel, restoreStepper, solve, sweep, toCsv } from "../../src/index.js";
 import { prepare } from "../../src/results/figures/prepare.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
@@ -29,6 +29,14 @@ test("a sweep gives the values and the exponent of a cycle", () => {
   }
 });
 
+test("the trajectories of a sweep are at the whole times", () => {
+  const result = sweep(logistic, { vary: { r: [4] }, tEnd: 4, after: 2, trajectories: true });
+  const [, ...rows] = toCsv(result, { table: "trajectories" }).trim().split("\n");
+  expect(rows.map((row) => row.split(",", 3).map(Number))).toEqual(
+    [2, 3, 4].map((t) => [4, t, expect.closeTo(iterate(t), 12)]),
+  );
+});
+
 test("a phase portrait has a dot for each step, and no line between them", () => {
   const phase = ["x(t - 1)", "x"];
   for (const result of [solve(logistic), sweep(logistic, { vary: { r: [4] } })]) {
@@ -43,6 +51,7 @@ test("a stepper iterates a map past the span's end, and takes a new parameter", 
   const saved = createStepper(logistic, { tEnd: 2 }).advanceTo(3).save();
   const run = restoreStepper(logistic, saved).set({ r: 3.5 }).advanceTo(12);
   expect(run.get("x")).toBeCloseTo(iterate(9, 3.5, iterate(3)), 10);
+  expect(run.warnings).toEqual([]);
 });
 
 test("the command prints a row for each step, and advises no shorter steps", () => {

@@ -1,7 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { defineModel, fit, parseModel, sweep } from "../../src/index.js";
+import { defineModel, fit, parseModel, solve, sweep, toCsv } from "../../src/index.js";
+import { plot } from "../../src/plot.js";
 import { sweptFigure } from "../../src/results/figures/sweep.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
@@ -138,6 +139,15 @@ describe("a sweep of operators", () => {
     expect(() => sweep(model, { vary: { operator: ["capto"] } })).toThrow(/unknown operator "capto"/);
     expect(() => sweep(model, { vary: { operator: ["CF"] }, operator: "ABC" })).toThrow(/both set and varied/);
   });
+});
+
+test("a model without a state shows its derived quantities", () => {
+  const model = parseModel("k = 1; y = transfer(1/(s + k), 1); t = 0 .. 1");
+  const result = sweep(model, { vary: { k: [2] }, trajectories: true });
+  expect(result.rows).toEqual([[2, expect.closeTo((1 - Math.exp(-2)) / 2, 7), "ok"]]);
+  expect(sweptFigure(result, {}).panels).toHaveLength(1);
+  expect(toCsv(solve(model, { times: [0] }))).toBe("t,y\n0,0\n");
+  expect(plot(solve(model))).toContain(">y<");
 });
 
 test("a given sample is run row by row, for each listed value, and has bands", () => {

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import { type Model, resized } from "../../problem/model.js";
+import { type Model, mainQuantities, resized } from "../../problem/model.js";
 import { isAxis } from "../../problem/space/space.js";
 import { checkPlot, type PlotKind, reportedQuantities } from "../../results/figures/sweep.js";
 import { meansReport } from "../../results/reports/ensemble.js";
@@ -65,7 +65,7 @@ function checkFlags(flags: SweepFlags, design: Design, plot: PlotKind | undefine
 function keptQuantities(model: Model, flags: SweepFlags, plot: PlotKind | undefined): readonly string[] {
   const columns = flags.columns?.filter((name) => !isAxis(name, model.space));
   if (columns?.length === 0) throw new OptionError("--columns: expected a state or a derived quantity besides t.");
-  if (flags.trajectories || flags.bands) return columns ?? model.states;
+  if (flags.trajectories || flags.bands) return columns ?? mainQuantities(model);
   if (plot === "curves" || plot === "bands") return columns ?? reportedQuantities(model, flags.report);
   const unused = (["columns", "times", "samples"] as const).find((name) => flags[name] !== undefined);
   if (!unused) return [];

@@ -1,5 +1,5 @@
 import { limitValue } from "../../plot/options.js";
-import { type Model, quantityName, quantityNames } from "../../problem/model.js";
+import { type Model, mainQuantities, quantityName, quantityNames } from "../../problem/model.js";
 import { isAxis } from "../../problem/space/space.js";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
@@ -62,7 +62,7 @@ export function readContent(model: Quantities, options: ContentOptions, start: n
         model,
         columns.filter((name) => !isAxis(name, model.space)),
       )
-    : (model.space ?? model).states;
+    : mainQuantities(model.space ?? model);
   if (names.length === 0)
     throw new OptionError(say`${option("columns")}: expected a state, as there is nothing to draw.`);
   return { names, orbits: [], ...window };

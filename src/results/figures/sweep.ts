@@ -1,5 +1,6 @@
 import type { Figure } from "../../plot/figure.js";
 import type { Model } from "../../problem/model.js";
+import { mainQuantities } from "../../problem/model.js";
 import { refer, say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import type { OptionsOf } from "../../support/options.js";
@@ -80,7 +81,7 @@ export function reportedQuantities(model: Model, report: readonly string[] = [])
   const terms = report.flatMap((text) => parseReport(model, text).terms);
   const names = terms.flatMap(({ of }) => (of ? [of, ...formulaTokens(of).map(({ value }) => value)] : []));
   const reported = new Set(names.filter((name) => model.states.includes(name) || model.derived.includes(name)));
-  return reported.size > 0 ? [...reported] : model.states;
+  return reported.size > 0 ? [...reported] : mainQuantities(model);
 }
 
 /** Refuses, before any run, names that are unknown, and a plot with too many panels to read. */

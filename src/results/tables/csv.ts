@@ -4,7 +4,7 @@ import type { Cell } from "../../data/table.js";
 import type { FitResult } from "../../fit/types.js";
 import type { LyapunovSpectrum } from "../../lyapunov/lyapunov.js";
 import { PerturbationSeries } from "../../perturb/perturbation-series.js";
-import { quantityNames } from "../../problem/model.js";
+import { mainQuantities, quantityNames } from "../../problem/model.js";
 import { isAxis } from "../../problem/space/space.js";
 import type { SolutionData } from "../../solve/solution.js";
 import { isSolutionData, Solution } from "../../solve/solution.js";
@@ -51,7 +51,7 @@ export type CsvOptions = OptionsOf<typeof CSV_OPTIONS>;
 
 function overTime(result: Trajectories, wanted: readonly string[] | undefined): Table {
   const { states, derived, space, controls = [] } = result;
-  const asked = wanted?.filter((name) => !isAxis(name, space)) ?? [...(space?.states ?? states), ...controls];
+  const asked = wanted?.filter((name) => !isAxis(name, space)) ?? [...mainQuantities(space ?? result), ...controls];
   return timeTable(
     result,
     derived ? quantityNames({ states, space, derived: [...controls, ...derived] }, asked) : asked,

@@ -38,9 +38,8 @@ export class LiveRun {
     const { backend, fallback } = selectBackend(wanted);
     const main = new Integration(problem, settings, backend, partOf(0));
     const integrations = [main];
-    if (
-      archive ? archive.has("1") : verify !== false && !problem.noise && main.stepper && !main.stepper.accuracy?.errors
-    ) {
+    const isChecked = verify !== false && !problem.noise && !problem.features.has("differences");
+    if (archive ? archive.has("1") : isChecked && main.stepper && !main.stepper.accuracy?.errors) {
       const second = METHODS[settings.method].adaptive
         ? new Integration(
             problem,
