@@ -15,7 +15,7 @@ import {
 import { METHOD_NAMES } from "../src/methods/table.js";
 import { FEATURES } from "../src/problem/features.js";
 import { bindModel } from "../src/problem/model.js";
-import { TOOLS } from "../src/problem/served.js";
+import { KERNELS, TOOLS } from "../src/problem/served.js";
 
 /** The manual's tables, as a map from "phrase, column" to its cell. */
 function readPromises() {
@@ -62,6 +62,16 @@ const MODELS = {
   nonsingularKernels: text("operator ABC; D^0.8 y = INPUT - k*y"),
   functionKernels: functions("ABC"),
   continuousStart: text("operator CF continuous; y' = INPUT - k*y"),
+  changingDerivatives: text("operator FFP(1.2); D^0.8 y = INPUT - k*y"),
+  otherKernels: text("operator tempered(eps); D^0.8 y = INPUT - k*y"),
+  otherTime: text("operator psi(log(1 + t)); D^0.8 y = INPUT - k*y"),
+  varyingOrders: text("a = 0.8 + 0.1*sin(t); D^a y = INPUT - k*y"),
+  distributedOrders: text("integral(2*D^a y for a in 0.4 .. 0.9) = INPUT - k*y"),
+  restarts: text("D^0.8 y = INPUT - k*y; at 0.6: restart"),
+  differences: text("operator difference; D^0.8 y = 0.5*(INPUT - k*y)"),
+  formulaDerivatives: text("v = t^2; D^0.8 y = INPUT - k*y + 0.1*D^0.5 v"),
+  distributedDelays: text("D^0.8 y = INPUT - k*y + 0.1*integral(y(t - s) for s in 0 .. 0.5)"),
+  neutralDelays: text("y' = INPUT - k*y + 0.1*y'(t - 0.5)"),
   constantDelays: text("D^0.8 y = INPUT - k*y + 0.1*y(-(0.5 - t))"),
   timeDelays: text("D^0.8 y = INPUT - k*y + 0.1*y(t/2)"),
   stateDelays: text("D^0.8 y = INPUT - k*y + 0.1*y(t - y^2)"),
@@ -81,10 +91,17 @@ const TIMES = [0.25, 0.5, 0.75, 0.9];
 const valuesOf = (model, options) => [...solve(model, { times: TIMES, ...options }).get("y")];
 const near = (values, within) => values.map((value) => expect.closeTo(value, -Math.log10(2 * within)));
 
+/** By another method where one serves it. test/operators has exact values for the rest. */
+function otherValuesOf(model) {
+  const { features } = bindModel(model);
+  if (features.has("differences")) return TIMES.map((t) => 1 - 0.25 * t);
+  if (KERNELS.some((feature) => features.has(feature))) return valuesOf(model, { rtol: 1e-5 });
+  return valuesOf(model, { method: "trapezoid", steps: features.has("distributedDelays") ? 200 : 4000 });
+}
+
 /** Each runs a tool, and checks its answer against the default solve of the same model, or against a plain fact. */
 const TOOL_CHECKS = {
-  solve: (model, _, options) =>
-    expect(valuesOf(model, options)).toEqual(near(valuesOf(model, { method: "trapezoid", steps: 4000 }), 2e-3)),
+  solve: (model, _, options) => expect(valuesOf(model, options)).toEqual(near(otherValuesOf(model), 2e-3)),
   sensitivities(model) {
     const [low, high] = [0.999, 1.001].map((k) => valuesOf(model, { params: { k } }));
     const exact = solve(model, { times: TIMES, sensitivities: ["k"] }).get("dy/dk");
@@ -139,7 +156,11 @@ const TOOL_CHECKS = {
 
 function checkMethod(method, model) {
   if (method === "collocation") return TOOL_CHECKS.solve(model, undefined, { method });
-  const values = valuesOf(model, { method, steps: 1200 });
+  const { features } = bindModel(model);
+  const values = valuesOf(model, {
+    method,
+    steps: features.has("differences") ? 2 : features.has("distributedDelays") ? 120 : 1200,
+  });
   // That scheme solves another equation.
   if (method === "nsfd-uncorrected") return expect(Math.min(...values)).toBeGreaterThan(0);
   return expect(values).toEqual(near(valuesOf(model), 0.02));

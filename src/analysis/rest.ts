@@ -1,9 +1,13 @@
 import { OPERATORS } from "../operators/list.js";
-import { integralFormOf } from "../problem/core/meaning.js";
+import { GaussSums } from "../problem/core/distributed.js";
+import { solvedNodes } from "../problem/core/expressions.js";
+import { integralFormOf, isWhole } from "../problem/core/meaning.js";
 import { constantDelay } from "../problem/delays.js";
 import type { Equations, Located, StateEquation } from "../problem/equations.js";
 import type { Delays, Problem, Symbolic } from "../problem/problem.js";
 import { checkServed } from "../problem/served.js";
+import { isWindow } from "../problem/windows.js";
+import { ModelError } from "../support/errors.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import { differentiate } from "../symbolic/derivative.js";
 import { type Expr, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
@@ -44,6 +48,8 @@ export interface Epidemic extends RestingSystem {
 export const isEpidemic = (system: RestingSystem): system is Epidemic =>
   Boolean(system.symbolic?.equations.infected.length);
 
+type Stated = Pick<Symbolic, "stated" | "operator" | "bindings">;
+
 /** The stated equations in both forms. They depend on the parameters only through which orders are 0. */
 class RestingForm {
   readonly resting: Equations;
@@ -51,8 +57,14 @@ class RestingForm {
   /** Each signal's state, and its delay or its order. */
   readonly signals: { state: number; kind: "past" | "derivative" | "integral"; amount: Expr }[];
 
-  constructor(stated: Equations, nodes: readonly Expr[], idle: ReadonlySet<Expr>, bindings: Bindings) {
-    const { graph: g, shown } = stated;
+  constructor({ stated, operator, bindings }: Stated, nodes: readonly Expr[], idle: ReadonlySet<Expr>) {
+    const g = stated.graph;
+    const shown = stated.states.length;
+    /** What a derivative makes of a constant. */
+    const atRest = (state: Expr, order: Expr): Expr =>
+      isWhole(order)
+        ? g.zero
+        : g.mul(OPERATORS[operator].kernel?.atRest(g, order, stated.operator.args) ?? g.zero, state);
     const [integrals, derivatives, pasts] = ["integral", "derivative", "past"].map((op) =>
       nodes.filter((node) => node.op === op && !idle.has(node)),
     );
@@ -73,7 +85,8 @@ class RestingForm {
       rewrite(g, roots, (node, [a, b]) => {
         const { op } = node;
         if (idle.has(node)) return a;
-        if (op === "past" || op === "derivative") return moving ? inputs.get(node) : op === "past" ? a : g.zero;
+        if (op === "past") return moving ? inputs.get(node) : a;
+        if (op === "derivative") return g.add(moving ? (inputs.get(node) as Expr) : g.zero, atRest(a, b));
         if (op === "integral") {
           // The state's own node may have another name in the core form.
           const value = g.apply("chain", g.one, g.state(stateOf(node)));
@@ -122,7 +135,22 @@ const leftOf = (g: Graph, { left, node, order }: StateEquation): Expr =>
 
 const forms = new WeakMap<Equations, { nodes: Expr[]; ordered: Expr[]; byIdle: Map<string, RestingForm> }>();
 
-function formOf({ stated, bindings }: Symbolic): RestingForm {
+const sums = new WeakMap<Equations, { rules: GaussSums; byKey: Map<string, Equations> }>();
+
+/** At rest a distributed order or delay is smooth in its variable, so a Gauss sum of single ones stands for it. */
+function withSums(stated: Equations, bindings: Bindings, { start, end }: Problem): Equations {
+  if (stated.places.size === 0) return stated;
+  const known = sums.get(stated) ?? {
+    rules: new GaussSums(stated, solvedNodes(stated).filter(isWindow)),
+    byKey: new Map(),
+  };
+  sums.set(stated, known);
+  const { key, apply } = known.rules.choose({ bindings, start, end });
+  if (!known.byKey.has(key)) known.byKey.set(key, apply(stated));
+  return known.byKey.get(key);
+}
+
+function formOf({ stated, operator, bindings }: Stated): RestingForm {
   let known = forms.get(stated);
   if (!known) {
     const sides = stated.states.flatMap((state) => [state.rhs, leftOf(stated.graph, state)]);
@@ -131,15 +159,30 @@ function formOf({ stated, bindings }: Symbolic): RestingForm {
     forms.set(stated, known);
   }
   const idle = known.ordered.filter(({ args }) => bindings.valueOf(args[1]) === 0);
-  const key = `${idle.map(({ id }) => id)}`;
-  const form = known.byIdle.get(key) ?? new RestingForm(stated, known.nodes, new Set(idle), bindings);
+  const key = `${operator} ${idle.map(({ id }) => id)}`;
+  const form = known.byIdle.get(key) ?? new RestingForm({ stated, operator, bindings }, known.nodes, new Set(idle));
   known.byIdle.set(key, form);
   return form;
 }
 
 function derivativeTransfer({ stated, operator, bindings }: Symbolic, order: Expr): Transfer {
   const form = integralFormOf(stated, operator, order);
+  const { kernel } = OPERATORS[operator];
+  const multiplier = isWhole(order)
+    ? undefined
+    : kernel?.multiplier(bindings.valueOf(order), [...bindings.valuesOf(stated.operator.args)]);
+  const differs = multiplier !== undefined && multiplier.constant * multiplier.outer !== 0;
+  if (
+    differs &&
+    !(multiplier.power > 0) &&
+    kernel?.atRest(stated.graph, order, stated.operator.args) === stated.graph.zero
+  )
+    throw new ModelError(
+      `under ${operator}, the states come to rest where f = 0 only for orders above rho*gamma.`,
+      stated.operator.where,
+    );
   return {
+    multiplier: differs ? multiplier : undefined,
     kind: "derivative",
     local: bindings.valueOf(form.local),
     weight: bindings.valueOf(form.weight),
@@ -151,7 +194,7 @@ function derivativeTransfer({ stated, operator, bindings }: Symbolic, order: Exp
 
 function symbolicRest(problem: Problem, symbolic: Symbolic): RestingSystem {
   const { bindings } = symbolic;
-  const { resting, wide, signals } = formOf(symbolic);
+  const { resting, wide, signals } = formOf({ ...symbolic, stated: withSums(symbolic.stated, bindings, problem) });
   const list = signals.map(({ state, kind, amount }): Signal => {
     const value = bindings.valueOf(amount);
     if (kind === "past") return { state, transfer: { kind: "delay", lag: value }, delay: amount };

@@ -19,6 +19,7 @@ import {
   definedName,
   isCurrent,
   labelOf,
+  literal,
   NONE,
   ofKind,
   type Reference,
@@ -55,7 +56,7 @@ export class Scope {
   private readonly shifted = new Map<string, Expr>();
 
   constructor(
-    statements: readonly Statement[],
+    private readonly statements: readonly Statement[],
     private readonly faults: Faults,
     private readonly inputs?: InputDefinitions,
   ) {
@@ -160,6 +161,8 @@ export class Scope {
 
   private needsOf(item: Item): readonly Item[] {
     if ("target" in item) return [item.value];
+    if (item.kind === "operation" && item.op === "definite")
+      return item.args.map((arg, k) => (k < 2 ? arg : this.limit(arg)));
     if (item.kind !== "reference") return item.kind === "number" ? NONE : item.args;
     if (item.name === TRANSFER) return [item.args[0]];
     if (this.isIntegral(item)) return item.args;
@@ -168,6 +171,14 @@ export class Scope {
     const definition = this.definitions.get(key) ?? (atTime ? undefined : this.definitions.get(item.name));
     if (!atTime) return definition ? [definition] : NONE;
     return definition ? [item.args[0], definition] : [item.args[0]];
+  }
+
+  /** An integral's limit may be `inf` or `-inf`. */
+  private limit(syntax: Syntax): Syntax {
+    const isNegative = syntax.kind === "operation" && syntax.op === "neg";
+    const name = bareName(isNegative ? syntax.args[0] : syntax) ?? "";
+    if (!/^(inf|infty|Inf|Infinity)$/.test(name) || this.isGiven(name)) return syntax;
+    return literal(syntax.token, isNegative ? -Infinity : Infinity);
   }
 
   private isIntegral({ name, args }: Reference): boolean {
@@ -241,13 +252,21 @@ export class Scope {
     return this.definitions.get(primedName(reference))?.target.args.length === 1;
   }
 
+  private get hasTransfer(): boolean {
+    return this.statements.some(({ written }) => written.tokens.some(({ value }) => value === "transfer"));
+  }
+
   private unknown(reference: Reference): ModelError {
     const name = primedName(reference);
     return this.faults.missing(name, () => {
       this.faults.excuse(name);
       if (brownianIn(name)) this.faults.excuse("dt");
       const known = [...this.states.keys(), ...this.definitions.keys()].filter((key) => !/[([]/.test(key));
-      return unknownName({ ...reference, name }, known);
+      if (name !== "s" || !this.hasTransfer) return unknownName({ ...reference, name }, known);
+      return new ModelError(
+        'outside transfer(…), a formula in s is a function: write "G(s) = …", and use it as "G(s)".',
+        reference.token,
+      );
     });
   }
 

@@ -89,3 +89,15 @@ export function integrate(f: Integrand, breaks: readonly number[]): number {
 /** So many equal panels. */
 export const evenBreaks = (from: number, to: number, count = 16): number[] =>
   Array.from({ length: count + 1 }, (_, k) => (k === count ? to : from + ((to - from) * k) / count));
+
+/** ∫ f over a range that may be infinite. Its infinite parts are mapped to [0, 1] by x = u/(1 − u). */
+export function integrateOver(f: (x: number) => number, from: number, to: number): number {
+  if (Number.isFinite(to - from)) return integrate(pointwise(f), evenBreaks(from, to));
+  if (!Number.isFinite(from))
+    return Number.isFinite(to) ? -integrateOver(f, to, from) : integrateOver(f, 0, to) - integrateOver(f, 0, from);
+  const sign = Math.sign(to);
+  return integrate(
+    pointwise((u) => (sign * f(from + (sign * u) / (1 - u))) / (1 - u) ** 2),
+    evenBreaks(0, 1, 256),
+  );
+}

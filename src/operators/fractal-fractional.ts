@@ -10,6 +10,10 @@ function fractal(mark: string, base: Operator): Operator {
     marks: [mark],
     parameters: [{ name: "tau", range: { from: 0, to: Infinity, open: true } }],
     factor: (g, _, [tau]) => g.mul(tau, g.apply("pow", g.time, g.sub(tau, g.one))),
+    checkOrder: (alpha, [tau]) =>
+      alpha + tau > 1
+        ? undefined
+        : `the solution starts like t^(alpha + tau - 1), so from t = 0 it needs alpha + tau above 1, got ${alpha} + ${tau}.`,
     checkStart([tau], start) {
       if (start < 0 && tau !== 1) return "t^(tau - 1) has no value before t = 0. Start the span at 0 or later.";
       if (start > 0 || tau >= 1 || !base.localText) return undefined;

@@ -47,6 +47,8 @@ export interface Operator {
   factor?(g: Graph, alpha: Expr, args: readonly Expr[], start: Expr): Expr;
   /** Why it cannot start at this time, if so. */
   checkStart?(values: readonly number[], start: number): string | undefined;
+  /** Why a state of this order has no solution from t = 0, unless its f vanishes there. */
+  checkOrder?(alpha: number, values: readonly number[]): string | undefined;
   /** The kernel of its I, where that is not the power's, and what D^α then does at rest and beside it. */
   readonly kernel?: {
     transform(values: readonly number[]): Transform;

@@ -11,6 +11,7 @@ import { announce, type Diagnostic, spell, type Warn } from "../support/diagnost
 import { pickOptions } from "../support/options.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import { FixedStepCheck } from "./check/fixed-steps.js";
+import { hasError } from "./check/limits.js";
 import { stepsForNoise } from "./check/noise-steps.js";
 import { type Estimate, Source } from "./check/source.js";
 import { ToleranceCheck } from "./check/tolerance.js";
@@ -144,8 +145,7 @@ export class Run {
     if (shortfall?.until === this.problem.start) this.failure = shortfall.failure;
     const solvable = shortfall && !this.failure ? { ...this.problem, end: shortfall.until } : this.problem;
     const main = new Integration(solvable, this.settings, this.backend, saved?.within("main"));
-    if (this.options.verify === false || this.problem.noise || this.problem.features.has("differences") || main.failure)
-      this.source = new Source(main, this);
+    if (this.options.verify === false || !hasError(this.problem) || main.failure) this.source = new Source(main, this);
     else if (this.method.adaptive) this.source = new ToleranceCheck(main, this);
     else this.source = new FixedStepCheck(main, this, this.pieces, saved?.within("source"));
     this.last = main.initial;

@@ -1,5 +1,5 @@
 import type { List } from "../numerics/lists.js";
-import { evenBreaks, integrate, pointwise } from "../numerics/quadrature.js";
+import { integrateOver } from "../numerics/quadrature.js";
 import type { Expr } from "./graph.js";
 import { reachable } from "./graph.js";
 import { OPERATIONS } from "./operations.js";
@@ -53,7 +53,7 @@ export class Bindings {
   /** `outer` has the variables of the integrals that the node stands within. */
   private evaluate(node: Expr, args: readonly number[], outer?: ReadonlyMap<Expr, number>): number {
     if (node.op !== "definite") return evaluateNode(node, args, this.lists);
-    return integrate(pointwise(this.functionOf(node.args[0], node.args[1], outer)), evenBreaks(args[2], args[3]));
+    return integrateOver(this.functionOf(node.args[0], node.args[1], outer), args[2], args[3]);
   }
 
   /** A constant node as a function of an integral's variable. */

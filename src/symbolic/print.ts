@@ -75,12 +75,12 @@ export function printExpr(graph: Graph, root: Expr, budget = 80): string {
   let left = budget;
   const form = (node: Expr): ReturnType<Form> => {
     const { op, value } = node;
-    if (op === "time") return ["t", ATOM];
+    if (node === graph.time) return ["t", ATOM];
     const name = graph.names.get(node);
     if (name !== undefined) return [name, ATOM];
     if (op === "number") return [value === Math.PI ? "pi" : `${value}`, value < 0 ? PRODUCT : ATOM];
     if (left-- <= 0) return ["…", ATOM];
-    return (op === "state" || op === "parameter" ? call : FORMS[op])(print, node, graph);
+    return (op === "state" || op === "parameter" || op === "time" ? call : FORMS[op])(print, node, graph);
   };
   const print: Print = (node, context = 0) => {
     const [text, binding] = form(node);

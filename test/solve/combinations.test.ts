@@ -5,9 +5,9 @@ import { FEATURE_PARTS, tryCombination } from "../support/combinations.js";
 const COUNT = Number(process.env.COMBINATIONS ?? 80);
 
 test("every feature takes part", () => {
-  // These compare adaptive solves, which noise has none of. test/methods/noise combines it with the rest.
+  // These compare adaptive solves in time. Noise, space and maps are combined with the rest in their own tests.
   expect(Object.keys(FEATURE_PARTS)).toEqual(
-    Object.keys(FEATURES).filter((feature) => feature !== "noise" && feature !== "space"),
+    Object.keys(FEATURES).filter((feature) => !["noise", "space", "differences"].includes(feature)),
   );
 });
 

@@ -30,6 +30,36 @@ export const FEATURE_PARTS = {
   continuousStart(m, r) {
     m.operator = `${r.pick("ABC", "CF")} continuous`;
   },
+  changingDerivatives(m, r) {
+    m.operator = r.pick("conformable", `FFP(${r(0.7, 1.2)})`);
+  },
+  otherKernels(m, r) {
+    m.operator = r.pick(`tempered(${r(0, 1)})`, `prabhakar(${r(0.3, 1)}, ${r(0, 0.45)}, ${r(-2, 0)})`);
+  },
+  otherTime(m, r, w) {
+    m.operator = `psi(${r.pick(`log(1 + ${w.time})`, `${w.time} + 0.5*sin(${w.time})`, `${w.time}^1.5/2`)})`;
+  },
+  varyingOrders(m, r, w) {
+    m.lines.push(`order = ${r(0.7, 0.8)} + ${r(0.05, 0.2)}*${r.pick(`sin(${w.t})`, `tanh(${w.t} - 3)`)}`);
+    m.orders.x = "order";
+    if (r.pick(true, false)) m.operator ??= "caputo integral";
+  },
+  distributedOrders(m, r) {
+    m.leftOfY = `integral(${r.pick("3", "4*a")}*D^a y for a in ${r(0.4, 0.6)} .. ${r.pick(1, r(0.7, 1))})`;
+  },
+  restarts: (m, r) => m.events.push({ ...r.pick({ at: r(0.5, 6) }, { every: r(1.5, 3) }), action: "restart" }),
+  formulaDerivatives(m, r, w) {
+    m.lines.push(`signal = ${r.pick(`sin(${w.time})`, `max(0, ${w.time} - ${r(1, 4)})`)}`);
+    m.terms.x.push(`${r(-0.2, 0.2)}*${w.unit(0.5)}*D^0.5 signal`);
+  },
+  distributedDelays: (m, r, w) =>
+    m.terms.x.push(
+      `${r(-0.3, 0.3)}*integral(exp(-s)*${w.past("y", "s")} for s in ${r.pick(0, 0.2)} .. ${r(0.3, 0.6)})`,
+    ),
+  neutralDelays(m, r, w) {
+    m.orders.y = 1;
+    m.terms.y.push(`${r(-0.4, 0.4)}*${w.unit(1)}*${w.past("y'", r(1, 3))}`);
+  },
   constantDelays(m, r, w) {
     const [name, lag] = [r.pick("x", "y"), r.pick(1, r(0.05, 3))];
     const pulse = `exp(-(${w.time} + ${lag / 2})*(${w.time} + ${lag / 2})*1e4)`;
@@ -52,7 +82,6 @@ export const FEATURE_PARTS = {
   },
   stateEvents: (m, r) => m.events.push({ above: r(0.45, 0.8), name: "x", change: r(-0.6, -0.4) }),
   stoppingEvents: (m, r) => m.events.push({ above: r(0.6, 1), name: "x" }),
-  sensitivities: () => {},
   thresholds(m, r) {
     const [name, level, size] = [r.pick("x", "y"), r(0.1, 0.7), r(0.2, 1)];
     const forms = [
@@ -64,8 +93,17 @@ export const FEATURE_PARTS = {
   },
 };
 
-const AS_FUNCTIONS = /^(functions|functionKernels|highOrders|\w+Delays|\w+Events)$/;
-const hasKernel = (features) => features.some((name) => /Kernels|continuous/.test(name));
+const AS_FUNCTIONS = /^(functions|functionKernels|highOrders|(constant|time|state)Delays|\w+Events)$/;
+const hasKernel = (features) => features.some((name) => /Kernels|continuous|changing|otherTime/.test(name));
+/** Pairs that a model cannot have. */
+const EXCLUSIONS = [
+  [/varyingOrders|distributedOrders/, /Kernels|continuous|otherTime|several|changing/],
+  [/distributedOrders|neutral/, /highOrders/],
+  [/distributedOrders/, /neutral/],
+  [/restarts/, /nonsingular|continuous/],
+];
+const excluded = (features) =>
+  EXCLUSIONS.some((pair) => pair.every((side) => features.some((name) => side.test(name))));
 
 function randomFrom(seed) {
   const random = seededRandom(seed);
@@ -108,8 +146,8 @@ const rateOf = (m, name) => m.terms[name].join(" + ");
 function textOf(m, { start = 0, scale = 1, span = SPAN, clock, zeroDelay, pulses, indexed }) {
   const lines = [...m.lines];
   const more = { x: "", y: "" };
-  for (const [k, { at, every, above, name, change }] of m.events.entries()) {
-    const effect = change === undefined ? "stop" : `${name} = ${name} + ${change}`;
+  for (const [k, { at, every, above, name, change, action = "stop" }] of m.events.entries()) {
+    const effect = change === undefined ? action : `${name} = ${name} + ${change}`;
     if (above) lines.push(`when ${name} > ${above}: ${effect}`);
     else if (!pulses) lines.push(`${at ? `at ${start + scale * at}` : `every ${scale * every}`}: ${effect}`);
     else {
@@ -122,7 +160,8 @@ function textOf(m, { start = 0, scale = 1, span = SPAN, clock, zeroDelay, pulses
   }
   for (const name of ["x", "y"]) {
     const rate = zeroDelay ? rateOf(m, name).replace(/(sin|tanh)\(([xy])\)/, "$1($2(t - none))") : rateOf(m, name);
-    lines.push(`D^${m.orders[name]} ${name} = (${rate})/${scale ** m.orders[name]}${more[name]}`);
+    const left = (name === "y" && m.leftOfY) || `D^${m.orders[name]} ${name}`;
+    lines.push(`${left} = (${rate})/${scale === 1 ? 1 : scale ** m.orders[name]}${more[name]}`);
     lines.push(`${name}(${start}) = ${m.initial[name]}`);
     if (m.history[name]) lines.push(`history ${name} = ${m.history[name]}`);
   }
@@ -168,16 +207,21 @@ function functionsOf(m) {
 
 /** Each gives the other way to write a model that has these features, or nothing where it does not apply. */
 const IDENTITIES = {
-  "shifted time": (r) => ({ start: r.pick(2020, -5.5, 0.3) }),
+  // A fractal derivative counts its time from 0.
+  "shifted time": (r, features) => !features.includes("changingDerivatives") && { start: r.pick(2020, -5.5, 0.3) },
   // The operators with a local term hold a unit of time.
-  "rescaled time": (r, features) => !hasKernel(features) && { scale: r.pick(1e-3, 7, 365) },
+  "rescaled time": (r, features) =>
+    !hasKernel(features) &&
+    !features.some((name) => /ingOrders|edOrders/.test(name)) && { scale: r.pick(1e-3, 7, 365) },
   "a longer span": (r) => ({ span: SPAN * r.pick(1.3, 4) }),
   "a clock for t": () => ({ clock: true }),
   "a delay of 0": () => ({ zeroDelay: true }),
   "short pulses for events": (_, features) =>
     features.includes("timedEvents") &&
     // A condition would fire within a pulse, but after a whole jump.
-    !features.some((name) => /Kernels|continuous|highOrders|stopping|stateEvents/.test(name)) && { pulses: true },
+    !features.some((name) =>
+      /Kernels|continuous|Orders|stopping|stateEvents|changing|otherTime|restarts|neutral/.test(name),
+    ) && { pulses: true },
   indices: () => ({ indexed: true }),
 };
 
@@ -186,7 +230,7 @@ export function combinationOf(seed) {
   const r = randomFrom(seed + 1e9);
   for (;;) {
     const features = [...new Set([1, 2, 3].map(() => r.pick(...Object.keys(FEATURE_PARTS))))];
-    if (features.length < 2 || (hasKernel(features) && features.includes("highOrders"))) continue;
+    if (features.length < 2 || (hasKernel(features) && features.includes("highOrders")) || excluded(features)) continue;
     if (features.some((name) => name.startsWith("function"))) {
       if (!features.every((name) => AS_FUNCTIONS.test(name))) continue;
       return { features, identity: "functions for text", form: { functions: true } };

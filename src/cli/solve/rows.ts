@@ -25,7 +25,8 @@ export function rowsFor(flags: Pick<SolveFlags, "times" | "samples" | "after">, 
   readSchedule({ times, samples }, problem);
   const later = times && Array.from(times).filter((time) => time >= (flags.after ?? -Infinity));
   if (later?.length === 0) throw new OptionError(`all of --times are before --after ${after}.`);
-  const spacing = samples === undefined ? undefined : { from: after, to: problem.end, intervals: samples - 1 };
+  const isMap = problem.features.has("differences") && flags.samples === undefined;
+  const spacing = samples === undefined || isMap ? undefined : { from: after, to: problem.end, intervals: samples - 1 };
   return {
     times: later,
     spacing,

@@ -8,7 +8,7 @@ import { dropForeign } from "./foreign.js";
 import type { Hint } from "./hints.js";
 import { COUNTERPARTS, equationHint, errorOf, eventText, type Hints, hintFor, LONGEST } from "./hints.js";
 import { array, elementsFromZero, parts, spanOfOptions, spanOfTimes } from "./lists.js";
-import { lookalikes, PAPER, Subscripts } from "./paper-hints.js";
+import { LOOKALIKES, PAPER, Subscripts } from "./paper-hints.js";
 import { NAME, Program } from "./program.js";
 
 const CODE: Hint = {
@@ -133,7 +133,6 @@ class Advising extends Faults {
   override readonly expectsCode = true;
   private readonly program: Program;
   private readonly subscripts: Subscripts;
-  private readonly lookalikes: Hints;
   /** The lines that have been advised on as a whole, though they hold a ";". */
   private readonly settled = new Set<number | undefined>();
 
@@ -141,7 +140,6 @@ class Advising extends Faults {
     super();
     this.program = new Program(source);
     this.subscripts = new Subscripts(source);
-    this.lookalikes = lookalikes(this.program.start);
   }
 
   /** What to write for `a = 1, S = 2`: a state's value is its initial value. */
@@ -253,7 +251,7 @@ class Advising extends Faults {
     const call = called && !this.program.functions.has(called) ? hintFor([tokens], CALLS) : undefined;
     return (
       call ??
-      hintFor([tokens], this.lookalikes) ??
+      hintFor([tokens], LOOKALIKES) ??
       this.unpacked(tokens) ??
       this.rates(tokens) ??
       this.listed(tokens) ??

@@ -117,26 +117,16 @@ export const PAPER: Hints = [
 ];
 
 /** Text that would otherwise be taken for code, or for names that the model lacks. */
-export const lookalikes = (start: number): Hints => [
+export const LOOKALIKES: Hints = [
   [
     /= ?Z\(:, ?\d+\)|\blagvalue\(|\bh\(p, ?t ?-/,
     () => 'for a past value, write the state with its time, as in "I(t - tau)", where it is used.',
   ],
   [
-    pattern(String.raw`\\int ?_\{t ?- ?([^{}]+)\} ?\^(?:t|\{t\}) ?(${NAME})\((\\?\w+)\) ?d ?\3`),
-    (lag, name) => {
-      // The limit t - a + b is a window of a - b.
-      const window = /[-+]/.test(lag) ? `(-(-${lag}))` : lag;
-      const total = `${name}_sum`;
-      const lines = `${total}' = ${name} - ${name}(t - ${window}); ${total}(${start}) = ${window}*${name}(${start})`;
-      return `put ${total} in the place of this integral, and ${write(lines)} If ${name} has a history, start it from the integral of that.`;
-    },
-  ],
-  [
-    /\\int(?![a-z])/,
+    /\\int(?![a-z]| *_|\\limits)/,
     () =>
       'an integral from the start to t is "integral(x)", and one with the kernel (t - s)^(a - 1)/Gamma(a) is "integral(x, a)". ' +
-      "One with other limits or another kernel needs a state of its own.",
+      'Any other needs its limits and its variable, as in "\\int_0^1 y(t - s) ds".',
   ],
   [
     // Where more factors follow, as in \cos \omega t, the text does not say where the argument ends.

@@ -1,3 +1,4 @@
+import { INTEGRAL_SIGN } from "./latex-integrals.js";
 import type { Token } from "./token.js";
 
 /** A piece of LaTeX, and the tokens that it stands for. */
@@ -66,6 +67,7 @@ function createRules(): Rule[] {
       String.raw`\\(d?)dot(?![a-z])${argument}`,
       (twice, name) => [["name", plainName(name)], ...Array(twice ? 2 : 1).fill(["symbol", "'"])],
     ],
+    [String.raw`\\int(?:\\limits)? *_`, () => [["symbol", INTEGRAL_SIGN]]],
     [String.raw`\\(bar|hat|tilde)${argument}`, (accent, name) => [["name", `${plainName(name)}_${accent}`]]],
     [
       String.raw`\\[dtc]?frac(?![a-z]) *([^\W_]?) *([^\W_]?)`,

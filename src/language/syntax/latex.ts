@@ -78,9 +78,11 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
       const role = tokens.some(({ text }) => text === "[") ? "array" : "varying";
       roles.set(name, role).set(`d${name}`, role).set("dt", "value");
     }
+    tokens.forEach(({ value }, k) => {
+      if (tokens[k - 1]?.value === "for" && !roles.has(value)) roles.set(value, "value");
+    });
     for (let k = 0; k < tokens.length; k++) {
       const { value } = tokens[k];
-      if (value === "for" && tokens[k + 1]) roles.set(tokens[k + 1].value, "value");
       if (value === "(") k = groupEnd(tokens, k) - 1;
       if (value === ",") start = k + 1;
       if (value !== "=") continue;
@@ -93,6 +95,7 @@ function rolesIn(statements: readonly Token[][]): Map<string, Role> {
       const quantity =
         tokens.find(({ value }, j) => j > k && /^[t=]$/.test(value))?.value === "t" ? "varying" : "value";
       const role = isArray ? "array" : isEquation ? "state" : head.length > 1 ? "function" : quantity;
+      if (name === "integral" && head.some((token) => token.value === "for")) continue;
       if (roles.get(name) !== "state") roles.set(name, role);
       for (const token of head.slice(at + 1))
         if (token.kind === "name" && !roles.has(token.value)) roles.set(token.value, "value");

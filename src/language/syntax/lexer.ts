@@ -1,6 +1,7 @@
 import { asciiDigits, standardName } from "../../support/names.js";
 import { readSpaceNotation } from "../space/notation.js";
 import { readLatexStatements } from "./latex.js";
+import { withIntegrals } from "./latex-integrals.js";
 import { plainName, type Reading, readLatex, readSubscript } from "./latex-words.js";
 import { misreading, SYMBOLS, unexpectedCharacter } from "./spellings.js";
 import { endsStatement, type Token } from "./token.js";
@@ -257,7 +258,7 @@ export function statementTokens(source: string, expectsCode = false): Token[][] 
     if (token.value === ";") isOpen = false;
     tokens = [];
   }
-  const plain = readSpaceNotation(statements);
+  const plain = readSpaceNotation(hasLatex ? statements.map(withIntegrals) : statements);
   return hasLatex ? readLatexStatements(plain) : plain;
 }
 

@@ -1,6 +1,6 @@
 import { SHORTEST_STEP } from "../../history/mode-memory.js";
-import { ROW } from "../../kernels/step.js";
-import { NORM, STAGES, SUSPECT } from "../../kernels/step-constants.js";
+import { ROW, TABLES } from "../../kernels/step.js";
+import { NORM, STAGES, STEP_RATIO, SUSPECT } from "../../kernels/step-constants.js";
 import { roundingOf } from "../../numerics/float.js";
 import type { Archive } from "../../support/archive.js";
 import type { Mesh } from "../discontinuities/mesh.js";
@@ -21,6 +21,8 @@ const TIME_ROUNDING = { ofTolerance: 1e-2, most: 1e-10 };
 const TIME_DOUBT = { roundings: 32, shortestSteps: 1e4 };
 /** The allowance for that is whole for steps of up to this many times that doubt, and fades for longer ones. */
 const FULL_ALLOWANCE = 1e4;
+
+const MOST_MISSED = 0.95;
 
 /** Weighs a solved step's estimated errors against what is allowed, and against what rounding makes unavoidable. */
 export class ErrorTest {
@@ -48,6 +50,7 @@ export class ErrorTest {
     const { kernels, arrays } = this.equations;
     const { time, elapsed, step } = this.mesh;
     kernels.estimateErrors();
+    if (arrays.scalars[STEP_RATIO] === 0) this.allowForPoles();
     if (arrays.counts[SUSPECT] >= 0) this.barrier.raise();
     this.culprit = kernels.errorNorm();
     const rounding = Number.EPSILON * Math.max(Math.abs(time), elapsed) + UNRESOLVED_STEP;
@@ -59,6 +62,18 @@ export class ErrorTest {
       this.culprit = kernels.errorNorm();
     }
     return arrays.scalars[NORM];
+  }
+
+  /** Where f starts like t^−p, the share c^(1−p) of its integral lies before the first node c, and the step misses much of that. */
+  private allowForPoles(): void {
+    const { values, slopes, sources, errors, mass } = this.equations.arrays;
+    const [, first, second] = TABLES.nodes;
+    for (let i = 0, row = 0; i < errors.length; i++, row += ROW) {
+      if (Math.abs(values[sources[i] * ROW]) !== Infinity || mass[i] === 0) continue;
+      const power = Math.log(slopes[row + 1] / slopes[row + 2]) / Math.log(second / first);
+      const share = Math.min(MOST_MISSED, first ** (1 - power)) || 0;
+      errors[i] = Math.max(errors[i], (Math.abs(values[row + STAGES] - values[row]) * share) / (1 - share));
+    }
   }
 
   /** Call before the step that was last tested is completed. */

@@ -3,6 +3,7 @@ import { Past } from "../../history/past.js";
 import { NODES } from "../../kernels/radau.generated.js";
 import { ROW, TABLES, transform } from "../../kernels/step.js";
 import { MODE_STRIDE, ROUGH_WEIGHT, STAGES, STEP, STEP_RATIO } from "../../kernels/step-constants.js";
+import { ELAPSED } from "../../problem/core/singular-start.js";
 import type { Slide } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
 import type { Evaluator } from "../../symbolic/tape.js";
@@ -101,6 +102,9 @@ export class Step implements DenseStep, Accuracy {
     this.growth = tolerances.check && new GrowthLimit(mesh, start, end);
     context.hold({ release: () => this.equations?.kernels.release() }, this.memory.fractional ? "soe" : "none");
     this.setSlides([], []);
+    // A pole in this state would be met by a first guess of 0.
+    const elapsed = context.problem.states.lastIndexOf(ELAPSED);
+    if (elapsed >= 0) this.equations.arrays.slopes[elapsed * ROW] = 1;
   }
 
   setSlides(slides: readonly Slide[], slidingWeights: readonly number[]): void {

@@ -1,6 +1,7 @@
 // Definite integrals over an order. One that is a state's whole left side is a kernel. Any other is a Gauss sum.
+
 import { complexExp } from "../../numerics/complex.js";
-import { evenBreaks, gaussRule, integrate, pointwise } from "../../numerics/quadrature.js";
+import { gaussRule, integrateOver } from "../../numerics/quadrature.js";
 import { DEFAULT_OPERATOR } from "../../operators/list.js";
 import { ModelError } from "../../support/errors.js";
 import type { Bindings } from "../../symbolic/bindings.js";
@@ -29,18 +30,37 @@ function crowded({ nodes, weights }: Rule): Rule {
   };
 }
 
+/** A weight counts as 0 below this share of its peak, as sampled at so many points. */
+const SUPPORT = { share: 1e-16, points: 256 };
+
+/** Gauss's rule on the part of [0, 1] where the weight is not 0. */
+function gaussOnSupport(weight: (x: number) => number): (count: number) => Rule {
+  const { share, points } = SUPPORT;
+  const sizes = Array.from({ length: points }, (_, k) => Math.abs(weight((k + 0.5) / points)));
+  const least = share * Math.max(...sizes);
+  const counts = sizes.map((size) => size >= least);
+  const [from, to] = [Math.max(0, counts.indexOf(true) - 1), Math.min(points, counts.lastIndexOf(true) + 2)].map(
+    (k) => k / points,
+  );
+  return (count) => {
+    const { nodes, weights } = gaussRule(count);
+    return { nodes: nodes.map((x) => from + x * (to - from)), weights: weights.map((w) => w * (to - from)) };
+  };
+}
+
 /** The shortest rule on [0, 1] that suits this weight. */
 function ruleFor(weight: (x: number) => number, reach: number): Rule | undefined {
   const tests = [-reach, 0, reach].map((rate) => {
     const f = (x: number): number => Math.abs(weight(x)) * Math.exp(rate * x);
     return {
       f: (x: number): number => weight(x) * Math.exp(rate * x),
-      size: integrate(pointwise(f), evenBreaks(0, 1)),
+      size: integrateOver(f, 0, 1),
     };
   });
-  const exact = tests.map(({ f }) => integrate(pointwise(f), evenBreaks(0, 1)));
+  const exact = tests.map(({ f }) => integrateOver(f, 0, 1));
+  const plain = gaussOnSupport(weight);
   for (const count of NODE_COUNTS) {
-    for (let rule: Rule = gaussRule(count), level = 0; level < 3; rule = crowded(rule), level++) {
+    for (let rule = plain(count), level = 0; level < 3; rule = crowded(rule), level++) {
       const { nodes, weights } = rule;
       const meets = ({ f, size }: (typeof tests)[number], j: number): boolean =>
         Math.abs(nodes.reduce((sum, x, k) => sum + weights[k] * f(x), 0) - exact[j]) <= RULE_ERROR * size;
@@ -57,19 +77,22 @@ const termsOver = ({ args: [f, x] }: Expr): Expr[] =>
 
 export const isOverOrders = (node: Expr): boolean => node.op === "definite" && termsOver(node).length > 0;
 
+/** An integral's arguments at the span's end, with 1 for all that depends on the solution. */
+export function weightParts({ graph: g, end }: Equations, { args }: Expr): Expr[] {
+  return rewrite(g, args, ({ op }) =>
+    op === "time" ? end.node : /^(state|past|derivative|integral)$/.test(op) ? g.one : undefined,
+  );
+}
+
 /** Chooses a Gauss rule for each of some integrals, and writes them as sums. */
 export class GaussSums {
-  /** For each: its integrand with 1 for all that depends on the solution, and its limits, at the span's end. */
   private readonly weights: Expr[][];
 
   constructor(
     private readonly equations: Equations,
     readonly integrals: readonly Expr[],
   ) {
-    const { graph: g, end } = equations;
-    const fixed = ({ op }: Expr): Expr | undefined =>
-      op === "time" ? end.node : /^(state|past|derivative|integral)$/.test(op) ? g.one : undefined;
-    this.weights = integrals.map(({ args }) => rewrite(g, args, fixed));
+    this.weights = integrals.map((node) => weightParts(equations, node));
   }
 
   /** The k-th weight as a function on [0, 1], and the length of its range. */

@@ -1,5 +1,5 @@
 import { type Expr, reachable, rewrite } from "../../symbolic/graph.js";
-import type { Equations, Located } from "../equations.js";
+import type { Equations } from "../equations.js";
 import { historyOr } from "./inline-history.js";
 
 /** Every expression of a model that may vary. */
@@ -50,7 +50,8 @@ export function atStart(equations: Equations, root: Expr, initialOf: (state: Exp
   })[0];
 }
 
+/** The initial value of a state. That of white noise counts as 0. */
 export const initialOf =
-  ({ states }: Equations) =>
+  ({ states, graph }: Equations) =>
   (state: Expr): Expr =>
-    (states[state.value].initial[0] as Located).node;
+    states[state.value]?.initial[0]?.node ?? graph.zero;

@@ -1,4 +1,5 @@
 // Derivatives of formulas in t, and Riemann–Liouville's derivatives, as Caputo derivatives of states.
+import { roundingOf } from "../../numerics/float.js";
 
 import { DEFAULT_OPERATOR } from "../../operators/list.js";
 import { ModelError, type SourceLocation } from "../../support/errors.js";
@@ -48,10 +49,17 @@ export function riemannPass({ riemann, graph: g, events, start }: Equations): Pa
   };
 }
 
+const mayJump = (formula: Expr): boolean =>
+  reachable([formula]).some((node) => node.onTime && (branchingOf(node)?.kind === "jump" || node.op === "search"));
+
 /** The times at which a formula jumps, and the size of each jump. */
-function jumpsOf(g: Graph, formula: Expr, { bindings, start, end }: Setting, where: SourceLocation): number[][] {
-  if (!reachable([formula]).some((node) => node.onTime && (branchingOf(node)?.kind === "jump" || node.op === "search")))
-    return [];
+export function jumpsOf(
+  g: Graph,
+  formula: Expr,
+  { bindings, start, end }: Omit<Setting, "operator">,
+  where?: SourceLocation,
+): number[][] {
+  if (!mayJump(formula)) return [];
   const find = searchSwitches(g, timeBranches(g, [formula]), bindings, end, () => {});
   const evaluate = new Program([formula, ...differentiate(g, [formula], g.time)], 0).bind(bindings);
   const values = new Float64Array(4);
@@ -108,18 +116,21 @@ export function formulasPass(equations: Equations): Pass | undefined {
         const [node, name] = [g.state(given.states.length + k), printExpr(g, kept[0], 12)];
         g.names.set(node, name);
         jumps.forEach((list, level) => {
+          if (list.length === 0 && (level < kept.length - 1 || !mayJump(kept[level]))) return;
+          // There is an event whatever the span, so that a run can be lengthened.
           const target = level === 0 ? node : g.apply("derivative", node, g.one);
-          for (const [time, size] of list) {
-            const jump = new Map([[target, g.add(target, g.number(size))]]);
-            const text = `the jump of ${name}${"'".repeat(level)}`;
-            events.push({
-              where: { ...where, text },
-              trigger: "at",
-              args: [g.number(time)],
-              jumps: jump,
-              stops: false,
-            });
-          }
+          const [times, sizes] = [0, 1].map((part) => list.map((jump) => g.number(jump[part])));
+          const early = list.map(([time]) => g.number(time - ROUNDINGS * roundingOf(time)));
+          const size =
+            list.length > 0 ? g.apply("entry", g.apply("search", g.time, g.list(early)), g.list(sizes)) : g.zero;
+          const text = `the jump of ${name}${"'".repeat(level)}`;
+          events.push({
+            where: { ...where, text },
+            trigger: "at",
+            args: times,
+            jumps: new Map([[target, g.add(target, size)]]),
+            stops: false,
+          });
         });
         const initial = kept.map((level) => ({ node: atTime(g, level, start.node), where }));
         return { name, node, order: { node: g.number(kept.length), where }, rhs, initial };

@@ -5,6 +5,7 @@ import type { Expr, Graph } from "../../symbolic/graph.js";
 import { printExpr } from "../../symbolic/print.js";
 import { Program } from "../../symbolic/program.js";
 import type { KernelMaker, OperatorChoice } from "../equations.js";
+import { jumpsOf } from "./formulas.js";
 import type { VaryingOrder } from "./kernel.js";
 
 /** ψ is sampled at so many times for how far it goes, each half as far from the start as the last. */
@@ -23,6 +24,9 @@ function clockMaker(g: Graph, { args: [psi], where }: OperatorChoice): KernelMak
         `${label} is ${first} at the start, t = ${start}. Start the span where it is finite.`,
         where,
       );
+    const [[jump] = []] = jumpsOf(g, psi, { bindings, start, end }, where);
+    if (jump !== undefined)
+      throw new ModelError(`${label} must rise without a jump, and it has one at t = ${jump}.`, where);
     let span = 0;
     for (let k = 0, length = end - start; k < CLOCK_SAMPLES && (k < 8 || !(span > 0)); k++, length /= 2) {
       read(time.fill(start + length), values, values, 1);

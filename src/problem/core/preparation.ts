@@ -1,23 +1,34 @@
 // The passes that come before the core form. What each does may depend on the parameters' values.
 
 import { OPERATORS } from "../../operators/list.js";
+import { ModelError } from "../../support/errors.js";
 import type { Expr } from "../../symbolic/graph.js";
 import type { Equations } from "../equations.js";
 import { joinNoiseIntegrals } from "../noise.js";
 import { CoreForm } from "./core-form.js";
 import { distributedPass } from "./distributed.js";
-import { rewriteEquations } from "./expressions.js";
+import { atStart, initialOf, rewriteEquations } from "./expressions.js";
 import { formulasPass, riemannPass } from "./formulas.js";
+import { infiniteRangesPass } from "./infinite-ranges.js";
 import { checkOperators, choicesOf, integralFormOf, isWhole } from "./meaning.js";
 import type { Pass, Setting } from "./pass.js";
+import { singularStartPass } from "./singular-start.js";
 import { transfersPass } from "./transfers.js";
 import { varyingOrdersPass } from "./varying-orders.js";
 
 /** Where an operator multiplies f by a factor, D^α y is its base derivative over that factor. */
 function factorsPass(equations: Equations): Pass {
   const { graph: g, operator: choice, start, varyingOrders } = equations;
-  return ({ operator }) => {
-    const { factor, localText } = OPERATORS[operator];
+  let firsts: Expr[] | undefined;
+  return ({ operator, bindings, start: time }) => {
+    const { factor, localText, checkOrder } = OPERATORS[operator];
+    for (const [i, { order, statedOrder = order.node }] of checkOrder && time === 0 ? equations.states.entries() : []) {
+      const fault =
+        !isWhole(order.node) && checkOrder?.(bindings.valueOf(statedOrder), [...bindings.valuesOf(choice.args)]);
+      if (!fault) continue;
+      firsts ??= equations.states.map(({ rhs }) => atStart(equations, rhs, initialOf(equations)));
+      if (bindings.valueOf(firsts[i]) !== 0) throw new ModelError(`under ${operator}, ${fault}`, order.where);
+    }
     if (!factor || choicesOf(equations, operator).length > 1) return { key: "", apply: (given) => given };
     const factorOf = (order: Expr): Expr => factor(g, varyingOrders?.get(order) ?? order, choice.args, start.node);
     const baseOf = (order: Expr): Expr => (localText ? order : integralFormOf(equations, operator, order).order);
@@ -37,9 +48,18 @@ function factorsPass(equations: Equations): Pass {
   };
 }
 
-/** The first four give the equations that other tools read as stated. The rest serve the solver alone. */
-const PASSES = [transfersPass, riemannPass, formulasPass, varyingOrdersPass, distributedPass, factorsPass];
-const STATING = 4;
+/** The first five give the equations that other tools read as stated. The rest serve the solver alone. */
+const PASSES = [
+  infiniteRangesPass,
+  transfersPass,
+  riemannPass,
+  formulasPass,
+  varyingOrdersPass,
+  distributedPass,
+  factorsPass,
+  singularStartPass,
+];
+const STATING = 5;
 const MOST_KEPT = 64;
 
 /** Equations after some of the passes. It keeps what the next one has made of them. */

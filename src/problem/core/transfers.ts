@@ -1,9 +1,11 @@
+import { DEFAULT_OPERATOR } from "../../operators/list.js";
 import { ModelError } from "../../support/errors.js";
 import { brief } from "../../support/rounding.js";
 import type { Bindings } from "../../symbolic/bindings.js";
 import type { Expr } from "../../symbolic/graph.js";
 import type { Equations } from "../equations.js";
 import { rewriteEquations } from "./expressions.js";
+import { choicesOf } from "./meaning.js";
 import type { Pass } from "./pass.js";
 
 /** Checks that each transfer function is proper, and drops the terms above its degree, whose coefficients are 0. */
@@ -11,7 +13,12 @@ export function transfersPass(equations: Equations): Pass | undefined {
   const { graph: g } = equations;
   const blocks = equations.states.filter(({ transfer }) => transfer);
   if (blocks.length === 0) return undefined;
-  return ({ bindings }) => {
+  return ({ bindings, operator }) => {
+    if (choicesOf(equations, operator).some(({ name }) => name !== DEFAULT_OPERATOR))
+      throw new ModelError(
+        `a transfer function needs "operator ${DEFAULT_OPERATOR}", under which D^a is s^a.`,
+        blocks[0].order.where,
+      );
     const idle = blocks.flatMap(({ transfer, node, order: { where } }) => {
       const { above, below } = transfer as NonNullable<typeof transfer>;
       const [top, bottom] = [degreeOf(above, bindings), degreeOf(below, bindings)];

@@ -4,7 +4,7 @@ import { METHODS } from "../../methods/table.js";
 import type { Problem } from "../../problem/problem.js";
 import { Archive, type Saved } from "../../support/archive.js";
 import { referenceFor } from "../check/fixed-steps.js";
-import { limitFor } from "../check/limits.js";
+import { hasError, limitFor } from "../check/limits.js";
 import { secondTolerances } from "../check/refinement.js";
 import { FLOORS } from "../check/scales.js";
 import { Integration } from "../integration.js";
@@ -38,7 +38,7 @@ export class LiveRun {
     const { backend, fallback } = selectBackend(wanted);
     const main = new Integration(problem, settings, backend, partOf(0));
     const integrations = [main];
-    const isChecked = verify !== false && !problem.noise && !problem.features.has("differences");
+    const isChecked = verify !== false && hasError(problem);
     if (archive ? archive.has("1") : isChecked && main.stepper && !main.stepper.accuracy?.errors) {
       const second = METHODS[settings.method].adaptive
         ? new Integration(

@@ -11,6 +11,7 @@ import { rangesFunction } from "../../problem/switches.js";
 import { OptionError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { type OptionsOf, type OptionTable, pickOptions } from "../../support/options.js";
+import type { Expr } from "../../symbolic/graph.js";
 import { reachable } from "../../symbolic/graph.js";
 import { isTable } from "../../symbolic/smoothness.js";
 import { PATH_OPTIONS, SOLVE_OPTIONS, SOLVER_OPTIONS } from "../options.js";
@@ -109,4 +110,15 @@ export function appendChange({ times, values }: Changes, time: number, value: nu
     const count = search(earliest, times) - 3;
     for (const list of [times, values]) list.splice(1, count);
   }
+}
+
+/** Whether a parameter enters ψ, or a formula whose derivative is taken. The jumps of those are found at binding. */
+export function isDifferentiated({ symbolic, shown }: Problem, name: string): boolean {
+  if (!symbolic) return false;
+  const { states, operator, parameters } = symbolic.stated;
+  const formulas = [
+    ...operator.args.filter(({ onTime }) => onTime),
+    ...states.slice(shown).flatMap(({ initial }) => initial[0]?.node ?? []),
+  ];
+  return reachable(formulas).includes(parameters.get(name)?.node as Expr);
 }

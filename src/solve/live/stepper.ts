@@ -24,6 +24,7 @@ import {
   appendChange,
   bindPlan,
   firstPlan,
+  isDifferentiated,
   type Plan,
   RESTORE_OPTIONS,
   type RestoreOptions,
@@ -233,6 +234,10 @@ export class Stepper {
       throw new OptionError(
         "this parameter cannot change during the run, as it would add a threshold. Give it as an input.",
       );
+    if (saved && old && problem.states.length !== old.problem.states.length)
+      throw new OptionError(
+        'an order can change during the run only if it varies from the start. Write it as in "a = alpha + 0*t".',
+      );
     this.#run = new LiveRun(problem, settings, plan.options, saved);
     this.#plan = plan;
     this.#evaluators.clear();
@@ -246,6 +251,10 @@ export class Stepper {
   #changeable(given: string): string {
     const name = varyingName(resized(this.#model, this.#plan.options.params), given);
     if (this.#plan.measured.has(name)) throw new OptionError(`${name} follows a measured series, so it cannot be set.`);
+    if (!this.#isFresh && isDifferentiated(this.#run.problem, name))
+      throw new OptionError(
+        `${name} cannot jump during the run, as it enters a formula whose derivative is taken. Make that a state.`,
+      );
     return name;
   }
 
