@@ -8,6 +8,7 @@ import { WindowIntegral } from "./window.js";
 
 /** A shorter piece than this share of a step lies at a breaking point, which is followed where it matters. */
 const SHORTEST_SEEN = 1e-9;
+const SHORTEST_PANEL = 1e-6;
 
 /** The pieces of the solution that delays may still read, and the one that is being solved. */
 export class Past implements PastPieces {
@@ -33,6 +34,7 @@ export class Past implements PastPieces {
   private readonly pieceLength: number;
   private pieces: Float64Array;
   private count = 0;
+  private lastRead = 0;
   private readonly time = new Float64Array(1);
   private readonly before: Float64Array;
   /** The states of one point, and then its past values. */
@@ -189,7 +191,7 @@ export class Past implements PastPieces {
     const ends: number[] = [];
     for (let k = this.find(from, count), last = from; k <= count && pieces[k * pieceLength] < to; k++) {
       const end = pieces[k * pieceLength];
-      if (end - last > SHORTEST_SEEN * (to - from) || (end >= from && end === this.start))
+      if (end - last > SHORTEST_PANEL * (to - from) || (end >= from && end === this.start))
         last = ends[ends.push(end) - 1];
     }
     return ends;
@@ -202,7 +204,10 @@ export class Past implements PastPieces {
       return this.before[state];
     }
     if (time < pieces[0]) this.lost = true;
-    const piece = this.find(time, count) * pieceLength;
+    // The times of a panel lie in one piece.
+    if (!(time > pieces[this.lastRead] && time <= pieces[this.lastRead + 1] && this.lastRead <= count * pieceLength))
+      this.lastRead = this.find(time, count) * pieceLength;
+    const piece = this.lastRead;
     this.basis.evaluate(Math.min(1, (time - pieces[piece]) / (pieces[piece + 1] - pieces[piece] || 1)), weights);
     return this.interpolate(piece, state);
   }

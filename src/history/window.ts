@@ -1,4 +1,4 @@
-import { evenBreaks, integrate, PANEL_NODES } from "../numerics/quadrature.js";
+import { evenBreaks, PANEL_NODES, Quadrature } from "../numerics/quadrature.js";
 import type { Window } from "../problem/problem.js";
 
 /** What an integral reads of the past. */
@@ -51,6 +51,8 @@ export class WindowIntegral {
     this.window.integrand(t, rows, values, PANEL_NODES);
   };
 
+  private readonly quadrature = new Quadrature(this.integrand);
+
   /** The integral at a time, with the states that `row` starts with. */
   at(time: number, row: Float64Array): number {
     const { window, rows, width, states, t, limits, kept, pieces } = this;
@@ -61,9 +63,9 @@ export class WindowIntegral {
     if (this.keptFor !== pieces.complete || kept.size > MOST_KEPT) kept.clear();
     this.keptFor = pieces.complete;
     this.overlapped = false;
-    const sum = kept.get(time) ?? integrate(this.integrand, old());
+    const sum = kept.get(time) ?? this.quadrature.over(old());
     if (!this.overlapped && !window.onPresent && time > pieces.complete) kept.set(time, sum);
-    const total = sum + integrate(this.integrand, recent);
+    const total = sum + this.quadrature.over(recent, Math.abs(sum));
     this.overlapped ||= window.onPresent;
     return total;
   }

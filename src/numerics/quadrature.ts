@@ -31,7 +31,7 @@ export function gaussRule(count: number): { nodes: number[]; weights: number[] }
 /** Evaluates a function at each of `points`. */
 export type Integrand = (points: Float64Array, values: Float64Array) => void;
 
-export const pointwise =
+const pointwise =
   (f: (x: number) => number): Integrand =>
   (points, values) =>
     values.set(points.map((x) => f(x)));
@@ -44,46 +44,69 @@ const TAIL_SHARE = 1e-11;
 const UNRESOLVED_SHARE = 1e-7;
 const MOST_HALVINGS = 20_000;
 
-let panel: { nodes: number[]; weights: number[]; tails: number[][] } | undefined;
+/** Integrates by Gauss's rule, on panels that are halved as needed. */
+export class Quadrature {
+  /** Rows: the nodes, the weights, and the weights times each of the last two Legendre polynomials. */
+  private static rule: Float64Array[] | undefined;
+  private readonly points = new Float64Array(PANEL_NODES);
+  private readonly values = new Float64Array(PANEL_NODES);
+  /** For each panel that waits: its two ends, its integral, and the size of its last terms. */
+  private readonly pending: number[] = [];
+  /** ∫|f| over the panels that were last measured. */
+  private size = 0.5;
 
-/** ∫ f from the first of `breaks` to the last, by Gauss's rule on panels that are halved as needed. NaN if that fails. */
-export function integrate(f: Integrand, breaks: readonly number[]): number {
-  if (!panel) {
-    const rule = gaussRule(PANEL_NODES);
-    panel = { ...rule, tails: rule.nodes.map((x) => legendre(x, PANEL_NODES).slice(-2)) };
+  constructor(private readonly f: Integrand) {
+    if (Quadrature.rule) return;
+    const { nodes, weights } = gaussRule(PANEL_NODES);
+    const tails = [2, 1].map((back) => nodes.map((x, k) => weights[k] * legendre(x, PANEL_NODES)[PANEL_NODES - back]));
+    Quadrature.rule = [nodes, weights, ...tails].map((row) => Float64Array.from(row));
   }
-  const { nodes, weights, tails } = panel;
-  const [points, values] = [new Float64Array(PANEL_NODES), new Float64Array(PANEL_NODES)];
-  const measure = (from: number, to: number): { from: number; to: number; sum: number; size: number; tail: number } => {
+
+  private measure(from: number, to: number): void {
+    const { points, values } = this;
+    const rule = Quadrature.rule as Float64Array[];
     const length = to - from;
-    for (let k = 0; k < PANEL_NODES; k++) points[k] = from + nodes[k] * length;
-    f(points, values);
-    let [sum, size, lower, top] = [0, 0, 0, 0];
+    for (let k = 0; k < PANEL_NODES; k++) points[k] = from + rule[0][k] * length;
+    this.f(points, values);
+    let sum = 0;
+    let size = 0;
+    let lower = 0;
+    let top = 0;
     for (let k = 0; k < PANEL_NODES; k++) {
-      const term = length * weights[k] * values[k];
-      sum += term;
-      size += Math.abs(term);
-      lower += term * tails[k][0];
-      top += term * tails[k][1];
+      sum += rule[1][k] * values[k];
+      size += rule[1][k] * Math.abs(values[k]);
+      lower += rule[2][k] * values[k];
+      top += rule[3][k] * values[k];
     }
-    return { from, to, sum, size, tail: Math.abs(lower) + Math.abs(top) };
-  };
-  const pending = breaks.slice(1).flatMap((to, k) => (to === breaks[k] ? [] : measure(breaks[k], to)));
-  let whole = pending.reduce((sum, { size }) => sum + size, 0);
-  let total = 0;
-  for (let part = pending.pop(), halvings = 0; part; part = pending.pop()) {
-    const { from, to, sum, size, tail } = part;
-    const isRough = tail > TAIL_SHARE * whole;
-    const isShort = Math.abs(to - from) < 1e3 * Number.EPSILON * Math.abs(from) + 1e-280;
-    if (isRough && (isShort ? tail > UNRESOLVED_SHARE * whole : ++halvings > MOST_HALVINGS)) return NaN;
-    if (!isRough || isShort) total += sum;
-    else {
-      const halves = [measure(from, (from + to) / 2), measure((from + to) / 2, to)];
-      whole = Math.max(whole, halves[0].size + halves[1].size, size);
-      pending.push(...halves);
-    }
+    this.size += size * Math.abs(length);
+    this.pending.push(from, to, sum * length, (Math.abs(lower) + Math.abs(top)) * Math.abs(length));
   }
-  return total;
+
+  /** ∫ f from the first of `breaks` to the last. NaN if that fails. Errors count beside `scale`, if that is more than ∫|f|. */
+  over(breaks: readonly number[], scale = 0): number {
+    const { pending } = this;
+    this.size = pending.length = 0;
+    for (let k = 1; k < breaks.length; k++) if (breaks[k] !== breaks[k - 1]) this.measure(breaks[k - 1], breaks[k]);
+    let whole = Math.max(scale, this.size);
+    let total = 0;
+    for (let halvings = 0; pending.length > 0; ) {
+      const tail = pending.pop() as number;
+      const sum = pending.pop() as number;
+      const to = pending.pop() as number;
+      const from = pending.pop() as number;
+      const isRough = tail > TAIL_SHARE * whole;
+      const isShort = Math.abs(to - from) < 1e3 * Number.EPSILON * Math.abs(from) + 1e-280;
+      if (isRough && (isShort ? tail > UNRESOLVED_SHARE * whole : ++halvings > MOST_HALVINGS)) return NaN;
+      if (!isRough || isShort) total += sum;
+      else {
+        this.size = 0;
+        this.measure(from, (from + to) / 2);
+        this.measure((from + to) / 2, to);
+        whole = Math.max(whole, this.size);
+      }
+    }
+    return total;
+  }
 }
 
 /** So many equal panels. */
@@ -92,12 +115,11 @@ export const evenBreaks = (from: number, to: number, count = 16): number[] =>
 
 /** ∫ f over a range that may be infinite. Its infinite parts are mapped to [0, 1] by x = u/(1 − u). */
 export function integrateOver(f: (x: number) => number, from: number, to: number): number {
-  if (Number.isFinite(to - from)) return integrate(pointwise(f), evenBreaks(from, to));
+  if (Number.isFinite(to - from)) return new Quadrature(pointwise(f)).over(evenBreaks(from, to));
   if (!Number.isFinite(from))
     return Number.isFinite(to) ? -integrateOver(f, to, from) : integrateOver(f, 0, to) - integrateOver(f, 0, from);
   const sign = Math.sign(to);
-  return integrate(
-    pointwise((u) => (sign * f(from + (sign * u) / (1 - u))) / (1 - u) ** 2),
+  return new Quadrature(pointwise((u) => (sign * f(from + (sign * u) / (1 - u))) / (1 - u) ** 2)).over(
     evenBreaks(0, 1, 256),
   );
 }

@@ -10,8 +10,6 @@ import type { Tolerances } from "../method.js";
 import type { StageEquations } from "./equations.js";
 import { UNLIMITED } from "./equations.js";
 
-/** The weights of an order that varies are worked out for each stage, and so add this many roundings of their own. */
-const VARYING_ROUNDING = 30;
 /** The share of a smooth interval from which a state that rises from zero has its relative accuracy. */
 const ONSET = 1e-7;
 /** Beyond this many links from a source, a state rises too steeply for that: it follows the last one that does not. */
@@ -82,9 +80,9 @@ export class ErrorWeights {
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);
-      const { shift, varies } = equations.unknowns.kernels.get(i) ?? {};
+      const { shift } = equations.unknowns.kernels.get(i) ?? {};
       // Tempered modes all decay, and their rounding with them.
-      arrays.roundsToPeak[i] = varies ? VARYING_ROUNDING : Number(orders[i] % 1 !== 0 && !shift);
+      arrays.roundsToPeak[i] = Number(orders[i] % 1 !== 0 && !shift);
     }
   }
 

@@ -18,8 +18,12 @@ export class ZeroBarrier {
     shown: number,
   ) {
     const { signs } = equations.arrays;
-    const { initial, orders } = equations.unknowns;
-    for (let i = 0; i < shown; i++) signs[i] = orders[i] === 0 ? 0 : initial[i] < 0 ? -1 : 1;
+    const { initial, orders, kernels } = equations.unknowns;
+    for (let i = 0; i < shown; i++) {
+      // Under these kernels the memory alone may carry a state across.
+      const isFree = orders[i] === 0 || kernels.get(i)?.factor || kernels.get(i)?.varies?.meaning === "integral";
+      signs[i] = isFree ? 0 : initial[i] < 0 ? -1 : 1;
+    }
   }
 
   /** Raises the error of each unknown that the step takes beyond its barrier, to its distance from that. */

@@ -267,8 +267,18 @@ export class Rewriting {
   }
 
   /** Each equation gives its w, by a formula where it is linear in that alone, or else as an algebraic state. */
-  private solveHighest(residuals: readonly Expr[]): Map<Expr, Expr> {
-    const { g } = this;
+  private solveHighest(stated: readonly Expr[]): Map<Expr, Expr> {
+    const { g, equations } = this;
+    // The derivative of a formula is known, and so couples no equations.
+    const known = (node: Expr): Expr | undefined => {
+      const state =
+        node.op === "state" && node.value < -equations.shown ? equations.states[-1 - node.value] : undefined;
+      return state && !state.left && !state.rhs.onState ? state.rhs : undefined;
+    };
+    const residuals =
+      equations.states.length > equations.shown
+        ? [...rewrite(g, stated.slice(0, equations.shown), known), ...stated.slice(equations.shown)]
+        : stated;
     const carries = new Set<Expr>();
     for (const node of reachable(residuals, (part) => !part.onState)) {
       if ((node.op === "state" && node.value < 0) || node.args.some((arg) => carries.has(arg))) carries.add(node);
