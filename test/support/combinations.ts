@@ -95,11 +95,14 @@ export const FEATURE_PARTS = {
 
 const AS_FUNCTIONS = /^(functions|functionKernels|highOrders|(constant|time|state)Delays|\w+Events)$/;
 const hasKernel = (features) => features.some((name) => /Kernels|continuous|changing|otherTime/.test(name));
-/** Pairs that a model cannot have. */
+/** Features that a model cannot have together. */
 const EXCLUSIONS = [
   [/varyingOrders|distributedOrders/, /Kernels|continuous|otherTime|several|changing/],
   [/distributedOrders|neutral/, /highOrders/],
   [/distributedOrders/, /neutral/],
+  [/otherKernels|otherTime/, /several/, /Events/],
+  // A model can have these, but each step then sums over hundreds of pieces.
+  [/distributedDelays/, /delayedOutputs|stateDelays/],
   [/restarts/, /nonsingular|continuous/],
 ];
 const excluded = (features) =>
