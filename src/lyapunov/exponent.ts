@@ -11,7 +11,7 @@ import { Run } from "../solve/run.js";
 import { problemFor, resolveSettings, windowStart } from "../solve/settings.js";
 import { Solution } from "../solve/solution.js";
 import { say, textsOf } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
+import { ModelError, OptionError } from "../support/errors.js";
 import { pickOptions } from "../support/options.js";
 import { formatCount } from "../support/rounding.js";
 import { GrowthFit, PARTS } from "./growth-fit.js";
@@ -36,11 +36,13 @@ export interface Exponents {
 }
 
 /** The number of the model's own initial values. */
-export const dimensionOf = ({ highest }: Problem): number => highest.reduce((sum, order) => sum + Math.ceil(order), 0);
+export const dimensionOf = ({ highest, shown }: Problem): number =>
+  highest.slice(0, shown).reduce((sum, order) => sum + Math.ceil(order), 0);
 
 /** Refuses a model, a method or a count that cannot be served. */
 function checkProblem(problem: Problem, options: SolveOptions, count: number): void {
   checkServed("lyapunov", problem);
+  if (problem.shown === 0) throw new ModelError("lyapunov perturbs initial values, and the model has none.");
   const { method, mesh } = resolveSettings(problem, options);
   // A fixed step keeps the impulses of jumps in a list, which is not among its entries.
   const hasImpulses = problem.events.some(({ impulses }) => impulses?.length);

@@ -94,6 +94,11 @@ describe("with fixed steps", () => {
   );
 });
 
+test("a transfer function starts from rest, and adds no initial value", () => {
+  // The loop has the characteristic polynomial s² + s + 1.
+  expect(spectrum("y = transfer(1/(s + 1), -x); x' = y; x(0) = 1; t = 0 .. 300").exponents).toEqual(near([-0.5], 2));
+});
+
 test("restarts give ln E_α(λ·H^α)/H, as the published codes do, with a warning", () => {
   const { status, stdout, stderr } = fracsolve(["lyapunov", "-", "--restart", "0.2", "--json"], { input: RESTARTED });
   expect(status).toBe(0);
@@ -107,6 +112,7 @@ test("restarts give ln E_α(λ·H^α)/H, as the published codes do, with a warni
 
 test.each([
   [TWO_RATES, { count: 3 }, "has 2 Lyapunov exponents"],
+  ["y = transfer(1/(s + 1), 1); t = 0 .. 9", {}, "the model has none"],
   [TWO_RATES, { restart: 2000 }, "from 2 to"],
   [TWO_RATES, { method: "l1", h: 1 }, 'cannot rescale the memory of "l1"'],
   ["x' = -x(t - 1); x(0) = 1; t = 0 .. 9", { restart: 1 }, "restart cannot serve"],

@@ -1,7 +1,16 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createStepper, lyapunov, parseModel, restoreStepper, solve, sweep, toCsv } from "../../src/index.js";
+import {
+  createStepper,
+  defineModel,
+  lyapunov,
+  parseModel,
+  restoreStepper,
+  solve,
+  sweep,
+  toCsv,
+} from "../../src/index.js";
 import { prepare } from "../../src/results/figures/prepare.js";
 import { fracsolve, scratchFolder } from "../support/cli.js";
 
@@ -63,4 +72,10 @@ test("the command prints a row for each step, and advises no shorter steps", () 
     [0, 1, 2, 3].map((t) => [t, expect.closeTo(iterate(t), 12)]),
   );
   expect(() => solve(logistic, { params: { r: 5 } })).toThrow(/blows up \(it has reached \S+\)\.$/);
+});
+
+test("a function model is told that such an operator needs text", () => {
+  const definition = { states: ["y"], orders: [0.5], initial: [1], span: [0, 1], rhs() {} };
+  for (const operator of ["difference", "tempered(0.5)"])
+    expect(() => defineModel({ ...definition, operator })).toThrow("needs a model that is text");
 });

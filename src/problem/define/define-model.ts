@@ -1,18 +1,10 @@
 import { densePattern, type Pattern } from "../../numerics/sparse/pattern.js";
 import type { OperatorName } from "../../operators/list.js";
-import { DEFAULT_OPERATOR, OPERATOR_NAMES } from "../../operators/list.js";
+import { DEFAULT_OPERATOR } from "../../operators/list.js";
 import type { Diagnostic, Warn } from "../../support/diagnostics.js";
 import { refer, say } from "../../support/diagnostics.js";
 import { ModelError, OptionError } from "../../support/errors.js";
-import {
-  checkChoice,
-  checkFinite,
-  checkFunction,
-  checkKeys,
-  checkNumbers,
-  checkObject,
-  show,
-} from "../../support/guards.js";
+import { checkFinite, checkFunction, checkKeys, checkNumbers, checkObject, show } from "../../support/guards.js";
 import { LIMITS } from "../../support/limits.js";
 import { formatCount } from "../../support/rounding.js";
 import type { Jacobian } from "../../symbolic/jacobian.js";
@@ -156,7 +148,7 @@ export function defineModel<P extends Params = Params>(definition: ModelDefiniti
   const defaults = Object.entries(given).map(([name, value]) => [name, checkFinite(name, value, ModelError)] as const);
 
   const derived = checkDerived(definition.derived ?? {}, [...states, ...defaults.map(([name]) => name)]);
-  if (definition.operator !== undefined) checkChoice("operator", definition.operator, OPERATOR_NAMES);
+  if (definition.operator !== undefined) plainOperator(definition.operator);
 
   const initialRows = (params: P): number[][] => {
     const entries = resolve(initial, params);
