@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stretchesOf } from "../../src/analysis/bifurcation/stretches.js";
 import { analyze, bifurcate, defineModel, models, parseModel, solve } from "../../src/index.js";
+import { fracsolve } from "../support/cli.js";
 import { between, forAll } from "../support/properties.js";
 import { expectClose, modelFrom } from "./support.js";
 
@@ -377,4 +378,10 @@ test("time can be frozen, and the dead need not leave the infected line", () => 
     infected: ["I"],
     warnings: [expect.stringMatching(/no outflow from X/)],
   });
+});
+
+test("a loop that has no state loses its stability at Routh's gain", () => {
+  const input = "k = 1; y = transfer(k/(s + 1)^3, 1 - y); t = 0 .. 1";
+  const { stdout } = fracsolve(["bifurcate", "-", "--vary", "k=1..10"], { input });
+  expect(stdout).toMatch(/Hopf point at k = 8,.*stable +k = 1 to 8\n/s);
 });

@@ -45,7 +45,7 @@ type Flags = OptionsOf<typeof FLAGS>;
 async function run([name]: readonly string[], flags: Flags): Promise<void> {
   const json = wantsJson(flags);
   const model = await loadModel(name, flags);
-  checkContent(resized(model, flags.params ?? {}), Object.keys(flags.vary), flags);
+  if (flags.plot !== undefined) checkContent(resized(model, flags.params ?? {}), Object.keys(flags.vary), flags);
   const result = bifurcate(model, pickOptions(BIFURCATE_OPTIONS, flags));
   const text = json ? bifurcationJson(result) : bifurcationReport(result, name === "-" ? "the model" : name);
   await writeFindings(flags, text, branchesTable(result), () => bifurcationFigure(result, flags), result.warnings);

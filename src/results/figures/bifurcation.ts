@@ -108,7 +108,7 @@ export function checkContent(
   const { columns, against } = options;
   if (varied.length > 1 && (columns ?? against) !== undefined)
     throw new OptionError(say`${option(columns ? "columns" : "against")} applies only to a diagram in one parameter.`);
-  if (columns) readContent({ states, derived: [] }, { columns }, 0, 1);
+  if (varied.length === 1) readContent({ states, derived: [] }, { columns }, 0, 1);
   if (against === undefined || matchName(against, varied)) return;
   if (!/^r[0₀]$/i.test(against))
     throw new OptionError(say`${AGAINST}: expected r0 or ${varied[0]}, got ${show(against)}.`);

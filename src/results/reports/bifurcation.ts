@@ -38,14 +38,15 @@ function branchLines(branch: Branch, index: number, { parameter, states, infecte
     [...infected, ...states].find((name) => branch.samples.some(({ state }) => state[name] !== 0)) ?? states[0];
   const rows = stretchesOf(branch).flatMap(({ stability, samples }) => {
     const ends = [samples[0], samples[samples.length - 1]];
-    const [values, sizes] = [ends.map(({ value }) => value), ends.map(({ state }) => state[telling])].map((pair) =>
+    const heights = telling ? ends.map(({ state }) => state[telling]) : [];
+    const [values, sizes] = [ends.map(({ value }) => value), heights].map((pair) =>
       [...new Set(pair.map((end) => formatNumber(end)))].join(" to "),
     );
     const [peak] = samples.map(({ state }) => state[telling]).sort((a, b) => Math.abs(b) - Math.abs(a));
     const bulges = ends.every(({ state }) => Math.abs(peak) > 1.1 * Math.abs(state[telling]));
     const through = bulges ? `, through about ${formatNumber(peak, 3)}` : "";
     return samples.length > 2 || values.includes("to")
-      ? [[stability, `${parameter} = ${values}`, `${telling} = ${sizes}${through}`]]
+      ? [[stability, `${parameter} = ${values}`, telling ? `${telling} = ${sizes}${through}` : ""]]
       : [];
   });
   return [`Branch ${index + 1}${remarks && ` (${remarks})`}`, ...indent(alignColumns(rows, 3))];
