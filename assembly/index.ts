@@ -6,7 +6,7 @@ export { addTerm, beginSums, pushInputs, startSums, stride } from "./running-sum
 export * from "./step/arrays";
 export { errorNorm, estimateErrors, measureNoise } from "./step/error";
 export { carryErrors } from "./step/global-error";
-export { recallWeighted } from "./step/modes";
+export { recallWeighted, weighStages } from "./step/modes";
 export { factor } from "./step/newton-matrix";
 export { placeInPiece, readPiece } from "./step/past";
 export { accept, correct, predict } from "./step/stages";

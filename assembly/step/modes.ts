@@ -1,10 +1,10 @@
 // Exponential modes z′ = −λz + f, advanced by Radau IIA in the Legendre basis, two modes at a time. With x = λh and X
 // the method's tridiagonal matrix, all that a step needs is v = (I + xX)⁻¹e₀. Its signs alternate. For each pair of
 // modes, `responses` holds ten vectors: g = |v|, and the share x·g₀ that a mode loses.
-import { MODE_CAPACITY, MODES, SHIFTED_MODES, STAGES, STEP } from "../../src/kernels/step-constants";
+import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../../src/kernels/step-constants";
 import { at } from "../memory";
-import { counts, firstRates, modeCounts, piece, rates, responses, scalars, weighted, weights } from "./arrays";
-import { getInt, plusProduct, row, total } from "./rows";
+import { counts, firstRates, fromLegendre, modes, piece, rates, responses, scalars, weighted, weights } from "./arrays";
+import { combine, fill, get, getInt, plusProduct, row, set, total, transform } from "./rows";
 
 const PAIR: usize = 160;
 
@@ -101,8 +101,30 @@ export function recall(out: usize, z: usize, group: i32, count: i32): void {
   store<f64>(out, total(sum8), 72);
 }
 
-export function recallWeighted(group: i32): void {
-  recall(piece, weighted, group, getInt(modeCounts, group));
+const WEIGHTS = memory.data(80, 16);
+const STAGE_VALUES = memory.data(80, 16);
+
+/** Turns each mode's row of `weighted` into what a unit of it adds at the stages. See `StepKernels.weighStages`. */
+export function weighStages(given: i32): void {
+  for (let mode = 0, count = getInt(counts, MODES); mode < count; mode++) {
+    const table = row(responses, mode & ~1) + (((mode & 1) as usize) << 3);
+    for (let k = 0; k < STAGES; k++) set(STAGE_VALUES, k + 1, (k & 1 ? -1 : 1) * get(table, 2 * k));
+    transform(fromLegendre, STAGE_VALUES, STAGE_VALUES);
+    const out = row(weighted, mode);
+    for (let place: usize = 0; place < 80; place += 16) {
+      const weight =
+        mode < given ? v128.load(out + place) : f64x2.mul(v128.load(WEIGHTS + place), v128.load(piece + place));
+      v128.store(WEIGHTS + place, weight);
+      v128.store(out + place, f64x2.mul(weight, v128.load(STAGE_VALUES + place)));
+    }
+  }
+}
+
+export function recallWeighted(i: i32): void {
+  const z = at(modes, i * getInt(counts, MODE_STRIDE));
+  fill(piece, 0);
+  for (let mode = 0, count = getInt(counts, MODES); mode < count; mode++)
+    combine(piece, piece, get(z, mode), row(weighted, mode));
 }
 
 /** z[m] += h·weights[m]·Σₖ gₖ(m)·input[1 + k] − x·g₀(m)·z[m], where `input` is f's Legendre series. */

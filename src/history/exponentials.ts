@@ -15,6 +15,8 @@ export const SLOW_MODES = 8;
 
 const SLOW_RATES = Array.from({ length: SLOW_MODES }, (_, j) => Math.sin((Math.PI * j) / (2 * SLOW_MODES - 1)) ** 2);
 
+const MOMENTS = new Float64Array(SLOW_MODES);
+
 /** e^(SPACING·k/2) for every k that a double can hold, as far as it has been asked for. */
 const RUNGS = 5200;
 const knownRates = new Float64Array(2 * RUNGS);
@@ -65,10 +67,22 @@ export class ModeRates {
    * are geometric series.
    */
   slowWeights(order: number): Float64Array {
+    const weights = new Float64Array(SLOW_MODES + 1);
+    this.firstWeights(order, weights, 0, 1);
+    return weights.subarray(0, SLOW_MODES);
+  }
+
+  /** Writes those and the next mode's weight, `stride` apart. Returns the ratio of each later weight to the last. */
+  firstWeights(order: number, out: Float64Array, at: number, stride: number): number {
     const top = ((this.spacing * sinPi(order)) / Math.PI) * this.firstRate ** (1 - order);
-    const weights = new Float64Array(SLOW_MODES);
-    if (order === 1) return weights.fill(1, 0, 1);
-    return solveMoments(weights.map((_, k) => top / Math.expm1(this.spacing * (1 - order + k))));
+    if (order === 1) MOMENTS.fill(0)[0] = 1;
+    else {
+      for (let k = 0; k < SLOW_MODES; k++) MOMENTS[k] = top / Math.expm1(this.spacing * (1 - order + k));
+      solveMoments(MOMENTS);
+    }
+    for (let k = 0; k < SLOW_MODES; k++) out[at + k * stride] = MOMENTS[k];
+    out[at + SLOW_MODES * stride] = top;
+    return Math.exp(this.spacing * (1 - order));
   }
 }
 

@@ -18,10 +18,12 @@ export function transformAt({ factor }: Kernel, order: number, x: number, angle:
   return factor ? times(power, factor(x, angle)) : power;
 }
 
+/** The filter along the ray. A rough kernel's modes all have one spacing. */
+let filter: Complex[] | undefined;
+
 export class KernelWeights {
-  /** λ·K̂ along a ray just above the negative axis, and the filter along it. */
-  private readonly samples = new Map<number, Complex>();
-  private filter: Complex[] | undefined;
+  /** λ·K̂ along a ray just above the negative axis. */
+  private readonly samples: Complex[] = [];
 
   constructor(
     private readonly kernel: Kernel,
@@ -47,7 +49,7 @@ export class KernelWeights {
     const { spacing } = this.rates;
     const step = spacing / FILTER.points;
     const half = Math.ceil(FILTER.reach / step);
-    this.filter ??= Array.from({ length: 2 * half + 1 }, (_, j): Complex => {
+    filter ??= Array.from({ length: 2 * half + 1 }, (_, j): Complex => {
       const [u, v] = [(j - half) * step, -spacing];
       const [a, b] = [(Math.PI * u) / spacing, -Math.PI];
       const sinc = times(
@@ -57,18 +59,21 @@ export class KernelWeights {
       return times(sinc, complexExp(-2 * (u * u - v * v), -4 * u * v));
     });
     let sum = 0;
-    this.filter.forEach(([re, im], j) => {
-      const place = k * FILTER.points + j - half;
-      const sample =
-        this.samples.get(place) ??
-        times(
-          complexExp(place * step, -spacing),
-          transformAt(this.kernel, this.order, place * step, Math.PI - spacing),
-        );
-      this.samples.set(place, sample);
-      sum += re * sample[1] + im * sample[0];
-    });
+    for (let j = 0; j < filter.length; j++) {
+      const sample = this.sampleAt(k * FILTER.points + j - half, step);
+      sum += filter[j][0] * sample[1] + filter[j][1] * sample[0];
+    }
     return (-sum * step) / Math.PI;
+  }
+
+  private sampleAt(place: number, step: number): Complex {
+    const { samples, kernel, order, rates } = this;
+    const first = Math.floor(((kernel.roughAt as number) - 2 * FILTER.reach - 2) / step);
+    samples[place - first] ??= times(
+      complexExp(place * step, -rates.spacing),
+      transformAt(kernel, order, place * step, Math.PI - rates.spacing),
+    );
+    return samples[place - first];
   }
 
   weightOf(mode: number): number {

@@ -35,7 +35,7 @@ export class ModeMemory {
   /** The most modes that a state can need. */
   readonly capacity: number;
   readonly fractional: boolean;
-  private readonly modeRates: ModeRates;
+  readonly modeRates: ModeRates;
   /** The largest rate·h that matters. */
   private readonly reach: number;
   private arrays!: StepArrays;
@@ -126,12 +126,6 @@ export class ModeMemory {
 
   offsetOf(i: number): number {
     return this.offsets[i];
-  }
-
-  /** Writes the weights of so many modes for an order from 0 to 1. */
-  weigh(order: number, out: Float64Array, count: number): void {
-    out.set(this.modeRates.slowWeights(order));
-    this.modeRates.fillWeights(order, this.arrays.rates.subarray(SLOW_MODES, count), out, SLOW_MODES);
   }
 
   /** What is loaded may be from a shorter span. */

@@ -17,13 +17,15 @@ export interface StepShape {
   readonly modes: number;
   /** Whether the error of the whole run is carried. Its modes follow those of the unknowns. */
   readonly carries: boolean;
+  /** Whether an order varies. */
+  readonly varies: boolean;
   /** The right-hand side's number of outputs, and its formulas if the kernels may run them. */
   readonly outputs: number;
   readonly formulas: Formulas | undefined;
 }
 
 /** The lengths of the arrays of doubles. `rows` counts those of `values`. */
-export function floatLengths({ unknowns: n, groups, entries, modes, carries }: StepShape, rows: number) {
+export function floatLengths({ unknowns: n, groups, entries, modes, carries, varies }: StepShape, rows: number) {
   return {
     /** Rows: Y for each unknown, the time, each input, and then whatever the right-hand side writes. */
     values: ROW * rows,
@@ -69,8 +71,8 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries }: S
     /** The arrays from here on are long, mostly unused, and not cleared. Modes follow z′ = −rate·z + weight·f. */
     rates: 2 * modes,
     weights: modes * groups,
-    /** One unknown's modes, times weights of the caller's own. */
-    weighted: modes,
+    /** A row for each mode, where an order varies. */
+    weighted: varies ? ROW * modes : 0,
     modes: modes * n * (carries ? 2 : 1),
   };
 }
@@ -130,8 +132,13 @@ export interface StepKernels {
   readonly formulas: RowFormulas | undefined;
   /** Extends F from the last step, and sets Y = past + (hA)^α·F. */
   predict(): void;
-  /** After that, sets the first row of `piece` to the Legendre series of what the modes in `weighted` add. */
-  recallWeighted(group: number): void;
+  /**
+   * After that, for an order that varies: takes the weights at each stage of the `given` first modes from `weighted`, and
+   * those of each later mode as the last times the first row of `piece`. It leaves what a unit of each mode adds there.
+   */
+  weighStages(given: number): void;
+  /** Sets the first row of `piece` to what an unknown's modes add at the stages, with those weights. */
+  recallWeighted(i: number): void;
   /** Sets `noise`, `diagonal` and `damping` from the Jacobian, whose entries that are not finite become 0. */
   measureNoise(): void;
   /** Factors mass − J·diag((hμ)^α) for each eigenvalue μ. Returns false if one is singular. */

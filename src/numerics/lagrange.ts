@@ -5,7 +5,18 @@ export class LagrangeBasis {
 
   constructor(nodes: readonly number[]) {
     this.nodes = Float64Array.from(nodes);
-    this.scales = this.nodes.map((x, j) => 1 / nodes.reduce((all, other, k) => (k === j ? all : all * (x - other)), 1));
+    this.scales = new Float64Array(nodes.length);
+    this.rescale();
+  }
+
+  /** Call after `nodes` have been changed. */
+  rescale(): void {
+    const { nodes, scales } = this;
+    for (let j = 0; j < nodes.length; j++) {
+      let product = 1;
+      for (let k = 0; k < nodes.length; k++) if (k !== j) product *= nodes[j] - nodes[k];
+      scales[j] = 1 / product;
+    }
   }
 
   /** out[j] = Lⱼ(x) = scale[j] · Π(x − nodes[k], k ≠ j), from running products in both directions. */

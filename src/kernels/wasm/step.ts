@@ -87,6 +87,7 @@ export function wasmStepKernels(shape: StepShape): StepKernels {
     arrays,
     formulas: tape && new WasmFormulas(arena, tape, arrays.values, arrays.piece, formulas),
     predict: kernels.predict,
+    weighStages: kernels.weighStages,
     recallWeighted: kernels.recallWeighted,
     measureNoise: kernels.measureNoise,
     factor: kernels.factor,

@@ -84,6 +84,7 @@ export class StageEquations implements DenseOutput, Groups {
       entries: this.pattern.rows.length,
       factorEntries: this.plan.columns.length,
       ...memory,
+      varies: this.kernelsOfGroups.some((kernel) => kernel?.varies),
       outputs,
       formulas: rhs.formulas(),
     });

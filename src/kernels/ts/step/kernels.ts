@@ -13,6 +13,8 @@ import {
   EARLIER_TERM_SHARE,
   FACTOR_ENTRIES,
   MIDDLE,
+  MODE_STRIDE,
+  MODES,
   NEWTON_MOST_RISE,
   NEWTON_NOISE_SHARE,
   NEWTON_SHARE,
@@ -74,9 +76,15 @@ export class PlainStepKernels implements StepKernels {
     }
   }
 
-  recallWeighted(group: number): void {
-    const { weighted, modeCounts, piece } = this.arrays;
-    this.modes.sum(weighted, 0, group, modeCounts[group], piece, 0);
+  weighStages(given: number): void {
+    this.modes.weighStages(given);
+  }
+
+  recallWeighted(i: number): void {
+    const { weighted, modes, counts, piece } = this.arrays;
+    piece.fill(0, 0, ROW);
+    for (let m = 0; m < counts[MODES]; m++)
+      for (let q = 0; q < ROW; q++) piece[q] += modes[i * counts[MODE_STRIDE] + m] * weighted[m * ROW + q];
   }
 
   private extendLegendre(): void {

@@ -1,5 +1,5 @@
 import { legendreCoupling } from "../../../numerics/quadrature.js";
-import { ROW, type StepArrays } from "../../step.js";
+import { ROW, type StepArrays, TABLES, transform } from "../../step.js";
 import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../../step-constants.js";
 
 /** The off-diagonal entries ξₖ of Radau IIA's matrix X in the Legendre basis. */
@@ -44,18 +44,29 @@ export class PlainModes {
 
   /** Sets an unknown's row of `values` to the Legendre series of what the past adds. Its modes are those at `place`. */
   recall(i: number, values: Float64Array, place = i, most = Infinity): void {
-    const { modes, modeCounts, groups, counts } = this.arrays;
-    this.sum(modes, place * counts[MODE_STRIDE], groups[i], Math.min(most, modeCounts[groups[i]]), values, i * ROW);
-  }
-
-  /** The same for so many modes from modes[first] on, into the row at out[row]. */
-  sum(modes: Float64Array, first: number, group: number, count: number, out: Float64Array, row: number): void {
     const { responses } = this;
-    const table = this.arrays.firstRates[group] * STAGES;
+    const { modes, modeCounts, firstRates, groups, counts } = this.arrays;
+    const first = place * counts[MODE_STRIDE];
+    const count = Math.min(most, modeCounts[groups[i]]);
+    const table = firstRates[groups[i]] * STAGES;
     for (let k = 0; k < STAGES; k++) {
       let sum = 0;
       for (let m = 0; m < count; m++) sum += responses[table + m * STAGES + k] * modes[first + m];
-      out[row + 1 + k] = k % 2 === 0 ? sum : -sum;
+      values[i * ROW + 1 + k] = k % 2 === 0 ? sum : -sum;
+    }
+  }
+
+  /** See `StepKernels.weighStages`. */
+  weighStages(given: number): void {
+    const { weighted, piece, counts } = this.arrays;
+    const [weights, values] = [new Float64Array(ROW), new Float64Array(ROW)];
+    for (let m = 0; m < counts[MODES]; m++) {
+      for (let k = 0; k < STAGES; k++) values[k + 1] = (k % 2 ? -1 : 1) * this.responses[m * STAGES + k];
+      transform(TABLES.fromLegendre, values, 0, values, 0);
+      for (let q = 0; q < ROW; q++) {
+        weights[q] = m < given ? weighted[m * ROW + q] : weights[q] * piece[q];
+        weighted[m * ROW + q] = weights[q] * values[q];
+      }
     }
   }
 

@@ -29,6 +29,7 @@ export class OtherTime implements StepKernel {
   private readonly toStages = new Float64Array(STAGES * ROW);
   private readonly ofStart = new Float64Array(ROW);
   private readonly toRadau = new Float64Array(STAGES * ROW);
+  private readonly atStages = new LagrangeBasis([...TABLES.nodes.subarray(1)]);
   private readonly scratch = new Float64Array(ROW);
 
   constructor(
@@ -67,9 +68,10 @@ export class OtherTime implements StepKernel {
   }
 
   prepare(step: number): void {
-    const { toStages, toRadau, ofStart, places, scratch, equations } = this;
+    const { toStages, toRadau, ofStart, places, scratch, equations, atStages } = this;
     this.memory.stretch = this.measure(step) / step;
-    const atStages = new LagrangeBasis([...places.subarray(1)]);
+    for (let q = 1; q < ROW; q++) atStages.nodes[q - 1] = places[q];
+    atStages.rescale();
     for (let q = 1; q < ROW; q++) {
       AT_RADAU.evaluate(places[q], scratch);
       ofStart[q] = scratch[0];

@@ -2,9 +2,10 @@
 // weighs them for its own order. Row q of the step's matrix is that of A^α at stage q.
 //
 // As a derivative, D^α y = I^(1−α) y′. The modes then hold y′, and F = past + (hA)^−α·(Y − y) is solved for Y.
+import { SLOW_MODES } from "../../../history/exponentials.js";
 import type { ModeMemory } from "../../../history/mode-memory.js";
 import { ROW, TABLES, transform } from "../../../kernels/step.js";
-import { MIDDLE, MODE_STRIDE, MODES, STAGES, STEP } from "../../../kernels/step-constants.js";
+import { MIDDLE, STAGES, STEP } from "../../../kernels/step-constants.js";
 import { LagrangeBasis } from "../../../numerics/lagrange.js";
 import { LU } from "../../../numerics/lu.js";
 import type { VaryingOrder } from "../../../problem/core/kernel.js";
@@ -25,15 +26,27 @@ const SLOPE = { least: -30, most: -0.05 };
 const ROUNDING = 1e-12;
 
 const NODES = Array.from({ length: POINTS }, (_, k) => Math.sin((Math.PI * k) / (2 * POINTS - 2)) ** 2);
-const tables = new Map<number, Float64Array[]>();
+const BASIS = /* @__PURE__ */ new LagrangeBasis(NODES);
+const tables = new Map<number, Float64Array>();
+
+/** Each entry of A^(sign·α), at all the points. */
+function powersOfRadau(sign: number): Float64Array {
+  if (!tables.has(sign)) {
+    const matrices = NODES.map((order) => matrixPower(sign * order));
+    tables.set(
+      sign,
+      new Float64Array(STAGES * ROW * POINTS).map((_, k) => matrices[k % POINTS][Math.floor(k / POINTS)]),
+    );
+  }
+  return tables.get(sign) as Float64Array;
+}
 
 export class VaryingOrders implements StepKernel {
   fault: StepFailure | undefined;
   private readonly members: number[];
   private readonly isDerivative: boolean;
-  private readonly basis = new LagrangeBasis(NODES);
   private readonly shares = new Float64Array(POINTS);
-  private readonly powers: readonly Float64Array[];
+  private readonly powers: Float64Array;
   private readonly lu = new LU(STAGES);
   /** Rows: the orders in use; their last defects and changes, and the slopes that those give. */
   private readonly orders = new Float64Array(ROW);
@@ -45,7 +58,6 @@ export class VaryingOrders implements StepKernel {
   private power = 0.5;
   /** A row for each member: what its modes give at the stages. */
   private readonly pasts: Float64Array;
-  private readonly weights: Float64Array;
   private readonly scratch = new Float64Array(ROW);
 
   constructor(
@@ -58,11 +70,8 @@ export class VaryingOrders implements StepKernel {
     const { groups } = equations.arrays;
     this.members = [...groups.keys()].filter((i) => groups[i] === group);
     this.isDerivative = varies.meaning === "derivative";
-    const sign = this.isDerivative ? -1 : 1;
-    this.powers = tables.get(sign) ?? NODES.map((order) => matrixPower(sign * order));
-    tables.set(sign, this.powers as Float64Array[]);
+    this.powers = powersOfRadau(this.isDerivative ? -1 : 1);
     this.pasts = new Float64Array(this.members.length * ROW);
-    this.weights = new Float64Array(memory.capacity);
   }
 
   /** The order is read from f, so Y is held at its start until that is known. */
@@ -129,11 +138,11 @@ export class VaryingOrders implements StepKernel {
     this.power = arrays.powers[group] = step ** middle;
     arrays.eigenPowers.set(eigenvaluePowers(middle), group * ROW);
     for (let q = 1; q < ROW; q++) {
-      this.basis.evaluate(orderAt(q), shares);
+      BASIS.evaluate(orderAt(q), shares);
       const scale = step ** (isDerivative ? middle - orderAt(q) : orderAt(q) - middle);
       for (let r = 0; r < STAGES; r++) {
         let entry = 0;
-        for (let k = 0; k < POINTS; k++) entry += shares[k] * powers[k][r * ROW + q];
+        for (let k = 0, at = (r * ROW + q) * POINTS; k < POINTS; k++) entry += shares[k] * powers[at + k];
         matrix[r * ROW + q] = lu.re[(q - 1) * STAGES + r] = scale * entry;
       }
     }
@@ -147,20 +156,15 @@ export class VaryingOrders implements StepKernel {
   }
 
   private recall(): void {
-    const { members, weights, pasts, group } = this;
+    const { members, pasts } = this;
     const { kernels, arrays } = this.equations;
-    const { modes, counts, weighted, piece } = arrays;
-    const count = counts[MODES];
-    for (let q = 1; q < ROW; q++) {
-      this.memory.weigh(this.integralOrder(q), weights, count);
-      for (let k = 0; k < members.length; k++) {
-        for (let m = 0, first = members[k] * counts[MODE_STRIDE]; m < count; m++)
-          weighted[m] = weights[m] * modes[first + m];
-        kernels.recallWeighted(group);
-        let sum = 0;
-        for (let j = 0; j < STAGES; j++) sum += TABLES.fromLegendre[j * ROW + q] * piece[j + 1];
-        pasts[k * ROW + q] = sum;
-      }
+    const { weighted, piece } = arrays;
+    for (let q = 1; q < ROW; q++)
+      piece[q] = this.memory.modeRates.firstWeights(this.integralOrder(q), weighted, q, ROW);
+    kernels.weighStages(SLOW_MODES + 1);
+    for (let k = 0; k < members.length; k++) {
+      kernels.recallWeighted(members[k]);
+      for (let q = 1; q < ROW; q++) pasts[k * ROW + q] = piece[q];
     }
   }
 
