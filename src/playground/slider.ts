@@ -4,6 +4,8 @@ export interface Place {
   readonly to: number;
   readonly before: string;
   readonly after: string;
+  /** Set where `D^1` would be the ordinary derivative, and the operator's order 1 is not. That is then `D^(1/1)`. */
+  readonly wholeAsRatio?: boolean;
 }
 
 /** A number in a model's text that a slider can rewrite. */
@@ -23,14 +25,13 @@ export interface Slider {
 
 export type Edit = readonly [place: Place, value: number];
 
+const textOf = ([{ before, after, wholeAsRatio }, value]: Edit): string =>
+  `${before}${wholeAsRatio && Number.isInteger(value) ? `(${value}/1)` : value}${after}`;
+
 export function withEdits(text: string, edits: readonly Edit[]): string {
   return [...edits]
     .sort(([a], [b]) => b.from - a.from)
-    .reduce(
-      (result, [{ from, to, before, after }, value]) =>
-        `${result.slice(0, from)}${before}${value}${after}${result.slice(to)}`,
-      text,
-    );
+    .reduce((result, edit) => result.slice(0, edit[0].from) + textOf(edit) + result.slice(edit[0].to), text);
 }
 
 /** A text as it was typed, and the sliders that have been moved since. */
@@ -60,8 +61,9 @@ export class MovedText {
   counterparts(latest: readonly Slider[]): Map<Slider, Slider | undefined> {
     const { edits } = this;
     const shifted = (position: number): number =>
-      edits.reduce((sum, [{ from, to, before, after }, value]) => {
-        return to <= position ? sum + `${before}${value}${after}`.length - (to - from) : sum;
+      edits.reduce((sum, edit) => {
+        const [{ from, to }] = edit;
+        return to <= position ? sum + textOf(edit).length - (to - from) : sum;
       }, position);
     const byPlace = new Map(latest.map((slider) => [slider.places[0].from, slider]));
     // An exponent follows nothing, and may have been spelt anew.

@@ -4,7 +4,7 @@ import { mittagLeffler, parseModel } from "../../src/index.js";
 import { raceJob } from "../../src/playground/worker/race-job.js";
 import { browserTest } from "../support/browser.js";
 import { savedRows, textOf, visit } from "./drive.js";
-import { slidersOf, solved } from "./in-worker.js";
+import { moved, slidersOf, solved } from "./in-worker.js";
 
 const REST = "; y(0) = 1; t = 0 .. 2";
 const MAP = "operator difference; D^0.5 y = -y/2; y(0) = 1; t = 0 .. 3";
@@ -17,6 +17,7 @@ test.each([
   `y' + integral(D^a y for a in 0.2 .. 0.8) = -y${REST}`,
   "y = transfer(1/(s^0.5 + 1), 1); t = 0 .. 2",
   "y = sin(t); t = 0 .. 2",
+  `operator tempered(0.5); y' = -y${REST}`,
 ])("no slider and no compared order puts a number in place of the order of %s", (model) => {
   expect(slidersOf(model).filter(({ kind }) => kind === "exponent")).toEqual([]);
   const { readings, warnings } = solved({ model, orders: [0.6, 0.7] });
@@ -34,6 +35,20 @@ test("a transfer function is drawn, and compared in a power that is a parameter"
   const { columns, rows } = solved({ model: "a = 0.5; y = transfer(1/(s^a + 1), 1); t = 0 .. 1", orders: [0.7] });
   expect(columns).toEqual(["run", "t", "y"]);
   expect(rows.at(-1)).toEqual(["a = 0.7", 1, expect.closeTo(1 - mittagLeffler(-1, 0.7), 7)]);
+});
+
+test.each([
+  // At order 1 these are y′ + y/2 = −y, and y′ = −0.8·t^−0.2·y.
+  ["operator tempered(0.5); D^0.9 y = -y", Math.exp(-3)],
+  ["operator FFP(0.8); D^(0.9) y = -y", Math.exp(-(2 ** 0.8))],
+  [String.raw`{}^{FFP}_0 D_t^{0.9,0.8}\,y = -y`, Math.exp(-(2 ** 0.8))],
+])("an order that is moved to 1 or compared with it keeps the operator of %s", (equation, exact) => {
+  const model = equation + REST;
+  const atOne = moved(model, { "order of y": 1 });
+  const lastOf = (state) => solved(state).rows.at(-1).at(-1);
+  expect(lastOf({ model: atOne })).toBeCloseTo(exact, 7);
+  expect(lastOf({ model, orders: [1] })).toBeCloseTo(exact, 7);
+  expect(lastOf({ model: moved(atOne, { "order of y": 0.9 }) })).toBeCloseTo(lastOf({ model }), 7);
 });
 
 test("a map has rows only at whole times, in a zoom too", () => {

@@ -360,7 +360,7 @@ class StatementParser extends ExpressionParser {
   /** Whether the operator's parameters follow the order, as in `D^{alpha, tau}`. */
   private get atOrderList(): boolean {
     const { tokens, position } = this;
-    return this.peek().value === "(" && this.peek(1).kind === "name"
+    return this.peek().value === "(" && (this.peek(1).kind === "name" || this.peek(1).value === "(")
       ? tokens[groupEnd(tokens, position + 1)]?.value === ","
       : this.peek(2).value === "," && this.peek().value === "(" && /\./.test(this.peek(1).value);
   }

@@ -2,6 +2,8 @@
 import type { Plain } from "../../language/passes/index.js";
 import { groupEnd, textOf } from "../../language/syntax/token.js";
 import { ofKind, type Statement, type Syntax, type WrittenTerm } from "../../language/syntax/tree.js";
+import { OPERATORS } from "../../operators/list.js";
+import { choicesOf } from "../../problem/core/meaning.js";
 import type { Symbolic } from "../../problem/problem.js";
 import { withoutPoint } from "../../problem/space/space.js";
 import { type Expr, reachable } from "../../symbolic/graph.js";
@@ -68,6 +70,12 @@ function numberOf(order: Syntax): number {
   return order.kind === "operation" && order.op === "div" ? numberOf(order.args[0]) / numberOf(order.args[1]) : NaN;
 }
 
+/** Whether the order 1 may differ from the ordinary derivative, as it does under `tempered`. */
+const differsAtOne = ({ stated, operator }: Symbolic): boolean =>
+  stated.normalization !== undefined || choicesOf(stated, operator).some(({ name }) => OPERATORS[name].parameters);
+
+const isOrdinary = ({ order }: WrittenTerm): boolean => order.kind === "number" && Number.isInteger(order.value);
+
 /** Every exponent of a `D`. An equation also gives its `y''` or `dy/dt`, unless that is a term beside a fractional one. */
 export function writtenOrders(source: string, { statements, written }: Plain, symbolic: Symbolic): WrittenOrder[] {
   const nodeOf = new Map(
@@ -80,14 +88,16 @@ export function writtenOrders(source: string, { statements, written }: Plain, sy
     const { from } = written.tokens[0];
     nodesAt.set(from, (nodesAt.get(from) ?? new Set<Expr>()).add(nodeOf.get(target.name) as Expr));
   }
+  const wholeAsRatio = differsAtOne(symbolic);
   return written.flatMap((statement) => {
-    const { derivatives, tokens } = statement.written;
+    const { tokens } = statement.written;
+    const derivatives = statement.written.derivatives.filter((term) => !(wholeAsRatio && isOrdinary(term)));
     const own = derivatives.find(({ target }) => statement.kind === "equation" && target.token === statement.token);
     const describe = (term: WrittenTerm, copies = [term]): WrittenOrder => {
       const nodes = term === own ? [...(nodesAt.get(tokens[0].from) ?? [])] : [];
       const value = nodes.length === 1 ? symbolic.bindings.valueOf(nodes[0]) : numberOf(term.order);
       const isNumber = !Number.isNaN(value) && parametersIn(nodes).length === 0;
-      const places = copies.map((copy) => placeOf(copy, statement, source));
+      const places = copies.map((copy) => ({ ...placeOf(copy, statement, source), wholeAsRatio }));
       return { state: stateText(term), value, isNumber, isOwn: term === own, places };
     };
     const isFractional = ({ order }: WrittenTerm): boolean => !Number.isInteger(numberOf(order));

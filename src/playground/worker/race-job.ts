@@ -1,6 +1,6 @@
 import type { BackendName } from "../../kernels/backend.js";
 import { METHODS } from "../../methods/table.js";
-import { bindModel, type Model } from "../../problem/model.js";
+import { bindModel, type Model, mainQuantities } from "../../problem/model.js";
 import { refuseUnserved } from "../../problem/served.js";
 import type { Solution } from "../../solve/solution.js";
 import { solve } from "../../solve/solve.js";
@@ -16,7 +16,7 @@ const wholePanels = (steps: number): number => 3 * Math.ceil(steps / 3);
 
 /** The largest difference between two solutions, relative to each state's largest size. */
 function gapBetween(first: Solution, second: Solution): number {
-  const gaps = (first.states.length > 0 ? first.states : first.derived).map((name) => {
+  const gaps = mainQuantities(first).map((name) => {
     const [a, b] = [first.get(name), second.get(name)];
     return Math.max(...a.map((value, k) => Math.abs(value - b[k]))) / (Math.max(...a.map(Math.abs)) || 1);
   });

@@ -1,5 +1,5 @@
 import { arrayName } from "../../language/syntax/tree.js";
-import { type Model, quantityNames } from "../../problem/model.js";
+import { type Model, mainQuantities, quantityNames } from "../../problem/model.js";
 import { largeArrays } from "../../results/figures/curves/array-map.js";
 import type { Orbit } from "../../results/figures/curves/sketch.js";
 
@@ -40,8 +40,8 @@ function familiesOf(states: readonly string[]): [family: string, groups: Set<str
  * Fixed labels hold a space, which no name can. Links keep them.
  */
 export function viewsOf({ states, derived, space }: Model): Map<string, View> {
-  const [label, all] = states.length > 0 ? ["all states", states] : ["all quantities", derived];
-  const views = new Map([[label, overTime(all)]]);
+  const all = mainQuantities({ states, derived });
+  const views = new Map([[states.length > 0 ? "all states" : "all quantities", overTime(all)]]);
   if (!space) views.set("all, log axis", overTime(all, true));
   const singles = states.filter((name) => !space?.fields.includes(name));
   const names = [...states, ...derived];
