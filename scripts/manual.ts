@@ -13,6 +13,7 @@ import { FIT_OPTIONS } from "../src/fit/options.js";
 import { PARSE_OPTIONS } from "../src/language/parse-model.js";
 import { LYAPUNOV_OPTIONS } from "../src/lyapunov/options.js";
 import { METHODS } from "../src/methods/table.js";
+import { OPERATOR_NAMES, OPERATORS, usageOf } from "../src/operators/list.js";
 import { PERTURB_OPTIONS } from "../src/perturb/options.js";
 import { FEATURES, type Feature } from "../src/problem/features.js";
 import { type Server, TOOLS } from "../src/problem/served.js";
@@ -137,6 +138,17 @@ async function parts(): Promise<Record<string, string>> {
     "methods of serve": table(
       ["Method", "Arguments", "Purpose"],
       Object.entries(SERVED).map(([name, each]) => [code(name), each.arguments.map(code).join(", "), prose(each.help)]),
+    ),
+    operators: table(
+      ["Operator", "Marks in LaTeX", "Highest order"],
+      OPERATOR_NAMES.map((name) => {
+        const { marks, highestOrder } = OPERATORS[name];
+        return [
+          code(usageOf(name)),
+          marks.map(code).join(", "),
+          Number.isFinite(highestOrder) ? `${highestOrder}` : "Any",
+        ];
+      }),
     ),
     "features by tool": featureTable(TOOLS),
     "features by method": featureTable(METHODS),
