@@ -2,7 +2,7 @@ import type { Nodes } from "../methods/method.js";
 import type { Archive } from "../support/archive.js";
 import { refer, say, warning } from "../support/diagnostics.js";
 import { brief, formatCount } from "../support/rounding.js";
-import { VISIBLE } from "./check/limits.js";
+import { checkedCount, VISIBLE } from "./check/limits.js";
 import { Sampler } from "./output.js";
 import type { Run } from "./run.js";
 import { evenTimes, type Spacing } from "./settings.js";
@@ -28,7 +28,7 @@ export class UnaliasedSampler extends Sampler {
     run: Run,
   ) {
     super(evenTimes(spacing, run.problem.end), run);
-    const n = run.problem.shown;
+    const n = checkedCount(run.problem);
     [this.peaks, this.directions, this.extremeTimes] = [0, 1, 2].map(() => new Float64Array(n));
     this.extremes = run.problem.initial.slice(0, n);
     this.turns = new Float64Array(2 * n).fill(-Infinity);

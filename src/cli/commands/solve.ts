@@ -1,4 +1,4 @@
-import { type Model, quantityNames } from "../../problem/model.js";
+import { type Model, mainQuantities, quantityNames } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
 import { isAxis } from "../../problem/space/space.js";
 import { readContent } from "../../results/figures/content.js";
@@ -39,7 +39,7 @@ async function readRequest(model: Model, flags: SolveFlags, checkpoint?: Checkpo
   const options = checkpoint?.optionsFor(given) ?? given;
   const problem = problemFor(model, options);
   const columns = flags.columns?.filter((column) => !isAxis(column, model.space));
-  const own = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : model.states;
+  const own = columns ? quantityNames({ ...model, derived: problem.derived }, columns) : mainQuantities(model);
   const derivatives = problem.sensitivities?.parameters.flatMap((parameter) =>
     own.map((name) => columnName(name, parameter)),
   );

@@ -10,6 +10,8 @@ import type { Tolerances } from "../method.js";
 import type { StageEquations } from "./equations.js";
 import { UNLIMITED } from "./equations.js";
 
+/** The modes of a rough kernel have weights of both signs, and their sum has this many roundings. */
+const ROUGH_ROUNDINGS = 1000;
 /** The share of a smooth interval from which a state that rises from zero has its relative accuracy. */
 const ONSET = 1e-7;
 /** Beyond this many links from a source, a state rises too steeply for that: it follows the last one that does not. */
@@ -80,9 +82,9 @@ export class ErrorWeights {
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);
-      const { shift } = equations.unknowns.kernels.get(i) ?? {};
+      const { shift, roughAt } = equations.unknowns.kernels.get(i) ?? {};
       // Tempered modes all decay, and their rounding with them.
-      arrays.roundsToPeak[i] = Number(orders[i] % 1 !== 0 && !shift);
+      arrays.roundsToPeak[i] = roughAt === undefined ? Number(orders[i] % 1 !== 0 && !shift) : ROUGH_ROUNDINGS;
     }
   }
 

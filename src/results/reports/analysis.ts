@@ -37,7 +37,9 @@ function modelSection({ orders, params, operator, at }: Analysis, name: string):
   return [
     `Model ${name}`,
     ...indent([
-      ...wrap(`${states} ${given}${operator === DEFAULT_OPERATOR ? "" : ` Operator: ${operator}.`}`),
+      ...wrap(
+        `${Object.keys(orders).length > 0 ? `${states} ${given}` : "It has no states of its own."}${operator === DEFAULT_OPERATOR ? "" : ` Operator: ${operator}.`}`,
+      ),
       ...parameters,
     ]),
     ...(at === null ? [] : indent([`Time is frozen: all that follows takes the rates at t = ${at} as lasting.`])),

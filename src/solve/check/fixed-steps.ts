@@ -9,7 +9,7 @@ import { option } from "../options.js";
 import { emptyNodes, Sampler } from "../output.js";
 import type { Pieces } from "../pieces.js";
 import { Cursor } from "./cursor.js";
-import { SPARE_ATTEMPTS, VISIBLE } from "./limits.js";
+import { checkedCount, SPARE_ATTEMPTS, VISIBLE } from "./limits.js";
 import type { Estimate } from "./source.js";
 import { type Records, Source } from "./source.js";
 
@@ -52,7 +52,7 @@ export class FixedStepCheck extends Source {
     const run = { problem, pieces, fired: records.fired, stopped: false };
     this.sampler = settings.schedule && new Sampler(settings.schedule, run);
     this.sample = emptyNodes(1, problem.states.length);
-    [this.peaks, this.gaps] = [new Float64Array(problem.shown), new Float64Array(problem.shown)];
+    [this.peaks, this.gaps] = [0, 1].map(() => new Float64Array(checkedCount(problem)));
     const reference = referenceFor(main, saved?.has("second") ? saved.within("second") : undefined);
     if (reference) this.reference = new Cursor(reference);
     else this.obstacle = { cause: "the model is too large for it", time: problem.start };

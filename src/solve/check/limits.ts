@@ -11,3 +11,6 @@ export const SPARE_ATTEMPTS = 50_000;
 
 /** Whether a finer solve could tell the error. A map has none, and a noisy path would be another path. */
 export const hasError = ({ noise, features }: Problem): boolean => !noise && !features.has("differences");
+
+/** How many of the first states are checked: the model's own, those of its transfer functions, or all if it has neither. */
+export const checkedCount = ({ highest, states }: Problem): number => highest.length || states.length;

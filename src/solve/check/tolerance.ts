@@ -7,7 +7,7 @@ import type { Archive } from "../../support/archive.js";
 import type { Integration } from "../integration.js";
 import { isJump } from "../pieces.js";
 import { Cursor } from "./cursor.js";
-import { limitFor, VISIBLE } from "./limits.js";
+import { checkedCount, limitFor, VISIBLE } from "./limits.js";
 import { Refinement } from "./refinement.js";
 import { Scales } from "./scales.js";
 import type { Estimate } from "./source.js";
@@ -38,7 +38,7 @@ export class ToleranceCheck extends Source {
   constructor(main: Integration, records: Records) {
     super(main, records);
     this.limit = limitFor(main.settings.tolerances.rtol);
-    this.scales = new Scales(main.problem.start, main.initial.subarray(0, main.problem.shown));
+    this.scales = new Scales(main.problem.start, main.initial.subarray(0, checkedCount(main.problem)));
   }
 
   override get canSave(): boolean {

@@ -4,7 +4,7 @@ import { METHODS } from "../../methods/table.js";
 import type { Problem } from "../../problem/problem.js";
 import { Archive, type Saved } from "../../support/archive.js";
 import { referenceFor } from "../check/fixed-steps.js";
-import { hasError, limitFor } from "../check/limits.js";
+import { checkedCount, hasError, limitFor } from "../check/limits.js";
 import { secondTolerances } from "../check/refinement.js";
 import { FLOORS } from "../check/scales.js";
 import { Integration } from "../integration.js";
@@ -69,7 +69,7 @@ export class LiveRun {
     const [own, other] = [main.at(time), second?.at(time)];
     const errors = main.integration.stepper?.accuracy?.errors;
     if (!other && !errors) return undefined;
-    const floors = new Float64Array(problem.shown);
+    const floors = new Float64Array(checkedCount(problem));
     const worst = (): ErrorEstimate => {
       const found = { error: 0, state: 0 };
       for (let i = 0; i < floors.length; i++) {
