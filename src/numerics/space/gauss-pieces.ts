@@ -29,6 +29,27 @@ function conditionsByUnknown(orders: readonly number[], order: number): number[]
 }
 
 /**
+ * On a circle of unequal pieces, a polynomial's own third derivative has growing modes. So u_xx is a second field of
+ * the same basis, with its own unknowns at the breaks, and u_xxx is its slope.
+ */
+function withSecondDerivative({ unknowns: own, stencil }: Basis): Basis {
+  const unknowns = [...own];
+  const twins = own.map(({ rule, ...rest }) =>
+    rule.kind === "continuity" ? unknowns.push({ ...rest, order: 2, rule: { ...rule, order: 3 } }) - 1 : -1,
+  );
+  const chained: Basis["stencil"] = (site, order, inner) => {
+    if (order < 2 || inner) return stencil(site, order, inner);
+    const sums = new Map<number, number>();
+    for (const [k, weight] of stencil(site, order - 2, false)) {
+      const second: Weights<number> = twins[k] < 0 ? stencil(own[k].site, 2, false) : [[twins[k], 1]];
+      for (const [index, share] of second) sums.set(index, (sums.get(index) ?? 0) + weight * share);
+    }
+    return [...sums];
+  };
+  return { unknowns, stencil: chained };
+}
+
+/**
  * Collocation at the Gauss points of each piece (de Boor and Swartz, 1973). A field of order k is a polynomial with k
  * more coefficients than the piece has points, and k − 1 continuous derivatives. A site runs from −1 to 1 in its piece.
  */
@@ -123,6 +144,7 @@ export class GaussPieces extends Axis {
   basis(order: number, ends: Ends): Basis {
     const { count, breaks } = this;
     const { periodic } = this.coordinate;
+    if (periodic && order === 3) return withSecondDerivative(this.basis(2, ends));
     const taken = ends.map(({ length }) => (periodic ? Math.ceil(order / 2) : length));
     const unknowns: Unknown[] = [];
     const atBreaks = breaks.map((): number[] => []);
