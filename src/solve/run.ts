@@ -83,11 +83,12 @@ export class Run {
     this.resolved = posed.space?.remesh
       ? resolveSpace(posed, { ...settings, steps }, options, this.backend)
       : { problem: posed };
-    const { problem, warnings = [] } = this.resolved;
+    const { problem, warnings = [], schedule = settings.schedule } = this.resolved;
     this.problem = problem;
     this.settings = {
       ...settings,
       steps,
+      schedule,
       ...(problem !== posed && { tolerances: readTolerances(options, problem.shown) }),
     };
     this.method = METHODS[this.settings.method];

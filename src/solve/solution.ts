@@ -196,7 +196,8 @@ export class Solution {
       const row =
         exact >= 0 ? exact : this.t.findIndex((kept) => Math.abs(kept - time) <= 4 * Number.EPSILON * Math.abs(time));
       if (row >= 0) return nodes.y.slice(row * n, row * n + this.states.length);
-      throw new OptionError(`t = ${time} was not kept. Add it to times, or call solve without times and samples.`);
+      const other = this.space ? "" : ", or call solve without times and samples";
+      throw new OptionError(`t = ${time} was not kept. Add it to times${other}.`);
     }
     const [first, last] = [nodes.t[0], nodes.t[nodes.rows - 1]];
     const { fired } = this.#origin;
@@ -212,7 +213,8 @@ export class Solution {
   /** The solution at so many equally spaced times, or at the given ones, interpolated like `at`. */
   resample(times: number | ArrayLike<number>): Solution {
     const dense = this.#dense;
-    if (!dense) throw new OptionError("only the samples were kept. To resample, call solve without times and samples.");
+    const fix = this.space ? "with those times" : "without times and samples";
+    if (!dense) throw new OptionError(`only the samples were kept. To resample, call solve ${fix}.`);
     const span = { start: dense.t[0], end: dense.t[dense.rows - 1] };
     const wanted = typeof times === "number" ? { samples: times } : { times };
     checkOptions(TIME_OPTIONS, wanted);

@@ -14,7 +14,7 @@ import { type Expr, reachable } from "../../symbolic/graph.js";
 import { isSmoothInState } from "../../symbolic/smoothness.js";
 import { VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
-import { evenTimes, type Settings } from "../settings.js";
+import { evenTimes, type Schedule, type Settings } from "../settings.js";
 import { firstBreaks, halved } from "./first-breaks.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
 import { gapsOf, Trial } from "./trial.js";
@@ -28,8 +28,10 @@ const SHORTEST = 1e-7;
 const OVERSTATED = 30;
 /** The cells of a model with `random()` that gives none. */
 const RANDOM_CELLS = 64;
-/** A run that keeps every step is checked from this share of its span on, where the command prints its first row. */
-const USUAL_INTERVALS = 500;
+/** The intervals between the rows of a run that asks for none, on a line and on a rectangle. */
+const USUAL_INTERVALS = [500, 10];
+/** A run on a line that is read at every time is also checked at these shares of its span. */
+const EARLY_SHARES = [1e-4, 1e-5, 1e-6];
 /** A line is checked at up to so many times of the output, and a rectangle at fewer. */
 const MOST_TIMES = [512, 64];
 const EVEN_TIMES = 20;
@@ -40,20 +42,24 @@ export interface Resolved {
   /** The estimated error in space, as a share of each field's size. */
   readonly error?: number | undefined;
   readonly warnings?: readonly Diagnostic[];
+  /** The rows to give in place of every step, since the steps after a sudden change have a layer of no width. */
+  readonly schedule?: Schedule | undefined;
   /** Where the tolerance cannot be met: up to which time it is, and why the run must end there. */
   readonly shortfall?: { readonly until: number; readonly failure: StepFailure };
 }
 
-/** The times of the output after the start, thinned but for the earliest, and a few more over the whole span. */
-function checkTimes({ start, end }: Problem, { schedule, reads }: Settings, most: number): number[] {
-  const [wanted, even] = [USUAL_INTERVALS, EVEN_TIMES].map((intervals) =>
+/** The times of the output, thinned but for the earliest, and a few more over the whole span. */
+function checkTimes({ start, end, memories }: Problem, { schedule, reads }: Settings, axes: number): number[] {
+  const [wanted, even] = [USUAL_INTERVALS[0], EVEN_TIMES].map((intervals) =>
     evenTimes({ from: start, to: end, intervals }),
   );
   const { count, time } = schedule ?? wanted;
   const times = Array.from({ length: EVEN_TIMES }, (_, k) => even.time(k + 1));
-  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / most))) times.push(time(k));
+  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / MOST_TIMES[axes - 1]))) times.push(time(k));
+  if (reads && !reads.only && axes === 1) times.push(...EARLY_SHARES.map((share) => start + share * (end - start)));
+  // Under an operator with a local term, the fields jump at the start, so the first row is solved for too.
   return Array.from(distinct(Float64Array.from([...times, ...(reads?.times ?? [])]))).filter(
-    (t) => t > start && t <= end,
+    (t) => (t > start || (t === start && memories.size > 0)) && t <= end,
   );
 }
 
@@ -65,6 +71,7 @@ class Resolver {
   private readonly space: Space;
   private readonly times: number[];
   private readonly tolerance: number;
+  private readonly schedule: Schedule | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -73,7 +80,11 @@ class Resolver {
     private readonly backend: Backend,
   ) {
     this.space = problem.space as Space;
-    this.times = checkTimes(problem, settings, MOST_TIMES[this.space.mesh.coordinates.length - 1]);
+    const axes = this.space.mesh.coordinates.length;
+    const usual = evenTimes({ from: problem.start, to: problem.end, intervals: USUAL_INTERVALS[axes - 1] });
+    const hasOwnRows = settings.reads || settings.steps || problem.features.has("differences");
+    this.schedule = settings.schedule ?? (hasOwnRows ? undefined : usual);
+    this.times = checkTimes(problem, { ...settings, schedule: this.schedule }, axes);
     this.tolerance = options.spaceRtol ?? RESOLUTION_OPTIONS.spaceRtol.default;
   }
 
@@ -100,7 +111,7 @@ class Resolver {
     const { space, options } = this;
     const stated = space.mesh.divisions.map((division) => ("cells" in division ? division.cells : undefined));
     const cells = stated.map((own) => options.grid ?? own ?? (space.isRandom ? RANDOM_CELLS : 0));
-    if (cells[0] === 0) return this.byPieces();
+    if (cells[0] === 0) return { ...this.byPieces(), schedule: this.schedule };
     if (options.spaceRtol !== undefined)
       throw new OptionError(
         say`${option("spaceRtol")} does not apply to a grid, which ${option("grid")}, "cells" and random() ask for.`,
@@ -213,10 +224,10 @@ class Resolver {
 
   /** Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve. */
   private earlyWarnings(fine: Trial): Diagnostic[] {
-    const { schedule, reads } = this.settings;
-    if (schedule || reads?.only || fine.problem.memories.size > 0 || fine.misfit() <= OVERSTATED * this.tolerance)
-      return [];
-    const fact = `the fields start with a layer of no width, so the steps before t = ${brief(this.times[0])} are not resolved in space.`;
+    const { schedule, settings, times, problem } = this;
+    if (schedule || settings.reads?.only || times[0] === problem.start) return [];
+    if (fine.misfit() <= OVERSTATED * this.tolerance) return [];
+    const fact = `the fields start with a layer of no width, so the steps before t = ${brief(times[0])} are not resolved in space.`;
     return [warning("early-layer", say`${fact} Any time that is listed in ${option("times")} is.`)];
   }
 

@@ -32,6 +32,10 @@ const CASES = {
     (x, t) => sin(9 * (x - t)),
   ],
   "a third derivative on a circle": [`${CIRCLE}; u' = -u_xxx; u(x, 0) = sin(2*x)`, (x, t) => sin(2 * x + 8 * t)],
+  "a soliton on a circle of unequal pieces": [
+    "space x in -30 .. 30 periodic; t = 0 .. 1; u' = -6*u*u_x - u_xxx; u(x, 0) = 0.5/cosh(x/2)^2",
+    (x, t) => 0.5 / cosh((x - t) / 2) ** 2,
+  ],
   "a third derivative between ends": [
     `${LINE}; u' = -u_xxx; u(0, t) = sin(8*t); u(1, t) = sin(2 + 8*t); u_x(1, t) = 2*cos(2 + 8*t); u(x, 0) = sin(2*x)`,
     (x, t) => sin(2 * x + 8 * t),
@@ -227,13 +231,22 @@ test("a front that cannot be resolved is an error, which has the accuracy and th
   expect(error.solution.get("u(0.7)")[0]).toBeCloseTo(0.5, 7);
 });
 
-test("the early steps of a sudden start are resolved where they are asked for, and otherwise owned up to", () => {
+test("the early steps of a sudden start are resolved where they are asked for, and otherwise left out", () => {
   const model = models["plate-flow"];
   const early = solve(model, { times: [1e-6], params: { alpha: 1 } });
   expect(early.get("friction")[0] * sqrt(PI * 1e-6)).toBeCloseTo(1, 6);
   expect(early.warnings).toEqual([]);
-  expect(solve(model).warnings).toEqual([expect.stringMatching(/steps before t = 0.004 are not resolved/)]);
-  expect(solve(parseModel(`${SINE}; u' = u_xx`)).warnings).toEqual([]);
+  const whole = solve(model, { params: { alpha: 1 } });
+  expect(whole.warnings).toEqual([]);
+  for (const [k, friction] of whole.get("friction").subarray(1).entries())
+    expect(friction * sqrt(PI * whole.t[k + 1])).toBeCloseTo(1, 5);
+});
+
+test("the row after the jump at the start is resolved", () => {
+  // The local term alone gives u = (1 − α)·u_xx there.
+  const text = `operator CF; ${LINE}; D^0.9999 u = u_xx; u(0, t) = 1; u(1, t) = 0; u(x, 0) = 0`;
+  const solution = solve(parseModel(text), { times: [0, 1] });
+  expect(solution.get("u(0.01)")[0]).toBeCloseTo(exp(-1), 6);
 });
 
 test("a derived field with a moving jump is refused, and spoils nothing else", () => {

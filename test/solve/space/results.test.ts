@@ -73,6 +73,14 @@ test("a sweep reports values at points, and gives profiles for several orders", 
   );
 });
 
+test("a report over all times is not spoilt by the layer of a sudden start", () => {
+  const model = parseModel(
+    "k = 1; space x in 0 .. 1; u' = k*u_xx; u(0, t) = 1; u(1, t) = 0; u(x, 0) = 0; t = 0 .. 0.1",
+  );
+  // By the maximum principle, the least value is the first.
+  expect(sweep(model, { vary: { k: [1] }, report: "min(u(0.02, t))" }).get("min(u(0.02, t))")[0]).toBeCloseTo(0, 6);
+});
+
 test("a sweep's seed picks the values of random()", () => {
   const model = parseModel("space x in 0 .. 1 periodic cells 8; k = 1; u' = k*u_xx; u(x, 0) = random(); t = 0 .. 1");
   const { rows } = sweep(model, { vary: { k: [1] }, seed: 5, report: "u(0.5, 1)" });
