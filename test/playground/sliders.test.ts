@@ -70,7 +70,9 @@ test.each(Object.keys(models).filter((name) => name !== "turing-pattern"))(
   "in %s, a slider does what an override does, and both its ends are valid",
   (name) => {
     const { source, params, span } = models[name];
-    const options = { steps: 30, tEnd: span[1] / 100 };
+    // `hat` cannot solve these.
+    const steps = ["fractal-sir", "piecewise-sir", "variable-order"].includes(name) ? undefined : 30;
+    const options = { steps, tEnd: span[1] / 100 };
     const sliders = slidersOf(source);
     expect(sliders.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
     for (const { label, kind, value, min, max } of sliders) {

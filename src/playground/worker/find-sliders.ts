@@ -1,9 +1,11 @@
 import { Faults } from "../../language/faults.js";
 import { plainStatements } from "../../language/passes/index.js";
 import { arrayName, definedName, ofKind, type Statement } from "../../language/syntax/tree.js";
+import { countBefore } from "../../numerics/bisect.js";
 import { bindModel, type Model } from "../../problem/model.js";
 import type { Symbolic } from "../../problem/problem.js";
 import { largeArrays } from "../../results/figures/curves/array-map.js";
+import { rounded } from "../../support/rounding.js";
 import { Bindings } from "../../symbolic/bindings.js";
 import type { Expr } from "../../symbolic/graph.js";
 import type { Slider } from "../slider.js";
@@ -38,13 +40,21 @@ function rangeForOrder(symbolic: Symbolic, parameter: Expr, order: Expr): Slider
     : undefined;
 }
 
-/** A mass or a period may not be 0. A large model is not asked, as that would hold up its chart. */
-function mayBeZero(model: Model, name: string): boolean {
+/** A large model is not asked, as that would hold up its chart. */
+function mayBe(model: Model, name: string, value: number): boolean {
   try {
-    return model.states.length > MOST_ELEMENTS || Boolean(bindModel(model, { [name]: 0 }));
+    return model.states.length > MOST_ELEMENTS || Boolean(bindModel(model, { [name]: value }));
   } catch {
     return false;
   }
+}
+
+/** The lowest step of a range that the model accepts. A mass may not be 0, and FFP needs α + τ > 1. */
+function lowestValid(model: Model, name: string, value: number, { min, step }: SliderRange): number {
+  const at = (steps: number): number => rounded(min + steps * step, 12);
+  const refused = (steps: number): boolean => at(steps) < value && !mayBe(model, name, at(steps));
+  if (!refused(0)) return min;
+  return refused(1) ? at(countBefore(Math.ceil((value - min) / step), refused)) : at(1);
 }
 
 /** Sliders for parameters and initial values. A formula that gives many elements their value has one, if it is a number. */
@@ -66,8 +76,7 @@ function valueSliders(model: Model, symbolic: Symbolic, statements: readonly Sta
     let range: SliderRange = parameterRange(isInitial ? value || largestStart / 2 : value);
     if (orders.has(node)) range = rangeForOrder(symbolic, node, orders.get(node) ?? node) ?? range;
     if (sizes.has(label)) range = Number.isInteger(value) ? sizeRange(range) : range;
-    else if (!isInitial && range.min === 0 && value > 0 && !mayBeZero(model, label))
-      range = { ...range, min: range.step };
+    else if (!isInitial && range.min >= 0) range = { ...range, min: lowestValid(model, label, value, range) };
     const kind = isInitial ? "initial" : orders.has(node) ? "order" : "parameter";
     const follows = parametersIn(node.args, true).length > 0;
     const { from, to } = formula;
