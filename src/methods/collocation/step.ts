@@ -103,7 +103,7 @@ export class Step implements DenseStep, Accuracy {
     context.hold({ release: () => this.equations?.kernels.release() }, this.memory.fractional ? "soe" : "none");
     this.setSlides([], []);
     // A pole in this state would be met by a first guess of 0.
-    const elapsed = context.problem.states.lastIndexOf(ELAPSED);
+    const elapsed = context.problem.states.indexOf(ELAPSED);
     if (elapsed >= 0) this.equations.arrays.slopes[elapsed * ROW] = 1;
   }
 

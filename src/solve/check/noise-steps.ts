@@ -1,4 +1,5 @@
 // The default number of steps for a model with noise, from trial paths that are solved in pairs on one Brownian motion.
+
 import type { Backend } from "../../kernels/backend.js";
 import type { Draw } from "../../methods/method.js";
 import type { Problem } from "../../problem/problem.js";
@@ -9,6 +10,7 @@ import { Integration } from "../integration.js";
 import { option } from "../options.js";
 import { emptyNodes } from "../output.js";
 import type { Settings } from "../settings.js";
+import { checkedCount } from "./limits.js";
 
 /** A single path gets the steps of an ensemble of so many, and so does a smaller ensemble. */
 export const LEAST_PATHS = 100;
@@ -60,7 +62,7 @@ function trialPath(
       nodes.y.copyWithin(0, (nodes.rows - 1) * n, nodes.rows * n);
       nodes.rows = 1;
     }
-    for (let i = 0; i < problem.shown; i++) values.push(nodes.y[i]);
+    for (let i = 0; i < checkedCount(problem); i++) values.push(nodes.y[i]);
   }
   integration.release();
   return integration.failure ? undefined : [...values, nodes.t[0] - problem.start];
@@ -122,7 +124,7 @@ export function stepsForNoise(
       if (coarse && fine) pairs.push([coarse, fine]);
       else if (!coarse && steps < FORGIVEN_STEPS) return false;
       if (path < LEAST_PAIRS || !Number.isInteger(Math.log2(path))) continue;
-      const found = pairs.length > 1 ? verdict(pairs, paths, problem.shown) : "enough";
+      const found = pairs.length > 1 ? verdict(pairs, paths, checkedCount(problem)) : "enough";
       if (found !== "open" || path >= paths) return found !== "too few";
     }
     return true;
