@@ -8,7 +8,7 @@ import type { InputDefinitions } from "./inputs.js";
 import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
 import { plainStatements } from "./passes/index.js";
-import { choiceOf, readOperator } from "./read-operator.js";
+import { choiceOf, hasParameters, readOperator } from "./read-operator.js";
 import { Scope } from "./scope.js";
 import { inSpace } from "./space/equations.js";
 import { textOf } from "./syntax/token.js";
@@ -38,7 +38,7 @@ const readDefinitions: Part<"parameters" | "derived"> = (statements, scope) => {
 
 /** An equation whose derivatives are all under an integral has no order of its own. */
 function ownOrder(scope: Scope, order: Syntax): Expr {
-  const node = scope.build(order);
+  const node = scope.build(scope.asOrder(order));
   return node.onTime && scope.calculus.isUnbound(node) ? scope.graph.zero : node;
 }
 
@@ -197,6 +197,7 @@ export function assemble(
   const space = plain.discretise?.(resolution);
   const { statements } = space ?? plain;
   const scope = new Scope(statements, faults, inputs);
+  scope.hasOwnWholeOrders = hasParameters(plain);
   const definitions = readDefinitions(statements, scope, faults);
   if (!faults.any && scope.states.size + definitions.derived.size === 0) {
     throw new ModelError('the model has no equation. Add one, such as "D^0.8 y = -y".');

@@ -79,3 +79,11 @@ export function readOperator(
     normalization: scale && readNormalization(scale, scope, faults),
   };
 }
+
+/** Whether a text names any operator that takes parameters. */
+export function hasParameters({ statements, scripts }: Plain): boolean {
+  const written = statements.flatMap((each) =>
+    each.kind === "operator" ? each : (each.kind === "event" && each.operator) || [],
+  );
+  return [...written, ...scripts].some(({ args }) => args.length > 0);
+}

@@ -22,6 +22,7 @@ import {
   literal,
   NONE,
   ofKind,
+  operation,
   type Reference,
   type Statement,
   type StatementOf,
@@ -46,6 +47,7 @@ export class Scope {
   readonly noise = new NoiseNames(this.graph);
   readonly calculus: Calculus = new Calculus(this.graph, this);
   readonly initialTimes: StartTime[] = [];
+  hasOwnWholeOrders = false;
   readonly doubts: string[] = [];
   readonly delayPlaces = new Map<Expr, SourceLocation>();
   /** Stands for whatever has an error, or uses something that has. */
@@ -161,6 +163,7 @@ export class Scope {
 
   private needsOf(item: Item): readonly Item[] {
     if ("target" in item) return [item.value];
+    if (item.kind === "operation" && item.op === "derivative") return [item.args[0], this.asOrder(item.args[1])];
     if (item.kind === "operation" && item.op === "definite")
       return item.args.map((arg, k) => (k < 2 ? arg : this.limit(arg)));
     if (item.kind !== "reference") return item.kind === "number" ? NONE : item.args;
@@ -171,6 +174,16 @@ export class Scope {
     const definition = this.definitions.get(key) ?? (atTime ? undefined : this.definitions.get(item.name));
     if (!atTime) return definition ? [definition] : NONE;
     return definition ? [item.args[0], definition] : [item.args[0]];
+  }
+
+  /** Under an operator with parameters, `D^1` is not the ordinary derivative. Later passes take only a plain number for that. */
+  asOrder(syntax: Syntax): Syntax {
+    const { token } = syntax;
+    const isTyped =
+      syntax.kind === "number" && Number.isInteger(syntax.value) && token.kind === "number" && token.text[0] !== "\\";
+    return this.hasOwnWholeOrders && isTyped && syntax.value > 0
+      ? operation(token, "div", syntax, literal(token, 1))
+      : syntax;
   }
 
   /** An integral's limit may be `inf` or `-inf`. */

@@ -41,6 +41,8 @@ const GROUPS = {
   ],
   "other kernels": [
     [`operator tempered(3); D^0.7 y = -y; ${DECAY} 30`, exp(-90) * relaxed(30, 0.7)],
+    [`operator tempered(0.3); D^1 y = -y; ${DECAY} 3`, exp(-3.9)],
+    [String.raw`operator tempered(0.3); \frac{dy}{dt} = -y; ${DECAY} 3`, exp(-3)],
     [`operator tempered(0.3); a = 1; D^a y = -y; ${DECAY} 3`, exp(-3.9)],
     [
       `operator tempered(0.3); D^0.7 y = -y; at 2: y = y + 1; ${DECAY} 9`,
