@@ -74,6 +74,9 @@ export class CoreForm {
       const top = Math.max(...orders);
       if (others.length > 0 || choices.length > 1 || hasLocalTerm(operator))
         key += orders.map((b) => ` ${Math.floor(b) + Math.ceil(b)}${b === top ? "!" : ""}`);
+      const { kernel } = OPERATORS[operator];
+      if (kernel && others.length > 0)
+        key += ` ${orders.map((b) => kernel.multiplier(b, [...bindings.valuesOf(this.equations.operator.args)]).power > 0)}`;
       // What a jump does to another state depends on how their orders lie.
       if (this.terms.size > 0 && jumpsIn(this.equations)) key += ` ${orders}`;
       const hasZero =
