@@ -47,6 +47,8 @@ function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
       const dependence = fields.dependence(part);
       const formula = dependence & POSITION && !(dependence & STATE) ? build(part) : undefined;
       const node = formula && scope.build(formula);
+      // The factors of a product with time are sampled on their own, which spares a costly factor in t alone.
+      if (node?.onTime && node.op === "mul" && !isInitial) return true;
       if (node && (isInitial || !reachable([node]).every(isArithmetic))) profiles.add(node);
       // A factor in time may hide the rest at the moments that are sampled.
       return !node || node.onTime;
