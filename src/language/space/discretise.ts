@@ -20,6 +20,7 @@ import {
 import { Boundaries, type Boundary, endsIn } from "./conditions.js";
 import { readDomain } from "./domain.js";
 import { FIELD, Fields, POSITION, STATE, TIME } from "./fields.js";
+import { isBetweenJumps } from "./jumps.js";
 import { PARTIAL } from "./notation.js";
 import { type Place, Sampling } from "./sampling.js";
 
@@ -223,15 +224,14 @@ export class Discretisation {
     return hasCoefficient && fields.ordersIn([flux]).get(target.name)?.[axis] === order - 1 ? flux : undefined;
   }
 
-  /** At the start, fields are read from their initial values alone, which a polynomial through the boundary's would bend. */
+  /** Where a field jumps or starts, it is read without its conditions, as a polynomial through them would bend. */
   private addOutputs({ token }: Statement): void {
     const { fields, sampling, axes } = this;
-    const [span] = ofKind(this.written, "span");
-    const hasStarted = span && axes[0] instanceof GaussPieces && operation(token, "gt", named(token, "t"), span.start);
+    const isSettled = axes[0] instanceof GaussPieces && isBetweenJumps(this.written, fields, token);
     const shown = (syntax: Syntax, place: Place): Syntax => {
       const later = sampling.at(syntax, place);
-      if (!hasStarted || !(fields.dependence(syntax) & STATE)) return later;
-      return operation(token, "if", hasStarted, later, sampling.at(syntax, { ...place, inner: true }));
+      if (!isSettled || !(fields.dependence(syntax) & STATE)) return later;
+      return operation(token, "if", isSettled, later, sampling.at(syntax, { ...place, inner: true }));
     };
     for (const [name, { value }] of fields.definitions) {
       const dependence = fields.dependence(value);

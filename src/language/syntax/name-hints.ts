@@ -22,6 +22,8 @@ const OTHER_SPELLINGS = new Map(
 const ADVICE = new Map(
   Object.entries({
     e: ' For a power of Euler\'s number, write "exp(x)"; otherwise define it: "e = …".',
+    erf: ' Define it: "erf(x) = sign(x)*(1 - exp(-x^2)*mittagLeffler(-abs(x), 0.5))".',
+    erfc: ' Define it: "erfc(x) = exp(-x^2)*mittagLeffler(-x, 0.5)".',
     log2: ' Define it: "log2(x) = log(x)/log(2)".',
     log1p: ' Define it: "log1p(x) = log(1 + x)".',
     expm1: ' Define it: "expm1(x) = exp(x) - 1".',

@@ -242,6 +242,27 @@ test("the early steps of a sudden start are resolved where they are asked for, a
     expect(friction * sqrt(PI * whole.t[k + 1])).toBeCloseTo(1, 5);
 });
 
+test.each([
+  "u(0, t) = 1; u(x, 0) = 1; at 0.5: u = 0",
+  "u(0, t) = 1; u(x, 0) = 1; every 0.4 from 0.1: u = if(t > 0.3, 0, 1)",
+  "on = t >= 0.5; u(0, t) = on; u(x, 0) = 0",
+])("the row at a sudden change is right: %s", (text) => {
+  const model = parseModel(`space x in 0 .. 1; t = 0 .. 0.8; u' = u_xx; u_x(1, t) = 0; ${text}`);
+  const [atChange, later] = solve(model, { times: [0.5, 0.8] }).get("u(0.01)");
+  const modes = [0.5, 1.5, 2.5].map((k) => (2 / (k * PI)) * sin(k * PI * 0.01) * exp(-0.3 * (k * PI) ** 2));
+  expect(atChange).toBeCloseTo(0, 7);
+  expect(later).toBeCloseTo(1 - modes[0] - modes[1] - modes[2], 6);
+});
+
+test("the formula that is offered for erfc gives Stokes's solution", () => {
+  const text =
+    "space y in 0 .. inf; t = 0 .. 1; u' = u_yy; u(0, t) = 1; u(inf, t) = 0; u(y, 0) = 0; gap = u(1, t) - erfc(0.5)";
+  const formula = "erfc(x) = exp(-x^2)*mittagLeffler(-x, 0.5)";
+  expect(() => parseModel(text)).toThrow(formula);
+  const solution = solve(parseModel(`${text}; ${formula}`), { times: [1] });
+  expect(solution.get("gap")[0]).toBeCloseTo(0, 6);
+});
+
 test("the row after the jump at the start is resolved", () => {
   // The local term alone gives u = (1 − α)·u_xx there.
   const text = `operator CF; ${LINE}; D^0.9999 u = u_xx; u(0, t) = 1; u(1, t) = 0; u(x, 0) = 0`;
