@@ -4,7 +4,7 @@ export interface Place {
   readonly to: number;
   readonly before: string;
   readonly after: string;
-  /** Set where `D^1` would be the ordinary derivative, and the operator's order 1 is not. That is then `D^(1/1)`. */
+  /** Set where 1 must be `(1/1)`: `D^1` ignores a normalization, and the `1,0.8` of `D^{1,0.8}` is ambiguous. */
   readonly wholeAsRatio?: boolean;
 }
 

@@ -38,10 +38,11 @@ test("a transfer function is drawn, and compared in a power that is a parameter"
 });
 
 test.each([
-  // At order 1 these are y′ + y/2 = −y, and y′ = −0.8·t^−0.2·y.
+  // At order 1 these are y′ + y/2 = −y, and y′ = −0.8·t^−0.2·y, and 2·y′ = −y.
   ["operator tempered(0.5); D^0.9 y = -y", Math.exp(-3)],
   ["operator FFP(0.8); D^(0.9) y = -y", Math.exp(-(2 ** 0.8))],
   [String.raw`{}^{FFP}_0 D_t^{0.9,0.8}\,y = -y`, Math.exp(-(2 ** 0.8))],
+  ["operator CF continuous; normalization 2; D^0.9 y = -y", Math.exp(-1)],
 ])("an order that is moved to 1 or compared with it keeps the operator of %s", (equation, exact) => {
   const model = equation + REST;
   const atOne = moved(model, { "order of y": 1 });

@@ -50,7 +50,7 @@ function placeOf(term: WrittenTerm, statement: Statement, source: string): Place
   // The operator's parameters follow the order in `D^{0.9, 0.8}`.
   const next = term.tokens[2]?.value === "(" ? term.tokens[groupEnd(term.tokens, 3)] : undefined;
   if (term.isExponent && next?.value === ",")
-    return { from: term.tokens[3].from, to: next.from, before: "", after: "" };
+    return { from: term.tokens[3].from, to: next.from, before: "", after: "", wholeAsRatio: true };
   const [old, { latex }] = [source.slice(from, to), term.tokens[0]];
   const [open, close] = latex || old.endsWith("}") ? "{}" : term.isExponent && old.endsWith(")") ? "()" : ["", ""];
   // Factors may stand side by side only in LaTeX, so a statement must not lose its last command.
@@ -70,11 +70,12 @@ function numberOf(order: Syntax): number {
   return order.kind === "operation" && order.op === "div" ? numberOf(order.args[0]) / numberOf(order.args[1]) : NaN;
 }
 
-/** Whether the order 1 may differ from the ordinary derivative, as it does under `tempered`. */
-const differsAtOne = ({ stated, operator }: Symbolic): boolean =>
-  stated.normalization !== undefined || choicesOf(stated, operator).some(({ name }) => OPERATORS[name].parameters);
-
-const isOrdinary = ({ order }: WrittenTerm): boolean => order.kind === "number" && Number.isInteger(order.value);
+/** Whether a derivative is ordinary, while the operator's order 1 is not. Another order there would change its kind. */
+function isApart({ order, isExponent }: WrittenTerm, { stated, operator }: Symbolic): boolean {
+  if (order.kind !== "number" || !Number.isInteger(order.value)) return false;
+  const hasParameters = choicesOf(stated, operator).some(({ name }) => OPERATORS[name].parameters);
+  return hasParameters ? !isExponent : stated.normalization !== undefined;
+}
 
 /** Every exponent of a `D`. An equation also gives its `y''` or `dy/dt`, unless that is a term beside a fractional one. */
 export function writtenOrders(source: string, { statements, written }: Plain, symbolic: Symbolic): WrittenOrder[] {
@@ -88,16 +89,16 @@ export function writtenOrders(source: string, { statements, written }: Plain, sy
     const { from } = written.tokens[0];
     nodesAt.set(from, (nodesAt.get(from) ?? new Set<Expr>()).add(nodeOf.get(target.name) as Expr));
   }
-  const wholeAsRatio = differsAtOne(symbolic);
+  const wholeAsRatio = symbolic.stated.normalization !== undefined;
   return written.flatMap((statement) => {
     const { tokens } = statement.written;
-    const derivatives = statement.written.derivatives.filter((term) => !(wholeAsRatio && isOrdinary(term)));
+    const derivatives = statement.written.derivatives.filter((term) => !isApart(term, symbolic));
     const own = derivatives.find(({ target }) => statement.kind === "equation" && target.token === statement.token);
     const describe = (term: WrittenTerm, copies = [term]): WrittenOrder => {
       const nodes = term === own ? [...(nodesAt.get(tokens[0].from) ?? [])] : [];
       const value = nodes.length === 1 ? symbolic.bindings.valueOf(nodes[0]) : numberOf(term.order);
       const isNumber = !Number.isNaN(value) && parametersIn(nodes).length === 0;
-      const places = copies.map((copy) => ({ ...placeOf(copy, statement, source), wholeAsRatio }));
+      const places = copies.map((copy) => ({ wholeAsRatio, ...placeOf(copy, statement, source) }));
       return { state: stateText(term), value, isNumber, isOwn: term === own, places };
     };
     const isFractional = ({ order }: WrittenTerm): boolean => !Number.isInteger(numberOf(order));
