@@ -2,16 +2,25 @@ import type { Token } from "../syntax/token.js";
 import { literal, named, ofKind, operation, type Statement, type Syntax } from "../syntax/tree.js";
 import { type Fields, TIME } from "./fields.js";
 
-/** A time within this share of a jump's is that of the jump. */
-const NEAR = 1e-13;
+/** Two sides that differ by less than this, beside their size and 1, are equal but for rounding. */
+const NEAR = 1e-12;
 
-/** The two sides of each comparison in a formula that depends on t alone. */
+/** A number and the nearest whole one. */
+function withNearest(x: Syntax): Syntax[] {
+  return [x, operation(x.token, "floor", operation(x.token, "add", x, literal(x.token, 0.5)))];
+}
+
+/** For each part of a formula that jumps with t alone: two sides that are equal where it does. */
 function switchesIn(syntax: Syntax, fields: Fields): (readonly Syntax[])[] {
   if (syntax.kind === "number" || !(fields.dependence(syntax) & TIME)) return [];
-  if (syntax.kind === "operation" && /^[lg][te]$/.test(syntax.op) && fields.dependence(syntax) === TIME)
-    return [syntax.args];
+  const { token, args } = syntax;
   const formula = syntax.kind === "reference" ? fields.definitions.get(syntax.name)?.value : undefined;
-  return [...syntax.args, ...(formula ? [formula] : [])].flatMap((part) => switchesIn(part, fields));
+  const pairs = [...args, ...(formula ? [formula] : [])].flatMap((part) => switchesIn(part, fields));
+  const op = syntax.kind === "operation" && fields.dependence(syntax) === TIME ? syntax.op : "";
+  if (/^([lg][te]|sign)$/.test(op)) pairs.push([args[0], args[1] ?? literal(token, 0)]);
+  if (op === "floor") pairs.push(withNearest(args[0]));
+  if (op === "mod") pairs.push(withNearest(operation(token, "div", ...args)));
+  return pairs;
 }
 
 /** A test that fails at the start, at the times of events, and where a boundary condition switches with t. */
@@ -24,12 +33,12 @@ export function isBetweenJumps(written: readonly Statement[], fields: Fields, to
   );
   for (const { token: word, args, from = span.start } of ofKind(written, "event")) {
     if (word.value === "at") pairs.push(...args.map((time) => [t, time]));
-    if (word.value !== "every") continue;
-    const periods = operation(token, "div", operation(token, "sub", t, from), args[0]);
-    pairs.push([periods, operation(token, "floor", operation(token, "add", periods, literal(token, 0.5)))]);
+    if (word.value === "every")
+      pairs.push(withNearest(operation(token, "div", operation(token, "sub", t, from), args[0])));
   }
   const differ = ([a, b]: readonly Syntax[]): Syntax => {
-    const near = operation(token, "mul", literal(token, NEAR), operation(token, "abs", a));
+    const size = operation(token, "add", literal(token, 1), operation(token, "abs", a));
+    const near = operation(token, "mul", literal(token, NEAR), size);
     return operation(token, "gt", operation(token, "abs", operation(token, "sub", a, b)), near);
   };
   return pairs

@@ -245,6 +245,8 @@ test("the early steps of a sudden start are resolved where they are asked for, a
 test.each([
   "u(0, t) = 1; u(x, 0) = 1; at 0.5: u = 0",
   "u(0, t) = 1; u(x, 0) = 1; every 0.4 from 0.1: u = if(t > 0.3, 0, 1)",
+  "u(0, t) = floor(2*t); u(x, 0) = 0",
+  "u(0, t) = mod(t + 0.5, 1) < 0.45; u(x, 0) = 0",
   "on = t >= 0.5; u(0, t) = on; u(x, 0) = 0",
 ])("the row at a sudden change is right: %s", (text) => {
   const model = parseModel(`space x in 0 .. 1; t = 0 .. 0.8; u' = u_xx; u_x(1, t) = 0; ${text}`);
