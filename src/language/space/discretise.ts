@@ -20,7 +20,6 @@ import {
 import { Boundaries, type Boundary, endsIn } from "./conditions.js";
 import { readDomain } from "./domain.js";
 import { FIELD, Fields, POSITION, STATE, TIME } from "./fields.js";
-import { isBetweenJumps } from "./jumps.js";
 import { PARTIAL } from "./notation.js";
 import { type Place, Sampling } from "./sampling.js";
 
@@ -45,6 +44,8 @@ export class Discretisation {
   readonly statements: Statement[];
   /** The formulas of the quantities that depend on fields, as they are shown: a field's at each node. */
   readonly outputs = new Map<string, Syntax>();
+  /** Stands in those formulas for a test that no field jumps at this time. */
+  readonly isSettled: Reference;
   private readonly axes: readonly Axis[];
   private readonly boundaries: Boundaries;
   private readonly bases = new Map<string, Basis[]>();
@@ -78,6 +79,7 @@ export class Discretisation {
     faults.raise();
     const derived = [...fields.definitions].filter(([, { value }]) => this.varies(value)).map(([name]) => name);
     this.mesh = { coordinates, divisions, fields: [...fields.states, ...derived] };
+    this.isSettled = named(lines[0].token, "t");
     this.addOutputs(lines[0]);
   }
 
@@ -227,7 +229,7 @@ export class Discretisation {
   /** Where a field jumps or starts, it is read without its conditions, as a polynomial through them would bend. */
   private addOutputs({ token }: Statement): void {
     const { fields, sampling, axes } = this;
-    const isSettled = axes[0] instanceof GaussPieces && isBetweenJumps(this.written, fields, token);
+    const isSettled = axes[0] instanceof GaussPieces && this.isSettled;
     const shown = (syntax: Syntax, place: Place): Syntax => {
       const later = sampling.at(syntax, place);
       if (!isSettled || !(fields.dependence(syntax) & STATE)) return later;

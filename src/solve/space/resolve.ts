@@ -258,7 +258,9 @@ class Resolver {
         ? `its error reaches ${formatError(error)} of its size`
         : `it fails at t = ${brief(problem.start + ours)}`;
     const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces ${reached}`;
-    const remedy = say`Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
+    const posing =
+      fine.failedAt === undefined ? "" : "Check its signs, and that an odd condition is where the flow comes in. ";
+    const remedy = say`${posing}Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
     const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
     return { problem, shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) } };
   }

@@ -247,10 +247,12 @@ test.each([
   "u(0, t) = 1; u(x, 0) = 1; every 0.4 from 0.1: u = if(t > 0.3, 0, 1)",
   "u(0, t) = floor(2*t); u(x, 0) = 0",
   "u(0, t) = mod(t + 0.5, 1) < 0.45; u(x, 0) = 0",
+  "held = 0; u(0, t) = held; u(x, 0) = 0",
   "on = t >= 0.5; u(0, t) = on; u(x, 0) = 0",
 ])("the row at a sudden change is right: %s", (text) => {
   const model = parseModel(`space x in 0 .. 1; t = 0 .. 0.8; u' = u_xx; u_x(1, t) = 0; ${text}`);
-  const [atChange, later] = solve(model, { times: [0.5, 0.8] }).get("u(0.01)");
+  const inputs = text.includes("held") ? { held: { t: [0, 0.5], values: [0, 1], hold: "previous" } } : undefined;
+  const [atChange, later] = solve(model, { times: [0.5, 0.8], inputs }).get("u(0.01)");
   const modes = [0.5, 1.5, 2.5].map((k) => (2 / (k * PI)) * sin(k * PI * 0.01) * exp(-0.3 * (k * PI) ** 2));
   expect(atChange).toBeCloseTo(0, 7);
   expect(later).toBeCloseTo(1 - modes[0] - modes[1] - modes[2], 6);
