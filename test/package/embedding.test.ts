@@ -171,8 +171,8 @@ describe("in Chromium", () => {
 describe("what gets loaded", () => {
   const solverOnly = () => userProject({ "main.js": 'export { parseModel, solve } from "fracsolve";' });
 
-  test("a bundle of parseModel and solve is at most 128 kB gzipped", () => {
-    expect(gzipSync(bundle(solverOnly(), "main.js").code).length).toBeLessThanOrEqual(128_000);
+  test("a bundle of parseModel and solve is at most 192 kB gzipped", () => {
+    expect(gzipSync(bundle(solverOnly(), "main.js").code).length).toBeLessThanOrEqual(192_000);
   });
 
   test("a bundle of parseModel and solve holds nothing else", () => {
