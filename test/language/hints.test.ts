@@ -112,7 +112,7 @@ test.each([
 test.each([
   ["ylag = Z(:,1)", "I(t - tau)"],
   ["ylag <- lagvalue(t - 1)", "I(t - tau)"],
-  [String.raw`x = \int_0^t y(s) ds`, "integral(x)"],
+  [String.raw`x = \int y(s) ds`, "integral(x)"],
   [String.raw`x = \ln y`, String.raw`\ln(y)`],
 ])("%s is told of %s", (text, form) => {
   expect(errorsOf(`${text}\ny' = 1${REST}`).map(({ reason }) => reason)).toEqual([expect.stringContaining(form)]);
@@ -226,12 +226,6 @@ test.each([
   );
 });
 
-test("the hint for an integral over a window gives that integral", () => {
-  const text = String.raw`x = \int_{t-2}^t y(s) ds${"\n"}y' = 1${REST}`;
-  const solution = solve(parseModel(text.replace(/.*/, `x = y_sum\n${quoted(errorsOf(text)[0])}`)));
-  expect(solution.get("x").at(-1)).toBeCloseTo(2.5, 8);
-});
-
 test.each([
   [String.raw`\pi = 2; \dot y = -\pi y`, Math.exp(-2)],
   [String.raw`Γ = 2; \dot y = -\Gamma (y + y)`, Math.exp(-4)],
@@ -287,11 +281,11 @@ test.each([
 test.each([
   [String.raw`x = \int_{t-a+b}^t y(s) ds`, "a = 3; b = 1; y(0) = 1; t = 0 .. 1"],
   [String.raw`x = \int_{t-a-b}^t y(s) ds`, "a = 1.5; b = 0.5; y(0) = 1; t = 0 .. 1"],
+  [String.raw`x = \int_{t-2}^t y(s) ds`, "y(0) = 1; t = 0 .. 1"],
   [String.raw`x = \int_{t-2}^t y(s) ds`, "y(5) = 1; t = 5 .. 6"],
-])("the hint for %s keeps its window, with %s", (text, rest) => {
-  const lines = quoted(errorsOf(`${text}\ny' = 1; ${rest}`)[0]);
-  const solution = solve(parseModel(`${lines}\ny' = 1; ${rest}`));
-  expect(solution.get("y_sum").at(-1)).toBeCloseTo(2.5, 8);
+])("%s needs no hint, and keeps its window with %s", (text, rest) => {
+  const solution = solve(parseModel(`${text}\ny' = 1; ${rest}`));
+  expect(solution.get("x").at(-1)).toBeCloseTo(2.5, 8);
 });
 
 // E_1/2(-1) = e·erfc(1).
