@@ -31,7 +31,8 @@ export const FEATURE_PARTS = {
     m.operator = `${r.pick("ABC", "CF")} continuous`;
   },
   changingDerivatives(m, r) {
-    m.operator = r.pick("conformable", `FFP(${r(0.7, 1.2)})`);
+    // FFE and FFM have no solution from t = 0 for τ < 1.
+    m.operator = r.pick("conformable", `FFP(${r(0.7, 1.2)})`, `${r.pick("FFE", "FFM")}(${r(1, 1.2)})`);
   },
   otherKernels(m, r) {
     m.operator = r.pick(`tempered(${r(0, 1)})`, `prabhakar(${r(0.3, 1)}, ${r(0, 0.45)}, ${r(-2, 0)})`);
@@ -58,6 +59,7 @@ export const FEATURE_PARTS = {
     ),
   neutralDelays(m, r, w) {
     m.orders.y = 1;
+    m.leftOfY = "y'";
     m.terms.y.push(`${r(-0.4, 0.4)}*${w.unit(1)}*${w.past("y'", r(1, 3))}`);
   },
   constantDelays(m, r, w) {
@@ -140,7 +142,8 @@ function draw(seed, features, { start = 0, scale = 1, clock = false, functions =
     lines: [],
     outputs: ["x", "y"],
   };
-  for (const feature of features) FEATURE_PARTS[feature](m, r, w);
+  if (features.includes("differences")) m.operator = "difference";
+  else for (const feature of features) FEATURE_PARTS[feature](m, r, w);
   return { ...m, lags };
 }
 
@@ -278,6 +281,12 @@ function outcomeOf(seed, features, form, times) {
     if (!/^(Model|Solve)Error$/.test(error.name)) throw error;
     return { text, error };
   }
+}
+
+/** A map's terms, as it is written plainly and in each other way that has whole times. */
+export function tryMap(seed) {
+  const forms = [{}, { start: 2020 }, { span: 4 * SPAN }, { clock: true }, { indexed: true }];
+  return forms.map((form) => outcomeOf(seed, ["differences"], form, [1, 2, 5, 8]));
 }
 
 /** Solves a seed's model both ways. `gap` is their largest difference; it is unset if either is refused. */

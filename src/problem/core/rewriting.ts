@@ -97,7 +97,7 @@ export class Rewriting extends HiddenStates {
     )
       throw this.refusal(
         index,
-        `has its order 1 both under ${operator} and as an ordinary derivative. Lower the order.`,
+        `has its order 1 both under ${operator} and as an ordinary derivative. Write both with a prime, or lower the order.`,
       );
     this.highest.push(orderOf(highest));
     this.chains.push(chain.map(({ node }) => node));
