@@ -6,12 +6,25 @@ import { models } from "../../src/index.js";
 import { CLI, fracsolve, scratchFolder } from "../support/cli.js";
 
 const IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4];
+const DRUG = "alpha = 0.9; k = 0.2; V = 10; dose = 1; D^alpha A = -k*A; A(0) = dose; conc = A/V; t = 0 .. 24";
+const LEVELS = `id,mg,hours,level
+a,200,1,10.58
+a,200,4,7.38
+a,200,9,5.28
+a,200,24,3.1
+b,300,0.5,17.9
+b,300,2,13.4
+b,300,6,7.9
+b,300,12,4.6
+`;
 
-/** A folder with sir.fde and cases.csv, and a function that runs a command line there. */
+/** A folder with the files that the help names, and a function that runs a command line there. */
 function study() {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, "sir.fde"), models["school-influenza"].source);
   writeFileSync(join(cwd, "cases.csv"), `day,in_bed\n${IN_BED.map((count, day) => `${day},${count}\n`).join("")}`);
+  writeFileSync(join(cwd, "drug.fde"), DRUG);
+  writeFileSync(join(cwd, "levels.csv"), LEVELS);
   return { cwd, run: (line) => fracsolve(line.split(" "), { cwd }) };
 }
 
