@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Tracer } from "../../src/analysis/bifurcation/plane/trace.js";
 import { analyze, bifurcate, models, parseModel, toCsv } from "../../src/index.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { plot } from "../../src/plot.js";
@@ -119,4 +120,13 @@ test("the shading also ends where no bifurcation does: at the singular rate of C
   expectShading({ ...growth, warnings: [] }, (alpha, r) => (1 - alpha) * r - 1);
   const model = parseModel("a = 1; b = 1; x' = a - b^2 - x; x(0) = 1; t = 0 .. 1");
   expectShading(bifurcate(model, { vary: { a: [-1, 1], b: [-1, 2] }, nonNegative: true }), (a, b) => a - b * b);
+});
+
+test("a region is not shaded across a curve that was lost", () => {
+  const locate = vi.spyOn(Tracer.prototype, "locate").mockReturnValue(undefined);
+  onTestFinished(() => locate.mockRestore());
+  // Only the corner with r·tau > π/2 is unstable.
+  const result = diagram("r = 1; tau = 1; y' = -r*y(t - tau); y(0) = 1", { r: [0.1, 1], tau: [0.1, 1.7] });
+  expect(isShaded(result, 0.99, 1.69)).toBe(false);
+  expect(result.warnings.join()).toMatch(/could not be followed.*not marked as stable/);
 });

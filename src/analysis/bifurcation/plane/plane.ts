@@ -10,7 +10,7 @@ import type { BifurcateOptions, Range } from "../options.js";
 import { sidesOf } from "../stretches.js";
 import { OFF_CENTRE, shareOf, survey, valueIn } from "../survey.js";
 import type { Bifurcation, CurvePoint, Region } from "../types.js";
-import { pointsInside, regionsBetween } from "./regions.js";
+import { contains, pointsInside, regionsBetween } from "./regions.js";
 import { apart, LONGEST_STEP, type PlanePoint, Tracer } from "./trace.js";
 
 /** Curves are first met on lines across the plane: through its middle, and at this share from each edge. */
@@ -30,6 +30,8 @@ export class Plane {
   /** The equilibria along each parameter, with the other held at whatever it was last set to. */
   private readonly axes: readonly Curve[];
   private readonly curves: { kind: Change["kind"]; points: PlanePoint[] }[] = [];
+  /** The places at which stability changes, and whose curves could not be followed. */
+  private readonly lost: Vector[] = [];
 
   constructor(
     private readonly model: Model,
@@ -75,6 +77,7 @@ export class Plane {
       guess[axis] = shareOf(axes[axis].range, valueAt(u));
       guess[1 - axis] = shareOf(axes[1 - axis].range, held);
       const start = tracer.locate(guess, 1 - axis, along);
+      if (!start && !isBorder && !amidUnstable) this.lost.push(guess);
       if (!start && !isBorder)
         this.warn(warning("lost-curve", `A curve through ${this.placeText(guess)} could not be followed.`));
       const covers = ({ kind: other, points }: (typeof curves)[number], w: Vector): boolean =>
@@ -131,8 +134,9 @@ export class Plane {
     return regionsBetween([...runs, ...joints]).filter((region) => {
       const places = pointsInside(region);
       const verdicts = places.map((place, k) => this.hasStable(place, k));
-      if (new Set(verdicts).size < 2) return verdicts[0];
-      const fact = `Stability changes near ${this.placeText(places[1] ?? places[0])} with no curve that was found`;
+      const lost = this.lost.find((place) => contains(region, place));
+      if (!lost && new Set(verdicts).size < 2) return verdicts[0];
+      const fact = `Stability changes near ${this.placeText(lost ?? places[1] ?? places[0])} with no curve that was found`;
       this.warn(warning("region-undecided", `${fact}, so that region is not marked as stable. Map it with sweep.`));
       return false;
     });

@@ -24,6 +24,8 @@ function heightAt(part: readonly Point[], x: number): number {
   return a[1] + ((b[1] - a[1]) * (x - a[0])) / (b[0] - a[0]);
 }
 
+const sideOf = (values: readonly number[], side: readonly number[]): Point[] => values.map((x, k) => [x, side[k]]);
+
 /** Cuts the unit square into regions that none of the lines crosses, by a sweep from left to right. */
 export function regionsBetween(lines: readonly (readonly Point[])[]): Region[] {
   const edges = [0, 1].map((y) => [0, 1].map((x) => [x, y]));
@@ -53,10 +55,15 @@ export function regionsBetween(lines: readonly (readonly Point[])[]): Region[] {
   return regions;
 }
 
+export function contains({ values, low, high }: Region, point: Point): boolean {
+  const [bottom, top] = [low, high].map((side) => heightAt(sideOf(values, side), point[0]));
+  return point[1] >= bottom && point[1] <= top;
+}
+
 /** Three points that lie well inside a region, or fewer where it is thin. */
 export function pointsInside({ values, low, high }: Region): [number, number][] {
   const width = values[values.length - 1] - values[0];
-  const sides = [low, high].map((side) => values.map((x, k) => [x, side[k]]));
+  const sides = [low, high].map((side) => sideOf(values, side));
   return [0.25, 0.5, 0.75].flatMap((share, k): [number, number][] => {
     const x = values[0] + share * width;
     const [bottom, top] = sides.map((side) => heightAt(side, x));
