@@ -4,7 +4,7 @@ import { countBefore } from "../numerics/bisect.js";
 import { roundingOf } from "../numerics/float.js";
 import type { Features } from "../problem/features.js";
 import { type Params, quantityName } from "../problem/model.js";
-import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
+import type { FiredEvent, Problem, SlidingStep, Space } from "../problem/problem.js";
 import { withPoints } from "../problem/space/points.js";
 import type { Mesh } from "../problem/space/space.js";
 import type { Diagnostic, Wording } from "../support/diagnostics.js";
@@ -29,7 +29,7 @@ interface Origin {
   readonly problem: Pick<
     Problem,
     "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
-  > & { readonly features?: Features; readonly space?: { readonly mesh: Mesh } | undefined };
+  > & { readonly features?: Features; readonly space?: Pick<Space, "mesh" | "resolvedAfter"> | undefined };
   readonly options?: { readonly points?: Points | undefined };
   readonly pieces: Pieces;
   readonly stats: Stats;

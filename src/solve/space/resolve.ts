@@ -1,6 +1,7 @@
 import type { Backend } from "../../kernels/backend.js";
 import { StepFailure } from "../../methods/method.js";
 import { distinct } from "../../numerics/arrays.js";
+import { search } from "../../numerics/lists.js";
 import type { Division } from "../../numerics/space/axis.js";
 import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { GAUSS_POINTS } from "../../numerics/space/mesh.js";
@@ -61,6 +62,11 @@ function checkTimes({ start, end, memories }: Problem, { schedule, reads }: Sett
   return Array.from(distinct(Float64Array.from([...times, ...(reads?.times ?? [])]))).filter(
     (t) => (t > start || (t === start && memories.size > 0)) && t <= end,
   );
+}
+
+/** See `Space.resolvedAfter`. */
+function nextChecked(times: number[], { start, end }: Problem, hasLayer: boolean): (time: number) => number {
+  return (time) => (time === start && !hasLayer ? start : (times[search(time, times)] ?? end));
 }
 
 const worstOf = (roughness: readonly Float64Array[]): number => Math.max(...roughness.flatMap((each) => [...each]));
@@ -222,11 +228,9 @@ class Resolver {
     return mesh.fields.includes(name) && !reachable([formula]).every(isSmoothInState);
   }
 
-  /** Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve. */
-  private earlyWarnings(fine: Trial): Diagnostic[] {
-    const { schedule, settings, times, problem } = this;
-    if (schedule || settings.reads?.only || times[0] === problem.start) return [];
-    if (fine.misfit() <= OVERSTATED * this.tolerance) return [];
+  private earlyWarnings(): Diagnostic[] {
+    const { schedule, settings, times } = this;
+    if (schedule || settings.reads?.only) return [];
     const fact = `the fields start with a layer of no width, so the steps before t = ${brief(times[0])} are not resolved in space.`;
     return [warning("early-layer", say`${fact} Any time that is listed in ${option("times")} is.`)];
   }
@@ -241,13 +245,16 @@ class Resolver {
     ]);
     const rough = derived.filter((name) => gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name));
     for (const name of rough) gaps.delete(name);
-    const problem = { ...fine.problem, quantities: refusing(rough, fine.problem.quantities) };
+    // Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve.
+    const hasLayer = times[0] !== fine.problem.start && fine.misfit() > OVERSTATED * tolerance;
+    const space = { ...(fine.problem.space as Space), resolvedAfter: nextChecked(times, fine.problem, hasLayer) };
+    const problem = { ...fine.problem, space, quantities: refusing(rough, fine.problem.quantities) };
     const [[worst, error]] = Array.from(gaps, ([name, each]) => [name, Math.max(0, ...each)] as const).sort(
       (a, b) => b[1] - a[1],
     );
     const [ours, theirs] = [fine, coarse].map(({ failedAt = problem.end }) => failedAt - problem.start);
     if (error <= tolerance && Math.abs(ours - theirs) <= Math.max(1e-5, tolerance) * ours)
-      return { problem, error, warnings: this.earlyWarnings(fine) };
+      return { problem, error, warnings: hasLayer ? this.earlyWarnings() : [] };
     const first = times.findIndex(
       (_, row) =>
         row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance),

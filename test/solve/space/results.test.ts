@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { fit, mittagLeffler, parseModel, Solution, solve, sweep, toCsv } from "../../../src/index.js";
 import { prepare } from "../../../src/results/figures/prepare.js";
+import { solvedFigure } from "../../../src/results/figures/solution.js";
 import { caseModel, casesIn } from "../../support/cases.js";
 
 const figureOf = (result) => prepare(result, {})[0];
@@ -106,4 +107,16 @@ test("a fit finds an order from scattered points, and names a row outside the sp
   expect(toCsv(result)).toMatch(/^t,x,quantity.*\n0.05,0.2,u,heat/);
   expect(() => fit(ROD, { t, columns: { x: x.with(3, 8), heat } }, options)).toThrow(/row 4: x = 8 is outside/);
   expect(() => fit(ROD, { t, columns: { heat } }, options)).toThrow(/column "x"/);
+});
+
+test.each([
+  ["at the start", "u(0, t) = 1"],
+  ["where a condition switches", "u(0, t) = if(t < 0.3, 0, 1)"],
+  ["at an event", "u(0, t) = w; w' = 0; w(0) = 0; at 0.3: w = 1"],
+])("a curve keeps to the maximum principle after a sudden change %s", (_, condition) => {
+  const text = `space x in 0 .. 1; D^0.7 u = u_xx; ${condition}; u(1, t) = 0; u(x, 0) = 0; v = u(0.01, t); t = 0 .. 1`;
+  const [{ y }] = solvedFigure(solve(parseModel(text)), { columns: ["v"] }).panels[0].series;
+  expect(Math.min(...y)).toBeGreaterThan(-1e-5);
+  expect(Math.max(...y)).toBeGreaterThan(0.98);
+  expect(Math.max(...y)).toBeLessThan(1);
 });
