@@ -2,7 +2,7 @@
 
 import type { MeasuredInput, MeasuredInputs } from "../problem/read-inputs.js";
 import { diagnosticsOf, refer, say, type Warn } from "../support/diagnostics.js";
-import { DataError } from "../support/errors.js";
+import { DataError, inFile } from "../support/errors.js";
 import type { WorkbookOptions } from "./options.js";
 import type { FileData } from "./read.js";
 import { EARLY_ROWS } from "./window.js";
@@ -68,7 +68,7 @@ export async function readInputSeries(
       firstDates.add(first);
       origins.set(series, options.startDate === undefined ? first : undefined);
     } catch (error) {
-      throw error instanceof DataError ? new DataError(say`${label}: ${error.wording}`) : error;
+      throw inFile(label, error);
     }
   }
   if (firstDates.size > 1 && sources.some(([, { options }]) => options.startDate === undefined))

@@ -106,6 +106,11 @@ export const WORKBOOK_OPTIONS = {
   sheet: { type: TEXT, help: "the sheet of a workbook; unset, the one that has the columns" },
 } as const satisfies OptionTable;
 
+const { columns: _columns, coordinates: _coordinates, constants: _constants, ...chosen } = WORKBOOK_OPTIONS;
+
+/** Those that are left to the user where a fit or an input names the columns. */
+export const DATA_OPTIONS = chosen;
+
 export type ReadOptions = OptionsOf<typeof READ_OPTIONS>;
 export type WorkbookOptions = OptionsOf<typeof WORKBOOK_OPTIONS>;
 export type DateFormat = NonNullable<ReadOptions["dateFormat"]>;

@@ -3,8 +3,9 @@ import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { SOLVE_OPTIONS, SOLVER_OPTIONS } from "../solve/options.js";
 import { type OptionReference, type Referrer, refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
-import { checkInteger, checkObject, show } from "../support/guards.js";
+import { checkInteger, show } from "../support/guards.js";
 import {
+  byName,
   callback,
   NAMES,
   type OptionsOf,
@@ -21,16 +22,6 @@ export type Bounds = readonly [lower: number, upper: number];
 const MOST_STARTS = 1e6;
 
 /** An object whose entries are checked once the model and the data are known. */
-function byName<Entry>(kind: "values" | "other"): OptionType<Readonly<Record<string, Entry>>> {
-  return {
-    kind,
-    check(name, value) {
-      checkObject(name, value);
-      return value as Record<string, Entry>;
-    },
-  };
-}
-
 const FORMULAS: OptionType<string | readonly string[]> = {
   kind: "other",
   check(name, formulas) {

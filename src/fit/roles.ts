@@ -1,16 +1,14 @@
-import { expressionsOf } from "../problem/core/expressions.js";
-import type { Problem, Symbolic } from "../problem/problem.js";
-import { type Expr, reachable } from "../symbolic/graph.js";
+import { solvedNodes } from "../problem/core/expressions.js";
+import type { Problem } from "../problem/problem.js";
+import { reachable } from "../symbolic/graph.js";
 
 /** What a parameter is, where it is no rate or size. `time` and `period` are those of an event. */
 export type Role = "order" | "delay" | "time" | "period" | undefined;
 
-const nodesOf = ({ stated }: Symbolic): readonly Expr[] => reachable(expressionsOf(stated), (node) => !node.onState);
-
 /** The order of each derivative and integral, as the model states them. Those of the core form follow from these. */
 export function statedOrders({ symbolic, orders }: Problem): number[] {
   if (!symbolic) return [...orders];
-  const terms = nodesOf(symbolic).filter(({ op }) => op === "derivative" || op === "integral");
+  const terms = solvedNodes(symbolic.stated).filter(({ op }) => op === "derivative" || op === "integral");
   const nodes = [...symbolic.stated.states.map(({ order }) => order.node), ...terms.map(({ args }) => args[1])];
   return [...symbolic.bindings.valuesOf(nodes)];
 }
@@ -23,7 +21,7 @@ export function timingRole({ symbolic }: Problem, name: string): Role {
   const timed = events.find(({ args }) => args.includes(node));
   if (timed) return timed.trigger === "at" ? "time" : "period";
   const before = graph.sub(graph.time, node);
-  return nodesOf(symbolic).some(({ op, args }) => op === "past" && args[1] === before) ? "delay" : undefined;
+  return solvedNodes(symbolic.stated).some(({ op, args }) => op === "past" && args[1] === before) ? "delay" : undefined;
 }
 
 /** Whether an event's time or condition depends on a parameter. Fitted values jump as the event passes their times. */

@@ -1,3 +1,4 @@
+import { clamp } from "../numerics/interval.js";
 import { evenBreaks, PANEL_NODES, Quadrature } from "../numerics/quadrature.js";
 import type { Window } from "../problem/problem.js";
 
@@ -79,8 +80,7 @@ export class WindowIntegral {
     const read = window.reads.findIndex((_, r) => times[r] !== times[count + r]);
     if (read < 0) return [() => evenBreaks(from, to, LEAST_PANELS), []];
     const [first, last] = [times[read], times[count + read]];
-    const place = (time: number): number =>
-      from + (to - from) * Math.min(1, Math.max(0, (time - first) / (last - first)));
+    const place = (time: number): number => from + (to - from) * clamp((time - first) / (last - first), 0, 1);
     const middle = place(pieces.complete);
     const ends = first < last ? [from, middle] : [middle, to];
     const old = (): number[] => {

@@ -57,3 +57,5 @@ export function halfWidth95(freedom: number): number {
   }
   return Math.tan(low);
 }
+
+export const meanOf = (values: ArrayLike<number>): number => sum(values) / values.length;

@@ -1,11 +1,11 @@
 // White noise stands in the expressions as an input. It passes through the core form, and is then split from the drift.
-import { warning } from "../support/diagnostics.js";
 
+import { warning } from "../support/diagnostics.js";
 import { ModelError } from "../support/errors.js";
 import { formatNumber } from "../support/rounding.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import { type Expr, type Graph, isConstant, reachable } from "../symbolic/graph.js";
-import { linearParts } from "../symbolic/linear.js";
+import { linearIn } from "../symbolic/linear.js";
 import { rewriteEquations } from "./core/expressions.js";
 import type { Equations, Located, NoiseInput, NoiseTerm } from "./equations.js";
 import type { Noise } from "./problem.js";
@@ -16,26 +16,19 @@ const FIRST_INPUT = 2 ** 29;
 export const noiseInput = (g: Graph, index: number): Expr => g.state(FIRST_INPUT + index);
 export const isNoiseInput = ({ op, value }: Expr): boolean => op === "state" && value >= FIRST_INPUT;
 
+const isOpaque = ({ onState, op }: Expr): boolean => !onState || op === "integral";
+
 /** The nodes on states that `roots` need, but for those within an integral. */
-const outsideIntegrals = (roots: readonly Expr[]): Expr[] =>
-  reachable(roots, ({ onState, op }) => !onState || op === "integral");
+const outsideIntegrals = (roots: readonly Expr[]): Expr[] => reachable(roots, isOpaque);
 
 export const whiteNoiseIn = (roots: readonly Expr[]): Expr[] => outsideIntegrals(roots).filter(isNoiseInput);
-
-/** `root` as [a, b] with root = a + b·input, if it is linear in that. */
-function linearIn(g: Graph, root: Expr, input: Expr): Expr[] | undefined {
-  const carriers = new Set([input]);
-  for (const node of outsideIntegrals([root]))
-    if (node.op !== "integral" && node.args.some((arg) => carriers.has(arg))) carriers.add(node);
-  return linearParts(g, root, input, (node) => carriers.has(node));
-}
 
 /** `root` as its drift, and the coefficient of each white noise in it. */
 function splitDrift(g: Graph, root: Expr, where: Located["where"]): { drift: Expr; coefficients: Map<Expr, Expr> } {
   const coefficients = new Map<Expr, Expr>();
   let drift = root;
   for (const input of whiteNoiseIn([root])) {
-    const parts = linearIn(g, drift, input);
+    const parts = linearIn(g, drift, input, isOpaque);
     if (!parts || whiteNoiseIn([parts[1]]).length > 0) {
       const name = g.names.get(input);
       throw new ModelError(
@@ -90,7 +83,7 @@ export function joinNoiseIntegrals(equations: Equations): Equations {
     let { rhs } = state;
     for (const integral of outsideIntegrals([rhs]).filter(({ op }) => op === "integral")) {
       const [integrand, order] = integral.args;
-      const parts = order !== g.one && whiteNoiseIn([integrand]).length > 0 && linearIn(g, rhs, integral);
+      const parts = order !== g.one && whiteNoiseIn([integrand]).length > 0 && linearIn(g, rhs, integral, isOpaque);
       if (!parts || !isConstant(parts[1])) continue;
       const { drift, coefficients } = splitDrift(g, integrand, state.order.where);
       let sum = drift === g.zero ? drift : g.apply("integral", drift, order);

@@ -1,7 +1,8 @@
 import { refer, say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
-import { checkChoice, checkKeys, checkNumbers, checkObject } from "../support/guards.js";
-import type { OptionsOf, OptionTable, OptionType } from "../support/options.js";
+import { checkChoice, checkKeys, checkNumbers } from "../support/guards.js";
+import type { OptionsOf, OptionTable } from "../support/options.js";
+import { byName } from "../support/options.js";
 import type { Input, Inputs } from "./inputs.js";
 import { continuousName, type Model, type Params, parameterName, resized } from "./model.js";
 
@@ -16,17 +17,9 @@ export interface MeasuredInput {
 
 export type MeasuredInputs = Readonly<Record<string, MeasuredInput>>;
 
-const SERIES: OptionType<MeasuredInputs> = {
-  kind: "other",
-  check(name, inputs) {
-    checkObject(name, inputs);
-    return inputs as MeasuredInputs;
-  },
-};
-
 export const INPUT_OPTIONS = {
   inputs: {
-    type: SERIES,
+    type: byName<MeasuredInput>(),
     flag: "input",
     help: "let a parameter follow a measured series: its times t, its values, and whether to hold each",
   },

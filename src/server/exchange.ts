@@ -1,5 +1,6 @@
 import { JSONRPCErrorCode } from "json-rpc-2.0";
 import { ControlError } from "../control/types.js";
+import { DATA_OPTIONS } from "../data/options.js";
 import { PARSE_OPTIONS } from "../language/parse-model.js";
 import type { Model } from "../problem/model.js";
 import { SolveError } from "../solve/solution.js";
@@ -14,7 +15,7 @@ import { type Files, readModel } from "./inputs.js";
 import { type Answer, CANCELLED, type Call, FAILED, type Notice, UNKNOWN_HANDLE } from "./messages.js";
 import { type Method, type Request, settableOptions } from "./method.js";
 import { byColumns, controlOutcome, type Outcome, solutionOutcome } from "./outcomes.js";
-import { DATA_OPTIONS, readIncluded, readInputs } from "./tables.js";
+import { readIncluded, readInputs } from "./tables.js";
 import { decode, encode, withLists } from "./values.js";
 
 /** What lasts from one request to the next. */

@@ -1,25 +1,19 @@
 // The tables that requests give, as files or as columns: data, measured inputs, and other programs' results.
+
 import { basename, extname } from "node:path";
 import Papa from "papaparse";
 import { readResults } from "../compare/read-results.js";
 import { type InputSource, readInputSeries } from "../data/input-series.js";
-import { WORKBOOK_OPTIONS, type WorkbookOptions } from "../data/options.js";
+import { DATA_OPTIONS, type WorkbookOptions } from "../data/options.js";
 import { type FileData, readData } from "../data/read.js";
 import type { MeasuredInput } from "../problem/read-inputs.js";
-import { type Diagnostic, refer, say, type Warn } from "../support/diagnostics.js";
-import { DataError, OptionError } from "../support/errors.js";
+import { type Diagnostic, refer, type Warn } from "../support/diagnostics.js";
+import { inFile, OptionError } from "../support/errors.js";
 import { checkKeys, checkObject, show } from "../support/guards.js";
 import type { Dialect } from "./dialects.js";
 import { asPath, type Files } from "./inputs.js";
 
 type Fields = Readonly<Record<string, unknown>>;
-
-export const {
-  columns: _columns,
-  coordinates: _coordinates,
-  constants: _constants,
-  ...DATA_OPTIONS
-} = WORKBOOK_OPTIONS;
 
 /** The names and the columns of `{ name: values }`, which must be equally long. A lone value is a column of one. */
 export function columnsOf(argument: string, table: unknown): [names: string[], columns: unknown[][]] {
@@ -95,7 +89,7 @@ export function readIncluded(files: Files, given: unknown, warn: Warn): unknown[
     try {
       return { name, ...readResults(isFile ? files.readBytes(asPath(data)) : asText(data), warnings) };
     } catch (error) {
-      throw error instanceof DataError ? new DataError(say`${String(isFile ? data : name)}: ${error.wording}`) : error;
+      throw inFile(String(isFile ? data : name), error);
     } finally {
       warnings.forEach(warn);
     }

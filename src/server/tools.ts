@@ -9,6 +9,7 @@ import { COMPARE_OPTIONS } from "../compare/options.js";
 import { optimalControl } from "../control/optimal-control.js";
 import { CONTROL_OPTIONS } from "../control/options.js";
 import { checkSameOrigin } from "../data/input-series.js";
+import { DATA_OPTIONS } from "../data/options.js";
 import { fit } from "../fit/fit.js";
 import { FIT_OPTIONS } from "../fit/options.js";
 import { PARSE_OPTIONS } from "../language/parse-model.js";
@@ -34,7 +35,7 @@ import { sweep } from "../sweep/node/sweep.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, SWEEP_OPTIONS } from "../sweep/options.js";
 import { method } from "./method.js";
 import { comparisonOutcome, controlOutcome, solutionOutcome, sweepOutcome } from "./outcomes.js";
-import { columnsOf, DATA_OPTIONS, readObservations } from "./tables.js";
+import { columnsOf, readObservations } from "./tables.js";
 
 const { exact: _exact, ...SUITE_OPTIONS } = COMPARE_OPTIONS;
 const {

@@ -15,6 +15,13 @@ export function emptyNodes(capacity: number, states: number): Nodes {
   return { t: new Float64Array(capacity), y: new Float64Array(capacity * states), rows: 0 };
 }
 
+/** Empties a block but for its last row, from which the next one goes on. */
+export function keepLastRow(block: Nodes, states: number): void {
+  block.t[0] = block.t[block.rows - 1];
+  block.y.copyWithin(0, (block.rows - 1) * states, block.rows * states);
+  block.rows = 1;
+}
+
 /** A copy of every `stride`-th row from row `first` on. */
 export function pickRows({ t, y, rows }: Nodes, states: number, first: number, stride: number): Nodes {
   if (stride === 1) return { t: t.slice(first, rows), y: y.slice(first * states, rows * states), rows: rows - first };

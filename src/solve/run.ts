@@ -20,7 +20,7 @@ import { Integration } from "./integration.js";
 import { LeakWatch } from "./leak.js";
 import type { SolveOptions } from "./options.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS } from "./options.js";
-import { emptyNodes } from "./output.js";
+import { emptyNodes, keepLastRow } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { problemFor, readTolerances, resolveSettings, type Settings } from "./settings.js";
 import { type Solution, stoppedAt } from "./solution.js";
@@ -212,9 +212,7 @@ export class Run {
         this.reportProgress(now);
         yield block;
         if (this.failure || done) return;
-        block.t[0] = this.time;
-        block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
-        block.rows = 1;
+        keepLastRow(block, n);
       }
     } finally {
       source.release();

@@ -9,7 +9,7 @@ import { withPoints } from "../problem/space/points.js";
 import type { Mesh } from "../problem/space/space.js";
 import type { Diagnostic, Wording } from "../support/diagnostics.js";
 import { diagnosticsOf, say, textsOf } from "../support/diagnostics.js";
-import { type FailureCode, OptionError, WordedError } from "../support/errors.js";
+import { type FailureCode, notFiniteText, OptionError, WordedError } from "../support/errors.js";
 import { checkFinite, show } from "../support/guards.js";
 import { checkOptions } from "../support/options.js";
 import type { Evaluator } from "../symbolic/tape.js";
@@ -164,7 +164,7 @@ export class Solution {
 
   #notFinite(state: string, value: number, row: number): SolveError {
     const time = this.t[row];
-    const message = `${state} is ${value} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`;
+    const message = notFiniteText(state, value, time);
     return new SolveError(message, { code: "not-finite", time, state, solution: this });
   }
 

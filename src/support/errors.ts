@@ -84,3 +84,11 @@ export type FailureCode =
   | "range"
   | "inaccurate"
   | "aborted";
+
+/** The same error, which names its file if it is about data. */
+export function inFile(name: string, error: unknown): unknown {
+  return error instanceof DataError ? new DataError(say`${name}: ${error.wording}`) : error;
+}
+
+export const notFiniteText = (name: string, value: number, time: number): string =>
+  `${name} is ${value} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`;

@@ -111,6 +111,17 @@ export const VALUES: OptionType<Readonly<Record<string, number>>> = {
   },
 };
 
+/** An object whose entries are checked where they are used. */
+export function byName<Entry>(kind: "values" | "other" = "other"): OptionType<Readonly<Record<string, Entry>>> {
+  return {
+    kind,
+    check(name, value) {
+      checkObject(name, value);
+      return value as Record<string, Entry>;
+    },
+  };
+}
+
 export function wholeFrom(least: number): OptionType<number> {
   return { kind: "number", check: (name, value) => checkInteger(name, value, least) };
 }

@@ -3,8 +3,8 @@ import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { PATH_OPTIONS, SOLVER_OPTIONS, TIME_OPTIONS } from "../solve/options.js";
 import { POINT_OPTIONS } from "../solve/space/options.js";
 import { type Referrer, refer } from "../support/diagnostics.js";
-import { checkObject } from "../support/guards.js";
 import {
+  byName,
   callback,
   FINITE,
   type OptionsOf,
@@ -36,17 +36,6 @@ export interface SweepProgress {
 
 /** The quantiles that bands show, unless others are asked for. */
 export const DEFAULT_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
-
-/** Values by name. The entries are checked as the design is made. */
-function byName<Values>(): OptionType<Readonly<Record<string, Values>>> {
-  return {
-    kind: "other",
-    check(name, value) {
-      checkObject(name, value);
-      return value as Record<string, Values>;
-    },
-  };
-}
 
 const REPORTS = typeWith<string | readonly string[]>(
   "names",

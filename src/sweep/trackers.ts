@@ -1,7 +1,7 @@
 import type { Nodes } from "../methods/method.js";
 import { isJump } from "../solve/pieces.js";
 import type { Run } from "../solve/run.js";
-import { ModelError, WordedError } from "../support/errors.js";
+import { ModelError, notFiniteText, WordedError } from "../support/errors.js";
 import { brief } from "../support/rounding.js";
 import type { Evaluator } from "../symbolic/tape.js";
 import { Cuts } from "./cuts.js";
@@ -11,7 +11,7 @@ import { CurveSummary } from "./summary.js";
 /** A run has no value for something that was asked of it. */
 export class NoValue extends WordedError {
   constructor(name: string, value: number, time: number) {
-    super(`${name} is ${value} at t = ${time}. Guard its formula, as in if(b > 0, a/b, 0).`);
+    super(notFiniteText(name, value, time));
   }
 }
 

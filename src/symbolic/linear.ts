@@ -1,4 +1,4 @@
-import { type Expr, fold, type Graph } from "./graph.js";
+import { type Expr, fold, type Graph, reachable } from "./graph.js";
 
 /** `root` as [a, b] with root = a + b·w. Undefined if it is not linear in w, or holds another node that `varies`. */
 export function linearParts(g: Graph, root: Expr, w: Expr, varies: (node: Expr) => boolean): Expr[] | undefined {
@@ -14,4 +14,12 @@ export function linearParts(g: Graph, root: Expr, w: Expr, varies: (node: Expr) 
     return op === "if" && c && a[1] === g.zero ? b.map((part, k) => g.choose(a[0], part, c[k])) : undefined;
   };
   return fold([root], split, (node) => !varies(node))[0];
+}
+
+/** The same, where all that does not hold `w` is a coefficient. It does not look into a node that `isOpaque`. */
+export function linearIn(g: Graph, root: Expr, w: Expr, isOpaque: (node: Expr) => boolean): Expr[] | undefined {
+  const holders = new Set([w]);
+  for (const node of reachable([root], isOpaque))
+    if (!isOpaque(node) && node.args.some((arg) => holders.has(arg))) holders.add(node);
+  return linearParts(g, root, w, (node) => holders.has(node));
 }

@@ -4,8 +4,6 @@ import { type Transfer, transferAt } from "../stability/transfer.js";
 /** A periodic function by its values at the nodes. */
 export type Samples = Float64Array;
 
-export const meanOf = (samples: Samples): number => samples.reduce((a, b) => a + b, 0) / samples.length;
-
 /** One period, as `count` equal cells. Each has a node at its centre, and the first node is at `origin`. */
 export class Cycle {
   /** For a cell in which the forcing switches: the middle of each piece, and its share of the cell. */

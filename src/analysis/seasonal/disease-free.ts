@@ -1,9 +1,10 @@
 import { largestMagnitude } from "../../numerics/eigenvalues.js";
+import { meanOf } from "../../numerics/statistics.js";
 import { conservedTotals, type Total } from "../../problem/conserved.js";
 import { ModelError } from "../../support/errors.js";
 import { Balance } from "../equilibria/balance.js";
 import type { Field } from "../field.js";
-import { type Cycle, doubled, meanOf, type Samples } from "./cycle.js";
+import { type Cycle, doubled, type Samples } from "./cycle.js";
 import type { Forced } from "./forced.js";
 import { PeriodicEquations, restricted } from "./operator.js";
 

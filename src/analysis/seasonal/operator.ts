@@ -1,8 +1,9 @@
 import { indices } from "../../numerics/eigenvalues.js";
 import { gmres } from "../../numerics/gmres.js";
 import { LU } from "../../numerics/lu.js";
+import { meanOf } from "../../numerics/statistics.js";
 import type { Transfer } from "../stability/transfer.js";
-import { type Cycle, meanOf, type Samples } from "./cycle.js";
+import type { Cycle, Samples } from "./cycle.js";
 
 /** Newton's method needs no more than this of each solve. */
 const TOLERANCE = 1e-4;

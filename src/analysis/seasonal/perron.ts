@@ -1,5 +1,6 @@
 import { eigenvalues, indices } from "../../numerics/eigenvalues.js";
-import { type Cycle, doubled, meanOf } from "./cycle.js";
+import { meanOf } from "../../numerics/statistics.js";
+import { type Cycle, doubled } from "./cycle.js";
 import { lessMean, type PeriodicEquations, type PeriodicTerm, scaled } from "./operator.js";
 
 const NEWTON_STEPS = 14;

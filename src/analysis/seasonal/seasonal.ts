@@ -1,4 +1,5 @@
 import { irreducibleBlocks, spectralRadius, submatrix } from "../../numerics/eigenvalues.js";
+import { meanOf } from "../../numerics/statistics.js";
 import { type Diagnostic, warning } from "../../support/diagnostics.js";
 import { ModelError } from "../../support/errors.js";
 import { brief } from "../../support/rounding.js";
@@ -7,7 +8,7 @@ import { checkFixedPeriods } from "../infection/fixed-periods.js";
 import type { Generation } from "../infection/next-generation.js";
 import { perronVector } from "../infection/sensitivity.js";
 import type { Epidemic } from "../rest.js";
-import { type Cycle, meanOf, type Samples } from "./cycle.js";
+import type { Cycle, Samples } from "./cycle.js";
 import { DiseaseFreeCycle, NO_CYCLE } from "./disease-free.js";
 import { Forced } from "./forced.js";
 import { meanMatrix, PeriodicEquations, type PeriodicTerm, restricted, scaled } from "./operator.js";

@@ -7,8 +7,8 @@ import type { ResultTable } from "../../compare/types.js";
 import { compareFigure } from "../../results/figures/compare.js";
 import { compareReport } from "../../results/reports/compare.js";
 import { comparisonTable, printedTable } from "../../results/tables/compare.js";
-import { type Diagnostic, say, textsOf } from "../../support/diagnostics.js";
-import { DataError, OptionError } from "../../support/errors.js";
+import { type Diagnostic, textsOf } from "../../support/diagnostics.js";
+import { inFile, OptionError } from "../../support/errors.js";
 import { NAMES, type OptionsOf, pickOptions, SWITCH } from "../../support/options.js";
 import { gridValues } from "../../sweep/design.js";
 import { PLOT_FLAGS } from "../flags/plot.js";
@@ -55,7 +55,7 @@ function loadResults(path: string): ResultTable {
   try {
     return { name: basename(path, extname(path)), ...readResults(chunksOf(path), warnings) };
   } catch (error) {
-    throw error instanceof DataError ? new DataError(say`${path}: ${error.wording}`) : error;
+    throw inFile(path, error);
   } finally {
     warnOf(textsOf(warnings));
   }

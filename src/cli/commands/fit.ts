@@ -1,5 +1,5 @@
 import { checkSameOrigin } from "../../data/input-series.js";
-import { WORKBOOK_OPTIONS } from "../../data/options.js";
+import { DATA_OPTIONS } from "../../data/options.js";
 import { fit } from "../../fit/fit.js";
 import { columnsToRead } from "../../fit/observations/positions.js";
 import { FIT_OPTIONS } from "../../fit/options.js";
@@ -7,8 +7,7 @@ import type { FitResult } from "../../fit/types.js";
 import { fitFigure } from "../../results/figures/fit.js";
 import { fitJson, fitReport } from "../../results/reports/fit.js";
 import { residualTable } from "../../results/tables/fit.js";
-import { say } from "../../support/diagnostics.js";
-import { DataError, OptionError } from "../../support/errors.js";
+import { inFile, OptionError } from "../../support/errors.js";
 import { type OptionsOf, pickOptions } from "../../support/options.js";
 import { readCovariates, readFormulas, readFree, readObserve, readWhere } from "../flags/fit.js";
 import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
@@ -23,8 +22,6 @@ import { emit, wantsJson, writeFile, writePlot, writeTable } from "../output.js"
 import type { Subcommand } from "../subcommand.js";
 import { clearProgress, showProgress, spelling, warnOf } from "../terminal.js";
 
-const { columns: _columns, coordinates: _coordinates, constants: _constants, ...DATA_FLAGS } = WORKBOOK_OPTIONS;
-
 const FLAGS = {
   ...FIT_OPTIONS,
   free: { ...FIT_OPTIONS.free, placeholder: "name[=low..high]", repeatable: true, read: readFree },
@@ -33,8 +30,8 @@ const FLAGS = {
   weights: { ...FIT_OPTIONS.weights, placeholder: "column=weight" },
   report: { ...FIT_OPTIONS.report, placeholder: "formulas", read: readFormulas },
   ...MODEL_FLAGS,
-  ...DATA_FLAGS,
-  where: { ...DATA_FLAGS.where, placeholder: "column=value", repeatable: true, read: readWhere },
+  ...DATA_OPTIONS,
+  where: { ...DATA_OPTIONS.where, placeholder: "column=value", repeatable: true, read: readWhere },
   ...INPUT_FLAGS,
   modelEncoding: MODEL_FLAGS.encoding,
   save: { ...outputFile([".fde"], "write the model with the fitted values to a .fde file"), updates: "model" },
@@ -67,11 +64,11 @@ async function run([name, path]: readonly string[], flags: Flags): Promise<void>
   let result: FitResult;
   try {
     const columns = columnsToRead(model, flags);
-    const data = await loadData(path, { ...pickOptions(DATA_FLAGS, flags), ...columns });
+    const data = await loadData(path, { ...pickOptions(DATA_OPTIONS, flags), ...columns });
     checkSameOrigin(inputs, data, flags.startDate);
     result = fit(model, data, { ...pickOptions(FIT_OPTIONS, { ...flags, inputs }), onProgress: showProgress() });
   } catch (error) {
-    throw error instanceof DataError && path !== "-" ? new DataError(say`${path}: ${error.wording}`) : error;
+    throw path === "-" ? error : inFile(path, error);
   }
   clearProgress();
   // The files come first, as a reader of the report may hang up. The report follows even if one of them fails.

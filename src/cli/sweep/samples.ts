@@ -1,7 +1,7 @@
 import { readColumns } from "../../data/columns.js";
 import { type Model, matchName, overridableNames, resized } from "../../problem/model.js";
-import { type Diagnostic, say, spell } from "../../support/diagnostics.js";
-import { DataError } from "../../support/errors.js";
+import { type Diagnostic, spell } from "../../support/diagnostics.js";
+import { DataError, inFile } from "../../support/errors.js";
 import type { SweepOptions } from "../../sweep/options.js";
 import { chunksOf } from "../input.js";
 import { spelling, warn } from "../terminal.js";
@@ -24,6 +24,6 @@ export function loadSamples(model: Model, { samplesFrom, decimal, params }: Swee
     for (const { wording } of warnings) warn(spell(wording, spelling));
     return Object.fromEntries(columns);
   } catch (error) {
-    throw error instanceof DataError ? new DataError(say`${samplesFrom}: ${error.wording}`) : error;
+    throw inFile(samplesFrom, error);
   }
 }

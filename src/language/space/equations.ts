@@ -3,7 +3,7 @@ import { type SpaceEquations, withoutPoint } from "../../problem/space/space.js"
 import { ModelError } from "../../support/errors.js";
 import { differentiate } from "../../symbolic/derivative.js";
 import { type Expr, type Graph, reachable } from "../../symbolic/graph.js";
-import { linearParts } from "../../symbolic/linear.js";
+import { linearIn } from "../../symbolic/linear.js";
 import type { Faults } from "../faults.js";
 import type { Scope } from "../scope.js";
 import { ofKind, type Statement, type Syntax } from "../syntax/tree.js";
@@ -14,17 +14,13 @@ import { isBetweenJumps } from "./jumps.js";
 /** An algebraic state whose right side is to vanish, in the form y = f. Where that is not linear in y, f is Newton's step. */
 function solvedFor(g: Graph, state: StateEquation): StateEquation {
   const { node: y, rhs: residual, order } = state;
-  const holders = new Set([y]);
   const isOpaque = ({ onState, op }: Expr): boolean => !onState || op === "past" || op === "integral";
-  for (const node of reachable([residual], isOpaque)) {
-    if (node.op === "derivative")
-      throw new ModelError(
-        "a boundary condition cannot hold a derivative in time. Give the end a state of its own.",
-        order.where,
-      );
-    if (!isOpaque(node) && node.args.some((arg) => holders.has(arg))) holders.add(node);
-  }
-  const [rest, slope] = linearParts(g, residual, y, (node) => holders.has(node)) ?? [];
+  if (reachable([residual], isOpaque).some(({ op }) => op === "derivative"))
+    throw new ModelError(
+      "a boundary condition cannot hold a derivative in time. Give the end a state of its own.",
+      order.where,
+    );
+  const [rest, slope] = linearIn(g, residual, y, isOpaque) ?? [];
   if (rest) return { ...state, rhs: g.div(g.neg(rest), slope) };
   return { ...state, rhs: g.sub(y, g.div(residual, differentiate(g, [residual], y)[0])) };
 }

@@ -2,6 +2,7 @@ import type { Past } from "../../history/past.js";
 import { NODES } from "../../kernels/radau.generated.js";
 import { ROW } from "../../kernels/step.js";
 import { MIDDLE, STAGES } from "../../kernels/step-constants.js";
+import { clamp } from "../../numerics/interval.js";
 import { LagrangeBasis } from "../../numerics/lagrange.js";
 import { dot } from "../../numerics/statistics.js";
 import type { Problem } from "../../problem/problem.js";
@@ -118,7 +119,7 @@ export class BetweenNodes {
     const span = nodes[STAGES] - nodes[0];
     let share = (middle - nodes[0]) / span;
     for (let round = 0; round < INVERSIONS && past.delays.times[delay].lag === undefined; round++)
-      share = Math.min(1, Math.max(0, share + (middle - this.interpolate(nodes, share)) / span));
+      share = clamp(share + (middle - this.interpolate(nodes, share)) / span, 0, 1);
     if (share >= this.first) return;
     const isUnseen = past.delays.times[delay].reads.some(([state, pair]) =>
       this.isUnseen(past.middleOf(piece, state), state, pair, share),

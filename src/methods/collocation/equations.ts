@@ -108,8 +108,11 @@ export class StageEquations implements DenseOutput, Groups {
       const kernel = kernels.get(i);
       const groups = known.get(kernel) ?? new Map<number, number>();
       known.set(kernel, groups);
-      if (!groups.has(order))
-        groups.set(order, Math.max(this.orders.push(order), this.kernelsOfGroups.push(kernel)) - 1);
+      if (!groups.has(order)) {
+        groups.set(order, this.orders.length);
+        this.orders.push(order);
+        this.kernelsOfGroups.push(kernel);
+      }
       return groups.get(order) as number;
     });
   }

@@ -2,6 +2,7 @@ import { gridPoint } from "../../numerics/float.js";
 import type { Figure } from "../../plot/figure.js";
 import { bindModel, type Model } from "../../problem/model.js";
 import { bandFigure } from "../../results/figures/sweep/sample.js";
+import { hasError } from "../../solve/check/limits.js";
 import type { SolveOptions } from "../../solve/options.js";
 import type { Run } from "../../solve/run.js";
 import { sweep } from "../../sweep/sweep.js";
@@ -17,7 +18,7 @@ export const isNoisy = (model: Model): boolean => bindModel(model).noise !== und
 export const takesSeed = (model: Model): boolean => isNoisy(model) || bindModel(model).space?.isRandom === true;
 
 /** For noise and for a map, the page's default method stands for the solver's own choice of method and steps. */
-export const choosesSteps = (model: Model): boolean => isNoisy(model) || bindModel(model).features.has("differences");
+export const choosesSteps = (model: Model): boolean => !hasError(bindModel(model));
 
 export function solverOptions(model: Model, { method, steps, rtol, seed }: PageState): SolveOptions {
   const draw = takesSeed(model) ? { seed } : {};

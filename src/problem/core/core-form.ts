@@ -4,11 +4,11 @@ import type { Warn } from "../../support/diagnostics.js";
 import { warning } from "../../support/diagnostics.js";
 import { ModelError } from "../../support/errors.js";
 import type { Bindings } from "../../symbolic/bindings.js";
-import { type Expr, reachable } from "../../symbolic/graph.js";
+import type { Expr } from "../../symbolic/graph.js";
 import { printExpr } from "../../symbolic/print.js";
 import type { Equations, Located } from "../equations.js";
 import { isSameOrder, slopesFor, wholeOr } from "../problem.js";
-import { expressionsOf, jumpsIn } from "./expressions.js";
+import { jumpsIn, solvedNodes } from "./expressions.js";
 import { jumpingHistories } from "./inline-history.js";
 import { choicesOf, hasLocalTerm, hasOwnIntegral, isWhole } from "./meaning.js";
 import { Rewriting } from "./rewriting.js";
@@ -20,11 +20,11 @@ export class CoreForm {
   private readonly plain: boolean;
 
   constructor(private readonly equations: Equations) {
-    const nodes = reachable(expressionsOf(equations), (node) => !node.onState);
+    const nodes = solvedNodes(equations);
     for (const node of nodes.filter(({ op }) => op === "derivative")) {
       this.terms.set(node.args[0].value, [...(this.terms.get(node.args[0].value) ?? []), node]);
     }
-    const isRewritten = ({ op, onState }: Expr): boolean => onState && /^(derivative|integral|past|definite)$/.test(op);
+    const isRewritten = ({ op }: Expr): boolean => /^(derivative|integral|past|definite)$/.test(op);
     const { states, events, varyingOrders } = equations;
     this.plain =
       states.length > 0 && !nodes.some(isRewritten) && !varyingOrders && !events.some(({ restarts }) => restarts);

@@ -13,7 +13,7 @@ export function expressionsOf({ states, derived, events, varyingOrders }: Equati
 }
 
 export const derivativesIn = (equations: Equations): Expr[] =>
-  reachable(expressionsOf(equations), (node) => !node.onState).filter(({ op }) => op === "derivative");
+  solvedNodes(equations).filter(({ op }) => op === "derivative");
 
 export const jumpsIn = ({ events }: Equations): boolean => events.some(({ jumps }) => jumps.size > 0);
 

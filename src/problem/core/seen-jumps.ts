@@ -1,10 +1,11 @@
 // An event is the limit of a short pulse. So a jump J of y at t* adds J·(t − t*)^−b/Γ(1 − b) to D^b y, wherever that is
 // not the leading derivative of y's own equation. A whole derivative that is itself a state does not change.
+
 import { ModelError } from "../../support/errors.js";
 import { brief, rounded } from "../../support/rounding.js";
 import type { Bindings } from "../../symbolic/bindings.js";
 import { type Expr, type Graph, isConstant, reachable, rewrite } from "../../symbolic/graph.js";
-import { linearParts } from "../../symbolic/linear.js";
+import { linearIn } from "../../symbolic/linear.js";
 import { printExpr } from "../../symbolic/print.js";
 import type { Equations, EventEquation } from "../equations.js";
 
@@ -93,9 +94,7 @@ export class SeenJumps {
   }
 
   private coefficient(residual: Expr, term: Expr): Expr | undefined {
-    const holds = new Set([term]);
-    for (const node of reachable([residual], isConstant)) if (node.args.some((arg) => holds.has(arg))) holds.add(node);
-    const slope = linearParts(this.g, residual, term, (node) => holds.has(node))?.[1];
+    const slope = linearIn(this.g, residual, term, isConstant)?.[1];
     return slope && isConstant(slope) ? slope : undefined;
   }
 

@@ -1,5 +1,6 @@
 import type { Coordinate, Division } from "../../numerics/space/axis.js";
 import type { SourceLocation } from "../../support/errors.js";
+import { groupsOf } from "../../support/groups.js";
 import type { Expr } from "../../symbolic/graph.js";
 
 /** A model's coordinates, and the states and derived quantities that depend on them. */
@@ -43,12 +44,8 @@ export function unknownsByField({
   space?: object | undefined;
 }): number[][] {
   if (!space) return [];
-  const groups = new Map<string, number[]>();
-  for (const [i, name] of states.entries()) {
-    const key = withoutPoint(name);
-    if (POINT.test(name) && !groups.get(key)?.push(i)) groups.set(key, [i]);
-  }
-  return [...groups.values()];
+  const unknowns = [...states.keys()].filter((i) => POINT.test(states[i]));
+  return groupsOf(unknowns, (i) => withoutPoint(states[i]));
 }
 
 /** Whether a column is the time or a coordinate, which a table has anyway. */

@@ -4,6 +4,7 @@ import type { Band, FitResult, FittedSeries, Profile, Report } from "../../fit/t
 import { concatenate } from "../../numerics/arrays.js";
 import { onePerCell } from "../../plot/envelope.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
+import { groupsOf } from "../../support/groups.js";
 import { formatNumber } from "../../support/rounding.js";
 
 /** A figure shows at most so many series. */
@@ -43,15 +44,15 @@ function fieldPanels(field: FittedSeries): ChartPanel[] {
   const { t, points = {}, column, observed, fitted, residuals } = field;
   const columns = [...Object.entries(points), ["t", t] as const];
   const [[label, x], ...others] = columns.sort(([, a], [, b]) => new Set(b).size - new Set(a).size);
-  const groups = new Map<string, number[]>();
-  for (const k of [...x.keys()].sort((a, b) => x[a] - x[b])) {
-    const name = others.map(([key, values]) => `${key} = ${formatNumber(values[k])}`).join(", ");
-    if (!groups.get(name)?.push(k)) groups.set(name, [k]);
-  }
+  const nameOf = (k: number): string => others.map(([key, values]) => `${key} = ${formatNumber(values[k])}`).join(", ");
+  const groups = groupsOf(
+    [...x.keys()].sort((a, b) => x[a] - x[b]),
+    nameOf,
+  );
   const marks = (kind: Series["kind"], values: Float64Array): Series[] =>
-    Array.from(groups, ([name, rows], color) => ({
+    groups.map((rows, color) => ({
       kind,
-      ...(groups.size <= MOST_NAMED && { name }),
+      ...(groups.length <= MOST_NAMED && { name: nameOf(rows[0]) }),
       color,
       x: rows.map((k) => x[k]),
       y: rows.map((k) => values[k]),

@@ -2,13 +2,14 @@
 
 import type { Backend } from "../../kernels/backend.js";
 import type { Draw } from "../../methods/method.js";
+import { meanOf } from "../../numerics/statistics.js";
 import type { Problem } from "../../problem/problem.js";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import { formatCount } from "../../support/rounding.js";
 import { Integration } from "../integration.js";
 import { option } from "../options.js";
-import { emptyNodes } from "../output.js";
+import { emptyNodes, keepLastRow } from "../output.js";
 import type { Settings } from "../settings.js";
 import { checkedCount } from "./limits.js";
 
@@ -58,17 +59,13 @@ function trialPath(
   for (const step of checkpoints) {
     while (integration.counters.steps < step && !integration.stopped && !integration.failure) {
       integration.advance(nodes, Math.min(attempts, step - integration.counters.steps));
-      nodes.t[0] = nodes.t[nodes.rows - 1];
-      nodes.y.copyWithin(0, (nodes.rows - 1) * n, nodes.rows * n);
-      nodes.rows = 1;
+      keepLastRow(nodes, n);
     }
     for (let i = 0; i < checkedCount(problem); i++) values.push(nodes.y[i]);
   }
   integration.release();
   return integration.failure ? undefined : [...values, nodes.t[0] - problem.start];
 }
-
-const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function squaredDeviations(values: number[]): number[] {
   const mean = meanOf(values);

@@ -6,7 +6,7 @@ import { Archive, type Saved } from "../../support/archive.js";
 import type { Wording } from "../../support/diagnostics.js";
 import { announce, type Diagnostic, say, spell, textsOf, warning } from "../../support/diagnostics.js";
 import type { FailureCode } from "../../support/errors.js";
-import { OptionError } from "../../support/errors.js";
+import { notFiniteText, OptionError } from "../../support/errors.js";
 import { checkFinite, checkObject, unknownName } from "../../support/guards.js";
 import { checkOptions } from "../../support/options.js";
 import { formatError } from "../../support/rounding.js";
@@ -138,7 +138,7 @@ export class Stepper {
     const value = new Float64Array(1);
     evaluate(Float64Array.of(this.#time), main.at(this.#time), value, 1);
     if (Number.isFinite(value[0])) return value[0];
-    const message = `${name} is ${value[0]} at t = ${this.#time}. Guard its formula, as in if(b > 0, a/b, 0).`;
+    const message = notFiniteText(name, value[0], this.#time);
     throw new SolveError(message, { code: "not-finite", time: this.#time, state: name, solution: this.#solution() });
   }
 

@@ -13,7 +13,7 @@ import { LIMITS } from "../../support/limits.js";
 import { brief, formatError } from "../../support/rounding.js";
 import { type Expr, reachable } from "../../symbolic/graph.js";
 import { isSmoothInState } from "../../symbolic/smoothness.js";
-import { VISIBLE } from "../check/limits.js";
+import { hasError, VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
 import { evenTimes, type Schedule, type Settings } from "../settings.js";
 import { firstBreaks, halved } from "./first-breaks.js";
@@ -107,7 +107,7 @@ class Resolver {
     return new Trial(
       this.remesh(divisions),
       this.times,
-      problem.noise || problem.features.has("differences") ? settings : adaptive,
+      hasError(problem) ? adaptive : settings,
       this.backend,
       options.signal,
     );

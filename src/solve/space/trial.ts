@@ -8,7 +8,7 @@ import { axisOf, combinations } from "../../numerics/space/mesh.js";
 import type { Problem, Space } from "../../problem/problem.js";
 import { type Mesh, nodeName, pointIn, pointName, withoutPoint } from "../../problem/space/space.js";
 import { Integration } from "../integration.js";
-import { emptyNodes, Sampler } from "../output.js";
+import { emptyNodes, keepLastRow, Sampler } from "../output.js";
 import { Pieces } from "../pieces.js";
 import type { Settings } from "../settings.js";
 
@@ -54,9 +54,7 @@ export class Trial {
     while (block.t[0] < problem.end && !integration.stopped && !integration.failure && !signal?.aborted) {
       integration.advance(block, ATTEMPTS);
       sampler.sample(block, samples);
-      block.t[0] = block.t[block.rows - 1];
-      block.y.copyWithin(0, (block.rows - 1) * n, block.rows * n);
-      block.rows = 1;
+      keepLastRow(block, n);
     }
     integration.release();
     this.reached = samples.rows;

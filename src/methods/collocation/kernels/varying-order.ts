@@ -2,10 +2,12 @@
 // weighs them for its own order. Row q of the step's matrix is that of A^α at stage q.
 //
 // As a derivative, D^α y = I^(1−α) y′. The modes then hold y′, and F = past + (hA)^−α·(Y − y) is solved for Y.
+
 import { SLOW_MODES } from "../../../history/exponentials.js";
 import type { ModeMemory } from "../../../history/mode-memory.js";
 import { ROW, TABLES, transform } from "../../../kernels/step.js";
 import { MIDDLE, STAGES, STEP } from "../../../kernels/step-constants.js";
+import { clamp } from "../../../numerics/interval.js";
 import { LagrangeBasis } from "../../../numerics/lagrange.js";
 import { LU } from "../../../numerics/lu.js";
 import type { VaryingOrder } from "../../../problem/core/kernel.js";
@@ -91,9 +93,9 @@ export class VaryingOrders implements StepKernel {
     for (let q = 1; q < ROW; q++) {
       const given = values[row + q];
       if (!(given >= 0 && given <= 1 + ROUNDING) && Number.isNaN(outside)) outside = given;
-      const defect = Math.min(1, Math.max(0, given)) - orders[q];
+      const defect = clamp(given, 0, 1) - orders[q];
       if (this.rounds > 1 && Math.abs(changes[q]) > 1e3 * ITERATION.change)
-        secants[q] = Math.min(SLOPE.most, Math.max(SLOPE.least, (defect - defects[q]) / changes[q]));
+        secants[q] = clamp((defect - defects[q]) / changes[q], SLOPE.least, SLOPE.most);
       defects[q] = defect;
       worst = Math.max(worst, Math.abs(defect));
     }
@@ -106,7 +108,7 @@ export class VaryingOrders implements StepKernel {
       return false;
     }
     for (let q = 1; q < ROW; q++) {
-      const order = Math.min(1, Math.max(0, isFirst ? values[row + q] || 0 : orders[q] - defects[q] / secants[q]));
+      const order = clamp(isFirst ? values[row + q] || 0 : orders[q] - defects[q] / secants[q], 0, 1);
       changes[q] = order - orders[q];
       orders[q] = order;
     }
