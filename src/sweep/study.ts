@@ -18,6 +18,7 @@ import { ModelError, OptionError, type WordedError } from "../support/errors.js"
 import { LIMITS } from "../support/limits.js";
 import { formatCount } from "../support/rounding.js";
 import { namedPoint } from "./design.js";
+import { Layers } from "./layers.js";
 import { Maxima } from "./maxima.js";
 import { option } from "./options.js";
 import { StepReader, TimeReader, valuesOn } from "./readers.js";
@@ -314,6 +315,8 @@ export class Study {
     const readers = this.readersFor(run, options, after);
     const schedule = scheduleOf(run, after);
     const sampler = schedule && new Sampler(schedule, run);
+    const resolvedAfter = run.problem.space?.resolvedAfter;
+    const layers = resolvedAfter && trackers.length > 0 ? new Layers(run, resolvedAfter) : undefined;
     const { warnings } = run;
     const general = warnings.length;
     samples.rows = 0;
@@ -321,6 +324,7 @@ export class Study {
       sampler?.sample(block, samples);
       for (const tracker of trackers) tracker.absorb(block);
       for (const reader of readers) reader?.absorb(block);
+      layers?.absorb(block);
       last.t[0] = block.t[block.rows - 1];
       last.y.set(block.y.subarray((block.rows - 1) * n, block.rows * n));
     }
@@ -338,7 +342,9 @@ export class Study {
     }
     for (const [k, term] of this.reports.terms.entries()) {
       if (term.of === undefined) continue;
+      const summary = this.trackers.get(term.of)?.summary;
       attempt(() => {
+        if (summary) layers?.check(term, summary);
         this.measured[k] = this.measure(run, term, readers[k]);
       });
     }
