@@ -26,7 +26,8 @@ const binary = readFileSync(new URL("../../build/kernels.wasm", import.meta.url)
 const memory = new WebAssembly.Memory({ initial: 32 });
 const { instance } = await WebAssembly.instantiate(binary, {
   env: { memory, abort: process.abort },
-  weights: Math as unknown as WebAssembly.ModuleImports,
+  weights: { pow: Math.pow },
+  random: { log: Math.log },
 });
 const { allocate, convolve } = instance.exports as Record<string, (...args: number[]) => number>;
 const weights = glWeights(-0.9, STEPS + 16);

@@ -81,7 +81,10 @@ function world(countries: number): Uint8Array {
 
 const [small, large] = [world(20), world(200)];
 const readings: Cell[][] = [];
-for (const [name, options] of Object.entries({ "One country": { where: { location: "Country 7" } }, "All rows": {} })) {
+for (const [name, options] of Object.entries({
+  "One country": { where: { location: "Country 7" } },
+  "All rows": { by: "location" },
+})) {
   const read = (file: Uint8Array) => () => readData(file, { columns: ["cases"], ...options });
   const { few, many } = await measure({ few: read(small), many: read(large) }, { samples: 3 });
   readings.push([name, formatTime(few), formatTime(many), verdict(many / few, { atMost: 12 })]);
