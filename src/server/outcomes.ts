@@ -61,11 +61,12 @@ function isFiniteIn(solution: Solution, name: string): boolean {
 
 /** A derived quantity that is not finite is left out. Asking for it with `get` gives the reason. */
 export function solutionOutcome(solution: Solution): Outcome {
-  const { t, warnings, ...fields } = solution;
-  const { states, derived } = solution.space ?? solution;
+  // Spreading the solution would also compute `values` and `nodes`, which repeat the table.
+  const { t, params, stats, events, error, space, warnings } = solution;
+  const { states, derived } = space ?? solution;
+  const fields = { states, derived, params, stats, events, error, space };
   const names = [...states, ...derived.filter((name) => isFiniteIn(solution, name))];
-  if (solution.space)
-    return { object: solution, fields: { ...fields, states, derived }, table: timeTable(solution, names), warnings };
+  if (space) return { object: solution, fields, table: timeTable(solution, names), warnings };
   // Going by way of rows would take as long as a small solve does.
   const table = { columns: ["t", ...names], values: [t, ...names.map((name) => solution.get(name))] };
   return { object: solution, fields, table, warnings };

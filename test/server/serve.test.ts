@@ -42,6 +42,13 @@ function start(...flags) {
 const column = ({ table }, name) => table.values[table.columns.indexOf(name)];
 
 describe("fracsolve serve", () => {
+  test("sends a solution's columns once, in its table", async () => {
+    const result = await start().call("solve", { model: "relaxation" });
+    expect(Object.keys(result).sort().join(" ")).toBe(
+      "derived error events format params states stats table version warnings",
+    );
+  });
+
   test("gives a field with a column for its coordinate", async () => {
     const result = await start().call("solve", { model: "plate-flow", times: [2], points: { y: [0, 0.7] } });
     expect(result.table.columns).toEqual(["t", "y", "v", "friction"]);
