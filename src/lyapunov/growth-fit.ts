@@ -26,9 +26,10 @@ export class GrowthFit {
       const part = Math.floor(a);
       const b = Math.min(x, part + 1);
       const middle = (a + b) / 2;
-      const area = (b - a) * (last[1] + slope * (middle - last[0]));
+      const length = b - a;
+      const area = length * (last[1] + slope * (middle - last[0]));
       means[part] += area;
-      moments[part] += area * (middle - part - 0.5) + (slope * (b - a) ** 3) / 12;
+      moments[part] += area * (middle - part - 0.5) + (slope * length * length * length) / 12;
       a = b;
     }
     last[0] = x;

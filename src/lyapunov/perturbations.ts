@@ -24,9 +24,8 @@ export class Perturbations {
   private readonly removed: Float64Array;
   private readonly earlier: Float64Array[];
   private readonly Q: Float64Array[];
-  /** R, column by column, and the length of each column. */
+  /** Column by column. A column of R is as long as that of V. */
   private readonly R: Float64Array[];
-  private readonly lengths: Float64Array;
   private readonly spacing: number;
   private due = -Infinity;
   /** How many earlier values are still to be taken, before which nothing can be measured. */
@@ -42,7 +41,7 @@ export class Perturbations {
     this.spacing = longestDelay(problem) / this.missing || SHORTEST_SPACING * (end - start);
     this.mixture = columns(count).map((column, k) => column.with(k, 1));
     [this.earlier, this.Q, this.R] = [this.missing * shown, (this.missing + 1) * shown, count].map(columns);
-    [this.logs, this.removed, this.lengths] = [0, 1, 2].map(() => new Float64Array(count));
+    [this.logs, this.removed] = [0, 1].map(() => new Float64Array(count));
   }
 
   /** Keeps the row that starts at y[at] among the earlier values, if it is time to. */
@@ -59,26 +58,26 @@ export class Perturbations {
 
   /** Factorises the row that starts at y[at], by the modified Gram–Schmidt process, and sets `logs`. */
   measure(y: Float64Array, at: number): void {
-    const { Q, R, earlier, lengths } = this;
+    const { Q, R, earlier } = this;
     const { shown, states } = this.problem;
     for (let k = 0; k < Q.length; k++) {
       const q = Q[k];
       for (let i = 0; i < q.length; i++) q[i] = i < shown ? y[at + (k + 1) * states.length + i] : earlier[k][i - shown];
-      lengths[k] = Math.sqrt(dot(q, q));
       for (let j = 0; j < k; j++) {
         R[k][j] = dot(Q[j], q);
         addMultiple(q, -R[k][j], Q[j]);
       }
       const size = Math.sqrt(dot(q, q));
       R[k][k] = size;
-      for (let i = 0; i < q.length; i++) q[i] /= size || 1;
+      // No column is measured against the last.
+      if (k < Q.length - 1 && size > 0) for (let i = 0; i < q.length; i++) q[i] /= size;
       this.logs[k] = Math.log(size) + this.removed[k];
     }
   }
 
   /** The first perturbation of which nothing is left beside those before it; −1 if there is none. */
   private get lost(): number {
-    return this.lengths.findIndex((length, k) => !(this.R[k][k] > DEPENDENT * length));
+    return this.R.findIndex((column, k) => !(column[k] > DEPENDENT * Math.sqrt(dot(column, column))));
   }
 
   checkSurvival(): void {
@@ -92,9 +91,14 @@ export class Perturbations {
 
   /** Call after `measure`. One that is lost may come back from the past, so it is waited for while that is possible. */
   get needsRescaling(): boolean {
-    const { lengths, R } = this;
-    if (lengths.some((length) => length > RANGE || (length > 0 && length < 1 / RANGE))) return true;
-    return lengths.some((length, k) => R[k][k] < SKEWED * length) && this.lost < 0;
+    const { R } = this;
+    let isSkewed = false;
+    for (let k = 0; k < R.length; k++) {
+      const length = Math.sqrt(dot(R[k], R[k]));
+      if (length > RANGE || (length > 0 && length < 1 / RANGE)) return true;
+      isSkewed ||= R[k][k] < SKEWED * length;
+    }
+    return isSkewed && this.lost < 0;
   }
 
   /** Multiplies V by R⁻¹ from the last `measure`, together with all that `holder` has of its past. */
