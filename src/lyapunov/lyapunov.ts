@@ -28,7 +28,7 @@ function kaplanYorke(exponents: readonly number[]): number | null {
 /** The Lyapunov spectrum along a model's solution. */
 export function lyapunov(model: Model, options: LyapunovOptions = {}): LyapunovSpectrum {
   checkOptions(LYAPUNOV_OPTIONS, options);
-  const solving = pickOptions(RUN_OPTIONS, options);
+  const solving = { ...pickOptions(RUN_OPTIONS, options), inputs: options.inputs };
   const problem = problemFor(model, solving);
   const { count = dimensionOf(problem), after, restart, params } = options;
   const { exponents, errors, settling, ...found } = exponentsOf(model, solving, { count, after, restart });

@@ -1,3 +1,4 @@
+import { INPUT_OPTIONS } from "../problem/read-inputs.js";
 import { SOLVE_OPTIONS, SOLVER_OPTIONS } from "../solve/options.js";
 import { type Referrer, refer } from "../support/diagnostics.js";
 import { FINITE, type OptionsOf, type OptionTable, POSITIVE, wholeFrom } from "../support/options.js";
@@ -15,6 +16,7 @@ export const LYAPUNOV_OPTIONS = {
     help: "forget the memory after each interval of this length, as published codes do; unset, it is kept",
   },
   ...RUN_OPTIONS,
+  ...INPUT_OPTIONS,
 } as const satisfies OptionTable;
 
 export type LyapunovOptions = OptionsOf<typeof LYAPUNOV_OPTIONS>;

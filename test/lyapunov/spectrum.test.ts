@@ -16,6 +16,12 @@ describe("with the memory kept", () => {
     expect([dimension, warnings]).toEqual([null, []]);
   });
 
+  test("under a measured input, the exponent of y' = b·y is the mean of b", () => {
+    const t = Array.from({ length: 201 }, (_, k) => k);
+    const inputs = { b: { t, values: t.map((k) => (k % 2 ? -0.1 : 0.5)) } };
+    expect(spectrum("b = 0; y' = b*y; y(0) = 1; t = 0 .. 200", { inputs }).exponents).toEqual(near([0.2], 4));
+  });
+
   test("Lorenz has Sprott's spectrum and dimension, and the exponents sum to the trace", () => {
     const { exponents, errors, dimension, settling } = spectrum(`
       x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z

@@ -4,10 +4,12 @@ import { spectrumFigure } from "../../results/figures/lyapunov.js";
 import { spectrumJson, spectrumReport } from "../../results/reports/lyapunov.js";
 import { spectrumTable } from "../../results/tables/lyapunov.js";
 import { type OptionsOf, pickOptions } from "../../support/options.js";
+import { INPUT_FILE_FLAGS, INPUT_FLAGS } from "../flags/inputs.js";
 import { TABLE_ENDINGS } from "../flags/paths.js";
 import { PLOT_FLAGS } from "../flags/plot.js";
 import { MODEL_ARGUMENT, MODEL_FLAGS, outputFlags } from "../flags/shared.js";
 import type { FlagTable } from "../flags/table.js";
+import { loadInputs } from "../load-inputs.js";
 import { loadModel } from "../load-model.js";
 import { wantsJson, writeFindings } from "../output.js";
 import type { Subcommand } from "../subcommand.js";
@@ -16,14 +18,17 @@ import { clearProgress, showProgress } from "../terminal.js";
 const FLAGS = {
   ...LYAPUNOV_OPTIONS,
   ...MODEL_FLAGS,
+  ...INPUT_FLAGS,
+  ...INPUT_FILE_FLAGS,
   ...outputFlags([".txt", ...TABLE_ENDINGS]),
   ...PLOT_FLAGS,
 } satisfies FlagTable;
 
 async function run([name]: readonly string[], flags: OptionsOf<typeof FLAGS>): Promise<void> {
   const json = wantsJson(flags);
-  const options = pickOptions(LYAPUNOV_OPTIONS, { ...flags, onProgress: showProgress() });
-  const result = lyapunov(await loadModel(name, flags), options);
+  const model = await loadModel(name, flags);
+  const inputs = await loadInputs(flags, pickOptions(INPUT_FILE_FLAGS, flags), model.span[0]);
+  const result = lyapunov(model, pickOptions(LYAPUNOV_OPTIONS, { ...flags, inputs, onProgress: showProgress() }));
   clearProgress();
   const text = json ? spectrumJson(result) : spectrumReport(result, name === "-" ? "the model" : name);
   await writeFindings(flags, text, spectrumTable(result), () => spectrumFigure(result), result.warnings);
