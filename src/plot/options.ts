@@ -114,7 +114,7 @@ export const STYLE_OPTIONS = {
   logY: { type: SWITCH, help: "make the y axes, or the colours of a map, logarithmic" },
   width: { type: LENGTH, help: "the width, in pixels or as 85mm, 17cm or 3.5in" },
   height: { type: LENGTH, help: "the height, in pixels or as 85mm, 17cm or 3.5in" },
-  fontSize: { type: within(4, 36), default: 9, help: "the size of the text, in points" },
+  fontSize: { type: within(4, 36), help: "the size of the text, in points; unset, 9, or 7 for a fit of many groups" },
   panels: { type: oneOf(["one", "each"] as const), help: "one panel for all quantities, or one for each" },
   perRow: { type: wholeFrom(1), help: "the number of panels side by side" },
   pick: { type: LETTERS, help: "keep only the panels with these letters, in this order" },

@@ -173,13 +173,13 @@ export function restyle(original: Figure, given: Style): Figure {
     said.add(text);
   };
   const style = { ...given, warn };
-  const { title, note, width, height, fontSize, grey } = style;
+  const { title, note, width = original.page?.width, height, fontSize, grey } = style;
   const chosen = picked(original.panels, style);
   const arranged = scaled(style.panels === "one" ? merged(chosen, style) : chosen, style);
   const { figure, unused } = typeset({ ...original, panels: arranged }, style.labels, style.greek);
   for (const name of unused) warn(warning("no-such-name", `the figure has nothing called "${name}" to label.`));
   const panels = labelled(labelled(figure.panels, "y", style), "x", style);
-  const zoom = fontSize / (POINTS_PER_PIXEL * TEXT_SIZE);
+  const zoom = fontSize ? fontSize / (POINTS_PER_PIXEL * TEXT_SIZE) : (original.page?.zoom ?? 1);
   const perRow = fittingPerRow(panels.length, zoom, style);
   return {
     title: title === undefined ? figure.title : markup(title),

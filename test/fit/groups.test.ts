@@ -89,6 +89,19 @@ describe("a fit by groups", () => {
     }
   });
 
+  test("of 60 groups is drawn on one journal page, with a name for each and a common scale of residuals", () => {
+    const result = fitRows(rows);
+    const series = Array.from({ length: 60 }, (_, k) => ({ ...result.series[k % 3], group: `s${k}` }));
+    const svg = plot({ ...result, series });
+    const [width, height] = /width="([\d.]+)" height="([\d.]+)"/.exec(svg).slice(1);
+    expect((width / 96) * 25.4).toBeCloseTo(180, 0);
+    expect((height / 96) * 25.4).toBeLessThan(236);
+    expect(svg.match(/>s\d+</g)).toHaveLength(60);
+    const largest = Math.max(...result.series.flatMap(({ residuals }) => [...residuals].map(Math.abs)));
+    for (const { attached, y } of fitFigure({ ...result, series }).panels)
+      if (attached) expect(y.max).toBeGreaterThan(largest);
+  });
+
   test("with nothing shared gives the separate fits, and with all shared one set of values", () => {
     const { params } = fitRows(rows, { shared: [] }).groups["7"];
     const own = { t: TIMES, columns: { level: TIMES.map((t) => level(2, t)) } };

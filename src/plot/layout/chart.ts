@@ -57,20 +57,22 @@ export function chartNotes(panel: ChartPanel): string[] {
   return hidden ? ["Values of 0 or less are left off logarithmic axes."] : [];
 }
 
+const unnumbered = (scale: Scale): Scale => ({ ...scale, ticks: scale.ticks.map((tick) => ({ ...tick, label: "" })) });
+
 export function chartPlot(panel: ChartPanel, room: Room, looks: Looks, bins: number): Plot {
-  const { width, height, powers, aboveStrip } = room;
+  const { width, height, powers, shares } = room;
   const ranges = rangesOf(panel);
   const equal = panel.equalScales && !ranges.some(({ log }) => log);
   const [across, up] = equal ? equalize(...ranges, width, height) : ranges;
   const x = scaleOf(across, width, "across", powers, panel.x.dates);
-  const y = panel.y.categories ? categoryScale(panel.y.categories, height) : scaleOf(up, height, "up", powers);
+  const own = panel.y.categories ? categoryScale(panel.y.categories, height) : scaleOf(up, height, "up", powers);
+  const y = shares?.y ? unnumbered(own) : own;
   return {
     x,
     y,
     right: widestLabel(x.ticks.slice(-1)) / 2,
     draw(canvas, box) {
-      const ticks = aboveStrip ? x.ticks.map((tick) => ({ ...tick, label: "" })) : x.ticks;
-      canvas.addFrame(box, { ...x, ticks }, y, { ruled: true });
+      canvas.addFrame(box, shares?.x ? unnumbered(x) : x, y, { ruled: true });
       canvas.add(seriesShapes(panel.series, looks, { box, x, y, bins, shared: panel.series.length > 1 }));
     },
   };

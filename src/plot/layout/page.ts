@@ -16,9 +16,11 @@ import { GREY, LIGHT, type Theme } from "./theme.js";
 const [PADDING, GAP, GUTTER] = [10, 6, 18];
 const [TITLE_SIZE, NOTE_SIZE] = [14, 11];
 const NARROWEST_PANEL = 210;
-const LOWEST_FRAME = 40;
+const [LOWEST_FRAME, LOWEST_STRIP] = [40, 22];
 /** More panels with strips than this are drawn small, at least so wide, and up to so many in a row. */
-const [MANY, NARROWEST_SMALL, SMALL_COLUMNS] = [4, 124, 6];
+const [MANY, NARROWEST_SMALL, SMALL_COLUMNS] = [4, 106, 8];
+/** They are fitted to a journal's page, which is 235 mm high, or to a wider one of its shape. */
+const PAGE = { height: 888, aspect: 1.3 };
 /** A strip's share of the height of a frame. */
 const STRIP = 0.4;
 
@@ -27,6 +29,7 @@ interface Grid {
   readonly width: number;
   readonly columns: number;
   readonly cellWidth: number;
+  readonly gutter: number;
   readonly frameHeight: number;
   /** Some axis has powers of ten. */
   readonly powers: boolean;
@@ -41,7 +44,8 @@ interface Cell {
   readonly yLabel: string[];
   /** The frame's width over its height, where the panel fixes that. */
   readonly aspect: number | undefined;
-  plot(width: number, height?: number, aboveStrip?: boolean): Plot;
+  readonly shares?: Room["shares"];
+  plot(width: number, height?: number, shares?: Room["shares"]): Plot;
   /** The panel that is attached below it. */
   readonly strip?: Cell;
 }
@@ -63,6 +67,12 @@ function leastHeight(panel: Panel, cellWidth: number): number {
 
 const isStrip = (panel: Panel | undefined): boolean => panel?.kind === "chart" && panel.attached === true;
 
+/** Whether two charts have an axis with the same fixed ends. */
+function isSameAxis(axis: "x" | "y", a: Panel, b: Panel | undefined): boolean {
+  if (a.kind !== "chart" || b?.kind !== "chart" || a[axis].min === undefined || a[axis].max === undefined) return false;
+  return (["label", "log", "min", "max"] as const).every((key) => a[axis][key] === b[axis][key]);
+}
+
 function gridFor(panels: readonly Panel[], wanted: number | undefined, perRow: number | undefined): Grid {
   const strips = panels.filter(isStrip).length;
   const count = panels.length - strips;
@@ -73,10 +83,11 @@ function gridFor(panels: readonly Panel[], wanted: number | undefined, perRow: n
   const width = wanted ?? (natural <= 1 ? 560 : Math.max(720, (small ? 160 : 250) * natural));
   const fitting = Math.floor(width / (small ? NARROWEST_SMALL : NARROWEST_PANEL));
   const columns = Math.max(1, Math.min(natural, perRow ?? fitting));
-  const cellWidth = (width - 2 * PADDING + GUTTER) / columns - GUTTER;
+  const gutter = small ? 0 : GUTTER;
+  const cellWidth = (width - 2 * PADDING + gutter) / columns - gutter;
   const tallest = count <= 1 ? 320 : square || count <= columns ? 240 : columns === 1 ? 140 : 170;
   const heights = [Math.min(tallest, 0.65 * cellWidth), ...panels.map((panel) => leastHeight(panel, cellWidth))];
-  return { width, columns, cellWidth, frameHeight: Math.round(Math.max(...heights)), powers: false };
+  return { width, columns, cellWidth, gutter, frameHeight: Math.round(Math.max(...heights)), powers: false };
 }
 
 function plotOf(panel: Panel, room: Room, looks: Looks, bins: number): Plot {
@@ -104,8 +115,7 @@ function cellOf(panel: Panel, letter: string, grid: Grid, shared: Looks | undefi
     xLabel: flat ? wrapText(panel.x.label, room, 2) : [],
     yLabel: flat ? wrapText(panel.y.label, frameHeight + LINE_HEIGHT, 2) : [],
     aspect: panel.kind === "chart" ? aspectOf(panel) : undefined,
-    plot: (width, height = frameHeight, aboveStrip = false) =>
-      plotOf(panel, { width, height, powers, aboveStrip }, looks, bins),
+    plot: (width, height = frameHeight, shares) => plotOf(panel, { width, height, powers, shares }, looks, bins),
   };
 }
 
@@ -115,7 +125,7 @@ function marginsOf(cells: readonly Cell[], cellWidth: number): [left: number, ri
   for (let before = 0; left + right > before; ) {
     before = left + right;
     for (const cell of cells.flatMap((each) => [each, each.strip ?? []].flat())) {
-      const plot = cell.plot(Math.max(40, Math.floor(cellWidth - before)));
+      const plot = cell.plot(Math.max(40, Math.floor(cellWidth - before)), undefined, cell.shares);
       const yAxis = cell.yLabel.length * LINE_HEIGHT + GAP + widestLabel(plot.y.ticks) + TICK_ROOM;
       left = Math.ceil(Math.max(left, yAxis, widestLabel(plot.x.ticks.slice(0, 1)) / 2));
       right = Math.ceil(Math.max(right, plot.right));
@@ -136,18 +146,18 @@ function drawYLabel(canvas: Canvas, lines: readonly string[], edge: number, midd
 
 /** Draws a cell whose left edge is at `edge`, and returns its foot. */
 function drawCell(canvas: Canvas, cell: Cell, edge: number, box: Box): number {
-  const { strip } = cell;
+  const { strip, shares } = cell;
   const centre = box.left + box.width / 2;
-  const below = box.top + box.height + TICK_ROOM + LINE_HEIGHT;
+  const below = box.top + box.height + (shares?.x ? 0 : TICK_ROOM + LINE_HEIGHT);
   canvas.frames.push(box);
-  cell.plot(box.width, box.height, strip !== undefined).draw(canvas, box);
+  cell.plot(box.width, box.height, shares).draw(canvas, box);
   if (cell.letter) canvas.addText([`(${cell.letter})`], edge, box.top - headHeight(cell), { anchor: "start" });
   canvas.addText(cell.title, centre, box.top - headHeight(cell));
   cell.legend.draw(canvas, centre, box.top - GAP - cell.legend.height);
   canvas.addText(cell.xLabel, centre, below);
   drawYLabel(canvas, cell.yLabel, edge, box.top + box.height / 2);
   if (!strip) return below + cell.xLabel.length * LINE_HEIGHT;
-  const height = Math.max(LOWEST_FRAME, Math.round(STRIP * box.height));
+  const height = Math.max(LOWEST_STRIP, Math.round(STRIP * box.height));
   return drawCell(canvas, strip, edge, { ...box, top: box.top + box.height + GAP + headHeight(strip), height });
 }
 
@@ -157,9 +167,10 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
   // Where only the first of a row has a label, all columns share the cost of its room.
   const isLabelledOnce =
     columns > 1 && cells.every(({ strip, yLabel }, k) => strip && yLabel.length === Number(k % columns === 0));
-  const indent = isLabelledOnce ? LINE_HEIGHT : 0;
-  const cellWidth = grid.cellWidth - indent / columns;
   const inColumn = (column: number): Cell[] => cells.filter((_, k) => k % columns === column);
+  const leftOf = (column: number): number => marginsOf(inColumn(column), grid.cellWidth)[0];
+  const indent = isLabelledOnce ? Math.max(LINE_HEIGHT, leftOf(0) - leftOf(1)) : 0;
+  const cellWidth = grid.cellWidth - indent / columns;
   const own = Array.from({ length: columns }, (_, column) => marginsOf(inColumn(column), cellWidth));
   own[0][0] -= indent;
   // Frames of one width get the same ticks.
@@ -170,7 +181,7 @@ function drawCells(canvas: Canvas, cells: readonly Cell[], grid: Grid, top: numb
     const row = cells.slice(first, first + columns);
     const frameTop = foot + (first > 0 ? GAP : 0) + Math.max(...row.map(headHeight));
     const feet = row.map((cell, column) => {
-      const edge = Math.round(PADDING + indent + column * (cellWidth + GUTTER));
+      const edge = Math.round(PADDING + indent + column * (cellWidth + grid.gutter));
       const [left, right] = margins[column];
       const room = Math.max(40, Math.floor(cellWidth - left - right));
       const width = Math.round(Math.min(room, (cell.aspect ?? Infinity) * frameHeight));
@@ -218,7 +229,10 @@ function drawPage(figure: Figure, grid: Grid, theme: Theme): Drawing {
     if (!isStrip(panels[k + 1])) return { ...cellAt(k), ...xLabel };
     // So does the first of a row of panels with strips.
     const yLabel = at % grid.columns > 0 && panels[places[at - 1]].y.label === panels[k].y.label ? { yLabel: [] } : {};
-    return { ...cellAt(k), xLabel: [], ...yLabel, strip: { ...cellAt(k + 1), ...xLabel, ...yLabel } };
+    const before = at % grid.columns > 0 ? panels[k - 1] : undefined;
+    const shares = { x: isSameAxis("x", panels[k], below), y: isSameAxis("y", panels[k + 1], before) };
+    const strip = { ...cellAt(k + 1), ...xLabel, ...yLabel, shares };
+    return { ...cellAt(k), xLabel: [], ...yLabel, shares: { x: true }, strip };
   });
   top = drawCells(canvas, cells, grid, top);
   const notes = wrapText(notesOn(figure), room, 12, NOTE_SIZE);
@@ -244,11 +258,12 @@ export function layOut(figure: Figure, width?: number, theme: Theme = figure.pag
   let grid = gridFor(panels, width ?? (page.width && page.width / zoom), page.perRow);
   grid = { ...grid, powers: needsPowers(panels, grid) };
   let drawing = drawPage(figure, grid, theme);
-  if (page.height === undefined) return drawing;
-  const height = page.height / zoom;
   const strips = panels.filter(isStrip).length;
+  const tallest = strips > MANY ? Math.max(PAGE.height / zoom, PAGE.aspect * grid.width) : Infinity;
+  if (page.height === undefined && drawing.height <= tallest) return drawing;
+  const height = page.height === undefined ? tallest : page.height / zoom;
   const frames = Math.ceil((panels.length - strips) / grid.columns) + STRIP * Math.ceil(strips / grid.columns);
   const change = Math.floor((height - drawing.height) / frames);
   drawing = drawPage(figure, { ...grid, frameHeight: Math.max(LOWEST_FRAME, grid.frameHeight + change) }, theme);
-  return { ...drawing, height: Math.max(height, drawing.height) };
+  return page.height === undefined ? drawing : { ...drawing, height: Math.max(height, drawing.height) };
 }

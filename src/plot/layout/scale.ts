@@ -25,8 +25,8 @@ export const BARE: Scale = { min: 0, max: 1, log: false, ticks: [] };
 
 /** What a panel's content is fitted to. */
 export interface Room {
-  /** A strip below has the numbers of the x axis. */
-  readonly aboveStrip?: boolean;
+  /** The axes that a neighbour numbers. */
+  readonly shares?: { readonly x?: boolean; readonly y?: boolean };
   readonly width: number;
   readonly height: number;
   /** Some axis of the figure has powers of ten. */

@@ -29,8 +29,8 @@ const TANGLED = 20;
 /** The swings of a curve merge where it travels this many times its height. */
 const BLOCK = 200;
 const BAR_HEIGHT = 0.7;
-/** More points than this get small markers. */
-const [FEW_MARKERS, SMALL_RADIUS] = [100, 1.75];
+/** More points than this get small markers, and so does a frame that is narrower than this. */
+const [FEW_MARKERS, NARROW_FRAME, SMALL_RADIUS] = [100, 100, 1.75];
 /** Higher levels lie on top. */
 const LEVELS = { shading: 1, bars: 2, lines: 3, markers: 4 };
 
@@ -122,7 +122,7 @@ function fills(outlines: readonly Point[][], fill: Required<Fill>, frame: Frame)
 }
 
 function markers(points: readonly Point[], look: Look, { box }: Frame): Layer {
-  const radius = points.length > FEW_MARKERS ? SMALL_RADIUS : MARKER_RADIUS;
+  const radius = points.length > FEW_MARKERS || box.width < NARROW_FRAME ? SMALL_RADIUS : MARKER_RADIUS;
   const shapes = points.filter(isInside).map((point) => markerAt(pointIn(box, point), look, radius));
   return { level: LEVELS.markers, shapes };
 }

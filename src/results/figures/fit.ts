@@ -2,6 +2,7 @@ import { calendarOf } from "../../data/calendar.js";
 import { dateOf } from "../../data/date-spelling.js";
 import type { Band, FitResult, FittedSeries, Profile, Report } from "../../fit/types.js";
 import { concatenate } from "../../numerics/arrays.js";
+import { boundsOf } from "../../numerics/interval.js";
 import { onePerCell } from "../../plot/envelope.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../plot/figure.js";
 import { groupsOf } from "../../support/groups.js";
@@ -9,6 +10,8 @@ import { formatNumber } from "../../support/rounding.js";
 
 /** A figure shows at most so many series. */
 const MOST_SERIES = 120;
+/** More series than this share axes, and are set in 7 points on a page 180 mm wide. */
+const [CROWDED, CROWDED_PAGE] = [16, { width: 680, zoom: 7 / 9 }];
 /** The axis of the residuals reaches so many times the largest, either way. */
 const RESIDUAL_ROOM = 1.3;
 /** A profile is drawn in so many pieces from each of its points to the next. */
@@ -138,19 +141,36 @@ function profilePanels([name, { profile }]: [string, Report]): ChartPanel[] {
   ];
 }
 
+/** Gives the series of each column one range of time, and one of residuals. Each has two panels, its fit and a strip. */
+function withCommonAxes(panels: readonly ChartPanel[]): ChartPanel[] {
+  const columnOf = (k: number): string => panels[k - (k % 2)].y.label;
+  return panels.map((panel, k) => {
+    const alike = panels.filter(
+      ({ x }, j) => j % 2 === k % 2 && columnOf(j) === columnOf(k) && x.label === panel.x.label,
+    );
+    const common = (axis: "x" | "y"): Axis => {
+      const [min, max] = boundsOf(alike.flatMap((each) => [each[axis].min ?? [], each[axis].max ?? []].flat()));
+      return panel[axis].min === undefined ? panel[axis] : { ...panel[axis], min, max };
+    };
+    return { ...panel, x: common("x"), y: common("y") };
+  });
+}
+
 /** Each series over its fitted curve and bands, with its residuals below; and then any profiles. */
 export function fitFigure({ params, groups, reports, series, orderOne }: FitResult): Figure {
   const estimates = Object.entries(params).map(([name, { value }]) => `${name} = ${formatNumber(value, 4)}`);
   const cut = series.length > MOST_SERIES && `The first ${MOST_SERIES} of the ${series.length} series are shown.`;
+  const isCrowded = series.length > CROWDED;
+  const fits = series
+    .slice(0, MOST_SERIES)
+    .flatMap((one, k) => (one.points ? fieldPanels(one) : seriesPanels(one, orderOne?.series[k])));
   return {
     title: `${groups ? "Fit by group" : "Fit"}${estimates.length > 0 ? ": " : ""}${estimates.slice(0, 5).join(", ")}${estimates.length > 5 ? ", …" : ""}`,
     panels: [
-      ...series
-        .slice(0, MOST_SERIES)
-        .flatMap((one, k) => (one.points ? fieldPanels(one) : seriesPanels(one, orderOne?.series[k]))),
+      ...(isCrowded ? withCommonAxes(fits) : fits),
       ...Object.entries({ ...params, ...reports }).flatMap(profilePanels),
     ],
     note: [orderOne?.verdict, cut].filter(Boolean).join(" ") || undefined,
-    ...(groups && { page: { letters: false } }),
+    ...(groups && { page: { letters: false, ...(isCrowded && CROWDED_PAGE) } }),
   };
 }
