@@ -84,20 +84,23 @@ export const COMPARE_OPTIONS = {
   steps: { type: STEP_COUNTS, help: "give a convergence table, with a row for each of these numbers of steps" },
   exact: {
     type: EXACT,
-    help: "a quantity's exact solution, as a formula in t and the parameters; unset, a checked solve stands for it",
+    help: "a quantity's exact solution, as a formula in t and the parameters; the default is an accurate solve",
   },
   norm: {
     type: oneOf(NORMS),
-    help: "the absolute error that is meant: final, max over the nodes, or l2; a table's default is max",
+    help: "the norm of the absolute error: final, max over the nodes, or l2; a convergence table uses max by default",
   },
   vary: { type: VARY, help: "repeat the table for each of these values of a parameter, such as an order" },
   include: { type: TABLES, help: "add another program's results: its errors, or its solutions over t" },
   grading: SOLVER_OPTIONS.grading,
-  backend: { type: oneOf(BACKEND_NAMES), help: "run on this back end alone; unset, timings use both and tables wasm" },
+  backend: {
+    type: oneOf(BACKEND_NAMES),
+    help: "use only this back end; by default, timed runs use both and other runs use wasm",
+  },
   seconds: {
     type: POSITIVE,
     default: 5,
-    help: "how long to take in all; more reaches finer steps. A convergence table is timed only if this is given",
+    help: "the total time; more time allows finer steps. A convergence table is timed only if this is given",
   },
   onProgress: {
     type: callback<(progress: { readonly fraction: number }) => void>(),

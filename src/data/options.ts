@@ -74,36 +74,40 @@ export const READ_OPTIONS = {
   startDate: {
     type: typeWith<string>("text", DATE_OR_TIME, isValue),
     placeholder: "date",
-    help: "the date of the span's start; unset, that of the earliest row kept",
+    help: "the date of the span's start; the default is the date of the earliest row that is kept",
   },
-  sumRows: { type: SWITCH, help: "add up the rows that share a time" },
+  sumRows: { type: SWITCH, help: "add up the rows that have the same time" },
   missingParts: {
     type: oneOf(["zero", "unknown"] as const),
-    help: "what a row that is missing from a sum stands for; with unknown, that time is left out",
+    help: "the value of a row that is missing from a sum; with unknown, that time is left out",
   },
-  replicates: { type: SWITCH, help: "fit each of the rows that share a time as a measurement of the whole" },
+  replicates: { type: SWITCH, help: "fit rows that have the same time as repeated measurements" },
   missing: { type: CODES, placeholder: "codes", help: "the numbers that stand for a gap, such as -999, or none" },
   lloq: { type: POSITIVE, help: "the lower limit of quantification, for cells such as BLQ" },
   shortRows: {
     type: oneOf(["pad", "drop"] as const),
     help: "for a row with too few cells: pad takes the last ones as empty, and drop leaves the row out",
   },
-  time: { type: COLUMN, placeholder: "column", help: "the column of times or dates, or YEAR,WEEK; unset, the first" },
+  time: {
+    type: COLUMN,
+    placeholder: "column",
+    help: "the column of times or dates, or YEAR,WEEK; the default is the first column",
+  },
   timeUnit: {
     type: oneOf(Object.keys(TIME_UNITS) as TimeUnit[]),
-    help: "the model's unit of time, where the rows have dates; unset, a day",
+    help: "the model's unit of time, if the rows have dates; the default is a day",
   },
   dateFormat: {
     type: oneOf([...FIELD_ORDERS, "serial", ...PERIODS]),
-    help: "how dates are written, where the rows leave a doubt",
+    help: "how dates are written, if the file is ambiguous",
   },
-  decimal: { type: oneOf(DECIMAL_MARKS), help: "the decimal mark, where the numbers leave a doubt" },
+  decimal: { type: oneOf(DECIMAL_MARKS), help: "the decimal mark, if the file is ambiguous" },
   encoding: { type: ENCODING, help: "the data file's encoding, such as gbk, where it is not UTF-8 or Windows-1252" },
 } as const satisfies OptionTable;
 
 export const WORKBOOK_OPTIONS = {
   ...READ_OPTIONS,
-  sheet: { type: TEXT, help: "the sheet of a workbook; unset, the one that has the columns" },
+  sheet: { type: TEXT, help: "the sheet of a workbook; the default is the one that has the columns" },
 } as const satisfies OptionTable;
 
 const { columns: _columns, coordinates: _coordinates, constants: _constants, ...chosen } = WORKBOOK_OPTIONS;

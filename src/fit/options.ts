@@ -57,12 +57,12 @@ export const FIT_OPTIONS = {
   covariates: {
     type: byName<string>("other"),
     flag: "covariate",
-    help: "with groups: the column from which a parameter takes its value in each",
+    help: "with groups: the column that gives a parameter's value in each group",
   },
   weights: {
     type: byName<number>("values"),
     flag: "weight",
-    help: "what a column's squared residuals, or its log-likelihood, are multiplied by",
+    help: "the weight of a column's squared residuals, or of its log-likelihood",
   },
   likelihood: {
     type: oneOf(["normal", "poisson", "negbin", "lognormal"] as const),
@@ -71,11 +71,11 @@ export const FIT_OPTIONS = {
   },
   intervals: {
     type: oneOf(["wald", "profile"] as const),
-    help: "wald, from the standard errors, or profile, from the likelihood itself; unset, wald where that holds",
+    help: "wald uses the standard errors, and profile uses the likelihood; the default is wald if it is reliable",
   },
   report: { type: FORMULAS, help: "also estimate these, with intervals: r0, or formulas such as 1/gamma" },
   ...OBSERVATION_OPTIONS,
-  starts: { type: STARTS, help: "the number of searches; unset, more are made until several agree" },
+  starts: { type: STARTS, help: "the number of searches; by default, more are made until several agree" },
   seed: { type: wholeFrom(0), default: 1, help: "chooses the starting points" },
   ...SOLVER_OPTIONS,
   ...INPUT_OPTIONS,

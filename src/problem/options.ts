@@ -18,7 +18,7 @@ export const BINDING_OPTIONS = {
   tEnd: { type: FINITE, help: "override the span's end" },
   operator: {
     type: OPERATOR,
-    help: "override what D^ means: caputo, ABC, CF, or another as its line has it, such as tempered(0.5)",
+    help: "override what D^ means: caputo, ABC, CF, or another operator, such as tempered(0.5)",
   },
 } as const satisfies OptionTable;
 

@@ -45,19 +45,23 @@ export const SOLVER_OPTIONS = {
   ...BINDING_OPTIONS,
   method: {
     type: oneOf(METHOD_NAMES),
-    help: "how to solve; unset, by collocation, by hat where the steps are given, or by trapezoid with noise",
+    help: "the method; the default is collocation, or hat if you give the steps, or trapezoid for noise",
   },
   rtol: { type: POSITIVE, default: 1e-8, help: "the relative tolerance of collocation" },
-  atol: { type: ONE_OR_EACH, help: "the absolute tolerance of collocation; unset, it follows each state's size" },
+  atol: { type: ONE_OR_EACH, help: "the absolute tolerance of collocation; by default, it follows each state's size" },
   maxStep: { type: POSITIVE, help: "the longest step of collocation, so that it cannot step over a short pulse" },
   steps: { type: wholeFrom(1), help: "the number of equal steps" },
-  h: { type: POSITIVE, help: "the largest equal step wanted, in place of their number" },
+  h: { type: POSITIVE, help: "use equal steps of at most this length" },
   grading: {
     type: GRADING,
-    help: "put node k of N at the share (k/N)^r of the span, with this r; for l1, pece and trapezoid",
+    help: "the exponent r of a graded mesh, whose node k of N is at (k/N)^r of the span; for l1, pece and trapezoid",
   },
   ...RESOLUTION_OPTIONS,
-  history: { type: oneOf(HISTORY_NAMES), default: "auto", help: "how equal steps sum the past" },
+  history: {
+    type: oneOf(HISTORY_NAMES),
+    default: "auto",
+    help: "how a fixed-step method computes its sum over the past",
+  },
   backend: {
     type: oneOf(BACKEND_NAMES),
     help: "where the arithmetic runs: wasm, the default, or ts, which is plain TypeScript",
@@ -93,7 +97,7 @@ export const SOLVE_OPTIONS = {
   ...POINT_OPTIONS,
   sensitivities: {
     type: NAMES,
-    help: "add the derivative of each quantity in each of these parameters or initial values",
+    help: "add the derivative of each quantity with respect to these parameters or initial values",
   },
   verify: { type: VERIFY, default: true, help: "check the answer" },
   onProgress: {

@@ -66,7 +66,7 @@ export const SWEEP_OPTIONS = {
     placeholder: "reports",
     help:
       "formulas of X(time), final(X), max(X), min(X), argmax(X), argmin(X), integral(X), r0, stable and lyapunov(k), " +
-      "or the lists peaks(X), argpeaks(X) and values(X); unset, each state's final",
+      "or the lists peaks(X), argpeaks(X) and values(X); the default is the final value of each state",
   },
   after: { type: FINITE, placeholder: "t", help: "leave the times before this out of reports, samples and plots" },
   at: { type: FINITE, placeholder: "t", help: "for r0 and stable: freeze the rates at this time" },
@@ -84,7 +84,7 @@ export const SWEEP_OPTIONS = {
 
 /** What the sweep of `fracsolve/node` takes besides. */
 export const NODE_OPTIONS = {
-  workers: { type: wholeFrom(1), help: "the number of threads; unset, one for each core" },
+  workers: { type: wholeFrom(1), help: "the number of threads; the default is one for each core" },
   queue: {
     // Nothing of a wrong value is repeated, since it may hold a password.
     type: { kind: "text", check: (_, address) => address as string } satisfies OptionType<string>,

@@ -38,7 +38,7 @@ const FLAGS = {
   ...CURVE_FLAGS,
   columns: {
     type: NAMES,
-    help: "the states, controls and derived quantities to print and plot; unset, the states and controls",
+    help: "the states, controls and derived quantities to print and plot; the default is the states and controls",
   },
 } satisfies FlagTable;
 

@@ -25,7 +25,7 @@ const PORT = typeWith<number>(
 );
 
 const FLAGS = {
-  port: { type: PORT, help: `the port on 127.0.0.1, or 0 for any; unset, ${DEFAULT_PORT} if it is free` },
+  port: { type: PORT, help: `the port on 127.0.0.1, or 0 for any; the default is ${DEFAULT_PORT} if it is free` },
   export: { type: TEXT, placeholder: "folder", help: "write the page's files there, for any file host" },
   encoding: MODEL_FLAGS.encoding,
 } satisfies FlagTable;

@@ -70,7 +70,7 @@ export const POINT_FLAGS = {
     ...POINT_OPTIONS.points,
     placeholder: "x=values",
     repeatable: true,
-    help: "where to give a field: a list x=0,0.5,1, a grid x=0..5:11, or a number of points x=101",
+    help: "the points at which a field is printed: a list x=0,0.5,1, a grid x=0..5:11, or a number of points x=101",
     read: readPoints,
   },
 } as const satisfies FlagTable;

@@ -48,7 +48,7 @@ export const SWEEP_FLAGS = {
     ...NODE_SWEEP_OPTIONS.vary,
     placeholder: "name=values",
     repeatable: true,
-    help: "a list 0.7,0.8,1, a grid 60..100:41 or a range to sample 60..100; end a range in :log to space it so; operator takes a list of names",
+    help: "a list 0.7,0.8,1, a grid 60..100:41 or a range to sample 60..100; add :log for a logarithmic scale; operator takes a list of names",
     read: readVaried,
   },
   report: { ...NODE_SWEEP_OPTIONS.report, type: NAMES, read: readFormulas },

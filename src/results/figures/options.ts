@@ -34,7 +34,7 @@ const PHASE: OptionType<Phase> = {
 
 /** What a figure of curves over time shows: that of a solution, a series or a control. */
 export const CURVE_OPTIONS = {
-  columns: { type: NAMES, help: "the quantities to plot; unset, the states" },
+  columns: { type: NAMES, help: "the quantities to plot; the default is the states" },
   phase: {
     type: PHASE,
     help: "two or three quantities to plot against each other, and not over time; x(t - tau) is a past value",

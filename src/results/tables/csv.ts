@@ -42,7 +42,7 @@ export const CSV_OPTIONS = {
   },
   table: {
     type: oneOf(["events", "coefficients", "trajectories", "bands", "prcc", "summary"] as const),
-    help: "another table than the usual one: a solution's events, a series' coefficients, or a sweep's trajectories, bands or prcc",
+    help: "which other table of the result to write, in place of its main one",
   },
   quantiles: { type: NUMBERS, default: DEFAULT_LEVELS, help: "the levels of a sweep's bands" },
 } as const satisfies OptionTable;
