@@ -129,8 +129,8 @@ export interface Noise {
 export interface Space extends SpaceEquations {
   /** The same problem at another resolution. Unset once a run has chosen one. */
   readonly remesh?: ((resolution: Resolution) => Problem) | undefined;
-  /** Set with the pieces that were chosen: from when on they resolve the layer that a start or a jump at `time` leaves. */
-  readonly resolvedAfter?: (time: number) => number;
+  /** On pieces: `quantities`, from just those unknowns that follow the equations, and not from the conditions. */
+  readonly unconditioned?: Problem["quantities"] | undefined;
 }
 
 export interface Symbolic {

@@ -24,6 +24,8 @@ import { emptyNodes, keepLastRow } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { problemFor, readTolerances, resolveSettings, type Settings } from "./settings.js";
 import { type Solution, stoppedAt } from "./solution.js";
+import { Layers } from "./space/layers.js";
+import { RESOLUTION_OPTIONS } from "./space/options.js";
 import { type Resolved, resolveSpace } from "./space/resolve.js";
 import { startWarnings } from "./start-warnings.js";
 import type { Stats } from "./stats.js";
@@ -45,6 +47,7 @@ export class Run {
   readonly settings: Settings;
   readonly method: Method;
   readonly pieces: Pieces;
+  readonly layers: Layers;
   /** These grow as the run goes on. Each warning is there once. */
   readonly warnings: Diagnostic[] = [];
   readonly fired: FiredEvent[] = [];
@@ -69,7 +72,7 @@ export class Run {
 
   /** `problem` has its values already, so `params`, `tEnd` and `operator` are not read. */
   constructor(
-    posed: Problem,
+    private readonly posed: Problem,
     readonly options: SolveOptions,
     /** With noise, the default steps are enough for an ensemble of so many paths. */
     paths = 1,
@@ -84,7 +87,6 @@ export class Run {
       ? resolveSpace(posed, { ...settings, steps }, options, this.backend)
       : { problem: posed };
     const { problem, warnings = [], schedule = settings.schedule } = this.resolved;
-    this.problem = problem;
     this.settings = {
       ...settings,
       steps,
@@ -92,7 +94,9 @@ export class Run {
       ...(problem !== posed && { tolerances: readTolerances(options, problem.shown) }),
     };
     this.method = METHODS[this.settings.method];
-    this.pieces = new Pieces(this.method.interpolant, this.problem.states.length, this.settings.tolerances.rtol);
+    this.pieces = new Pieces(this.method.interpolant, problem.states.length, this.settings.tolerances.rtol);
+    this.layers = new Layers(problem, this.pieces.degree, !this.method.adaptive, this.resolved.resolvedAfter);
+    this.problem = this.layers.problem;
     this.time = this.problem.start;
     this.leaks = new LeakWatch(problem);
     [...problem.warnings, ...this.settings.warnings, ...warnings, ...counterWarnings(problem)].forEach(this.warn);
@@ -111,12 +115,12 @@ export class Run {
 
   /** How to solve it again. A function's closure may have changed by then, so only a text can be. */
   get again(): Pick<Run, "problem" | "options"> | undefined {
-    const { problem, options } = this;
+    const { posed: problem, options } = this;
     return (
       problem.symbolic && {
         problem,
         options: {
-          ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS }, options),
+          ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS, ...RESOLUTION_OPTIONS }, options),
           ...(problem.noise && { steps: this.settings.steps, h: undefined }),
         },
       }
@@ -196,6 +200,7 @@ export class Run {
         attempts = Math.max(1, Math.min(capacity, Math.floor(attempts * scale)));
         this.time = block.t[block.rows - 1];
         source.main.stepper?.resolve?.(this.pieces.resolution);
+        this.layers.watch(block);
         leaks.watch(block, this.fired[0]?.t);
         this.last = block.y.subarray((block.rows - 1) * n, block.rows * n);
         if (source.review) yield* this.responsively(source.review(block), block);

@@ -41,8 +41,8 @@ export interface Settings {
   readonly draw: Draw;
   /** Set for a stepper, which is told how far to go. */
   readonly live?: true;
-  /** For the resolution in space: further times at which the run is read, and whether no others but its end are. */
-  readonly reads?: { readonly times: readonly number[]; readonly only: boolean };
+  /** For the resolution in space: the times beside its rows at which the run is read, given a start or a jump. */
+  readonly reads?: (problem: Problem, change: number) => ArrayLike<number>;
   /** Unset where every step is kept. */
   readonly schedule: Schedule | undefined;
   readonly warnings: readonly Diagnostic[];

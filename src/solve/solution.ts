@@ -21,6 +21,7 @@ import { Sampler, storableNodes } from "./output.js";
 import { Pieces } from "./pieces.js";
 import { readSchedule, snapToSpan } from "./settings.js";
 import { type Field, fieldOn, revivedMesh } from "./space/field.js";
+import type { Layers } from "./space/layers.js";
 import { POINT_OPTIONS, type Points, pointsOn } from "./space/options.js";
 import type { Stats } from "./stats.js";
 
@@ -29,9 +30,10 @@ interface Origin {
   readonly problem: Pick<
     Problem,
     "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
-  > & { readonly features?: Features; readonly space?: Pick<Space, "mesh" | "resolvedAfter"> | undefined };
+  > & { readonly features?: Features; readonly space?: Pick<Space, "mesh"> | undefined };
   readonly options?: { readonly points?: Points | undefined };
   readonly pieces: Pieces;
+  readonly layers?: Layers | undefined;
   readonly stats: Stats;
   readonly warnings: readonly Diagnostic[];
   readonly fired: readonly FiredEvent[];
@@ -119,6 +121,7 @@ export class Solution {
       options: { points: run.options?.points },
       problem,
       pieces,
+      layers: run.layers,
       stats,
       warnings: [...run.warnings],
       fired,
@@ -205,6 +208,7 @@ export class Solution {
     const inside = snapToSpan(event - time <= roundingOf(time) ? event : time, first, last);
     if (inside < first || inside > last)
       throw new OptionError(`t = ${time} is outside what was solved, ${first} .. ${last}.`);
+    this.#checkResolved(inside);
     const values = new Float64Array(n);
     this.#origin.pieces.evaluate(nodes, this.#origin.pieces.find(nodes, inside), inside, values, 0);
     return n > this.states.length ? values.slice(0, this.states.length) : values;
@@ -223,7 +227,14 @@ export class Solution {
     const origin = { ...this.#origin, stopped: false };
     const samples = storableNodes(schedule.count, origin.problem.states.length);
     new Sampler(schedule, origin).sample(dense, samples);
+    for (const time of samples.t.subarray(0, samples.rows)) this.#checkResolved(time);
     return new Solution(origin, samples, dense);
+  }
+
+  #checkResolved(time: number): void {
+    const from = this.#origin.layers?.around(time)?.from;
+    if (from === undefined) return;
+    throw new OptionError(`t = ${time} is not resolved in space after the sudden change at ${from}. Add it to times.`);
   }
 
   /** Plain data: the fields above, and in `values` each state and derived quantity at the times `t`. */

@@ -1,20 +1,14 @@
+// A report over all times also covers the layers that sudden changes leave in space. It holds if they do not decide it.
 import type { Nodes } from "../methods/method.js";
-import { pickRows } from "../solve/output.js";
 import type { Run } from "../solve/run.js";
+import type { Layer } from "../solve/space/layers.js";
 import { RESOLUTION_OPTIONS } from "../solve/space/options.js";
-import { say } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
-import { option } from "./options.js";
 import { valuesOn } from "./readers.js";
 import type { BoundTerm } from "./reports.js";
 import type { CurveSummary } from "./summary.js";
 
-/** The steps after a start or a jump that are not resolved in space, with the rows at their two ends. */
-interface Layer {
-  readonly from: number;
-  readonly to: number;
-  readonly ends: Nodes[];
-}
+/** A layer adds to an integral's error far less than it adds to the integral. */
+const LAYER_SHARE = 10;
 
 /** The time and the value of each extreme that a term reports. */
 function extremesOf({ measure }: BoundTerm, summary: CurveSummary): (readonly [time: number, value: number])[] {
@@ -24,37 +18,32 @@ function extremesOf({ measure }: BoundTerm, summary: CurveSummary): (readonly [t
   return peaks?.times.map((time, k) => [time, peaks.values[k]]) ?? [];
 }
 
-/** Follows a run in space, where the pieces may overshoot in the layer that a sudden change leaves. */
-export class Layers {
-  private readonly layers: Layer[] = [];
-
-  constructor(
-    private readonly run: Run,
-    private readonly resolvedAfter: (time: number) => number,
-  ) {}
-
-  absorb(block: Nodes): void {
-    const { t } = block;
-    const rowAt = (row: number): Nodes => pickRows({ ...block, rows: row + 1 }, this.run.problem.states.length, row, 1);
-    for (let row = 0; row < block.rows; row++) {
-      const latest = this.layers.at(-1);
-      if (!latest || t[row] === t[row - 1])
-        this.layers.push({ from: t[row], to: this.resolvedAfter(t[row]), ends: [rowAt(row)] });
-      else if (latest.ends.length === 1 && t[row] >= latest.to) latest.ends.push(rowAt(row));
-    }
+/**
+ * A layer that holds an extreme which its ends do not have, or too much of an integral. An integral also holds if it
+ * was the same `before`, with longer layers.
+ */
+export function decidingLayer(
+  run: Run,
+  term: BoundTerm,
+  summary: CurveSummary,
+  [after, last]: [after: number, last: Nodes],
+  before = Number.NaN,
+): Layer | undefined {
+  const { spaceRtol = RESOLUTION_OPTIONS.spaceRtol.default } = run.options;
+  const valueOn = (row: Nodes): number => valuesOn(run, term.of as string, row)[0];
+  const layers = run.layers.all.filter(({ from, to }) => to > Math.max(from, after));
+  if (layers.length === 0) return undefined;
+  if (term.measure === "integral") {
+    const size = Math.max(Math.abs(summary.integral), Math.abs(valueOn(last)) * (last.t[0] - after));
+    const held = layers.reduce((sum, { from, to, ends }) => sum + (to - from) * Math.abs(valueOn(ends[1] ?? last)), 0);
+    return Math.abs(summary.integral - before) <= spaceRtol * size || held <= LAYER_SHARE * spaceRtol * size
+      ? undefined
+      : layers[0];
   }
-
-  /** Refuses an extreme within a layer, unless an end of the layer has that value too. */
-  check(term: BoundTerm, summary: CurveSummary): void {
-    const { spaceRtol = RESOLUTION_OPTIONS.spaceRtol.default } = this.run.options;
-    const slack = spaceRtol * Math.max(summary.max, -summary.min);
-    for (const [time, value] of extremesOf(term, summary)) {
-      const layer = this.layers.findLast(({ from }) => from < time);
-      const hasValue = (row: Nodes): boolean =>
-        Math.abs(valuesOn(this.run, term.of as string, row)[0] - value) <= slack;
-      if (!layer || time >= layer.to || layer.ends.some(hasValue)) continue;
-      const cause = `${term.label} falls just after the sudden change at t = ${layer.from}, where space is not resolved.`;
-      throw new OptionError(say`${cause} Smooth that change, or leave it out with ${option("after")}.`);
-    }
+  const slack = spaceRtol * Math.max(summary.max, -summary.min);
+  for (const [time, value] of extremesOf(term, summary)) {
+    const layer = layers.find(({ from, to }) => from < time && time < to);
+    if (layer && !layer.ends.some((row) => Math.abs(valueOn(row) - value) <= slack)) return layer;
   }
+  return undefined;
 }

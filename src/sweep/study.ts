@@ -7,10 +7,11 @@ import { gridPoint } from "../numerics/float.js";
 import type { OperatorText } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
 import { WITHOUT_NOISE } from "../problem/noise.js";
+import type { Space } from "../problem/problem.js";
 import type { DrivenOptions, SolveOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
-import type { Schedule } from "../solve/settings.js";
+import type { Schedule, Settings } from "../solve/settings.js";
 import { windowStart } from "../solve/settings.js";
 import { Solution, SolveError } from "../solve/solution.js";
 import { type Diagnostic, diagnosticsOf, say, spell, type Wording, warning } from "../support/diagnostics.js";
@@ -18,7 +19,7 @@ import { ModelError, OptionError, type WordedError } from "../support/errors.js"
 import { LIMITS } from "../support/limits.js";
 import { formatCount } from "../support/rounding.js";
 import { namedPoint } from "./design.js";
-import { Layers } from "./layers.js";
+import { decidingLayer } from "./layers.js";
 import { Maxima } from "./maxima.js";
 import { option } from "./options.js";
 import { StepReader, TimeReader, valuesOn } from "./readers.js";
@@ -112,6 +113,15 @@ function isRunFailure(error: unknown): error is WordedError {
 export function oneLine(reason: string): string {
   return reason.replace(/(?<=[.:])\n\s*/g, " ").replace(/\n\s*/g, "; ");
 }
+
+/** Whether a term reads a quantity at all times. */
+const isTracked = (term: BoundTerm): term is BoundTerm & { of: string } =>
+  term.of !== undefined && !["final", "at", "values"].includes(term.measure);
+
+/** The share of the span after a sudden change from which such a term is resolved, on a line and on a rectangle. */
+const SOONEST = [1e-6, 2e-3];
+/** Each further pass multiplies that share by this. */
+const [SOONER, MOST_PASSES] = [0.01, 3];
 
 type Reader = TimeReader | StepReader;
 
@@ -266,7 +276,7 @@ export class Study {
   }
 
   /** A run, with buffers to fit it. */
-  private prepare(options: SolveOptions): Run {
+  private prepare(options: SolveOptions, pass = 0): Run {
     const { trajectories } = this.spec;
     const model = resized(this.reports.model, options.params);
     if (model !== this.sized) {
@@ -282,12 +292,7 @@ export class Study {
         );
       }
     }
-    const { terms } = this.reports;
-    const reads = model.space && {
-      times: terms.flatMap(({ timeAt }) => timeAt?.(options) ?? []),
-      only: this.spec.after !== undefined || terms.every(({ measure }) => measure === "at" || measure === "final"),
-    };
-    const run = runOf(model, options, reads && { reads });
+    const run = runOf(model, options, model.space && { reads: this.readsOf(options, pass) });
     const n = run.problem.states.length;
     // The number of hidden states can change with the orders.
     if (model !== this.sized || n !== this.last.y.length) {
@@ -295,6 +300,20 @@ export class Study {
       this.trackers.clear();
     }
     return run;
+  }
+
+  /** The times at which a run in space is read. A report over all times reads it soon after each change. */
+  private readsOf(options: SolveOptions, pass: number): NonNullable<Settings["reads"]> {
+    const { terms } = this.reports;
+    const { samples = 0 } = this.spec;
+    return (problem, change) => {
+      const { start, end, space } = problem;
+      const after = windowStart(problem, this.spec.after);
+      const soon = SOONEST[(space as Space).mesh.coordinates.length - 1] * SOONER ** pass * (end - start);
+      const early = terms.some(isTracked) ? [1, 10, 100].map((times) => Math.max(after, change + times * soon)) : [];
+      const sampled = Array.from({ length: samples }, (_, k) => gridPoint(after, end, k, samples - 1));
+      return [...terms.flatMap(({ timeAt }) => timeAt?.(options) ?? []), ...early, ...sampled];
+    };
   }
 
   /** For each term, its own reader, if it has one. */
@@ -305,18 +324,24 @@ export class Study {
     });
   }
 
-  /** Each term is measured through `attempt`, so that one without a value leaves the others theirs. */
-  private solve(options: SolveOptions, record: Float64Array, attempt: (work: () => void) => void): void {
-    const run = this.prepare(options);
+  /**
+   * Each term is measured through `attempt`, so that one without a value leaves the others theirs. Where a layer in
+   * space decides one, the run is solved again with shorter layers. `earlier` has the values of each pass so far.
+   */
+  private solve(
+    options: SolveOptions,
+    record: Float64Array,
+    attempt: (work: () => void) => void,
+    earlier: readonly Float64Array[] = [],
+  ): void {
+    const run = this.prepare(options, earlier.length);
     const n = run.problem.states.length;
     const { samples, last } = this;
     const after = windowStart(run.problem, this.spec.after);
     const trackers = this.trackersFor(run, after);
     const readers = this.readersFor(run, options, after);
-    const schedule = scheduleOf(run, after);
+    const schedule = this.layout.times > 0 ? scheduleOf(run, after) : undefined;
     const sampler = schedule && new Sampler(schedule, run);
-    const resolvedAfter = run.problem.space?.resolvedAfter;
-    const layers = resolvedAfter && trackers.length > 0 ? new Layers(run, resolvedAfter) : undefined;
     const { warnings } = run;
     const general = warnings.length;
     samples.rows = 0;
@@ -324,7 +349,6 @@ export class Study {
       sampler?.sample(block, samples);
       for (const tracker of trackers) tracker.absorb(block);
       for (const reader of readers) reader?.absorb(block);
-      layers?.absorb(block);
       last.t[0] = block.t[block.rows - 1];
       last.y.set(block.y.subarray((block.rows - 1) * n, block.rows * n));
     }
@@ -340,14 +364,25 @@ export class Study {
         say`an event stopped the run at t = ${last.t[0]}, before the reports begin. Lower ${option("after")}.`,
       );
     }
+    const values = new Float64Array(this.measured.length);
+    let isSettled = true;
     for (const [k, term] of this.reports.terms.entries()) {
       if (term.of === undefined) continue;
       const summary = this.trackers.get(term.of)?.summary;
       attempt(() => {
-        if (summary) layers?.check(term, summary);
-        this.measured[k] = this.measure(run, term, readers[k]);
+        values[k] = this.measure(run, term, readers[k]);
+        const layer = summary && decidingLayer(run, term, summary, [after, last], earlier.at(-1)?.[k]);
+        this.measured[k] = layer ? Number.NaN : values[k];
+        if (!layer) return;
+        if (earlier.length + 1 < MOST_PASSES) {
+          isSettled = false;
+          return;
+        }
+        const cause = `${term.label} is decided just after the sudden change at t = ${layer.from}, where space is not resolved.`;
+        throw new OptionError(say`${cause} Smooth that change, or leave it out with ${option("after")}.`);
       });
     }
+    if (!isSettled) this.solve(options, record, attempt, [...earlier, values]);
   }
 
   /** The sampler ends with the time of the stop, which is not among the sweep's times. */
@@ -367,9 +402,8 @@ export class Study {
     const states = run.problem.states.slice(0, run.problem.shown);
     const { terms } = this.reports;
     const n = run.problem.states.length;
-    for (const { measure, of: quantity } of terms) {
-      if (quantity === undefined || ["final", "at", "values"].includes(measure) || this.trackers.has(quantity))
-        continue;
+    for (const { of: quantity } of terms.filter(isTracked)) {
+      if (this.trackers.has(quantity)) continue;
       const listed = terms.some((term) => term.of === quantity && term.measure.endsWith("peaks"));
       const maxima = listed ? new Maxima() : undefined;
       const tracker = states.includes(quantity)

@@ -111,7 +111,7 @@ export class DerivedTracker implements Tracker {
 
   begin(run: Run, after: number): void {
     this.run = run;
-    this.evaluate = run.quantities([this.name]);
+    this.evaluate = run.layers.reader(false)([this.name], run.slidingSteps);
     this.cuts = run.problem.symbolic && new Cuts(run, run.problem.symbolic, this.name);
     this.summary.reset(after);
     // It may be the difference of much larger states.

@@ -5,6 +5,7 @@ import { readContent } from "../../results/figures/content.js";
 import { SketchedRun } from "../../results/figures/curves/sketch.js";
 import { sketchFigure, sketchFor } from "../../results/figures/solution.js";
 import { statsReport, stepsReport, stopReport } from "../../results/reports/solution.js";
+import { readsFor } from "../../results/space/sketch.js";
 import { coordinateColumns } from "../../results/space/table.js";
 import { eventsTable, runDetails, timeTable } from "../../results/tables/solution.js";
 import { Chunks } from "../../solve/chunks.js";
@@ -58,7 +59,10 @@ function createRun(problem: Problem, request: Request, flags: SolveFlags, checkp
   const { states, shown, derived, start, end } = problem;
   const quantities = { states: states.slice(0, shown), derived, space: problem.space?.mesh };
   const content = { ...readContent(quantities, flags, start, end), times: request.rows.times, points: flags.points };
-  return killable(() => new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), settings));
+  return killable(
+    () =>
+      new SketchedRun(problem, options, (run) => sketchFor(run, content, flags), { ...settings, ...readsFor(content) }),
+  );
 }
 
 /** Adds the rows from the time `after` on, up to the first at which a derived quantity is not finite, and throws for that one. */

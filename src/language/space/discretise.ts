@@ -1,7 +1,7 @@
 import type { Axis, Basis, Rule, Unknown } from "../../numerics/space/axis.js";
 import { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { axisOf, combinations } from "../../numerics/space/mesh.js";
-import { type Mesh, nodeName, type Resolution } from "../../problem/space/space.js";
+import { type Mesh, nodeName, type Resolution, UNCONDITIONED } from "../../problem/space/space.js";
 import { ModelError } from "../../support/errors.js";
 import type { Faults } from "../faults.js";
 import { total } from "../passes/library.js";
@@ -44,8 +44,6 @@ export class Discretisation {
   readonly statements: Statement[];
   /** The formulas of the quantities that depend on fields, as they are shown: a field's at each node. */
   readonly outputs = new Map<string, Syntax>();
-  /** Stands in those formulas for a test that no field jumps at this time. */
-  readonly isSettled: Reference;
   private readonly axes: readonly Axis[];
   private readonly boundaries: Boundaries;
   private readonly bases = new Map<string, Basis[]>();
@@ -79,7 +77,6 @@ export class Discretisation {
     faults.raise();
     const derived = [...fields.definitions].filter(([, { value }]) => this.varies(value)).map(([name]) => name);
     this.mesh = { coordinates, divisions, fields: [...fields.states, ...derived] };
-    this.isSettled = named(lines[0].token, "t");
     this.addOutputs(lines[0]);
   }
 
@@ -226,25 +223,23 @@ export class Discretisation {
     return hasCoefficient && fields.ordersIn([flux]).get(target.name)?.[axis] === order - 1 ? flux : undefined;
   }
 
-  /** Where a field jumps or starts, it is read without its conditions, as a polynomial through them would bend. */
+  /** On pieces, each has a second formula for the moment of a sudden change. */
   private addOutputs({ token }: Statement): void {
-    const { fields, sampling, axes } = this;
-    const isSettled = axes[0] instanceof GaussPieces && this.isSettled;
-    const shown = (syntax: Syntax, place: Place): Syntax => {
-      const later = sampling.at(syntax, place);
-      if (!isSettled || !(fields.dependence(syntax) & STATE)) return later;
-      return operation(token, "if", isSettled, later, sampling.at(syntax, { ...place, inner: true }));
+    const { fields, sampling, axes, outputs } = this;
+    const add = (name: string, syntax: Syntax, place: Place): void => {
+      outputs.set(name, sampling.at(syntax, place));
+      if (axes[0] instanceof GaussPieces && fields.dependence(syntax) & STATE)
+        outputs.set(UNCONDITIONED + name, sampling.at(syntax, { ...place, inner: true }));
     };
     for (const [name, { value }] of fields.definitions) {
       const dependence = fields.dependence(value);
-      if (dependence & FIELD && dependence & (STATE | TIME) && !this.varies(value))
-        this.outputs.set(name, shown(value, this.nowhere));
+      if (dependence & FIELD && dependence & (STATE | TIME) && !this.varies(value)) add(name, value, this.nowhere);
     }
     const nodes = combinations(axes.map(({ nodes }) => [...nodes.keys()]));
     for (const field of this.mesh.fields.map((name) => named(token, name))) {
       for (const indices of nodes) {
         const sites = indices.map((index, k) => axes[k].nodes[index]);
-        this.outputs.set(nodeName(field.name, indices), shown(field, { sites }));
+        add(nodeName(field.name, indices), field, { sites });
       }
     }
   }

@@ -9,7 +9,6 @@ import type { Scope } from "../scope.js";
 import { ofKind, type Statement, type Syntax } from "../syntax/tree.js";
 import type { Discretisation } from "./discretise.js";
 import { POSITION, STATE } from "./fields.js";
-import { isBetweenJumps } from "./jumps.js";
 
 /** An algebraic state whose right side is to vanish, in the form y = f. Where that is not linear in y, f is Newton's step. */
 function solvedFor(g: Graph, state: StateEquation): StateEquation {
@@ -70,7 +69,6 @@ export function inSpace(
   const states = equations.states.map(
     (state) => (state.isAlgebraic && faults.attempt(() => solvedFor(graph, state))) || state,
   );
-  scope.standIn(pass.isSettled, isBetweenJumps(written, states, equations.start.node, scope));
   const derived = new Map([
     ...equations.derived,
     ...Array.from(outputs, ([name, syntax]) => [name, scope.build(syntax)] as const),

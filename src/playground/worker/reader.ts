@@ -7,7 +7,7 @@ import type { Interval } from "../link.js";
 import type { Jump, Readings } from "../messages.js";
 
 /** More than a chart has pixels, and round, so that the times are. */
-const PARTS = 1000;
+export const PARTS = 1000;
 
 /** A map has values only after whole steps, so it may get fewer parts. */
 export function evenSampler(run: Run, window: Interval, parts: number): Sampler {

@@ -1,8 +1,9 @@
 import { apartFrom, type Cell } from "../../data/table.js";
 import { arrayName } from "../../language/syntax/tree.js";
 import type { Nodes } from "../../methods/method.js";
+import { gridPoint } from "../../numerics/float.js";
 import type { Model } from "../../problem/model.js";
-import type { Symbolic } from "../../problem/problem.js";
+import type { Problem, Symbolic } from "../../problem/problem.js";
 import { largeArrays } from "../../results/figures/curves/array-map.js";
 import { Sketch } from "../../results/figures/curves/sketch.js";
 import { coordinateColumns } from "../../results/space/table.js";
@@ -18,7 +19,7 @@ import type { Readings, Send, Solved } from "../messages.js";
 import { BoxedOrbit } from "./boxed-orbit.js";
 import { findControls } from "./find-sliders.js";
 import { choosesSteps, ensembleFigure, isNoisy, solverOptions, takesSeed } from "./noise.js";
-import { evenSampler, Reader } from "./reader.js";
+import { evenSampler, PARTS, Reader } from "./reader.js";
 import { messageOf, onPage, reasonOf } from "./spelling.js";
 import { AS_WRITTEN, type Variant, variantsOf } from "./variants.js";
 import { type Drawn, viewFigure } from "./view-figure.js";
@@ -69,7 +70,16 @@ function follow(
   const { zoom, box } = pageState;
   const model = variant.model();
   const onProgress = ({ fraction }: { fraction: number }): void => report(fraction);
-  const run = runOf(model, { ...solverOptions(model, pageState), params, samples: SAMPLES, onProgress });
+  const maps = largeArrays(view.names, String);
+  const lines = view.names.filter((name) => !maps.has(arrayName(name)) && !model.space?.fields.includes(name));
+  const count = model.space ? FIELD_SAMPLES[model.space.coordinates.length - 1] : SAMPLES;
+  // The readout's times include those of the table and of the figure.
+  const reads = ({ start, end }: Problem): number[] => {
+    const [from, to] = zoom ?? [start, end];
+    const parts = lines.length > 0 || count > FIELD_SAMPLES[1] ? PARTS : count - 1;
+    return Array.from({ length: parts + 1 }, (_, k) => gridPoint(from, to, k, parts));
+  };
+  const run = runOf(model, { ...solverOptions(model, pageState), params, samples: count, onProgress }, { reads });
   const window = zoom ?? [run.problem.start, run.problem.end];
   const sketch = new Sketch(run, view.names, box ? [] : view.pairs, false, {
     from: zoom?.[0],
@@ -77,10 +87,7 @@ function follow(
     times: isAlone ? undefined : [window[1]],
   });
   const boxed = box && view.pairs.map((names) => new BoxedOrbit(run, names, box, window));
-  const maps = largeArrays(view.names, String);
-  const lines = view.names.filter((name) => !maps.has(arrayName(name)) && !model.space?.fields.includes(name));
   const reader = new Reader(run, lines, window);
-  const count = model.space ? FIELD_SAMPLES[model.space.coordinates.length - 1] : SAMPLES;
   const sampler = evenSampler(run, window, count - 1);
   const samples = emptyNodes(count, run.problem.states.length);
   for (const block of run.start().blocks()) {

@@ -55,6 +55,9 @@ export const isAxis = (column: string, domain?: Domain): boolean =>
 /** A field's value at a node, by its index on each axis. */
 export const nodeName = (field: string, indices: readonly number[]): string => `${field}[${indices}]`;
 
+/** Starts the name of a quantity that is read from the fields without their conditions. */
+export const UNCONDITIONED = "@";
+
 /** A field's value at any point: `u(0.5)`. */
 export const pointName = (field: string, point: readonly number[]): string => `${field}(${point})`;
 

@@ -3,7 +3,7 @@ import type { Figure } from "../../plot/figure.js";
 import { Run } from "../../solve/run.js";
 import type { Solution } from "../../solve/solution.js";
 import { fieldPanels } from "../space/figure.js";
-import { type DrawnField, storedField } from "../space/sketch.js";
+import { type DrawnField, readsFor, storedField } from "../space/sketch.js";
 import { type Content, type ContentOptions, readContent } from "./content.js";
 import { phaseFigure, solutionFigure } from "./curves/panels.js";
 import { alongAxis, splitAxis } from "./curves/past-axes.js";
@@ -40,9 +40,11 @@ export function solvedFigure(solution: Solution, options: ContentOptions): Figur
     return sketchFigure(sketch, options);
   }
   if (!origin.again) return storedFigure(solution, options);
-  const run = new Run(origin.again.problem, origin.again.options);
+  const run = new Run(origin.again.problem, { ...origin.again.options, samples: 2 }, 1, readsFor(content));
   const sketch = sketchFor(run, content, options);
   sketchUntil(content.to, run, [sketch]);
+  // In space, the figure's times may need a resolution that the solution's own did not.
+  if (solution.space && run.time < content.to) run.throwIfFailed(solution);
   return sketchFigure(sketch, options);
 }
 

@@ -1,8 +1,10 @@
 import type { Nodes } from "../../methods/method.js";
 import { concatenate, distinct } from "../../numerics/arrays.js";
 import { gridPoint } from "../../numerics/float.js";
+import type { Space } from "../../problem/problem.js";
 import type { Mesh } from "../../problem/space/space.js";
 import { emptyNodes } from "../../solve/output.js";
+import type { Settings } from "../../solve/settings.js";
 import type { Solution } from "../../solve/solution.js";
 import { type Field, fieldOn } from "../../solve/space/field.js";
 import { type Points, pointsOn } from "../../solve/space/options.js";
@@ -29,7 +31,7 @@ const [POINTS, USUAL_TIMES, MOST_TIMES] = [
   [5, 3],
   [12, 6],
 ];
-const MAP_TIMES = 200;
+const MAP_TIMES = 201;
 
 const evenly = (from: number, to: number, count: number): Float64Array =>
   Float64Array.from({ length: count }, (_, k) => gridPoint(from, to, k, count - 1));
@@ -44,6 +46,20 @@ export function storedField(name: string, field: Field): DrawnField {
   return { name, chosen: { t: rows.map((row) => t[row]), points, values: picked }, map: field };
 }
 
+/** The times of the profiles or snapshots, and those of the map. */
+function timesOf({ start, end, space }: Solution["origin"]["problem"], focus: FieldFocus): Float64Array[] {
+  const { from = start, to = end, times = [] } = focus;
+  const shape = (space as Pick<Space, "mesh">).mesh.coordinates.length - 1;
+  const asked = distinct(Float64Array.from(times)).filter((time) => time >= from && time <= to);
+  const chosen = asked.length > 0 && asked.length <= MOST_TIMES[shape] ? asked : evenly(from, to, USUAL_TIMES[shape]);
+  return [chosen, evenly(from, to, shape === 0 ? MAP_TIMES : 0)];
+}
+
+/** Makes a run resolve space at the times that a figure of it shows. */
+export const readsFor = (focus: FieldFocus): Required<Pick<Settings, "reads">> => ({
+  reads: (problem) => concatenate([...timesOf(problem, focus), Float64Array.from(focus.times ?? [])]),
+});
+
 /** Follows a run block by block, and keeps its states at the times that a figure of fields shows. */
 export class FieldSketch {
   private readonly times: readonly Float64Array[];
@@ -55,11 +71,7 @@ export class FieldSketch {
     private readonly names: readonly string[],
     private readonly focus: FieldFocus,
   ) {
-    const { from = run.problem.start, to = run.problem.end, times = [] } = focus;
-    const shape = mesh.coordinates.length - 1;
-    const asked = distinct(Float64Array.from(times)).filter((time) => time >= from && time <= to);
-    const chosen = asked.length > 0 && asked.length <= MOST_TIMES[shape] ? asked : evenly(from, to, USUAL_TIMES[shape]);
-    this.times = [chosen, evenly(from, to, shape === 0 ? MAP_TIMES : 0)];
+    this.times = timesOf(run.problem, focus);
     this.kept = this.times.map(({ length }) => emptyNodes(length, run.problem.states.length));
   }
 

@@ -1,7 +1,8 @@
+import { gradedTime } from "../../history/graded.js";
 import type { Backend } from "../../kernels/backend.js";
 import { StepFailure } from "../../methods/method.js";
 import { distinct } from "../../numerics/arrays.js";
-import { search } from "../../numerics/lists.js";
+import { countBefore } from "../../numerics/bisect.js";
 import type { Division } from "../../numerics/space/axis.js";
 import type { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { GAUSS_POINTS } from "../../numerics/space/mesh.js";
@@ -17,6 +18,7 @@ import { hasError, VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
 import { evenTimes, type Schedule, type Settings } from "../settings.js";
 import { firstBreaks, halved } from "./first-breaks.js";
+import { nearTo } from "./layers.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
 import { gapsOf, Trial } from "./trial.js";
 
@@ -31,11 +33,11 @@ const OVERSTATED = 30;
 const RANDOM_CELLS = 64;
 /** The intervals between the rows of a run that asks for none, on a line and on a rectangle. */
 const USUAL_INTERVALS = [500, 10];
-/** A run on a line that is read at every time is also checked at these shares of its span. */
-const EARLY_SHARES = [1e-4, 1e-5, 1e-6];
 /** A line is checked at up to so many times of the output, and a rectangle at fewer. */
 const MOST_TIMES = [512, 64];
 const EVEN_TIMES = 20;
+/** Within this share of the span after a jump, the error in the time of that jump may outweigh the one in space. */
+const JUST_AFTER = 1e-3;
 
 /** A problem at the resolution that was chosen for it. */
 export interface Resolved {
@@ -45,28 +47,10 @@ export interface Resolved {
   readonly warnings?: readonly Diagnostic[];
   /** The rows to give in place of every step, since the steps after a sudden change have a layer of no width. */
   readonly schedule?: Schedule | undefined;
+  /** From when on the pieces resolve the layer that a start or a jump leaves. */
+  readonly resolvedAfter?: (change: number) => number;
   /** Where the tolerance cannot be met: up to which time it is, and why the run must end there. */
   readonly shortfall?: { readonly until: number; readonly failure: StepFailure };
-}
-
-/** The times of the output, thinned but for the earliest, and a few more over the whole span. */
-function checkTimes({ start, end, memories }: Problem, { schedule, reads }: Settings, axes: number): number[] {
-  const [wanted, even] = [USUAL_INTERVALS[0], EVEN_TIMES].map((intervals) =>
-    evenTimes({ from: start, to: end, intervals }),
-  );
-  const { count, time } = schedule ?? wanted;
-  const times = Array.from({ length: EVEN_TIMES }, (_, k) => even.time(k + 1));
-  for (let k = 0; k < count; k += Math.min(k || 1, Math.ceil(count / MOST_TIMES[axes - 1]))) times.push(time(k));
-  if (reads && !reads.only && axes === 1) times.push(...EARLY_SHARES.map((share) => start + share * (end - start)));
-  // Under an operator with a local term, the fields jump at the start, so the first row is solved for too.
-  return Array.from(distinct(Float64Array.from([...times, ...(reads?.times ?? [])]))).filter(
-    (t) => (t > start || (t === start && memories.size > 0)) && t <= end,
-  );
-}
-
-/** See `Space.resolvedAfter`. */
-function nextChecked(times: number[], { start, end }: Problem, hasLayer: boolean): (time: number) => number {
-  return (time) => (time === start && !hasLayer ? start : (times[search(time, times)] ?? end));
 }
 
 const worstOf = (roughness: readonly Float64Array[]): number => Math.max(...roughness.flatMap((each) => [...each]));
@@ -75,7 +59,6 @@ const piecesOf = (breaks: readonly (readonly number[])[]): number =>
 
 class Resolver {
   private readonly space: Space;
-  private readonly times: number[];
   private readonly tolerance: number;
   private readonly schedule: Schedule | undefined;
 
@@ -88,10 +71,43 @@ class Resolver {
     this.space = problem.space as Space;
     const axes = this.space.mesh.coordinates.length;
     const usual = evenTimes({ from: problem.start, to: problem.end, intervals: USUAL_INTERVALS[axes - 1] });
-    const hasOwnRows = settings.reads || settings.steps || problem.features.has("differences");
-    this.schedule = settings.schedule ?? (hasOwnRows ? undefined : usual);
-    this.times = checkTimes(problem, { ...settings, schedule: this.schedule }, axes);
+    this.schedule = settings.schedule ?? (settings.steps || problem.features.has("differences") ? undefined : usual);
     this.tolerance = options.spaceRtol ?? RESOLUTION_OPTIONS.spaceRtol.default;
+  }
+
+  /** The times at which the run is read after a start or a jump, in lists. */
+  private readAfter(change: number): Schedule[] {
+    const { problem, settings } = this;
+    const { start, end } = problem;
+    const { steps = end - start, mesh = { span: end - start, steps, grading: 1 } } = settings;
+    const further = distinct(Float64Array.from(settings.reads?.(problem, change) ?? []));
+    return [
+      this.schedule ?? { count: steps + 1, time: (k) => Math.min(end, start + gradedTime(mesh, k)) },
+      { count: further.length, time: (k) => further[k] },
+      evenTimes({ from: start, to: end, intervals: EVEN_TIMES }),
+    ];
+  }
+
+  private firstAfter(change: number): number {
+    const firsts = this.readAfter(change).map(({ count, time }) => {
+      const next = countBefore(count, (k) => time(k) <= change + nearTo(change));
+      return next < count ? time(next) : Infinity;
+    });
+    return Math.min(this.problem.end, ...firsts);
+  }
+
+  /** The times that are read, thinned but for the earliest and for the first after each jump. */
+  private checkTimes(jumps: readonly number[] = []): number[] {
+    const { start, end, memories } = this.problem;
+    const times = [start, ...jumps].map((change) => this.firstAfter(change));
+    for (const [list, { count, time }] of this.readAfter(start).entries()) {
+      const stride = Math.ceil(count / MOST_TIMES[list > 0 ? 1 : this.space.mesh.coordinates.length - 1]);
+      for (let k = 0; k < count; k += Math.min(k || 1, stride)) times.push(time(k));
+    }
+    // Under an operator with a local term, the fields jump at the start, so the first row is solved for too.
+    return Array.from(distinct(Float64Array.from(times))).filter(
+      (t) => (t > start || (t === start && memories.size > 0)) && t <= end,
+    );
   }
 
   private remesh(divisions: readonly Division[]): Problem {
@@ -100,13 +116,13 @@ class Resolver {
   }
 
   /** The error in time must not count, so it is small or, for a path of noise and for a map, the same. */
-  private trial(divisions: readonly Division[], rtol: number): Trial {
+  private trial(divisions: readonly Division[], rtol: number, times: readonly number[] = this.checkTimes()): Trial {
     const { settings, problem, options } = this;
     const tolerances = { rtol, atol: undefined, maxStep: settings.tolerances.maxStep, check: undefined };
     const adaptive = { ...settings, method: "collocation", steps: undefined, mesh: undefined, tolerances } as const;
     return new Trial(
       this.remesh(divisions),
-      this.times,
+      times,
       hasError(problem) ? adaptive : settings,
       this.backend,
       options.signal,
@@ -189,22 +205,28 @@ class Resolver {
   private byPieces(): Resolved {
     const { tolerance, problem } = this;
     const points = GAUSS_POINTS[this.space.mesh.coordinates.length - 1];
-    const trial = (breaks: number[][], count: number): Trial =>
+    const trial = (breaks: number[][], count: number, times: readonly number[]): Trial =>
       this.trial(
         breaks.map((each) => ({ breaks: each, points: count })),
         Math.max(1e-12, tolerance / 30),
+        times,
       );
     // The first row is read from the Gauss points alone, which is two degrees less.
     let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits);
+    let jumps: number[] | undefined;
     for (let before = Infinity; ; ) {
-      const fine = trial(breaks, points);
+      const fine = trial(breaks, points, this.checkTimes(jumps));
       if (this.options.signal?.aborted) return { problem: fine.problem };
+      // Only a solve tells when the jumps are.
+      const isMissed = !jumps && fine.jumps.some((jump) => !fine.times.includes(this.firstAfter(jump)));
+      jumps = fine.jumps.length > 0 ? fine.jumps : jumps;
       const roughness = fine.roughness();
       const isHopeless =
         piecesOf(breaks) >= HOPELESS_PIECES[breaks.length - 1] && worstOf(roughness) > Math.max(VISIBLE, 0.9 * before);
       let finer = isHopeless ? undefined : this.refined(fine, roughness, OVERSTATED * tolerance);
+      if (!finer && isMissed) continue;
       if (!finer) {
-        const resolved = this.judge(fine, trial(breaks, points - 2));
+        const resolved = this.judge(fine, trial(breaks, points - 2, fine.times));
         if (!resolved.shortfall || isHopeless) return resolved;
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
@@ -224,37 +246,37 @@ class Resolver {
         mesh.coordinates.map(() => 1),
       ),
     ) as Expr;
-    const formula = node?.op === "if" ? node.args[1] : node;
-    return mesh.fields.includes(name) && !reachable([formula]).every(isSmoothInState);
-  }
-
-  private earlyWarnings(): Diagnostic[] {
-    const { schedule, settings, times } = this;
-    if (schedule || settings.reads?.only) return [];
-    const fact = `the fields start with a layer of no width, so the steps before t = ${brief(times[0])} are not resolved in space.`;
-    return [warning("early-layer", say`${fact} Any time that is listed in ${option("times")} is.`)];
+    return mesh.fields.includes(name) && !reachable([node]).every(isSmoothInState);
   }
 
   private judge(fine: Trial, coarse: Trial): Resolved {
-    const { tolerance, times } = this;
+    const { tolerance } = this;
+    const { times, jumps } = fine;
     const { states, derived } = fine.mesh;
     const shifted = derived.length > 0 ? fine.shifted(tolerance) : fine.samples.y;
     const gaps = new Map([
       ...states.map((name) => [name, gapsOf(name, fine, coarse)] as const),
       ...derived.map((name) => [name, gapsOf(name, fine, coarse, [shifted, tolerance])] as const),
     ]);
+    // A report reads a run sooner after a jump than two solves agree on its time. There, smoothness must do.
+    const moved = this.settings.reads ? jumps.filter((jump) => !coarse.jumps.includes(jump)) : [];
+    const soon = JUST_AFTER * (fine.problem.end - fine.problem.start);
+    for (const [row, time] of times.entries())
+      if (moved.some((jump) => time > jump && time < jump + soon))
+        for (const each of gaps.values()) each.fill(0, row, row + 1);
     const rough = derived.filter((name) => gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name));
     for (const name of rough) gaps.delete(name);
     // Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve.
-    const hasLayer = times[0] !== fine.problem.start && fine.misfit() > OVERSTATED * tolerance;
-    const space = { ...(fine.problem.space as Space), resolvedAfter: nextChecked(times, fine.problem, hasLayer) };
-    const problem = { ...fine.problem, space, quantities: refusing(rough, fine.problem.quantities) };
+    const hasLayer = fine.misfit() > OVERSTATED * tolerance;
+    const problem = { ...fine.problem, quantities: refusing(rough, fine.problem.quantities) };
+    const resolvedAfter = (change: number): number =>
+      change === problem.start && !hasLayer ? change : this.firstAfter(change);
     const [[worst, error]] = Array.from(gaps, ([name, each]) => [name, Math.max(0, ...each)] as const).sort(
       (a, b) => b[1] - a[1],
     );
     const [ours, theirs] = [fine, coarse].map(({ failedAt = problem.end }) => failedAt - problem.start);
     if (error <= tolerance && Math.abs(ours - theirs) <= Math.max(1e-5, tolerance) * ours)
-      return { problem, error, warnings: hasLayer ? this.earlyWarnings() : [] };
+      return { problem, error, resolvedAfter };
     const first = times.findIndex(
       (_, row) =>
         row >= Math.min(fine.reached, coarse.reached) || [...gaps.values()].some((each) => each[row] > tolerance),
@@ -269,7 +291,11 @@ class Resolver {
       fine.failedAt === undefined ? "" : "Check its signs, and that an odd condition is where the flow comes in. ";
     const remedy = say`${posing}Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
     const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
-    return { problem, shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) } };
+    return {
+      problem,
+      resolvedAfter,
+      shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) },
+    };
   }
 }
 

@@ -11,6 +11,7 @@ import { Integration } from "../integration.js";
 import { emptyNodes, keepLastRow, Sampler } from "../output.js";
 import { Pieces } from "../pieces.js";
 import type { Settings } from "../settings.js";
+import { Layers } from "./layers.js";
 
 /** A quantity that has fallen is judged by at least this share of its peak; one that rises, of its size a little later. */
 const SHARE_OF_PEAK = 1e-3;
@@ -32,10 +33,11 @@ export class Trial {
   readonly reached: number;
   readonly failedAt: number | undefined;
   private readonly integration: Integration;
+  private readonly layers: Layers;
 
   constructor(
     readonly problem: Problem,
-    times: readonly number[],
+    readonly times: readonly number[],
     settings: Settings,
     backend: Backend,
     signal?: AbortSignal,
@@ -45,6 +47,7 @@ export class Trial {
     this.axes = this.mesh.coordinates.map((coordinate, k) => axisOf(coordinate, this.mesh.divisions[k]));
     const integration = new Integration(problem, settings, backend);
     const pieces = new Pieces(METHODS[settings.method].interpolant, n, settings.tolerances.rtol);
+    this.layers = new Layers(problem, pieces.degree, !METHODS[settings.method].adaptive);
     const schedule = { count: times.length, time: (k: number) => times[k] };
     const sampler = new Sampler(schedule, { problem, pieces, stopped: false, fired: integration.fired });
     const block = emptyNodes(2 * (ATTEMPTS + 1) * pieces.degree + 1, n);
@@ -53,6 +56,7 @@ export class Trial {
     block.y.set(integration.initial);
     while (block.t[0] < problem.end && !integration.stopped && !integration.failure && !signal?.aborted) {
       integration.advance(block, ATTEMPTS);
+      this.layers.watch(block);
       sampler.sample(block, samples);
       keepLastRow(block, n);
     }
@@ -64,10 +68,15 @@ export class Trial {
     [this.samples, this.integration] = [samples, integration];
   }
 
+  /** The times of the jumps. */
+  get jumps(): number[] {
+    return this.layers.all.slice(1).map(({ from }) => from);
+  }
+
   private evaluate(names: readonly string[], y = this.samples.y): Sheet {
     const { t, rows } = this.samples;
     const values = new Float64Array(rows * names.length);
-    this.problem.quantities(names, this.integration.slidingSteps)(t, y, values, rows);
+    this.layers.problem.quantities(names, this.integration.slidingSteps)(t, y, values, rows);
     return { width: names.length, values };
   }
 

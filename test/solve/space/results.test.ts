@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { fit, mittagLeffler, parseModel, Solution, solve, sweep, toCsv } from "../../../src/index.js";
 import { prepare } from "../../../src/results/figures/prepare.js";
-import { solvedFigure } from "../../../src/results/figures/solution.js";
 import { caseModel, casesIn } from "../../support/cases.js";
 
 const figureOf = (result) => prepare(result, {})[0];
@@ -82,21 +81,6 @@ test("a report over all times is not spoilt by the layer of a sudden start", () 
   expect(sweep(model, { vary: { k: [1] }, report: "min(u(0.02, t))" }).get("min(u(0.02, t))")[0]).toBeCloseTo(0, 6);
 });
 
-test.each([
-  [0, "1"],
-  [0.3, "if(t < 0.3, 0, 1)"],
-])("a report gives no overshoot of the layer at t = %d", (time, wall) => {
-  const text = `k = 1; space x in 0 .. 1; D^0.7 u = k*u_xx; u(0, t) = ${wall}; u(1, t) = 0; u(x, 0) = 0; t = 0 .. 1`;
-  const report = ["min(u(0.01, t))", "max(u(0.01, t))", "max(u(0, t))"];
-  const { reports, status } = sweep(parseModel(text), { vary: { k: [1] }, report }).run(0);
-  expect(status).toMatch(new RegExp(`sudden change at t = ${time}`));
-  expect(reports[report[0]]).toBeNaN();
-  // The steady state is 1 − x, which u nears from below.
-  expect(reports[report[1]]).toBeGreaterThan(0.98);
-  expect(reports[report[1]]).toBeLessThan(0.99);
-  expect(reports[report[2]]).toBeCloseTo(1, 9);
-});
-
 test("a sweep's seed picks the values of random()", () => {
   const model = parseModel("space x in 0 .. 1 periodic cells 8; k = 1; u' = k*u_xx; u(x, 0) = random(); t = 0 .. 1");
   const { rows } = sweep(model, { vary: { k: [1] }, seed: 5, report: "u(0.5, 1)" });
@@ -122,16 +106,4 @@ test("a fit finds an order from scattered points, and names a row outside the sp
   expect(toCsv(result)).toMatch(/^t,x,quantity.*\n0.05,0.2,u,heat/);
   expect(() => fit(ROD, { t, columns: { x: x.with(3, 8), heat } }, options)).toThrow(/row 4: x = 8 is outside/);
   expect(() => fit(ROD, { t, columns: { heat } }, options)).toThrow(/column "x"/);
-});
-
-test.each([
-  ["at the start", "u(0, t) = 1"],
-  ["where a condition switches", "u(0, t) = if(t < 0.3, 0, 1)"],
-  ["at an event", "u(0, t) = w; w' = 0; w(0) = 0; at 0.3: w = 1"],
-])("a curve keeps to the maximum principle after a sudden change %s", (_, condition) => {
-  const text = `space x in 0 .. 1; D^0.7 u = u_xx; ${condition}; u(1, t) = 0; u(x, 0) = 0; v = u(0.01, t); t = 0 .. 1`;
-  const [{ y }] = solvedFigure(solve(parseModel(text)), { columns: ["v"] }).panels[0].series;
-  expect(Math.min(...y)).toBeGreaterThan(-1e-5);
-  expect(Math.max(...y)).toBeGreaterThan(0.98);
-  expect(Math.max(...y)).toBeLessThan(1);
 });

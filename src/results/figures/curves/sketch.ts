@@ -60,8 +60,6 @@ export class Sketch {
   private readonly sunk = new Set<number>();
   private started = false;
   private jitter = 0;
-  /** In space: the times after the latest start or jump that are not resolved, and so are not drawn. */
-  private layer: readonly [from: number, to: number];
 
   /**
    * `names` are followed over time, and `pairs` against each other. All are exact names. With `logTime`, every decade
@@ -80,8 +78,7 @@ export class Sketch {
     this.names = drawnNames(fields.length > 0 ? names.filter((name) => !fields.includes(name)) : names);
     const columns = [...this.names, ...pairs.flat().map((axis) => splitAxis(axis)[0])];
     this.delayLines = pairs.flat().map((axis) => delayLine(lagOf(axis, run.problem.params)));
-    const { states, start } = run.problem;
-    this.layer = this.layerAfter(start);
+    const { states } = run.problem;
     this.width = columns.length;
     this.uneven = columns.some((name) => !states.includes(name));
     this.envelopes = this.names.map(() => new Envelope(binsFor(this.names.length)));
@@ -106,7 +103,6 @@ export class Sketch {
       this.started = true;
     }
     for (let row = 1; row < block.rows && t[row - 1] <= to; row++) {
-      if (problem.space && t[row] === t[row - 1]) this.layer = this.layerAfter(t[row]);
       if (t[row] < from) continue;
       const piece = row - 1 - ((row - 1) % degree);
       const left = Math.max(t[row - 1], from);
@@ -150,14 +146,6 @@ export class Sketch {
     });
   }
 
-  private layerAfter(time: number): Sketch["layer"] {
-    return [time, this.run.problem.space?.resolvedAfter?.(time) ?? time];
-  }
-
-  private isInLayer(time: number): boolean {
-    return time > this.layer[0] && time < this.layer[1];
-  }
-
   /** Adds a row to the batch, and returns where its states go. */
   private nextRow(time: number): number {
     const { batch } = this;
@@ -167,14 +155,12 @@ export class Sketch {
   }
 
   private copy({ t, y }: Nodes, row: number): void {
-    if (this.isInLayer(t[row])) return;
     const n = this.run.problem.states.length;
     const at = this.nextRow(t[row]);
     for (let i = 0; i < n; i++) this.batch.y[at + i] = y[row * n + i];
   }
 
   private interpolate(block: Nodes, first: number, time: number): void {
-    if (this.isInLayer(time)) return;
     this.run.pieces.evaluate(block, first, time, this.batch.y, this.nextRow(time));
   }
 

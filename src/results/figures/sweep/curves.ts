@@ -1,11 +1,12 @@
 import { binsFor, envelopeOf } from "../../../plot/envelope.js";
 import type { ChartPanel, Panel, Series } from "../../../plot/figure.js";
-import { runOf } from "../../../solve/run.js";
+import { Run } from "../../../solve/run.js";
+import { problemFor } from "../../../solve/settings.js";
 import { ModelError, OptionError } from "../../../support/errors.js";
 import type { Plan } from "../../../sweep/plan.js";
 import { optionsAt } from "../../../sweep/study.js";
 import { comparedFieldPanels } from "../../space/figure.js";
-import type { DrawnField } from "../../space/sketch.js";
+import { type DrawnField, readsFor } from "../../space/sketch.js";
 import { byPoint } from "../../space/table.js";
 import { type Content, type ContentOptions, readContent } from "../content.js";
 import { axesPanel } from "../curves/overlay.js";
@@ -21,11 +22,14 @@ interface Drawn {
 /** A run's curves or orbits, as far as it gets. None if it cannot start. */
 function sketchRun({ model, design, spec }: Plan, index: number, content: Content, options: ContentOptions): Drawn {
   try {
-    const run = runOf(model, optionsAt(spec, design.points(index, 1)));
-    const [from, to] = [Math.max(content.from, run.problem.start), Math.min(content.to, run.problem.end)];
+    const solving = optionsAt(spec, design.points(index, 1));
+    const problem = problemFor(model, solving);
+    const [from, to] = [Math.max(content.from, problem.start), Math.min(content.to, problem.end)];
+    const focus = { from, to, times: spec.times ?? [to] };
+    const run = new Run(problem, solving, 1, readsFor(focus));
     // One sketch for each name, as a shared one would skip some elements of a large array.
     const parts = options.phase ? [content] : content.names.map((name) => ({ ...content, names: [name] }));
-    const sketches = parts.map((part) => sketchFor(run, { ...part, from, to, times: spec.times ?? [to] }, options));
+    const sketches = parts.map((part) => sketchFor(run, { ...part, ...focus }, options));
     sketchUntil(to, run, sketches);
     const bins = binsFor(design.runs * parts.length);
     const paths = sketches.flatMap((sketch) => [
