@@ -7,23 +7,27 @@ import { Solution } from "./solution.js";
 
 /** How long `solveAsync` works before it lets other tasks run. */
 const SLICE_MILLISECONDS = 8;
-/** Where steps are limited, they are counted after every so many attempts. */
+/** Whether a run is given up is asked after every so many attempts. */
 const COUNTED_ATTEMPTS = 50;
 
+/** It may look at the rows that there are so far. */
+type IsGivenUp = (soFar: () => Solution) => boolean;
+
 /** Solves, pausing after each block. */
-function* collect(run: Run, mostSteps = Infinity): Generator<void, Solution> {
+function* collect(run: Run, isGivenUp?: IsGivenUp): Generator<void, Solution> {
   const { schedule, steps } = run.settings;
   const n = run.problem.states.length;
   let solution: Solution;
   if (schedule) {
     const sampler = new Sampler(schedule, run);
     const samples = storableNodes(schedule.count, n);
-    for (const block of run.start().blocks(mostSteps < Infinity ? COUNTED_ATTEMPTS : Infinity)) {
+    const soFar = (): Solution => new Solution(run, samples);
+    for (const block of run.start().blocks(isGivenUp ? COUNTED_ATTEMPTS : Infinity)) {
       do yield sampler.sample(block, samples, CHUNK_VALUES);
       while (sampler.wants(block) && !run.aborted);
-      if (run.counters.steps > mostSteps && !run.aborted) return new Solution(run, samples);
+      if (!run.aborted && isGivenUp?.(soFar)) return soFar();
     }
-    solution = new Solution(run, samples);
+    solution = soFar();
   } else {
     const store = new NodeStore((steps ?? 0) + 1, n);
     for (const block of run.start().blocks()) yield store.append(block);
@@ -39,9 +43,9 @@ export function solve(model: Model, options: SolveOptions = {}): Solution {
   return solveRun(runOf(model, options));
 }
 
-/** The same for a run that is not started yet. One with `times` ends early, with the rows so far, after about `mostSteps`. */
-export function solveRun(run: Run, mostSteps?: number): Solution {
-  const work = collect(run, mostSteps);
+/** The same for a run that is not started yet. One with `times` ends early, with the rows so far, once it is given up. */
+export function solveRun(run: Run, isGivenUp?: IsGivenUp): Solution {
+  const work = collect(run, isGivenUp);
   for (;;) {
     const { done, value } = work.next();
     if (done) return value;

@@ -64,8 +64,8 @@ class Pulled extends Objective {
     return { ...point, residuals: point.residuals.subarray(0, -1), cost: point.cost - extra * extra };
   }
 
-  override at(place: Float64Array, rival?: Point): Point | undefined {
-    const point = super.at(place, rival);
+  override at(place: Float64Array, rival?: Point, mustWin?: boolean): Point | undefined {
+    const point = super.at(place, rival, mustWin);
     const extended = point && this.extend(point);
     return Number.isFinite(extended?.cost) ? extended : undefined;
   }

@@ -1,3 +1,4 @@
+import { addMultiple } from "../../numerics/gmres.js";
 import type { Params } from "../../problem/model.js";
 import type { Axis } from "./axis.js";
 import type { Accuracy, Predictor } from "./predictor.js";
@@ -26,8 +27,12 @@ const SLACK = 30;
 const ATTEMPTS = 4;
 /** The step for a function that is exact but for rounding. */
 const EXACT_STEP = 1e-6;
-/** A descent needs its slopes to a few digits, and standard errors to a few more: so many times the tolerance. */
-const SENSITIVITY_SLACK = { rough: 1e4, precise: 1e3 };
+
+function scaled(column: Float64Array, factor: number): Float64Array {
+  const product = new Float64Array(column.length);
+  addMultiple(product, factor, column);
+  return product;
+}
 
 /** The means at a signed distance from a point, along one axis. */
 interface Probe {
@@ -94,12 +99,11 @@ function tunedProbe(objective: Objective, point: Point, axis: number, target: nu
 export function differentiate(objective: Objective, point: Point, precise: boolean): Float64Array[] {
   const { predictor, axes } = objective.task;
   const names = axes.map(({ name }) => name);
-  const slack = precise ? SENSITIVITY_SLACK.precise : SENSITIVITY_SLACK.rough;
   const exact =
     names.length > 0
-      ? predictor.slopes(objective.paramsAt(point.place), names, objective.accuracy, slack, point.steps)
+      ? predictor.slopes(objective.paramsAt(point.place), names, objective.accuracy, precise, point.steps)
       : [];
-  if (exact) return exact.map((column, k) => column.map((entry) => entry * axes[k].stretch(point.place[k])));
+  if (exact) return exact.map((column, k) => scaled(column, axes[k].stretch(point.place[k])));
   const { noise } = objective.accuracy;
   // These balance the solver's error against that of the formula. The parabola's is kept short for sharp epidemics.
   const target = precise ? Math.cbrt(noise) / 2 : Math.sqrt(noise);

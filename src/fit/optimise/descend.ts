@@ -67,9 +67,7 @@ class Tangent implements Quadratic {
     const gradient = this.columns.map((column, i) => dot(column, trial.residuals) - dot(gram[i], step));
     const place = boxStep({ gram, gradient }, point.place, damping);
     const shift = difference(place, trial.place);
-    const corrected =
-      dot(shift, shift) < LONGEST_BEND ** 2 * dot(step, step) ? this.objective.at(place, trial) : undefined;
-    return corrected && corrected.cost < trial.cost ? corrected : trial;
+    return dot(shift, shift) < LONGEST_BEND ** 2 * dot(step, step) ? this.objective.better(place, trial) : trial;
   }
 }
 
@@ -81,11 +79,11 @@ function difference(a: Float64Array, b: Float64Array): Float64Array {
 function stretch(objective: Objective, from: Point, trial: Point): Point {
   let best = trial;
   for (let k = 0; k < DOUBLINGS && best.cost < from.cost * FAR_GAIN; k++) {
-    const further = objective.at(
+    const further = objective.better(
       best.place.map((entry, i) => clamp(2 * entry - from.place[i], 0, 1)),
       best,
     );
-    if (!further || further.cost >= best.cost) break;
+    if (further === best) break;
     best = further;
   }
   return best;

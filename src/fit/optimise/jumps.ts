@@ -16,10 +16,8 @@ function scan(objective: Objective, from: Point, axis: number): Point {
   for (let reach = 1; reach * from.means.length > 1; reach *= 2 / INTERVALS) {
     const centre = best.place[axis];
     const [low, high] = [Math.max(0, centre - reach), Math.min(1, centre + reach)];
-    for (let k = 0; k <= INTERVALS; k++) {
-      const point = objective.at(from.place.with(axis, gridPoint(low, high, k, INTERVALS)), best);
-      if (point && point.cost < best.cost) best = point;
-    }
+    for (let k = 0; k <= INTERVALS; k++)
+      best = objective.better(from.place.with(axis, gridPoint(low, high, k, INTERVALS)), best);
   }
   return best;
 }

@@ -5,7 +5,7 @@ import { type Compared, censoredScatter } from "../observations/censoring.js";
 import type { Likelihood, Noise, Sample } from "../observations/likelihood.js";
 import type { Axis } from "./axis.js";
 import { differentiate } from "./derivatives.js";
-import type { Accuracy, Prediction, Predictor } from "./predictor.js";
+import { type Accuracy, LEAST_BUDGET, type Prediction, type Predictor } from "./predictor.js";
 
 /** A point of the unit cube at which the model was solved. */
 export interface Point extends Prediction {
@@ -77,6 +77,9 @@ export function holding(task: Task, held: Params): Task {
   return { ...task, axes, fixed: { ...task.fixed, ...held } };
 }
 
+/** A trial may take so many times the steps of its rival, though it can no longer win. */
+const RIVAL_FACTOR = 2;
+
 /** The cost of a task as a function on the unit cube, at one accuracy. */
 export class Objective {
   /** The cost that the solver's error alone would give. */
@@ -118,7 +121,7 @@ export class Objective {
     return params;
   }
 
-  predict(place: Float64Array, rival?: Point): Prediction | undefined {
+  predict(place: Float64Array, rival?: Point, mustWin = false): Prediction | undefined {
     const beats = (means: Float64Array): boolean => {
       const { noises, cost } = rival as Point;
       const residuals = this.weighted(noises, means, (noise, y, mean) =>
@@ -126,12 +129,12 @@ export class Objective {
       );
       return dot(residuals, residuals) > cost;
     };
-    const canJudge = rival && !this.task.sample.censored;
-    return this.task.predictor.predict(
-      this.paramsAt(place),
-      this.accuracy,
-      canJudge ? { steps: rival.steps, beats } : undefined,
-    );
+    const { predictor, sample } = this.task;
+    if (!rival || sample.censored) return predictor.predict(this.paramsAt(place), this.accuracy);
+    // Where the noise is fitted too, a part of the cost is only a guess.
+    const isSure = mustWin && !rival.noises.some(({ size }) => Number.isFinite(size));
+    const patience = isSure ? 0 : Math.max(LEAST_BUDGET, RIVAL_FACTOR * rival.steps);
+    return predictor.predict(this.paramsAt(place), this.accuracy, { patience, beats });
   }
 
   compared(all: Float64Array): Compared[] {
@@ -145,9 +148,15 @@ export class Objective {
   }
 
   /** Undefined where the solve fails, or is long and cannot fit better than the `rival`. */
-  at(place: Float64Array, rival?: Point): Point | undefined {
-    const prediction = this.predict(place, rival);
+  at(place: Float64Array, rival?: Point, mustWin = false): Point | undefined {
+    const prediction = this.predict(place, rival, mustWin);
     return prediction && this.score(prediction, place);
+  }
+
+  /** The point at `place` if it fits better than `best`, and else `best`. Its solve ends as soon as it has lost. */
+  better<Best extends Point | undefined>(place: Float64Array, best: Best): Point | Best {
+    const point = this.at(place, best, true);
+    return point && !(best && best.cost <= point.cost) ? point : best;
   }
 
   /** Sets a prediction against the data. */
@@ -177,8 +186,8 @@ export class Objective {
   weightedSlopes(point: Point, precise: boolean, weights: Float64Array): Projection {
     const { inner, axes, others } = this.task;
     if (inner) return inner.project(axes, point, precise, weights);
-    const columns = differentiate(this, point, precise).map((column, i) => {
-      const own = column.map((entry, k) => entry * weights[k]);
+    const columns = differentiate(this, point, precise).map((own, i) => {
+      for (let k = 0; k < own.length; k++) own[k] *= weights[k];
       return others ? concatenate([own, Float64Array.from(others.rows, (row) => row[i] ?? 0)]) : own;
     });
     return { columns };

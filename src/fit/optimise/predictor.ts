@@ -17,6 +17,8 @@ import type { Periods } from "./periods.js";
 export interface Accuracy {
   readonly options: DrivenOptions & { readonly verify: boolean };
   readonly noise: number;
+  /** The tolerance of a solve for slopes that only steer a descent, where that may be looser. */
+  readonly slopeRtol?: number;
 }
 
 /** The same, with every solve checked. */
@@ -66,14 +68,18 @@ const STEP_FACTOR = 30;
 const LEAST_STEPS = 3000;
 /** A solve with sensitivities may take this many times the steps of the one without. */
 const SENSITIVITY_STEPS = 5;
+/** A descent needs its slopes to a few digits, and standard errors to a few more: so many times the tolerance. */
+const SENSITIVITY_SLACK = { rough: 1e4, precise: 1e3 };
 
-/** A trial that takes so many times the steps of its rival, and at least so many, goes on only if it can still win. */
-const RIVAL_FACTOR = 2;
-const LEAST_BUDGET = 100;
+/** A trial is held against its rival each time that its steps have grown by this factor. */
+const RECHECK = 1.5;
+/** The steps that a solve may always take. */
+export const LEAST_BUDGET = 100;
 
 /** A prediction that a trial is to be compared with. */
 export interface Rival {
-  readonly steps: number;
+  /** Past so many steps, the trial goes on only while it can still win. */
+  readonly patience: number;
   /** Whether it fits better than any trial that starts with these means. The rest are NaN. */
   beats(means: Float64Array): boolean;
 }
@@ -83,6 +89,10 @@ export class Predictor {
   /** Why the first trial that failed did so. */
   firstFailure: SolveError | OptionError | undefined;
   private stepLimit = Infinity;
+  /** A descent ends with the slopes that the next one, or the standard errors, begin with. */
+  private lastSlopes: { readonly key: string; readonly columns: Float64Array[] | undefined } | undefined;
+  /** The Jacobians in a row that had no exact sensitivities. */
+  private misses = 0;
   private readonly times: Float64Array;
   /** The times of the periods, as indices into `times`. */
   private readonly slots: readonly Int32Array[];
@@ -99,7 +109,9 @@ export class Predictor {
     const times = distinct(concatenate(instants));
     const slotOf = (time: number): number => countBefore(times.length, (slot) => times[slot] < time);
     this.times = times;
-    this.slots = instants.map((own) => new Int32Array(own.length).map((_, k) => slotOf(own[k])));
+    this.slots = instants.map((own) =>
+      new Int32Array(own.length).map((_, k) => (own[k] === times[k] ? k : slotOf(own[k]))),
+    );
     for (const [k, { periods }] of readings.entries()) this.offsets.push(this.offsets[k] + periods.length);
   }
 
@@ -119,19 +131,15 @@ export class Predictor {
     this.stepLimit = this.stepLimit === Infinity ? limit : Math.max(this.stepLimit, limit);
   }
 
-  /** Undefined where the solve fails. */
+  /** Undefined where the solve fails, or the rival beats it midway. */
   predict(params: Params, { options }: Accuracy, rival?: Rival): Prediction | undefined {
     this.stats.solves++;
     try {
       const problem = problemFor(this.model, { ...options, params });
-      const budget = rival ? Math.max(LEAST_BUDGET, RIVAL_FACTOR * rival.steps) : Infinity;
-      let solution = this.solve(problem, options, Math.min(budget, this.stepLimit));
-      if (!this.isWhole(solution) && rival && budget < this.stepLimit) {
-        if (rival.beats(this.read(solution, (name) => name))) return undefined;
-        solution = this.solve(problem, options, this.stepLimit);
-      }
+      const solution = this.solve(problem, options, this.stepLimit, rival);
+      if (!solution) return undefined;
       const { stats, warnings } = solution;
-      if (this.isWhole(solution)) return { means: this.read(solution, (name) => name), steps: stats.steps, warnings };
+      if (this.isWhole(solution)) return { means: this.read(solution), steps: stats.steps, warnings };
     } catch (error) {
       if (!(error instanceof SolveError || error instanceof OptionError) || this.signal?.aborted) throw error;
       this.firstFailure ??= error;
@@ -144,16 +152,37 @@ export class Predictor {
   slopes(
     params: Params,
     parameters: readonly string[],
-    { options }: Accuracy,
+    { options, slopeRtol }: Accuracy,
+    precise: boolean,
+    steps: number,
+  ): Float64Array[] | undefined {
+    // What made them fail may hold everywhere, so a descent tries again only after 1, 2, 4, … Jacobians.
+    const isDue = precise || (this.misses & (this.misses - 1)) === 0;
+    const { rtol, atol, verify, tEnd } = options;
+    const looser = rtol && slopeRtol && !precise ? Math.max(1, slopeRtol / rtol) : 1;
+    const slack = precise ? SENSITIVITY_SLACK.precise : Math.max(1, SENSITIVITY_SLACK.rough / looser);
+    const solving = looser > 1 ? { ...options, rtol: slopeRtol } : options;
+    const key = JSON.stringify([params, parameters, slack, rtol, atol, verify, tEnd]);
+    if (key === this.lastSlopes?.key) return this.lastSlopes.columns;
+    const columns = isDue ? this.solveSlopes(params, parameters, solving, slack, steps) : undefined;
+    this.misses = columns ? 0 : this.misses + 1;
+    this.lastSlopes = { key, columns };
+    return columns;
+  }
+
+  private solveSlopes(
+    params: Params,
+    parameters: readonly string[],
+    options: SolveOptions,
     slack: number,
-    steps = this.stepLimit,
+    steps: number,
   ): Float64Array[] | undefined {
     if (this.model.source === undefined) return undefined;
     try {
       const problem = withSensitivities(problemFor(this.model, { ...options, params }), parameters, slack);
       const solution = this.solve(problem, options, SENSITIVITY_STEPS * Math.max(LEAST_BUDGET, steps));
       this.stats.solves++;
-      if (!this.isWhole(solution)) return undefined;
+      if (!solution || !this.isWhole(solution)) return undefined;
       return parameters.map((parameter) => this.read(solution, (name) => columnName(name, parameter)));
     } catch (error) {
       if (!(error instanceof WordedError) || this.signal?.aborted) throw error;
@@ -165,11 +194,22 @@ export class Predictor {
     return t.length === this.times.length && t.at(-1) === this.times.at(-1);
   }
 
-  /** As much as is solved in about so many steps. The blocks do not go by the clock, which keeps a fit repeatable. */
-  private solve(problem: Problem, options: SolveOptions, steps: number): Solution {
+  /** As much as is solved in about so many steps, or nothing if the rival wins. Blocks do not go by the clock, so a fit repeats. */
+  private solve(problem: Problem, options: SolveOptions, most: number, rival?: Rival): Solution | undefined {
     const { times, signal } = this;
     const run = new Run(problem, { ...options, times, signal });
-    const solution = solveRun(run, run.method.adaptive ? steps : Infinity);
+    let [due, isBeaten] = [rival?.patience ?? Infinity, false];
+    const isGivenUp = (soFar: () => Solution): boolean => {
+      const { steps } = run.counters;
+      if (rival && steps > due) {
+        const part = soFar();
+        isBeaten = !this.isWhole(part) && rival.beats(this.read(part));
+        due = RECHECK * steps;
+      }
+      return isBeaten || steps > most;
+    };
+    const solution = solveRun(run, run.method.adaptive && Math.min(due, most) < Infinity ? isGivenUp : undefined);
+    if (isBeaten) return undefined;
     if (!run.stopped || this.isWhole(solution)) return solution;
     const { name, t } = solution.events[solution.events.length - 1];
     throw new OptionError(
@@ -178,7 +218,7 @@ export class Predictor {
   }
 
   /** The readings of a solution, each from the column that `columnOf` gives for its quantity. */
-  private read(solution: Solution, columnOf: (name: string) => string): Float64Array {
+  private read(solution: Solution, columnOf = (name: string): string => name): Float64Array {
     const { offsets } = this;
     const means = new Float64Array(offsets[offsets.length - 1]);
     let k = 0;

@@ -43,6 +43,8 @@ const SOLVES = 5000;
 const SAME_COST = 1e-4;
 /** Ends of descents that are this close on every axis are one. */
 const SAME_PLACE = 1e-3;
+/** The best end is polished, so the descents from the starts need slopes only to so many times the tolerance. */
+const SLOPE_SLACK = 100;
 export const ROUGH = { precise: false, tolerance: 1e-6, iterations: 60 };
 export const FINE = { precise: true, tolerance: 1e-12, iterations: 300 };
 
@@ -62,8 +64,7 @@ function* seededStarts(objective: Objective, count: number, seed: number): Gener
         const [lower, upper] = axis.bounds;
         return start % 2 === 0 ? cube(k, j) : axis.place(lower + cube(k, j) * (upper - lower));
       });
-      const point = objective.at(place, best);
-      if (point && !(best && best.cost <= point.cost)) best = point;
+      best = objective.better(place, best);
     }
     yield best;
   }
@@ -133,7 +134,7 @@ export function polish(objective: Objective, place: Float64Array): Descent | und
 
 /** Descends from the model's own values and from seeded starts. */
 function tryStarts(searched: Task, plan: SearchPlan): Tally {
-  const rough = new Objective(searched, plan.rough);
+  const rough = new Objective(searched, { ...plan.rough, slopeRtol: SLOPE_SLACK * plan.rough.noise });
   const { stats } = searched.predictor;
   const budget = stats.solves + SOLVES;
   const tally = new Tally(rough);
