@@ -24,7 +24,7 @@ export function judge(free: Optimum, orderOne: Optimum, doubts: Doubts): { prefe
   const measure = doubts.dispersion > 1 ? "AIC, corrected for overdispersion," : "AIC";
   const by = `its ${measure} is lower by ${formatFixed(Math.abs(lead), 1)}`;
   if (lead <= 0) {
-    return { preferred: true, verdict: `The data prefer order 1: ${by}. A fractional order does not earn its place.` };
+    return { preferred: true, verdict: `The data prefer order 1: ${by}.` };
   }
   const values = [
     ...orders.map(([name, { value }]) => `${name} = ${brief(value)}`),
