@@ -4,7 +4,7 @@ import { BIFURCATE_OPTIONS } from "../src/analysis/bifurcation/options.js";
 import { ANALYZE_OPTIONS } from "../src/analysis/options.js";
 import { COMMANDS } from "../src/cli/command-list.js";
 import { FIGURE_GROUP } from "../src/cli/flags/plot.js";
-import { commanderOptions, withFlags } from "../src/cli/flags/table.js";
+import { commanderOptions, type Flag, type FlagTable, helpOf, withFlags } from "../src/cli/flags/table.js";
 import type { Subcommand } from "../src/cli/subcommand.js";
 import { COMPARE_OPTIONS } from "../src/compare/options.js";
 import { CONTROL_OPTIONS } from "../src/control/options.js";
@@ -25,23 +25,22 @@ import type { Option, OptionTable } from "../src/support/options.js";
 import { joinNames } from "../src/support/wording.js";
 import { NODE_SWEEP_OPTIONS } from "../src/sweep/options.js";
 
-export const PAGES = ["docs/command.md", "docs/library.md", "docs/features.md", "docs/clients.md"];
+export const PAGES = ["docs/options.md", "docs/features.md", "docs/clients.md"];
 
-/** The library's functions, but for `solve`. */
+/** The options of the library's function for each command that has one. */
 const FUNCTIONS: Readonly<Record<string, OptionTable>> = {
-  parseModel: PARSE_OPTIONS,
+  solve: SOLVE_OPTIONS,
   analyze: ANALYZE_OPTIONS,
   bifurcate: BIFURCATE_OPTIONS,
   lyapunov: LYAPUNOV_OPTIONS,
   perturb: PERTURB_OPTIONS,
   fit: FIT_OPTIONS,
-  "readData and readWorkbook": WORKBOOK_OPTIONS,
-  optimalControl: CONTROL_OPTIONS,
+  control: CONTROL_OPTIONS,
   sweep: NODE_SWEEP_OPTIONS,
   compare: COMPARE_OPTIONS,
-  plot: PLOT_OPTIONS,
-  "toCsv and toTex": CSV_OPTIONS,
 };
+
+const HEADER = ["Flag", "Option", "Meaning"];
 
 const code = (text: string): string => `\`${text}\``;
 
@@ -56,61 +55,70 @@ function table(header: readonly string[], rows: readonly (readonly string[])[]):
   return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-/** The rows of a list that an earlier one lacks, and a sentence that names the others. */
-function listBeyond(
-  header: readonly string[],
-  rows: string[][],
-  earlier: string[][],
-  name: (row: string[]) => string,
-): string {
-  const known = new Set(earlier.map(String));
-  const shared = rows.filter((row) => known.has(String(row)));
-  const own = table(
-    header,
-    rows.filter((row) => !shared.includes(row)),
-  );
-  return shared.length === 0 ? own : `${own}\n\nIt also takes ${joinNames(shared.map(name))}, as \`solve\` does.`;
+/** The row of a flag, of the library's option, or of both. */
+function row(name: string, flag: Flag | undefined, option: Option | undefined): string[] {
+  const given = (flag ?? option) as Flag;
+  const forms = flag ? commanderOptions(name, flag) : [];
+  const sentences = [prose(forms[0]?.description ?? helpOf(given))];
+  if (flag && option && flag.help !== option.help) sentences.push(`In the library: ${prose(option.help)}`);
+  if (given.required) sentences.push("Required");
+  const typed = option?.default === true ? `${name}: false` : name;
+  return [forms.map(({ flags }) => code(flags)).join(", "), option ? code(typed) : "", sentences.join(". ")];
 }
 
-function optionRow([name, { type, help, default: usual, required }]: [string, Option]): string[] {
-  const choices = type.choices ? ` (${type.choices.map(code).join(", ")})` : "";
-  const shown = required ? "Required" : usual === undefined ? "" : code(JSON.stringify(usual));
-  return [code(name), shown, prose(help) + choices];
+function rows(flags: FlagTable, options: OptionTable): string[][] {
+  return Object.keys({ ...flags, ...options }).map((name) => row(name, flags[name], options[name]));
 }
 
-function optionList(options: OptionTable, earlier: OptionTable = {}): string {
-  const [rows, known] = [options, earlier].map((each) => Object.entries(each).map(optionRow));
-  return listBeyond(["Option", "Default", "Meaning"], rows, known, ([name]) => name);
-}
-
-function flagRows({ flags }: Subcommand, ofFigure: boolean): string[][] {
-  return Object.entries(withFlags(flags))
-    .filter(([, { group }]) => (group === FIGURE_GROUP) === ofFigure)
-    .flatMap(([name, flag]) => commanderOptions(name, flag))
-    .map((option) => [code(option.flags), prose(option.description) + (option.mandatory ? ". Required" : "")]);
-}
-
-function flagList(command: Subcommand, earlier?: Subcommand): string {
-  const known = earlier ? flagRows(earlier, false) : [];
-  return listBeyond(["Flag", "Effect"], flagRows(command, false), known, ([usage]) => usage.replace(/ .*/, "`"));
-}
-
-/** Each flag of a figure once, with the commands that have it. */
-function figureFlagList(commands: readonly Subcommand[]): string {
-  const drawing = commands.filter(({ flags }) => "plot" in flags);
-  const rows = new Map(drawing.flatMap((command) => flagRows(command, true)).map((row) => [row[0], row]));
-  const having = (usage: string): string => {
-    const able = drawing.filter((command) =>
-      [true, false].some((ofFigure) =>
-        flagRows(command, ofFigure).some(([other]) => other.split(" ")[0] === usage.split(" ")[0]),
-      ),
-    );
-    return able.length === drawing.length ? "All" : able.map(({ name }) => code(name)).join(", ");
-  };
+function optionList(options: OptionTable): string {
   return table(
-    ["Flag", "Effect", "Commands"],
-    Array.from(rows.values(), (row) => [...row, having(row[0])]),
+    HEADER.slice(1),
+    rows({}, options).map((cells) => cells.slice(1)),
   );
+}
+
+/** Flags that many commands share are listed once, in a section of their own. */
+function sectionOf(name: string, { group, help }: Flag): "figures" | "data" | "own" {
+  if (group === FIGURE_GROUP) return "figures";
+  return help === (WORKBOOK_OPTIONS as OptionTable)[name]?.help ? "data" : "own";
+}
+
+function flagsIn({ flags }: Subcommand, section: ReturnType<typeof sectionOf>): FlagTable {
+  return Object.fromEntries(
+    Object.entries(withFlags(flags)).filter(([name, flag]) => sectionOf(name, flag) === section),
+  );
+}
+
+const ownRows = (command: Subcommand): string[][] => rows(flagsIn(command, "own"), FUNCTIONS[command.name] ?? {});
+
+/** The rows that `solve` lacks, and a sentence that names the others. */
+function commandList(command: Subcommand, solve: Subcommand): string {
+  const known = new Set(command === solve ? [] : ownRows(solve).map(String));
+  const all = ownRows(command);
+  const shared = all.filter((each) => known.has(String(each)));
+  const own = table(
+    HEADER,
+    all.filter((each) => !shared.includes(each)),
+  );
+  const names = shared.map(([usage, option]) => usage.replace(/ .*/, "`") || option);
+  return shared.length === 0 ? own : `${own}\n\nIt also takes ${joinNames(names)}, as \`solve\` does.`;
+}
+
+/** Each flag of a section once, with the commands that have it. */
+function sharedList(commands: readonly Subcommand[], section: "figures" | "data", options: OptionTable): string {
+  const users = commands.filter((command) => Object.keys(flagsIn(command, section)).length > 0);
+  const flags: FlagTable = Object.assign({}, ...users.map((command) => flagsIn(command, section)));
+  const having = (name: string): string => {
+    // Where a flag such as --columns also shapes the table, it is among the command's own.
+    const has = (command: Subcommand): boolean =>
+      name in (section === "figures" ? withFlags(command.flags) : flagsIn(command, section));
+    const able = name in flags ? users.filter(has) : [];
+    return able.length === users.length ? "" : able.map((command) => code(command.name)).join(", ");
+  };
+  const names = Object.keys({ ...flags, ...options });
+  const list = rows(flags, options).map((cells, k) => [...cells, having(names[k])]);
+  const all = joinNames(users.map(({ name }) => code(name)));
+  return `These flags belong to ${all}.\n\n${table([...HEADER, "Only in"], list)}`;
 }
 
 function featureTable(servers: Readonly<Record<string, Server>>): string {
@@ -121,20 +129,15 @@ function featureTable(servers: Readonly<Record<string, Server>>): string {
   return table(["A model with", ...Object.keys(servers).map(code)], rows);
 }
 
-const sections = (entries: readonly (readonly [string, string])[]): string =>
-  entries.map(([heading, text]) => `### ${heading}\n\n${text}`).join("\n\n");
-
 async function parts(): Promise<Record<string, string>> {
   const commands = await Promise.all(Object.values(COMMANDS).map((load) => load()));
-  const [solve, ...others] = commands.filter(({ flags }) => Object.keys(flags).length > 0);
+  const listed = commands.filter(({ flags }) => Object.keys(flags).length > 0);
   return {
-    "flags of solve": flagList(solve),
-    "flags of the other commands": sections(others.map((command) => [command.name, flagList(command, solve)])),
-    "flags of figures": figureFlagList(commands),
-    "options of solve": optionList(SOLVE_OPTIONS),
-    "options of the other functions": sections(
-      Object.entries(FUNCTIONS).map(([name, options]) => [name, optionList(options, SOLVE_OPTIONS)]),
-    ),
+    commands: listed.map((command) => `## ${command.name}\n\n${commandList(command, listed[0])}`).join("\n\n"),
+    "data files": sharedList(commands, "data", WORKBOOK_OPTIONS),
+    figures: sharedList(commands, "figures", PLOT_OPTIONS),
+    parseModel: optionList(PARSE_OPTIONS),
+    toCsv: optionList(CSV_OPTIONS),
     "methods of serve": table(
       ["Method", "Arguments", "Purpose"],
       Object.entries(SERVED).map(([name, each]) => [code(name), each.arguments.map(code).join(", "), prose(each.help)]),

@@ -71,7 +71,7 @@ export const FIT_OPTIONS = {
   },
   intervals: {
     type: oneOf(["wald", "profile"] as const),
-    help: "wald uses the standard errors, and profile uses the likelihood; the default is wald if it is reliable",
+    help: "wald, from the standard errors, or profile, from the likelihood; the default is wald if it is reliable",
   },
   report: { type: FORMULAS, help: "also estimate these, with intervals: r0, or formulas such as 1/gamma" },
   ...OBSERVATION_OPTIONS,

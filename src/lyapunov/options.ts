@@ -8,12 +8,15 @@ const { grading: _grading, ...ON_EVEN_STEPS } = SOLVER_OPTIONS;
 export const RUN_OPTIONS = { ...ON_EVEN_STEPS, onProgress: SOLVE_OPTIONS.onProgress, signal: SOLVE_OPTIONS.signal };
 
 export const LYAPUNOV_OPTIONS = {
-  count: { type: wholeFrom(1), help: "how many exponents, from the largest on; unset, one for each initial value" },
+  count: {
+    type: wholeFrom(1),
+    help: "how many of the largest exponents to find; the default is one for each initial value",
+  },
   after: { type: FINITE, placeholder: "t", help: "leave out the transient before this time" },
   restart: {
     type: POSITIVE,
     placeholder: "H",
-    help: "forget the memory after each interval of this length, as published codes do; unset, it is kept",
+    help: "forget the memory after each interval of this length, as published codes do; by default, it is kept",
   },
   ...RUN_OPTIONS,
   ...INPUT_OPTIONS,

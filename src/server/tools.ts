@@ -49,7 +49,10 @@ const {
 
 const MANY_OPTIONS = {
   ...RUN_OPTIONS,
-  trajectories: { ...RUN_OPTIONS.trajectories, help: "the quantities to keep over time; unset, the states or reports" },
+  trajectories: {
+    ...RUN_OPTIONS.trajectories,
+    help: "the quantities to keep over time; the default is the states or the reports",
+  },
   workers: NODE_OPTIONS.workers,
 };
 

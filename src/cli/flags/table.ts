@@ -55,7 +55,7 @@ export function flagName(name: string, flag: Flag): string {
   return `--${flag.default === true ? "no-" : ""}${stemOf(name, flag)}`;
 }
 
-function helpOf({ help, type: { choices }, default: usual, repeatable }: Flag): string {
+export function helpOf({ help, type: { choices }, default: usual, repeatable }: Flag): string {
   const remarks = [
     choices?.some((choice) => !help.includes(choice)) && choices.join(", "),
     usual !== undefined && `default: ${typeof usual === "number" ? formatNumber(usual) : usual}`,
