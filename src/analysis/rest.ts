@@ -246,6 +246,7 @@ function numericRest(problem: Problem, delays: Delays): RestingSystem {
 
 /** Refuses a problem that `tool` does not serve. */
 export function atRest(problem: Problem, tool: "analyze" | "bifurcate" | "r0"): RestingSystem {
+  if (problem.loops) return atRest(problem.loops.unrolled(), tool);
   if (problem.noise) return atRest(problem.noise.without(), tool);
   checkServed(tool, problem);
   const { symbolic, delays } = problem;

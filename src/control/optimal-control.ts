@@ -1,6 +1,7 @@
 import { sum } from "../numerics/statistics.js";
 import { bindModel, type Model, resized } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
+import { unrolled } from "../problem/problem.js";
 import { Run } from "../solve/run.js";
 import { readSchedule } from "../solve/settings.js";
 import { type Solution, SolveError } from "../solve/solution.js";
@@ -111,7 +112,7 @@ function optimise(dynamics: Dynamics, rtol: number, onProgress: (fraction: numbe
 export function optimalControl(model: Model, options: ControlOptions = {}): ControlResult {
   const { rtol, verify } = readOptions(CONTROL_OPTIONS, options);
   const { params, tEnd, operator, backend, times, samples, signal, only, onProgress } = options;
-  const problem = bindModel(model, params, tEnd, operator);
+  const problem = unrolled(bindModel(model, params, tEnd, operator));
   const schedule = readSchedule({ times, samples }, problem);
   const system = new ControlSystem(problem, only);
   checkTimes(system, resized(model, params).source as string);

@@ -2,6 +2,7 @@ import { ROW, type StepArrays } from "../kernels/step.js";
 import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../kernels/step-constants.js";
 import type { Kernel } from "../problem/core/kernel.js";
 import type { Archive } from "../support/archive.js";
+import { OptionError } from "../support/errors.js";
 import { lengthenModes, ModeRates, SLOW_MODES } from "./exponentials.js";
 import { KernelWeights } from "./kernel-weights.js";
 
@@ -267,7 +268,7 @@ export class ModeMemory {
   private wake(count: number): void {
     const { rates, weights, modes, slopes, groups, counts } = this.arrays;
     const { capacity, live } = this;
-    if (count > counts[MODE_STRIDE]) this.widen(Math.min(capacity, count + SPARE_MODES));
+    if (count > counts[MODE_STRIDE]) this.widen(count);
     this.define(count);
     for (let i = 0, first = 0, { holders } = this; i < holders; i++, first += counts[MODE_STRIDE]) {
       const { shift = 0, varies } = this.kernels[groups[i]] ?? {};
@@ -280,8 +281,10 @@ export class ModeMemory {
     this.live = count;
   }
 
-  private widen(stride: number): void {
+  private widen(count: number): void {
     const { modes, counts } = this.arrays;
+    const stride = Math.min(count + SPARE_MODES, Math.floor(modes.length / this.holders) & ~1, this.capacity);
+    if (stride < count) throw new OptionError("the past of so many states does not fit in memory. Use fewer states.");
     const old = counts[MODE_STRIDE];
     for (let i = this.holders - 1; i > 0; i--) modes.copyWithin(i * stride, i * old, i * old + this.live);
     counts[MODE_STRIDE] = stride;

@@ -1,6 +1,7 @@
 // The arithmetic of a collocation step. A row is ten numbers: at the step's start, and at its nine stages. A Legendre
 // series or the eigen-coordinates of the stages take the last nine places of a row.
 
+import { LIMITS } from "../support/limits.js";
 import type { Formulas } from "../symbolic/tape.js";
 import { FROM_EIGEN, FROM_LEGENDRE, NODES, TO_EIGEN, TO_LEGENDRE } from "./radau.generated.js";
 import { STAGES } from "./step-constants.js";
@@ -73,7 +74,7 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries, var
     weights: modes * groups,
     /** A row for each mode, where an order varies. */
     weighted: varies ? ROW * modes : 0,
-    modes: modes * n * (carries ? 2 : 1),
+    modes: Math.min(modes * n * (carries ? 2 : 1), LIMITS.modeValues),
   };
 }
 

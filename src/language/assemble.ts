@@ -7,7 +7,7 @@ import { Faults } from "./faults.js";
 import type { InputDefinitions } from "./inputs.js";
 import { misreadings } from "./misreadings.js";
 import { indexValues } from "./passes/arrays.js";
-import { plainStatements } from "./passes/index.js";
+import { type Plain, plainStatements } from "./passes/index.js";
 import { choiceOf, hasParameters, readOperator } from "./read-operator.js";
 import { Scope } from "./scope.js";
 import { inSpace } from "./space/equations.js";
@@ -185,14 +185,17 @@ function noSpan(written: readonly Statement[]): ModelError {
 }
 
 /** Reads a text, checks that it makes up a whole model, and builds its expressions. */
-export function assemble(
-  source: string,
-  faults = new Faults(),
+export function assemble(source: string, faults = new Faults()): Equations {
+  return assemblePlain(plainStatements(source, faults), faults);
+}
+
+export function assemblePlain(
+  plain: Plain,
+  faults: Faults,
   inputs?: InputDefinitions,
   resolution?: Resolution,
 ): Equations {
-  const plain = plainStatements(source, faults);
-  const { written, sizes } = plain;
+  const { written, sizes, slices } = plain;
   if (plain.discretise) faults.raise();
   const space = plain.discretise?.(resolution);
   const { statements } = space ?? plain;
@@ -239,6 +242,7 @@ export function assemble(
     start,
     end,
     sizes,
+    slices,
     warnings,
   };
   return scope.noise.finish(space ? inSpace(equations, space, scope, faults) : equations, faults);

@@ -3,7 +3,7 @@ import { OPERATORS, operatorIn } from "../operators/list.js";
 import type { Params } from "../problem/model.js";
 import { Faults } from "./faults.js";
 import { indexValues } from "./passes/arrays.js";
-import { plainStatements } from "./passes/index.js";
+import { plainStatements, readText } from "./passes/index.js";
 import { parseStatements } from "./syntax/statement-parser.js";
 import { definedName, ofKind, type Statement } from "./syntax/tree.js";
 import { formulaTokens } from "./syntax/written.js";
@@ -26,7 +26,12 @@ export function withLines(source: string, lines: readonly string[]): string {
 export function rewriteModel(source: string, values: Params, end?: number): string {
   const pending = new Map(Object.entries(values));
   const edits = new Map<number, { to: number; text: string }>();
-  for (const statement of plainStatements(source, new Faults()).statements) {
+  const setsElements = Object.keys(values).some((name) => name.includes("["));
+  const faults = new Faults();
+  for (const statement of setsElements
+    ? plainStatements(source, faults).statements
+    : readText(source, faults).written) {
+    if ("target" in statement && statement.target.indices.length > 0) continue;
     const name = statement.kind === "initial" || statement.kind === "definition" ? definedName(statement) : "";
     const value = statement.kind === "span" ? end : pending.get(name);
     if (value === undefined) continue;

@@ -215,6 +215,7 @@ export class Scope {
   private combine(item: Item, nodes: Expr[]): Expr {
     const { graph, broken } = this;
     if (item.kind === "number") return graph.number(item.value);
+    if (item.kind === "array") return graph.array(item.elements);
     if (item.kind === "reference" && item.name === TRANSFER)
       return nodes[0] === broken ? broken : this.calculus.transfer(item.token, nodes[0], item.args[1]);
     const isIntegral = item.kind === "reference" && this.isIntegral(item);
@@ -227,7 +228,7 @@ export class Scope {
     if (item.kind === "operation" && item.op === "list") return graph.list(nodes);
     if (item.kind === "operation" && item.op === "interpolate")
       return interpolation(graph, nodes[0], nodes[1], nodes[2]);
-    if (item.kind === "operation") return graph.apply(item.op, ...nodes);
+    if (item.kind === "operation") return graph.applyTo(item.op, nodes);
     if (item.kind === "reference") return this.currentValue(item, nodes[0]);
     const definition = item as Definition;
     const node = this.inputs?.definitionOf(definition, nodes[0], this) ?? nodes[0];
@@ -334,7 +335,7 @@ export class Scope {
         throw new ModelError("this would need a past value at a fixed time. Write out its formula.", where);
       if (node.op === "past") return graph.apply("past", node.args[0], args[1]);
       if (node.op !== "state" && !hasMemory(node))
-        return args[0] ? graph.apply(node.op as Operation, ...args) : node === graph.time ? time : node;
+        return args[0] ? graph.applyTo(node.op as Operation, args) : node === graph.time ? time : node;
       if (!isConstant(time)) return graph.apply("past", node, time);
       return node.op === "state" ? (this.built.get(this.initialOf(node) as Definition) ?? this.broken) : graph.zero;
     };
@@ -368,5 +369,9 @@ function checkConstant(node: Expr, role: string, where: SourceLocation): void {
 function circular(path: readonly Item[], where: Token): ModelError {
   const names = path.flatMap((item) => ("target" in item ? definedName(item) : []));
   const loop = names.length > 8 ? [...names.slice(0, 4), "…", ...names.slice(-3)] : names;
-  return new ModelError(`${names[0]} is defined in terms of itself (${[...loop, names[0]].join(" → ")}).`, where);
+  return new ModelError(
+    `${names[0]} is defined in terms of itself (${[...loop, names[0]].join(" → ")}).`,
+    where,
+    "circular",
+  );
 }

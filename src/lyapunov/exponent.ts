@@ -4,6 +4,7 @@ import { gridPoint } from "../numerics/float.js";
 import type { Equations } from "../problem/equations.js";
 import type { Model } from "../problem/model.js";
 import type { Problem, Symbolic } from "../problem/problem.js";
+import { unrolled } from "../problem/problem.js";
 import { checkServed, refuseUnserved, TOOLS } from "../problem/served.js";
 import type { SolveOptions } from "../solve/options.js";
 import { emptyNodes } from "../solve/output.js";
@@ -82,7 +83,7 @@ function runWith(
 
 /** The run of a model together with its perturbations. It refuses what it cannot serve. */
 export function perturbedRun(model: Model, options: SolveOptions, count = 1): Run {
-  const problem = problemFor(model, options);
+  const problem = unrolled(problemFor(model, options));
   checkProblem(problem, options, count);
   return runWith(problem, options, new Perturbations(problem, count));
 }
@@ -184,7 +185,7 @@ export function exponentsOf(
   options: SolveOptions,
   { count, after, restart }: Pick<LyapunovOptions, "after" | "restart"> & { readonly count: number },
 ): Exponents {
-  const problem = problemFor(model, options);
+  const problem = unrolled(problemFor(model, options));
   checkProblem(problem, options, count);
   const measurement = new Measurement(problem, count, windowStart(problem, after));
   if (restart === undefined) measurement.follow(problem, options);

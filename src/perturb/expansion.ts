@@ -139,6 +139,7 @@ const RULES: Record<Operation, Rule> = {
     const isZero = (k: number): boolean => k > 0 && entries.every((each) => each[k] === s.graph.zero);
     return entries[0].map((_, k) => (isZero(k) ? s.graph.zero : s.graph.list(entries.map((each) => each[k]))));
   },
+  gather: noSeries,
   search: noSeries,
   entry: noSeries,
   interpolate: ofFunction(({ s }, x, times, values) =>

@@ -1,5 +1,6 @@
 import { indices } from "../numerics/eigenvalues.js";
 import { bindModel, continuousName, type Model, parameterName, resized } from "../problem/model.js";
+import { unrolled } from "../problem/problem.js";
 import { checkServed } from "../problem/served.js";
 import { checkStorable } from "../solve/output.js";
 import { Run } from "../solve/run.js";
@@ -28,9 +29,9 @@ export function coefficientNames(states: readonly string[], order: number): stri
 
 function checkSize(order: number, states: number): void {
   const size = states * (order + 1);
-  if (size <= LIMITS.states) return;
+  if (size <= LIMITS.unrolledStates) return;
   throw new OptionError(
-    `the series has ${formatCount(size)} coefficients, more than the limit of ${formatCount(LIMITS.states)} states. Lower the order.`,
+    `the series has ${formatCount(size)} coefficients, more than the limit of ${formatCount(LIMITS.unrolledStates)} states. Lower the order.`,
   );
 }
 
@@ -58,7 +59,7 @@ export function perturb(original: Model, options: PerturbOptions): PerturbationS
   checkOptions(PERTURB_OPTIONS, options);
   const model = resized(original, options.params);
   const { parameter, order = PERTURB_OPTIONS.order.default, ...rest } = options;
-  const problem = bindModel(model, rest.params, rest.tEnd, rest.operator);
+  const problem = unrolled(bindModel(model, rest.params, rest.tEnd, rest.operator));
   checkServed("perturb", problem);
   const { schedule, tolerances, steps } = resolveSettings(problem, rest);
   if (rest.method?.startsWith("nsfd")) {

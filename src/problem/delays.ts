@@ -1,6 +1,7 @@
 import { ModelError } from "../support/errors.js";
+import { NeedsUnrolling, sequence } from "../symbolic/arrays.js";
 import type { Bindings } from "../symbolic/bindings.js";
-import { type Expr, fold, type Graph, isConstant, rewrite } from "../symbolic/graph.js";
+import { type Expr, fold, type Graph, isConstant, rewrite, sizeOf } from "../symbolic/graph.js";
 import { linearParts } from "../symbolic/linear.js";
 import { printExpr } from "../symbolic/print.js";
 import { Program } from "../symbolic/program.js";
@@ -17,6 +18,7 @@ export class DelaySystem {
   /** What stands for each past value, and then for each definite integral that varies. */
   readonly pasts = new Map<Expr, Expr>();
   readonly width: number;
+  private readonly size: number;
   /** Each time that is read. */
   readonly times = new Map<Expr, { label: string; reads: [number, number][] }>();
   private readonly windows: WindowSystem[] = [];
@@ -27,16 +29,22 @@ export class DelaySystem {
     expressions: readonly Expr[],
   ) {
     const { graph: g, states } = equations;
-    let width = states.length;
+    this.size = sizeOf(states.map(({ node }) => node));
+    let width = this.size;
     for (const node of pastsOf(g, expressions)) {
       const [state, time] = node.args;
       const label = printExpr(g, { ...node });
-      const lowered = g.add(g.state(width), g.mul(g.state(width + 1), state));
+      const { size } = state;
+      if (time.size > 1) throw new NeedsUnrolling("a delay that differs between elements");
+      const [a, b] = [0, 1].map((k) =>
+        size > 1 ? g.gather(sequence(size, k, 2), [g.state(width, 2 * size)]) : g.state(width + k),
+      );
+      const lowered = g.add(a, g.mul(b, state));
       g.names.set(lowered, label);
       if (!this.times.has(time)) this.times.set(time, { label, reads: [] });
-      this.times.get(time)?.reads.push([state.value, this.pasts.size]);
+      for (let k = 0; k < size; k++, width += 2)
+        this.times.get(time)?.reads.push([state.value + k, (width - this.size) / 2]);
       this.pasts.set(node, lowered);
-      width += 2;
     }
     for (const node of outsideWindows(expressions).filter(isWindow)) {
       g.names.set(g.state(width), printExpr(g, { ...node }));
@@ -53,12 +61,12 @@ export class DelaySystem {
 
   /** A lowered expression at each time that is read. */
   shifted(root: Expr): Expr[] {
-    const { graph: g, states } = this.equations;
+    const { graph: g } = this.equations;
     return Array.from(this.times.keys(), (time) => {
       const shift = (node: Expr): Expr | undefined =>
         node === g.time
           ? time
-          : node.op === "state" && node.value < states.length
+          : node.op === "state" && node.value < this.size
             ? g.apply("past", node, time)
             : undefined;
       return this.lower(rewrite(g, [root], shift))[0];
@@ -107,7 +115,7 @@ export class DelaySystem {
     for (let next = find(first); next && breaks.length < MOST_BREAKS; next = find(next.after)) breaks.push(next.before);
     return {
       times: Array.from(this.times.values(), (time, k) => ({ ...time, lag: lags[k] })),
-      pairs: this.pasts.size,
+      pairs: (this.width - this.size) / 2,
       windows: this.windows.length > 0 ? this.windows.map((window) => window.bind(bindings)) : undefined,
       locate,
       depth: this.programs.depth,

@@ -102,6 +102,15 @@ export interface NoiseTerm {
   readonly coefficient: Expr;
 }
 
+/** Where ranges are kept as loops, one name stands for a slice of an array, as `u[1..99]` or `u[1..99](0)` does. */
+export interface Slices {
+  sizeOf(name: string): number;
+  /** The names of its elements; for any other name, that alone. */
+  namesOf(name: string): string[];
+  /** The slice that has an element of the model, and its place there. */
+  find(element: string): [slice: string, place: number];
+}
+
 /** A parsed model: its expressions, before any parameter has a value. */
 export interface Equations {
   readonly graph: Graph;
@@ -149,6 +158,7 @@ export interface Equations {
   readonly objectives: readonly Objective[];
   /** The parameters that an index or a range depends on, with their values. Other values make another model. */
   readonly sizes: ReadonlyMap<string, number>;
+  readonly slices?: Slices | undefined;
   readonly space?: SpaceEquations;
   /** Doubts about the text, for every run to repeat. */
   readonly warnings: readonly Diagnostic[];

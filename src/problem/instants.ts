@@ -1,3 +1,4 @@
+import { countBefore } from "../numerics/bisect.js";
 import { ModelError } from "../support/errors.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import { type Expr, fold, isConstant, reachable } from "../symbolic/graph.js";
@@ -8,8 +9,10 @@ import { rangesFunction } from "./switches.js";
 
 /** Refuses a condition that can be true only at instants, as it would fire by the luck of rounding. */
 export function refuseInstants({ graph, states }: Equations, { args, where }: EventEquation, bindings: Bindings): void {
-  const isCounter = ({ op, value }: Expr): boolean =>
-    op === "state" && isConstant(states[value].rhs) && bindings.valueOf(states[value].rhs) === 0;
+  const isCounter = ({ value }: Expr): boolean => {
+    const { rhs } = states[countBefore(states.length, (i) => states[i].node.value < value)];
+    return isConstant(rhs) && bindings.valuesOf([rhs]).every((rate) => rate === 0);
+  };
   const neverRests = (node: Expr, parts: boolean[]): boolean =>
     node === graph.time || (node.op === "state" ? !isCounter(node) : !canRest(node) && parts.some(Boolean));
   const isInstant = ({ op, args: [a, b] }: Expr): boolean => {

@@ -60,7 +60,7 @@ export function createModel(binder: Binder, extras: Pick<Model, "infected" | "so
     derived: freeze(derived),
     params: freeze(params),
     orders: freeze(highest.slice(0, shown)),
-    initial: freeze([...initial.subarray(0, shown)]),
+    initial: freeze(Array.from(initial.subarray(0, shown))),
     span: freeze([start, end] as const),
     infected: freeze(extras.infected),
     source: extras.source,
@@ -180,7 +180,7 @@ function blaming<T>(changes: () => readonly Wording[], step: () => T): T {
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
     const list = changes().map((change, k) => (k > 0 ? [", ", change] : change));
-    throw new OptionError(say`with ${list}: ${error.reason}`);
+    throw list.length > 0 ? new OptionError(say`with ${list}: ${error.reason}`) : error;
   }
 }
 

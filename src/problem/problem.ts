@@ -143,6 +143,16 @@ export interface Symbolic {
   readonly pasts: ReadonlyMap<Expr, Expr>;
 }
 
+export interface Loops {
+  /** The expressions with a node for each range, and the highest order of each slice of states. */
+  readonly symbolic: Symbolic;
+  readonly highest: readonly number[];
+  unrolled(): Problem;
+}
+
+/** The problem whose hidden states are those of its `symbolic`. */
+export const unrolled = (problem: Problem): Problem => problem.loops?.unrolled() ?? problem;
+
 /**
  * A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y, past values) from `start` to `end`, with jumps at
  * events. Order 0 makes a state algebraic. A problem never changes: all that does belongs to a `Run`.
@@ -182,6 +192,8 @@ export interface Problem {
   readonly mayKink: boolean;
   /** Set for a model that was parsed from text. */
   readonly symbolic: Symbolic | undefined;
+  /** Set where ranges are kept as loops. To read a field of `symbolic` is then to write out every element. */
+  readonly loops?: Loops | undefined;
   readonly features: Features;
   /** Doubts about the model and its values. */
   readonly warnings: readonly Diagnostic[];

@@ -42,6 +42,7 @@ function isWideDivisor(range: Interval): boolean {
 function isLinear(root: Expr): boolean {
   const linear = ({ op, args, onState }: Expr, parts: boolean[]): boolean => {
     if (!onState || op === "state") return true;
+    if (op === "gather") return parts.every(Boolean);
     if (op === "mul") return parts.every(Boolean) && !args.every((arg) => arg.onState);
     return (op === "add" || op === "sub" || op === "neg" || (op === "div" && !args[1].onState)) && parts.every(Boolean);
   };
@@ -83,6 +84,7 @@ export class PulseFinder {
       this.all.map(({ node }) => node),
       this.width,
     );
-    return { evaluate: this.program.bind(bindings), isWide: tests.map((test) => test ?? (() => false)) };
+    const isWide = tests.flatMap((test, k) => new Array(this.all[k].node.size).fill(test ?? (() => false)));
+    return { evaluate: this.program.bind(bindings), isWide };
   }
 }

@@ -1,6 +1,6 @@
 import type { Warn } from "../support/diagnostics.js";
 import type { Bindings } from "../symbolic/bindings.js";
-import type { Expr, Graph } from "../symbolic/graph.js";
+import { type Expr, type Graph, sizeOf } from "../symbolic/graph.js";
 import { type Jacobian, JacobianProgram } from "../symbolic/jacobian.js";
 import { Program } from "../symbolic/program.js";
 import type { Evaluator, Formulas } from "../symbolic/tape.js";
@@ -27,7 +27,7 @@ export class CompiledSystem {
   constructor(
     readonly graph: Graph,
     readonly roots: readonly Expr[],
-    readonly width = roots.length,
+    readonly width = sizeOf(roots),
     /** More expressions on such a row, in which a pulse must not be missed either. */
     private readonly tests: readonly Expr[] = [],
   ) {}
@@ -41,7 +41,7 @@ export class CompiledSystem {
     return {
       evaluator: () => program().bind(bindings),
       jacobian: () => {
-        this.derivatives ??= new JacobianProgram(graph, roots, roots.length, width);
+        this.derivatives ??= new JacobianProgram(graph, roots, sizeOf(roots), width);
         return this.derivatives.bind(bindings);
       },
       formulas: () => ({

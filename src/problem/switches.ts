@@ -4,6 +4,7 @@ import { type List, search } from "../numerics/lists.js";
 import type { Warn } from "../support/diagnostics.js";
 import { warning } from "../support/diagnostics.js";
 import { brief } from "../support/rounding.js";
+import { NeedsUnrolling } from "../symbolic/arrays.js";
 import type { Bindings } from "../symbolic/bindings.js";
 import { differentiate } from "../symbolic/derivative.js";
 import { type Expr, type Graph, isConstant, reachable } from "../symbolic/graph.js";
@@ -56,7 +57,10 @@ export function rangesFunction(
 ): (time: Interval) => (node: Expr) => Interval {
   const nodes = reachable(roots, isConstant);
   const ranges = new Map<Expr, Interval>();
-  for (const node of nodes.filter(isConstant)) ranges.set(node, [bindings.valueOf(node), bindings.valueOf(node)]);
+  for (const node of nodes.filter(isConstant)) {
+    const values = node.size > 1 ? bindings.valuesOf([node]).sort() : [bindings.valueOf(node)];
+    ranges.set(node, [values[0], values[node.size - 1]]);
+  }
   const varying = nodes.filter((node) => !isConstant(node));
   const rangeOf = (node: Expr): Interval => ranges.get(node) as Interval;
   return (time) => {
@@ -169,6 +173,12 @@ function nextCorner(times: List, from: number, end: number): Switch | undefined 
   return time <= end ? { time, before: nextDown(time), after: time } : undefined;
 }
 
+function refuseRanges(branches: readonly Branch[]): void {
+  const roots = branches.map(({ node }) => node);
+  if (reachable(roots, isConstant).some(({ size }) => size > 1))
+    throw new NeedsUnrolling("a switch or a pulse in time for each element");
+}
+
 /** Finds the switches of `branches` up to `end`, however close together they lie. */
 export function searchSwitches(
   graph: Graph,
@@ -177,6 +187,7 @@ export function searchSwitches(
   end: number,
   warn: Warn,
 ): SwitchFinder {
+  if (graph.hasRanges) refuseRanges(branches);
   const ranges: ((time: Interval) => Interval)[] = [];
   const setbacks = branches.map(() => 0);
   const searchBranch = (k: number, from: number): Switch | undefined => {

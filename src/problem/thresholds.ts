@@ -1,6 +1,7 @@
 import { countBefore } from "../numerics/bisect.js";
+import { NeedsUnrolling } from "../symbolic/arrays.js";
 import type { Bindings } from "../symbolic/bindings.js";
-import { type Expr, type Graph, isConstant, reachable, rewrite } from "../symbolic/graph.js";
+import { type Expr, type Graph, isConstant, reachable, rewrite, sizeOf } from "../symbolic/graph.js";
 import { printExpr } from "../symbolic/print.js";
 import { Program } from "../symbolic/program.js";
 import { branchingOf, isStepFunction, isTable, jumpsInState, kinksInState } from "../symbolic/smoothness.js";
@@ -19,6 +20,8 @@ export class ThresholdSystem {
   readonly thresholds: Threshold[] = [];
   /** Whether there are kinks that are not watched. */
   readonly rough: boolean;
+  /** The number of states. */
+  private readonly size: number;
   /** The right-hand sides, the tests, and the conditions. */
   private readonly rows: readonly Expr[];
   private readonly tests: Expr[] = [];
@@ -36,7 +39,8 @@ export class ThresholdSystem {
   ) {
     const inner = reachable(roots, (node) => !node.onState);
     const kinks = inner.filter(kinksInState);
-    this.rough = kinks.length > MOST_KINKS || kinks.some(isTable);
+    this.size = sizeOf(roots);
+    this.rough = sizeOf(kinks) > MOST_KINKS || kinks.some(isTable);
     const any = kinks.length + conditions.length > 0 || inner.some(jumpsInState);
     const dynamic = new Set(any ? inner : []);
     // What depends only on step functions, as floor(x) == 3 does, changes with their levels and needs none of its own.
@@ -54,6 +58,7 @@ export class ThresholdSystem {
     const { g } = this;
     const branching = branchingOf(node);
     if (!branching || (branching.kind === "kink" && this.rough)) return undefined;
+    if (node.size > 1) throw new NeedsUnrolling(`a threshold for each element, "${printExpr(g, node)}"`);
     const { whole } = branching;
     // `x < y` and `y > x` share a test.
     const [left, right] = branching.sides(g, a, b);
@@ -64,7 +69,7 @@ export class ThresholdSystem {
     const effect = dynamic ? branching.kind : "event";
     this.indices.set(key, index);
     if (effect === "jump" || (this.thresholds[index]?.effect ?? "event") === "event") {
-      const n = this.roots.length;
+      const n = this.size;
       const isPast = ({ op, value }: Expr): boolean => op === "state" && value >= n && value < this.width;
       const delayed = this.width > n && reachable([test]).some(isPast);
       this.thresholds[index] = { whole, effect, delayed, label: () => printExpr(g, node) };
@@ -129,19 +134,19 @@ export class ThresholdSystem {
   /** Filippov's system, where each sliding weight is an unknown that holds its test constant, or else repeats an earlier one. */
   private slidingSystem(slides: readonly Slide[]): { system: CompiledSystem; tests: Program } {
     const { g, thresholds } = this;
-    const [n, k] = [this.roots.length, slides.length];
+    const [n, k, count] = [this.size, slides.length, this.roots.length];
     const levels = this.width + k;
-    const combined = n + thresholds.length;
+    const combined = count + thresholds.length;
     const shift = (node: Expr): Expr | undefined =>
-      node.op === "state" && node.value >= n ? g.state(node.value + k) : undefined;
+      node.op === "state" && node.value >= n ? g.state(node.value + k, node.size) : undefined;
     const shifted = rewrite(g, this.rows, shift);
     const rows = [...this.combine(shifted.slice(0, combined), slides, n, levels), ...shifted.slice(combined)];
     const offsets = levels + thresholds.length;
     const constraints = slides.map(([[index]], j) =>
-      g.sub(thresholds[index].repeats ? g.state(n + j) : rows[n + index], g.state(offsets + j)),
+      g.sub(thresholds[index].repeats ? g.state(n + j) : rows[count + index], g.state(offsets + j)),
     );
-    const system = new CompiledSystem(g, [...rows.slice(0, n), ...constraints], offsets + k, rows.slice(n));
-    return { system, tests: new Program(rows.slice(n), offsets + k) };
+    const system = new CompiledSystem(g, [...rows.slice(0, count), ...constraints], offsets + k, rows.slice(count));
+    return { system, tests: new Program(rows.slice(count), offsets + k) };
   }
 
   bind(bindings: Bindings): Piecewise | undefined {
@@ -157,7 +162,7 @@ export class ThresholdSystem {
   /** `plain` evaluates `roots` on rows of states. The result does too, but with the sliding weights where the solution slid. */
   along(steps: readonly SlidingStep[], plain: Evaluator, roots: readonly Expr[], bindings: Bindings): Evaluator {
     const { g, frozen, thresholds } = this;
-    const n = this.roots.length;
+    const [n, outputs] = [this.size, sizeOf(roots)];
     const variants = new Map<string, Evaluator>();
     const compile = ({ slides, leaving }: SlidingStep): Evaluator => {
       const levels = n + slides.length;
@@ -177,7 +182,7 @@ export class ThresholdSystem {
         const evaluate = variants.get(key) ?? compile(step);
         const point = Float64Array.from([...y.subarray(row * n, (row + 1) * n), ...step.inputsAt(t[row])]);
         variants.set(key, evaluate);
-        evaluate(t.subarray(row), point, out.subarray(row * roots.length), 1);
+        evaluate(t.subarray(row), point, out.subarray(row * outputs), 1);
       }
     };
   }

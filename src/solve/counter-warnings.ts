@@ -63,7 +63,10 @@ function countsOf({ stated, bindings }: Symbolic, counting: readonly number[], o
 }
 
 /** What adds up a flow at order 1, where the states between which it runs have another. Nodes are the stated ones. */
-export function miscounted({ symbolic, highest: orders }: Problem): { node: Expr; wording: Wording }[] {
+export function miscounted({
+  symbolic,
+  highest: orders,
+}: Pick<Problem, "symbolic" | "highest">): { node: Expr; wording: Wording }[] {
   const isOrdinary = (order: number): boolean => Math.abs(order - 1) < SAME_ORDER;
   if (!symbolic || orders.every(isOrdinary)) return [];
   const { stated, equations } = symbolic;
@@ -87,7 +90,7 @@ export function miscounted({ symbolic, highest: orders }: Problem): { node: Expr
 }
 
 export function counterWarnings(problem: Problem): Diagnostic[] {
-  const wordings = miscounted(problem).map(({ wording }) => wording);
+  const wordings = miscounted(problem.loops ?? problem).map(({ wording }) => wording);
   const more = wordings.length - TOLD;
   const told = more > 0 ? [...wordings.slice(0, TOLD), `the same holds for ${more} more of the counters.`] : wordings;
   return told.map((wording) => warning("counter", wording));

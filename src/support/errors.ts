@@ -27,6 +27,7 @@ export interface SourceLocation {
 export type FaultKind =
   | "undefined-name"
   | "no-initial-value"
+  | "circular"
   | "mistyped-word"
   | "unpacked-state"
   | "unpacked-value"

@@ -1,10 +1,12 @@
 import type { Nodes } from "../methods/method.js";
 import { countBefore } from "../numerics/bisect.js";
 import { gridPoint } from "../numerics/float.js";
-import type { Symbolic } from "../problem/problem.js";
+import type { Equations } from "../problem/equations.js";
+import type { Problem, Symbolic } from "../problem/problem.js";
 import { pulseBranches, type Switch, type SwitchFinder, searchSwitches, timeBranches } from "../problem/switches.js";
 import type { Run } from "../solve/run.js";
-import { type Expr, type Graph, isConstant, reachable } from "../symbolic/graph.js";
+import { NeedsUnrolling } from "../symbolic/arrays.js";
+import { type Expr, type Graph, isConstant, reachable, sizeOf } from "../symbolic/graph.js";
 import { Program } from "../symbolic/program.js";
 import { branchOf } from "../symbolic/smoothness.js";
 import type { Evaluator } from "../symbolic/tape.js";
@@ -25,6 +27,17 @@ function stateBranches(g: Graph, root: Expr): Expr[] {
   });
 }
 
+/** A derived quantity, or the slice that it is an element of. */
+const nodeOf = ({ derived, slices }: Equations, name: string): Expr =>
+  derived.get(slices?.find(name)[0] ?? name) as Expr;
+
+function switchesOf({ problem, warn }: Run, { symbolic }: Pick<Problem, "symbolic">, name: string): SwitchFinder {
+  const { equations, bindings } = symbolic as Symbolic;
+  const [{ graph }, roots] = [equations, [nodeOf(equations, name)]];
+  const pulses = pulseBranches(graph, roots, bindings, [problem.start, problem.end]);
+  return searchSwitches(graph, [...timeBranches(graph, roots), ...pulses], bindings, problem.end, warn);
+}
+
 /** The times at which a derived quantity switches. The solver's steps do not end there, so a pulse may lie within one. */
 export class Cuts {
   private readonly find: SwitchFinder;
@@ -34,18 +47,22 @@ export class Cuts {
 
   constructor(
     private readonly run: Run,
-    { equations: { graph, states, derived }, bindings }: Symbolic,
     name: string,
   ) {
-    const { start, end } = run.problem;
-    const root = derived.get(name) as Expr;
-    const inTime = [...timeBranches(graph, [root]), ...pulseBranches(graph, [root], bindings, [start, end])];
-    this.find = searchSwitches(graph, inTime, bindings, end, run.warn);
-    this.next = this.find(start);
+    const { problem } = run;
+    const { equations, bindings } = (problem.loops ?? problem).symbolic as Symbolic;
+    const root = nodeOf(equations, name);
+    try {
+      this.find = switchesOf(run, problem.loops ?? problem, name);
+    } catch (error) {
+      if (!(error instanceof NeedsUnrolling)) throw error;
+      this.find = switchesOf(run, problem, name);
+    }
+    this.next = this.find(problem.start);
     let known = compiled.get(root);
     if (!known) {
-      const branches = stateBranches(graph, root);
-      known = { branches: new Program(branches, states.length), count: branches.length };
+      const branches = stateBranches(equations.graph, root);
+      known = { branches: new Program(branches, problem.states.length), count: sizeOf(branches) };
       compiled.set(root, known);
     }
     [this.branches, this.count] = [known.branches.bind(bindings), known.count];

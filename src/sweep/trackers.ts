@@ -112,7 +112,7 @@ export class DerivedTracker implements Tracker {
   begin(run: Run, after: number): void {
     this.run = run;
     this.evaluate = run.layers.reader(false)([this.name], run.slidingSteps);
-    this.cuts = run.problem.symbolic && new Cuts(run, run.problem.symbolic, this.name);
+    this.cuts = run.problem.symbolic && new Cuts(run, this.name);
     this.summary.reset(after);
     // It may be the difference of much larger states.
     this.summary.maxima?.reset({ relative: 0, ofLargest: WIGGLE * run.settings.tolerances.rtol, absolute: 0 });

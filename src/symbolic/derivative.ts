@@ -1,3 +1,4 @@
+import { NeedsUnrolling } from "./arrays.js";
 import { type Expr, fold, type Graph, reachable, substitute } from "./graph.js";
 import { slopeOfTable } from "./interpolation.js";
 
@@ -27,6 +28,7 @@ const arcSlope = (g: Graph, x: Expr): Expr => g.div(g.one, g.apply("sqrt", g.sub
 
 const PARTIALS: Record<Expr["op"], Partials> = {
   number: flat,
+  array: flat,
   time: flat,
   state: flat,
   parameter: (g) => [g.one],
@@ -59,6 +61,9 @@ const PARTIALS: Record<Expr["op"], Partials> = {
   mittagLeffler: mittagLefflerPartials,
   // A list has no single value, so `accumulate` carries the change of its entries.
   list: flat,
+  gather() {
+    throw new NeedsUnrolling("a formula that mixes the derivatives of several elements");
+  },
   search: flat,
   entry: flat,
   interpolate: (g, [x, times, values]) => [slopeOfTable(g, x, times, values), g.zero, g.zero],

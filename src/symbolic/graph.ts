@@ -6,10 +6,14 @@ import type { Operation } from "./operations.js";
  */
 export interface Expr {
   readonly id: number;
-  readonly op: Operation | "number" | "time" | "state" | "parameter";
+  readonly op: Operation | "number" | "array" | "time" | "state" | "parameter";
   readonly args: readonly Expr[];
   /** A number's value, or a state's index. */
   readonly value: number;
+  /** How many elements it stands for: see `arrays.ts`. */
+  readonly size: number;
+  /** Those of an `array`, which are numbers. */
+  readonly elements: Float64Array | undefined;
   readonly onTime: boolean;
   readonly onState: boolean;
 }
@@ -17,6 +21,11 @@ export interface Expr {
 /** True where the value is fixed for a whole run. */
 export function isConstant(node: Expr): boolean {
   return !node.onTime && !node.onState;
+}
+
+/** The number of elements of all these nodes. */
+export function sizeOf(nodes: readonly Expr[]): number {
+  return nodes.reduce((sum, { size }) => sum + size, 0);
 }
 
 export function isNumber(node: Expr, value: number): boolean {
@@ -57,7 +66,7 @@ export function rewrite(
   const visit = (node: Expr, args: Expr[]): Expr => {
     const changed = isConstant(node) ? node : change(node, args);
     if (changed || args.every((arg, k) => arg === node.args[k])) return changed ?? node;
-    const copy = g.apply(node.op as Operation, ...args);
+    const copy = g.applyTo(node.op as Operation, args);
     if (g.names.has(node) && !g.names.has(copy)) g.names.set(copy, g.names.get(node) as string);
     return copy;
   };
@@ -87,22 +96,25 @@ export class Graph {
   private readonly shared = new Map<string, Expr>();
   /** What the model calls a node, where it has a name. */
   readonly names = new Map<Expr, string>();
+  /** Whether any node stands for a range. */
+  hasRanges = false;
   readonly time = this.create("time", [], 0);
   readonly zero = this.number(0);
   readonly one = this.number(1);
 
-  private create(op: Expr["op"], args: readonly Expr[], value: number): Expr {
+  private create(op: Expr["op"], args: readonly Expr[], value: number, size = 1, elements?: Float64Array): Expr {
     const onTime = op === "time" || args.some((arg) => arg.onTime);
     // These are not known from the time alone: the solver has to work them out.
     const isSolved = op === "state" || op === "integral" || op === "derivative" || (op === "definite" && onTime);
     const onState = isSolved || args.some((arg) => arg.onState);
-    return { id: this.size++, op, args, value, onTime, onState };
+    for (const arg of args) if (arg.size > size) size = arg.size;
+    return { id: this.size++, op, args, value, size: op === "gather" ? args[0].size : size, elements, onTime, onState };
   }
 
-  private intern(key: string, op: Expr["op"], args: readonly Expr[], value: number): Expr {
+  private intern(key: string, op: Expr["op"], args: readonly Expr[], value: number, size = 1): Expr {
     let node = this.shared.get(key);
     if (!node) {
-      node = this.create(op, args, value);
+      node = this.create(op, args, value, size);
       this.shared.set(key, node);
     }
     return node;
@@ -112,9 +124,19 @@ export class Graph {
     return this.intern(`#${value}`, "number", [], value);
   }
 
-  /** Entry `index` of a compiled program's input. */
-  state(index: number): Expr {
-    return this.intern(`@${index}`, "state", [], index);
+  array(elements: Float64Array): Expr {
+    this.hasRanges = true;
+    return this.create("array", [], 0, elements.length, elements);
+  }
+
+  /** The elements of the sources that a table picks, as `gatherInto` reads it. */
+  gather(table: Float64Array, sources: readonly Expr[]): Expr {
+    return this.applyTo("gather", [this.array(table), ...sources]);
+  }
+
+  /** Entry `index` of a compiled program's input, or `size` entries from there on. */
+  state(index: number, size = 1): Expr {
+    return this.intern(size > 1 ? `@${index} ${size}` : `@${index}`, "state", [], index, size);
   }
 
   /** A node of its own that varies as the time does, until `substitute` takes it out. */
@@ -136,6 +158,11 @@ export class Graph {
 
   /** The operation exactly as given. The shorthands below drop zeros and ones instead. */
   apply(op: Operation, ...args: Expr[]): Expr {
+    return this.applyTo(op, args);
+  }
+
+  /** A gather may have more arguments than a call can take. */
+  applyTo(op: Operation, args: readonly Expr[]): Expr {
     let key: string = op;
     for (const arg of args) key += ` ${arg.id}`;
     return this.intern(key, op, args, 0);

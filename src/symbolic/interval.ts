@@ -76,6 +76,8 @@ function ordering(op: Operation): Bound {
 
 const BOUNDS: Record<Expr["op"], Bound> = {
   number: unbounded,
+  array: unbounded,
+  gather: unbounded,
   time: unbounded,
   state: unbounded,
   parameter: unbounded,

@@ -82,6 +82,7 @@ const FORMS: Record<Operation, Form> = {
   lgamma: call("\\ln\\Gamma"),
   polygamma: enclosing((order, a) => `\\psi^{(${order})}${brackets(a)}`),
   mittagLeffler: enclosing((z, alpha, beta) => `E_{${alpha},${beta}}${brackets(z)}`),
+  gather: () => ["\\dots", ATOM],
   list: () => ["[\\dots]", ATOM],
   search: call("\\operatorname{search}"),
   entry: call("\\operatorname{entry}"),
@@ -126,7 +127,7 @@ export function printLatex(graph: Graph, root: Expr, budget = 2000): string {
     const name = op === "time" ? "t" : graph.names.get(node);
     if (name !== undefined) return [latexName(name), ATOM];
     if (op === "number") return number(node.value);
-    if (left-- <= 0 || op === "time" || op === "state" || op === "parameter") return ["\\dots", ATOM];
+    if (left-- <= 0 || op === "time" || op === "state" || op === "parameter" || op === "array") return ["\\dots", ATOM];
     return FORMS[op](print, args, graph);
   };
   const print: Print = (node, context = 0) => {

@@ -140,6 +140,8 @@ export const OPERATIONS = {
   definite: REWRITTEN,
   /** Any number of constants, or the data of an input. `numerics/lists.ts` describes the three that read it. */
   list: REWRITTEN,
+  /** Picks elements of its other arguments, by the table that is its first. `arrays.ts` evaluates it. */
+  gather: REWRITTEN,
   search: binary(
     (x, times, _, lists) => (lists ? search(x, lists[times]) : NaN),
     (x, times) => `search(${x},lists[${times}])`,
@@ -163,6 +165,8 @@ export const OPERATIONS = {
 } satisfies Record<string, Definition>;
 
 export type Operation = keyof typeof OPERATIONS;
+
+export const OPERATION_NAMES = Object.keys(OPERATIONS) as Operation[];
 
 /** What generated code may call besides `Math`. */
 export const HELPERS = { gamma, logGamma, polygamma, mittagLeffler, search, entry, interpolate };

@@ -41,6 +41,7 @@ const FORMS: Record<Operation, Form> = {
   polygamma: call,
   mittagLeffler: call,
   list: () => ["[…]", ATOM],
+  gather: (print, { args }) => [print(args[1], ATOM).replace(/\[.*\]/, "[…]"), ATOM],
   search: call,
   entry: call,
   interpolate: call,
@@ -79,7 +80,7 @@ export function printExpr(graph: Graph, root: Expr, budget = 80): string {
     const name = graph.names.get(node);
     if (name !== undefined) return [name, ATOM];
     if (op === "number") return [value === Math.PI ? "pi" : `${value}`, value < 0 ? PRODUCT : ATOM];
-    if (left-- <= 0) return ["…", ATOM];
+    if (left-- <= 0 || op === "array") return ["…", ATOM];
     return (op === "state" || op === "parameter" || op === "time" ? call : FORMS[op])(print, node, graph);
   };
   const print: Print = (node, context = 0) => {

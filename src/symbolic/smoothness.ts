@@ -67,6 +67,8 @@ const TABLE: Kink = {
 
 const SMOOTHNESS: Record<Expr["op"], Smoothness> = {
   number: SMOOTH,
+  array: SMOOTH,
+  gather: SMOOTH,
   time: SMOOTH,
   state: SMOOTH,
   parameter: SMOOTH,

@@ -1,7 +1,6 @@
 import type { List } from "../../numerics/lists.js";
-import { type Expr, isNumber } from "../../symbolic/graph.js";
-import { OPERATIONS, type Operation } from "../../symbolic/operations.js";
-import type { Tape } from "../../symbolic/tape.js";
+import { OPERATION_NAMES, OPERATIONS, type Operation } from "../../symbolic/operations.js";
+import { INSTRUCTION as ON_TAPE, type Tape } from "../../symbolic/tape.js";
 import { ROW } from "../step.js";
 
 /** Writes the row at `out` from those at `a`, `b` and `c`. */
@@ -55,6 +54,7 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   polygamma: byValue("polygamma"),
   mittagLeffler: byValue("mittagLeffler"),
   list: byValue("list"),
+  gather: byValue("gather"),
   search: byValue("search"),
   entry: byValue("entry"),
   interpolate: byValue("interpolate"),
@@ -80,10 +80,11 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
 const ON_HOST = Object.values(ON_ROWS).filter((entry) => typeof entry !== "number");
 const FIRST_ON_HOST = Object.keys(ON_ROWS).length - ON_HOST.length;
 
-function kindOf(op: Operation): number {
+/** The same by an operation's number on a tape. */
+const KINDS = OPERATION_NAMES.map((op) => {
   const entry = ON_ROWS[op];
   return typeof entry === "number" ? entry : FIRST_ON_HOST + ON_HOST.indexOf(entry);
-}
+});
 
 export const INSTRUCTION = 5;
 const ROW_BYTES = ROW * Float64Array.BYTES_PER_ELEMENT;
@@ -99,48 +100,58 @@ export interface RowTape {
 }
 
 /** A row is reused once its last reader has run, so that a long tape stays in the cache. */
-function compile({ width, constants, steps, roots }: Tape, unknowns: number): RowTape {
-  const firstConstant = unknowns + 1 + width - roots.length;
-  const lastId = Math.max(constants.at(-1)?.id ?? 0, steps.at(-1)?.id ?? 0);
-  const rowOfId = new Int32Array(lastId + 1);
-  const lastReader = new Int32Array(lastId + 1);
-  const varying = new Uint8Array(lastId + 1);
-  const varies = (node: Expr): boolean => (node.op === "state" ? node.value < roots.length : varying[node.id] === 1);
-  const rowOf = (node: Expr): number => {
-    if (node.op === "state") return varies(node) ? node.value : unknowns + 1 + node.value - roots.length;
-    return node.op === "time" ? unknowns : rowOfId[node.id];
-  };
-  let rows = firstConstant;
-  for (const node of constants) rowOfId[node.id] = rows++;
-  for (const node of steps) {
-    varying[node.id] = Number(node.args.some(varies));
-    for (const arg of node.args) lastReader[arg.id] = node.id;
+function compile({ width, firstResult, code: steps, outputs }: Tape, unknowns: number): RowTape {
+  const count = steps.length / ON_TAPE;
+  const states = outputs.length;
+  const [rowOf, readers] = [new Int32Array(firstResult + count), new Int32Array(firstResult + count)];
+  const varying = new Uint8Array(rowOf.length).fill(1, 0, states);
+  const inputs = unknowns + 1 - states;
+  for (let slot = 0; slot < firstResult; slot++)
+    rowOf[slot] = slot < states ? slot : slot === width ? unknowns : slot + inputs - Number(slot > width);
+  for (let slot = firstResult, at = 0; at < steps.length; slot++, at += ON_TAPE) {
+    for (let k = at + 1; k < at + ON_TAPE; k++) {
+      varying[slot] |= varying[steps[k]];
+      readers[steps[k]]++;
+    }
   }
-  for (const root of roots) lastReader[root.id] = -1;
-  const code: number[] = [];
+  for (let k = 0; k < states; k++) readers[outputs[k]]++;
+  const code = new Int32Array(INSTRUCTION * count);
   const free: number[] = [];
-  const emit = (op: Operation, out: number, a: number, b = a, c = a): void => {
-    code.push(kindOf(op), out * ROW_BYTES, a * ROW_BYTES, b * ROW_BYTES, c * ROW_BYTES);
-  };
-  const translate = (node: Expr): void => {
-    const out = free.pop() ?? rows++;
-    const { args } = node;
-    const a = rowOf(args[0]);
-    const cube = node.op === "pow" && isNumber(args[1], 3);
-    if (cube || (node.op === "pow" && isNumber(args[1], 2))) emit("mul", out, a);
-    else emit(node.op as Operation, out, a, args[1] && rowOf(args[1]), args[2] && rowOf(args[2]));
-    if (cube) emit("mul", out, out, a);
-    rowOfId[node.id] = out;
-    for (const arg of args) {
-      if (!varying[arg.id] || lastReader[arg.id] !== node.id) continue;
-      lastReader[arg.id] = -1;
-      free.push(rowOfId[arg.id]);
+  let [rows, end] = [inputs + firstResult - 1, 0];
+  const translate = (slot: number): void => {
+    const at = ON_TAPE * (slot - firstResult);
+    rowOf[slot] = free.pop() ?? rows++;
+    code[end++] = KINDS[steps[at]];
+    code[end++] = rowOf[slot] * ROW_BYTES;
+    for (let k = at + 1; k < at + ON_TAPE; k++) {
+      const arg = steps[k];
+      code[end++] = rowOf[arg] * ROW_BYTES;
+      if (arg >= firstResult && varying[arg] && --readers[arg] === 0) free.push(rowOf[arg]);
     }
   };
-  for (const node of steps) if (!varying[node.id]) translate(node);
-  const firstVarying = code.length / INSTRUCTION;
-  for (const node of steps) if (varying[node.id]) translate(node);
-  return { code: new Int32Array(code), firstVarying, firstConstant, rows, outputs: new Int32Array(roots.map(rowOf)) };
+  for (let slot = firstResult; slot < rowOf.length; slot++) if (!varying[slot]) translate(slot);
+  const firstVarying = end / INSTRUCTION;
+  // Depth first, so that the operations on one element follow each other.
+  const pending: number[] = [];
+  for (let k = 0; k < states; k++) {
+    for (pending.push(outputs[k]); pending.length > 0; ) {
+      const slot = pending[pending.length - 1];
+      const before = pending.length;
+      if (slot >= firstResult && varying[slot] && rowOf[slot] === 0) {
+        for (let at = ON_TAPE * (slot - firstResult + 1) - 1; at % ON_TAPE > 0; at--)
+          if (steps[at] >= firstResult && rowOf[steps[at]] === 0) pending.push(steps[at]);
+        if (pending.length === before) translate(slot);
+      }
+      if (pending.length === before) pending.pop();
+    }
+  }
+  return {
+    code: code.subarray(0, end),
+    firstVarying,
+    firstConstant: inputs + width,
+    rows,
+    outputs: outputs.map((slot) => rowOf[slot]),
+  };
 }
 
 const compiled = new WeakMap<Tape, RowTape & { readonly unknowns: number }>();
@@ -159,5 +170,5 @@ export function rowTape(tape: Tape, unknowns: number): RowTape {
 export function runOnHost(code: Int32Array, instruction: number, values: Float64Array, lists: readonly List[]): void {
   const at = INSTRUCTION * instruction;
   const run = ON_HOST[code[at] - FIRST_ON_HOST];
-  run(values, code[at + 1] >> 3, code[at + 2] >> 3, code[at + 3] >> 3, code[at + 4] >> 3, lists);
+  run(values, code[at + 1] >>> 3, code[at + 2] >>> 3, code[at + 3] >>> 3, code[at + 4] >>> 3, lists);
 }

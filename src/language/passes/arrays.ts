@@ -18,8 +18,8 @@ export function entriesOf(
   list: Syntax,
   formula: Stretch,
   indices: number[] = [],
-): Pick<Instance, "key" | "value" | "formula">[] {
-  if (list.kind !== "list") return [{ key: `[${indices}]`, value: list, formula }];
+): { readonly indices: readonly number[]; readonly value: Syntax; readonly formula: Stretch }[] {
+  if (list.kind !== "list") return [{ indices, value: list, formula }];
   const shape = (row: Syntax): string => (row.kind === "list" ? `${row.args.length} × ${shape(row.args[0])}` : "1");
   const size = (row: Syntax): string => shape(row).replace(/ × 1$/, "");
   const ragged = list.args.find((row) => shape(row) !== shape(list.args[0]));
@@ -27,7 +27,7 @@ export function entriesOf(
     const reason = `the rows differ in length: this has ${size(ragged)}, and the first has ${size(list.args[0])}.`;
     throw new ModelError(`${reason} Make them alike.`, ragged.token);
   }
-  return list.args.flatMap((row, k) => entriesOf(row, list.places[k], [...indices, k + 1]));
+  return list.args.flatMap((row, k) => entriesOf(row, list.places[k], indices.concat(k + 1)));
 }
 
 /** `i = 3` and `j = 1`, with any sign between name and value. */

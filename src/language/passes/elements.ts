@@ -4,6 +4,7 @@ import { LIMITS } from "../../support/limits.js";
 import { OPERATIONS } from "../../symbolic/operations.js";
 import type { Faults } from "../faults.js";
 import type { Usage } from "../syntax/expression-parser.js";
+import type { Token } from "../syntax/token.js";
 import {
   arrayName,
   bareName,
@@ -28,6 +29,18 @@ export function lookUp(locals: Locals | undefined, name: string): Syntax | undef
   let at = locals;
   while (at && at.name !== name) at = at.outer;
   return at?.value;
+}
+
+/** 0.3/0.1 is 3, but for rounding. */
+export function isWholeNumber(value: number): boolean {
+  const whole = Math.round(value);
+  return Math.abs(value - whole) <= 1e-14 * Math.abs(whole) && Number.isSafeInteger(whole);
+}
+
+export function notAnIndex(value: number, where: Token, locals?: Locals): ModelError {
+  if (Math.abs(value) > 2 ** 53) return tooLarge(where);
+  const cause = `an index must be a whole number, but this is ${value}${forIndices(locals)}.`;
+  return new ModelError(`${cause} Round it with floor(…).`, where);
 }
 
 /** Finds which elements each array has, and what indices and ranges come to. */
@@ -91,7 +104,9 @@ export abstract class Elements {
       const value = "value" in statement ? statement.value : undefined;
       const isArray = "target" in statement && !isState && this.arrays.has(statement.target.name);
       if (!value || !isArray || key || value.kind !== "list") instances.push({ key, locals, value, formula, isState });
-      else for (const entry of entriesOf(value, formula)) instances.push({ ...entry, locals, isState });
+      else
+        for (const { indices, ...entry } of entriesOf(value, formula))
+          instances.push({ ...entry, key: `[${indices}]`, locals, isState });
     });
     this.instances.set(statement, instances);
     return instances;
@@ -121,13 +136,14 @@ export abstract class Elements {
     const { variable } = loops[k];
     const [first, last] = this.range(loops[k], outer);
     this.terms += Math.max(0, last - first);
-    if (this.terms > 2 * LIMITS.terms) throw tooLarge(variable);
+    if (this.terms > 2 * LIMITS.unrolledTerms) throw tooLarge(variable, LIMITS.unrolledTerms);
     for (let [index, least] = [first, Infinity]; index <= last; index++) {
       const before = this.terms;
       this.repeat(loops, { name: variable.value, value: literal(variable, index), outer }, body, k + 1);
       // A range in a function's argument is known only now. The least of three turns foretells the rest.
       least = Math.min(least, this.terms - before);
-      if (index === first + 2 && least * (last - index) > 2 * LIMITS.terms) throw tooLarge(variable);
+      if (index === first + 2 && least * (last - index) > 2 * LIMITS.unrolledTerms)
+        throw tooLarge(variable, LIMITS.unrolledTerms);
     }
   }
 
@@ -157,19 +173,13 @@ export abstract class Elements {
 
   private index(syntax: Syntax, locals: Locals | undefined): number {
     const value = this.known(syntax, locals) || this.constant(this.plain(syntax, locals));
-    const whole = Math.round(value);
-    // 0.3/0.1 is 3, but for rounding.
-    if (Math.abs(value - whole) <= 1e-14 * Math.abs(whole) && Number.isSafeInteger(whole)) return whole + 0;
-    if (Math.abs(value) > 2 ** 53) throw tooLarge(syntax.token);
-    throw new ModelError(
-      `an index must be a whole number, but this is ${value}${forIndices(locals)}. Round it with floor(…).`,
-      syntax.token,
-    );
+    if (!isWholeNumber(value)) throw notAnIndex(value, syntax.token, locals);
+    return Math.round(value) + 0;
   }
 
   /** Runs a step of a recursion, within the limits. */
   protected deeper<T>({ token }: Syntax, step: () => T): T {
-    if (++this.terms > 2 * LIMITS.terms) throw tooLarge(token);
+    if (++this.terms > 2 * LIMITS.unrolledTerms) throw tooLarge(token, LIMITS.unrolledTerms);
     if (this.depth === DEEPEST)
       throw new ModelError("this is nested too deeply, or is defined in terms of itself.", token);
     this.depth++;

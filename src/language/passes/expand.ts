@@ -18,7 +18,7 @@ import {
 import { noElement } from "./arrays.js";
 import { Elements, lookUp } from "./elements.js";
 import { libraryCall, total } from "./library.js";
-import { SizeCheck } from "./size.js";
+import { type Size, SizeCheck } from "./size.js";
 
 /** While an expression is read for all elements of its arrays: their keys, and which one is meant now. */
 interface Spread {
@@ -31,13 +31,14 @@ export class Expander extends Elements {
   private readonly sums = new Map<string, Syntax>();
   private spread: Spread | undefined;
 
+  /** What the statements come to with every element written out. Past the `limits`, it raises the faults. */
+  reckon(limits: Size): Size {
+    const check = new SizeCheck(this.functions, (loop, locals) => this.range(loop, locals), limits);
+    if (!this.faults.attempt(() => check.check(this.statements))) this.faults.raise();
+    return check;
+  }
+
   expandAll(): Statement[] {
-    try {
-      new SizeCheck(this.functions, (loop, locals) => this.range(loop, locals)).check(this.statements);
-    } catch (error) {
-      this.faults.add(error);
-      this.faults.raise();
-    }
     return this.statements.flatMap((statement) => {
       try {
         return this.expandStatement(statement);
@@ -49,7 +50,7 @@ export class Expander extends Elements {
     });
   }
 
-  private expandStatement(statement: Statement): Statement[] {
+  protected expandStatement(statement: Statement): Statement[] {
     if (statement.kind === "function") {
       const repeats = new Set(statement.target.args.map(bareName)).size < statement.target.args.length;
       if (repeats) throw new ModelError("two arguments have one name. Rename one.", statement.token);
@@ -97,7 +98,7 @@ export class Expander extends Elements {
     }
   }
 
-  private all(syntax: Syntax, locals: Locals | undefined): Syntax[] {
+  protected all(syntax: Syntax, locals: Locals | undefined): Syntax[] {
     if (syntax.kind === "list" && syntax.args.length > 1) return syntax.args.map((entry) => this.expand(entry, locals));
     const spread: Spread = { at: 0 };
     const values = [this.within(spread, syntax, locals)];
@@ -109,8 +110,8 @@ export class Expander extends Elements {
     return values;
   }
 
-  private expand(syntax: Syntax, locals: Locals | undefined): Syntax {
-    if (syntax.kind === "number") return syntax;
+  protected expand(syntax: Syntax, locals: Locals | undefined): Syntax {
+    if (syntax.kind === "number" || syntax.kind === "array") return syntax;
     return this.deeper(syntax, () => {
       if (syntax.kind === "reference") return this.reference(syntax, locals);
       if (syntax.kind === "list") {
@@ -120,11 +121,7 @@ export class Expander extends Elements {
           syntax.token,
         );
       }
-      if (syntax.kind === "sum") {
-        const terms: Syntax[] = [];
-        this.repeat(syntax.loops, locals, (inner) => terms.push(this.expand(syntax.args[0], inner)));
-        return total(syntax.token, terms);
-      }
+      if (syntax.kind === "sum") return this.sum(syntax, locals);
       if (syntax.op === "if") return this.choice(syntax, locals);
       // A long sum is deep on its left, so that side is walked in a loop.
       const spine = [syntax];
@@ -138,8 +135,19 @@ export class Expander extends Elements {
     });
   }
 
+  protected sum({ token, loops, args }: Extract<Syntax, { kind: "sum" }>, locals: Locals | undefined): Syntax {
+    const terms: Syntax[] = [];
+    this.repeat(loops, locals, (inner) => terms.push(this.expand(args[0], inner)));
+    return total(token, terms);
+  }
+
+  /** The sum or the extreme of an expression over all elements of its arrays. */
+  protected reduced(op: "add" | "max" | "min", syntax: Syntax, locals: Locals | undefined): Syntax {
+    return this.all(syntax, locals).reduce((a, b) => operation(syntax.token, op, a, b));
+  }
+
   /** In `if(i > 1, u[i - 1], 0)`, the branch that is not taken may name an element that does not exist. */
-  private choice(syntax: Extract<Syntax, { kind: "operation" }>, locals: Locals | undefined): Syntax {
+  protected choice(syntax: Extract<Syntax, { kind: "operation" }>, locals: Locals | undefined): Syntax {
     const settled = locals ? this.known(syntax.args[0], locals) : NaN;
     if (!Number.isNaN(settled)) return this.expand(syntax.args[settled ? 1 : 2], locals);
     const test = this.expand(syntax.args[0], locals);
@@ -175,7 +183,7 @@ export class Expander extends Elements {
     const [giver] = this.givers.get(name) ?? NONE;
     if (!giver && args.length > 0 && LIBRARY.has(name)) return this.library(reference, locals);
     if (isExtremum(reference)) return this.extremum(reference, locals);
-    const expanded = (list: readonly Syntax[]) => (list === NONE ? list : list.map((arg) => this.expand(arg, locals)));
+    const expanded = (list: readonly Syntax[]): readonly Syntax[] => this.expandEach(list, locals);
     if (!this.arrays.has(name)) {
       if (indices.length === 0 || !giver) return args === NONE ? reference : { ...reference, args: expanded(args) };
       // y[0] is y(0), where y is a single state.
@@ -185,6 +193,11 @@ export class Expander extends Elements {
         () => new ModelError(`${name} is not an array. To multiply, write "${name}*[…]".`, token),
       );
     }
+    return this.element(reference, locals);
+  }
+
+  protected element(reference: Reference, locals: Locals | undefined): Syntax {
+    const { token, name, args } = reference;
     const elements = this.elementsOf(reference);
     let key = this.keyOf(reference, locals);
     if (key === "" && this.spread) {
@@ -198,20 +211,24 @@ export class Expander extends Elements {
       key = keys[at] ?? "";
     }
     if (!elements.has(key)) throw this.faults.missing(name, () => noElement(reference, key, elements.keys(), locals));
-    return { ...reference, name: name + key, indices: NONE, args: expanded(args) };
+    return { ...reference, name: name + key, indices: NONE, args: this.expandEach(args, locals) };
+  }
+
+  protected expandEach(list: readonly Syntax[], locals: Locals | undefined): readonly Syntax[] {
+    return list === NONE ? list : list.map((arg) => this.expand(arg, locals));
   }
 
   /** `max(u)` runs over the elements of arrays. In a model with a space, the pass for that then takes it over positions. */
-  private extremum(call: Reference, locals: Locals | undefined): Syntax {
+  protected extremum(call: Reference, locals: Locals | undefined): Syntax {
     const { token, name, args } = call;
     const spread: Spread = { at: 0 };
     const first = args[0].kind === "list" ? undefined : this.within(spread, args[0], locals);
     const hasSpace = this.statements.some(({ kind }) => kind === "space");
     if (first && !spread.keys && !hasSpace)
       throw new ModelError(`expected 2 in the brackets, got 1. Write ${name}(a, b).`, token);
-    const terms = first && !spread.keys ? [first] : this.all(args[0], locals);
-    return terms
-      .map((term): Syntax => (hasSpace ? { ...call, args: [term] } : term))
+    if (!hasSpace) return this.reduced(name as "max" | "min", args[0], locals);
+    return (first && !spread.keys ? [first] : this.all(args[0], locals))
+      .map((term): Syntax => ({ ...call, args: [term] }))
       .reduce((a, b) => operation(token, name as "max" | "min", a, b));
   }
 
@@ -224,6 +241,7 @@ export class Expander extends Elements {
       libraryCall(call, {
         one: (arg) => this.expand(arg, locals),
         all: (arg) => this.all(arg, locals),
+        total: (arg) => this.reduced("add", arg, locals),
         inS: (arg) => this.expand(arg, { name: "s", value: named(arg.token, LAPLACE), outer: locals }),
       });
     if (shared) this.sums.set(array, result);

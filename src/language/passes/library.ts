@@ -7,6 +7,8 @@ export interface Arguments {
   one(syntax: Syntax): Syntax;
   /** The entries of a list, or the values of an expression over all elements of its arrays. */
   all(syntax: Syntax): Syntax[];
+  /** Their sum. */
+  total(syntax: Syntax): Syntax;
   /** An expression in which s is Laplace's variable, whatever the model calls so. */
   inS(syntax: Syntax): Syntax;
 }
@@ -35,7 +37,7 @@ export function libraryCall({ token, name, args }: Reference, read: Arguments): 
   if (args.length !== usage.split(",").length && !(name === "mittagLeffler" && args.length === 2)) {
     throw new ModelError(`write ${name}(${usage}).`, token);
   }
-  if (name === "sum") return total(token, read.all(a));
+  if (name === "sum") return read.total(a);
   if (name === "transfer") return { ...named(token, TRANSFER), args: [read.inS(a), read.one(b)] };
   const x = read.one(a);
   if (name === "lgamma") return operation(token, name, x);

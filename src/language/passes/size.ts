@@ -19,37 +19,46 @@ const STATEMENT_TERMS = 16;
 /** The terms that a time or a value of `interpolate` becomes. */
 const KNOT_TERMS = 4;
 
-export function tooLarge(where: SourceLocation): ModelError {
-  const fix = "Use shorter ranges, and give a name to a sum that is used many times.";
-  return new ModelError(`the model would expand past the limit of ${formatCount(LIMITS.terms)} terms. ${fix}`, where);
+export interface Size {
+  readonly states: number;
+  readonly terms: number;
 }
 
-export function checkStateCount(count: number, where: SourceLocation): void {
-  if (count <= LIMITS.states) return;
-  throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`, where);
+export const IN_LOOPS: Size = LIMITS;
+export const UNROLLED: Size = { states: LIMITS.unrolledStates, terms: LIMITS.unrolledTerms };
+
+export function tooLarge(where: SourceLocation, limit = IN_LOOPS.terms): ModelError {
+  const fix = "Use shorter ranges, and give a name to a sum that is used many times.";
+  return new ModelError(`the model would expand past the limit of ${formatCount(limit)} terms. ${fix}`, where);
+}
+
+export function checkStateCount(count: number, where: SourceLocation, limit = UNROLLED.states): void {
+  if (count <= limit) return;
+  throw new ModelError(`the model has more than the limit of ${formatCount(limit)} states.`, where);
 }
 
 const entries = (value: Syntax): number => (value.kind === "list" ? value.args.length * entries(value.args[0]) : 1);
 
 /** Reckons what a model expands to, without expanding it. A range counts as its length times its middle term. */
-export class SizeCheck {
+export class SizeCheck implements Size {
   private readonly sizes = new Map<string, number>();
   /** The number of elements of each array. */
   private readonly lengths = new Map<string, number>();
   /** The longest array that has stood without an index, in the call that is being read. */
   private widest = 1;
   private readonly calling: string[] = [];
-  private terms = 0;
-  private states = 0;
+  terms = 0;
+  states = 0;
   private visits = 0;
 
   constructor(
     private readonly functions: ReadonlyMap<string, StatementOf<"function">>,
     private readonly range: (loop: Loop, locals: Locals | undefined) => [first: number, last: number],
+    private readonly limits: Size,
   ) {}
 
   /** Throws if the statements pass a limit, or if a function calls itself. */
-  check(statements: readonly Statement[]): void {
+  check(statements: readonly Statement[]): this {
     for (const statement of statements) {
       if (statement.kind !== "definition" && statement.kind !== "equation") continue;
       const { target, value, written } = statement;
@@ -57,6 +66,7 @@ export class SizeCheck {
       this.lengths.set(target.name, (this.lengths.get(target.name) ?? 0) + length);
     }
     for (const statement of statements) this.add(statement);
+    return this;
   }
 
   private add(statement: Statement): void {
@@ -67,7 +77,7 @@ export class SizeCheck {
       return;
     }
     if (kind === "equation") this.states += this.repeated(written.loops, undefined, () => 1);
-    checkStateCount(this.states, token);
+    checkStateCount(this.states, token, this.limits.states);
     this.terms += this.repeated(written.loops, undefined, (locals) => {
       let size = STATEMENT_TERMS * ("value" in statement ? entries(statement.value) : 1);
       mapExpressions(statement, (syntax) => {
@@ -76,7 +86,7 @@ export class SizeCheck {
       });
       return size;
     });
-    if (this.terms > LIMITS.terms) throw tooLarge(token);
+    if (this.terms > this.limits.terms) throw tooLarge(token, this.limits.terms);
   }
 
   private repeated(loops: readonly Loop[], outer: Locals | undefined, body: (locals?: Locals) => number): number {
@@ -102,7 +112,7 @@ export class SizeCheck {
     let size = 0;
     const pending = [root];
     for (let syntax = pending.pop(); syntax; syntax = pending.pop()) {
-      if (++this.visits > LIMITS.terms) throw tooLarge(root.token);
+      if (++this.visits > UNROLLED.terms) throw tooLarge(root.token, UNROLLED.terms);
       size++;
       if (syntax.kind === "number") continue;
       const [term] = syntax.args;

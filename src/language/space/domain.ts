@@ -27,9 +27,9 @@ export function readDomain(
   const divisions = lines.map(({ cells }, k): Division => {
     if (!cells) return { breaks: endsOf(coordinates[k]), points: GAUSS_POINTS[lines.length - 1] };
     const count = constant(cells);
-    if (Number.isInteger(count) && count >= LEAST_CELLS && count <= LIMITS.states) return { cells: count };
+    if (Number.isInteger(count) && count >= LEAST_CELLS && count <= LIMITS.unrolledStates) return { cells: count };
     throw new ModelError(
-      `expected a whole number of cells from ${LEAST_CELLS} to ${LIMITS.states}, got ${count}.`,
+      `expected a whole number of cells from ${LEAST_CELLS} to ${LIMITS.unrolledStates}, got ${count}.`,
       cells.token,
     );
   });

@@ -8,6 +8,8 @@ export type Syntax =
   | { readonly kind: "operation"; readonly token: Token; readonly op: Operation; readonly args: readonly Syntax[] }
   | { readonly kind: "list"; readonly token: Token; readonly args: readonly Syntax[]; readonly places: Stretch[] }
   | { readonly kind: "sum"; readonly token: Token; readonly args: readonly Syntax[]; readonly loops: readonly Loop[] }
+  /** An index, or another number, for each element of a range. */
+  | { readonly kind: "array"; readonly token: Token; readonly args: readonly Syntax[]; readonly elements: Float64Array }
   | Reference;
 
 /** `x`, `x(t)`, `x'(0)`, `u[i](0)` or `f(a, b)`. */

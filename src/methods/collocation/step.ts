@@ -6,6 +6,7 @@ import { MODE_STRIDE, ROUGH_WEIGHT, STAGES, STEP, STEP_RATIO } from "../../kerne
 import { ELAPSED } from "../../problem/core/singular-start.js";
 import type { Slide } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
+import { LIMITS } from "../../support/limits.js";
 import type { Evaluator } from "../../symbolic/tape.js";
 import { type DenseStep, PEAK_ROUNDING } from "../discontinuities/dense-step.js";
 import type { Mesh } from "../discontinuities/mesh.js";
@@ -45,6 +46,9 @@ const EARLY = { steps: 10, rate: 0.1 };
 const STEEP_GROWTH = 5;
 /** A delay that tends to 0 may come out negative by so many times the tolerance. */
 const TOLERANCES_AHEAD = 10;
+
+/** Few runs need more modes for a state. The error needs as many, and is carried only where they fit. */
+const USUAL_MODES = 300;
 
 const NONE: readonly number[] = [];
 
@@ -94,6 +98,7 @@ export class Step implements DenseStep, Accuracy {
     // The error's equation lacks the terms of delays and of discontinuities that move with the states.
     this.carrying =
       tolerances.check === "error" &&
+      2 * USUAL_MODES * orders.length <= LIMITS.modeValues &&
       !delays &&
       !piecewise &&
       context.problem.events.length === 0 &&

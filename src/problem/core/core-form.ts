@@ -88,7 +88,7 @@ export class CoreForm {
             `D^0 ${name} is taken as ${name}, but an order just above 0 gives ${name} less its initial value.`,
           ),
         );
-      const given = initial.slice(1).map((slope) => slope && bindings.valueOf(slope.node));
+      const given = initial.slice(1).map((slope) => slope && bindings.valuesOf([slope.node])[0]);
       const stated = statedOrder && top === orders[0] ? checked(statedOrder, () => name, order.where) : top;
       // A transfer function starts from rest.
       if (!transfer) slopesFor({ name, order: stated || top, start, where: order.where }, given, warn);

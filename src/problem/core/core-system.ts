@@ -1,5 +1,6 @@
 import { nextDown } from "../../numerics/float.js";
 import type { OperatorName } from "../../operators/list.js";
+import { sequence } from "../../symbolic/arrays.js";
 import type { Bindings } from "../../symbolic/bindings.js";
 import type { Expr } from "../../symbolic/graph.js";
 import { Program } from "../../symbolic/program.js";
@@ -15,12 +16,16 @@ import { CompiledSystem } from "../right-hand-side.js";
 import { type Branch, pulseBranches, searchSwitches, timeBranches } from "../switches.js";
 import { ThresholdSystem } from "../thresholds.js";
 import type { Kernel } from "./kernel.js";
+import { layOut, perColumn } from "./layout.js";
 
 type Dynamics =
   "orders" | "kernels" | "rhs" | "quantities" | "switches" | "piecewise" | "delays" | "events" | "mayKink" | "symbolic";
 
 /** Equations in the core form, compiled. What it compiles is kept for every later run. */
 export class CoreSystem {
+  readonly equations: Equations;
+  /** The name of each column of a row. */
+  readonly names: readonly string[];
   readonly memories = new Map<number, number>();
   private readonly delays: DelaySystem;
   private readonly system: CompiledSystem;
@@ -29,16 +34,24 @@ export class CoreSystem {
   private readonly watched: readonly Expr[];
   private readonly programs = new Map<string, Program>();
   private quantities: ReadonlyMap<string, Expr> | undefined;
+  private picked: { readonly key: string; readonly roots: Expr[] } | undefined;
   private finder: FeatureFinder | undefined;
   private branches: Branch[] | undefined;
 
   constructor(
-    readonly equations: Equations,
+    private readonly core: Equations,
     private readonly stated: Equations,
     private readonly operator: OperatorName,
   ) {
-    const { graph, states, events } = equations;
-    for (const [i, { memory }] of states.entries()) if (memory !== undefined) this.memories.set(i, memory);
+    const equations = layOut(core);
+    const { graph, states, events, slices } = equations;
+    this.equations = equations;
+    this.names = states.flatMap(({ name, node }) => {
+      const names = slices?.namesOf(name) ?? [name];
+      return names.length === node.size ? names : new Array<string>(node.size).fill(name);
+    });
+    for (const { node, memory } of states)
+      for (let k = 0; memory !== undefined && k < node.size; k++) this.memories.set(node.value + k, memory + k);
     const roots = states.map((state) => state.rhs);
     const conditions = events.map(({ trigger, args }) => (trigger === "when" ? args[0] : graph.zero));
     this.delays = new DelaySystem(equations, [
@@ -57,29 +70,25 @@ export class CoreSystem {
 
   bind(bindings: Bindings, start: number, end: number): Pick<Problem, Dynamics> {
     const { equations, watched } = this;
-    const { graph, states, shown, derived, events } = equations;
+    const { graph, states, events } = equations;
     const piecewise = this.thresholds.bind(bindings);
     const made = new Map<KernelMaker, Kernel>();
     const kernels = new Map<number, Kernel>();
-    const orders = Float64Array.from(states, ({ order, kernel: make }, i) => {
+    const orders = perColumn(states, ({ order, kernel: make, node }) => {
       const value = bindings.valueOf(order.node);
       if (!make) return value;
       made.set(make, made.get(make) ?? make(bindings, [start, end]));
-      kernels.set(i, made.get(make) as Kernel);
+      for (let k = 0; k < node.size; k++) kernels.set(node.value + k, made.get(make) as Kernel);
       // A kernel with a factor needs all the modes at order 1 too.
-      return value === 1 && kernels.get(i)?.factor ? nextDown(1) : value;
+      return value === 1 && made.get(make)?.factor ? nextDown(1) : value;
     });
     return {
-      orders,
+      orders: new Float64Array(orders),
       kernels,
       rhs: this.system.bind(bindings),
       quantities: (names, slidingSteps) => {
-        this.quantities ??= new Map([
-          ...states.slice(0, shown).map(({ name, node }) => [name, node] as const),
-          ...derived,
-        ]);
-        const roots = names.map((name) => this.quantities?.get(name) as Expr);
-        const plain = this.program(roots, states.length).bind(bindings);
+        const roots = this.rootsOf(names);
+        const plain = this.program(roots, this.names.length).bind(bindings);
         return piecewise ? this.thresholds.along(slidingSteps, plain, roots, bindings) : plain;
       },
       switches: (warn) => {
@@ -95,6 +104,22 @@ export class CoreSystem {
     };
   }
 
+  /** The nodes of states and derived quantities. Elements of slices are picked by one gather. */
+  private rootsOf(names: readonly string[]): Expr[] {
+    const { graph, states, shown, derived, slices } = this.equations;
+    this.quantities ??= new Map([...states.slice(0, shown).map(({ name, node }) => [name, node] as const), ...derived]);
+    const nodeOf = (name: string): Expr => this.quantities?.get(name) as Expr;
+    if (!slices || names.length === 0) return names.map(nodeOf);
+    const key = names.join();
+    if (this.picked?.key === key) return this.picked.roots;
+    const found = names.map((name) => slices.find(name));
+    const sources = new Map<string, number>();
+    for (const [slice] of found) if (!sources.has(slice)) sources.set(slice, sources.size);
+    const table = Float64Array.from(found, ([slice, place]) => place * sources.size + (sources.get(slice) as number));
+    this.picked = { key, roots: [graph.gather(table, Array.from(sources.keys(), nodeOf))] };
+    return this.picked.roots;
+  }
+
   /** Unset where there is no noise. */
   bindNoise(bindings: Bindings, without: () => Problem): Noise | undefined {
     const roots = this.equations.diffusion?.map(({ coefficient }) => coefficient) ?? [];
@@ -104,7 +129,7 @@ export class CoreSystem {
 
   /** The features that its expressions show. */
   uses(bindings: Bindings): Iterable<readonly [Feature, FeatureUse]> {
-    this.finder ??= new FeatureFinder(this.stated, this.equations, this.operator);
+    this.finder ??= new FeatureFinder(this.stated, this.core, this.operator);
     return this.finder.uses(bindings);
   }
 
@@ -130,7 +155,7 @@ export class CoreSystem {
   private bindEvent(event: EventEquation, bindings: Bindings, start: number, end: number): ModelEvent {
     const { where, trigger, args, jumps, stops, forgets } = event;
     const { states } = this.equations;
-    const targets = Array.from(jumps.keys(), (state) => state.value);
+    const targets = [...jumps.keys()].flatMap(({ value, size }) => Array.from(sequence(size, value)));
     const results = new Float64Array(targets.length + 1);
     const condition = trigger === "when" ? args[0] : this.equations.graph.zero;
     let test: Evaluator | undefined;

@@ -17,10 +17,8 @@ export function jumpingHistories(equations: Equations, pasts: readonly Expr[], b
   const read = new Set(pasts.filter(({ args }) => args[1].onState).map(({ args }) => args[0]));
   return [...history].flatMap(([i, before]) => {
     if (!read.has(states[i].node)) return [];
-    const [last, first] = bindings.valuesOf([
-      atTime(graph, before, start.node),
-      (states[i].initial[0] as Located).node,
-    ]);
+    const last = bindings.valueOf(atTime(graph, before, start.node));
+    const first = bindings.valueOf((states[i].initial[0] as Located).node);
     const meets = Math.abs(last - first) <= 4 * Number.EPSILON * Math.abs(first);
     const jumps = reachable([before]).some((node) => node.onTime && (isStepFunction(node) || node.op === "mod"));
     return meets && !jumps ? [] : i;

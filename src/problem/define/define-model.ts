@@ -80,8 +80,8 @@ function checkStates(states: readonly string[]): string[] {
   if (!Array.isArray(states) || states.length === 0) {
     throw new ModelError(`states: expected an array of at least one name, got ${show(states)}.`);
   }
-  if (states.length > LIMITS.states) {
-    throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.states)} states.`);
+  if (states.length > LIMITS.unrolledStates) {
+    throw new ModelError(`the model has more than the limit of ${formatCount(LIMITS.unrolledStates)} states.`);
   }
   const taken = new Set(["", "t"]);
   states.forEach((name, k) => {

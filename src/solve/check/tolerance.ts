@@ -95,7 +95,8 @@ export class ToleranceCheck extends Source {
   }
 
   private isForced(): boolean {
-    return this.main.problem.symbolic?.equations.states.some(({ rhs }) => rhs.onTime) ?? false;
+    const { problem } = this.main;
+    return (problem.loops ?? problem).symbolic?.equations.states.some(({ rhs }) => rhs.onTime) ?? false;
   }
 
   /** Hands on piece after piece, until the run ends or is found to be chaotic. */

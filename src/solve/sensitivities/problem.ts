@@ -5,6 +5,7 @@ import { derivativesIn } from "../../problem/core/expressions.js";
 import type { Kernel } from "../../problem/core/kernel.js";
 import type { Equations, Located } from "../../problem/equations.js";
 import type { Problem, Symbolic } from "../../problem/problem.js";
+import { unrolled } from "../../problem/problem.js";
 import type { Moves } from "../../problem/sensitivities.js";
 import { checkServed } from "../../problem/served.js";
 import { OptionError } from "../../support/errors.js";
@@ -103,7 +104,8 @@ function movesOf({ start }: Problem, { equations, bindings }: Symbolic, { sensit
  * The same problem, with the derivative of each quantity in each of these parameters among its derived quantities. With
  * a `slack` above 1 they are so much less accurate, and then hardly shorten the steps.
  */
-export function withSensitivities(problem: Problem, parameters: readonly string[], slack = 1): Problem {
+export function withSensitivities(posed: Problem, parameters: readonly string[], slack = 1): Problem {
+  const problem = unrolled(posed);
   checkServed("sensitivities", problem);
   const symbolic = problem.symbolic as Symbolic;
   const { equations, stated, operator, bindings } = symbolic;

@@ -143,8 +143,8 @@ class Resolver {
       throw new OptionError(
         `equal cells need finite ends, and ${endless.name} has none. Cut the space off where nothing happens.`,
       );
-    if (cells.reduce((a, b) => a * b) > LIMITS.states)
-      throw new OptionError(`${cells.join(" × ")} cells are more than the limit of ${LIMITS.states} states.`);
+    if (cells.reduce((a, b) => a * b) > LIMITS.unrolledStates)
+      throw new OptionError(`${cells.join(" × ")} cells are more than the limit of ${LIMITS.unrolledStates} states.`);
     const resolved = this.onGrid(cells);
     if (options.grid ?? stated[0]) return resolved;
     const fact = `random() has a value for each of ${cells.join(" × ")} cells, and the error in space is not checked.`;
@@ -183,7 +183,9 @@ class Resolver {
       1,
     );
     const count = states.filter((name) => fields.includes(name)).length;
-    return piecesOf(breaks) <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.states;
+    return (
+      piecesOf(breaks) <= MOST_PIECES[breaks.length - 1] && unknowns * count + states.length <= LIMITS.unrolledStates
+    );
   };
 
   /** Halves the pieces that are rougher than `least` or, where that would pass a limit, the roughest. */
