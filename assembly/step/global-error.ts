@@ -1,6 +1,7 @@
 // The error of the whole run. `src/kernels/ts/step/global-error.ts` explains it.
 import {
   ENTRIES,
+  LEAST_EIGENVALUE,
   LOCAL_ERROR_SHARE,
   MODE_STRIDE,
   NEWTON_ERROR_SHARE,
@@ -14,6 +15,7 @@ import {
   corrections,
   counts,
   damping,
+  defects,
   entryColumns,
   entryRows,
   errorSlopes,
@@ -28,6 +30,7 @@ import {
   modeCounts,
   modes,
   noise,
+  ownErrors,
   powers,
   sizes,
   toEigen,
@@ -42,16 +45,25 @@ function errorModesOf(i: i32): usize {
   return at(modes, (getInt(counts, UNKNOWNS) + i) * getInt(counts, MODE_STRIDE));
 }
 
-function defect(i: i32): f64 {
-  const newton = smaller(NEWTON_ERROR_SHARE * get(allowed, i), get(corrections, i));
-  const local = LOCAL_ERROR_SHARE * get(errors, i) + newton + NOISE_SHARE * get(noise, i);
-  const size = smaller(local, get(sizes, i)) / (get(powers, getInt(groups, i)) * get(damping, i));
-  return get(globalErrors, i) < 0 ? -size : size;
+function setDefects(size: i32): void {
+  for (let i = 0; i < size; i++) {
+    const sign: f64 = get(globalErrors, i) < 0 ? -1 : 1;
+    const newton = smaller(NEWTON_ERROR_SHARE * get(allowed, i), get(corrections, i));
+    const own = smaller(LOCAL_ERROR_SHARE * get(errors, i) + newton, get(sizes, i));
+    const local = smaller(own + NOISE_SHARE * get(noise, i), get(sizes, i));
+    set(ownErrors, i, sign * own);
+    set(defects, i, (sign * local) / (get(powers, getInt(groups, i)) * get(damping, i)));
+  }
+  for (let k = 0, entries = getInt(counts, ENTRIES); k < entries; k++) {
+    const i = getInt(entryRows, k);
+    const j = getInt(entryColumns, k);
+    if (i !== j) set(defects, i, get(defects, i) - LEAST_EIGENVALUE * get(jacobian, k) * get(ownErrors, j));
+  }
 }
 
 function correct(size: i32): void {
   for (let i = 0; i < size; i++) {
-    fill(row(work, i), defect(i));
+    fill(row(work, i), get(defects, i));
     combine(row(work, i), row(work, i), -1, row(errorSlopes, i));
   }
   for (let k = 0, entries = getInt(counts, ENTRIES); k < entries; k++) {
@@ -78,6 +90,7 @@ export function carryErrors(iterations: i32, most: i32): void {
     transform(fromLegendre, row(errorValues, i), row(errorValues, i));
     fill(row(errorSlopes, i), 0);
   }
+  setDefects(size);
   for (let iteration = 0; iteration < iterations; iteration++) correct(size);
   for (let i = 0; i < size; i++) {
     const group = getInt(groups, i);

@@ -9,7 +9,8 @@ const ROOT = 5;
 const ABSOLUTE = 6;
 const MINIMUM = 7;
 const MAXIMUM = 8;
-const CHOOSE = 9;
+const CHAIN = 9;
+const CHOOSE = 10;
 
 function arithmetic(kind: i32, a: v128, b: v128): v128 {
   if (kind === MULTIPLY) return f64x2.mul(a, b);
@@ -32,7 +33,9 @@ function rarer(kind: i32, a: v128, b: v128, c: v128): v128 {
   if (kind === ABSOLUTE) return f64x2.abs(a);
   if (kind === MINIMUM) return f64x2.min(a, b);
   if (kind === MAXIMUM) return f64x2.max(a, b);
-  return v128.bitselect(v128.bitselect(c, b, f64x2.eq(a, f64x2.splat(0))), a, f64x2.eq(a, a));
+  const zero = f64x2.splat(0);
+  if (kind === CHAIN) return v128.and(f64x2.mul(a, b), v128.and(f64x2.ne(a, zero), f64x2.ne(b, zero)));
+  return v128.bitselect(v128.bitselect(c, b, f64x2.eq(a, zero)), a, f64x2.eq(a, a));
 }
 
 /** Runs instructions `from` up to `to`, or up to one that the host must do. Returns where it stopped. */

@@ -46,6 +46,9 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries, var
     errorValues: carries ? ROW * n : 0,
     errorSlopes: carries ? ROW * n : 0,
     globalErrors: carries ? n : 0,
+    /** The step's own error, and the error in f that would cause it. */
+    ownErrors: carries ? n : 0,
+    defects: carries ? n : 0,
     /** |∂fᵢ/∂yᵢ|, and the factor by which it damps an error in f. */
     diagonal: n,
     damping: n,

@@ -74,7 +74,10 @@ const UNROLLED = {
 
 function expectClose(found, wanted, tolerance) {
   expect(found.length).toBe(wanted.length);
-  const worst = wanted.reduce((most, value, k) => Math.max(most, Math.abs(found[k] - value) / (1 + Math.abs(value))), 0);
+  const worst = wanted.reduce(
+    (most, value, k) => Math.max(most, Math.abs(found[k] - value) / (1 + Math.abs(value))),
+    0,
+  );
   expect(worst).toBeLessThan(tolerance);
 }
 

@@ -113,6 +113,17 @@ test("the ever faster swings before a slide are no cause to stop", () => {
   expect(solution.warnings.join()).not.toContain("magnifies");
 });
 
+test("swings that have died down end in the slide, and do not go on at the size of the tolerance", () => {
+  const solution = solve(
+    parseModel(`b = if(I > 0.02, 0.08, 0.4); S' = -b*S*I; E' = b*S*I - 0.2*E; I' = 0.2*E - 0.1*I
+      S(0) = 0.999; E(0) = 0; I(0) = 0.001; t = 0 .. 400`),
+  );
+  // With I held, 0.2·E = 0.1·I, and S falls at that rate until 0.4·S = 0.1.
+  for (const t of [200, 250.001, 300.002]) expect(solution.at(t)[1] / 0.01).toBeCloseTo(1, 7);
+  expect(solution.at(200)[0] - solution.at(300)[0]).toBeCloseTo(0.2, 8);
+  expect(solution.warnings.join()).toMatch(/slides along "I > 0.02".* E still swings/);
+});
+
 test("two solves that would take the same steps are made to differ", () => {
   const { solution } = thrownBy(() => solve(parseModel("y' = 3*(y - cos(t)) - sin(t); y(0) = 1; t = 0 .. 14")));
   expect(solution.get("y").at(-1)).toBeCloseTo(Math.cos(solution.t.at(-1)), 1);

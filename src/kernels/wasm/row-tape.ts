@@ -24,7 +24,8 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   abs: 6,
   min: 7,
   max: 8,
-  if: 9,
+  chain: 9,
+  if: 10,
   // The commonest are called by name: through a variable, each number would be boxed.
   sin(values, out, a) {
     for (let q = 0; q < ROW; q++) values[out + q] = Math.sin(values[a + q]);
@@ -41,7 +42,6 @@ const ON_ROWS: Record<Operation, number | OnHost> = {
   pow(values, out, a, b) {
     for (let q = 0; q < ROW; q++) values[out + q] = values[a + q] ** values[b + q];
   },
-  chain: byValue("chain"),
   tan: byValue("tan"),
   sinh: byValue("sinh"),
   cosh: byValue("cosh"),

@@ -17,16 +17,47 @@ export interface Surface {
   cleared: boolean;
   /** Its value where the last step ended, or after the last jump. */
   last: number;
+  /** When it was last crossed, the furthest that g has been from its bounds since, and the longest time between crossings. */
+  crossedAt: number;
+  depth: number;
+  longestSwing: number;
   /** Whether it is an event's test. */
   readonly fires: boolean;
 }
 
 export function newSurface(lower: number, upper: number, fires = false): Surface {
-  return { fires, lower, upper, nodes: new Float64Array(ROW), slack: 0, rounding: 0, last: NaN, cleared: true };
+  const swings = { crossedAt: NaN, depth: 0, longestSwing: 0 };
+  return {
+    fires,
+    lower,
+    upper,
+    nodes: new Float64Array(ROW),
+    slack: 0,
+    rounding: 0,
+    last: NaN,
+    cleared: true,
+    ...swings,
+  };
 }
 
 /** The distance from a value to the nearer bound; negative outside them. */
 export const marginOf = ({ lower, upper }: Surface, value: number): number => Math.min(value - lower, upper - value);
+
+/** Swings have died down once they stay within so many slacks, and last this share of the longest. */
+const DIED_DOWN = { slacks: 10, share: 0.02 };
+
+/**
+ * Call at each crossing. A switch that acts through another state makes g swing about its bound ever faster, without
+ * end. Returns whether those swings have become too small to follow. Their limit is a slide.
+ */
+export function hasDiedDown(surface: Surface, time: number): boolean {
+  const { crossedAt, depth, longestSwing, slack } = surface;
+  const swing = time - crossedAt;
+  surface.crossedAt = time;
+  surface.depth = 0;
+  if (swing > longestSwing) surface.longestSwing = swing;
+  return depth <= DIED_DOWN.slacks * slack && swing < DIED_DOWN.share * longestSwing;
+}
 
 /** Where a step should end, as a share of it. */
 export interface Crossing {

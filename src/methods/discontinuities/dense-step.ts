@@ -47,8 +47,8 @@ export interface DenseStep {
   setSlides(slides: readonly Slide[], slidingWeights: readonly number[]): void;
   /** Makes `value` the state from which the next step starts. */
   setState(i: number, value: number): void;
-  /** Adds size·δ(t − now) to the right-hand side of a state. */
   /** Its memory begins again. */
   forget(state: number): void;
+  /** Adds size·δ(t − now) to the right-hand side of a state. */
   addImpulse(i: number, size: number): void;
 }

@@ -8,7 +8,7 @@ import { LagrangeBasis } from "../../numerics/lagrange.js";
 import type { Slide, SlidingStep, Threshold } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
 import { warning } from "../../support/diagnostics.js";
-import { rounded } from "../../support/rounding.js";
+import { formatError, rounded } from "../../support/rounding.js";
 import type { Context } from "../method.js";
 import { newSurface, type Surface } from "./crossings.js";
 import type { DenseStep } from "./dense-step.js";
@@ -22,6 +22,8 @@ export interface SlidingMode {
   readonly offset: number;
   /** Its weight, between the bounds 0 and 1. */
   readonly surface: Surface;
+  /** Set where it stands for swings that have died down: the state with the largest, and their share of its peak. */
+  readonly swings?: readonly [state: number, share: number] | undefined;
 }
 
 const clamp = (weight: number): number => Math.min(1, Math.max(0, weight));
@@ -63,10 +65,10 @@ export class Slides {
     if (archive.loading && this.active.length > 0) this.set(this.active);
   }
 
-  begin(slide: Slide, since: number, offset: number, weight: number): void {
+  begin(slide: Slide, since: number, offset: number, weight: number, swings?: SlidingMode["swings"]): void {
     const surface = this.repeats(slide) ? newSurface(-Infinity, Infinity) : newSurface(0, 1);
     surface.nodes.fill(weight);
-    this.set([...this.active, { slide, since, offset, surface }]);
+    this.set([...this.active, { slide, since, offset, surface, swings }]);
   }
 
   /** Set for a slide that a delay repeats. Its weight is the earlier one's. */
@@ -124,12 +126,16 @@ export class Slides {
     for (const mode of this.active) this.report(mode, time);
   }
 
-  private report({ slide: [[first]], since }: SlidingMode, until: number): void {
+  private report({ slide: [[first]], since, swings }: SlidingMode, until: number): void {
     const [from, to] = [since, until].map((time) => rounded(time, 8));
     if (from === to || this.thresholds[first].repeats || ++this.reported > MOST_REPORTED + 1) return;
     const sliding = `the solution slides along "${this.thresholds[first].label()}" from t = ${from} to ${to}`;
     const reason = ": that would flip back and forth, so the equations blend its two sides.";
     const rest = this.reported === 1 ? reason : this.reported > MOST_REPORTED ? ". Later slides are not listed." : ".";
-    this.context.warn(warning("sliding", sliding + rest));
+    const [name, share] = swings ? [this.context.problem.states[swings[0]], formatError(swings[1])] : [];
+    const left = swings
+      ? ` At first ${name} still swings, ever faster, by up to ${share} of its peak. That is left out.`
+      : "";
+    this.context.warn(warning("sliding", sliding + rest + left));
   }
 }

@@ -8,10 +8,10 @@ import type { Archive } from "../../support/archive.js";
 import { say } from "../../support/diagnostics.js";
 import { type Context, StepFailure } from "../method.js";
 import { BreakingPoints } from "./breaking-points.js";
-import { type Crossing, findCrossing, isNear, marginOf, newSurface, type Surface } from "./crossings.js";
+import { type Crossing, findCrossing, hasDiedDown, isNear, marginOf, newSurface, type Surface } from "./crossings.js";
 import type { DenseStep } from "./dense-step.js";
 import { LEAST_HALVED, type Mesh } from "./mesh.js";
-import { Slides } from "./slides.js";
+import { Slides, type SlidingMode } from "./slides.js";
 import { SurfaceValues } from "./surface-values.js";
 
 /** The exponent with which f changes at each kind of threshold. */
@@ -195,9 +195,16 @@ export class Surfaces {
       const { nodes, lower, slack } = surface;
       const margin = marginOf(surface, nodes[STAGES]);
       surface.last = nodes[STAGES];
+      for (let q = 1; q < ROW; q++) surface.depth = Math.max(surface.depth, marginOf(surface, nodes[q]));
       const moving = surface === target?.surface || (surface.cleared && Math.abs(nodes[STAGES] - nodes[0]) > slack);
       if (target && moving && margin < (this.surfaces.indexOf(surface) < this.thresholds.length ? 0 : slack)) {
-        exponent = Math.min(exponent, this.pass(surface, nodes[STAGES] - lower > margin ? 1 : -1, nodes[STAGES]));
+        const direction = nodes[STAGES] - lower > margin ? 1 : -1;
+        const s = this.surfaces.indexOf(surface);
+        const slides = this.maySlide(s) && hasDiedDown(surface, this.mesh.time);
+        const change = slides
+          ? this.beginSlide(s, direction, nodes[STAGES], this.largestSwing())
+          : this.pass(surface, direction, nodes[STAGES]);
+        exponent = Math.min(exponent, change);
         crossed = true;
       } else if (!surface.cleared) surface.cleared = nodes.some((value) => marginOf(surface, value) > slack);
     }
@@ -235,8 +242,22 @@ export class Surfaces {
     this.crossings++;
     if (returns && s >= this.thresholds.length && this.crossings > SPARE_CROSSINGS + 2 * this.all.length)
       this.refuseSlideInPast(s, direction);
-    const slides = returns && this.thresholds[s]?.effect === "jump" && !this.thresholds[s].repeats;
+    const slides = returns && this.maySlide(s);
     return slides ? this.beginSlide(s, direction, surface.nodes[0]) : this.pass(surface, direction, surface.nodes[0]);
+  }
+
+  /** A step between two crossings spans a whole swing. */
+  private largestSwing(): SlidingMode["swings"] {
+    const { points, width, arrays } = this.step.equations;
+    const shares = arrays.peaks
+      .subarray(0, this.context.problem.shown)
+      .map((peak, i) => Math.abs(points[STAGES * width + i] - points[i]) / peak || 0);
+    const largest = shares.reduce((a, b) => Math.max(a, b), 0);
+    return [shares.indexOf(largest), largest];
+  }
+
+  private maySlide(s: number): boolean {
+    return this.thresholds[s]?.effect === "jump" && !this.thresholds[s].repeats;
   }
 
   private refuseSlideInPast(s: number, direction: number): void {
@@ -311,7 +332,7 @@ export class Surfaces {
   }
 
   /** Other thresholds slide too, if they stand at a bound and respond alike, as `I > c*N` and `I/N > c` do. */
-  private beginSlide(first: number, direction: number, offset: number): number {
+  private beginSlide(first: number, direction: number, offset: number, swings?: SlidingMode["swings"]): number {
     const { surfaces, thresholds } = this;
     const slide = [first, ...thresholds.keys()].flatMap((s, k): Slide => {
       const { nodes, lower, upper, slack } = surfaces[s];
@@ -323,7 +344,7 @@ export class Surfaces {
       Object.assign(surfaces[s], { lower: -Infinity, upper: Infinity });
       return [[s, k > 0 ? Math.sign(cosine) : 1]];
     });
-    this.slides.begin(slide, this.mesh.time, offset, direction > 0 ? 1 : 0);
+    this.slides.begin(slide, this.mesh.time, offset, direction > 0 ? 1 : 0, swings);
     return this.slidesChanged();
   }
 

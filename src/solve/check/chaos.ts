@@ -30,15 +30,15 @@ function kicked(problem: Problem, time: number, share: number): Problem {
 }
 
 /**
- * The rate at which two close orbits part after `time`, where errors have grown large; 0 if they do not part. It
- * pauses after each attempt at a step. `open` is told of its integrations, which the caller releases.
+ * The rate at which two close orbits part after `time`, where errors have grown large; 0 if they do not part, and
+ * undefined if they stay close to the very end. It pauses after each attempt at a step. `open` is told of its integrations, which the caller releases.
  */
 export function* chaoticRate(
   { problem, settings, backend, counters }: Integration,
   time: number,
   peaks: Float64Array,
   open: (integration: Integration) => void,
-): Generator<void, number> {
+): Generator<void, number | undefined> {
   const tolerances = { ...settings.tolerances, rtol: RTOL, check: undefined };
   const [first, second] = [DEPARTURE, DEPARTURE + SEPARATION].map((share) => {
     const integration = new Integration(kicked(problem, time, share), { ...settings, tolerances }, backend);
@@ -72,5 +72,5 @@ export function* chaoticRate(
     if (gap > PARTED && inStep) apart += first.reached - from;
     if (apart > longest) return Math.log(PARTED / SEPARATION) / (middle - time);
   }
-  return 0;
+  return first.reached === problem.end ? undefined : 0;
 }

@@ -65,8 +65,8 @@ export class Refinement {
   private solves = 0;
   /** Once set, a finer solve would cost too much: its swings go on for longer. */
   private chatters = false;
-  /** The rate at which close orbits part, or 0. */
-  private rate = 0;
+  /** The rate at which close orbits part: 0 while it is not known, and undefined where they never do. */
+  private rate: number | undefined = 0;
   /** From when on the error has passed the limit with nothing left to try, and its largest value. */
   private rough: { readonly from: number; gap: Gap } | undefined = undefined;
 
@@ -223,7 +223,7 @@ export class Refinement {
       this.rate = yield* chaoticRate(integration, trusted, this.scales.peaks, (opened) => this.open.add(opened));
       this.release(this.own, this.other);
     }
-    const { rate } = this;
+    const { rate = 0 } = this;
     const gain = this.relation === "finer" ? (this.rtol / LAST_GAIN) * (UNTRUSTED / this.limit) : 1;
     if (rate * (integration.problem.end - trusted) <= Math.log(gain)) return false;
     this.chaos = { from: trusted, rate };
