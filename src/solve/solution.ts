@@ -29,7 +29,7 @@ import type { Stats } from "./stats.js";
 interface Origin {
   readonly problem: Pick<
     Problem,
-    "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities"
+    "states" | "shown" | "derived" | "params" | "initial" | "start" | "end" | "quantities" | "loops"
   > & { readonly features?: Features; readonly space?: Pick<Space, "mesh"> | undefined };
   readonly options?: { readonly points?: Points | undefined };
   readonly pieces: Pieces;
@@ -42,6 +42,8 @@ interface Origin {
   /** How to solve again for the steps, where they were not kept. */
   readonly again?: { readonly problem: Problem; readonly options: SolverOptions } | undefined;
 }
+
+const BATCH_VALUES = 2 ** 23;
 
 type Columns<Column> = Readonly<Record<string, Column>>;
 
@@ -81,6 +83,7 @@ export class Solution {
   readonly #dense: Nodes | undefined;
   readonly #columns = new Map<string, Float64Array>();
   #values: Columns<Float64Array> | undefined;
+  #batch: { nodes: Nodes; first: number; width: number; values: Float64Array } | undefined;
 
   static readonly #LAZY: PropertyDescriptorMap & ThisType<Solution> = {
     values: {
@@ -145,7 +148,7 @@ export class Solution {
     if (known) return known;
     const state = quantityName(this, name);
     const column = this.#compute(state);
-    const broken = column.findIndex((value) => !Number.isFinite(value));
+    const broken = firstNotFinite(column);
     if (broken >= 0) throw this.#notFinite(state, column[broken], broken);
     this.#columns.set(name, column);
     return column;
@@ -159,7 +162,7 @@ export class Solution {
       throw new OptionError(`${exact} does not depend on position. Read it with get.`);
     checkOptions(POINT_OPTIONS, { points });
     const field = fieldOn(this.#origin, space, exact, pointsOn(space, points), this.#kept);
-    const broken = field.values.findIndex((value) => !Number.isFinite(value));
+    const broken = firstNotFinite(field.values);
     if (broken >= 0)
       throw this.#notFinite(exact, field.values[broken], Math.floor((broken * this.t.length) / field.values.length));
     return field;
@@ -175,13 +178,26 @@ export class Solution {
     return Object.fromEntries([...this.states, ...this.derived].map((name) => [name, this.#compute(name, nodes)]));
   }
 
-  #compute(name: string, { t, y, rows } = this.#kept): Float64Array {
-    const column = new Float64Array(rows);
-    const n = this.#origin.problem.states.length;
-    const index = placeOf(this.#origin.problem, name);
-    if (index < 0) this.#origin.problem.quantities([name], this.#origin.slidingSteps)(t, y, column, rows);
-    else for (let row = 0; row < rows; row++) column[row] = y[row * n + index];
-    return column;
+  #compute(name: string, nodes = this.#kept): Float64Array {
+    const { problem } = this.#origin;
+    const place = placeOf(problem, name);
+    if (place < problem.shown) return columnOf(nodes.y, problem.states.length, place, nodes.rows);
+    if (!problem.loops || place === Infinity) return this.#evaluate([name], nodes);
+    // One element of a loop costs as much as all, so the next ones are computed with it.
+    const index = place - problem.shown;
+    let batch = this.#batch;
+    if (batch?.nodes !== nodes || index < batch.first || index >= batch.first + batch.width) {
+      const names = problem.derived.slice(index, index + Math.ceil(BATCH_VALUES / (nodes.rows + 1)));
+      batch = { nodes, first: index, width: names.length, values: this.#evaluate(names, nodes) };
+      this.#batch = batch;
+    }
+    return columnOf(batch.values, batch.width, index - batch.first, nodes.rows);
+  }
+
+  #evaluate(names: readonly string[], { t, y, rows }: Nodes): Float64Array {
+    const values = new Float64Array(rows * names.length);
+    this.#origin.problem.quantities(names, this.#origin.slidingSteps)(t, y, values, rows);
+    return values;
   }
 
   /** @internal The rows before `row`. */
@@ -248,13 +264,25 @@ export class Solution {
   }
 }
 
+function columnOf(table: Float64Array, width: number, index: number, rows: number): Float64Array {
+  const column = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) column[row] = table[row * width + index];
+  return column;
+}
+
+function firstNotFinite(values: Float64Array): number {
+  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) return k;
+  return -1;
+}
+
 const places = new WeakMap<object, Map<string, number>>();
 
-/** The index of one of a model's own states, or −1. */
+/** The index among a model's own states, followed by its derived quantities. A field at a point comes after all. */
 function placeOf(problem: Origin["problem"], name: string): number {
-  const known = places.get(problem) ?? new Map(problem.states.slice(0, problem.shown).map((state, i) => [state, i]));
+  const { states, shown, derived } = problem;
+  const known = places.get(problem) ?? new Map([...states.slice(0, shown), ...derived].map((own, i) => [own, i]));
   places.set(problem, known);
-  return known.get(name) ?? -1;
+  return known.get(name) ?? Infinity;
 }
 
 /** The arguments that make a solution of its data. Its derived quantities are columns like its states. */

@@ -150,6 +150,14 @@ test("a model past the limit of written-out states solves and sweeps", async () 
   expect(result.get("max(middle)")[0]).toBeCloseTo(1, 6);
 });
 
+test("every element of a derived array is read, in any order", () => {
+  const run = solve(parseModel(`${RING} D^1 y[i] = -y[i] for i in 1..n; twice[i] = 2*y[i] for i in 1..n`), {
+    samples: 3,
+  });
+  for (const i of [7, 300, 1, 8]) expect(run.get(`twice[${i}]`)[2]).toBeCloseTo(2 * (1 + i / 300) * Math.exp(-2), 8);
+  expect(run.values["twice[150]"][1]).toBeCloseTo(3 / Math.E, 8);
+});
+
 describe("past that limit", () => {
   const large = (lines) => () => parseModel(`n = 50000; t = 0 .. 1; y[i](0) = 1 for i in 1..n\n${lines}`);
 
