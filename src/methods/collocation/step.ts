@@ -282,7 +282,9 @@ export class Step implements DenseStep, Accuracy {
     return !this.converged && this.matrix.improve();
   }
 
+  /** No shorter step loosens the coupling between algebraic states. */
   rejectFirst(): void {
+    if (!this.converged && this.context.problem.orders.includes(0)) this.matrix.improve();
     this.matrix.expire();
   }
 
