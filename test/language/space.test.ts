@@ -34,6 +34,11 @@ describe("every spelling of a derivative is the same equation", () => {
   });
 });
 
+test.each(["u(0, t) = u_x(1, t) = 0; u(x, 0) = sin(pi*x/2)", "u(0, t) = 2*u_x(1, t) = 0, u(x, 0) = sin(pi*x/2)"])(
+  "a chain gives its last value to each condition: %s",
+  (text) => expect(atEnd(`${SPACE}; D^0.7 u = u_xx; ${text}`)).toBeCloseTo(EXPECTED, 6),
+);
+
 test("no word is reserved", () => {
   const model = parseModel(
     "space = 2; u_x = 3; inf = 4; cells = 1; random = 1; u' = space*u_x*inf*cells*random; u(0) = 0; t = 0 .. 1",

@@ -1,4 +1,5 @@
 import type { Ends } from "../../numerics/space/axis.js";
+import type { SpaceEquations } from "../../problem/space/space.js";
 import { ModelError } from "../../support/errors.js";
 import type { Faults } from "../faults.js";
 import {
@@ -45,6 +46,7 @@ const ORDINALS = ["no", "a first", "a second", "a third", "a fourth"];
 export class Boundaries {
   /** For each field, along each axis. */
   readonly of = new Map<string, Boundary[]>();
+  readonly inflows: SpaceEquations["inflows"][number][] = [];
 
   constructor(
     statements: readonly Statement[],
@@ -118,6 +120,7 @@ export class Boundaries {
         `${field} has a condition too many at ${this.endName(axis, end)}, as ${has}. Remove one${hint}.`,
         token,
       );
+    if (boundary.order === 1) this.inflows.push({ field, axis, end, where: token });
     if (order >= boundary.order) throw new ModelError(`${has}, so a condition can hold only lower ones.`, token);
   }
 

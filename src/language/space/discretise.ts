@@ -45,7 +45,7 @@ export class Discretisation {
   /** The formulas of the quantities that depend on fields, as they are shown: a field's at each node. */
   readonly outputs = new Map<string, Syntax>();
   private readonly axes: readonly Axis[];
-  private readonly boundaries: Boundaries;
+  readonly boundaries: Boundaries;
   private readonly bases = new Map<string, Basis[]>();
   private readonly sampling: Sampling;
   private readonly nowhere: Place;

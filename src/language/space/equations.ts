@@ -87,6 +87,7 @@ export function inSpace(
     firsts: ofKind(written, "equation").map(firstOf),
     isRandom: fields.isRandom,
     profiles,
+    inflows: pass.boundaries.inflows,
   };
   return { ...equations, states, derived, space };
 }

@@ -8,7 +8,8 @@ export const [PARTIAL, INTEGRAL, AT, RANDOM, CONDITION] = ["∂", "∫", "@", "@
 const FRACTIONAL =
   "derivatives of fractional order in space are not supported. Only the order in time may be fractional.";
 export const MIXED =
-  "a derivative in both time and space is not supported. Give the derivative in time an equation of its own.";
+  "a derivative in both time and space is not supported. Integrate the equation in time: from rest, " +
+  `"u' = u_xx + k*D^a u_xx" is "D^(1 - a) u = k*u_xx + p" with "D^a p = u_xx" and "p(x, 0) = 0".`;
 
 export const declaresSpace = (tokens: readonly Token[]): boolean =>
   tokens[0].value === "space" && tokens[1]?.kind === "name" && !/^(=|for)$/.test(tokens[1].value);
@@ -257,13 +258,21 @@ class Notation {
     return isCondition ? [made(tokens[0], CONDITION, "name"), ...result] : result;
   }
 
+  /** `u(0, t) = u(1, t) = 0` gives the last value to each of the others. */
+  private unchained(tokens: Token[]): Token[][] {
+    const sides = partsOf(tokens, "=");
+    const value = tokens.slice(-(sides.pop() as Token[]).length - 1);
+    const isChain = sides.length > 1 && sides.every((side) => side.some((_, k) => this.pointAt(side, k)));
+    return isChain ? sides.map((side) => [...side, ...value]) : [tokens];
+  }
+
   /** The statements of a line, which commas may part. */
   line(tokens: readonly Token[]): Token[][] {
     const parts = partsOf(tokens).filter(({ length }) => length > 0);
     const areWhole = parts.every(
       (part) => part.some(({ value }) => value === "=") && part.every(({ value }) => value !== ":"),
     );
-    return (areWhole ? parts : [tokens]).map((part) => {
+    return (areWhole ? parts.flatMap((part) => this.unchained(part)) : [tokens]).map((part) => {
       try {
         return this.statement(part);
       } catch (error) {

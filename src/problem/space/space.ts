@@ -33,6 +33,8 @@ export interface SpaceEquations {
   readonly isRandom: boolean;
   /** The initial values and other formulas of position, in which coordinate k is state k. */
   readonly profiles: readonly Expr[];
+  /** The condition of each field that has just a first derivative along an axis. End 0 is the lower one. */
+  readonly inflows: readonly { field: string; axis: number; end: number; where: SourceLocation }[];
 }
 
 /** For each field, and each hidden state of one: the indices of its unknowns. */

@@ -18,6 +18,7 @@ import { hasError, VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
 import { evenTimes, type Schedule, type Settings } from "../settings.js";
 import { firstBreaks, halved } from "./first-breaks.js";
+import { checkInflows } from "./inflows.js";
 import { nearTo } from "./layers.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
 import { gapsOf, Trial } from "./trial.js";
@@ -131,6 +132,7 @@ class Resolver {
 
   resolve(): Resolved {
     const { space, options } = this;
+    checkInflows(space, (divisions) => this.remesh(divisions));
     const stated = space.mesh.divisions.map((division) => ("cells" in division ? division.cells : undefined));
     const cells = stated.map((own) => options.grid ?? own ?? (space.isRandom ? RANDOM_CELLS : 0));
     if (cells[0] === 0) return { ...this.byPieces(), schedule: this.schedule };

@@ -31,6 +31,10 @@ const CASES = {
     `${LINE}; u' = -u_x; u(0, t) = sin(-9*t); u(x, 0) = sin(9*x)`,
     (x, t) => sin(9 * (x - t)),
   ],
+  "a wave as two equations, from rest": [
+    `${LINE}; u' = v_x; v' = u_x; u(0, t) = 0; v(1, t) = 0; u(x, 0) = sin(pi*x/2); v(x, 0) = 0`,
+    (x, t) => sin((PI * x) / 2) * cos((PI * t) / 2),
+  ],
   "a third derivative on a circle": [`${CIRCLE}; u' = -u_xxx; u(x, 0) = sin(2*x)`, (x, t) => sin(2 * x + 8 * t)],
   "a soliton on a circle of unequal pieces": [
     "space x in -30 .. 30 periodic; t = 0 .. 1; u' = -6*u*u_x - u_xxx; u(x, 0) = 0.5/cosh(x/2)^2",
@@ -229,6 +233,23 @@ test("a front that cannot be resolved is an error, which has the accuracy and th
   expect(error.message).toMatch(/u cannot be resolved in space to 0.000001 .* its error reaches \de-\d of its size/);
   expect([...error.solution.t]).toEqual([0.2]);
   expect(error.solution.get("u(0.7)")[0]).toBeCloseTo(0.5, 7);
+});
+
+test.each([
+  ["u' = -u_x; u(1, t) = 0", /flows out at x = 1, .* comes in, at x = 0/],
+  ["D^0.7 u + u_x = 0; u(1, t) = 0", /flows out at x = 1/],
+  ["u' = u_x/100; u(0, t) = 0", /flows out at x = 0, .* comes in, at x = 1/],
+])("a condition at the outflow is refused, with its end: %s", (text, message) => {
+  const model = parseModel(`${LINE}; u(x, 0) = sin(pi*x)^2; ${text}`);
+  for (const options of [{}, { grid: 50 }]) expect(() => solve(model, options)).toThrow(message);
+});
+
+test("the equations that are offered for a second-grade fluid give its flow", () => {
+  const text = "space y in 0 .. inf; t = 0 .. 1; k = 0.5; a = 0.4; u(0, t) = 1; u(inf, t) = 0; u(y, 0) = 0";
+  expect(() => parseModel(`${text}; u' = u_yy + k*D^a u_yy`)).toThrow('"D^(1 - a) u = k*u_xx + p" with "D^a p = u_xx"');
+  const solution = solve(parseModel(`${text}; D^(1 - a) u = k*u_yy + p; D^a p = u_yy; p(y, 0) = 0`), { times: [1] });
+  // Talbot's inverse of exp(−y·√(s/(1 + k·s^a)))/s.
+  expect(solution.get("u(0.7)")[0]).toBeCloseTo(0.6612406663, 6);
 });
 
 test("the early steps of a sudden start are resolved where they are asked for, and otherwise left out", () => {
