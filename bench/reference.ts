@@ -25,3 +25,17 @@ export function errorOf(solution: Table, { values }: Reference): number {
   );
   return Math.max(...errors);
 }
+
+const TOLERANCES = [5, 6, 7, 8, 9, 10, 11, 12, 13, 14].flatMap((digits) =>
+  [5, 2, 1].map((lead) => Number(`${lead}e-${digits}`)),
+);
+
+/** The loosest tolerance that gives ten digits. The next three must too, so that a lucky cancellation does not count. */
+export function loosestForTenDigits(run: (rtol: number) => Table, reference: Reference): number {
+  let inRow = 0;
+  for (const [k, rtol] of TOLERANCES.entries()) {
+    inRow = errorOf(run(rtol), reference) <= 1e-10 ? inRow + 1 : 0;
+    if (inRow === 4) return TOLERANCES[k - 3];
+  }
+  throw new Error("no tolerance gives ten digits");
+}

@@ -1,6 +1,7 @@
 // One large job in a fresh process, by any build, for its time and its peak memory.
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import type { JobFigures } from "../jobs.js";
 import { answer, peakMegabytes } from "../probe.js";
 
 export interface LargeJob {
@@ -9,8 +10,6 @@ export interface LargeJob {
   /** A file with the columns t and y, to fit k and y(0) to. Without one, the solution is drawn as a PDF. */
   readonly data?: string;
 }
-
-export type JobFigures = Record<"seconds" | "megabytes", number>;
 
 await answer(async ({ dist, source, data }: LargeJob): Promise<JobFigures> => {
   const { fit, parseModel, readData, solve }: typeof import("fracsolve") = await import(

@@ -1,7 +1,7 @@
 // Direct history, whose cost grows with the square of the steps: whole solves, the kernel alone, and hat matrices.
-import { readFileSync } from "node:fs";
 import { type BackendName, glWeights, hatMatrix, models, solve } from "fracsolve";
 import { blockedHistory } from "../blocked-history.js";
+import { loadKernels } from "../kernels.js";
 import { type Cell, formatTime, measure, printTable, timeOnce, verdict } from "../measure.js";
 import { plainHistory } from "../plain-history.js";
 
@@ -22,20 +22,11 @@ for (const [method, model] of [
 }
 printTable("Whole solves, 49,152 steps, direct history", ["Method", "Model", "ts", "wasm", "Ratio"], solves);
 
-const binary = readFileSync(new URL("../../build/kernels.wasm", import.meta.url));
-const memory = new WebAssembly.Memory({ initial: 32 });
-const { instance } = await WebAssembly.instantiate(binary, {
-  env: { memory, abort: process.abort },
-  weights: { pow: Math.pow },
-  random: { log: Math.log },
-});
-const { allocate, convolve } = instance.exports as Record<string, (...args: number[]) => number>;
+const { call, copy, memory } = await loadKernels("build/kernels.wasm");
 const weights = glWeights(-0.9, STEPS + 16);
 const values = new Float64Array(STEPS).map((_, j) => Math.sin(j));
 const sums = new Float64Array(16);
-const [sumsAt, weightsAt, valuesAt] = [sums, weights, values].map(({ length }) => allocate(length));
-new Float64Array(memory.buffer, weightsAt).set(weights);
-new Float64Array(memory.buffer, valuesAt).set(values);
+const [sumsAt, weightsAt, valuesAt] = [sums, weights, values].map(copy);
 const wasmSums = new Float64Array(memory.buffer, sumsAt, 16);
 
 // Each kernel sums 49,152 past values for 16 steps.
@@ -47,7 +38,7 @@ const kernels = await measure(
     "register-blocked TypeScript": () => blockedHistory(sums, weights, values, STEPS),
     "blocked SIMD WASM": () => {
       wasmSums.fill(0);
-      convolve(sumsAt, weightsAt, valuesAt, STEPS);
+      call.convolve(sumsAt, weightsAt, valuesAt, STEPS);
     },
   },
   { seconds: 2 },

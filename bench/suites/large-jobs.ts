@@ -1,9 +1,10 @@
-// A PDF of 1,000 curves, and a fit to 2.4 million rows.
+// Jobs that need much memory: a PDF of 1,000 curves, a fit to 2.4 million rows, a million states, and a dense analysis.
 import { writeFileSync } from "node:fs";
 import { BUILDS, CURRENT, RELEASE_2, speedUp } from "../builds.js";
+import { type JobFigures, timeJob } from "../jobs.js";
 import { type Cell, formatTime, inTurns, printTable, verdict } from "../measure.js";
 import { probe } from "../probe.js";
-import type { JobFigures, LargeJob } from "../probes/large-job.js";
+import type { LargeJob } from "../probes/large-job.js";
 
 const run = (job: LargeJob): JobFigures => probe<JobFigures>("large-job", job);
 const memory = (megabytes: number, atMost?: number): Cell =>
@@ -65,4 +66,33 @@ printTable(
       verdict(large.seconds / small[0].seconds, { atMost: 12 }),
     ],
   ],
+);
+
+// Release 2 refuses more than 20,000 states.
+const sizes = [100_000, 1_000_000];
+const sparse = sizes.map((size) => timeJob({ dist: CURRENT.dist, name: "states", size }));
+const growth = (figure: keyof JobFigures): Cell => verdict(sparse[1][figure] / sparse[0][figure], { atMost: 12 });
+printTable(
+  "Sparse indexed states, with parsing",
+  ["States", "Time", "Memory"],
+  [
+    ...sparse.map(({ seconds, megabytes }, k) => [
+      sizes[k].toLocaleString("en"),
+      formatTime(seconds),
+      memory(megabytes),
+    ]),
+    ["Ten times the states", growth("seconds"), growth("megabytes")],
+  ],
+);
+
+const dense = BUILDS.map(({ dist }) => timeJob({ dist, name: "analyzeDense", size: 400 }));
+printTable(
+  "analyze, 400 dense states",
+  ["Build", "Time", "Memory", "Over this tree"],
+  dense.map(({ seconds, megabytes }, k) => [
+    BUILDS[k].name,
+    formatTime(seconds),
+    memory(megabytes),
+    k === 0 ? "" : speedUp(seconds / dense[0].seconds),
+  ]),
 );

@@ -5,24 +5,15 @@ import { formatRatio, formatTime, inTurns, printTable, verdict } from "../measur
 import { probe } from "../probe.js";
 import type { OdexQuestion } from "../probes/odex.js";
 import type { SolveQuestion } from "../probes/solve.js";
-import { errorOf, type Table } from "../reference.js";
+import { loosestForTenDigits } from "../reference.js";
 import { loadOdex, ordinaryReference, solveByOdex } from "../rsv-by-hand.js";
-
-const TOLERANCES = [6, 7, 8, 9, 10, 11, 12].flatMap((digits) => [5, 2, 1].map((lead) => Number(`${lead}e-${digits}`)));
 
 const reference = ordinaryReference([0.5, 1, 2.5, 5]);
 
-/** No tighter tolerance may miss ten digits either, so that a lucky cancellation does not count. */
-function loosest(run: (rtol: number) => Table): number {
-  const rtol = TOLERANCES[TOLERANCES.findLastIndex((tried) => !(errorOf(run(tried), reference) <= 1e-10)) + 1];
-  if (rtol === undefined) throw new Error("no tolerance gives ten digits");
-  return rtol;
-}
-
 const model = models["rsv-seirs"];
 const options = { params: { alpha: 1 }, times: reference.times };
-const ourRtol = loosest((rtol) => solve(model, { ...options, rtol }));
-const theirRtol = loosest((rtol) => solveByOdex(loadOdex(), rtol, reference.times));
+const ourRtol = loosestForTenDigits((rtol) => solve(model, { ...options, rtol }), reference);
+const theirRtol = loosestForTenDigits((rtol) => solveByOdex(loadOdex(), rtol, reference.times), reference);
 
 type Figures = Record<"load" | "first" | "warm" | "error", number>;
 const common = { reference, warmSeconds: 1 };
