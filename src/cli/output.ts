@@ -251,7 +251,7 @@ export async function writePlot(flags: PlotFlags, figure: Figure, whole = true):
   if (!whole || !isLegible) notify(`The part that was done is drawn in ${written}.`);
 }
 
-/** Writes a result's text, or its table where --out names a table's file, and its figure for --plot. */
+/** Writes a result's text, its figure for --plot, and its table where --out names a table's file. */
 export async function writeFindings(
   flags: PlotFlags & Destination,
   text: string,
@@ -265,6 +265,7 @@ export async function writeFindings(
   } finally {
     warnOf(warnings);
     const isText = ["", ".txt", ".json"].includes(extname(flags.out ?? "").toLowerCase());
-    await (isText ? emit(text, flags.out) : writeTable(table, flags));
+    if (!isText) await writeTable(table, flags);
+    await emit(text, isText ? flags.out : undefined);
   }
 }

@@ -89,7 +89,8 @@ export async function explainUsage(
     case "commander.excessArguments":
       return add(extraArgument(command));
     case "commander.unknownCommand":
-      return add(namesModel(first) ? `To solve that model, write: fracsolve solve ${quoted(first)}` : undefined);
+      if (namesModel(first)) return add(`To solve that model, write: fracsolve solve ${quoted(first)}`);
+      return suggestion ? message : add("fracsolve --help lists the commands.");
     case "commander.missingArgument":
     case "commander.missingMandatoryOptionValue":
       return add(subcommand && `For example:\n  ${examplesOf(subcommand)[0]}`);

@@ -22,6 +22,9 @@ function greekName(name: string): string {
   return letter + scripts.map(subscript).join("");
 }
 
+/** λ₂ for the report `lyapunov(2)`. */
+const exponentName = (text: string): string => text.replace(/^lyapunov\((\d+)\)$/, (_, k) => `λ${subscript(k)}`);
+
 /** Numbers as the axes have them: −1.5×10⁻⁷ for `-1.5e-7`. */
 function withSigns(text: string): string {
   return text
@@ -81,8 +84,13 @@ export function typeset(
     return given.has(name) ? markup(given.get(name) as string) : undefined;
   };
   const symbol = (name: string): string => (greek ? greekName(name) : name);
+  const writeName = (name: string): string => {
+    const [, array, index] = /^(.+)(\[.*)/.exec(name) ?? [];
+    const whole = array && labelOf(array);
+    return labelOf(name) ?? (whole ? `${whole} ${index}` : symbol(name));
+  };
   const write = (text: string): string =>
-    labelOf(text) ?? withSigns(text).replace(NAME, (name) => labelOf(name) ?? symbol(name));
+    labelOf(text) ?? withSigns(greek ? exponentName(text) : text).replace(NAME, writeName);
   const note = figure.note && withSigns(figure.note).replace(NAME, symbol);
   return { figure: { ...rewritten(figure, write), note }, unused: [...unused] };
 }

@@ -23,7 +23,8 @@ test("bifurcate prints JSON, which can be drawn again", () => {
 
 test("bifurcate writes CSV, and draws", () => {
   const [table, figure] = ["branches.csv", "branches.svg"].map((name) => join(scratchFolder(), name));
-  expect(fracsolve(["bifurcate", BACKWARD, "--vary", "beta=0.1..2", "--out", table, "--plot", figure]).status).toBe(0);
+  const run = fracsolve(["bifurcate", BACKWARD, "--vary", "beta=0.1..2", "--out", table, "--plot", figure]);
+  expect(run).toMatchObject({ status: 0, stdout: expect.stringContaining("Fold at beta") });
   expect(readFileSync(table, "utf8")).toMatch(/^branch,beta,r0,I,stability\n1,0.1,0.1,0,stable\n/);
   expect(readFileSync(figure, "utf8")).toContain("is backward");
 }, 60_000);

@@ -32,6 +32,12 @@ browserTest("Compare orders sets the order itself", async () => {
   const end = (await csvLines(page)).findLast((line) => line.startsWith("alpha = 0.7,"));
   // 1/Γ(1.7)
   expect(Number(end.split(",")[2])).toBeCloseTo(1.1005474055, 7);
+
+  await type(page, String.raw`{}^{ABC}_0 D_t^{0.9} y(t) = -\lambda y(t); lambda = 1; y(0) = 1; t = 0 .. 5`);
+  await enter(page.locator("#orders"), "0.5");
+  const underAbc = (await csvLines(page)).findLast((line) => line.startsWith("order of y = 0.5,"));
+  // B/(B + ½)·erfcx(√5/(2B + 1)), with B = ½ + ½/√π. Without ABC it would be 0.232326.
+  expect(Number(underAbc.split(",")[2])).toBeCloseTo(0.2838080954, 7);
 });
 
 browserTest("in a large model, a value is solved as typed, and a label follows n", async () => {

@@ -35,6 +35,19 @@ test("a user's text is left alone, but for its markup", () => {
   expect(svg).toContain('μ<tspan dy="3" font-size="9">h</tspan>');
 });
 
+test("an array's label goes to each element that has none of its own", () => {
+  const groups = solve(parseModel("I[i]' = i for i in 1..2; I(0) = [0, 0]; t = 0 .. 1"));
+  const texts = textsOf(plot(groups, { labels: { I: "Infected", "I[2]": "Adults" } }));
+  expect(texts).toEqual(expect.arrayContaining(["Infected [1]", "Adults"]));
+});
+
+test("the exponents of a sweep are called λ, and differ in their dashes", () => {
+  const model = parseModel("k = 1; x' = -k*x; y' = -3*y; x(0) = 1; y(0) = 1; t = 0 .. 9");
+  const svg = plot(sweep(model, { vary: { k: [1, 2] }, report: ["lyapunov(1)", "lyapunov(2)"] }));
+  expect(textsOf(svg)).toEqual(expect.arrayContaining(["λ₁", "λ₂"]));
+  expect(svg).toMatch(/<path[^>]*#d55e00[^>]*stroke-dasharray/);
+});
+
 test("one y label for all panels leaves each its name, as a title", () => {
   const texts = textsOf(plot(THREE, { yLabel: "People", xLabel: "Days", labels: { I: "Infected" } }));
   expect(

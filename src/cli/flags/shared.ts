@@ -18,6 +18,10 @@ function readOverride(flag: string, text: string, earlier: Params = {}): Params 
   const [name, value] = splitAssignment(flag, text, "alpha=0.8");
   if (Object.hasOwn(earlier, name)) throw new OptionError(`--set: ${name} is set twice. Keep one.`);
   if (/,[^=]*=/.test(value)) throw new OptionError(`--set takes one name. Repeat it: --set ${name}=… --set ….`);
+  if (/^\[.*,/.test(value)) {
+    const first = name.replace(/^[^(]*/, value.startsWith("[[") ? "$&[1,1]" : "$&[1]");
+    throw new OptionError(`--set ${name}: set one element at a time, as in --set '${first}=…'.`);
+  }
   if (/^[^()]*(,|\.\.)/.test(value)) {
     const point = /^-?\d+,\d+$/.test(value) ? "For one number, use a decimal point and no separators. " : "";
     const several = `For several, use fracsolve sweep with --vary ${name}=${value}.`;

@@ -3,6 +3,7 @@ import { boundsOf } from "../../../numerics/interval.js";
 import type { Axis, ChartPanel, Figure, Series } from "../../../plot/figure.js";
 import { firstTime, withLogAxes } from "../../../plot/log-axes.js";
 import type { StyleOptions } from "../../../plot/options.js";
+import { groupsOf } from "../../../support/groups.js";
 import { arrayMaps, BLURRED, isBlurred, largeArrays } from "./array-map.js";
 import { axesPanel } from "./overlay.js";
 import type { Curve, Orbit } from "./sketch.js";
@@ -28,12 +29,6 @@ function isBusy({ y }: Curve): boolean {
   return travel > BUSY * (high - low) && high - low > 1e-9 * Math.abs(high);
 }
 
-function groupBy(curves: readonly Curve[], keyOf: (curve: Curve) => unknown): Curve[][] {
-  const groups = new Map<unknown, Curve[]>();
-  for (const curve of curves) groups.set(keyOf(curve), [...(groups.get(keyOf(curve)) ?? []), curve]);
-  return [...groups.values()];
-}
-
 /** `S` for `S12`, `S₁₂` and `S_north`. */
 function family({ name }: Curve): string {
   return name.replace(/(?<=.)[_\p{N}].*/u, "");
@@ -45,16 +40,20 @@ function groupBySize(curves: readonly Curve[]): Curve[][] {
   const sizes = new Map(curves.map((curve) => [curve, size(curve)]));
   const [, largest] = boundsOf(sizes.values());
   for (let decades = 1; ; decades++) {
-    const groups = groupBy(curves, (curve) => Math.floor((largest - (sizes.get(curve) as number)) / decades));
+    const groups = groupsOf(curves, (curve) => Math.floor((largest - (sizes.get(curve) as number)) / decades));
     if (groups.length <= MOST_PANELS) return groups;
   }
 }
 
-function groupsOf(curves: readonly Curve[], { logY, panels }: SolutionFigureOptions): (readonly Curve[])[] {
-  const each = curves.map((curve) => [curve]);
-  if (panels) return panels === "one" ? [curves] : each;
-  if (curves.length <= MOST_PANELS) return !curves.some(isBusy) && (logY || fitOneAxis(curves)) ? [curves] : each;
-  const families = groupBy(curves, family);
+function curvesByPanel(curves: readonly Curve[], { logY, panels }: SolutionFigureOptions): (readonly Curve[])[] {
+  const apart = (some: readonly Curve[]): Curve[][] => some.map((curve) => [curve]);
+  const canShare = (some: readonly Curve[]): boolean => !some.some(isBusy) && (logY || fitOneAxis(some));
+  if (panels) return panels === "one" ? [curves] : apart(curves);
+  if (curves.length <= MOST_PANELS) {
+    const arrays = groupsOf(curves, ({ name }) => arrayName(name));
+    return canShare(curves) ? [curves] : arrays.flatMap((array) => (canShare(array) ? [array] : apart(array)));
+  }
+  const families = groupsOf(curves, family);
   if (families.length > 1 && families.length <= MOST_PANELS) return families;
   return logY ? [curves] : groupBySize(curves);
 }
@@ -75,7 +74,7 @@ export function solutionFigure(curves: readonly Curve[], options: SolutionFigure
   const time = { label: "t", log: logX, min: logX ? firstTime(curves) : undefined };
   const arrays = largeArrays(panels === "one" ? [] : curves, ({ name }) => name);
   const lines = curves.filter(({ name }) => !arrays.has(arrayName(name)));
-  const groups = lines.length > 0 ? groupsOf(lines, options) : [];
+  const groups = lines.length > 0 ? curvesByPanel(lines, options) : [];
   const charts = groups.map((group) => withLogAxes(timePanel(group, time), false, logY));
   const maps = [...arrays].flatMap(([array, elements]) => arrayMaps(array, elements, logY, time.min));
   const notes = [

@@ -62,10 +62,14 @@ export function orbitFigure({ design, spec }: Plan, result: SweepResult): Figure
   const banded = exponents.filter((label) => spec.reports.includes(errorOf(label)));
   const exponentSeries = (label: string, color: number): Series[] => {
     const y = column(label);
-    const line: Series = { kind: "line", color, ...(exponents.length > 1 && { name: label }), x, y };
+    // A line without a colour of its own gets dashes, which tell it apart in grey.
+    const line: Series = { kind: "line", ...(exponents.length > 1 && { name: label }), x, y };
     if (!banded.includes(label)) return [line];
     const [lower, upper] = [-1, 1].map((side) => column(errorOf(label)).map((error, k) => y[k] + side * error));
-    return [{ kind: "band", color, x, y: lower, upper }, line];
+    return [
+      { kind: "band", color, x, y: lower, upper },
+      { ...line, color },
+    ];
   };
   const panel = (label: string, series: Series[]): ChartPanel => ({
     kind: "chart",
