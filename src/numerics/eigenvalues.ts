@@ -19,12 +19,21 @@ export function submatrix(matrix: Float64Array, size: number, kept: readonly num
 /** The index sets that all reach one another through nonzero entries: the blocks of the block-triangular form. */
 export function irreducibleBlocks(matrix: ArrayLike<number>, size: number): number[][] {
   const all = indices(size);
-  const reached = all.map((start) => {
+  const placed = new Uint8Array(size);
+  /** Along the rows or, with the strides swapped, along the columns. No cycle passes through an earlier block. */
+  const reachedFrom = (start: number, down: number, across: number): Set<number> => {
     const found = new Set([start]);
-    for (const i of found) for (let j = 0; j < size; j++) if (matrix[i * size + j] !== 0) found.add(j);
+    for (const i of found)
+      for (let j = start; j < size; j++) if (!placed[j] && matrix[i * down + j * across] !== 0) found.add(j);
     return found;
+  };
+  return all.flatMap((start) => {
+    if (placed[start]) return [];
+    const [ahead, behind] = [reachedFrom(start, size, 1), reachedFrom(start, 1, size)];
+    const block = all.filter((i) => ahead.has(i) && behind.has(i));
+    for (const i of block) placed[i] = 1;
+    return [block];
   });
-  return all.map((i) => all.filter((j) => reached[i].has(j) && reached[j].has(i))).filter(([first], i) => first === i);
 }
 
 /** D⁻¹·A·D with powers of 2 in D, such that rows and columns are of like size. `units` is multiplied by D. */

@@ -28,19 +28,34 @@ class Iteration {
 
   /** A similarity by the reflection, in `length` rows from `first` on, that turns `vector` into a multiple of e₁. */
   private reflect(first: number, length: number): void {
-    const { a, size, vector: v, low, high } = this;
+    const { size, vector: v, low, high } = this;
     const norm = Math.hypot(...v.subarray(0, length));
     if (norm === 0) return;
     for (let k = 0; k < length; k++) v[k] /= norm;
     v[0] += v[0] < 0 ? -1 : 1;
-    const apply = (start: number, stride: number): void => {
+    const left = Math.max(low, first - 1);
+    this.apply(length, first * size + left, size, high + 1 - left, 1);
+    this.apply(length, low * size + first, 1, Math.min(high, first + length) + 1 - low, size);
+  }
+
+  /** Reflects `count` lines that lie `apart`. The first starts at `from`, and has its entries `stride` apart. */
+  private apply(length: number, from: number, stride: number, count: number, apart: number): void {
+    const { a, vector: v } = this;
+    const [v0, v1, v2, scale] = [v[0], v[1], v[2], Math.abs(v[0])];
+    for (let start = from, line = 0; line < count; line++, start += apart) {
+      // Every reflection of a QR step has this length.
+      if (length === 3) {
+        const dot = (v0 * a[start] + v1 * a[start + stride] + v2 * a[start + 2 * stride]) / scale;
+        a[start] -= dot * v0;
+        a[start + stride] -= dot * v1;
+        a[start + 2 * stride] -= dot * v2;
+        continue;
+      }
       let dot = 0;
       for (let k = 0; k < length; k++) dot += v[k] * a[start + k * stride];
-      dot /= Math.abs(v[0]);
+      dot /= scale;
       for (let k = 0; k < length; k++) a[start + k * stride] -= dot * v[k];
-    };
-    for (let column = Math.max(low, first - 1); column <= high; column++) apply(first * size + column, size);
-    for (let row = low; row <= Math.min(high, first + length); row++) apply(row * size + first, 1);
+    }
   }
 
   /** Restores Hessenberg form, where no entry lies more than `depth` rows below the diagonal. */

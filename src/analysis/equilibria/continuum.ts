@@ -1,4 +1,4 @@
-import { largestMagnitude } from "../../numerics/eigenvalues.js";
+import { indices, largestMagnitude } from "../../numerics/eigenvalues.js";
 import { LU } from "../../numerics/lu.js";
 import type { Balance } from "./balance.js";
 
@@ -15,6 +15,7 @@ function descend(balance: Balance, x: Float64Array, units: readonly number[]): b
   const lu = new LU(n);
   const { re } = lu;
   const step = new Float64Array(n);
+  const all = indices(n);
   const row = new Float64Array(n);
   for (let count = 0; count < 30; count++) {
     if (balance.holds(x)) return true;
@@ -26,10 +27,12 @@ function descend(balance: Balance, x: Float64Array, units: readonly number[]): b
       for (let c = 0; c < n; c++) row[c] = matrix[k * n + c] * units[c];
       const weight = 1 / (largestMagnitude(row) || 1) ** 2;
       damping += weight * residual[k] ** 2;
-      for (let a = 0; a < n; a++) {
-        step[a] -= weight * row[a] * residual[k];
+      const used = all.filter((c) => row[c] !== 0);
+      for (let p = 0; p < used.length; p++) {
+        const a = used[p];
         const factor = weight * row[a];
-        if (factor !== 0) for (let b = 0; b <= a; b++) re[a * n + b] += factor * row[b];
+        step[a] -= factor * residual[k];
+        for (let q = 0; q <= p; q++) re[a * n + used[q]] += factor * row[used[q]];
       }
     }
     for (let a = 0; a < n; a++) {

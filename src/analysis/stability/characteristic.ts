@@ -1,4 +1,5 @@
 import { balance, indices, largestMagnitude, submatrix } from "../../numerics/eigenvalues.js";
+import { LU } from "../../numerics/lu.js";
 import { factorise } from "../linear.js";
 import { asymptoteOf, boundWithin, isPower, keyOf, powerOf, powerTransfer, type Transfer } from "./transfer.js";
 
@@ -128,14 +129,18 @@ export class Characteristic {
     const lu = factorise(L, n);
     const solved = terms.map(({ entries }) => entries.slice());
     for (const column of solved) lu?.solve(column);
+    const test = new LU(n);
+    const matrix = test.re;
     return (weights) => {
-      const matrix = new Float64Array(n * n).map((_, k) => (k % (n + 1) === 0 ? 0.98 : 0));
+      matrix.fill(0);
+      for (let i = 0; i < n; i++) matrix[i * n + i] = 0.98;
       solved.forEach((entries, k) => {
         for (let i = 0; i < n; i++) matrix[i * n + terms[k].column] -= entries[i] && weights[k] * Math.abs(entries[i]);
       });
-      const [factors, u] = [lu && factorise(matrix, n), new Float64Array(n).fill(1)];
-      factors?.solve(u);
-      return factors !== undefined && u.every((value) => value > 0);
+      if (!lu || !test.factor()) return false;
+      const u = new Float64Array(n).fill(1);
+      test.solve(u);
+      return u.every((value) => value > 0);
     };
   }
 
@@ -164,7 +169,7 @@ export class Characteristic {
     const { matrix, terms, size: n, growth } = this;
     const plain = indices(n).map((column) => ({
       column,
-      entries: Float64Array.from(indices(n), (i) => -matrix[i * n + column]),
+      entries: new Float64Array(n).map((_, i) => -matrix[i * n + column]),
       asymptote: { limit: 1, power: 0, gap: () => 0 },
     }));
     // The 1 in a delay's 1 − e^(−sτ) cancels a part of J, so it is bounded together with that.
