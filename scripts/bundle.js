@@ -1,7 +1,7 @@
 // Bundles the library, the command and the playground into dist/. What package.json lists under dependencies and
 // peerDependencies stays outside the modules; all else is bundled, so that the library loads in a browser without an
 // import map.
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, transformSync } from "esbuild";
 import { licenceNotices } from "./notices.js";
 
@@ -10,6 +10,7 @@ const { version, dependencies, peerDependencies } = JSON.parse(readFileSync("pac
 /** These share chunks, so a model or an error is the same in each. */
 const ENTRIES = {
   index: "src/index.ts",
+  "on-demand": "src/on-demand.ts",
   solver: "src/solver.ts",
   node: "src/node.ts",
   plot: "src/plot.ts",
@@ -107,6 +108,20 @@ writeFileSync("dist/playground/licenses.txt", licenceNotices({ outputs: page }))
 writeFileSync("dist/licenses.txt", licenceNotices({ outputs: Object.assign({}, ...others) }));
 rmSync("dist/seams", { recursive: true });
 cpSync("src/playground/static", "dist/playground", { recursive: true });
+
+const [all, loaded] = ["index", "on-demand"].map((entry) => others[0][`dist/${entry}.js`].exports);
+appendFileSync(
+  "dist/on-demand.js",
+  [
+    'import { createRequire } from "node:module";',
+    "let library;",
+    'const load = () => (library ??= createRequire(import.meta.url)("./index.js"));',
+    ...all
+      .filter((name) => !loaded.includes(name))
+      .map((name) => `export const ${name} = (...args) => load().${name}(...args);`),
+    "",
+  ].join("\n"),
+);
 
 function rewrite(file, pattern, replacement) {
   writeFileSync(`dist/${file}`, readFileSync(`dist/${file}`, "utf8").replaceAll(pattern, replacement));

@@ -3,7 +3,19 @@
 // modes, `responses` holds ten vectors: g = |v|, and the share x·g₀ that a mode loses.
 import { MODE_CAPACITY, MODE_STRIDE, MODES, SHIFTED_MODES, STAGES, STEP } from "../../src/kernels/step-constants";
 import { at } from "../memory";
-import { counts, firstRates, fromLegendre, modes, piece, rates, responses, scalars, weighted, weights } from "./arrays";
+import {
+  counts,
+  firstRates,
+  fromLegendre,
+  modes,
+  piece,
+  rates,
+  responses,
+  scalars,
+  tails,
+  weighted,
+  weights,
+} from "./arrays";
 import { combine, fill, get, getInt, plusProduct, row, set, total, transform } from "./rows";
 
 const PAIR: usize = 160;
@@ -69,16 +81,23 @@ function responsesOf(group: i32): usize {
 
 /** out[1 + k] = Σₘ vₖ(m)·z[m]: the Legendre series of what the past adds over the coming step. */
 export function recall(out: usize, z: usize, group: i32, count: i32): void {
-  let sum0 = f64x2.splat(0);
-  let sum1 = f64x2.splat(0);
-  let sum2 = f64x2.splat(0);
-  let sum3 = f64x2.splat(0);
-  let sum4 = f64x2.splat(0);
-  let sum5 = f64x2.splat(0);
-  let sum6 = f64x2.splat(0);
-  let sum7 = f64x2.splat(0);
-  let sum8 = f64x2.splat(0);
-  for (let table = responsesOf(group), end = at(z, count); z < end; z += 16, table += PAIR) {
+  if (count === 0) {
+    fill(out, 0);
+    return;
+  }
+  let table = row(responsesOf(group), count - 2);
+  const last = f64x2.mul(v128.load(at(z, count - 2)), v128.load(at(tails, 2 * group)));
+  let sum0 = f64x2.mul(last, v128.load(table, 0));
+  let sum1 = f64x2.mul(last, v128.load(table, 16));
+  let sum2 = f64x2.mul(last, v128.load(table, 32));
+  let sum3 = f64x2.mul(last, v128.load(table, 48));
+  let sum4 = f64x2.mul(last, v128.load(table, 64));
+  let sum5 = f64x2.mul(last, v128.load(table, 80));
+  let sum6 = f64x2.mul(last, v128.load(table, 96));
+  let sum7 = f64x2.mul(last, v128.load(table, 112));
+  let sum8 = f64x2.mul(last, v128.load(table, 128));
+  table = responsesOf(group);
+  for (const end = at(z, count); z < end; z += 16, table += PAIR) {
     const value = v128.load(z);
     sum0 = plusProduct(sum0, value, v128.load(table, 0));
     sum1 = plusProduct(sum1, value, v128.load(table, 16));

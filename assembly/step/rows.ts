@@ -75,6 +75,17 @@ export function combine(out: usize, a: usize, factor: f64, b: usize): void {
   v128.store(out, plusProduct(v128.load(a, 64), scale, v128.load(b, 64)), 64);
 }
 
+/** out += factor·b, but for the start, which must stay a number where b is none. */
+export function addAtStages(out: usize, factor: f64, b: usize): void {
+  const scale = f64x2.splat(factor);
+  const first = v128.and(f64x2.mul(scale, v128.load(b, 0)), i64x2(0, -1));
+  v128.store(out, f64x2.add(v128.load(out, 0), first), 0);
+  v128.store(out, plusProduct(v128.load(out, 16), scale, v128.load(b, 16)), 16);
+  v128.store(out, plusProduct(v128.load(out, 32), scale, v128.load(b, 32)), 32);
+  v128.store(out, plusProduct(v128.load(out, 48), scale, v128.load(b, 48)), 48);
+  v128.store(out, plusProduct(v128.load(out, 64), scale, v128.load(b, 64)), 64);
+}
+
 export function fill(out: usize, value: f64): void {
   const pair = f64x2.splat(value);
   v128.store(out, pair, 0);
@@ -84,9 +95,9 @@ export function fill(out: usize, value: f64): void {
   v128.store(out, pair, 64);
 }
 
-/** The largest |x|. */
-export function largest(x: usize): f64 {
-  const low = f64x2.pmax(f64x2.abs(v128.load(x, 0)), f64x2.abs(v128.load(x, 16)));
+/** The largest |x| at the stages and, if asked for, at the start. */
+export function largest(x: usize, withStart: bool): f64 {
+  const low = f64x2.pmax(f64x2.abs(withStart ? v128.load(x, 0) : v128.load64_splat(x, 8)), f64x2.abs(v128.load(x, 16)));
   const high = f64x2.pmax(f64x2.abs(v128.load(x, 32)), f64x2.abs(v128.load(x, 48)));
   const pair = f64x2.pmax(f64x2.pmax(low, high), f64x2.abs(v128.load(x, 64)));
   return larger(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1));

@@ -1,24 +1,21 @@
 // The stage equations mass·F = f(t, Y), with Y = past + (hA)^α·F: prediction, Newton's correction, and the step's end.
 import {
   EARLIER_TERM_SHARE,
-  MIDDLE,
   MODE_STRIDE,
   NEWTON_MOST_RISE,
   NEWTON_NOISE_SHARE,
   NEWTON_SHARE,
   NORM,
   STAGES,
+  STEEP,
   STEP_RATIO,
   SUSPECT,
-  SUSPECT_SLOPE,
   UNKNOWNS,
 } from "../../src/kernels/step-constants";
 import { at } from "../memory";
 import {
   corrections,
   counts,
-  diagonal,
-  firstResiduals,
   floors,
   fromEigen,
   fromLegendre,
@@ -44,7 +41,21 @@ import {
 } from "./arrays";
 import { absorb, prepareModes, recall } from "./modes";
 import { solve } from "./newton-matrix";
-import { combine, fill, get, getInt, larger, largest, row, set, setInt, smaller, sumOfSizes, transform } from "./rows";
+import {
+  addAtStages,
+  combine,
+  fill,
+  get,
+  getInt,
+  larger,
+  largest,
+  row,
+  set,
+  setInt,
+  smaller,
+  sumOfSizes,
+  transform,
+} from "./rows";
 
 const SCRATCH = memory.data(80, 16);
 /** The last step's Legendre polynomials at this step's nodes. */
@@ -109,17 +120,18 @@ export function predict(): void {
   }
 }
 
-export function correct(first: bool): i32 {
+export function correct(): i32 {
   const size = getInt(counts, UNKNOWNS);
   for (let i = 0; i < size; i++) {
     const residual = row(work, i);
     combine(residual, row(values, getInt(sources, i)), -get(mass, i), row(slopes, i));
-    set(residuals, i, get(residual, MIDDLE));
+    set(residuals, i, largest(residual, false));
     transform(toEigen, residual, residual);
     if (!(abs(get(residual, 1)) < Infinity)) return ~i;
   }
   solve();
   let worst: f64 = 0;
+  let mostExcess: f64 = 1;
   let culprit = 0;
   setInt(counts, SUSPECT, -1);
   for (let i = 0; i < size; i++) {
@@ -127,12 +139,10 @@ export function correct(first: bool): i32 {
     const power = get(powers, group);
     const change = row(work, i);
     transform(fromEigen, change, change);
-    store<f64>(change, 0);
-    combine(row(slopes, i), row(slopes, i), 1, change);
+    addAtStages(row(slopes, i), 1, change);
     transform(row(integrals, STAGES * group), change, change);
-    store<f64>(change, 0);
-    combine(row(values, i), row(values, i), power, change);
-    const magnitude = largest(row(values, i));
+    addAtStages(row(values, i), power, change);
+    const magnitude = largest(row(values, i), true);
     set(sizes, i, magnitude);
     const scale = smaller(magnitude, larger(get(peaks, i), magnitude / NEWTON_MOST_RISE));
     const tolerance = get(floors, i) + get(tolerances, group) * scale;
@@ -143,14 +153,9 @@ export function correct(first: bool): i32 {
       worst = smaller(correction, Infinity);
       culprit = i;
     }
-    const residual = abs(get(residuals, i));
-    if (first) set(firstResiduals, i, residual);
-    const bound = tolerance + get(noise, i);
-    if (
-      power * residual > bound &&
-      2 * residual >= get(firstResiduals, i) &&
-      get(diagonal, i) * bound >= SUSPECT_SLOPE * residual
-    ) {
+    const excess = (get(mass, i) * power * get(residuals, i)) / (tolerance + get(noise, i));
+    if (excess > mostExcess && power * get(residuals, i) > STEEP * get(corrections, i)) {
+      mostExcess = excess;
       setInt(counts, SUSPECT, i);
     }
   }

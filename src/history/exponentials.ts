@@ -53,13 +53,23 @@ export class ModeRates {
     return SLOW_MODES + Math.max(0, Math.ceil(Math.log(rate) / this.spacing) + this.level + 1);
   }
 
-  /** Writes the weights of the modes that have these rates, from out[at] on. */
-  fillWeights(order: number, rates: Float64Array, out: Float64Array, at: number): void {
+  /** Writes the weights of the modes `from` up to `to` to out[at + mode]. Those before must be there. */
+  fillWeights(order: number, out: Float64Array, at: number, from: number, to: number): void {
     const factor = (this.spacing * sinPi(order)) / Math.PI;
     const ratio = Math.exp(this.spacing * (1 - order));
     // A power costs more than a product, and the products' rounding adds up: so every eighth weight is a power.
-    for (let m = 0; m < rates.length; m++)
-      out[at + m] = m % SLOW_MODES ? ratio * out[at + m - 1] : factor * (rates[m] / rates[m] ** order);
+    for (let m = from; m < to; m++)
+      out[at + m] = m % SLOW_MODES ? ratio * out[at + m - 1] : factor * (this.rate(m) / this.rate(m) ** order);
+  }
+
+  /**
+   * A mode much faster than the step adds weight·(a/rate² + b/rate³ + …) to it. Returns the multiples of the last two
+   * modes that have the same two terms as all faster ones together.
+   */
+  tail(order: number): [number, number] {
+    const [p, q] = [Math.exp(-this.spacing * (1 + order)), Math.exp(-this.spacing * (2 + order))];
+    const before = (p / (1 - p) - q / (1 - q)) / (1 / p - 1 / q);
+    return [before, p / (1 - p) - before / p];
   }
 
   /**
@@ -124,7 +134,7 @@ export function sumOfExponentials(
     modeRates.rate(mode),
   );
   const weights = new Float64Array(rates.length);
-  modeRates.fillWeights(order, rates, weights, 0);
+  modeRates.fillWeights(order, weights, 0, SLOW_MODES, rates.length);
   weights.set(modeRates.slowWeights(order));
   return { rates, weights };
 }

@@ -21,6 +21,14 @@ const UNWEIGHTED: Weigher = { weightOf: () => 1, slowWeights: () => new Float64A
 
 const hasOtherRates = (kernel: Kernel | undefined): boolean => Boolean(kernel?.shift || kernel?.clock);
 
+/**
+ * The x = rate·h beyond which modes do not matter. Within a step they add about STAGES²·x^(−1−α) of h^α·f, and a tail
+ * leaves STAGES⁶·x^(−3−α)/10 of that.
+ */
+function reachOf(order: number, accuracy: number, hasTail: boolean): number {
+  return hasTail ? (STAGES ** 6 / 10 / accuracy) ** (1 / (3 + order)) : (STAGES ** 2 / accuracy) ** (1 / (1 + order));
+}
+
 /** Unknowns of one group share their order and their kernel. */
 export interface Groups {
   readonly orders: readonly number[];
@@ -39,6 +47,8 @@ export class ModeMemory {
   readonly modeRates: ModeRates;
   /** The largest rate·h that matters. */
   private readonly reach: number;
+  /** Whether the last two modes also stand for the faster ones, as they can where the kernel is a power and f is bounded. */
+  private readonly hasTails: boolean;
   private arrays!: StepArrays;
   private orders: readonly number[] = [];
   private kernels: readonly (Kernel | undefined)[] = [];
@@ -62,6 +72,7 @@ export class ModeMemory {
     private readonly span: number,
     accuracy: number,
     kernels: readonly Kernel[],
+    hasImpulses: boolean,
   ) {
     const lowest = orders.reduce(
       (least, order) => Math.min(least, order || 1),
@@ -75,8 +86,8 @@ export class ModeMemory {
     this.shift = kernels.find(({ shift }) => shift > 0)?.shift ?? 0;
     this.hasOtherRates = kernels.some(hasOtherRates);
     this.fractional = lowest < 1;
-    // Within a step, the modes beyond x = rate·h add about STAGES²·x^(−1−α) of h^α·f.
-    this.reach = (STAGES ** 2 / Math.max(accuracy, 1e-16)) ** (1 / (1 + lowest));
+    this.hasTails = kernels.length === 0 && !hasImpulses;
+    this.reach = reachOf(lowest, Math.max(accuracy, 1e-16), this.hasTails);
     const fastest = this.modeRates.countUpTo(this.reach / span);
     this.unneededByErrors = (fastest - this.modeRates.countUpTo(ERROR_REACH / span)) & ~1;
     this.capacity = this.fractional ? this.modesFor(SHORTEST_STEP) : SLOW_MODES;
@@ -101,6 +112,7 @@ export class ModeMemory {
     for (let mode = 0; mode < SLOW_MODES; mode++) rates[mode] = this.modeRates.rate(mode);
     orders.forEach((order, group) => {
       weights.set(this.weighers[group]?.slowWeights() ?? this.modeRates.slowWeights(order || 1), group * this.capacity);
+      if (this.hasTails && order % 1 !== 0) arrays.tails.set(this.modeRates.tail(order), 2 * group);
       modeCounts[group] = order === 0 ? 0 : 2;
       arrays.firstRates[group] = hasOtherRates(kernelsOfGroups[group]) ? this.capacity : 0;
     });
@@ -214,7 +226,7 @@ export class ModeMemory {
     for (let mode = defined; mode < count; mode++) rates[mode] = modeRates.rate(mode);
     this.orders.forEach((order, group) => {
       const [weigher, first] = [this.weighers[group], group * this.capacity];
-      if (!weigher) modeRates.fillWeights(order, rates.subarray(defined, count), weights, first + defined);
+      if (!weigher) modeRates.fillWeights(order, weights, first, defined, count);
       else for (let mode = defined; mode < count; mode++) weights[first + mode] = weigher.weightOf(mode);
     });
     this.defined = count;
@@ -233,7 +245,7 @@ export class ModeMemory {
     if (counts[MODES] > this.live) this.wake(counts[MODES]);
     for (let group = 0; group < orders.length; group++) {
       const length = this.kernels[group]?.clock ? step * this.stretch : step;
-      powers[group] = orders[group] === 1 ? length : length ** orders[group];
+      powers[group] = orders[group] === 1 ? length : Math.exp(orders[group] * Math.log(length));
       if (orders[group] % 1 !== 0) modeCounts[group] = counts[MODES];
     }
     if (this.hasOtherRates) this.shiftRates();
@@ -264,19 +276,23 @@ export class ModeMemory {
       if (firstRates[groups[i]] > 0) this.offsets[i] *= Math.exp(-this.shift * scalars[STEP]);
   }
 
-  /** A mode that was too fast to keep has settled at z = weight·f/rate. */
+  /** A mode that was too fast to keep has settled at z = weight·(f − f′/rate)/rate. The last that was kept tells f′. */
   private wake(count: number): void {
-    const { rates, weights, modes, slopes, groups, counts } = this.arrays;
+    const { rates, weights, modes, slopes, groups, counts, tails } = this.arrays;
     const { capacity, live } = this;
     if (count > counts[MODE_STRIDE]) this.widen(count);
     this.define(count);
     for (let i = 0, first = 0, { holders } = this; i < holders; i++, first += counts[MODE_STRIDE]) {
       const { shift = 0, varies } = this.kernels[groups[i]] ?? {};
       const slope = i >= groups.length ? 0 : varies?.meaning === "derivative" ? this.drives[i] : slopes[i * ROW];
-      if (slope === 0) modes.fill(0, first + live, first + count);
+      const at = groups[i] * capacity;
+      const last = live - 1;
+      const lags = i < groups.length && live > SLOW_MODES && tails[2 * groups[i]] < 0;
+      const lag = lags ? (modes[first + last] * rates[last]) / weights[at + last] - slope : 0;
+      if (slope === 0 && lag === 0) modes.fill(0, first + live, first + count);
       else
         for (let m = live; m < count; m++)
-          modes[first + m] = (weights[groups[i] * capacity + m] / (rates[m] + shift)) * slope;
+          modes[first + m] = (weights[at + m] / (rates[m] + shift)) * (slope + lag * (rates[last] / rates[m]));
     }
     this.live = count;
   }

@@ -235,12 +235,13 @@ export class Past implements PastPieces {
     const { times, nodeTimes, row, states } = this;
     const { length } = t;
     this.draftRows(t[0], t[length - 1], rows);
-    [this.overlapped, this.ahead, this.lost] = [false, -1, false];
+    this.overlapped = this.lost = false;
+    this.ahead = -1;
     this.delays.locate(t, row, nodeTimes, length);
     for (let index = 0; index < times.length; index++) {
       const { reads } = this.delays.times[index];
       for (let q = 0; q < length; ) {
-        const end = this.readWithinPiece(index, q, rows, first, reader);
+        const end = this.readWithinPiece(index, q, t, rows, first, reader);
         if (end > q) {
           q = end;
           continue;
@@ -258,35 +259,47 @@ export class Past implements PastPieces {
     }
   }
 
-  /** Has the kernel read a delay at the nodes from `node` on, for as long as they lie inside one complete piece. Returns where it stopped. */
-  private readWithinPiece(index: number, node: number, rows: Float64Array, first: number, reader: PieceReader): number {
+  /** Has the kernel read a delay at the nodes from `node` on, for as long as they lie inside one piece. Returns where it stopped. */
+  private readWithinPiece(
+    index: number,
+    node: number,
+    t: Float64Array,
+    rows: Float64Array,
+    first: number,
+    reader: PieceReader,
+  ): number {
     const { pieces, nodeTimes, times } = this;
     const { length } = this.weights;
     const { piece: scratch } = reader;
     const time = nodeTimes[node * times.length + index];
     if (!(time > this.start)) return node;
     const piece = this.find(time, this.count) * this.pieceLength;
-    if (piece === this.count * this.pieceLength) return node;
-    const [from, to] = [pieces[piece], pieces[piece + 1]];
-    const [least, most] = [Math.max(from, this.lower[index]), Math.min(to, this.upper[index])];
+    const isDraft = piece === this.count * this.pieceLength;
+    const from = pieces[piece];
+    const to = pieces[piece + 1];
+    const least = Math.max(from, this.lower[index]);
+    const most = Math.min(to, this.upper[index]);
     let end = node;
     for (; end < length; end++) {
       const time = nodeTimes[end * times.length + index];
-      if (!(time > least && time <= most)) break;
+      if (!(time > least && time <= most && time < t[end])) break;
       scratch[end] = (time - from) / (to - from);
     }
     if (end === node) return node;
     reader.placeInPiece();
     const { reads } = this.delays.times[index];
     for (let r = 0; r < reads.length; r++) {
-      const [source, target] = [piece + 2 + this.places[reads[r][0]] * length, (first + 2 * reads[r][1]) * length];
+      const source = piece + 2 + this.places[reads[r][0]] * length;
+      const target = (first + 2 * reads[r][1]) * length;
       for (let q = 0; q < length; q++) scratch[length + q] = pieces[source + q];
       reader.readPiece();
       for (let q = node; q < end; q++) {
-        rows[target + q] = scratch[length + q];
-        rows[target + length + q] = 0;
+        const share = isDraft ? 1 - (t[q] - nodeTimes[q * times.length + index]) / (to - from) : 0;
+        rows[target + q] = scratch[length + q] - share * pieces[source + q];
+        rows[target + length + q] = share;
       }
     }
+    this.overlapped ||= isDraft;
     return end;
   }
 

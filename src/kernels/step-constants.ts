@@ -47,8 +47,8 @@ export const NEWTON_SHARE = 0.01;
 export const NEWTON_NOISE_SHARE = 0.1;
 /** The tolerance goes by a state's peak before the step. For one that rises from 0, at most this far below its size. */
 export const NEWTON_MOST_RISE = 64;
-/** A residual is suspect where Newton's matrix says that the tolerance would remove it this many times over. */
-export const SUSPECT_SLOPE = 10;
+/** A residual r is suspect only where the correction is this many times smaller than h^α·r, as a steep slope makes it. */
+export const STEEP = 1000;
 
 /**
  * What a step hands on to later ones, as shares of its estimated error, of the error allowed, and of its noise. The

@@ -60,14 +60,15 @@ export function floatLengths({ unknowns: n, groups, entries, modes, carries, var
     signs: n,
     /** The size of the last correction to y. */
     corrections: n,
-    /** f − F at the middle stage: the last, and the size of the first. */
+    /** The largest |f − F| at a stage. */
     residuals: n,
-    firstResiduals: n,
     /** For each group: h^α, the relative tolerance, A^α, and a row of μ^α for A's eigenvalues μ. */
     powers: groups,
     tolerances: groups,
     integrals: STAGES * ROW * groups,
     eigenPowers: ROW * groups,
+    /** For each group: the multiples of its last two modes that stand for all faster ones. */
+    tails: 2 * groups,
     jacobian: entries,
     scalars: 4,
     /** Two rows for a `PieceReader`. */
@@ -148,10 +149,10 @@ export interface StepKernels {
   /** Factors mass − J·diag((hμ)^α) for each eigenvalue μ. Returns false if one is singular. */
   factor(): boolean;
   /**
-   * One Newton correction. Sets NORM to its size, where 1 is small enough, and SUSPECT to an unknown whose residual
-   * stays large beside it. Returns the unknown with the largest correction or, where fᵢ is not finite, ~i.
+   * One Newton correction. Sets NORM to its size, where 1 is small enough, and SUSPECT to the unknown whose residual
+   * is largest beside its tolerance, if any exceeds it while its correction is tiny. Returns the unknown with the largest correction or, where fᵢ is not finite, ~i.
    */
-  correct(first: boolean): number;
+  correct(): number;
   /** Sets `errors` and `allowed`, and SUSPECT to an unknown that has changed its sign. */
   estimateErrors(): void;
   /** Sets NORM to the largest error over what is allowed, and returns its unknown. */

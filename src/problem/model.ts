@@ -111,7 +111,7 @@ export function elementsOf(name: string, known: readonly string[]): string[] {
 }
 
 function notFound(kind: string, name: string, known: readonly string[]): OptionError {
-  const [first, ...rest] = elementsOf(spelling(name).replace(/\[.*\]/, ""), known);
+  const [first, ...rest] = elementsOf(spelling(name).replace(/\[[^\]]*\]/, ""), known);
   if (!first?.includes("[")) return new OptionError(unknownName(kind, String(name), known));
   return new OptionError(`${show(name)} is no single ${kind}. Name one from ${first} to ${rest.at(-1) ?? first}.`);
 }
@@ -197,8 +197,8 @@ export function resized(model: Model, params: Params = {}): Model {
   if (!sizing?.sizes.size) return model;
   checkObject(option("params"), params);
   const values = Object.entries(params)
-    .map(([name, value]) => [spelling(name), checkFinite(name, value)] as const)
-    .filter(([name]) => sizing.sizes.has(name));
+    .filter(([name]) => sizing.sizes.has(spelling(name)))
+    .map(([name, value]) => [spelling(name), checkFinite(name, value)] as const);
   if (values.every(([name, value]) => sizing.sizes.get(name) === value)) return model;
   const key = values.join();
   if (sizing.latest?.key !== key) {

@@ -58,13 +58,13 @@ export class NodeStore {
   }
 
   /** Adds a block, whose first row is the last one held. */
-  append(block: Nodes): void {
+  append(block: Nodes, isLast = false): void {
     const { states } = this;
     const from = Math.max(0, this.nodes.rows - 1);
     const rows = from + block.rows;
     if (rows > this.nodes.t.length) {
       const most = Math.floor(LIMITS.storedValues / (states + 1));
-      const larger = storableNodes(Math.max(rows, Math.min(2 * rows, most)), states);
+      const larger = storableNodes(Math.max(rows, isLast ? 0 : Math.min(2 * rows, most)), states);
       larger.t.set(this.nodes.t);
       larger.y.set(this.nodes.y);
       this.nodes = larger;

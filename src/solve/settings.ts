@@ -5,6 +5,7 @@ import { EXPLICIT } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import { METHOD_NAMES, METHODS } from "../methods/table.js";
 import { gridPoint } from "../numerics/float.js";
+import { FEATURES } from "../problem/features.js";
 import type { Model } from "../problem/model.js";
 import { bindModel, continuousName, resized } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
@@ -249,6 +250,9 @@ export function resolveSettings(problem: Problem, given: SolveOptions): Settings
   const { method = usual, history = SOLVER_OPTIONS.history.default } = options;
   const { adaptive } = METHODS[method];
   const instead = (able: MethodName[]): Wording => option("method", ...able);
+  const unserved = problem.noise && [...problem.features].find(([each]) => !METHODS[usual].serves.includes(each));
+  if (unserved)
+    throw new OptionError(`no method serves noise together with ${FEATURES[unserved[0]]}, ${unserved[1].text()}.`);
   refuseUnserved(problem.features, method, METHODS, { Fault: OptionError, instead });
   if (problem.sensitivities?.adaptiveOnly && !adaptive)
     throw new OptionError(

@@ -30,7 +30,7 @@ function* collect(run: Run, isGivenUp?: IsGivenUp): Generator<void, Solution> {
     solution = soFar();
   } else {
     const store = new NodeStore((steps ?? 0) + 1, n);
-    for (const block of run.start().blocks()) yield store.append(block);
+    for (const block of run.start().blocks()) yield store.append(block, run.time === run.problem.end);
     const { stride } = run.pieces;
     solution = new Solution(run, stride === 1 ? store.nodes : pickRows(store.nodes, n, 0, stride), store.nodes);
   }

@@ -103,6 +103,20 @@ test("one slide hands over to another", () => {
 
 test.each([
   [
+    "b = 0.325 - 0.275*SWITCH; D^0.8 S = -b*S*I; D^0.8 y = b*S*I - y/3; D^0.8 I = y/3 - 0.2*I; x = I - 0.034; S(0) = 0.99; y(0) = 0; I(0) = 0.01; t = 0 .. 300",
+    1e-12,
+  ],
+  ["D^0.6 y = 1.1*sin(t) - SWITCH; x = y - 1; y(0) = 2; t = 0 .. 20", 1e-9],
+  ["D^0.6 y = 1.25*sin(t) - SWITCH; x = y - 1; y(0) = 2; t = 0 .. 20", 1e-8],
+])("a solution leaves a switch that is narrower than the tolerance on time: %s", (text, width) => {
+  const [sharp, smooth] = ["sign(x)", `tanh(x/${width})`].map((form) =>
+    solve(parseModel(text.replace("SWITCH", form)), { samples: 41 }).get("y"),
+  );
+  expect(Math.max(...smooth.map((y, k) => Math.abs(y - sharp[k]))) / Math.max(...sharp)).toBeLessThan(1e-5);
+});
+
+test.each([
+  [
     "b = 0.325 - 0.275*SWITCH; D^0.8 S = -b*S*I; D^0.8 E = b*S*I - E/3; D^0.8 I = E/3 - 0.2*I; x = I - 0.05; S(0) = 0.99; E(0) = 0; I(0) = 0.01; t = 0 .. 300",
   ],
   ["D^1.2 y = 0.5*sin(t) - SWITCH; x = y - 1; y(0) = 2; y'(0) = 0; t = 0 .. 20"],

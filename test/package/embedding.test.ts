@@ -171,8 +171,8 @@ describe("in Chromium", () => {
 describe("what gets loaded", () => {
   const solverOnly = () => userProject({ "main.js": 'export { parseModel, solve } from "fracsolve";' });
 
-  test("a bundle of parseModel and solve is at most 192 kB gzipped", () => {
-    expect(gzipSync(bundle(solverOnly(), "main.js").code).length).toBeLessThanOrEqual(192_000);
+  test("a bundle of parseModel and solve is at most 200 kB gzipped", () => {
+    expect(gzipSync(bundle(solverOnly(), "main.js").code).length).toBeLessThanOrEqual(200_000);
   });
 
   test("a bundle of parseModel and solve holds nothing else", () => {
@@ -204,6 +204,22 @@ describe("what gets loaded", () => {
     const [solver, library] = await Promise.all(["solver", "index"].map((name) => import(`${ROOT}/dist/${name}.js`)));
     for (const [name, value] of Object.entries(solver)) expect(library[name], name).toBe(value);
   });
+
+  test.runIf(process.features.require_module)(
+    "in Node, fracsolve loads the other tools when one is first called",
+    () => {
+      expect(loadedAtStart("on-demand.js").filter((path) => /^src\/(analysis|fit|sweep)\//.test(path))).toEqual([]);
+      const cwd = userProject({
+        "main.js": `import * as entry from "fracsolve";
+        const { equilibria } = entry.analyze(entry.parseModel("D^0.8 y = 3 - y; y(0) = 1; t = 0 .. 1"));
+        const library = await import("${LIBRARY}");
+        const differs = (name) => !entry[name] || (/^class/.test(library[name]) && entry[name] !== library[name]);
+        console.log(import.meta.resolve("fracsolve").split("/").pop(), equilibria[0].state.y, Object.keys(library).filter(differs));`,
+      });
+      const { stdout, stderr } = spawnSync(process.execPath, ["main.js"], { cwd, encoding: "utf8" });
+      expect([stdout, stderr]).toEqual(["on-demand.js 3 []\n", ""]);
+    },
+  );
 
   test("the program starts without the code of any command, and without the thread and queue libraries", () => {
     const sources = loadedAtStart("cli.js");

@@ -9,7 +9,7 @@ import {
   type StepShape,
   TABLES,
 } from "../step.js";
-import { Arena } from "./instance.js";
+import { Arena, type Kernels } from "./instance.js";
 import { INSTRUCTION, type RowTape, rowTape, runOnHost } from "./row-tape.js";
 
 class WasmFormulas implements RowFormulas {
@@ -55,34 +55,60 @@ class WasmFormulas implements RowFormulas {
   }
 }
 
-export function wasmStepKernels(shape: StepShape): StepKernels {
-  const { unknowns, formulas } = shape;
-  const tape = formulas && rowTape(formulas.tape, unknowns);
-  const floats: Record<string, number> = floatLengths(shape, tape?.rows ?? unknowns + 1 + shape.outputs);
-  const integers: Record<string, number> = integerLengths(shape);
-  const inner = { scatter: unknowns, responses: ROW * floats.rates, factors: ROW * shape.factorEntries };
-  let doubles = 0;
-  for (const lengths of [floats, integers, inner]) for (const length of Object.values(lengths)) doubles += length + 1;
-  const arena = new Arena(doubles + (tape?.code.length ?? 0));
-  const { kernels } = arena;
+interface Layout {
+  /** The lengths that decide it. */
+  readonly key: string;
+  readonly arrays: StepArrays;
+  readonly tables: readonly Float64Array[];
+}
+
+/** Each instance's latest layout. Making the views is a notable part of a short solve, and sweeps and fits repeat one. */
+const layouts = new WeakMap<Kernels, Layout>();
+
+type Lengths = Record<"integers" | "floats" | "inner", Record<string, number>>;
+
+/** Places the arrays from `free` on, each on a vector's boundary, and tells the kernels where they are. */
+function layOut(kernels: Kernels, key: string, free: number, { integers, floats, inner }: Lengths): Layout {
   const { buffer } = kernels.memory;
-  const addresses = kernels as unknown as Record<string, WebAssembly.Global>;
-  const first = arena.allocate(doubles);
-  let free = first;
-  /** Arrays start on a vector's boundary. */
   const place = (name: string, bytes: number): number => {
     const address = free;
-    addresses[name].value = address;
+    (kernels as unknown as Record<string, WebAssembly.Global>)[name].value = address;
     free += 16 * Math.ceil(bytes / 16);
     return address;
   };
-  const views: Record<string, Float64Array | Int32Array> = {};
-  for (const name in integers) views[name] = new Int32Array(buffer, place(name, 4 * integers[name]), integers[name]);
-  for (const name in floats) views[name] = new Float64Array(buffer, place(name, 8 * floats[name]), floats[name]);
+  const doubles = (name: string, length: number): Float64Array =>
+    new Float64Array(buffer, place(name, 8 * length), length);
+  const arrays = Object.fromEntries([
+    ...Object.entries(integers).map(([name, length]) => [
+      name,
+      new Int32Array(buffer, place(name, 4 * length), length),
+    ]),
+    ...Object.entries(floats).map(([name, length]) => [name, doubles(name, length)]),
+  ]);
   for (const [name, length] of Object.entries(inner)) place(name, 8 * length);
-  for (const [name, table] of Object.entries(TABLES)) addresses[name].value = arena.copy(table);
-  const arrays = views as StepArrays;
-  new Uint8Array(buffer).fill(0, first, arrays.rates.byteOffset);
+  return { key, arrays, tables: Object.entries(TABLES).map(([name, { length }]) => doubles(name, length)) };
+}
+
+const TABLE_LIST = Object.values(TABLES);
+
+export function wasmStepKernels(shape: StepShape): StepKernels {
+  const { unknowns, formulas } = shape;
+  const tape = formulas && rowTape(formulas.tape, unknowns);
+  const floats = floatLengths(shape, tape?.rows ?? unknowns + 1 + shape.outputs);
+  const inner = { scatter: unknowns, responses: ROW * floats.rates, factors: ROW * shape.factorEntries };
+  const lengths = { integers: integerLengths(shape), floats, inner };
+  let doubles = TABLE_LIST.length * ROW * ROW;
+  for (const some of Object.values(lengths)) for (const length of Object.values(some)) doubles += length + 1;
+  const arena = new Arena(doubles + (tape?.code.length ?? 0));
+  const { kernels } = arena;
+  const first = arena.allocate(doubles);
+  const key = `${[floats.values, unknowns, shape.groups, shape.entries, shape.factorEntries, shape.modes, shape.carries, shape.varies]}`;
+  const known = layouts.get(kernels);
+  const layout = known?.key === key && known.tables[0].length > 0 ? known : layOut(kernels, key, first, lengths);
+  const { arrays, tables } = layout;
+  layouts.set(kernels, layout);
+  for (let k = 0; k < tables.length; k++) tables[k].set(TABLE_LIST[k]);
+  new Uint8Array(kernels.memory.buffer).fill(0, first, arrays.rates.byteOffset);
   return {
     arrays,
     formulas: tape && new WasmFormulas(arena, tape, arrays.values, arrays.piece, formulas),

@@ -41,7 +41,8 @@ const NEARLY_SHORTEST = 100 * SHORTEST_STEP;
 /** Proposes each step from the errors of the last two. Errors are in units of what is allowed. */
 export class Controller {
   private next = 0.5;
-  private lastError = 0;
+  /** The last error to the power 1/ORDER. */
+  private lastRoot = 0;
   private lastStep = 0;
   private interval = 0.5;
   private justRejected = false;
@@ -49,7 +50,7 @@ export class Controller {
   private wasMild = false;
 
   persist(archive: Archive): void {
-    archive.keep(this, "next", "lastError", "lastStep", "interval", "justRejected", "wasMild");
+    archive.keep(this, "next", "lastRoot", "lastStep", "interval", "justRejected", "wasMild");
   }
 
   get proposal(): number {
@@ -87,12 +88,12 @@ export class Controller {
 
   /** `elapsed` is the time since the last restart. A step is kept as it is where a new one would be `costly`. */
   accept(step: number, error: number, elapsed: number, costly: boolean): void {
-    const floored = Math.max(error, LEAST_ERROR);
-    let factor = SAFETY * floored ** (-1 / ORDER);
+    const root = Math.exp(Math.log(Math.max(error, LEAST_ERROR)) / ORDER);
+    let factor = SAFETY / root;
     if (this.lastStep === 0) this.wasMild &&= error < (step < this.interval ? MILD_ERROR : 1);
     else {
       // Gustafsson's predictive control: the ideal step is taken to go on changing as it just did.
-      const trend = (step / this.lastStep) * (this.lastError / floored) ** (1 / ORDER);
+      const trend = (step / this.lastStep) * (this.lastRoot / root);
       // After a singular start, steps grow no faster than the time since then.
       factor *= Math.max(TREND.least, Math.min(trend, 1 + step / elapsed, TREND.most));
     }
@@ -101,7 +102,7 @@ export class Controller {
     const grown = factor * (this.next <= 2 * step ? Math.max(step, this.next) : step);
     this.next = costly && factor > KEEP_STEP.least && factor < KEEP_STEP.most ? step : grown;
     this.lastStep = step;
-    this.lastError = floored;
+    this.lastRoot = root;
     this.justRejected = false;
   }
 

@@ -51,10 +51,12 @@ export class StageEquations implements DenseOutput, Groups {
   private readonly results: Float64Array;
   private readonly time = new Float64Array(1);
   private readonly point: Float64Array;
+  private readonly rowSums: Float64Array;
   private readonly outputs: number;
   private readonly jacobian: Jacobian;
   private readonly derivatives: Float64Array;
   private evaluator: Evaluator | undefined;
+  private linearised: { lag: number; readonly entries: Float64Array }[] | undefined;
   /** Called after each evaluation of f. It returns whether it has changed Y. */
   revise: (() => boolean) | undefined;
 
@@ -92,6 +94,7 @@ export class StageEquations implements DenseOutput, Groups {
     this.times = this.arrays.values.subarray(size * ROW, (size + 1) * ROW);
     this.stageTimes = this.times.subarray(1);
     this.derivatives = this.arrays.jacobian.fill(1).subarray(0, rows.length);
+    this.rowSums = new Float64Array(2 * size);
     this.point = new Float64Array(this.width);
     this.points = new Float64Array(ROW * this.width);
     this.stagePoints = this.points.subarray(this.width);
@@ -275,24 +278,40 @@ export class StageEquations implements DenseOutput, Groups {
     this.counters.jacobians++;
   }
 
-  /** Σ h^α·|Jᵢⱼ|, without the rates of decay. If it is below 1, no mode grows with |s|·h ≥ `reach`, delays aside. */
+  /**
+   * The largest h^α·√(r² − d²) of a row of J, with d its rate of decay and r the sum of its other sizes. If that is below
+   * 1, no mode grows with |s|·h ≥ `reach`, delays aside, by Gershgorin's theorem.
+   */
   rateOfStep(reach: number): number {
     const { jacobian, powers, groups, entryRows, entryColumns } = this.arrays;
     const logarithm = Math.log(reach);
-    let sum = 0;
-    for (let k = 0; k < jacobian.length; k++) {
-      if (entryRows[k] === entryColumns[k] && jacobian[k] < 0) continue;
-      const group = groups[entryRows[k]];
+    const sums = this.rowSums.fill(0);
+    for (let k = 0; k < jacobian.length; k++)
+      sums[2 * entryRows[k] + Number(entryRows[k] === entryColumns[k] && jacobian[k] < 0)] += Math.abs(jacobian[k]);
+    let largest = 0;
+    for (let i = 0; i < groups.length; i++) {
+      if (sums[2 * i] <= sums[2 * i + 1]) continue;
+      const rate = Math.sqrt((sums[2 * i] - sums[2 * i + 1]) * (sums[2 * i] + sums[2 * i + 1]));
       // 1 + α·ln(reach) is below reach^α.
-      sum += (powers[group] * Math.abs(jacobian[k])) / (1 + this.orders[group] * logarithm);
+      largest = Math.max(largest, (powers[groups[i]] * rate) / (1 + this.orders[groups[i]] * logarithm));
     }
-    return sum;
+    return largest;
   }
 
-  /** With delays it is taken at the step's end. A past value is a + b·y, so the Jacobian holds the term of each delay whose b is 1. */
+  /** With delays it is taken at the step's end. A past value is a + b·y, so the Jacobian holds the term of each delay whose b is 1. The next call overwrites it. */
   linearise(): Linearisation {
     const { outputs, past, time } = this;
-    if (!past) return [{ lag: 0, entries: this.arrays.jacobian.slice() }];
+    const { jacobian } = this.arrays;
+    this.linearised ??= Array.from({ length: 1 + (past?.times.length ?? 0) }, () => ({
+      lag: 0,
+      entries: new Float64Array(jacobian.length),
+    }));
+    const terms = this.linearised;
+    const present = terms[0].entries;
+    if (!past) {
+      present.set(jacobian);
+      return terms;
+    }
     const point = this.pointAt(time.fill(this.times[STAGES]), this.stage(STAGES));
     const reads = past.delays.times.map(({ reads }) => reads);
     const setShare = (delay: (typeof reads)[number], share: number): void => {
@@ -302,21 +321,21 @@ export class StageEquations implements DenseOutput, Groups {
         point[at + 1] = share;
       }
     };
-    const evaluate = (): Float64Array => {
-      const entries = new Float64Array(this.pattern.rows.length).fill(1);
-      this.jacobian.evaluate(time, point, entries.subarray(0, this.derivatives.length));
+    const evaluate = (entries: Float64Array): void => {
+      this.jacobian.evaluate(time, point, entries.fill(1).subarray(0, this.derivatives.length));
       for (let k = 0; k < entries.length; k++) if (!Number.isFinite(entries[k])) entries[k] = 0;
-      return entries;
     };
     for (const delay of reads) setShare(delay, 0);
-    const present = evaluate();
-    const delayed = reads.map((delay, k) => {
+    evaluate(present);
+    reads.forEach((delay, k) => {
+      const term = terms[k + 1];
       setShare(delay, 1);
-      const entries = evaluate().map((entry, at) => entry - present[at]);
+      evaluate(term.entries);
       setShare(delay, 0);
-      return { lag: Math.max(0, time[0] - past.times[k]), entries };
+      for (let at = 0; at < present.length; at++) term.entries[at] -= present[at];
+      term.lag = Math.max(0, time[0] - past.times[k]);
     });
-    return [{ lag: 0, entries: present }, ...delayed];
+    return terms;
   }
 
   stage(q: number): Float64Array {

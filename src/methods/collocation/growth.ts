@@ -33,7 +33,6 @@ const wrapped = (angle: number): number => angle - 2 * Math.PI * Math.round(angl
 /** The characteristic matrix of one linearisation, with each row divided by its stable diagonal, s^α − min(Jᵢᵢ, 0). */
 class Characteristic {
   private readonly decay: Float64Array;
-  private readonly longestLag: number;
 
   constructor(
     private readonly equations: StageEquations,
@@ -42,7 +41,6 @@ class Characteristic {
   ) {
     const { rows, columns } = equations.pattern;
     this.decay = new Float64Array(equations.size);
-    this.longestLag = Math.max(...terms.map(({ lag }) => lag));
     // An unknown that stands exactly still, as an absent strain does, has no error that could grow.
     const { slopes, values } = equations.arrays;
     const isStill = (i: number): boolean =>
@@ -62,14 +60,16 @@ class Characteristic {
   isDominant(radius: number): boolean {
     const { plan, pattern, orders, arrays } = this.equations;
     const { real } = this.factors;
-    const powers = orders.map((order) => radius ** order);
-    real.re.fill(0);
+    const [{ re }, { positions, pivots }, { decay }] = [real, plan, this];
+    const squares = orders.map((order) => Math.exp(2 * order * Math.log(radius)));
+    re.fill(0);
     for (const { entries } of this.terms) {
-      for (let k = 0; k < entries.length; k++) real.re[plan.positions[k]] -= Math.abs(entries[k]);
+      for (let k = 0; k < entries.length; k++) re[positions[k]] -= Math.abs(entries[k]);
     }
-    for (let i = 0; i < pattern.size; i++)
-      real.re[plan.pivots[i]] += Math.sqrt(powers[arrays.groups[i]] ** 2 + this.decay[i] ** 2);
-    return real.factor() && plan.pivots.every((pivot) => real.re[pivot] > 0);
+    for (let i = 0; i < pattern.size; i++) re[pivots[i]] += Math.sqrt(squares[arrays.groups[i]] + decay[i] * decay[i]);
+    if (!real.factor()) return false;
+    for (let i = 0; i < pivots.length; i++) if (!(re[pivots[i]] > 0)) return false;
+    return true;
   }
 
   /** The phase of each pivot at s = re + i·im. */
@@ -108,6 +108,7 @@ class Characteristic {
    */
   hasZero(radius: number, growth: number): boolean {
     if (this.isDominant(radius)) return false;
+    const longestLag = Math.max(...this.terms.map(({ lag }) => lag));
     const corner = Math.acos(growth / radius);
     const pointAt = (place: number): [number, number] =>
       place < corner
@@ -119,7 +120,7 @@ class Characteristic {
     for (let k = 0; k < points; k++) {
       const [re, im] = pointAt(place);
       // A delay's term turns by τ for each unit of Im s, unless it has died away.
-      const lag = re * this.longestLag < 20 ? this.longestLag : 0;
+      const lag = re * longestLag < 20 ? longestLag : 0;
       stride = Math.min(stride, MOST_TURN / (lag * Math.hypot(re, im)));
       const next = this.phases(...pointAt(place + stride));
       const turns = next.map((phase, i) => wrapped(phase - phases[i]));

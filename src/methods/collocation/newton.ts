@@ -1,5 +1,5 @@
 import { ROW } from "../../kernels/step.js";
-import { MIDDLE, NORM, STAGES, STEP_RATIO, SUSPECT } from "../../kernels/step-constants.js";
+import { NORM, STAGES, STEP_RATIO, SUSPECT } from "../../kernels/step-constants.js";
 import type { StageEquations } from "./equations.js";
 import type { NewtonMatrix } from "./newton-matrix.js";
 
@@ -42,10 +42,10 @@ export class SimplifiedNewton {
       iteration++
     ) {
       equations.evaluate(restarted);
-      let culprit = kernels.correct(iteration === 1);
+      let culprit = kernels.correct();
       if (culprit < 0 && this.liftToZero()) {
         equations.evaluate(restarted);
-        culprit = kernels.correct(iteration === 1);
+        culprit = kernels.correct();
       }
       this.culprit = culprit < 0 ? ~culprit : culprit;
       if (culprit < 0) return "not-finite";
@@ -70,19 +70,27 @@ export class SimplifiedNewton {
   }
 
   /**
-   * A slope that is steep over a tiny range only, as of y/(1e-20 + y), makes corrections tiny while the residual stays.
-   * So where that is large and has not fallen, checks that moving the unknown by its tolerance would remove it.
+   * A slope that is steep over a tiny range only, as of tanh(y/1e-9), makes corrections tiny while the residual stays.
+   * So where that is large, checks that moving the unknowns by their tolerances would remove it.
    */
   private matrixMisleads(i: number): boolean {
     const { equations } = this;
-    const { residuals, slopes, sizes } = equations.arrays;
-    const point = equations.stage(MIDDLE);
-    const before = equations.slopesAt(equations.times[MIDDLE], point)[i];
-    point[i] += Math.sign(residuals[i]) * this.tolerance(i, sizes[i]);
-    const after = equations.slopesAt(equations.times[MIDDLE], point)[i];
-    const half = Math.abs(residuals[i]) / 2;
+    const { values, sources, slopes, sizes, powers, groups, jacobian, entryRows, entryColumns } = equations.arrays;
+    const small = this.tolerance(i, sizes[i]) / powers[groups[i]];
     this.culprit = i;
-    return Math.abs(after - before) < half && Math.abs(before - slopes[i * ROW + MIDDLE]) > half;
+    equations.evaluate(false);
+    for (let q = STAGES; q > 0; q--) {
+      const slope = slopes[i * ROW + q];
+      const residual = values[sources[i] * ROW + q] - slope;
+      if (!(Math.abs(residual) > small)) continue;
+      const point = equations.stage(q);
+      for (let k = 0; k < jacobian.length; k++) {
+        const j = entryColumns[k];
+        if (entryRows[k] === i) point[j] -= Math.sign(residual * jacobian[k]) * this.tolerance(j, sizes[j]);
+      }
+      if (Math.sign(residual) * (equations.slopesAt(equations.times[q], point)[i] - slope) > small) return true;
+    }
+    return false;
   }
 
   /** A value that is below zero by less than its tolerance becomes zero, where sqrt and powers are defined. */

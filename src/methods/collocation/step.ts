@@ -91,6 +91,7 @@ export class Step implements DenseStep, Accuracy {
       end - start,
       MEMORY.share * Math.min(MEMORY.loosest, tolerances.rtol),
       kernels,
+      Boolean(context.problem.sensitivities?.moves) || context.problem.events.some(({ impulses }) => impulses?.length),
     );
     const doubt = TOLERANCES_AHEAD * tolerances.rtol * Math.max(Math.abs(start), Math.abs(end));
     this.past = delays && new Past(delays, NODES, orders.length, start, doubt);

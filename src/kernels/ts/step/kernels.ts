@@ -12,7 +12,6 @@ import {
 import {
   EARLIER_TERM_SHARE,
   FACTOR_ENTRIES,
-  MIDDLE,
   MODE_STRIDE,
   MODES,
   NEWTON_MOST_RISE,
@@ -20,9 +19,9 @@ import {
   NEWTON_SHARE,
   NORM,
   STAGES,
+  STEEP,
   STEP_RATIO,
   SUSPECT,
-  SUSPECT_SLOPE,
 } from "../../step-constants.js";
 import { errorNorm, estimateErrors, measureNoise } from "./error.js";
 import { carryErrors } from "./global-error.js";
@@ -135,16 +134,17 @@ export class PlainStepKernels implements StepKernels {
     return true;
   }
 
-  correct(first: boolean): number {
+  correct(): number {
     const { values, slopes, work, residuals, mass, sources } = this.arrays;
     for (let i = 0, row = 0; i < mass.length; i++, row += ROW) {
       for (let q = 1; q < ROW; q++) work[row + q] = values[sources[i] * ROW + q] - mass[i] * slopes[row + q];
-      residuals[i] = work[row + MIDDLE];
+      residuals[i] = 0;
+      for (let k = row + 1; k < row + ROW; k++) residuals[i] = Math.max(residuals[i], Math.abs(work[k]));
       transform(TABLES.toEigen, work, row, work, row);
       if (!Number.isFinite(work[row + 1])) return ~i;
     }
     this.solve();
-    return this.applyCorrection(first);
+    return this.applyCorrection();
   }
 
   /** Solves the five systems in `work`. */
@@ -158,10 +158,11 @@ export class PlainStepKernels implements StepKernels {
     carryErrors(this.arrays, this.modes, this.solve, iterations, modes);
   }
 
-  private applyCorrection(first: boolean): number {
-    const { values, slopes, work, sizes, peaks, floors, noise, residuals, firstResiduals, diagonal } = this.arrays;
+  private applyCorrection(): number {
+    const { values, slopes, work, sizes, peaks, floors, noise, residuals, mass } = this.arrays;
     const { groups, powers, tolerances, integrals, corrections, scalars, counts } = this.arrays;
     let worst = 0;
+    let mostExcess = 1;
     let culprit = 0;
     counts[SUSPECT] = -1;
     for (let i = 0, row = 0; i < sizes.length; i++, row += ROW) {
@@ -185,11 +186,11 @@ export class PlainStepKernels implements StepKernels {
         worst = Number.isNaN(correction) ? Infinity : correction;
         culprit = i;
       }
-      const residual = Math.abs(residuals[i]);
-      if (first) firstResiduals[i] = residual;
-      const bound = tolerance + noise[i];
-      const stuck = power * residual > bound && 2 * residual >= firstResiduals[i];
-      if (stuck && diagonal[i] * bound >= SUSPECT_SLOPE * residual) counts[SUSPECT] = i;
+      const excess = (mass[i] * power * residuals[i]) / (tolerance + noise[i]);
+      if (excess > mostExcess && power * residuals[i] > STEEP * corrections[i]) {
+        mostExcess = excess;
+        counts[SUSPECT] = i;
+      }
     }
     scalars[NORM] = worst;
     return culprit;

@@ -45,12 +45,14 @@ export class PlainModes {
   /** Sets an unknown's row of `values` to the Legendre series of what the past adds. Its modes are those at `place`. */
   recall(i: number, values: Float64Array, place = i, most = Infinity): void {
     const { responses } = this;
-    const { modes, modeCounts, firstRates, groups, counts } = this.arrays;
+    const { modes, modeCounts, firstRates, groups, counts, tails } = this.arrays;
     const first = place * counts[MODE_STRIDE];
     const count = Math.min(most, modeCounts[groups[i]]);
     const table = firstRates[groups[i]] * STAGES;
     for (let k = 0; k < STAGES; k++) {
       let sum = 0;
+      for (let m = count - 2, at = 2 * groups[i]; count > 0 && m < count; m++, at++)
+        sum += tails[at] * responses[table + m * STAGES + k] * modes[first + m];
       for (let m = 0; m < count; m++) sum += responses[table + m * STAGES + k] * modes[first + m];
       values[i * ROW + 1 + k] = k % 2 === 0 ? sum : -sum;
     }
