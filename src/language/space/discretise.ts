@@ -115,7 +115,9 @@ export class Discretisation {
     return points.map((point, k) => {
       if (point.followsEquation) return [point, values[k]];
       const orders = point.parts.map(({ order }) => order);
-      return [point, this.sampling.combine(field, { ...point.place, inner: true }, orders, (index) => values[index])];
+      const unit = point.parts.reduce((product, part, axis) => product * this.sampling.unitOf(part, axis), 1);
+      const derivative = this.sampling.combine(field, { ...point.place, inner: true }, orders, (j) => values[j]);
+      return [point, this.sampling.weighted(field.token, [[derivative, unit]], (term) => term)];
     });
   }
 
@@ -214,11 +216,7 @@ export class Discretisation {
       );
     };
     const flux = total(token, within(left ? operation(token, "sub", value, left) : value));
-    let hasCoefficient = false;
-    fields.walk(flux, (part) => {
-      hasCoefficient ||= part.kind === "reference" && fields.axisOf(part.name) === axis;
-      return true;
-    });
+    const hasCoefficient = fields.holds(flux, ({ name }) => fields.axisOf(name) === axis);
     const order = (this.boundaries.of.get(target.name) as Boundary[])[axis].order;
     return hasCoefficient && fields.ordersIn([flux]).get(target.name)?.[axis] === order - 1 ? flux : undefined;
   }

@@ -6,9 +6,10 @@ import { type Expr, type Graph, reachable } from "../../symbolic/graph.js";
 import { linearIn } from "../../symbolic/linear.js";
 import type { Faults } from "../faults.js";
 import type { Scope } from "../scope.js";
-import { ofKind, type Statement, type Syntax } from "../syntax/tree.js";
+import { ofKind, type Reference, type Statement, type Syntax } from "../syntax/tree.js";
 import type { Discretisation } from "./discretise.js";
 import { POSITION, STATE } from "./fields.js";
+import { INTEGRAL } from "./notation.js";
 
 /** An algebraic state whose right side is to vanish, in the form y = f. Where that is not linear in y, f is Newton's step. */
 function solvedFor(g: Graph, state: StateEquation): StateEquation {
@@ -77,6 +78,8 @@ export function inSpace(
   faults.raise();
   const firstOf = ({ target }: Extract<Statement, { kind: "equation" }>): number =>
     states.findIndex(({ name, isAlgebraic }) => !isAlgebraic && withoutPoint(name) === target.name);
+  const isMoment = (part: Reference): boolean =>
+    part.name[0] === INTEGRAL && fields.holds(part, ({ name }) => name === part.name.slice(1));
   const space: SpaceEquations = {
     mesh: {
       ...mesh,
@@ -87,6 +90,7 @@ export function inSpace(
     firsts: ofKind(written, "equation").map(firstOf),
     isRandom: fields.isRandom,
     profiles,
+    moments: [...fields.definitions].flatMap(([name, { value }]) => (fields.holds(value, isMoment) ? name : [])),
     inflows: pass.boundaries.inflows,
   };
   return { ...equations, states, derived, space };

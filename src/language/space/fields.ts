@@ -108,6 +108,16 @@ export class Fields {
     for (const part of this.partsOf(syntax)) this.walk(part, visit, seen);
   }
 
+  /** Whether any name among those parts passes a test. */
+  holds(syntax: Syntax, test: (part: Reference) => boolean): boolean {
+    let found = false;
+    this.walk(syntax, (part) => {
+      found ||= part.kind === "reference" && test(part);
+      return !found;
+    });
+    return found;
+  }
+
   /** Its arguments, and the formula of a name. */
   private partsOf(syntax: Exclude<Syntax, { kind: "number" }>): readonly Syntax[] {
     const value = syntax.kind === "reference" ? this.definitions.get(syntax.name)?.value : undefined;

@@ -1,5 +1,5 @@
 import { seededRandom } from "../../numerics/random.js";
-import type { Axis, Basis, Site, Weights } from "../../numerics/space/axis.js";
+import type { Axis, Basis, Site, Unknown, Weights } from "../../numerics/space/axis.js";
 import { GaussPieces } from "../../numerics/space/gauss-pieces.js";
 import { combinations } from "../../numerics/space/mesh.js";
 import { outside } from "../../problem/space/points.js";
@@ -43,20 +43,17 @@ export class Sampling {
   unknownsOf({ name, token }: Reference): Reference[] {
     const { coordinates } = this.fields;
     if (!this.unknowns.has(name)) {
-      const all = combinations((this.bases.get(name) as Basis[]).map(({ unknowns }) => unknowns)).map((parts) => {
-        const along = parts.map(({ order }, k) => coordinates[k].name.repeat(order)).join("");
-        return named(
-          token,
-          unknownName(
-            along ? `${name}_${along}` : name,
-            coordinates,
-            parts.map(({ label }) => label),
-          ),
-        );
-      });
+      const all = combinations((this.bases.get(name) as Basis[]).map(({ unknowns }) => unknowns)).map((parts) =>
+        named(token, unknownName(name, coordinates, parts)),
+      );
       this.unknowns.set(name, all);
     }
     return this.unknowns.get(name) as Reference[];
+  }
+
+  /** The factor by which an unknown exceeds its derivative. */
+  unitOf({ label, order }: Unknown, axis: number): number {
+    return order > 0 ? this.axes[axis].unitAt(label) ** order : 1;
   }
 
   weighted<Of>(token: Token, weights: Weights<Of>, termOf: (of: Of) => Syntax): Syntax {
@@ -79,7 +76,12 @@ export class Sampling {
       const [basis, site, order] = [bases[axis], sites[axis] as Site, orders[axis] ?? 0];
       const known = this.stencils.get(basis) ?? new Map<number, Weights<number>>();
       const key = 2 * (8 * site.id + order) + Number(inner);
-      const stencil = known.get(key) ?? basis.stencil(site, order, inner).filter(([, weight]) => weight !== 0);
+      const stencil =
+        known.get(key) ??
+        basis
+          .stencil(site, order, inner)
+          .filter(([, weight]) => weight !== 0)
+          .map(([index, weight]) => [index, weight / this.unitOf(basis.unknowns[index], axis)] as const);
       this.stencils.set(basis, known.set(key, stencil));
       return this.weighted(field.token, stencil, (index) => along(axis + 1, first * basis.unknowns.length + index));
     };
@@ -102,6 +104,10 @@ export class Sampling {
       const rate = (index: number): Syntax => ({ ...syntax, args: [unknowns[index], this.at(syntax.args[1], place)] });
       return this.combine(first, { ...place, inner: true }, NONE, rate);
     }
+    const isFixed = (arg: Syntax): boolean =>
+      !orders.some((order, axis) => order > 0 && fields.dependence(arg) & (1 << axis));
+    if (orders.some(Boolean) && (op === "mul" ? syntax.args.some(isFixed) : op === "div" && isFixed(syntax.args[1])))
+      return { ...syntax, args: syntax.args.map((arg) => this.at(arg, place, isFixed(arg) ? NONE : orders)) };
     if (orders.some(Boolean) && !["add", "sub", "neg"].includes(op)) return this.differenced(syntax, place, orders);
     if (fields.axisOfVariable(syntax) >= 0)
       return this.once(syntax, place, NONE, () =>
@@ -166,7 +172,11 @@ export class Sampling {
     }
     if (definition && isCurrent && (isField || time || place.inner))
       return this.once(definition, place, orders, () => this.at(definition, place, orders));
-    if (name === AT && fields.isHere(syntax)) return this.atPoint(syntax, place, orders);
+    // Along an edge, the derivative of the value there is the field's own.
+    const isAlong = (): boolean =>
+      orders.some(Boolean) &&
+      orders.every((order, k) => order === 0 || bareName(args[k + 1]) === fields.coordinates[k].name);
+    if (name === AT && (fields.isHere(syntax) || isAlong())) return this.atPoint(syntax, place, orders);
     if (orders.some(Boolean)) return this.differenced(syntax, place, orders);
     if (fields.axisOf(name) >= 0) return literal(token, (place.sites[fields.axisOf(name)] as Site).x);
     if (name === RANDOM) return this.once(syntax, place, NONE, () => literal(token, this.random()));

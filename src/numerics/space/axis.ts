@@ -32,7 +32,7 @@ export type Rule =
   | { readonly kind: "condition"; readonly end: number; readonly index: number; readonly isGhost?: boolean }
   | { readonly kind: "continuity"; readonly order: number; readonly sides: readonly Site[] };
 
-/** The derivative of some order, usually 0, at a site. */
+/** The derivative of some order, usually 0, at a site. It is per `unitAt(label)`, so that it is as large as a value. */
 export interface Unknown {
   readonly site: Site;
   readonly order: number;
@@ -65,6 +65,11 @@ export abstract class Axis {
   protected wrapped(x: number): number {
     const { from, to, periodic } = this.coordinate;
     return periodic && (x < from || x > to) ? x - (to - from) * Math.floor((x - from) / (to - from)) : x;
+  }
+
+  /** The length over which a field may change much, near a break. */
+  unitAt(_: number): number {
+    return 1;
   }
 
   protected abstract positionOf(piece: number, local: number): number;

@@ -58,6 +58,8 @@ export class GaussPieces extends Axis {
   /** The nodes of a piece: its ends and its Gauss points. */
   readonly lagrange: LagrangeBasis;
   readonly count: number;
+  /** The length of all the finite pieces, or 1 without any. */
+  readonly finiteLength: number;
   readonly gauss: { readonly nodes: readonly number[]; readonly weights: readonly number[] };
 
   constructor(
@@ -67,7 +69,9 @@ export class GaussPieces extends Axis {
   ) {
     super(coordinate);
     const { nodes, weights } = gaussRule(points);
+    const finite = breaks.filter(Number.isFinite);
     this.count = breaks.length - 1;
+    this.finiteLength = finite[finite.length - 1] - finite[0] || 1;
     this.gauss = { nodes: nodes.map((node) => 2 * node - 1), weights };
     this.lagrange = new LagrangeBasis([-1, ...this.gauss.nodes, 1]);
     this.nodes = breaks.slice(1).flatMap((_, piece) => Array.from(this.lagrange.nodes, (xi) => this.site(piece, xi)));
@@ -80,9 +84,14 @@ export class GaussPieces extends Axis {
   private tail(piece: number): { side: number; end: number; length: number } | undefined {
     const [from, to] = this.breaks.slice(piece, piece + 2);
     if (Number.isFinite(to - from)) return undefined;
-    const finite = this.breaks.filter(Number.isFinite);
-    const length = finite[finite.length - 1] - finite[0] || 1;
+    const length = this.finiteLength;
     return to === Infinity ? { side: 1, end: from, length } : { side: -1, end: to, length };
+  }
+
+  override unitAt(x: number): number {
+    const k = this.breaks.indexOf(x);
+    const shortest = Math.min(x - this.breaks[k - 1] || Infinity, this.breaks[k + 1] - x || Infinity);
+    return (shortest < Infinity ? shortest : 1) / this.gauss.nodes.length;
   }
 
   positionOf(piece: number, local: number): number {

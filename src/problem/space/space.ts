@@ -1,4 +1,4 @@
-import type { Coordinate, Division } from "../../numerics/space/axis.js";
+import type { Coordinate, Division, Unknown } from "../../numerics/space/axis.js";
 import type { SourceLocation } from "../../support/errors.js";
 import { groupsOf } from "../../support/groups.js";
 import type { Expr } from "../../symbolic/graph.js";
@@ -33,6 +33,8 @@ export interface SpaceEquations {
   readonly isRandom: boolean;
   /** The initial values and other formulas of position, in which coordinate k is state k. */
   readonly profiles: readonly Expr[];
+  /** The derived quantities that hold an integral with a weight in a coordinate, such as x². */
+  readonly moments: readonly string[];
   /** The condition of each field that has just a first derivative along an axis. End 0 is the lower one. */
   readonly inflows: readonly { field: string; axis: number; end: number; where: SourceLocation }[];
 }
@@ -63,9 +65,9 @@ export const UNCONDITIONED = "@";
 /** A field's value at any point: `u(0.5)`. */
 export const pointName = (field: string, point: readonly number[]): string => `${field}(${point})`;
 
-/** The unknown of a field at a point: `u[x=0.5]`. */
-export function unknownName(field: string, coordinates: readonly Coordinate[], point: readonly number[]): string {
-  return `${field}[${point.map((x, k) => `${coordinates[k].name}=${x}`)}]`;
+/** The unknown of a field at a point: `u[x=0.5]`, or `u[x=0.5']` for its slope there. */
+export function unknownName(field: string, coordinates: readonly Coordinate[], parts: readonly Unknown[]): string {
+  return `${field}[${parts.map(({ label, order }, k) => `${coordinates[k].name}=${label}${"'".repeat(order)}`)}]`;
 }
 
 const POINT = /\[[^[\]]*=[^[\]]*\]/;
@@ -73,10 +75,10 @@ const POINT = /\[[^[\]]*=[^[\]]*\]/;
 /** `u` for `u[x=0.5]`, and `D^0.5 u` for a hidden state of it. */
 export const withoutPoint = (name: string): string => name.replace(POINT, "");
 
-/** The coordinates in an unknown's name, and their values. */
-export function pointIn(name: string): [coordinate: string, value: number][] {
+/** The coordinates in an unknown's name, their values, and the order of the derivative along each. */
+export function pointIn(name: string): [coordinate: string, value: number, order: number][] {
   const parts = POINT.exec(name)?.[0].slice(1, -1).split(",") ?? [];
-  return parts.map((part) => [part.split("=")[0], Number(part.split("=")[1])]);
+  return parts.map((part) => [part.split("=")[0], Number.parseFloat(part.split("=")[1]), part.split("'").length - 1]);
 }
 
 /** The field and the point that a name such as `u(0.5)` stands for, if it is one. */

@@ -16,10 +16,10 @@ const MOST_HALVINGS = 10;
 /** Formulas that depend on time are sampled at these shares of the span. */
 const MOMENTS = [0, 0.13, 0.47, 1];
 
-/** The breaks with one more in the middle of each of some pieces. */
-export function halved(axis: GaussPieces, isChosen: (piece: number) => boolean): number[] {
+/** The breaks with one more in each of some pieces: in the middle, or at another place between −1 and 1. */
+export function split(axis: GaussPieces, isChosen: (piece: number) => boolean, place = (_: number) => 0): number[] {
   return axis.breaks.flatMap((x, piece) =>
-    piece < axis.count && isChosen(piece) ? [x, axis.positionOf(piece, 0)] : x,
+    piece < axis.count && isChosen(piece) ? [x, axis.positionOf(piece, place(piece))] : x,
   );
 }
 
@@ -119,7 +119,7 @@ export function firstBreaks(
     const axes = coordinates.map((coordinate, k) => new GaussPieces(coordinate, breaks[k], points));
     const finer = axes.map((axis, k) => {
       const found = formulas.map(([formula, times]) => unseen(formula, [...times], axes, k, share));
-      return halved(axis, (piece) => found.some((pieces) => pieces.has(piece)));
+      return split(axis, (piece) => found.some((pieces) => pieces.has(piece)));
     });
     if (finer.flat().length === breaks.flat().length || !fits(finer)) break;
     breaks = finer;

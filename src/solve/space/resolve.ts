@@ -17,7 +17,7 @@ import { isSmoothInState } from "../../symbolic/smoothness.js";
 import { hasError, VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
 import { evenTimes, type Schedule, type Settings } from "../settings.js";
-import { firstBreaks, halved } from "./first-breaks.js";
+import { firstBreaks, split } from "./first-breaks.js";
 import { checkInflows } from "./inflows.js";
 import { nearTo } from "./layers.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
@@ -28,6 +28,12 @@ const MOST_PIECES = [256, 48];
 const HOPELESS_PIECES = [64, 16];
 /** No piece is shorter than this share of all the finite ones. */
 const SHORTEST = 1e-7;
+/** A halving that gains less than this factor has met a singularity. */
+const SLOW = 30;
+/** Where a piece at a singular end is split, between its middle and that end. */
+const GRADED = 0.6;
+/** Fields as smooth as this gain nothing from further pieces, which are tried only so many times. */
+const [ROUNDED, MOST_FUTILE] = [1e-11, 2];
 /** The last coefficients of a field overstate its error by about this factor. */
 const OVERSTATED = 30;
 /** The cells of a model with `random()` that gives none. */
@@ -61,6 +67,7 @@ const piecesOf = (breaks: readonly (readonly number[])[]): number =>
 class Resolver {
   private readonly space: Space;
   private readonly tolerance: number;
+  private readonly isEndless: boolean;
   private readonly schedule: Schedule | undefined;
 
   constructor(
@@ -70,6 +77,7 @@ class Resolver {
     private readonly backend: Backend,
   ) {
     this.space = problem.space as Space;
+    this.isEndless = this.space.mesh.coordinates.some(({ from, to }) => to - from === Infinity);
     const axes = this.space.mesh.coordinates.length;
     const usual = evenTimes({ from: problem.start, to: problem.end, intervals: USUAL_INTERVALS[axes - 1] });
     this.schedule = settings.schedule ?? (settings.steps || problem.features.has("differences") ? undefined : usual);
@@ -191,14 +199,24 @@ class Resolver {
   };
 
   /** Halves the pieces that are rougher than `least` or, where that would pass a limit, the roughest. */
-  private refined({ axes }: Trial, roughness: readonly Float64Array[], least: number): number[][] | undefined {
-    for (const bound of [least, Math.max(least, worstOf(roughness) / 4)]) {
+  private refined(
+    { axes }: Trial,
+    roughness: readonly Float64Array[],
+    least: number,
+    isSlow = false,
+  ): number[][] | undefined {
+    for (const bound of [Infinity, 4, 1.1].map((factor) => Math.max(least, worstOf(roughness) / factor))) {
       const breaks = (axes as GaussPieces[]).map((axis, k) => {
-        const finite = axis.breaks.filter(Number.isFinite);
-        const shortest = SHORTEST * (finite[finite.length - 1] - finite[0]);
-        return halved(
+        const widthOf = (piece: number): number => axis.breaks[piece + 1] - axis.breaks[piece];
+        // A corner is singular, so pieces shrink faster towards it.
+        const isGraded = isSlow && axes.length > 1 && !axis.coordinate.periodic;
+        return split(
           axis,
-          (piece) => roughness[k][piece] >= bound && axis.breaks[piece + 1] - axis.breaks[piece] > shortest,
+          (piece) => roughness[k][piece] >= bound && widthOf(piece) > SHORTEST * axis.finiteLength,
+          (piece) =>
+            isGraded && widthOf(piece) < Infinity
+              ? GRADED * (Number(piece === axis.count - 1) - Number(piece === 0))
+              : 0,
         );
       });
       if (this.fits(breaks) && breaks.some(({ length }, k) => length > roughness[k].length + 1)) return breaks;
@@ -218,7 +236,7 @@ class Resolver {
     // The first row is read from the Gauss points alone, which is two degrees less.
     let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits);
     let jumps: number[] | undefined;
-    for (let before = Infinity; ; ) {
+    for (let before = Infinity, futile = 0; ; ) {
       const fine = trial(breaks, points, this.checkTimes(jumps));
       if (this.options.signal?.aborted) return { problem: fine.problem };
       // Only a solve tells when the jumps are.
@@ -227,14 +245,21 @@ class Resolver {
       const roughness = fine.roughness();
       const isHopeless =
         piecesOf(breaks) >= HOPELESS_PIECES[breaks.length - 1] && worstOf(roughness) > Math.max(VISIBLE, 0.9 * before);
-      let finer = isHopeless ? undefined : this.refined(fine, roughness, OVERSTATED * tolerance);
+      let finer = isHopeless
+        ? undefined
+        : this.refined(fine, roughness, OVERSTATED * tolerance, worstOf(roughness) > before / SLOW);
       if (!finer && isMissed) continue;
       if (!finer) {
         const resolved = this.judge(fine, trial(breaks, points - 2, fine.times));
         if (!resolved.shortfall || isHopeless) return resolved;
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
-        finer = this.refined(fine, toTheEnd, worstOf(toTheEnd) / 10);
+        if (worstOf(toTheEnd) < ROUNDED && fine.failedAt === undefined && ++futile > MOST_FUTILE) return resolved;
+        // A moment weighs an infinite piece far above its roughness.
+        for (const [k, each] of this.space.moments.length > 0 ? toTheEnd.entries() : [])
+          for (const piece of [0, each.length - 1])
+            if (breaks[k][piece + 1] - breaks[k][piece] === Infinity) each[piece] = worstOf(toTheEnd);
+        finer = this.refined(fine, toTheEnd, worstOf(toTheEnd) / 10, worstOf(roughness) > before / SLOW);
         if (!finer) return resolved;
       }
       [breaks, before] = [finer, worstOf(roughness)];
@@ -257,10 +282,14 @@ class Resolver {
     const { tolerance } = this;
     const { times, jumps } = fine;
     const { states, derived } = fine.mesh;
-    const shifted = derived.length > 0 ? fine.shifted(tolerance) : fine.samples.y;
+    const ways = derived.length === 0 ? [] : this.isEndless ? [false, true] : [false];
+    const shifted = ways.map((own) => fine.shifted(tolerance, own));
+    // Out to infinity, a shift by the field's size would excuse any error in a moment.
+    const shiftsOf = (name: string): Float64Array[] =>
+      this.space.moments.includes(name) ? shifted.slice(-1) : shifted;
     const gaps = new Map([
       ...states.map((name) => [name, gapsOf(name, fine, coarse)] as const),
-      ...derived.map((name) => [name, gapsOf(name, fine, coarse, [shifted, tolerance])] as const),
+      ...derived.map((name) => [name, gapsOf(name, fine, coarse, shiftsOf(name), tolerance)] as const),
     ]);
     // A report reads a run sooner after a jump than two solves agree on its time. There, smoothness must do.
     const moved = this.settings.reads ? jumps.filter((jump) => !coarse.jumps.includes(jump)) : [];

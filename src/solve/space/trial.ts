@@ -24,6 +24,14 @@ export interface Sheet {
   readonly values: Float64Array;
 }
 
+/** The flank of a bell, which falls from 1 over the finite pieces, or a derivative of it as an unknown holds it. */
+function slantOn(axis: GaussPieces, x: number, order: number): number {
+  const length = axis.finiteLength;
+  const z = 0.3 + (x - (axis.breaks.find(Number.isFinite) as number)) / length;
+  const bell = 1 / (1 + z * z);
+  return [1, -2 * z * bell, (6 * z * z - 2) * bell ** 2][order] * bell * (axis.unitAt(x) / length) ** order || 0;
+}
+
 /** A solve at one resolution, kept at the times of a check. */
 export class Trial {
   readonly mesh: Mesh;
@@ -104,18 +112,20 @@ export class Trial {
     });
   }
 
-  /** The states with each field moved by a share of its size, smoothly and with no symmetry. */
-  shifted(share: number): Float64Array {
+  /** The states with each field moved, smoothly and with no symmetry, by a share of its size or of each `own` value. */
+  shifted(share: number, own: boolean): Float64Array {
     const { problem, mesh, samples } = this;
     const scales = new Map(mesh.states.map((name) => [name, this.scales(this.sheet(name))]));
     const y = samples.y.slice();
     for (const [i, name] of problem.states.slice(0, problem.shown).entries()) {
-      const slant = pointIn(name).reduce((product, [, x], k) => {
-        const { from, to } = mesh.coordinates[k];
-        return product * (1 - ((x - from) / (to - from) || 0) / 2);
-      }, share);
-      for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? [])
-        y[row * problem.states.length + i] += slant * scale;
+      const slant = pointIn(name).reduce(
+        (product, [, x, order], k) => product * slantOn(this.axes[k] as GaussPieces, x, own ? 0 : order),
+        share,
+      );
+      for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? []) {
+        const at = row * problem.states.length + i;
+        y[at] += slant * (own ? y[at] : scale);
+      }
     }
     return y;
   }
@@ -163,16 +173,16 @@ export class Trial {
  * For each time that both reached: how far a quantity differs between two resolutions, as a share of its size. With
  * `shifted` states, that size includes what their change does to it: an error such as u − exact has no digits of its own.
  */
-export function gapsOf(name: string, fine: Trial, coarse: Trial, shifted?: [y: Float64Array, share: number]): number[] {
+export function gapsOf(name: string, fine: Trial, coarse: Trial, shifted: Float64Array[] = [], share = 1): number[] {
   const [own, { values }] = [coarse.sheet(name), fine.sheet(name, coarse)];
-  const moved = shifted && fine.sheet(name, coarse, shifted[0]).values;
+  const moved = shifted.map((y) => fine.sheet(name, coarse, y).values);
   const { width } = own;
   const scales = fine.scales({ width, values });
   return Array.from({ length: Math.min(fine.reached, coarse.reached) }, (_, row) => {
     let [gap, response] = [0, 0];
     for (let k = row * width; k < (row + 1) * width; k++) {
       gap = Math.max(gap, Math.abs(values[k] - own.values[k]) || 0);
-      if (moved) response = Math.max(response, Math.abs(moved[k] - values[k]) / shifted[1] || 0);
+      for (const each of moved) response = Math.max(response, Math.abs(each[k] - values[k]) / share || 0);
     }
     return gap / Math.max(scales[row], response) || 0;
   });

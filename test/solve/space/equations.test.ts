@@ -44,6 +44,10 @@ const CASES = {
     `${LINE}; u' = -u_xxx; u(0, t) = sin(8*t); u(1, t) = sin(2 + 8*t); u_x(1, t) = 2*cos(2 + 8*t); u(x, 0) = sin(2*x)`,
     (x, t) => sin(2 * x + 8 * t),
   ],
+  "a fourth derivative on a circle, whose slope is 0 at every break": [
+    `${CIRCLE}; D^0.7 u = -u_xxxx; u(x, 0) = cos(2*x)`,
+    (x, t) => decay(0.7, 16, t) * cos(2 * x),
+  ],
   "a supported beam": [
     `${HELD}; u_xx(0, t) = 0; u_xx(1, t) = 0; u(x, 0) = sin(5*pi*x); D^0.5 u = -1e-5*u_xxxx`,
     (x, t) => decay(0.5, 1e-5 * (5 * PI) ** 4, t) * sin(5 * PI * x),
@@ -344,4 +348,40 @@ test("random() follows the seed", () => {
   expect(first(2, 50).field("u").values).toEqual(values);
   expect(first(3, 50).field("u").values).not.toEqual(values);
   expect(first(2).warnings[0]).toMatch(/each of 64 cells/);
+});
+
+test("moments over the whole line are resolved, far out too", () => {
+  const moment = (k) => `m${k} = integral(x^${k}*u for x in -inf .. inf)/sqrt(pi)`;
+  const model = parseModel(`space x in -inf .. inf; t = 0 .. 1; D^0.5 u = u_xx; u(-inf, t) = u(inf, t) = 0
+    u(x, 0) = exp(-x^2); ${[1, 2, 4].map(moment).join("; ")}; slope = u_x(0, t); far = integral(u for x in 9 .. inf)`);
+  const solution = solve(model, { times: [1] });
+  // D^α m_k = k(k − 1)·m_(k−2), and 1/Γ(1.5) = 2/√π.
+  expect(solution.get("m2")[0] / (0.5 + 4 / sqrt(PI))).toBeCloseTo(1, 6);
+  expect(solution.get("m4")[0] / (0.75 + 12 / sqrt(PI) + 24)).toBeCloseTo(1, 6);
+  for (const name of ["m1", "slope"]) expect(solution.get(name)[0]).toBeCloseTo(0, 7);
+});
+
+test("the error of a flux on a half line does not spoil the check", () => {
+  const model = parseModel(`space y in 0 .. inf; t = 0 .. 1; 7*D^0.6 T = T_yy; T(0, t) = 1; T(inf, t) = T(y, 0) = 0
+    error = -T_y(0, t) - sqrt(7)*t^-0.3/Gamma(0.7)`);
+  const solution = solve(model, { times: [1] });
+  expect(solution.get("error")[0]).toBeCloseTo(0, 6);
+  expect(solution.stats.unknowns).toBeLessThan(100);
+});
+
+test("a plate takes fourth derivatives, with conditions that are multiplied", () => {
+  const model = parseModel(`${LINE}; space y in 0 .. 1; D^0.8 u = -(u_xxxx + 2*u_xxyy + u_yyyy)/16; k = 3
+    u(0, y, t) = k*u_xx(0, y, t) = u_x(1, y, t)/k = u_xxx(1, y, t) = 0
+    u(x, 0, t) = u_yy(x, 0, t) = u_y(x, 1, t) = u_yyy(x, 1, t) = 0; u(x, y, 0) = sin(pi*x/2)*sin(pi*y/2)`);
+  const [value] = solve(model, { times: [1] }).get("u(0.5, 0.5)");
+  expect(value).toBeCloseTo(decay(0.8, PI ** 4 / 64, 1) / 2, 7);
+});
+
+test("a source in a corner is resolved on few pieces", () => {
+  const model = parseModel(`space x in 0 .. 0.5; space y in 0 .. 0.5; t = 0 .. 1; D^0.6 u = u_xx + u_yy + 1
+    u(0, y, t) = u(x, 0, t) = u_x(0.5, y, t) = u_y(x, 0.5, t) = u(x, y, 0) = 0`);
+  const solution = solve(model, { times: [1] });
+  // The double sine series of the unit square, of which this is a quarter.
+  expect(solution.get("u(0.5, 0.5)")[0]).toBeCloseTo(0.0718059799, 8);
+  expect(solution.stats.unknowns).toBeLessThan(1500);
 });
