@@ -34,6 +34,7 @@ const ATTEMPT_RATIO = 10;
 const FINEST_IN_SLIDES = 1e-10;
 /** A run chatters if it has taken so many steps, and their mean is below this share of the longest. */
 const CHATTER = { steps: 1500, share: 0.01 };
+const SHORT_SWING = 0.1;
 
 export const UNCHECKED = advice(say` With ${option("verify", false)} the run goes on unchecked.`);
 
@@ -218,7 +219,10 @@ export class Refinement {
   }
 
   private *givesUpForChaos(trusted: number): Generator<void, boolean> {
-    const { integration } = this.own;
+    const { integration, nodes, pieces } = this.own;
+    // Swings about a threshold are costly to perturb. While they are short, a finer solve is tried first.
+    const isShort = nodes.t[pieces.degree] - nodes.t[0] < SHORT_SWING * this.scales.longestStep;
+    if (integration.problem.piecewise && isShort && this.relation === "finer") return false;
     if (this.rate === 0 && !this.rough) {
       this.rate = yield* chaoticRate(integration, trusted, this.scales.peaks, (opened) => this.open.add(opened));
       this.release(this.own, this.other);
