@@ -39,6 +39,8 @@ const PROGRESS_MILLISECONDS = 100;
 /** Each time that a finer solve takes over, it may add a jump. */
 const SPARE_PIECES = 8;
 
+const NUMERICAL_OPTIONS = { ...SOLVER_OPTIONS, ...PATH_OPTIONS, ...RESOLUTION_OPTIONS };
+
 /** Solves one problem and checks the answer, and owns all that changes meanwhile. Its stepping loop drives every method. */
 export class Run {
   /** In space, it has the resolution that was chosen. */
@@ -120,7 +122,7 @@ export class Run {
       problem.symbolic && {
         problem,
         options: {
-          ...pickOptions({ ...SOLVER_OPTIONS, ...PATH_OPTIONS, ...RESOLUTION_OPTIONS }, options),
+          ...pickOptions(NUMERICAL_OPTIONS, options),
           ...(problem.noise && { steps: this.settings.steps, h: undefined }),
         },
       }
