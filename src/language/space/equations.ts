@@ -78,8 +78,10 @@ export function inSpace(
   faults.raise();
   const firstOf = ({ target }: Extract<Statement, { kind: "equation" }>): number =>
     states.findIndex(({ name, isAlgebraic }) => !isAlgebraic && withoutPoint(name) === target.name);
-  const isMoment = (part: Reference): boolean =>
-    part.name[0] === INTEGRAL && fields.holds(part, ({ name }) => name === part.name.slice(1));
+  const holding = (test: (part: Reference) => boolean): string[] =>
+    [...fields.definitions].flatMap(([name, { value }]) =>
+      fields.holds(value, (part) => part.name[0] === INTEGRAL && test(part)) ? name : [],
+    );
   const space: SpaceEquations = {
     mesh: {
       ...mesh,
@@ -90,7 +92,8 @@ export function inSpace(
     firsts: ofKind(written, "equation").map(firstOf),
     isRandom: fields.isRandom,
     profiles,
-    moments: [...fields.definitions].flatMap(([name, { value }]) => (fields.holds(value, isMoment) ? name : [])),
+    integrals: holding(() => true),
+    moments: holding((part) => fields.holds(part, ({ name }) => INTEGRAL + name === part.name)),
     inflows: pass.boundaries.inflows,
   };
   return { ...equations, states, derived, space };

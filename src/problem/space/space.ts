@@ -33,7 +33,8 @@ export interface SpaceEquations {
   readonly isRandom: boolean;
   /** The initial values and other formulas of position, in which coordinate k is state k. */
   readonly profiles: readonly Expr[];
-  /** The derived quantities that hold an integral with a weight in a coordinate, such as x². */
+  /** The derived quantities that hold an integral over space, and those in which it has a weight, such as x². */
+  readonly integrals: readonly string[];
   readonly moments: readonly string[];
   /** The condition of each field that has just a first derivative along an axis. End 0 is the lower one. */
   readonly inflows: readonly { field: string; axis: number; end: number; where: SourceLocation }[];

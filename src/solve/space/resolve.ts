@@ -21,7 +21,7 @@ import { firstBreaks, split } from "./first-breaks.js";
 import { checkInflows } from "./inflows.js";
 import { nearTo } from "./layers.js";
 import { RESOLUTION_OPTIONS } from "./options.js";
-import { gapsOf, Trial } from "./trial.js";
+import { gapsOf, type Shift, Trial } from "./trial.js";
 
 const MOST_PIECES = [256, 48];
 /** On so many pieces, a field that gets no smoother as they are halved has a jump. */
@@ -67,7 +67,6 @@ const piecesOf = (breaks: readonly (readonly number[])[]): number =>
 class Resolver {
   private readonly space: Space;
   private readonly tolerance: number;
-  private readonly isEndless: boolean;
   private readonly schedule: Schedule | undefined;
 
   constructor(
@@ -77,7 +76,6 @@ class Resolver {
     private readonly backend: Backend,
   ) {
     this.space = problem.space as Space;
-    this.isEndless = this.space.mesh.coordinates.some(({ from, to }) => to - from === Infinity);
     const axes = this.space.mesh.coordinates.length;
     const usual = evenTimes({ from: problem.start, to: problem.end, intervals: USUAL_INTERVALS[axes - 1] });
     this.schedule = settings.schedule ?? (settings.steps || problem.features.has("differences") ? undefined : usual);
@@ -255,8 +253,8 @@ class Resolver {
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
         if (worstOf(toTheEnd) < ROUNDED && fine.failedAt === undefined && ++futile > MOST_FUTILE) return resolved;
-        // A moment weighs an infinite piece far above its roughness.
-        for (const [k, each] of this.space.moments.length > 0 ? toTheEnd.entries() : [])
+        // An integral weighs an infinite piece far above its roughness.
+        for (const [k, each] of this.space.integrals.length > 0 ? toTheEnd.entries() : [])
           for (const piece of [0, each.length - 1])
             if (breaks[k][piece + 1] - breaks[k][piece] === Infinity) each[piece] = worstOf(toTheEnd);
         finer = this.refined(fine, toTheEnd, worstOf(toTheEnd) / 10, worstOf(roughness) > before / SLOW);
@@ -278,15 +276,20 @@ class Resolver {
     return mesh.fields.includes(name) && !reachable([node]).every(isSmoothInState);
   }
 
+  /** Out to infinity, a shift by the field's size would excuse any error in an integral, and a fading one in a moment. */
+  private shiftsFor(name: string): Shift[] {
+    const { mesh, integrals, moments } = this.space;
+    if (mesh.coordinates.every(({ from, to }) => to - from < Infinity)) return ["size"];
+    return moments.includes(name) ? ["own"] : ["own", integrals.includes(name) ? "fading" : "size"];
+  }
+
   private judge(fine: Trial, coarse: Trial): Resolved {
     const { tolerance } = this;
     const { times, jumps } = fine;
     const { states, derived } = fine.mesh;
-    const ways = derived.length === 0 ? [] : this.isEndless ? [false, true] : [false];
-    const shifted = ways.map((own) => fine.shifted(tolerance, own));
-    // Out to infinity, a shift by the field's size would excuse any error in a moment.
+    const shifted: { [shift in Shift]?: Float64Array } = {};
     const shiftsOf = (name: string): Float64Array[] =>
-      this.space.moments.includes(name) ? shifted.slice(-1) : shifted;
+      this.shiftsFor(name).map((shift) => (shifted[shift] ??= fine.shifted(tolerance, shift)));
     const gaps = new Map([
       ...states.map((name) => [name, gapsOf(name, fine, coarse)] as const),
       ...derived.map((name) => [name, gapsOf(name, fine, coarse, shiftsOf(name), tolerance)] as const),

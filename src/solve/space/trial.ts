@@ -24,12 +24,16 @@ export interface Sheet {
   readonly values: Float64Array;
 }
 
-/** The flank of a bell, which falls from 1 over the finite pieces, or a derivative of it as an unknown holds it. */
-function slantOn(axis: GaussPieces, x: number, order: number): number {
+/** What a field is moved by a share of: its size, that size fading towards infinity, or each of its own values. */
+export type Shift = "size" | "fading" | "own";
+
+/** The flank of a bell, which falls from 1 to 0 or, if raised, to 1/3. Or a derivative of it, as an unknown holds it. */
+function slantOn(axis: GaussPieces, x: number, order: number, isRaised: boolean): number {
   const length = axis.finiteLength;
   const z = 0.3 + (x - (axis.breaks.find(Number.isFinite) as number)) / length;
   const bell = 1 / (1 + z * z);
-  return [1, -2 * z * bell, (6 * z * z - 2) * bell ** 2][order] * bell * (axis.unitAt(x) / length) ** order || 0;
+  const value = [1, -2 * z * bell, (6 * z * z - 2) * bell ** 2][order] * bell * (axis.unitAt(x) / length) ** order || 0;
+  return isRaised ? (2 * value + Number(order === 0)) / 3 : value;
 }
 
 /** A solve at one resolution, kept at the times of a check. */
@@ -112,14 +116,16 @@ export class Trial {
     });
   }
 
-  /** The states with each field moved, smoothly and with no symmetry, by a share of its size or of each `own` value. */
-  shifted(share: number, own: boolean): Float64Array {
+  /** The states with each field moved by a share, smoothly and with no symmetry. */
+  shifted(share: number, shift: Shift): Float64Array {
+    const own = shift === "own";
     const { problem, mesh, samples } = this;
     const scales = new Map(mesh.states.map((name) => [name, this.scales(this.sheet(name))]));
     const y = samples.y.slice();
     for (const [i, name] of problem.states.slice(0, problem.shown).entries()) {
       const slant = pointIn(name).reduce(
-        (product, [, x, order], k) => product * slantOn(this.axes[k] as GaussPieces, x, own ? 0 : order),
+        (product, [, x, order], k) =>
+          product * slantOn(this.axes[k] as GaussPieces, x, own ? 0 : order, shift === "size"),
         share,
       );
       for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? []) {

@@ -361,9 +361,9 @@ test("moments over the whole line are resolved, far out too", () => {
   for (const name of ["m1", "slope"]) expect(solution.get(name)[0]).toBeCloseTo(0, 7);
 });
 
-test("the error of a flux on a half line does not spoil the check", () => {
+test("values near 0 on a half line, such as the error of a flux, do not spoil the check", () => {
   const model = parseModel(`space y in 0 .. inf; t = 0 .. 1; 7*D^0.6 T = T_yy; T(0, t) = 1; T(inf, t) = T(y, 0) = 0
-    error = -T_y(0, t) - sqrt(7)*t^-0.3/Gamma(0.7)`);
+    error = -T_y(0, t) - sqrt(7)*t^-0.3/Gamma(0.7); least = min(T); far = T(300, t)`);
   const solution = solve(model, { times: [1] });
   expect(solution.get("error")[0]).toBeCloseTo(0, 6);
   expect(solution.stats.unknowns).toBeLessThan(100);
