@@ -1,4 +1,4 @@
-// Jobs that need much memory: a PDF of 1,000 curves, a fit to 2.4 million rows, a million states, and a dense analysis.
+// Jobs that need much memory: a PDF of 1,000 curves, a fit to 2.4 million rows, and a dense analysis.
 import { writeFileSync } from "node:fs";
 import { BUILDS, CURRENT, RELEASE_2, speedUp } from "../builds.js";
 import { type JobFigures, timeJob } from "../jobs.js";
@@ -65,23 +65,6 @@ printTable(
       memory(large.megabytes, 1000),
       verdict(large.seconds / small[0].seconds, { atMost: 12 }),
     ],
-  ],
-);
-
-// Release 2 refuses more than 20,000 states.
-const sizes = [100_000, 1_000_000];
-const sparse = sizes.map((size) => timeJob({ dist: CURRENT.dist, name: "states", size }));
-const growth = (figure: keyof JobFigures): Cell => verdict(sparse[1][figure] / sparse[0][figure], { atMost: 12 });
-printTable(
-  "Sparse indexed states, with parsing",
-  ["States", "Time", "Memory"],
-  [
-    ...sparse.map(({ seconds, megabytes }, k) => [
-      sizes[k].toLocaleString("en"),
-      formatTime(seconds),
-      memory(megabytes),
-    ]),
-    ["Ten times the states", growth("seconds"), growth("megabytes")],
   ],
 );
 

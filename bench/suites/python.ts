@@ -5,7 +5,8 @@ import { formatTime, inTurns, printTable, verdict } from "../measure.js";
 import { timeWarm } from "../probe.js";
 
 const PYTHON = process.env.PYTHON ?? "python3";
-const SECONDS = 2;
+/** Each round starts a new engine, whose code V8 takes some thousand solves to optimise. This process stays warm. */
+const [SECONDS, ENGINE_SECONDS] = [2, 6];
 
 /** `timeWarm`, in Python. */
 const TIMER = `
@@ -33,7 +34,7 @@ function row([name, kept, options]: (typeof CASES)[number]) {
     return [...model.states, ...model.derived].map((quantity) => solution.get(quantity));
   };
   const settings = {
-    input: JSON.stringify([source, options, SECONDS]),
+    input: JSON.stringify([source, options, ENGINE_SECONDS]),
     env: { ...process.env, PYTHONPATH: "clients/python/src" },
   };
   const [here, there] = inTurns(3, [
