@@ -119,8 +119,11 @@ function reachableBounds(base: Base, name: string, role: Role, [lower, upper]: B
 /** The entries of `free`, with one for each element in the place of an array. One that has its own entry keeps that. */
 function freeEntries({ model }: Base, free: FitOptions["free"]): [string, Bounds | true][] {
   const known = overridableNames(model);
-  const named = new Set(Object.keys(free).map((key) => matchName(key, known)));
-  return Object.entries(free).flatMap(([key, given]) => {
+  const entries: [string, Bounds | true][] = Array.isArray(free)
+    ? free.map((key) => [key, true])
+    : Object.entries(free);
+  const named = new Set(entries.map(([key]) => matchName(key, known)));
+  return entries.flatMap(([key, given]) => {
     const elements = matchName(key, known) ? [] : elementsOf(key, known);
     const names = elements.length > 0 ? elements.filter((name) => !named.has(name)) : [key];
     return names.map((name): [string, Bounds | true] => [name, given]);

@@ -21,7 +21,12 @@ export type Bounds = readonly [lower: number, upper: number];
 
 const MOST_STARTS = 1e6;
 
-/** An object whose entries are checked once the model and the data are known. */
+/** Bounds by name, or a list of names. The entries are checked once the model and the data are known. */
+const FREE: OptionType<Readonly<Record<string, Bounds | true>> | readonly string[]> = {
+  kind: "other",
+  check: (name, free) => (Array.isArray(free) ? NAMES : byName<Bounds | true>()).check(name, free),
+};
+
 const FORMULAS: OptionType<string | readonly string[]> = {
   kind: "other",
   check(name, formulas) {
@@ -44,7 +49,7 @@ const STARTS: OptionType<number> = {
 
 export const FIT_OPTIONS = {
   free: {
-    type: byName<Bounds | true>("other"),
+    type: FREE,
     required: true,
     help: "the parameters, orders and initial values to fit, each with its bounds or with the default ones",
   },

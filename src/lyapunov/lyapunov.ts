@@ -41,11 +41,12 @@ export function lyapunov(model: Model, options: LyapunovOptions = {}): LyapunovS
       warning("restarted-memory", say`${fact}, and are not the model's own. Leave it out to keep the memory.`),
     );
   } else if (remembers && exponents.some((exponent) => exponent < 0)) {
-    const fact = "At a fractional order decay is algebraic, so a negative exponent tends to 0 as the span grows.";
+    const fact =
+      "At a fractional order, perturbations decay like a power of t, so a negative exponent tends to 0 as the span grows.";
     warnings.push(
       warning(
         "algebraic-decay",
-        say`${fact} Those in papers come from restarts of the memory, which ${option("restart")} repeats.`,
+        say`${fact} Most published ones come from restarting the memory. To reproduce them, give ${option("restart")}.`,
       ),
     );
   }

@@ -44,6 +44,7 @@ export function withLists(name: string, { type }: Option, value: unknown): unkno
   if (name === "vary" && typeof value === "object" && !Array.isArray(value)) {
     return mapValues(value as object, (each) => (typeof each === "number" ? [each] : each));
   }
-  const isList = ["numbers", "names"].includes(type.kind) || (name === "trajectories" && typeof value === "string");
+  const isList =
+    ["numbers", "names"].includes(type.kind) || (["trajectories", "free"].includes(name) && typeof value === "string");
   return isList ? [value].flat() : value;
 }

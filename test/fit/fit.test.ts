@@ -27,6 +27,11 @@ describe("estimates", () => {
     },
   );
 
+  it("of a list of names, within the default bounds", () => {
+    const result = fit(decay, decayData, { ...decayOptions, free: ["y(0)", "k"] });
+    expect(relativeError(valuesOf(result), [9.87651723, 0.33020644])).toBeLessThan(1e-6);
+  });
+
   it("by Poisson's likelihood", () => {
     const counts = { t, columns: { y: [31, 17, 15, 6, 7, 0, 2, 0] } };
     const result = fit(decay, counts, { ...decayOptions, likelihood: "poisson" });
@@ -189,6 +194,8 @@ describe("bad input", () => {
   it.each([
     [{ free: {} }, /at least one/],
     [{ free: undefined }, /free: expected a plain object/],
+    [{ free: [0, 1] }, /free: expected a list of names/],
+    [{ free: ["k", "k"] }, /k is free twice/],
     [{ free: { kk: true } }, /Did you mean "k"/],
     [{ free: { y: true } }, /is a state/],
     [{ free: { k: [2, 1] } }, /lower below the upper/],

@@ -161,3 +161,15 @@ def test_bad_options_are_named_as_python_names_them(options, message):
 def test_functions_have_signatures_and_help():
     assert inspect.signature(fracsolve.solve).parameters["t_end"].kind is inspect.Parameter.KEYWORD_ONLY
     assert "rtol: the relative tolerance" in fracsolve.solve.__doc__
+
+
+def test_an_array_has_a_column_for_each_element():
+    run = fracsolve.solve("y[i]' = -i*y[i]/10 for i in 1..11; y[i](0) = 1 for i in 1..11; t = 0 .. 1", samples=3)
+    np.testing.assert_allclose(run["y"], np.exp(-np.outer([0, 0.5, 1], np.arange(1, 12) / 10)), rtol=1e-7)
+
+
+@pytest.mark.parametrize("free", ["k", ["k"]])
+def test_free_takes_names(free):
+    data = {"t": [1, 2, 3], "y": np.exp([-0.5, -1, -1.5])}
+    fit = fracsolve.fit("k = 1; y' = -k*y; y(0) = 1; t = 0 .. 3", data, free=free, observe={"y": "y"})
+    assert fit.params["k"]["value"] == pytest.approx(0.5, rel=1e-7)

@@ -119,7 +119,12 @@ class Trajectories(Result):
         return self.table["t"]
 
     def __getitem__(self, name: str) -> Array:
-        return self.table[name] if name in self.table else cast(Array, self._invoke("get", name))
+        """A quantity at each time. An array with one index has a column for each element."""
+        if name in self.table:
+            return self.table[name]
+        element = re.compile(rf"{re.escape(str(name))}\[(-?\d+)\]")
+        found = {int(match[1]): values for key, values in self.table.items() if (match := element.fullmatch(key))}
+        return np.column_stack([found[k] for k in sorted(found)]) if found else cast(Array, self._invoke("get", name))
 
     def at(self, time: float) -> Array:
         """All states, and then any controls, at one time."""
