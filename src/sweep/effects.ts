@@ -1,6 +1,6 @@
 import { type Diagnostic, warning } from "../support/diagnostics.js";
+import type { Batch } from "./batch.js";
 import type { Design } from "./design.js";
-import type { Batch } from "./study.js";
 
 /** A sampled parameter is moved in at most so many runs, spread over the sweep. */
 const TRIALS = 16;

@@ -8,9 +8,9 @@ import { type Diagnostic, warning } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { formatCount } from "../support/rounding.js";
 import { joinNames } from "../support/wording.js";
+import type { Batch } from "./batch.js";
 import type { Design, Point } from "./design.js";
 import { NEGLIGIBLE_LOSS } from "./ranks.js";
-import type { Batch } from "./study.js";
 import { isList } from "./terms.js";
 
 /** The default steps are the most that any of so many points needs. */

@@ -12,12 +12,14 @@ import { eachPoint, pointsOn } from "../solve/space/options.js";
 import { announce, type Diagnostic, refer, say, warning } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { checkOptions, pickOptions } from "../support/options.js";
+import type { Batch } from "./batch.js";
 import { Design } from "./design.js";
 import { Effects } from "./effects.js";
 import { commonSteps, Ensemble } from "./ensemble.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, option, SWEEP_OPTIONS, type SweepOptions } from "./options.js";
 import { parseReport } from "./reports.js";
-import { type Batch, optionsAt, type RecordLayout, type RunSpec, recordLayout, Study } from "./study.js";
+import { optionsAt, type RecordLayout, type RunSpec, recordLayout } from "./spec.js";
+import { Study } from "./study.js";
 import { newWarnings } from "./warnings.js";
 
 const MOST_WARNINGS = 10;

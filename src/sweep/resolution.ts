@@ -1,3 +1,4 @@
+import { runBatch } from "./batch.js";
 import type { SweepOptions } from "./options.js";
 import type { Plan } from "./plan.js";
 import { Study } from "./study.js";
@@ -19,7 +20,7 @@ export function finerBands({ model, design, spec }: Plan): (Partial<SweepOptions
   const pilot = new Study(model, { solver, varied, operators, after, reports, trajectories: [], verify: false });
   let peaks = 0;
   for (let k = 0; k < Math.min(PILOTS, design.runs); k++) {
-    const batch = pilot.runBatch(design.points(Math.floor(((k + 0.5) * design.runs) / PILOTS), 1), 0);
+    const batch = runBatch(pilot, design.points(Math.floor(((k + 0.5) * design.runs) / PILOTS), 1), 0);
     for (const { length } of Object.values(batch.peaks?.[0] ?? {})) peaks = Math.max(peaks, length);
   }
   const wanted = SAMPLES_PER_PEAK * peaks;

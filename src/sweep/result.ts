@@ -9,8 +9,8 @@ import type { Plan } from "./plan.js";
 import { NEGLIGIBLE_LOSS, partialRankCorrelations, quantileDespite, UNDETERMINED } from "./ranks.js";
 import { parseReport } from "./reports.js";
 import { readRun, rowsOf, type SweepRun, statusOf, timesOf } from "./runs.js";
+import { optionsAt } from "./spec.js";
 import type { RecordStore } from "./store.js";
-import { optionsAt } from "./study.js";
 import { isList } from "./terms.js";
 
 /** Quantiles of a trajectory over a sample. Its point has the values of the lists and grids. */

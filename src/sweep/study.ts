@@ -2,116 +2,37 @@ import { hasStableEquilibrium } from "../analysis/analyze.js";
 import type { AnalyzeOptions } from "../analysis/options.js";
 import { findR0 } from "../analysis/reproduction.js";
 import { exponentsOf, perturbedRun } from "../lyapunov/exponent.js";
-import { BELOW_ZERO } from "../methods/noise/non-negative.js";
 import { gridPoint } from "../numerics/float.js";
-import type { OperatorText } from "../operators/list.js";
 import { type Model, quantityNames, resized } from "../problem/model.js";
 import { WITHOUT_NOISE } from "../problem/noise.js";
 import type { Space } from "../problem/problem.js";
-import type { DrivenOptions, SolveOptions } from "../solve/options.js";
+import type { SolveOptions } from "../solve/options.js";
 import { emptyNodes, Sampler } from "../solve/output.js";
 import { type Run, runOf } from "../solve/run.js";
 import type { Schedule, Settings } from "../solve/settings.js";
 import { windowStart } from "../solve/settings.js";
 import { Solution, SolveError } from "../solve/solution.js";
-import { type Diagnostic, diagnosticsOf, say, spell, type Wording, warning } from "../support/diagnostics.js";
+import { type Diagnostic, diagnosticsOf, say, type Wording, warning } from "../support/diagnostics.js";
 import { ModelError, OptionError, type WordedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { formatCount } from "../support/rounding.js";
-import { namedPoint } from "./design.js";
 import { decidingLayer } from "./layers.js";
 import { Maxima } from "./maxima.js";
 import { option } from "./options.js";
 import { StepReader, TimeReader, valuesOn } from "./readers.js";
 import { type BoundTerm, Reports } from "./reports.js";
+import { type RecordLayout, type RunSpec, recordLayout } from "./spec.js";
 import type { CurveSummary } from "./summary.js";
 import { isList } from "./terms.js";
 import { DerivedTracker, NoValue, StateTracker, type Tracker } from "./trackers.js";
 import { newWarnings, withPoint } from "./warnings.js";
 
-/** What is done at each point of a sweep, as plain data. */
-export interface RunSpec {
-  readonly solver: DrivenOptions & Pick<SolveOptions, "seed">;
-  /** The parameters that a point gives values to. */
-  readonly varied: readonly string[];
-  /** Where the operator is varied, a point gives its place in this list. */
-  readonly operators?: readonly OperatorText[] | undefined;
-  /** Set for a model with noise. The last value of a point is then the number of its path. */
-  readonly seed?: number | undefined;
-  readonly reports: readonly string[];
-  /** The quantities whose trajectories are kept, at `times` or at so many `samples`. */
-  readonly trajectories: readonly string[];
-  readonly times?: readonly number[];
-  readonly samples?: number;
-  /** Reports and samples leave out the times before this. */
-  readonly after?: number;
-  /** R0 is that of the rates at this time. */
-  readonly at?: number;
-  readonly verify: boolean;
-}
-
 /** For each report that is a list, its values in a run. */
 export type Peaks = Readonly<Record<string, readonly number[]>>;
-
-/** The results of consecutive runs. */
-export interface Batch {
-  readonly count: number;
-  /** A record for each run: see `recordLayout`. What a run did not reach is NaN. */
-  readonly values: Float64Array;
-  /** Why runs failed, by their place in the batch. */
-  readonly failures: Readonly<Record<number, string>>;
-  /** By the runs' places too. Unset where no report is a list. */
-  readonly peaks?: Readonly<Record<number, Peaks>>;
-  /** For each run that an event stopped, the last value of each trajectory. */
-  readonly held?: Readonly<Record<number, readonly number[]>>;
-  /** When an event stopped each run that it did, and a state's name for each run in which it went below 0. */
-  readonly stops?: Readonly<Record<number, number>>;
-  readonly belowZero?: readonly string[];
-  /** The first of those reasons, for a shell to spell. */
-  readonly firstFailure?: Wording;
-  /** For each code, the warnings of the first run that gave it. */
-  readonly warnings: readonly Diagnostic[];
-}
-
-export interface RecordLayout {
-  /** The length of a trajectory. */
-  readonly times: number;
-  readonly spanAt: number;
-  readonly curvesAt: number;
-  readonly width: number;
-}
-
-/** A run's record holds its reports and then, if any are kept, the ends of its span and each trajectory. */
-export function recordLayout({ reports, trajectories, times, samples = 0 }: RunSpec): RecordLayout {
-  const length = times?.length ?? samples;
-  const curvesAt = reports.length + (trajectories.length > 0 ? 2 : 0);
-  return { times: length, spanAt: reports.length, curvesAt, width: curvesAt + length * trajectories.length };
-}
-
-/** The options of the run at a point. Parameters past the point's end keep the model's values. */
-export function optionsAt(spec: RunSpec, point: ArrayLike<number>): SolveOptions {
-  const { solver, varied, operators, seed, times, samples, verify } = spec;
-  const hasPath = seed !== undefined && point.length === varied.length;
-  const { params, ...chosen } = namedPoint(varied.slice(0, point.length), operators, point, hasPath);
-  return {
-    ...solver,
-    ...chosen,
-    params: { ...solver.params, ...params },
-    seed: seed ?? solver.seed,
-    times,
-    samples,
-    verify,
-  };
-}
 
 /** Whether an error is about one point, so that the sweep goes on. */
 function isRunFailure(error: unknown): error is WordedError {
   return [SolveError, OptionError, ModelError, NoValue].some((kind) => error instanceof kind);
-}
-
-/** A reason as a table's row holds it. */
-export function oneLine(reason: string): string {
-  return reason.replace(/(?<=[.:])\n\s*/g, " ").replace(/\n\s*/g, "; ");
 }
 
 /** Whether a term reads a quantity at all times. */
@@ -137,14 +58,17 @@ function scheduleOf({ settings: { schedule }, problem }: Run, after: number): Sc
   return { ...schedule, time: (index) => gridPoint(after, problem.end, index, schedule.count - 1) };
 }
 
-/** Runs a model at points of a sweep. A run's result depends on its point alone, never on the runs before it. */
+/** Measures a model at points of a sweep. A run's result depends on its point alone, never on the runs before it. */
 export class Study {
-  /** Those of the latest run. */
+  /** Those of the latest run. If an event stopped it, `held` has the last value of each trajectory. */
   warnings: Diagnostic[] = [];
+  peaks: Peaks | undefined;
+  held: number[] | undefined;
+  stoppedAt: number | undefined;
+  readonly layout: RecordLayout;
   private readonly reports: Reports;
   /** The value of each term in the latest run. */
   private readonly measured: Float64Array;
-  private readonly layout: RecordLayout;
   private readonly solves: boolean;
   /** How many Lyapunov exponents are wanted. */
   private readonly exponents: number;
@@ -153,13 +77,10 @@ export class Study {
   private sized: Model | undefined;
   private samples = emptyNodes(0, 0);
   private last = emptyNodes(0, 0);
-  private peaks: Record<string, readonly number[]> | undefined;
-  private held: number[] | undefined;
-  private stoppedAt: number | undefined;
 
   constructor(
     private readonly model: Model,
-    private readonly spec: RunSpec,
+    readonly spec: RunSpec,
     private readonly r0: typeof findR0 = findR0,
   ) {
     this.reports = new Reports(model, spec.reports, spec.solver.inputs);
@@ -182,47 +103,6 @@ export class Study {
     if (this.wants("stable")) hasStableEquilibrium(model, { params, operator, at: spec.at });
     if (this.exponents > 0) perturbedRun(model, options, this.exponents);
     if (this.solves) this.readersFor(this.prepare(options), options, 0);
-  }
-
-  /** Runs the points in order: all of them or, if `milliseconds` pass first, at least one. */
-  runBatch(points: Float64Array, milliseconds: number, signal?: AbortSignal): Batch {
-    const size = this.spec.varied.length;
-    const { width } = this.layout;
-    const values = new Float64Array((points.length / size) * width).fill(Number.NaN);
-    const failures: Record<number, string> = {};
-    const peaks: Record<number, Peaks> = {};
-    const held: Record<number, number[]> = {};
-    const stops: Record<number, number> = {};
-    const belowZero: string[] = [];
-    const deadline = performance.now() + milliseconds;
-    const warnings: Diagnostic[] = [];
-    let firstFailure: Wording | undefined;
-    let count = 0;
-    do {
-      const point = points.subarray(count * size, (count + 1) * size);
-      const options: SolveOptions = { ...optionsAt(this.spec, point), signal };
-      const reason = this.runPoint(options, values.subarray(count * width, (count + 1) * width));
-      if (reason !== undefined) failures[count] = oneLine(spell(reason));
-      firstFailure ??= reason;
-      warnings.push(...newWarnings(warnings, this.warnings));
-      if (this.peaks) peaks[count] = this.peaks;
-      if (this.held) held[count] = this.held;
-      if (this.stoppedAt !== undefined) stops[count] = this.stoppedAt;
-      for (const { code } of this.warnings)
-        if (code.startsWith(BELOW_ZERO)) belowZero.push(code.slice(BELOW_ZERO.length));
-      count++;
-    } while (count * size < points.length && performance.now() < deadline && !signal?.aborted);
-    const batch = {
-      count,
-      values: values.subarray(0, count * width),
-      failures,
-      held,
-      firstFailure,
-      warnings,
-      stops,
-      belowZero,
-    };
-    return this.spec.reports.some(isList) ? { ...batch, peaks } : batch;
   }
 
   /** Fills a record, and returns the reason if the run failed. The solve, the exponents and R0 stand or fall apart. */

@@ -1,4 +1,5 @@
 import type { Model } from "../problem/model.js";
+import { runBatch } from "./batch.js";
 import type { SweepOptions } from "./options.js";
 import { Plan } from "./plan.js";
 import { SweepResult } from "./result.js";
@@ -14,7 +15,12 @@ export function* localBatches(plan: Plan): Generator<PlacedBatch, void> {
   const { signal } = plan.options;
   for (let first = 0, size = 1; first < design.runs; ) {
     plan.throwIfAborted();
-    const batch = study.runBatch(design.points(first, Math.min(size, design.runs - first)), BATCH_MILLISECONDS, signal);
+    const batch = runBatch(
+      study,
+      design.points(first, Math.min(size, design.runs - first)),
+      BATCH_MILLISECONDS,
+      signal,
+    );
     plan.throwIfAborted();
     plan.count(batch);
     plan.announce(batch);
@@ -23,7 +29,7 @@ export function* localBatches(plan: Plan): Generator<PlacedBatch, void> {
     size = Math.min(2 * batch.count, plan.largestBatch);
   }
   for (const { points, compare } of plan.effects.rounds()) {
-    compare(points.map((point) => study.runBatch(point, 0, signal)));
+    compare(points.map((point) => runBatch(study, point, 0, signal)));
     plan.throwIfAborted();
   }
   plan.conclude();

@@ -1,4 +1,4 @@
-import type { Batch } from "../study.js";
+import type { Batch } from "../batch.js";
 
 /** A sweep cannot go on: its queue, a worker or its resume file has failed. */
 export class SweepError extends Error {

@@ -3,7 +3,9 @@ import { parentPort } from "node:worker_threads";
 import { parseModel } from "../../language/parse-model.js";
 import { quantityName } from "../../problem/model.js";
 import { keepInputs } from "../../problem/read-inputs.js";
-import { type RunSpec, Study } from "../study.js";
+import { runBatch } from "../batch.js";
+import type { RunSpec } from "../spec.js";
+import { Study } from "../study.js";
 import type { Outcome, Task, TimedBatch } from "./executor.js";
 import { type InputOutline, unpackInputs } from "./packed-inputs.js";
 
@@ -29,7 +31,7 @@ function compile({ study: text, samples }: Task): Study {
 function runTask(task: Task): TimedBatch {
   const compiled = studies.get(task.study) ?? compile(task);
   const began = performance.now();
-  return { ...compiled.runBatch(task.points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
+  return { ...runBatch(compiled, task.points, LONGEST_MILLISECONDS), milliseconds: performance.now() - began };
 }
 
 parentPort?.on("message", (task: Task) => {

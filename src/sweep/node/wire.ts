@@ -1,5 +1,5 @@
 import { endianness } from "node:os";
-import type { Batch } from "../study.js";
+import type { Batch } from "../batch.js";
 
 /** Set by the build, from package.json. */
 declare const VERSION: string;

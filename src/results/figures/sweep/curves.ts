@@ -4,7 +4,7 @@ import { Run } from "../../../solve/run.js";
 import { problemFor } from "../../../solve/settings.js";
 import { ModelError, OptionError } from "../../../support/errors.js";
 import type { Plan } from "../../../sweep/plan.js";
-import { optionsAt } from "../../../sweep/study.js";
+import { optionsAt } from "../../../sweep/spec.js";
 import { comparedFieldPanels } from "../../space/figure.js";
 import { type DrawnField, readsFor } from "../../space/sketch.js";
 import { byPoint } from "../../space/table.js";

@@ -4,7 +4,7 @@ import type { Panel, Series } from "../../../plot/figure.js";
 import { ModelError, OptionError } from "../../../support/errors.js";
 import type { Axis } from "../../../sweep/design.js";
 import type { SweepResult } from "../../../sweep/result.js";
-import { optionsAt } from "../../../sweep/study.js";
+import { optionsAt } from "../../../sweep/spec.js";
 import { changingAxes, isOperator, reportAxis, STABILITY } from "./axes.js";
 
 /** Up to this many points of a response are marked. */
