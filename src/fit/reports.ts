@@ -7,8 +7,8 @@ import type { SolveOptions } from "../solve/options.js";
 import { type Diagnostic, say, warning } from "../support/diagnostics.js";
 import { ModelError, OptionError } from "../support/errors.js";
 import { show } from "../support/guards.js";
+import { Study } from "../sweep/measure/study.js";
 import { aboutReport, parseReport } from "../sweep/reports.js";
-import { Study } from "../sweep/study.js";
 import { isList } from "../sweep/terms.js";
 import type { FitOptions } from "./types.js";
 

@@ -1,8 +1,8 @@
 import { BELOW_ZERO } from "../methods/noise/non-negative.js";
 import type { SolveOptions } from "../solve/options.js";
 import { type Diagnostic, spell, type Wording } from "../support/diagnostics.js";
+import type { Peaks, Study } from "./measure/study.js";
 import { optionsAt } from "./spec.js";
-import type { Peaks, Study } from "./study.js";
 import { isList } from "./terms.js";
 import { newWarnings } from "./warnings.js";
 

@@ -16,10 +16,10 @@ import type { Batch } from "./batch.js";
 import { Design } from "./design.js";
 import { Effects } from "./effects.js";
 import { commonSteps, Ensemble } from "./ensemble.js";
+import { Study } from "./measure/study.js";
 import { NODE_OPTIONS, NODE_SWEEP_OPTIONS, option, SWEEP_OPTIONS, type SweepOptions } from "./options.js";
 import { parseReport } from "./reports.js";
 import { optionsAt, type RecordLayout, type RunSpec, recordLayout } from "./spec.js";
-import { Study } from "./study.js";
 import { newWarnings } from "./warnings.js";
 
 const MOST_WARNINGS = 10;

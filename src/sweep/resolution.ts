@@ -1,7 +1,7 @@
 import { runBatch } from "./batch.js";
+import { Study } from "./measure/study.js";
 import type { SweepOptions } from "./options.js";
 import type { Plan } from "./plan.js";
-import { Study } from "./study.js";
 
 /** The runs in which peaks are counted, and the samples that each peak needs. */
 const [PILOTS, SAMPLES_PER_PEAK] = [4, 24];

@@ -1,8 +1,8 @@
 import { gridPoint } from "../numerics/float.js";
 import type { Batch } from "./batch.js";
 import { cellsOf, type Point } from "./design.js";
+import type { Peaks } from "./measure/study.js";
 import type { Plan } from "./plan.js";
-import type { Peaks } from "./study.js";
 import { isList } from "./terms.js";
 
 /** One run of a sweep. What it did not reach is NaN. */

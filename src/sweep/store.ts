@@ -2,10 +2,10 @@ import { say } from "../support/diagnostics.js";
 import { OptionError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { formatCount } from "../support/rounding.js";
+import type { Peaks } from "./measure/study.js";
 import { option } from "./options.js";
 import type { Plan } from "./plan.js";
 import type { PlacedBatch } from "./runs.js";
-import type { Peaks } from "./study.js";
 
 /** The records of all runs, in one flat array. */
 export class RecordStore {

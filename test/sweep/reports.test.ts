@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseModel, sweep } from "../../src/index.js";
-import { CurveSummary } from "../../src/sweep/summary.js";
+import { CurveSummary } from "../../src/sweep/measure/summary.js";
 
 /** The reports of one run. */
 function reportsOf(text, report, options = {}) {

@@ -4,8 +4,8 @@ import { parseModel } from "../../language/parse-model.js";
 import { quantityName } from "../../problem/model.js";
 import { keepInputs } from "../../problem/read-inputs.js";
 import { runBatch } from "../batch.js";
+import { Study } from "../measure/study.js";
 import type { RunSpec } from "../spec.js";
-import { Study } from "../study.js";
 import type { Outcome, Task, TimedBatch } from "./executor.js";
 import { type InputOutline, unpackInputs } from "./packed-inputs.js";
 

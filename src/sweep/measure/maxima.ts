@@ -1,7 +1,7 @@
-import { say } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
-import { formatCount } from "../support/rounding.js";
-import { option } from "./options.js";
+import { say } from "../../support/diagnostics.js";
+import { OptionError } from "../../support/errors.js";
+import { formatCount } from "../../support/rounding.js";
+import { option } from "../options.js";
 
 /** A report lists at most so many values of a run. */
 export const MOST_LISTED = 1e6;

@@ -1,16 +1,16 @@
-import type { Nodes } from "../methods/method.js";
-import { countBefore } from "../numerics/bisect.js";
-import { gridPoint } from "../numerics/float.js";
-import type { Equations } from "../problem/equations.js";
-import type { Problem, Symbolic } from "../problem/problem.js";
-import { pulseBranches, type Switch, type SwitchFinder, searchSwitches, timeBranches } from "../problem/switches.js";
-import type { Run } from "../solve/run.js";
-import { NeedsUnrolling } from "../symbolic/arrays.js";
-import { type Expr, type Graph, isConstant, reachable, sizeOf } from "../symbolic/graph.js";
-import { Program } from "../symbolic/program.js";
-import { branchOf } from "../symbolic/smoothness.js";
-import type { Evaluator } from "../symbolic/tape.js";
-import { isSum } from "../symbolic/terms.js";
+import type { Nodes } from "../../methods/method.js";
+import { countBefore } from "../../numerics/bisect.js";
+import { gridPoint } from "../../numerics/float.js";
+import type { Equations } from "../../problem/equations.js";
+import type { Problem, Symbolic } from "../../problem/problem.js";
+import { pulseBranches, type Switch, type SwitchFinder, searchSwitches, timeBranches } from "../../problem/switches.js";
+import type { Run } from "../../solve/run.js";
+import { NeedsUnrolling } from "../../symbolic/arrays.js";
+import { type Expr, type Graph, isConstant, reachable, sizeOf } from "../../symbolic/graph.js";
+import { Program } from "../../symbolic/program.js";
+import { branchOf } from "../../symbolic/smoothness.js";
+import type { Evaluator } from "../../symbolic/tape.js";
+import { isSum } from "../../symbolic/terms.js";
 
 /** A change between two nodes is placed to within one of so many parts. */
 const PARTS = 2 ** 30;

@@ -1,15 +1,15 @@
 // Followers of a run that read values off it as they are: at one time, or at every step.
-import type { Nodes } from "../methods/method.js";
-import { roundingOf } from "../numerics/float.js";
-import { emptyNodes, Sampler } from "../solve/output.js";
-import type { Run } from "../solve/run.js";
-import { snapToSpan } from "../solve/settings.js";
-import { say } from "../support/diagnostics.js";
-import { OptionError } from "../support/errors.js";
-import { formatCount } from "../support/rounding.js";
+import type { Nodes } from "../../methods/method.js";
+import { roundingOf } from "../../numerics/float.js";
+import { emptyNodes, Sampler } from "../../solve/output.js";
+import type { Run } from "../../solve/run.js";
+import { snapToSpan } from "../../solve/settings.js";
+import { say } from "../../support/diagnostics.js";
+import { OptionError } from "../../support/errors.js";
+import { formatCount } from "../../support/rounding.js";
+import { option } from "../options.js";
+import type { BoundTerm } from "../reports.js";
 import { MOST_LISTED } from "./maxima.js";
-import { option } from "./options.js";
-import type { BoundTerm } from "./reports.js";
 import { NoValue } from "./trackers.js";
 
 export function valuesOn(run: Run, name: string, { t, y, rows }: Nodes): Float64Array {

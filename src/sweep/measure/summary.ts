@@ -1,5 +1,5 @@
-import { bernsteinRows } from "../numerics/bernstein.js";
-import { LagrangeBasis } from "../numerics/lagrange.js";
+import { bernsteinRows } from "../../numerics/bernstein.js";
+import { LagrangeBasis } from "../../numerics/lagrange.js";
 import type { Maxima } from "./maxima.js";
 
 /** A piece is halved at most this often to tell its turning points apart. */

@@ -1,9 +1,9 @@
-import type { Nodes } from "../methods/method.js";
-import { isJump } from "../solve/pieces.js";
-import type { Run } from "../solve/run.js";
-import { ModelError, notFiniteText, WordedError } from "../support/errors.js";
-import { brief } from "../support/rounding.js";
-import type { Evaluator } from "../symbolic/tape.js";
+import type { Nodes } from "../../methods/method.js";
+import { isJump } from "../../solve/pieces.js";
+import type { Run } from "../../solve/run.js";
+import { ModelError, notFiniteText, WordedError } from "../../support/errors.js";
+import { brief } from "../../support/rounding.js";
+import type { Evaluator } from "../../symbolic/tape.js";
 import { Cuts } from "./cuts.js";
 import type { Maxima } from "./maxima.js";
 import { CurveSummary } from "./summary.js";

@@ -1,10 +1,10 @@
 // A report over all times also covers the layers that sudden changes leave in space. It holds if they do not decide it.
-import type { Nodes } from "../methods/method.js";
-import type { Run } from "../solve/run.js";
-import type { Layer } from "../solve/space/layers.js";
-import { RESOLUTION_OPTIONS } from "../solve/space/options.js";
+import type { Nodes } from "../../methods/method.js";
+import type { Run } from "../../solve/run.js";
+import type { Layer } from "../../solve/space/layers.js";
+import { RESOLUTION_OPTIONS } from "../../solve/space/options.js";
+import type { BoundTerm } from "../reports.js";
 import { valuesOn } from "./readers.js";
-import type { BoundTerm } from "./reports.js";
 import type { CurveSummary } from "./summary.js";
 
 /** A layer adds to an integral's error far less than it adds to the integral. */
