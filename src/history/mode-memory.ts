@@ -117,8 +117,9 @@ export class ModeMemory {
       arrays.firstRates[group] = hasOtherRates(kernelsOfGroups[group]) ? this.capacity : 0;
     });
     this.define(this.live);
-    this.offsets = Float64Array.from(groups, (_, i) => (old ? this.offsets[formerly[i]] : values[i * ROW]));
-    this.drives = Float64Array.from(groups, (_, i) => (old ? this.drives[formerly[i]] : 0));
+    const { offsets, drives } = this;
+    this.offsets = new Float64Array(groups.length).map((_, i) => (old ? offsets[formerly[i]] : values[i * ROW]));
+    this.drives = new Float64Array(groups.length).map((_, i) => (old ? drives[formerly[i]] : 0));
     modes.fill(0, 0, this.holders * stride);
     for (let i = 0; i < groups.length; i++) {
       if (!old) modes[i * stride] = this.isUnweighted(i) ? 0 : values[i * ROW];

@@ -1,5 +1,5 @@
 import type { PieceReader } from "../kernels/step.js";
-import { LagrangeBasis } from "../numerics/lagrange.js";
+import { basisOf, type LagrangeBasis } from "../numerics/lagrange.js";
 import type { Delays } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
 import { LIMITS } from "../support/limits.js";
@@ -57,7 +57,7 @@ export class Past implements PastPieces {
     this.windows = delays.windows?.map((window) => new WindowIntegral(window, states, this)) ?? [];
     this.places = new Int32Array(states);
     for (const [place, state] of this.kept.entries()) this.places[state] = place;
-    this.basis = new LagrangeBasis(nodes);
+    this.basis = basisOf(nodes);
     this.weights = new Float64Array(nodes.length);
     this.middle = this.basis.evaluate(0.5);
     this.pieceLength = 2 + nodes.length * this.kept.length;

@@ -42,6 +42,8 @@ function slopesOf(states: readonly StateEquation[], bindings: Bindings): (readon
 export class EquationBinder {
   private names: readonly string[] | undefined;
   private readonly settable: ReadonlyMap<string, Located>;
+  /** To copy an object is much faster than to build one from its entries. */
+  private blank: { names: string[]; nodes: Expr[]; params: Record<string, number> } | undefined;
   private readonly preparation: Preparation;
   /** The core form can change with the parameters, as when one order passes another. */
   private readonly cores = new WeakMap<Preparation, Map<string, CoreSystem>>();
@@ -193,8 +195,15 @@ export class EquationBinder {
 
   private paramsOf(bindings: Bindings): Params {
     const { parameters } = this.equations;
-    const values = bindings.valuesOf(Array.from(parameters.values(), ({ node }) => node));
-    return Object.fromEntries(this.elementsOf(parameters).map((name, k) => [name, values[k]]));
+    if (!this.blank) {
+      const names = this.elementsOf(parameters);
+      const nodes = Array.from(parameters.values(), ({ node }) => node);
+      this.blank = { names, nodes, params: Object.fromEntries(names.map((name) => [name, 0.5])) };
+    }
+    const { names, nodes } = this.blank;
+    const [params, values] = [{ ...this.blank.params }, bindings.valuesOf(nodes)];
+    for (let k = 0; k < names.length; k++) params[names[k]] = values[k];
+    return params;
   }
 
   private bindingsFor(overrides: ReadonlyMap<string, number>, data?: Bindings["data"]): Bindings {

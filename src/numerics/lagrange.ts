@@ -34,6 +34,14 @@ export class LagrangeBasis {
   }
 }
 
+const bases = new WeakMap<readonly number[], LagrangeBasis>();
+
+/** The basis of nodes that never change. */
+export function basisOf(nodes: readonly number[]): LagrangeBasis {
+  if (!bases.has(nodes)) bases.set(nodes, new LagrangeBasis(nodes));
+  return bases.get(nodes) as LagrangeBasis;
+}
+
 /** The coefficients of Π(u + shift), in rising powers of u. */
 export function expandProduct(shifts: readonly number[]): number[] {
   const product = [1];

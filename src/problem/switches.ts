@@ -118,14 +118,19 @@ function sampledRange(rangeOver: (time: Interval) => Interval, width: number): (
 /** The smooth operations that can turn a slow change into a sharp one. */
 const PULSE_FUNCTIONS: readonly Expr["op"][] = ["exp", "tanh", "atan", "cosh", "sinh", "pow", "div"];
 
+const pulseCandidates = new WeakMap<readonly Expr[], Expr[]>();
+
 /**
  * A smooth pulse or ramp could be stepped over. It arises where the argument of an exponential, a high power or a
  * divisor swings widely, and it is centred on a turning point or a zero of that argument: steps end there.
  */
 export function pulseBranches(g: Graph, roots: readonly Expr[], bindings: Bindings, span: Interval): Branch[] {
-  const candidates = reachable(roots, (node) => !node.onTime).filter(
-    (node) => PULSE_FUNCTIONS.includes(node.op) && node.args.some((arg) => arg.onTime && !arg.onState),
-  );
+  const candidates =
+    pulseCandidates.get(roots) ??
+    reachable(roots, (node) => !node.onTime).filter(
+      (node) => PULSE_FUNCTIONS.includes(node.op) && node.args.some((arg) => arg.onTime && !arg.onState),
+    );
+  pulseCandidates.set(roots, candidates);
   if (candidates.length === 0) return [];
   const rangeOf = rangesFunction(candidates, bindings)(span);
   const isWide = (node: Expr): boolean => !(rangeOf(node)[1] - rangeOf(node)[0] <= MILD_EXPONENT);

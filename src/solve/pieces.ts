@@ -1,5 +1,5 @@
 import type { Interpolant, Nodes } from "../methods/method.js";
-import { LagrangeBasis } from "../numerics/lagrange.js";
+import { basisOf, type LagrangeBasis } from "../numerics/lagrange.js";
 
 /** A jump is a piece that has all its nodes but the last at its start. A straight piece needs no such care. */
 export function isJump(t: Float64Array, first: number, degree: number): boolean {
@@ -24,7 +24,7 @@ export class Pieces {
     this.resolution = new Float64Array(states);
     this.degree = interpolant.nodes.length - 1;
     this.stride = interpolant.innerSteps ? 1 : this.degree;
-    this.basis = new LagrangeBasis(interpolant.nodes);
+    this.basis = basisOf(interpolant.nodes);
     this.weights = new Float64Array(interpolant.nodes.length);
   }
 

@@ -66,8 +66,9 @@ export function readOptions<Table extends OptionTable>(table: Table, options: Op
 
 /** Those of `options` that are in `table`, and given. */
 export function pickOptions<Table extends OptionTable>(table: Table, options: OptionsOf<Table>): OptionsOf<Table> {
-  const given = Object.keys(table).filter((name) => options[name] !== undefined);
-  return Object.fromEntries(given.map((name) => [name, options[name]])) as OptionsOf<Table>;
+  const picked: Record<string, unknown> = {};
+  for (const name in table) if (options[name] !== undefined) picked[name] = options[name];
+  return picked as OptionsOf<Table>;
 }
 
 /** A type whose values pass `test`. `expected` completes "expected …". */

@@ -98,7 +98,7 @@ export function wasmStepKernels(shape: StepShape): StepKernels {
   const inner = { scatter: unknowns, responses: ROW * floats.rates, factors: ROW * shape.factorEntries };
   const lengths = { integers: integerLengths(shape), floats, inner };
   let doubles = TABLE_LIST.length * ROW * ROW;
-  for (const some of Object.values(lengths)) for (const length of Object.values(some)) doubles += length + 1;
+  for (const some of Object.values<Record<string, number>>(lengths)) for (const name in some) doubles += some[name] + 1;
   const arena = new Arena(doubles + (tape?.code.length ?? 0));
   const { kernels } = arena;
   const first = arena.allocate(doubles);

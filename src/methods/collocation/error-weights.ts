@@ -72,13 +72,12 @@ export class ErrorWeights {
     this.fields = tolerances.atol ? [] : unknownsByField(problem);
     const { size, arrays } = equations;
     const { orders, initial, slidingWeights } = equations.unknowns;
-    const floors = new Float64Array(3 * size);
-    [this.early, this.lasting, this.expected] = [0, 1, 2].map((k) => floors.subarray(k * size, (k + 1) * size));
+    [this.early, this.lasting, this.expected] = [0, 1, 2].map(() => new Float64Array(size));
     if (tolerances.atol) this.lasting.set(tolerances.atol);
     for (const i of slidingWeights) this.lasting[i] = UNLIMITED;
-    this.integrated = orders.flatMap((order, i) =>
-      i >= problem.shown && order < 1 && !this.isSensitivity(i) ? i : [],
-    );
+    this.integrated = orders
+      .map((_, i) => i)
+      .filter((i) => i >= problem.shown && orders[i] < 1 && !this.isSensitivity(i));
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);

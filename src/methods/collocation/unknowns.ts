@@ -25,8 +25,8 @@ export function reduceOrders(
   problem: Pick<Problem, "orders" | "kernels" | "initial" | "slopes">,
   weights: readonly number[],
 ): Unknowns {
-  const orders = Array.from(problem.orders);
-  const initial = Array.from(problem.initial).concat(weights);
+  const orders = [...problem.orders];
+  const initial = [...problem.initial, ...weights];
   const slidingWeights = weights.map(() => orders.push(0) - 1);
   const owners = orders.map((_, i) => i);
   const next = owners.map(() => -1);

@@ -15,6 +15,7 @@ import { Rewriting } from "./rewriting.js";
 
 /** Rewrites derivatives, integrals and other operators into the core form, D^α y = f, by adding hidden states. */
 export class CoreForm {
+  private orderNodes: readonly Expr[] | undefined;
   /** For each state, the derivatives of it that the model holds besides that of its equation. */
   private readonly terms = new Map<number, Expr[]>();
   private readonly plain: boolean;
@@ -37,13 +38,18 @@ export class CoreForm {
 
   /** The orders that are within rounding of a whole number or of another order, such as 2.2 − 1.2, with that value. */
   roundedOrders(bindings: Bindings): [Expr, number][] {
-    const others = [...this.terms.values(), this.integrals].flat().map(({ args }) => args[1]);
-    const nodes = new Set([...this.equations.states.map(({ order }) => order.node), ...others]);
+    const { terms, integrals, equations } = this;
+    const hasOthers = terms.size + integrals.length > 0;
+    this.orderNodes ??= [
+      ...new Set([
+        ...equations.states.map(({ order }) => order.node),
+        ...[...terms.values(), integrals].flat().map(({ args }) => args[1]),
+      ]),
+    ];
     const known: number[] = [];
-    return [...nodes].flatMap((node) => {
+    return this.orderNodes.flatMap((node) => {
       const value = bindings.valueOf(node);
-      const meant =
-        (others.length > 0 ? known.find((other) => isSameOrder(value, other)) : undefined) ?? wholeOr(value);
+      const meant = (hasOthers ? known.find((other) => isSameOrder(value, other)) : undefined) ?? wholeOr(value);
       known.push(meant);
       return meant === value || Number.isNaN(value) ? [] : [[node, meant]];
     });
