@@ -150,6 +150,12 @@ test("a model past the limit of written-out states solves and sweeps", async () 
   expect(result.get("max(middle)")[0]).toBeCloseTo(1, 6);
 });
 
+test("nsfd reads each delayed array of a loop in its own place", () => {
+  const text = `${RING} D^1 y[i] = 2*y[i](t - 5) + y[mod(i, n) + 1](t - 3) for i in 1..n`;
+  const run = solve(parseModel(text), { method: "nsfd", steps: 10 });
+  expect(run.get("y[100]").at(-1)).toBeCloseTo(4 / 3 + 2 * (8 / 3 + 1 + 101 / 300), 10);
+});
+
 test("every element of a derived array is read, in any order", () => {
   const run = solve(parseModel(`${RING} D^1 y[i] = -y[i] for i in 1..n; twice[i] = 2*y[i] for i in 1..n`), {
     samples: 3,
