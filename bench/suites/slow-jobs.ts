@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 import { BUILDS, CURRENT, EARLIER, RELEASE_2, speedUp } from "../builds.js";
 import { type JobName, timeJob } from "../jobs.js";
 import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
+import { median } from "../probe.js";
 
 const JOBS: readonly [JobName, string, size: number, target: number][] = [
   ["dailyForcing", "A fit with a year of daily rates", 364, 15],
@@ -30,13 +31,13 @@ const row = (label: string, [now, before]: number[], atLeast: number): Cell[] =>
   ...(before ? [formatTime(before), speedUp(before / now, { atLeast }, RELEASE_2)] : []),
 ];
 
-const rows = JOBS.map(([name, label, size, target]) =>
-  row(
-    label,
-    BUILDS.map(({ dist }) => timeJob({ dist, name, size }).seconds),
-    target,
-  ),
-);
+// The earlier build takes long, so it runs once, amid three runs of this tree.
+const rows = JOBS.map(([name, label, size, target]) => {
+  const [first, before, ...later] = [CURRENT, EARLIER, CURRENT, CURRENT].map((build) =>
+    build ? timeJob({ dist: build.dist, name, size }).seconds : 0,
+  );
+  return row(label, [median([first, ...later]), before], target);
+});
 const libraries: typeof import("fracsolve")[] = await Promise.all(
   BUILDS.map(({ dist }) => import(pathToFileURL(`${dist}/index.js`).href)),
 );
