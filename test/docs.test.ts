@@ -52,7 +52,7 @@ function runnableLines(code) {
 async function runShell({ code, flags, output }, place) {
   const run = start("bash", ["-e", "-o", "pipefail", "-c", runnableLines(code)], place);
   if (!flags.includes("background")) return run.ended;
-  const ready = () => (output === undefined ? run.all !== "" : matchesOutput(output, run.all));
+  const ready = () => (output === undefined ? run.all !== "" : matchesOutput(output, run.stdout));
   for (let waited = 0; waited < 10_000 && run.status === undefined && !ready(); waited += 50) await sleep(50);
   return { ...run, status: run.status ?? 0 };
 }

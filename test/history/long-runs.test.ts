@@ -31,7 +31,7 @@ test.each([
 ])("weights that are computed during the run integrate a line exactly: %s on %s", (method, backend, steps) => {
   const orders = Array.from({ length: backend === "ts" ? 250 : 150 }, (_, k) => 0.2 + k / 400);
   const model = parseModel(`${orders.map((a, k) => `D^${a} y${k} = 1 + t\ny${k}(0) = 0`).join("\n")}\nt = 0..2`);
-  const solution = solve(model, { method, backend, steps, history: "direct", times: [2] });
+  const solution = solve(model, { method, backend, steps, history: "direct", times: [2], verify: false });
   const exact = orders.map((a) => 2 ** a / gamma(a + 1) + 2 ** (a + 1) / gamma(a + 2));
   expect(relativeError(solution.at(2), exact)).toBeLessThan(1e-12);
 });

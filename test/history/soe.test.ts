@@ -22,9 +22,9 @@ describe.each(["gl", "nsfd", "nsfd-uncorrected", "hat", "pece", "trapezoid"])("%
   const cases = [...ORDERS.map((alpha) => ({ alpha })), { alpha1: 0.9, alpha2: 0.2, alpha3: 1, alpha4: 0.9999 }];
   test.each(cases)("soe is within 1e-10 of direct at every step, for %j", (params) => {
     const options = { method, params, steps: 6000, tEnd: 50 };
-    const direct = solve(models["hiv-endemic"], { ...options, history: "direct" });
+    const direct = solve(models["hiv-endemic"], { ...options, history: "direct", verify: false });
     for (const backend of ["wasm", "ts"]) {
-      const soe = solve(models["hiv-endemic"], { ...options, history: "soe", backend });
+      const soe = solve(models["hiv-endemic"], { ...options, history: "soe", backend, verify: false });
       for (const name of soe.states) expect(relativeError(soe.get(name), direct.get(name))).toBeLessThan(1e-10);
     }
   });

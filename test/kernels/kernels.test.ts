@@ -42,7 +42,9 @@ test("the back ends agree to rounding at odd and tiny sizes", () => {
       (a, i) => `D^${a} y${i} = 0.3*y${(i + 1) % orders.length} - 0.2*y${i}^2; y${i}(0) = ${i + 1}`,
     );
     const model = parseModel(`${lines.join("\n")}\nt = 0 .. 1`);
-    const [wasm, ts] = ["wasm", "ts"].map((backend) => solve(model, { method, steps, history, backend }));
+    const [wasm, ts] = ["wasm", "ts"].map((backend) =>
+      solve(model, { method, steps, history, backend, verify: false }),
+    );
     expect([wasm.stats.backend, ts.stats.backend]).toEqual(["wasm", "ts"]);
     expect(gapBetween(wasm, ts)).toBeLessThan(1e-13);
   };

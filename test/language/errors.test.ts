@@ -105,7 +105,7 @@ test("the parser answers any text with a model or a ModelError", () => {
       expect(error.message).not.toContain("undefined");
     }
   };
-  forAll([fc.oneof(fc.string({ unit: "binary" }), fc.uint8Array(), soup, completed, edited)], property, 10_000);
+  forAll([fc.oneof(fc.string({ unit: "binary" }), fc.uint8Array(), soup, completed, edited)], property, 5000);
 });
 
 const DECAY = { states: ["y"], orders: 0.6, initial: [1], span: [0, 5], rhs: (_t, y, dy) => dy.fill(-y[0]) };

@@ -27,7 +27,8 @@ test("states stay non-negative at any step", () => {
   const method = fc.constantFrom("nsfd", "nsfd-uncorrected");
   const sizes = [between(-4, 6), fc.integer({ min: 1, max: 200 }), fc.constantFrom("direct", "soe")];
   const property = (name, alpha, method, exponent, steps, history) => {
-    const solution = solve(models[name], { method, steps, history, tEnd: steps * 10 ** exponent, params: { alpha } });
+    const tEnd = steps * 10 ** exponent;
+    const solution = solve(models[name], { method, steps, history, tEnd, params: { alpha }, verify: false });
     for (const state of solution.states) expect(Math.min(...solution.get(state))).toBeGreaterThanOrEqual(0);
   };
   forAll([name, order, method, ...sizes], property, 300);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { defineModel, mittagLeffler, models, OptionError, parseModel, solve } from "../../src/index.js";
+import { defineModel, mittagLeffler, models, parseModel, solve } from "../../src/index.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { planElimination } from "../../src/numerics/sparse/elimination.js";
 import { SparseLU } from "../../src/numerics/sparse/lu.js";
@@ -97,8 +97,8 @@ test("a dense model that would not fit is refused, with a way out", () => {
   const mixing = parseModel(
     "m = sum(u); u[i]' = -m*u[i] for i in 1..5000; u[i](0) = 1 for i in 1..5000; t = 0 .. 1e-4",
   );
-  expect(() => solve(mixing)).toThrow(OptionError);
-  expect(() => solve(mixing)).toThrow(/coupled too densely.*"pece"/);
+  const message = expect.stringMatching(/coupled too densely.*"pece"/);
+  expect(() => solve(mixing)).toThrow(expect.objectContaining({ name: "OptionError", message }));
   expect(solve(mixing, { method: "pece", steps: 100 }).at(1e-4)[0]).toBeCloseTo(1 / 1.5, 4);
 });
 

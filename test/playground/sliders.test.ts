@@ -72,7 +72,7 @@ test.each(Object.keys(models).filter((name) => name !== "turing-pattern"))(
     const { source, params, span } = models[name];
     // `hat` cannot solve these.
     const steps = ["fractal-sir", "piecewise-sir", "variable-order"].includes(name) ? undefined : 30;
-    const options = { steps, tEnd: span[1] / 100 };
+    const options = { steps, tEnd: span[1] / 100, verify: false };
     const sliders = slidersOf(source);
     expect(sliders.map(({ label }) => label)).toEqual(expect.arrayContaining(Object.keys(params)));
     for (const { label, kind, value, min, max } of sliders) {

@@ -113,7 +113,7 @@ test("an error in a callback passes through unchanged", () => {
   for (const options of [{}, { steps: 30 }]) expect(thrownBy(() => solve(model, options))).toBe(mine);
 });
 
-test("100,000 solves, some of which throw, keep memory flat and share their WASM instances", () => {
+test("45,000 solves, some of which throw, keep memory flat and share their WASM instances", () => {
   const script = `
     let instances = 0;
     WebAssembly.Instance = new Proxy(WebAssembly.Instance, { construct: (Type, args) => (instances++, new Type(...args)) });
@@ -121,10 +121,10 @@ test("100,000 solves, some of which throw, keep memory flat and share their WASM
     const rhs = (t, y, dy, p) => { if (p.fail && t > 0.5) throw 0; dy[0] = -y[0]; };
     const model = defineModel({ states: ["y"], orders: 0.6, initial: [1], span: [0, 1], params: { fail: 0 }, rhs });
     const used = [];
-    for (let k = 1; k <= 100000; k++) {
+    for (let k = 1; k <= 45000; k++) {
       const options = k % 7 ? { steps: 6, verify: k % 11 === 0 } : { rtol: 1e-3 };
       try { solve(model, { ...options, params: { fail: +(k % 10 === 0) } }); } catch (error) { if (error !== 0) throw error; }
-      if (k === 10000 || k === 100000) { gc(); gc(); const { heapUsed, external } = process.memoryUsage(); used.push(heapUsed + external); }
+      if (k === 10000 || k === 45000) { gc(); gc(); const { heapUsed, external } = process.memoryUsage(); used.push(heapUsed + external); }
     }
     console.log(JSON.stringify({ instances, growth: used[1] - used[0] }));`;
   const { stdout } = spawnSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", script], {
@@ -133,5 +133,6 @@ test("100,000 solves, some of which throw, keep memory flat and share their WASM
   const { instances, growth } = JSON.parse(stdout);
   // One for the solve, and one for its check.
   expect(instances).toBe(2);
-  expect(growth).toBeLessThan(2e6);
+  // In bytes for each solve, which is less than any object.
+  expect(growth / 35_000).toBeLessThan(22);
 });

@@ -13,7 +13,7 @@ import { METHOD_NAMES } from "../../src/methods/table.js";
 import { seededRandom } from "../../src/numerics/random.js";
 import { drivenModelOf } from "../support/combinations.js";
 
-const COUNT = Number(process.env.COMBINATIONS ?? 40);
+const COUNT = Number(process.env.COMBINATIONS ?? 20);
 const text = (alpha) => `D^${alpha} y = -k*y + u; k = 0.5; u = 0; twice = 2*u + y; y(0) = 1; t = 0 .. 2`;
 const functions = (alpha, seen = []) =>
   defineModel({

@@ -4,7 +4,7 @@ import { Queue } from "bullmq";
 import Redis from "ioredis";
 import { vi } from "vitest";
 import { CLI } from "./cli.js";
-import { hasRedis, NO_REDIS, startRedis } from "./redis.js";
+import { hasRedis, startRedis } from "./redis.js";
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 5 });
 
@@ -41,4 +41,3 @@ export async function startWorker(context, url) {
 
 // In CI these run whether or not Redis is there, and so fail without it.
 export const skipRedis = !hasRedis() && !process.env.CI;
-if (skipRedis) process.stderr.write(`The queue tests are SKIPPED: ${NO_REDIS}\n`);

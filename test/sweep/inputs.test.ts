@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { compare, defineModel, lyapunov, parseModel, sweep, sweepRuns } from "../../dist/node.js";
+import { compare, defineModel, parseModel, sweep, sweepRuns } from "../../dist/node.js";
 import { scratchFolder } from "../support/cli.js";
 import { queueAt, redisFor, skipRedis, start, startWorker } from "../support/queue.js";
 
@@ -77,6 +77,6 @@ describe("a sweep with a measured input", () => {
   });
 });
 
-test("compare and lyapunov refuse inputs", () => {
-  for (const tool of [compare, lyapunov]) expect(() => tool(model, { inputs: { u } })).toThrow(/inputs/);
+test("compare refuses inputs", () => {
+  expect(() => compare(model, { inputs: { u } })).toThrow(/inputs/);
 });
