@@ -8,7 +8,7 @@ const range = (count) => Array.from({ length: count }, (_, k) => k + 1);
 test("the elements of a small array share a panel, where one axis shows them all", () => {
   const slopes = { "S[1]": 100, "S[2]": 200, "I[1]": 1, "I[2]": 2, "R[1]": 1, "R[2]": 100, v: 1 };
   const { panels } = solutionFigure(Object.entries(slopes).map(([name, slope]) => line(name, slope)));
-  expect(panels.map(({ y }) => y.label)).toEqual(["S[1], S[2]", "I[1], I[2]", "R[1]", "R[2]", "v"]);
+  expect(panels.map(({ y }) => y.label)).toEqual(["S", "I", "R[1]", "R[2]", "v"]);
 });
 
 test("a map has the value of each element at each time, and other curves stay lines", () => {

@@ -59,7 +59,9 @@ function curvesByPanel(curves: readonly Curve[], { logY, panels }: SolutionFigur
 }
 
 function timePanel(curves: readonly Curve[], time: Axis): ChartPanel {
-  const names = curves.map(({ name }) => name);
+  const own = curves.map(({ name }) => name);
+  const arrays = [...new Set(own.map(arrayName))];
+  const names = own.length > 1 && arrays.length === 1 ? arrays : own;
   return {
     kind: "chart",
     x: time,
