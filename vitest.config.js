@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { defineConfig } from "vitest/config";
 
+const TIMEOUTS = { testTimeout: 120_000, hookTimeout: 120_000 };
+
 /** Files that replace a function, or keep a browser open, need a process of their own. */
 const NEEDS_ISOLATION = /\bvi\.(mock|spyOn|stub)|\/(browser|drive)\.js"/;
 
@@ -15,8 +17,6 @@ function projects() {
     return { test: { name: isolate ? "isolated" : "shared", include, isolate, ...TIMEOUTS } };
   });
 }
-
-const TIMEOUTS = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 // The package check installs from the registry and takes a while, so it runs apart: npm run test:package.
 const PACKAGE_CHECK = { include: ["test/package/install.slow.ts"], ...TIMEOUTS, testTimeout: 600_000 };

@@ -13,13 +13,15 @@ const under = (limit, args, cwd) =>
 
 describe.skipIf(process.platform !== "linux")("with 16 GB of addresses", () => {
   test.each([
-    "solve spiral --method pece --steps 10000 --plot p.png",
-    "sweep relaxation --vary k=1..2:8 --workers 3 --plot p.png",
+    "solve spiral --method pece --steps 10000",
+    "sweep relaxation --vary k=1..2:8 --workers 3",
     "solve no-such-model",
-  ])("%s runs as without a limit", (line) => {
+  ])("%s runs as without a limit, and draws a PNG", (line) => {
     const [args, cwd] = [line.split(" "), scratchFolder()];
     const { status, stdout, stderr } = fracsolve(args, { cwd });
-    expect(under("-v 16000000", [CLI, ...args], cwd)).toMatchObject({ status, stdout, stderr });
+    const limited = under("-v 16000000", [CLI, ...args, "--plot", "p.png", "--dpi", "48"], cwd);
+    expect(limited).toMatchObject({ status, stdout, stderr });
+    expect(fs.existsSync(join(cwd, "p.png"))).toBe(status === 0);
   });
 
   test("the library solves, and then draws a PNG", () => {
