@@ -37,8 +37,44 @@ function precedence(rule: Rule): number {
   return rule.kind === "continuity" ? 2 : 3;
 }
 
+/** A definition with its own derivative in space, as `v = v_xx + u`, is an algebraic equation, solved from 0. */
+function withImplicitFields(statements: readonly Statement[]): Statement[] {
+  const axes = ofKind(statements, "space");
+  const started = new Set(ofKind(statements, "initial").map(({ target }) => target.name));
+  return statements.flatMap((statement): Statement[] => {
+    if (statement.kind !== "definition") return [statement];
+    const { target, value, token, written } = statement;
+    const isImplicit = (part: Syntax, isUnder = false): boolean => {
+      const name = part.kind === "reference" ? part.name : "";
+      if (part.kind === "number" || name === target.name) return isUnder && name !== "";
+      return part.args.some((arg) => isImplicit(arg, isUnder || name[0] === PARTIAL));
+    };
+    if (!isImplicit(value)) return [statement];
+    if (started.has(target.name))
+      throw new ModelError(
+        `${target.name} has an initial value, but no derivative in time. Add one, or remove that value.`,
+        token,
+      );
+    const zero = literal(token, 0);
+    const start = { ...target, args: [...axes.map(() => zero), zero], inside: "0" };
+    return [
+      {
+        kind: "equation",
+        token,
+        written,
+        target,
+        order: zero,
+        value: operation(token, "sub", target, value),
+        isAlgebraic: true,
+      },
+      { kind: "initial", token, written, target: start, value: zero },
+    ];
+  });
+}
+
 /** The method of lines: writes a model in space out as one with a state for each unknown of each field. */
 export class Discretisation {
+  readonly written: readonly Statement[];
   readonly fields: Fields;
   readonly mesh: Omit<Mesh, "states" | "derived">;
   readonly statements: Statement[];
@@ -47,15 +83,17 @@ export class Discretisation {
   private readonly axes: readonly Axis[];
   readonly boundaries: Boundaries;
   private readonly bases = new Map<string, Basis[]>();
-  private readonly sampling: Sampling;
+  readonly sampling: Sampling;
   private readonly nowhere: Place;
 
   constructor(
-    readonly written: readonly Statement[],
+    given: readonly Statement[],
     constant: (syntax: Syntax) => number,
     faults: Faults,
     resolution?: Resolution,
   ) {
+    const written = withImplicitFields(given);
+    this.written = written;
     const lines = ofKind(written, "space");
     const { coordinates, divisions, seed } = { ...readDomain(lines, constant), seed: 1, ...resolution };
     const fields = new Fields(written, coordinates);
@@ -158,6 +196,8 @@ export class Discretisation {
     if (statement.kind !== "event") return [mapExpressions(statement, single)];
     const jumps = statement.jumps.flatMap(([state, value]) => {
       if (!isField(state)) return [[state, single(value, "value")]];
+      if (ofKind(this.written, "equation").some(({ target, isAlgebraic }) => isAlgebraic && target.name === state.name))
+        throw new ModelError(`${state.name} has no derivative in time, so an event cannot set it.`, state.token);
       const points = this.pointsOf(state).filter(({ followsEquation }) => followsEquation);
       return points.map(({ target, place }) => [{ ...target, primes: state.primes }, sampling.at(value, place)]);
     });

@@ -6,7 +6,7 @@ import { type Expr, type Graph, reachable } from "../../symbolic/graph.js";
 import { linearIn } from "../../symbolic/linear.js";
 import type { Faults } from "../faults.js";
 import type { Scope } from "../scope.js";
-import { ofKind, type Reference, type Statement, type Syntax } from "../syntax/tree.js";
+import { ofKind, type Reference, type StatementOf, type Syntax } from "../syntax/tree.js";
 import type { Discretisation } from "./discretise.js";
 import { POSITION, STATE } from "./fields.js";
 import { INTEGRAL } from "./notation.js";
@@ -74,10 +74,16 @@ export function inSpace(
     ...equations.derived,
     ...Array.from(outputs, ([name, syntax]) => [name, scope.build(syntax)] as const),
   ]);
+  for (const [syntax, name] of pass.sampling.integrands) {
+    const node = scope.build(syntax);
+    if (node.onState && !graph.names.has(node)) graph.names.set(node, name);
+  }
   const profiles = profilesOf(pass, scope);
   faults.raise();
-  const firstOf = ({ target }: Extract<Statement, { kind: "equation" }>): number =>
-    states.findIndex(({ name, isAlgebraic }) => !isAlgebraic && withoutPoint(name) === target.name);
+  const firstOf = (equation: StatementOf<"equation">): number =>
+    states.findIndex(
+      ({ name, isAlgebraic }) => (equation.isAlgebraic || !isAlgebraic) && withoutPoint(name) === equation.target.name,
+    );
   const holding = (test: (part: Reference) => boolean): string[] =>
     [...fields.definitions].flatMap(([name, { value }]) =>
       fields.holds(value, (part) => part.name[0] === INTEGRAL && test(part)) ? name : [],

@@ -76,8 +76,10 @@ export class Fields {
     if (syntax.kind === "number") return 0;
     const known = this.known.get(syntax);
     if (known !== undefined) return known;
-    if (this.known.has(syntax))
-      throw new ModelError(`${syntax.token.value} is defined in terms of itself.`, syntax.token);
+    if (this.known.has(syntax)) {
+      const [name] = [...this.definitions].find(([, { value }]) => value === syntax) ?? [syntax.token.value];
+      throw new ModelError(`${name} is defined in terms of itself.`, syntax.token);
+    }
     this.known.set(syntax, undefined);
     const found = this.find(syntax);
     this.known.set(syntax, found);

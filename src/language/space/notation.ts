@@ -9,7 +9,7 @@ const FRACTIONAL =
   "derivatives of fractional order in space are not supported. Only the order in time may be fractional.";
 export const MIXED =
   "a derivative in both time and space is not supported. Integrate the equation in time: from rest, " +
-  `"u' = u_xx + k*D^a u_xx" is "D^(1 - a) u = k*u_xx + p" with "D^a p = u_xx" and "p(x, 0) = 0".`;
+  `"u' = u_xx + k*D^a u_xx" is "u = p + k*integral(u_xx, 1 - a)" with "p' = u_xx" and "p(x, 0) = 0".`;
 
 export const declaresSpace = (tokens: readonly Token[]): boolean =>
   tokens[0].value === "space" && tokens[1]?.kind === "name" && !/^(=|for)$/.test(tokens[1].value);

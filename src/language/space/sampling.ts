@@ -24,6 +24,8 @@ export interface Place {
 
 /** Writes an expression out at a place, in terms of the fields' unknowns. */
 export class Sampling {
+  /** A name for each integrand in time, at each point. By it, the hidden states of one integral are known as a field. */
+  readonly integrands = new Map<Syntax, string>();
   private readonly known = new Map<Syntax, Map<string, Syntax>>();
   private readonly stencils = new Map<Basis, Map<number, Weights<number>>>();
   private readonly unknowns = new Map<string, Reference[]>();
@@ -185,7 +187,15 @@ export class Sampling {
     if (isExtremum(syntax))
       return this.once(syntax, place, NONE, () => this.peak(args[0], name === "max" ? 1 : -1, place));
     if (time && isCurrent) return name === "t" ? time : { ...syntax, args: [time] };
-    return { ...syntax, args: args.map((arg) => this.at(arg, place)) };
+    const sampled = args.map((arg) => this.at(arg, place));
+    if (name === "integral" && fields.dependence(syntax) & POSITION) {
+      const parts = place.sites.map((site) => ({ label: site?.x ?? 0, order: 0 }));
+      this.integrands.set(
+        sampled[0],
+        unknownName(`integrand ${token.line}:${token.column}`, fields.coordinates, parts),
+      );
+    }
+    return { ...syntax, args: sampled };
   }
 
   /** A position is a constant at each place. */

@@ -67,7 +67,11 @@ export const UNCONDITIONED = "@";
 export const pointName = (field: string, point: readonly number[]): string => `${field}(${point})`;
 
 /** The unknown of a field at a point: `u[x=0.5]`, or `u[x=0.5']` for its slope there. */
-export function unknownName(field: string, coordinates: readonly Coordinate[], parts: readonly Unknown[]): string {
+export function unknownName(
+  field: string,
+  coordinates: readonly Coordinate[],
+  parts: readonly Pick<Unknown, "label" | "order">[],
+): string {
   return `${field}[${parts.map(({ label, order }, k) => `${coordinates[k].name}=${label}${"'".repeat(order)}`)}]`;
 }
 

@@ -105,15 +105,17 @@ class Resolver {
 
   /** The times that are read, thinned but for the earliest and for the first after each jump. */
   private checkTimes(jumps: readonly number[] = []): number[] {
-    const { start, end, memories } = this.problem;
+    const { start, end, memories, orders } = this.problem;
     const times = [start, ...jumps].map((change) => this.firstAfter(change));
     for (const [list, { count, time }] of this.readAfter(start).entries()) {
       const stride = Math.ceil(count / MOST_TIMES[list > 0 ? 1 : this.space.mesh.coordinates.length - 1]);
       for (let k = 0; k < count; k += Math.min(k || 1, stride)) times.push(time(k));
     }
     // Under an operator with a local term, the fields jump at the start, so the first row is solved for too.
+    // So is that of a field whose equation has no derivative in time.
+    const isSolved = memories.size > 0 || this.space.firsts.some((i) => orders[i] === 0);
     return Array.from(distinct(Float64Array.from(times))).filter(
-      (t) => (t > start || (t === start && memories.size > 0)) && t <= end,
+      (t) => (t > start || (t === start && isSolved)) && t <= end,
     );
   }
 

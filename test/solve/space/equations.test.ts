@@ -248,12 +248,38 @@ test.each([
   for (const options of [{}, { grid: 50 }]) expect(() => solve(model, options)).toThrow(message);
 });
 
-test("the equations that are offered for a second-grade fluid give its flow", () => {
-  const text = "space y in 0 .. inf; t = 0 .. 1; k = 0.5; a = 0.4; u(0, t) = 1; u(inf, t) = 0; u(y, 0) = 0";
-  expect(() => parseModel(`${text}; u' = u_yy + k*D^a u_yy`)).toThrow('"D^(1 - a) u = k*u_xx + p" with "D^a p = u_xx"');
-  const solution = solve(parseModel(`${text}; D^(1 - a) u = k*u_yy + p; D^a p = u_yy; p(y, 0) = 0`), { times: [1] });
-  // Talbot's inverse of exp(−y·√(s/(1 + k·s^a)))/s.
-  expect(solution.get("u(0.7)")[0]).toBeCloseTo(0.6612406663, 6);
+describe("a plate starts to move under a fluid with memory", () => {
+  const PLATE = "space y in 0 .. inf; t = 0 .. 1; k = 0.5; u(0, t) = 1; u(inf, t) = 0";
+  const OFFERED = "u = p + k*integral(u_yy, 1 - a); p' = u_yy; p(y, 0) = 0";
+
+  test("a derivative in both time and space is refused, with the equations to write", () =>
+    expect(() => parseModel(`${PLATE}; a = 0.4; u(y, 0) = 0; u' = u_yy + k*D^a u_yy`)).toThrow(
+      `"u = p + k*integral(u_xx, 1 - a)" with "p' = u_xx"`,
+    ));
+
+  // Talbot's inverses of exp(−0.7·√q)/s.
+  test.each([
+    ["s/(1 + k·s^0.4)", `a = 0.4; ${OFFERED}`, 0.6612406663],
+    ["s/(1 + k·s)", `a = 1; ${OFFERED}`, 0.608964357],
+    ["s^0.4/(1 + k·s^0.4)", "u = p + k*u_yy; D^0.4 p = u_yy; p(y, 0) = 0", 0.5873386425],
+    [
+      "s·(1 + 2s^0.3)/(1 + k·s^0.6)",
+      "D^0.4 u + 2*D^0.7 u = p + k*u_yy; D^0.6 p = u_yy; u(y, 0) = p(y, 0) = 0",
+      0.4718500362,
+    ],
+  ])("q = %s", (_, text, speed) => {
+    const solution = solve(parseModel(`${PLATE}; ${text}`), { times: [1] });
+    expect(solution.get("u(0.7)")[0]).toBeCloseTo(speed, 7);
+    expect(solution.stats.steps).toBeLessThan(300);
+  });
+});
+
+test("a field without a derivative in time is resolved at the start too, and no event sets it", () => {
+  const text = `${HELD}; u = if(t < 0.01, 1e-4, 1)*u_xx + 1`;
+  expect(solve(parseModel(text), { times: [0, 1] }).get("u(0.01)")[0]).toBeCloseTo(1 - exp(-1), 6);
+  expect(() => parseModel(`${SINE}; u = u_xx`)).toThrow("u has an initial value, but no derivative in time");
+  expect(() => parseModel(`${text}; at 0.5: u = 0`)).toThrow("u has no derivative in time");
+  expect(() => parseModel(`${SINE}; w = 2*w + u; u' = u_xx + w`)).toThrow("w is defined in terms of itself");
 });
 
 test("the early steps of a sudden start are resolved where they are asked for, and otherwise left out", () => {
