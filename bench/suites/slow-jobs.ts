@@ -1,9 +1,10 @@
 // Jobs that take seconds, and warm solves, with their targets against release 2.
-import { pathToFileURL } from "node:url";
+import { models } from "fracsolve";
 import { BUILDS, CURRENT, EARLIER, RELEASE_2, speedUp } from "../builds.js";
 import { type JobName, timeJob } from "../jobs.js";
-import { type Cell, formatTime, measure, printTable, verdict } from "../measure.js";
-import { median } from "../probe.js";
+import { type Cell, formatTime, inTurns, printTable, verdict } from "../measure.js";
+import { median, probe } from "../probe.js";
+import type { SolveFigures, SolveQuestion } from "../probes/solve.js";
 
 const JOBS: readonly [JobName, string, size: number, target: number][] = [
   ["dailyForcing", "A fit with a year of daily rates", 364, 15],
@@ -38,12 +39,20 @@ const rows = JOBS.map(([name, label, size, target]) => {
   );
   return row(label, [median([first, ...later]), before], target);
 });
-const libraries: typeof import("fracsolve")[] = await Promise.all(
-  BUILDS.map(({ dist }) => import(pathToFileURL(`${dist}/index.js`).href)),
-);
 for (const [name, target] of WARM) {
-  const solves = Object.fromEntries(libraries.map(({ models, solve }, k) => [k, () => solve(models[name])]));
-  rows.push(row(`Warm ${name}`, Object.values(await measure(solves, { seconds: 1.5 })), target));
+  const question = { source: models[name].source ?? "", options: {}, warmSeconds: 4 };
+  const solves = BUILDS.map(
+    ({ dist }) =>
+      () =>
+        probe<SolveFigures>("solve", { ...question, dist } satisfies SolveQuestion),
+  );
+  rows.push(
+    row(
+      `Warm ${name}`,
+      inTurns(3, solves).map(({ warm }) => warm),
+      target,
+    ),
+  );
 }
 printTable("Slow jobs", ["Job", ...BUILDS.map(({ name }) => name), ...(BUILDS.length > 1 ? ["Speed-up"] : [])], rows);
 
