@@ -50,7 +50,9 @@ function isDrawn(point: Point | undefined): boolean {
 }
 
 function pointsOf({ x, y }: Pick<Series, "x" | "y">, frame: Frame): Point[] {
-  return Array.from({ length: x.length }, (_, k) => [drawable(x[k], frame.x), drawable(y[k], frame.y)]);
+  const points: Point[] = [];
+  for (let k = 0; k < x.length; k++) points.push([drawable(x[k], frame.x), drawable(y[k], frame.y)]);
+  return points;
 }
 
 export function rises(x: Series["x"]): boolean {
@@ -93,7 +95,9 @@ const inView = (share: number): number => clamp(share, 0, 1);
 function extentOf(data: readonly Point[]): { length: number; height: number; turnsBack: boolean } {
   let [length, turnsBack] = [0, false];
   for (let k = 1; k < data.length; k++) {
-    length += Math.hypot(inView(data[k][0]) - inView(data[k - 1][0]), inView(data[k][1]) - inView(data[k - 1][1])) || 0;
+    const across = inView(data[k][0]) - inView(data[k - 1][0]);
+    const up = inView(data[k][1]) - inView(data[k - 1][1]);
+    length += Math.sqrt(across * across + up * up) || 0;
     turnsBack ||= data[k][0] < data[k - 1][0];
   }
   const [low, high] = boundsOf(data.map(([, y]) => y));

@@ -1,11 +1,13 @@
 // Draws all but text straight into a PDF. Parsing the paths of a thousand curves out of an SVG takes seconds.
 import type { Box, Fill, Point, Shape, Stroke, Text } from "../layout/drawing.js";
-import { tenths } from "./svg.js";
 
 type Document = PDFKit.PDFDocument;
 
+/** Paths are in tenths of a pixel, since whole numbers are quicker to print and shorter. */
+const FINE = 10;
+
 function pathThrough(points: readonly Point[]): string {
-  return points.map(([x, y], k) => `${tenths(x)} ${tenths(y)} ${k === 0 ? "m" : "l"}`).join("\n");
+  return points.map(([x, y], k) => `${Math.round(FINE * x)} ${Math.round(FINE * y)} ${k === 0 ? "m" : "l"}`).join("\n");
 }
 
 function addBox(document: Document, { left, top, width, height }: Box): Document {
@@ -17,17 +19,24 @@ function setFill(document: Document, { color, opacity = 1 }: Fill): Document {
 }
 
 function setStroke(document: Document, { color, width, dash, round, opacity }: Stroke): Document {
-  document.strokeColor(color, opacity).lineWidth(width).miterLimit(4);
+  document
+    .strokeColor(color, opacity)
+    .lineWidth(FINE * width)
+    .miterLimit(4);
   if (round) document.lineJoin("round").lineCap(dash ? "butt" : "round");
-  return dash ? document.addContent(`[${dash.join(" ")}] 0 d`) : document;
+  return dash ? document.addContent(`[${dash.map((length) => FINE * length).join(" ")}] 0 d`) : document;
 }
 
 function paint(document: Document, shape: Exclude<Shape, Text>): Document {
   switch (shape.kind) {
     case "lines":
-      return setStroke(document, shape.stroke).addContent(shape.lines.map(pathThrough).join("\n")).stroke();
+      return setStroke(document.scale(1 / FINE), shape.stroke)
+        .addContent(shape.lines.map(pathThrough).join("\n"))
+        .stroke();
     case "polygon":
-      return setFill(document, shape.fill).addContent(pathThrough(shape.corners)).fill();
+      return setFill(document.scale(1 / FINE), shape.fill)
+        .addContent(pathThrough(shape.corners))
+        .fill();
     case "rectangle":
       return addBox(setFill(document, shape.fill), shape.box).fill();
     case "circle":

@@ -38,7 +38,8 @@ const SAMPLES = 1024;
 /** The samples from one node of an adaptive step to the next: such a step may hold a whole peak. */
 const SAMPLES_PER_NODE = 4;
 const SAMPLES_PER_DECADE = 64;
-const BATCH_VALUES = 8192;
+/** A batch visits the memory of every curve, so it has so many rows unless the states are very many. */
+const [BATCH_ROWS, BATCH_VALUES] = [256, 2 ** 16];
 /** A derived quantity may swing within a step. It gets so many times the samples, at uneven times that cannot alias. */
 const DERIVED_DENSITY = 8;
 const GOLDEN_RATIO = 0.618034;
@@ -84,7 +85,7 @@ export class Sketch {
     this.envelopes = this.names.map(() => new Envelope(binsFor(this.names.length)));
     this.traces = pairs.map(({ length }) => new Trace(length));
     this.evaluate = run.problem.quantities(columns, run.slidingSteps);
-    this.batch = emptyNodes(Math.ceil(BATCH_VALUES / states.length), states.length);
+    this.batch = emptyNodes(Math.min(BATCH_ROWS, Math.ceil(BATCH_VALUES / states.length)), states.length);
     this.values = new Float64Array(this.batch.t.length * columns.length);
   }
 
