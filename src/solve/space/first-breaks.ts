@@ -13,6 +13,10 @@ const SAMPLES = [1024, 256];
 const LINES = 48;
 /** A piece is halved at most so often for a formula's sake. What remains is singular, and the solves judge it. */
 const MOST_HALVINGS = 10;
+/** An infinite piece is sampled at distances that grow by these factors, up to 2^17 times the finite length. */
+const [GROWTHS, MOST_DOUBLINGS] = [[1.005, 1.05], 17];
+/** So many breaks show a formula that never settles, such as cos x on the whole line. */
+const ENDLESS_BREAKS = 64;
 /** Formulas that depend on time are sampled at these shares of the span. */
 const MOMENTS = [0, 0.13, 0.47, 1];
 
@@ -78,8 +82,17 @@ function kinksAlong(axis: number, coordinate: Coordinate, { profiles }: Space, s
 /** The pieces of one axis on which a formula is further than `share` of its size from its interpolant. */
 function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: number, share: number): Set<number> {
   const own = axes[axis];
-  const samples = samplesOf(own, SAMPLES[axes.length - 1]);
-  const weights = placesOf(own, SAMPLES[axes.length - 1]).map((place) => own.lagrange.evaluate(place));
+  const weighed = (place: number) => ({ place, row: own.lagrange.evaluate(place) });
+  const even = placesOf(own, SAMPLES[axes.length - 1]).map(weighed);
+  const growth = GROWTHS[axes.length - 1];
+  const far = (side: number) =>
+    Array.from({ length: (MOST_DOUBLINGS * Math.LN2) / Math.log(growth) }, (_, k) =>
+      weighed(side * (1 - 2 / (1 + growth ** k))),
+    );
+  const samples = own.breaks.slice(1).flatMap((to, piece) => {
+    const places = to - own.breaks[piece] < Infinity ? even : [...even, ...far(to === Infinity ? 1 : -1)];
+    return places.map(({ place, row }) => ({ x: own.positionOf(piece, place), piece, row }));
+  });
   const gaps = new Float64Array(own.count);
   let size = 0;
   for (const [t, ...point] of combinations([
@@ -88,12 +101,12 @@ function unseen(formula: Formula, times: number[], axes: GaussPieces[], axis: nu
   ])) {
     const at = (x: number): number => formula(t, point.fill(x, axis, axis + 1));
     const values = own.nodes.map(({ x }) => at(x));
-    for (const [k, x] of samples.entries()) {
+    for (const { x, piece, row } of samples) {
       const value = at(x);
-      const [piece, row] = [Math.floor(k / weights.length), weights[k % weights.length]];
       let rest = value;
       for (let j = 0; j < row.length; j++) rest -= row[j] * values[piece * row.length + j];
       const gap = Math.abs(rest);
+      if (!Number.isFinite(value)) continue;
       if (gap > gaps[piece]) gaps[piece] = gap;
       if (Math.abs(value) > size) size = Math.abs(value);
     }
@@ -115,13 +128,19 @@ export function firstBreaks(
   const formulas = space.profiles.map(
     (node) => [compile(node, symbolic), node.onTime ? moments : [problem.start]] as const,
   );
-  for (let round = 0; round < MOST_HALVINGS; round++) {
+  for (let round = 0, last = MOST_HALVINGS; round < last; round++) {
     const axes = coordinates.map((coordinate, k) => new GaussPieces(coordinate, breaks[k], points));
     const finer = axes.map((axis, k) => {
       const found = formulas.map(([formula, times]) => unseen(formula, [...times], axes, k, share));
       return split(axis, (piece) => found.some((pieces) => pieces.has(piece)));
     });
     if (finer.flat().length === breaks.flat().length || !fits(finer)) break;
+    // What an infinite piece gives up has all its halvings still to come.
+    const hasGrown = axes.some(
+      (axis, k) => new GaussPieces(coordinates[k], finer[k], 1).finiteLength > axis.finiteLength,
+    );
+    if (hasGrown && round < MOST_DOUBLINGS) last = round + MOST_HALVINGS;
+    if (round >= MOST_HALVINGS && finer.flat().length > ENDLESS_BREAKS) break;
     breaks = finer;
   }
   return breaks;

@@ -13,7 +13,7 @@ import { ModelError, OptionError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { brief, formatError } from "../../support/rounding.js";
 import { type Expr, reachable } from "../../symbolic/graph.js";
-import { isSmoothInState } from "../../symbolic/smoothness.js";
+import { isSmoothInState, jumpsInState } from "../../symbolic/smoothness.js";
 import { hasError, VISIBLE } from "../check/limits.js";
 import { option, type SolveOptions } from "../options.js";
 import { evenTimes, type Schedule, type Settings } from "../settings.js";
@@ -26,14 +26,14 @@ import { gapsOf, type Shift, Trial } from "./trial.js";
 const MOST_PIECES = [256, 48];
 /** On so many pieces, a field that gets no smoother as they are halved has a jump. */
 const HOPELESS_PIECES = [64, 16];
-/** No piece is shorter than this share of all the finite ones. */
-const SHORTEST = 1e-7;
+/** No piece is shorter than this share of the space or, in an infinite one, of its distance from 0 or a least scale. */
+const [SHORTEST, SMALLEST_SCALE] = [1e-7, 1e-5];
 /** A halving that gains less than this factor has met a singularity. */
 const SLOW = 30;
 /** Where a piece at a singular end is split, between its middle and that end. */
 const GRADED = 0.6;
-/** Fields as smooth as this gain nothing from further pieces, which are tried only so many times. */
-const [ROUNDED, MOST_FUTILE] = [1e-11, 2];
+/** Once the fields are as smooth as this, the error must halve within so many further rounds. */
+const [ROUNDED, MOST_FUTILE] = [1e-11, 3];
 /** The last coefficients of a field overstate its error by about this factor. */
 const OVERSTATED = 30;
 /** The cells of a model with `random()` that gives none. */
@@ -57,7 +57,7 @@ export interface Resolved {
   /** From when on the pieces resolve the layer that a start or a jump leaves. */
   readonly resolvedAfter?: (change: number) => number;
   /** Where the tolerance cannot be met: up to which time it is, and why the run must end there. */
-  readonly shortfall?: { readonly until: number; readonly failure: StepFailure };
+  readonly shortfall?: { readonly until: number; readonly error: number; readonly failure: StepFailure };
 }
 
 const worstOf = (roughness: readonly Float64Array[]): number => Math.max(...roughness.flatMap((each) => [...each]));
@@ -208,11 +208,16 @@ class Resolver {
     for (const bound of [Infinity, 4, 1.1].map((factor) => Math.max(least, worstOf(roughness) / factor))) {
       const breaks = (axes as GaussPieces[]).map((axis, k) => {
         const widthOf = (piece: number): number => axis.breaks[piece + 1] - axis.breaks[piece];
+        const { from, to } = axis.coordinate;
+        const lengthAt = (piece: number): number =>
+          to - from < Infinity
+            ? to - from
+            : Math.max(SMALLEST_SCALE, Math.min(...axis.breaks.slice(piece, piece + 2).map(Math.abs)));
         // A corner is singular, so pieces shrink faster towards it.
         const isGraded = isSlow && axes.length > 1 && !axis.coordinate.periodic;
         return split(
           axis,
-          (piece) => roughness[k][piece] >= bound && widthOf(piece) > SHORTEST * axis.finiteLength,
+          (piece) => roughness[k][piece] >= bound && widthOf(piece) > SHORTEST * lengthAt(piece),
           (piece) =>
             isGraded && widthOf(piece) < Infinity
               ? GRADED * (Number(piece === axis.count - 1) - Number(piece === 0))
@@ -236,7 +241,7 @@ class Resolver {
     // The first row is read from the Gauss points alone, which is two degrees less.
     let breaks = firstBreaks(problem, points - 2, tolerance / 3, this.fits);
     let jumps: number[] | undefined;
-    for (let before = Infinity, futile = 0; ; ) {
+    for (let before = Infinity, least = Infinity, futile = 0; ; ) {
       const fine = trial(breaks, points, this.checkTimes(jumps));
       if (this.options.signal?.aborted) return { problem: fine.problem };
       // Only a solve tells when the jumps are.
@@ -254,7 +259,9 @@ class Resolver {
         if (!resolved.shortfall || isHopeless) return resolved;
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
-        if (worstOf(toTheEnd) < ROUNDED && fine.failedAt === undefined && ++futile > MOST_FUTILE) return resolved;
+        const { error } = resolved.shortfall;
+        if (error < least / 2) [least, futile] = [error, 0];
+        else if (worstOf(toTheEnd) < ROUNDED && fine.failedAt === undefined && ++futile > MOST_FUTILE) return resolved;
         // An integral weighs an infinite piece far above its roughness.
         for (const [k, each] of this.space.integrals.length > 0 ? toTheEnd.entries() : [])
           for (const piece of [0, each.length - 1])
@@ -276,6 +283,12 @@ class Resolver {
       ),
     ) as Expr;
     return mesh.fields.includes(name) && !reachable([node]).every(isSmoothInState);
+  }
+
+  /** Such an integral has a switch at each Gauss point. It moves in steps, so two resolutions may agree by chance. */
+  private integratesJump(name: string): boolean {
+    const node = this.space.integrals.includes(name) && this.problem.symbolic?.stated.derived.get(name);
+    return !!node && reachable([node]).filter(jumpsInState).length >= Math.min(...GAUSS_POINTS);
   }
 
   /** Out to infinity, a shift by the field's size would excuse any error in an integral, and a fading one in a moment. */
@@ -302,7 +315,9 @@ class Resolver {
     for (const [row, time] of times.entries())
       if (moved.some((jump) => time > jump && time < jump + soon))
         for (const each of gaps.values()) each.fill(0, row, row + 1);
-    const rough = derived.filter((name) => gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name));
+    const rough = derived.filter(
+      (name) => this.integratesJump(name) || (gaps.get(name)?.some((gap) => gap > tolerance) && this.isRough(name)),
+    );
     for (const name of rough) gaps.delete(name);
     // Where the initial values kink or disagree with a condition, the first steps have a layer that no pieces resolve.
     const hasLayer = fine.misfit() > OVERSTATED * tolerance;
@@ -332,18 +347,18 @@ class Resolver {
     return {
       problem,
       resolvedAfter,
-      shortfall: { until, failure: new StepFailure("inaccurate", worst, cause, remedy) },
+      shortfall: { until, error, failure: new StepFailure("inaccurate", worst, cause, remedy) },
     };
   }
 }
 
 function refusing(fields: readonly string[], quantities: Problem["quantities"]): Problem["quantities"] {
   return (names, slidingSteps) => {
-    const asked = fields.find((field) => names.some((name) => name.startsWith(`${field}(`)));
+    const asked = fields.find((field) => names.some((name) => name === field || name.startsWith(`${field}(`)));
     if (!asked) return quantities(names, slidingSteps);
     const fix = say`Work it out from the states, define it at a point, or choose ${option("grid")}.`;
     throw new OptionError(
-      say`${asked} has a kink or a jump that moves, so it cannot be given between the nodes. ${fix}`,
+      say`${asked} has a kink or a jump that moves, so its values between the nodes are not known. ${fix}`,
     );
   };
 }

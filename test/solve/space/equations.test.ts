@@ -326,8 +326,11 @@ test("the row after the jump at the start is resolved", () => {
 });
 
 test("a derived field with a moving jump is refused, and spoils nothing else", () => {
-  const solution = solve(parseModel(`${SINE}; u' = u_xx/pi^2; hot = u > 0.5`), { times: [0.25] });
+  const solution = solve(parseModel(`${SINE}; u' = u_xx/pi^2; hot = u > 0.5; width = integral(hot for x in 0 .. 1)`), {
+    times: [0.25],
+  });
   expect(solution.get("u(0.5)")[0]).toBeCloseTo(exp(-0.25), 7);
+  expect(() => solution.get("width")).toThrow(/width has a kink or a jump that moves/);
   expect(() => solution.field("hot")).toThrow(/hot has a kink or a jump that moves/);
 });
 
@@ -410,4 +413,16 @@ test("a source in a corner is resolved on few pieces", () => {
   // The double sine series of the unit square, of which this is a quarter.
   expect(solution.get("u(0.5, 0.5)")[0]).toBeCloseTo(0.0718059799, 8);
   expect(solution.stats.unknowns).toBeLessThan(1500);
+});
+
+test("a pulse far out on the whole line is not missed", () => {
+  const model = parseModel(`space x in -inf .. inf; t = 0 .. 1; u' = u_xx; u(-inf, t) = u(inf, t) = 0
+    u(x, 0) = exp(-(x + 500)^2)`);
+  expect(solve(model, { times: [1] }).get("u(-500)")[0]).toBeCloseTo(1 / sqrt(5), 7);
+});
+
+test("a layer of micrometres on a half line in metres has its uptake", () => {
+  const model = parseModel(`space x in 0 .. inf; t = 0 .. 3600; u' = 1e-14*u_xx; u(0, t) = 1; u(inf, t) = u(x, 0) = 0
+    uptake = integral(u for x in 0 .. inf)`);
+  expect(solve(model, { times: [3600] }).get("uptake")[0] / sqrt((4e-14 * 3600) / PI)).toBeCloseTo(1, 6);
 });
