@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { type FitOptions, type FitResult, fit, models, parseModel, readData } from "fracsolve";
-import { BUILDS, type Build, speedUp } from "../builds.js";
+import { type Build, CURRENT, EARLIER, speedUp } from "../builds.js";
 import { type Cell, formatTime, inTurns, measure, printTable, timeOnce, verdict } from "../measure.js";
 
 const caseFile = (name: string) => readFileSync(new URL(`../../test/cases/data/${name}`, import.meta.url));
@@ -43,17 +43,23 @@ printTable(
   rows,
 );
 
-async function lockdown({ dist }: Build): Promise<() => FitResult> {
+async function lockdown({ dist }: Build, options: Partial<FitOptions>): Promise<() => FitResult> {
   const library: typeof import("fracsolve") = await import(pathToFileURL(`${dist}/index.js`).href);
   const model = library.parseModel(caseFile("lockdown.fde"));
   const data = library.readData(caseFile("lockdown.csv"), { columns: ["cases", "deaths"] });
   const rates = { gamma: [0.05, 1], b0: [0.1, 3], b1: [0.01, 1], kd: true } as const;
   const free = { ...rates, tl: [5, 60], rho: [0.01, 1], ifr: true, "I(0)": true } as const;
   const observe = { "increase(C)": "cases", "increase(M)": "deaths" };
-  return () => library.fit(model, data, { free, observe, likelihood: "poisson" });
+  return () => library.fit(model, data, { free, observe, likelihood: "poisson", ...options });
 }
 
-const runs = await Promise.all(BUILDS.map(lockdown));
+// By default this fit needs profiles. Earlier releases traced none, so the last rows compare like with like.
+const fits: { build: Build; options: Partial<FitOptions> }[] = [
+  { build: CURRENT, options: {} },
+  { build: CURRENT, options: { intervals: "wald" } },
+  ...(EARLIER ? [{ build: EARLIER, options: {} }] : []),
+];
+const runs = await Promise.all(fits.map(({ build, options }) => lockdown(build, options)));
 const results = runs.map((run) => run());
 const times = inTurns(
   3,
@@ -61,11 +67,18 @@ const times = inTurns(
 );
 printTable(
   "Fitting the eight parameters of a lockdown",
-  ["Build", "AIC", "Solves", "Time", "Over this tree"],
-  BUILDS.map(({ name }, k) => {
+  ["Build", "Intervals", "AIC", "Solves", "Time", "Over this tree's wald"],
+  fits.map(({ build: { name } }, k) => {
     const { seconds } = times[k];
-    const ratio = k === 0 ? "" : speedUp(seconds / times[0].seconds, { atLeast: 2 });
-    return [name, results[k].aic.toFixed(2), results[k].stats.solves, formatTime(seconds), ratio];
+    const ratio = k === 1 ? "" : speedUp(seconds / times[1].seconds, k > 1 ? { atLeast: 2 } : undefined);
+    return [
+      name,
+      results[k].intervals ?? "wald",
+      results[k].aic.toFixed(2),
+      results[k].stats.solves,
+      formatTime(seconds),
+      ratio,
+    ];
   }),
 );
 
