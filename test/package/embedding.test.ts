@@ -183,7 +183,7 @@ describe("what gets loaded", () => {
     expect(built).toContain("// src/solve/solve.ts");
     const folders = new Set(built.match(/(?<=^\/\/ )(src\/[\w-]+|node_modules\/(@[^/]+\/)?[^/]+)/gm));
     const solving = "support numerics symbolic operators problem language kernels history methods solve".split(" ");
-    const packages = ["@assemblyscript/loader", "@exodus/bytes"];
+    const packages = ["@exodus/bytes"];
     const allowed = [...solving.map((name) => `src/${name}`), ...packages.map((name) => `node_modules/${name}`)];
     expect([...folders].filter((name) => !allowed.includes(name))).toEqual([]);
     expect(built).not.toMatch(/^\/\/ src\/(language\/advice|support\/files|symbolic\/latex)/m);
@@ -263,7 +263,7 @@ describe("the package", () => {
 
   test("carries the licence of each library that is bundled into it", () => {
     const notices = (folder) => readFileSync(join(ROOT, folder, "licenses.txt"), "utf8");
-    for (const name of ["@assemblyscript/loader", "@exodus/bytes", "ml-matrix", "papaparse"]) {
+    for (const name of ["@exodus/bytes", "ml-matrix", "papaparse"]) {
       expect(MANIFEST.dependencies).not.toHaveProperty([name]);
       expect(notices("dist")).toMatch(new RegExp(`^${name} \\d`, "m"));
     }

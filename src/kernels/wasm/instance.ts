@@ -1,4 +1,3 @@
-import { instantiateSync } from "@assemblyscript/loader";
 import { say } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
 import type { Counter, Key, Lease } from "../backend.js";
@@ -68,12 +67,8 @@ function decode(hex: string): Uint8Array<ArrayBuffer> {
 function instantiate(pages: number): Kernels {
   compiled ??= new WebAssembly.Module(decode(WASM_HEX));
   const memory = new WebAssembly.Memory({ initial: pages });
-  // The loader's own `exports` wraps each function; the instance's are called directly.
-  return instantiateSync(compiled, {
-    env: { memory },
-    weights: { pow: Math.pow },
-    random: { log: Math.log },
-  }).instance.exports as Kernels;
+  const imports = { env: { memory }, weights: { pow: Math.pow }, random: { log: Math.log } };
+  return new WebAssembly.Instance(compiled, imports).exports as Kernels;
 }
 
 function hasAddresses(): boolean {
