@@ -116,7 +116,7 @@ function sampledRange(rangeOver: (time: Interval) => Interval, width: number): (
 }
 
 /** The smooth operations that can turn a slow change into a sharp one. */
-const PULSE_FUNCTIONS: readonly Expr["op"][] = ["exp", "tanh", "atan", "cosh", "sinh", "pow", "div"];
+export const PULSE_FUNCTIONS: readonly Expr["op"][] = ["exp", "tanh", "atan", "cosh", "sinh", "pow", "div"];
 
 const pulseCandidates = new WeakMap<readonly Expr[], Expr[]>();
 

@@ -426,3 +426,24 @@ test("a layer of micrometres on a half line in metres has its uptake", () => {
     uptake = integral(u for x in 0 .. inf)`);
   expect(solve(model, { times: [3600] }).get("uptake")[0] / sqrt((4e-14 * 3600) / PI)).toBeCloseTo(1, 6);
 });
+
+describe("a narrow pulse between insulated ends", () => {
+  const massOf = (start, source = "0") =>
+    solve(
+      parseModel(`${LINE}; u' = u_xx + ${source}; u_x(0, t) = 0; u_x(1, t) = 0; u(x, 0) = ${start}
+        mass = integral(u for x in 0 .. 1)`),
+      { times: [1] },
+    ).get("mass")[0];
+
+  test.each([
+    ["1 + exp(-((x - 0.3)/1e-5)^2)/1e-5", "0", 1 + sqrt(PI)],
+    ["1 + exp(-x/1e-6)/1e-6", "0", 2],
+    ["1", "1e5/cosh((x - 0.71)/1e-5)^2", 3],
+  ])("keeps its mass, from %s with the source %s", (start, source, mass) => {
+    expect(massOf(start, source) / mass).toBeCloseTo(1, 5);
+  });
+
+  test("is refused where it cannot be resolved", () => {
+    expect(() => massOf("1 + exp(-((x - 0.3)/1e-9)^2)/1e-9")).toThrow(/a pulse at x = 0.3 is too narrow/);
+  });
+});
