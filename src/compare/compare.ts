@@ -2,6 +2,7 @@ import { BACKEND_NAMES } from "../kernels/backend.js";
 import { METHOD_NAMES, METHODS, type MethodName } from "../methods/table.js";
 import { type Model, type Params, parameterName, resized } from "../problem/model.js";
 import { BINDING_OPTIONS } from "../problem/options.js";
+import { unrolledIfSmall } from "../problem/problem.js";
 import { checkServed } from "../problem/served.js";
 import { problemFor } from "../solve/settings.js";
 import { type Diagnostic, say, textsOf } from "../support/diagnostics.js";
@@ -49,7 +50,7 @@ function casesOf({ model, name, exact }: Subject, options: CompareOptions): Case
   }
   return choices.map((params) => {
     const overrides = { ...pickOptions(BINDING_OPTIONS, options), params: { ...options.params, ...params } };
-    const problem = problemFor(model, overrides);
+    const problem = unrolledIfSmall(problemFor(model, overrides));
     checkServed("compare", problem);
     return {
       model,

@@ -26,11 +26,12 @@ const IN_LOOPS: readonly Feature[] = [
   "thresholds",
 ];
 
+const isSmall = ({ states, terms }: Size): boolean => states <= UNROLLED.states && terms <= UNROLLED.terms;
+
 /** The text with every element written out, in place of loops that ended in `error`. Throws if that is too large. */
 function unroll(source: string, size: Size, error?: unknown): EquationBinder {
   if (error && !(error instanceof ModelError || error instanceof NeedsUnrolling)) throw error;
-  if (size.states <= UNROLLED.states && size.terms <= UNROLLED.terms)
-    return new EquationBinder(assemble(source), source);
+  if (isSmall(size)) return new EquationBinder(assemble(source), source);
   if (error instanceof ModelError && error.kind !== "circular") throw error;
   const unit = size.states > UNROLLED.states ? "states" : "terms";
   const cause = error instanceof NeedsUnrolling ? error.cause : "elements that are defined by one another";
@@ -90,7 +91,7 @@ class LoopBinder implements Binder {
       get: (_, key: keyof Symbolic) => (key === "operator" ? symbolic : (unrolled().symbolic as Symbolic))[key],
     });
     const highest = symbolic.equations.states.flatMap(({ node }) => problem.highest[node.value] ?? []);
-    return { ...problem, symbolic: lazy, loops: { symbolic, highest, unrolled } };
+    return { ...problem, symbolic: lazy, loops: { symbolic, highest, isSmall: isSmall(this.size), unrolled } };
   }
 }
 

@@ -110,6 +110,8 @@ export const FINEST_TOLERANCE = 1e-14;
 
 interface Common extends Server {
   readonly interpolant: Interpolant;
+  /** Whether it needs a formula for each state, so that loops must be written out. */
+  readonly readsFormulas?: boolean;
   /** Whether its stepper's `entriesOf` is complete, as Lyapunov exponents need. */
   readonly rescalable?: true;
   /** The order of convergence for a Caputo order up to 1, where the solution starts like t^alpha. */

@@ -147,11 +147,16 @@ export interface Loops {
   /** The expressions with a node for each range, and the highest order of each slice of states. */
   readonly symbolic: Symbolic;
   readonly highest: readonly number[];
+  /** Whether it is small enough to be written out. */
+  readonly isSmall: boolean;
   unrolled(): Problem;
 }
 
-/** The problem whose hidden states are those of its `symbolic`. */
+/** The problem whose hidden states and past values are in the order of its `symbolic`. In loops they have another. */
 export const unrolled = (problem: Problem): Problem => problem.loops?.unrolled() ?? problem;
+
+/** For a job that may come to need each element. It then has one order throughout, as a larger model is refused. */
+export const unrolledIfSmall = (problem: Problem): Problem => (problem.loops?.isSmall ? unrolled(problem) : problem);
 
 /**
  * A model with every number filled in: D^orders[i] yᵢ = rhsᵢ(t, y, past values) from `start` to `end`, with jumps at

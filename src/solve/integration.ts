@@ -9,6 +9,7 @@ import { METHODS } from "../methods/table.js";
 import type { FiredEvent, Problem, SlidingStep } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
 import type { Diagnostic } from "../support/diagnostics.js";
+import { OptionError } from "../support/errors.js";
 import type { Settings } from "./settings.js";
 
 /** One pass of a method over a problem. A run that is checked makes several, and its output is from the one it trusts. */
@@ -35,6 +36,10 @@ export class Integration {
   ) {
     const method = METHODS[settings.method];
     this.settings = saved ? { ...settings, tolerances: saved.value("tolerances", settings.tolerances) } : settings;
+    if (saved && Boolean(saved.value("loops", false)) !== Boolean(problem.loops))
+      throw new OptionError(
+        "the saved run cannot go on to this end, where the model's ranges are solved in another way.",
+      );
     if (saved) this.persistRecords(saved);
     try {
       const context = this.context(saved?.has("stepper") ? saved.within("stepper") : undefined);
@@ -52,6 +57,7 @@ export class Integration {
   /** Saves it. One whose method could not start has nothing but its records. */
   persist(archive: Archive): void {
     archive.value("tolerances", this.settings.tolerances);
+    archive.value("loops", Boolean(this.problem.loops));
     this.persistRecords(archive);
     this.stepper?.persist(archive.within("stepper"));
   }

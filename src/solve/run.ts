@@ -5,7 +5,7 @@ import { type Method, type Nodes, StepFailure, type Stepper } from "../methods/m
 import type { Counters } from "../methods/stage-system.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../problem/model.js";
-import { checkEventCount, type FiredEvent, type Problem, type SlidingStep } from "../problem/problem.js";
+import { checkEventCount, type FiredEvent, type Problem, type SlidingStep, unrolled } from "../problem/problem.js";
 import type { Archive } from "../support/archive.js";
 import { announce, type Diagnostic, spell, type Warn } from "../support/diagnostics.js";
 import { pickOptions } from "../support/options.js";
@@ -43,8 +43,9 @@ const NUMERICAL_OPTIONS = { ...SOLVER_OPTIONS, ...PATH_OPTIONS, ...RESOLUTION_OP
 
 /** Solves one problem and checks the answer, and owns all that changes meanwhile. Its stepping loop drives every method. */
 export class Run {
-  /** In space, it has the resolution that was chosen. */
+  /** In space, it has the resolution that was chosen. Its loops are written out if the method needs that. */
   readonly problem: Problem;
+  private readonly posed: Problem;
   private readonly resolved: Resolved;
   readonly settings: Settings;
   readonly method: Method;
@@ -74,14 +75,16 @@ export class Run {
 
   /** `problem` has its values already, so `params`, `tEnd` and `operator` are not read. */
   constructor(
-    private readonly posed: Problem,
+    given: Problem,
     readonly options: SolveOptions,
     /** With noise, the default steps are enough for an ensemble of so many paths. */
     paths = 1,
     overrides?: Partial<Settings>,
   ) {
-    checkEventCount(posed);
-    const settings = { ...resolveSettings(posed, options), ...overrides };
+    checkEventCount(given);
+    const settings = { ...resolveSettings(given, options), ...overrides };
+    const posed = METHODS[settings.method].readsFormulas ? unrolled(given) : given;
+    this.posed = posed;
     ({ backend: this.backend, fallback: this.fallback } = selectBackend(options.backend));
     const steps =
       settings.steps ?? (posed.noise && stepsForNoise(posed, settings, this.backend, paths, options.signal));

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { mittagLeffler, parseModel, solve, sweep } from "../../src/index.js";
+import { createStepper, mittagLeffler, parseModel, solve, sweep } from "../../src/index.js";
 import { bindModel } from "../../src/problem/model.js";
 import { unrolled } from "../../src/problem/problem.js";
 import { Run } from "../../src/solve/run.js";
@@ -154,6 +154,19 @@ test("nsfd reads each delayed array of a loop in its own place", () => {
   const text = `${RING} D^1 y[i] = 2*y[i](t - 5) + y[mod(i, n) + 1](t - 3) for i in 1..n`;
   const run = solve(parseModel(text), { method: "nsfd", steps: 10 });
   expect(run.get("y[100]").at(-1)).toBeCloseTo(4 / 3 + 2 * (8 / 3 + 1 + 101 / 300), 10);
+});
+
+test("nsfd gives each delayed derived element its own past", () => {
+  const text = `n = 2000; t = 0 .. 1; D^1 y[i] = -y[i] for i in 1..n; y[i](0) = i for i in 1..n
+    lag[i] = y[n + 1 - i](t - 2) for i in 1..n`;
+  expect(solve(parseModel(text), { method: "nsfd", steps: 5 }).get("lag[1]").at(-1)).toBe(2000);
+});
+
+test("a stepper keeps its past when one element is set", () => {
+  const model = parseModel(`n = 2000; t = 0 .. 1; w[i] = 0 for i in 1..n; y[i](0) = i for i in 1..n
+    D^1 y[i] = w[i] + y[mod(i, n) + 1](t - 1) for i in 1..n`);
+  // By the method of steps, y₁(2) = 1 + 2 + (2 + 3/2).
+  expect(createStepper(model).advanceTo(1).set({ "w[7]": 1 }).advanceTo(2).get("y[1]")).toBeCloseTo(6.5, 8);
 });
 
 test("every element of a derived array is read, in any order", () => {

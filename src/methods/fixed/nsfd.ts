@@ -2,7 +2,7 @@ import type { Memory } from "../../history/history.js";
 import { GRUNWALD } from "../../history/rules.js";
 import { option } from "../../kernels/backend.js";
 import type { Equations } from "../../problem/equations.js";
-import { type Problem, type Symbolic, unrolled } from "../../problem/problem.js";
+import type { Problem, Symbolic } from "../../problem/problem.js";
 import type { Archive } from "../../support/archive.js";
 import { say, warning } from "../../support/diagnostics.js";
 import { OptionError } from "../../support/errors.js";
@@ -59,9 +59,9 @@ class NsfdStepper extends Grid {
   private readonly late: readonly boolean[];
 
   constructor(context: Context, steps: number, corrected: boolean) {
-    const problem = unrolled(context.problem);
+    const { problem } = context;
     checkNonNegative(problem);
-    super({ ...context, problem }, steps, 1);
+    super(context, steps, 1);
     const symbolic = problem.symbolic as Symbolic;
     const { equations, bindings, pasts } = symbolic;
     const splitter = new Splitter(equations, bindings, [problem.start, problem.end]);
@@ -153,6 +153,7 @@ export const nsfd: FixedStepMethod = {
     functions: "It reads gains and losses from a model's text, so it needs parseModel.",
   },
   adaptive: false,
+  readsFormulas: true,
   interpolant: STRAIGHT,
   order: () => 1,
   create: (context, steps) => new NsfdStepper(context, steps, true),

@@ -5,7 +5,7 @@ import { search } from "../../numerics/lists.js";
 import { expressionsOf } from "../../problem/core/expressions.js";
 import type { Input } from "../../problem/inputs.js";
 import { bindModel, type Model } from "../../problem/model.js";
-import type { Problem } from "../../problem/problem.js";
+import { type Problem, unrolledIfSmall } from "../../problem/problem.js";
 import { INPUT_OPTIONS, readInputs } from "../../problem/read-inputs.js";
 import { rangesFunction } from "../../problem/switches.js";
 import { OptionError } from "../../support/errors.js";
@@ -85,7 +85,7 @@ export function reaching(plan: Plan, start: number, time: number): Plan {
 export function bindPlan(model: Model, { options, measured, changes, horizon, steps }: Plan): [Problem, Settings] {
   const params = Object.fromEntries(Object.entries(options.params ?? {}).filter(([name]) => !changes.has(name)));
   const bindTo = (end?: number): Problem =>
-    bindModel(model, params, end, options.operator, new Map([...measured, ...changes]));
+    unrolledIfSmall(bindModel(model, params, end, options.operator, new Map([...measured, ...changes])));
   let problem: Problem;
   try {
     problem = bindTo(horizon);
