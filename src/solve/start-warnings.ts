@@ -8,14 +8,14 @@ const MOST_NAMED = 3;
 
 /** What a user should know of a run that begins with the states `begun`. */
 export function startWarnings(
-  { operator, symbolic, states, shown, orders, initial }: Problem,
+  { operator, symbolic, states, shown, orders, highest, initial }: Problem,
   begun: Float64Array,
 ): Diagnostic[] {
   if (!OPERATORS[operator].localText) return [];
   const jumps = states
     .slice(0, shown)
     .flatMap((name, i) =>
-      orders[i] === 0 && brief(begun[i], 6) !== brief(initial[i], 6)
+      orders[i] === 0 && highest[i] > 0 && brief(begun[i], 6) !== brief(initial[i], 6)
         ? `${name} from ${brief(initial[i], 6)} to ${brief(begun[i], 6)}`
         : [],
     );

@@ -100,8 +100,9 @@ export class Boundaries {
     const [use] = this.usesIn(left).sort((a, b) => b.order - a.order);
     if (!use) {
       const ends = this.fields.coordinates.map(({ name, from, to }) => `${name} = ${from} or ${to}`).join(", or ");
+      const elliptic = 'An equation without a derivative in time, such as v_xx = -u, is written "v = v + v_xx + u".';
       throw new ModelError(
-        `a boundary condition needs, on its left, a state at the time t and at an end: ${ends}.`,
+        `a boundary condition needs, on its left, a state at the time t and at an end: ${ends}. ${elliptic}`,
         token,
       );
     }

@@ -1,3 +1,4 @@
+import { expressionsOf } from "../../problem/core/expressions.js";
 import type { Equations, StateEquation } from "../../problem/equations.js";
 import { type SpaceEquations, withoutPoint } from "../../problem/space/space.js";
 import { ModelError } from "../../support/errors.js";
@@ -58,6 +59,22 @@ function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
   return [...profiles];
 }
 
+/** A field without a derivative in time is found by the solve. Its initial values are only a first guess. */
+function refuseUnsolved(equations: Omit<Equations, "noise">, { target, token }: StatementOf<"equation">): void {
+  const isOwn = ({ name }: StateEquation): boolean => withoutPoint(name) === target.name;
+  const own = new Set(equations.states.filter(isOwn).flatMap(({ node, initial }) => [node, initial[0]?.node]));
+  const starts = equations.states.flatMap((state) =>
+    isOwn(state) ? [] : state.initial.flatMap((each) => each?.node ?? []),
+  );
+  const roots = [...expressionsOf(equations as Equations), ...starts, ...equations.history.values()];
+  const parameters = Array.from(equations.parameters.values(), ({ node }) => node);
+  const reads = (node: Expr): boolean =>
+    node.op === "past" ? own.has(node.args[0]) : node.op !== "state" && own.has(node);
+  if (!reachable([...roots, ...parameters]).some(reads)) return;
+  const cause = `${target.name} has no derivative in time, so a formula cannot read its initial or past values.`;
+  throw new ModelError(`${cause} Use those of the fields that it follows from.`, token);
+}
+
 /** Completes the equations of a model in space. */
 export function inSpace(
   equations: Omit<Equations, "noise">,
@@ -80,6 +97,8 @@ export function inSpace(
   }
   const profiles = profilesOf(pass, scope);
   faults.raise();
+  for (const equation of ofKind(written, "equation"))
+    if (equation.isAlgebraic) refuseUnsolved({ ...equations, states, derived }, equation);
   const firstOf = (equation: StatementOf<"equation">): number =>
     states.findIndex(
       ({ name, isAlgebraic }) => (equation.isAlgebraic || !isAlgebraic) && withoutPoint(name) === equation.target.name,

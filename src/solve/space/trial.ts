@@ -27,10 +27,14 @@ export interface Sheet {
 /** What a field is moved by a share of: its size, that size fading towards infinity, or each of its own values. */
 export type Shift = "size" | "fading" | "own";
 
+/** A field reaches as far as it differs from its value at infinity by this share of its size. */
+const REACH = 0.1;
+
+const originOf = ({ coordinate: { from, to } }: GaussPieces): number => [from, to].find(Number.isFinite) ?? 0;
+
 /** The flank of a bell, which falls from 1 to 0 or, if raised, to 1/3. Or a derivative of it, as an unknown holds it. */
-function slantOn(axis: GaussPieces, x: number, order: number, isRaised: boolean): number {
-  const length = axis.finiteLength;
-  const z = 0.3 + (x - (axis.breaks.find(Number.isFinite) as number)) / length;
+function slantOn(axis: GaussPieces, length: number, x: number, order: number, isRaised: boolean): number {
+  const z = 0.3 + (x - originOf(axis)) / length;
   const bell = 1 / (1 + z * z);
   const value = [1, -2 * z * bell, (6 * z * z - 2) * bell ** 2][order] * bell * (axis.unitAt(x) / length) ** order || 0;
   return isRaised ? (2 * value + Number(order === 0)) / 3 : value;
@@ -116,16 +120,38 @@ export class Trial {
     });
   }
 
+  /** The length that the fields take up. The pieces of a slow tail reach much further. */
+  private reachAlong(k: number): number {
+    const axis = this.axes[k] as GaussPieces;
+    const { nodes, coordinate } = axis;
+    if (coordinate.to - coordinate.from < Infinity) return axis.finiteLength;
+    const [origin, stride] = [originOf(axis), this.axes[k + 1]?.nodes.length ?? 1];
+    let reach = 0;
+    for (const name of this.mesh.states.filter((state) => this.mesh.fields.includes(state))) {
+      const sheet = this.sheet(name);
+      const [{ width, values }, sizes] = [sheet, this.scales(sheet)];
+      for (let at = 0; at < this.reached * width; at++) {
+        const node = Math.floor(at / stride) % nodes.length;
+        const end = at + stride * ((nodes[node].x > origin ? nodes.length - 1 : 0) - node);
+        const isFar = Math.abs(nodes[node].x - origin) > reach;
+        if (isFar && Math.abs(values[at] - values[end]) > REACH * sizes[Math.floor(at / width)])
+          reach = Math.abs(nodes[node].x - origin);
+      }
+    }
+    return Math.min(reach || Infinity, axis.finiteLength);
+  }
+
   /** The states with each field moved by a share, smoothly and with no symmetry. */
   shifted(share: number, shift: Shift): Float64Array {
     const own = shift === "own";
     const { problem, mesh, samples } = this;
     const scales = new Map(mesh.states.map((name) => [name, this.scales(this.sheet(name))]));
     const y = samples.y.slice();
+    const lengths = this.axes.map((_, k) => this.reachAlong(k));
     for (const [i, name] of problem.states.slice(0, problem.shown).entries()) {
       const slant = pointIn(name).reduce(
         (product, [, x, order], k) =>
-          product * slantOn(this.axes[k] as GaussPieces, x, own ? 0 : order, shift === "size"),
+          product * slantOn(this.axes[k] as GaussPieces, lengths[k], x, own ? 0 : order, shift === "size"),
         share,
       );
       for (const [row, scale] of scales.get(withoutPoint(name))?.entries() ?? []) {

@@ -447,3 +447,25 @@ describe("a narrow pulse between insulated ends", () => {
     expect(() => massOf("1 + exp(-((x - 0.3)/1e-9)^2)/1e-9")).toThrow(/a pulse at x = 0.3 is too narrow/);
   });
 });
+
+test("the integral of a slow tail is resolved, and one that diverges is refused", () => {
+  const massOf = (power) =>
+    solve(
+      parseModel(
+        `space x in 0 .. inf; t = 0 .. 1; u' = -u; u(x, 0) = (1 + x)^-${power}; m = integral(u for x in 0 .. inf)`,
+      ),
+      { times: [1] },
+    ).get("m")[0];
+  expect(Math.abs(massOf(1.8) * 0.8 * Math.E - 1)).toBeLessThan(1e-5);
+  expect(() => massOf(1)).toThrow(/m cannot be resolved/);
+});
+
+test.each([
+  "u' = -v(x, t - 1)",
+  "u' = -v(x, 0)",
+  "u' = -u; m = v(0.5, t); first = m(0)",
+  "u' = -u; y' = 0; y(0) = v(0.5, 0)",
+])("a field without a derivative in time has no value before the solve: %s", (lines) => {
+  const text = `${LINE}; v = v_xx + u; v(0, t) = v(1, t) = 0; u(x, 0) = sin(pi*x); ${lines}`;
+  expect(() => parseModel(text)).toThrow(/v has no derivative in time, so a formula cannot read/);
+});
