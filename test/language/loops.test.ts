@@ -193,6 +193,11 @@ describe("past that limit", () => {
     expect(large(lines)).toThrow(message);
   });
 
+  test("a stepper takes a new value of a parameter", () => {
+    const run = createStepper(large("k = 1; D^1 y[i] = -k*y[i] for i in 1..n")(), { rtol: 1e-5 });
+    expect(run.advanceTo(0.1).set({ k: 3 }).advanceTo(0.2).get("y[9]")).toBeCloseTo(Math.exp(-0.4), 5);
+  });
+
   test("a job that needs each element says so", () => {
     const model = large("k = 1; D^0.8 y[i] = -k*y[i] for i in 1..n")();
     expect(() => solve(model, { sensitivities: ["k"] })).toThrow(/for this job, each element must be written out/);

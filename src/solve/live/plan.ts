@@ -100,7 +100,8 @@ export function bindPlan(model: Model, { options, measured, changes, horizon, st
 }
 
 /** Adds a value from `time` on, and drops those that nothing can read any more. The first stays, for initial values. */
-export function appendChange({ times, values }: Changes, time: number, value: number, { symbolic }: Problem): void {
+export function appendChange({ times, values }: Changes, time: number, value: number, problem: Problem): void {
+  const { symbolic } = problem.loops ?? problem;
   if (times.at(-1) === time) values[values.length - 1] = value;
   else if (times.push(time) && values.push(value) % MOST_CHANGES === 0) {
     const tables = symbolic ? reachable(expressionsOf(symbolic.equations)).filter(isTable) : [];
@@ -113,9 +114,10 @@ export function appendChange({ times, values }: Changes, time: number, value: nu
 }
 
 /** Whether a parameter enters ψ, or a formula whose derivative is taken. The jumps of those are found at binding. */
-export function isDifferentiated({ symbolic, shown }: Problem, name: string): boolean {
+export function isDifferentiated(problem: Problem, name: string): boolean {
+  const { symbolic } = problem.loops ?? problem;
   if (!symbolic) return false;
-  const { states, operator, parameters } = symbolic.stated;
+  const { states, shown, operator, parameters } = symbolic.stated;
   const formulas = [
     ...operator.args.filter(({ onTime }) => onTime),
     ...states.slice(shown).flatMap(({ initial }) => initial[0]?.node ?? []),
