@@ -105,7 +105,7 @@ export class ModeMemory {
     this.arrays = arrays;
     this.orders = orders;
     this.kernels = kernelsOfGroups;
-    this.weighers = orders.map((_, group) => this.weigherOf(group, this.modeRates));
+    this.weighers = Array.from(orders, (_, group) => this.weigherOf(group, this.modeRates));
     counts[MODES] = 2;
     counts[MODE_CAPACITY] = this.capacity;
     counts[MODE_STRIDE] = stride;

@@ -190,7 +190,7 @@ export class EquationBinder {
       }),
       warnings,
     };
-    return { ...bound, features: firstUses([...commonUses(bound), ...core.uses(bindings)]) };
+    return Object.assign(bound, { features: firstUses([...commonUses(bound), ...core.uses(bindings)]) });
   }
 
   private paramsOf(bindings: Bindings): Params {

@@ -75,9 +75,7 @@ export class ErrorWeights {
     [this.early, this.lasting, this.expected] = [0, 1, 2].map(() => new Float64Array(size));
     if (tolerances.atol) this.lasting.set(tolerances.atol);
     for (const i of slidingWeights) this.lasting[i] = UNLIMITED;
-    this.integrated = orders
-      .map((_, i) => i)
-      .filter((i) => i >= problem.shown && orders[i] < 1 && !this.isSensitivity(i));
+    this.integrated = [...orders.keys()].filter((i) => i >= problem.shown && orders[i] < 1 && !this.isSensitivity(i));
     arrays.tolerances.fill(tolerances.rtol);
     for (let i = 0; i < size; i++) {
       arrays.peaks[i] = Math.abs(initial[i]);

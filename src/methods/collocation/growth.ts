@@ -61,7 +61,7 @@ class Characteristic {
     const { plan, pattern, orders, arrays } = this.equations;
     const { real } = this.factors;
     const [{ re }, { positions, pivots }, { decay }] = [real, plan, this];
-    const squares = orders.map((order) => Math.exp(2 * order * Math.log(radius)));
+    const squares = Array.from(orders, (order) => Math.exp(2 * order * Math.log(radius)));
     re.fill(0);
     for (const { entries } of this.terms) {
       for (let k = 0; k < entries.length; k++) re[positions[k]] -= Math.abs(entries[k]);

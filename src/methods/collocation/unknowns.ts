@@ -27,9 +27,10 @@ export function reduceOrders(
 ): Unknowns {
   const orders = [...problem.orders];
   const initial = [...problem.initial, ...weights];
-  const slidingWeights = weights.map(() => orders.push(0) - 1);
-  const owners = orders.map((_, i) => i);
-  const next = owners.map(() => -1);
+  // Once V8 has optimised `map`, it gives another kind of array, and the whole step would be compiled again for that.
+  const slidingWeights = Array.from(weights, () => orders.push(0) - 1);
+  const owners = [...orders.keys()];
+  const next = Array.from(owners, () => -1);
   problem.slopes.forEach((slopes, owner) => {
     let last = owner;
     for (const slope of slopes) {
