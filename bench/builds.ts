@@ -1,6 +1,6 @@
 // The builds that a suite compares: the working tree's and, with --against, an earlier commit's.
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { CACHE } from "./commits.js";
 import { type Cell, formatRatio, type Target, verdict } from "./measure.js";
 
@@ -11,13 +11,16 @@ export const RELEASE_2 = "b9ebb4a";
 export interface Build {
   readonly name: string;
   readonly dist: string;
+  /** The file in it that Node takes for "fracsolve". */
+  readonly entry: string;
   /** The executable. */
   readonly bin: string;
 }
 
 function buildIn(folder: string, name: string): Build {
-  const { bin } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-  return { name, dist: resolve(folder, "dist"), bin: resolve(folder, bin.fracsolve) };
+  const { bin, exports } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+  const entry = basename((process.features.require_module && exports["."]["module-sync"]) || exports["."].default);
+  return { name, entry, dist: resolve(folder, "dist"), bin: resolve(folder, bin.fracsolve) };
 }
 
 /** run.ts hands each suite the hash. */

@@ -77,6 +77,7 @@ const [page, ...others] = await Promise.all([
     ...MODULES,
     entryPoints: ["src/plot/render.ts"],
     chunkNames: "render-[name]-[hash]",
+    alias: { "brotli/decompress.js": "./scripts/no-brotli.js" },
     loader: { ".ttf": "binary", ".wasm": "binary" },
   }),
   // The library's other entry would open files itself.

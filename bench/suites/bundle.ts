@@ -11,6 +11,6 @@ const rows = BUILDS.map((build): Cell[] => {
     ({ length }) => length / 1000,
   );
   const size = (kilobytes: number): string => `${kilobytes.toFixed(1)} kB`;
-  return [build.name, size(plain), build === CURRENT ? verdict(gzip, { atMost: 80 }, " kB") : size(gzip), size(brotli)];
+  return [build.name, size(plain), build === CURRENT ? verdict(gzip, { atMost: 70 }, " kB") : size(gzip), size(brotli)];
 });
 printTable("The bundle of parseModel and solve", ["Build", "Minified", "gzip", "Brotli"], rows);

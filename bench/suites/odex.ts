@@ -20,6 +20,7 @@ const common = { reference, warmSeconds: 1 };
 const ourQuestion: SolveQuestion = {
   ...common,
   dist: CURRENT.dist,
+  entry: CURRENT.entry,
   source: model.source ?? "",
   options: { ...options, rtol: ourRtol },
 };

@@ -16,9 +16,9 @@ const question = {
 const solves = inTurns(
   15,
   BUILDS.map(
-    ({ dist }) =>
+    ({ dist, entry }) =>
       () =>
-        probe<SolveFigures>("solve", { ...question, dist, warmSeconds: 1 } satisfies SolveQuestion),
+        probe<SolveFigures>("solve", { ...question, dist, entry, warmSeconds: 1 } satisfies SolveQuestion),
   ),
 );
 const rows = solves.map(({ error, load, parse, first, warm }, k): Cell[] => [
@@ -46,7 +46,7 @@ printTable(
 
 const entries = [
   { name: "fracsolve/solver", dist: CURRENT.dist, entry: "solver.js" },
-  ...BUILDS.map(({ name, dist }) => ({ name: `fracsolve, ${name}`, dist, entry: "index.js" })),
+  ...BUILDS.map(({ name, dist, entry }) => ({ name: `fracsolve, ${name}`, dist, entry })),
 ];
 const starts = inTurns(
   21,
@@ -62,7 +62,7 @@ printTable(
     entries[k].name,
     formatTime(load),
     formatTime(whole),
-    speedUp(starts[starts.length - 1].whole / whole, k === 0 ? { atLeast: 1.8 } : undefined, RELEASE_2),
+    speedUp(starts[starts.length - 1].whole / whole, k < 2 ? { atLeast: 1.8 } : undefined, RELEASE_2),
   ]),
 );
 

@@ -72,7 +72,7 @@ class LoopBinder implements Binder {
   private inLoops(...given: Parameters<Binder["bind"]>): Problem {
     const [overrides, , , inputs] = given;
     if (inputs?.size && [...inputs.keys(), ...overrides.keys()].some((name) => name.endsWith("]")))
-      throw new NeedsUnrolling("an input, and a value for a single element");
+      throw new NeedsUnrolling("a parameter that changes in time, and a value for a single element");
     const problem = this.loops.bind(...given);
     for (const [feature, { where }] of problem.features)
       if (!IN_LOOPS.includes(feature)) throw new NeedsUnrolling(FEATURES[feature], where);

@@ -240,3 +240,12 @@ describe("the bytes of a saved run", () => {
     expect(run.get("n")).toBe(15);
   });
 });
+
+test.each([
+  ["d = p; u' = -u(t - d) - u(t - p)", "a delay"],
+  ["u' = -u + integral(exp(-s*p) for s in 0 .. 1)", "an integral that varies"],
+])("a change that would add to the model is refused, and the run goes on: %s", (text, part) => {
+  const run = createStepper(parseModel(`p = 0.6; u(0) = 1; t = 0 .. 1; ${text}`)).advanceTo(1);
+  expect(() => run.set({ p: 0.5 })).toThrow(`it would add ${part}`);
+  expect(run.advanceTo(2).t).toBe(2);
+});

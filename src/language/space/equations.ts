@@ -62,6 +62,7 @@ function profilesOf({ fields, written }: Discretisation, scope: Scope): Expr[] {
 /** A field without a derivative in time is found by the solve. Its initial values are only a first guess. */
 function refuseUnsolved(equations: Omit<Equations, "noise">, { target, token }: StatementOf<"equation">): void {
   const isOwn = ({ name }: StateEquation): boolean => withoutPoint(name) === target.name;
+  const hasHistory = equations.states.some((state, i) => isOwn(state) && equations.history.has(i));
   const own = new Set(equations.states.filter(isOwn).flatMap(({ node, initial }) => [node, initial[0]?.node]));
   const starts = equations.states.flatMap((state) =>
     isOwn(state) ? [] : state.initial.flatMap((each) => each?.node ?? []),
@@ -69,10 +70,10 @@ function refuseUnsolved(equations: Omit<Equations, "noise">, { target, token }: 
   const roots = [...expressionsOf(equations as Equations), ...starts, ...equations.history.values()];
   const parameters = Array.from(equations.parameters.values(), ({ node }) => node);
   const reads = (node: Expr): boolean =>
-    node.op === "past" ? own.has(node.args[0]) : node.op !== "state" && own.has(node);
+    node.op === "past" ? !hasHistory && own.has(node.args[0]) : node.op !== "state" && own.has(node);
   if (!reachable([...roots, ...parameters]).some(reads)) return;
   const cause = `${target.name} has no derivative in time, so a formula cannot read its initial or past values.`;
-  throw new ModelError(`${cause} Use those of the fields that it follows from.`, token);
+  throw new ModelError(`${cause} Use those of the fields that it follows from, or give it a history.`, token);
 }
 
 /** Completes the equations of a model in space. */

@@ -3,6 +3,8 @@ import { stored } from "./dom.js";
 
 /** The milliseconds of quiet after which the address follows the page. Browsers limit how often it may change. */
 const PAUSE = 400;
+/** A reload that has begun still opens the old address, so the draft outlasts the writing by so many milliseconds. */
+const LINGER = 5000;
 
 const newEntry = (): string => `fracsolve-draft-${Math.random()}`;
 
@@ -58,8 +60,10 @@ export class Address {
     const link = await encodeLink(this.pageState());
     if (changes !== this.changes) return;
     history.replaceState(entry, "", link);
+    this.keepDraft();
     this.isBehind = false;
-    stored(() => sessionStorage.removeItem(entry));
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => stored(() => sessionStorage.removeItem(entry)), LINGER);
   }
 
   private settle(): number {
@@ -69,6 +73,11 @@ export class Address {
   }
 
   private keepDraft(): void {
-    if (this.isBehind) stored(() => sessionStorage.setItem(this.entry, JSON.stringify(this.pageState())));
+    if (!this.isBehind) return;
+    stored(() => {
+      // Where the storage is full, an older draft must not stay.
+      sessionStorage.removeItem(this.entry);
+      sessionStorage.setItem(this.entry, JSON.stringify(this.pageState()));
+    });
   }
 }

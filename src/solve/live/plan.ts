@@ -124,3 +124,11 @@ export function isDifferentiated(problem: Problem, name: string): boolean {
   ];
   return reachable(formulas).includes(parameters.get(name)?.node as Expr);
 }
+
+/** What a problem has once a parameter varies, and the saved run has no record of. Equal formulas may then differ. */
+export function addedPart(before: Problem, after: Problem): string | undefined {
+  const differs = (part: (problem: Problem) => unknown): boolean => `${part(before)}` !== `${part(after)}`;
+  if (differs(({ piecewise }) => piecewise?.thresholds.length)) return "a threshold";
+  if (differs(({ delays }) => delays?.windows?.length)) return "an integral that varies";
+  return differs(({ delays }) => delays?.times.map(({ reads }) => reads.join(" "))) ? "a delay" : undefined;
+}

@@ -21,6 +21,7 @@ import { type Stats, statsOf } from "../stats.js";
 import { LiveRun } from "./live-run.js";
 import type { Changes } from "./plan.js";
 import {
+  addedPart,
   appendChange,
   bindPlan,
   firstPlan,
@@ -230,9 +231,10 @@ export class Stepper {
   #adopt(plan: Plan, saved?: Saved): void {
     const [problem, settings] = bindPlan(this.#model, plan);
     const old: LiveRun | undefined = this.#run;
-    if (saved && old && problem.piecewise?.thresholds.length !== old.problem.piecewise?.thresholds.length)
+    const added = saved && old && addedPart(old.problem, problem);
+    if (added)
       throw new OptionError(
-        "this parameter cannot change during the run, as it would add a threshold. Give it as an input.",
+        `this parameter cannot change during the run, as it would add ${added}. Give it as an input.`,
       );
     if (saved && old && problem.states.length !== old.problem.states.length)
       throw new OptionError(

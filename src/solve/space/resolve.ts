@@ -34,6 +34,8 @@ const SLOW = 30;
 const GRADED = 0.6;
 /** Once the fields are as smooth as this, the error must halve within so many further rounds. */
 const [ROUNDED, MOST_FUTILE] = [1e-11, 3];
+/** An integral that gains less in a round converges like a power, and two resolutions then differ by a share of its error. */
+const ALGEBRAIC = { gain: 8, margin: 16 };
 /** The last coefficients of a field overstate its error by about this factor. */
 const OVERSTATED = 30;
 /** The cells of a model with `random()` that gives none. */
@@ -256,10 +258,12 @@ class Resolver {
       if (!finer && isMissed) continue;
       if (!finer) {
         const resolved = this.judge(fine, trial(breaks, points - 2, fine.times));
-        if (!resolved.shortfall || isHopeless) return resolved;
+        const error = resolved.shortfall?.error ?? resolved.error ?? 0;
+        const isUnderstated =
+          this.space.integrals.length > 0 && error > Math.max(least / ALGEBRAIC.gain, tolerance / ALGEBRAIC.margin);
+        if ((!resolved.shortfall && !isUnderstated) || isHopeless) return resolved;
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
-        const { error } = resolved.shortfall;
         if (error < least / 2) [least, futile] = [error, 0];
         else if (worstOf(toTheEnd) < ROUNDED && fine.failedAt === undefined && ++futile > MOST_FUTILE) return resolved;
         // An integral weighs an infinite piece far above its roughness.
@@ -342,7 +346,8 @@ class Resolver {
     const cause = `${worst} cannot be resolved in space to ${tolerance} beyond this time: on ${size} pieces ${reached}`;
     const posing =
       fine.failedAt === undefined ? "" : "Check its signs, and that an odd condition is where the flow comes in. ";
-    const remedy = say`${posing}Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
+    const tail = this.space.integrals.includes(worst) ? "Check that its integral converges, and not too slowly. " : "";
+    const remedy = say`${posing}${tail}Smooth its front or its corner, loosen ${option("spaceRtol")}, or choose ${option("grid")}.`;
     const until = times[(first < 0 ? times.length : first) - 1] ?? problem.start;
     return {
       problem,

@@ -456,7 +456,7 @@ test("the integral of a slow tail is resolved, and one that diverges is refused"
       ),
       { times: [1] },
     ).get("m")[0];
-  expect(Math.abs(massOf(1.8) * 0.8 * Math.E - 1)).toBeLessThan(1e-5);
+  expect(Math.abs(massOf(1.8) * 0.8 * Math.E - 1)).toBeLessThan(1e-6);
   expect(() => massOf(1)).toThrow(/m cannot be resolved/);
 });
 
