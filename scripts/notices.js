@@ -1,13 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 
-/** The kernels hold parts of this compiler's runtime. Its licence is its loader's too, which comes without the text. */
+/** The kernels hold parts of this compiler's runtime. */
 const COMPILER = "node_modules/assemblyscript";
 
 const stored = (name) => readFileSync(`scripts/licences/${name}.txt`, "utf8").trim();
 
 /** Code in a package that its own licence does not cover. */
 const INCLUDED = {
-  brotli: () => ["Its decoder: Copyright 2013 Google Inc. All Rights Reserved.", stored("Apache-2.0")],
   "@resvg/resvg-wasm": () => ["resvg-crates", "Apache-2.0", "MIT", "BSD-3-Clause"].map(stored),
 };
 

@@ -63,7 +63,6 @@ test("every bundled package has a licence's text, and every crate of resvg is na
   const notices = fs.readFileSync(new URL("licenses.txt", DIST), "utf8").split(/\n-{80}\n\n/);
   const noticeOf = (name) => notices.find((text) => text.startsWith(`${name} `));
   for (const name of ["dfa", "saxen"]) expect(noticeOf(name)).toMatch(/Copyright.*Permission is hereby granted/s);
-  expect(noticeOf("brotli")).toMatch(/Google.*Apache License/s);
   const wasm = fs.readFileSync(new URL("../node_modules/@resvg/resvg-wasm/index_bg.wasm", DIST), "latin1");
   const crates = new Set(Array.from(wasm.matchAll(/registry\/src\/[^/]+\/([\w-]+)-\d+\./g), ([, name]) => name));
   expect(crates.size).toBeGreaterThan(30);
