@@ -288,7 +288,7 @@ export class ModeMemory {
       const slope = i >= groups.length ? 0 : varies?.meaning === "derivative" ? this.drives[i] : slopes[i * ROW];
       const at = groups[i] * capacity;
       const last = live - 1;
-      const lags = i < groups.length && live > SLOW_MODES && tails[2 * groups[i]] < 0;
+      const lags = i < groups.length && live > SLOW_MODES && tails[2 * groups[i]] !== 0;
       const lag = lags ? (modes[first + last] * rates[last]) / weights[at + last] - slope : 0;
       if (slope === 0 && lag === 0) modes.fill(0, first + live, first + count);
       else

@@ -60,7 +60,9 @@ class Characteristic {
   isDominant(radius: number): boolean {
     const { plan, pattern, orders, arrays } = this.equations;
     const { real } = this.factors;
-    const [{ re }, { positions, pivots }, { decay }] = [real, plan, this];
+    const { re } = real;
+    const { positions, pivots } = plan;
+    const { decay } = this;
     const squares = Array.from(orders, (order) => Math.exp(2 * order * Math.log(radius)));
     re.fill(0);
     for (const { entries } of this.terms) {

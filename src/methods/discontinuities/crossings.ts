@@ -26,7 +26,6 @@ export interface Surface {
 }
 
 export function newSurface(lower: number, upper: number, fires = false): Surface {
-  const swings = { crossedAt: NaN, depth: 0, longestSwing: 0 };
   return {
     fires,
     lower,
@@ -36,7 +35,9 @@ export function newSurface(lower: number, upper: number, fires = false): Surface
     rounding: 0,
     last: NaN,
     cleared: true,
-    ...swings,
+    crossedAt: NaN,
+    depth: 0,
+    longestSwing: 0,
   };
 }
 

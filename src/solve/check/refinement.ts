@@ -34,6 +34,7 @@ const ATTEMPT_RATIO = 10;
 const FINEST_IN_SLIDES = 1e-10;
 /** A run chatters if it has taken so many steps, and their mean is below this share of the longest. */
 const CHATTER = { steps: 1500, share: 0.01 };
+/** A step below this share of the longest is taken for a swing about a threshold. */
 const SHORT_SWING = 0.1;
 
 export const UNCHECKED = advice(say` With ${option("verify", false)} the run goes on unchecked.`);

@@ -84,6 +84,10 @@ export class Trial {
     [this.samples, this.integration] = [samples, integration];
   }
 
+  private get fieldStates(): string[] {
+    return this.mesh.states.filter((state) => this.mesh.fields.includes(state));
+  }
+
   /** The times of the jumps. */
   get jumps(): number[] {
     return this.layers.all.slice(1).map(({ from }) => from);
@@ -127,7 +131,7 @@ export class Trial {
     if (coordinate.to - coordinate.from < Infinity) return axis.finiteLength;
     const [origin, stride] = [originOf(axis), this.axes[k + 1]?.nodes.length ?? 1];
     let reach = 0;
-    for (const name of this.mesh.states.filter((state) => this.mesh.fields.includes(state))) {
+    for (const name of this.fieldStates) {
       const sheet = this.sheet(name);
       const [{ width, values }, sizes] = [sheet, this.scales(sheet)];
       for (let at = 0; at < this.reached * width; at++) {
@@ -176,7 +180,7 @@ export class Trial {
   roughness(rows = this.reached): Float64Array[] {
     const axes = this.axes as GaussPieces[];
     const found = axes.map(({ count }) => new Float64Array(count));
-    for (const name of this.mesh.states.filter((state) => this.mesh.fields.includes(state))) {
+    for (const name of this.fieldStates) {
       const sheet = this.sheet(name);
       const [{ width, values }, sizes] = [sheet, this.scales(sheet)];
       for (const [k, { gauss, count, nodes: all }] of axes.entries()) {
