@@ -34,8 +34,11 @@ const SLOW = 30;
 const GRADED = 0.6;
 /** Once the fields are as smooth as this, the error must halve within so many further rounds. */
 const [ROUNDED, MOST_FUTILE] = [1e-11, 3];
-/** An integral that gains less in a round converges like a power, and two resolutions then differ by a share of its error. */
-const ALGEBRAIC = { gain: 8, margin: 16 };
+/**
+ * An integral that gains less in a round converges like a power, and two resolutions then differ by a share of its
+ * error. It is refined until their gap is `margin` times below the tolerance, and refused unless it is `least` times.
+ */
+const ALGEBRAIC = { gain: 8, margin: 16, least: 8 };
 /** The last coefficients of a field overstate its error by about this factor. */
 const OVERSTATED = 30;
 /** The cells of a model with `random()` that gives none. */
@@ -257,11 +260,14 @@ class Resolver {
         : this.refined(fine, roughness, OVERSTATED * tolerance, worstOf(roughness) > before / SLOW);
       if (!finer && isMissed) continue;
       if (!finer) {
-        const resolved = this.judge(fine, trial(breaks, points - 2, fine.times));
-        const error = resolved.shortfall?.error ?? resolved.error ?? 0;
-        const isUnderstated =
-          this.space.integrals.length > 0 && error > Math.max(least / ALGEBRAIC.gain, tolerance / ALGEBRAIC.margin);
-        if ((!resolved.shortfall && !isUnderstated) || isHopeless) return resolved;
+        const coarse = trial(breaks, points - 2, fine.times);
+        const plain = this.judge(fine, coarse);
+        const error = plain.shortfall?.error ?? plain.error ?? 0;
+        const isSlow = this.space.integrals.length > 0 && !plain.shortfall && error > least / ALGEBRAIC.gain;
+        const [resolved, wanted] = [ALGEBRAIC.least, ALGEBRAIC.margin].map((margin) =>
+          isSlow ? this.judge(fine, coarse, margin) : plain,
+        );
+        if (!wanted.shortfall || isHopeless) return resolved;
         // After a failure, the last state shows where it arose.
         const toTheEnd = fine.roughness(fine.samples.rows);
         if (error < least / 2) [least, futile] = [error, 0];
@@ -302,7 +308,8 @@ class Resolver {
     return moments.includes(name) ? ["own"] : ["own", integrals.includes(name) ? "fading" : "size"];
   }
 
-  private judge(fine: Trial, coarse: Trial): Resolved {
+  /** The error of an integral is taken to be `margin` times its gap. */
+  private judge(fine: Trial, coarse: Trial, margin = 1): Resolved {
     const { tolerance } = this;
     const { times, jumps } = fine;
     const { states, derived } = fine.mesh;
@@ -313,6 +320,12 @@ class Resolver {
       ...states.map((name) => [name, gapsOf(name, fine, coarse)] as const),
       ...derived.map((name) => [name, gapsOf(name, fine, coarse, shiftsOf(name), tolerance)] as const),
     ]);
+    for (const [name, each] of gaps)
+      if (this.space.integrals.includes(name))
+        gaps.set(
+          name,
+          each.map((gap) => margin * gap),
+        );
     // A report reads a run sooner after a jump than two solves agree on its time. There, smoothness must do.
     const moved = this.settings.reads ? jumps.filter((jump) => !coarse.jumps.includes(jump)) : [];
     const soon = JUST_AFTER * (fine.problem.end - fine.problem.start);

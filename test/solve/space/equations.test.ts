@@ -448,7 +448,7 @@ describe("a narrow pulse between insulated ends", () => {
   });
 });
 
-test("the integral of a slow tail is resolved, and one that diverges is refused", () => {
+test("the integral of a slow tail is resolved, and one that is too slow or diverges is refused", () => {
   const massOf = (power) =>
     solve(
       parseModel(
@@ -457,7 +457,7 @@ test("the integral of a slow tail is resolved, and one that diverges is refused"
       { times: [1] },
     ).get("m")[0];
   expect(Math.abs(massOf(1.8) * 0.8 * Math.E - 1)).toBeLessThan(1e-6);
-  expect(() => massOf(1)).toThrow(/m cannot be resolved/);
+  for (const power of [1, 1.5]) expect(() => massOf(power)).toThrow(/m cannot be resolved/);
 });
 
 test.each([
